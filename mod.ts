@@ -1,0 +1,9 @@
+/**
+ * Kiln keeps irregular, long-running work on the GPU through WebGPU: tree search, Groth16 proving
+ * and a batched transformer oracle, on one small runtime.
+ *
+ * @module
+ */
+export * from "./src/gpu/mod.ts";
+export type { ByteSource } from "./src/io/byte_source.ts";
+export * from "./src/runtime/mod.ts";

@@ -1,0 +1,39 @@
+import { OutOfMemoryError } from "./errors.ts";
+import type { Gpu } from "./gpu.ts";
+
+export function alignUp(value: number, unit: number): number {
+  return Math.ceil(value / unit) * unit;
+}
+
+/** Creates a buffer. Call it inside `gpu.checked`, which reports a failed allocation. */
+export function createBuffer(gpu: Gpu, descriptor: GPUBufferDescriptor): GPUBuffer {
+  const { maxBufferSize } = gpu.device.limits;
+  if (descriptor.size > maxBufferSize) {
+    throw new OutOfMemoryError(
+      `${descriptor.label} needs ${descriptor.size} bytes, ` +
+        `but a buffer on this adapter holds at most ${maxBufferSize}`,
+    );
+  }
+  return gpu.device.createBuffer(descriptor);
+}
+
+/** The bytes of `data`, not copied. */
+export function bytesOf(data: ArrayBufferView): Uint8Array<ArrayBuffer> {
+  return new Uint8Array(data.buffer as ArrayBuffer, data.byteOffset, data.byteLength);
+}
+
+/** Maps the first `size` bytes of a staging buffer, and hands them to `take` while they are mapped. */
+export function readStaging<T>(
+  gpu: Gpu,
+  { buffer, size }: { buffer: GPUBuffer; size: number },
+  take: (mapped: ArrayBuffer) => T,
+): Promise<T> {
+  return gpu.checked(buffer.label, async () => {
+    await buffer.mapAsync(GPUMapMode.READ, 0, size);
+    try {
+      return take(buffer.getMappedRange(0, size));
+    } finally {
+      buffer.unmap();
+    }
+  });
+}

@@ -1,0 +1,40 @@
+/** The base of every error that Kiln throws on purpose. */
+export class KilnError extends Error {
+  /** Takes the name of the subclass, so that stack traces and logs show it. */
+  constructor(message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.name = new.target.name;
+  }
+}
+
+/** Data or options that are malformed or past a limit. The message names the place and the cause. */
+export class InputError extends KilnError {}
+
+/** A call that breaks the API's rules, such as using something after its disposal. */
+export class UsageError extends KilnError {}
+
+/** The base of the errors that come from the device. */
+export class GpuError extends KilnError {}
+
+/** WebGPU is missing, or offers no adapter. */
+export class NoAdapterError extends GpuError {}
+
+/** A shader does not compose or compile. The message names the original file and line. */
+export class ShaderError extends GpuError {}
+
+/** The device is gone. Open a new one; nothing made from the old one works again. */
+export class DeviceLostError extends GpuError {}
+
+/** The device cannot hold what was asked of it. */
+export class OutOfMemoryError extends GpuError {}
+
+/** Throws an {@linkcode InputError} unless `value` is a whole number within `[min, max]`. */
+export function requireInteger(name: string, value: number, [min, max]: [number, number]): void {
+  if (Number.isInteger(value) && value >= min && value <= max) return;
+  throw new InputError(`${name} must be a whole number from ${min} to ${max}, found ${value}`);
+}
+
+/** The message of anything that was thrown. */
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,123 @@
+import {
+  DeviceLostError,
+  GpuError,
+  messageOf,
+  NoAdapterError,
+  OutOfMemoryError,
+} from "./errors.ts";
+import { buildKernel, type Kernel, type KernelOptions } from "./kernel.ts";
+import { compose, type Shader } from "./shader.ts";
+
+/** What the work runs on. */
+export interface AdapterInfo {
+  /** The driver's name for the adapter. */
+  readonly name: string;
+  /** Whether it runs shaders on the CPU. */
+  readonly software: boolean;
+}
+
+/** Options of {@linkcode Gpu.open}. */
+export interface GpuOptions {
+  /** Which adapter to prefer when there are several. The default is `"high-performance"`. */
+  readonly powerPreference?: GPUPowerPreference;
+}
+
+const NO_ADAPTER = "no WebGPU adapter was found. Install your GPU's Vulkan, Metal or DirectX 12 " +
+  "driver, or Mesa's software adapter (mesa-vulkan-drivers on Debian and Ubuntu).";
+
+function describeAdapter({ info }: GPUAdapter): AdapterInfo {
+  const name = info.description || `${info.vendor} ${info.architecture}`.trim() || "unknown";
+  return { name, software: info.isFallbackAdapter || /llvmpipe|swiftshader/i.test(name) };
+}
+
+/**
+ * A WebGPU device whose failures are thrown as typed errors and whose kernels are cached.
+ *
+ * @example
+ * ```ts
+ * import { Gpu } from "../../mod.ts";
+ *
+ * using gpu = await Gpu.open();
+ * console.log(gpu.adapter.name);
+ * ```
+ */
+export class Gpu implements Disposable {
+  /** The raw device. */
+  readonly device: GPUDevice;
+  /** The adapter behind it. */
+  readonly adapter: AdapterInfo;
+  readonly #kernels = new Map<string, Promise<Kernel>>();
+  #lost: DeviceLostError | undefined;
+
+  private constructor(device: GPUDevice, adapter: AdapterInfo) {
+    this.device = device;
+    this.adapter = adapter;
+    device.lost.then(({ message }) => {
+      this.#lost ??= new DeviceLostError(`the GPU device was lost: ${message}`);
+    });
+  }
+
+  /** Opens a device with WebGPU's default limits, except that buffers may be as large as it allows. */
+  static async open({ powerPreference = "high-performance" }: GpuOptions = {}): Promise<Gpu> {
+    const adapter = await globalThis.navigator?.gpu?.requestAdapter({ powerPreference });
+    if (!adapter) throw new NoAdapterError(NO_ADAPTER);
+    const requiredLimits = { maxBufferSize: adapter.limits.maxBufferSize };
+    const device = await adapter.requestDevice({ requiredLimits }).catch((cause: unknown) => {
+      throw new GpuError(`the adapter gave no device: ${messageOf(cause)}`, { cause });
+    });
+    return new Gpu(device, describeAdapter(adapter));
+  }
+
+  /** Whether the device has been lost or disposed of. */
+  get lost(): boolean {
+    return this.#lost !== undefined;
+  }
+
+  /** Composes and compiles a shader. The same source and options are compiled once. */
+  async compile(shader: Shader, { entry, constants }: KernelOptions = {}): Promise<Kernel> {
+    const composed = compose(shader, constants);
+    const key = `${entry}\n${composed.code}`;
+    const label = entry ? `${shader.name} (${entry})` : shader.name;
+    let kernel = this.#kernels.get(key);
+    if (!kernel) {
+      kernel = this.checked(label, () => buildKernel(this.device, composed, { label, entry }));
+      this.#kernels.set(key, kernel);
+      kernel.catch(() => this.#kernels.delete(key));
+    }
+    return await kernel;
+  }
+
+  /**
+   * Runs `action` at once and rejects with a typed error if a WebGPU call that it made before its
+   * first `await` failed, or the device is lost. It does not wait for submitted work.
+   */
+  async checked<T>(label: string, action: () => T | Promise<T>): Promise<T> {
+    if (this.#lost) throw this.#lost;
+    const { device } = this;
+    device.pushErrorScope("internal");
+    device.pushErrorScope("validation");
+    device.pushErrorScope("out-of-memory");
+    const attempt = (async (): Promise<T> => await action())();
+    const scopes = [device.popErrorScope(), device.popErrorScope(), device.popErrorScope()];
+    const [[outcome], [memory, ...others]] = await Promise.all([
+      Promise.allSettled([attempt]),
+      Promise.all(scopes),
+    ]);
+    const fault = others.find((error) => error !== null);
+    const nativeFailure = outcome.status === "rejected" && outcome.reason instanceof DOMException;
+    // The loss of a device is announced a turn of the event loop after the calls that it fails.
+    if (fault || nativeFailure) await new Promise((resolve) => setTimeout(resolve));
+    if (this.#lost) throw this.#lost;
+    if (memory) throw new OutOfMemoryError(`${label}: the device is out of memory`);
+    if (fault) throw new GpuError(`${label}: ${fault.message.trim()}`);
+    if (outcome.status === "fulfilled") return outcome.value;
+    const cause: unknown = outcome.reason;
+    throw nativeFailure ? new GpuError(`${label}: ${messageOf(cause)}`, { cause }) : cause;
+  }
+
+  /** Destroys the device and everything made from it. */
+  [Symbol.dispose](): void {
+    this.#lost ??= new DeviceLostError("the GPU device has been disposed of");
+    this.device.destroy();
+  }
+}

@@ -1,0 +1,93 @@
+import { ShaderError } from "./errors.ts";
+
+/** WGSL text and what it may include. */
+export interface Shader {
+  /** The name that errors show and that `#include "name"` lines refer to. */
+  readonly name: string;
+  /** The WGSL. Bindings need no `@group` or `@binding`: they are numbered here and bound by name. */
+  readonly code: string;
+  /** Shaders that this one, and anything it includes, may name. Each is inserted once. */
+  readonly includes?: readonly Shader[];
+}
+
+/** Module-scope constants. A number becomes a `u32`; a string is a WGSL expression, such as `"0.5f"`. */
+export type ShaderConstants = Readonly<Record<string, number | boolean | string>>;
+
+/** A buffer that a kernel declares. */
+export interface KernelBinding {
+  /** The variable's name in WGSL. */
+  readonly name: string;
+  /** The access that the source asked for. */
+  readonly access: "uniform" | "read" | "read_write";
+}
+
+export interface ComposedShader {
+  readonly code: string;
+  /** In binding order. */
+  readonly bindings: readonly KernelBinding[];
+  /** Where each line of `code` came from, with the chain of includes. */
+  readonly origins: readonly string[];
+}
+
+const INCLUDE = /^\s*#include\s+"([^"]+)"\s*(?:\/\/.*)?$/;
+const BINDING =
+  /^\s*(?:@(?:group|binding)\s*\(\s*\w+\s*\)\s*)*var\s*<\s*(uniform|storage)\s*(?:,\s*(\w+)\s*)?>\s*(\w+)/;
+const BINDING_ATTRIBUTES_ALONE = /^\s*(?:@(?:group|binding)\s*\(\s*\w+\s*\)\s*)+$/;
+
+function constantLine(name: string, value: number | boolean | string): string {
+  if (typeof value !== "number") return `const ${name} = ${value};`;
+  if (value >>> 0 === value) return `const ${name} = ${value}u;`;
+  throw new ShaderError(`constant ${name} must be a u32 or a WGSL expression, found ${value}`);
+}
+
+/**
+ * Resolves includes and numbers the bindings.
+ *
+ * Every storage binding is made `read_write`. WebGPU refuses a dispatch that binds one range of a
+ * buffer read-only and another writable, and nearly every dispatch over an arena would do that.
+ */
+export function compose(root: Shader, constants: ShaderConstants = {}): ComposedShader {
+  const lines: string[] = [];
+  const origins: string[] = [];
+  const bindings: KernelBinding[] = [];
+  const inserted = new Map<string, string>([[root.name, root.code]]);
+
+  function numberBinding(line: string): string {
+    return line.replace(BINDING, (_, space: string, mode: string | undefined, name: string) => {
+      const storageAccess = mode === "read_write" ? mode : "read";
+      bindings.push({ name, access: space === "uniform" ? space : storageAccess });
+      const qualifier = space === "uniform" ? space : "storage, read_write";
+      return `@group(0) @binding(${bindings.length - 1}) var<${qualifier}> ${name}`;
+    });
+  }
+
+  function insert(shader: Shader, outer: readonly Shader[], chain: string): void {
+    const visible = [...shader.includes ?? [], ...outer];
+    shader.code.split(/\r?\n/).forEach((line, index) => {
+      const origin = `${shader.name}:${index + 1}${chain}`;
+      const wanted = INCLUDE.exec(line)?.[1];
+      if (wanted === undefined) {
+        lines.push(BINDING_ATTRIBUTES_ALONE.test(line) ? "" : numberBinding(line));
+        origins.push(origin);
+        return;
+      }
+      const found = visible.find(({ name }) => name === wanted);
+      const earlier = inserted.get(wanted);
+      if (earlier !== undefined) {
+        if (!found || found.code === earlier) return;
+        throw new ShaderError(`${origin}: two different shaders are named "${wanted}"`);
+      }
+      if (!found) throw new ShaderError(`${origin}: no shader named "${wanted}" to include`);
+      inserted.set(wanted, found.code);
+      insert(found, visible, `, included from ${origin}`);
+    });
+  }
+
+  insert(root, [], "");
+  // Constants go last because directives such as `enable` must come first.
+  for (const [name, value] of Object.entries(constants)) {
+    lines.push(constantLine(name, value));
+    origins.push(`constant ${name} of ${root.name}`);
+  }
+  return { code: lines.join("\n"), bindings, origins };
+}

@@ -1,0 +1,86 @@
+import { bytesOf, createBuffer, readStaging } from "../gpu/buffer.ts";
+import type { Gpu } from "../gpu/gpu.ts";
+import type { Graph } from "./graph.ts";
+import type { Region } from "./region.ts";
+
+/** One trip to the device and back. */
+export interface Batch {
+  /** Data to place at the start of regions, uniforms included, before the graphs run. */
+  readonly inputs?: readonly (readonly [Region, ArrayBufferView])[];
+  /** The graphs to replay, in order. */
+  readonly graphs?: readonly Graph[];
+  /** The regions to read back afterwards, all in one readback. */
+  readonly outputs?: readonly Region[];
+}
+
+const HEADROOM = 2;
+
+/** The input and staging buffers that carry one batch at a time. */
+export class BufferSet implements Disposable {
+  readonly #buffers = new Map<"input" | "staging", GPUBuffer>();
+
+  constructor(readonly gpu: Gpu) {}
+
+  get byteLength(): number {
+    return [...this.#buffers.values()].reduce((sum, { size }) => sum + size, 0);
+  }
+
+  /** Uploads, runs and stages a batch. `afterwards` runs once the outputs have been staged. */
+  submit({ inputs = [], graphs = [], outputs = [] }: Batch, afterwards?: Graph): void {
+    const { device } = this.gpu;
+    const input = this.#reserve(
+      "input",
+      inputs.reduce((sum, [, data]) => sum + data.byteLength, 0),
+    );
+    const staging = this.#reserve("staging", stagedBytes(outputs));
+    let encoder = device.createCommandEncoder();
+    let offset = 0;
+    for (const [region, data] of inputs) {
+      device.queue.writeBuffer(input, offset, bytesOf(data));
+      encoder.copyBufferToBuffer(input, offset, region.buffer, region.offset, data.byteLength);
+      offset += data.byteLength;
+    }
+    for (const graph of graphs) encoder = graph.encode(encoder);
+    offset = 0;
+    for (const region of outputs) {
+      encoder.copyBufferToBuffer(region.buffer, region.offset, staging, offset, region.size);
+      offset += region.size;
+    }
+    // A map waits only for work that touches its buffer, and a batch with no outputs must wait too.
+    if (offset === 0) encoder.clearBuffer(staging, 0, 4);
+    encoder = afterwards?.encode(encoder) ?? encoder;
+    device.queue.submit([encoder.finish()]);
+  }
+
+  /** Waits for the batch that was submitted last, and returns a copy of each output. */
+  collect(outputs: readonly Region[]): Promise<ArrayBuffer[]> {
+    const size = stagedBytes(outputs);
+    return readStaging(this.gpu, { buffer: this.#reserve("staging", size), size }, (mapped) => {
+      let offset = 0;
+      return outputs.map((region) => mapped.slice(offset, offset += region.size));
+    });
+  }
+
+  /** Releases the buffers. The set can be used again, and then makes new ones. */
+  [Symbol.dispose](): void {
+    for (const buffer of this.#buffers.values()) buffer.destroy();
+    this.#buffers.clear();
+  }
+
+  #reserve(role: "input" | "staging", needed: number): GPUBuffer {
+    const current = this.#buffers.get(role);
+    if (current && current.size >= needed) return current;
+    const largest = this.gpu.device.limits.maxBufferSize;
+    const size = Math.max(needed, 4, Math.min(HEADROOM * needed, largest - largest % 4));
+    const direction = role === "input" ? GPUBufferUsage.COPY_SRC : GPUBufferUsage.MAP_READ;
+    const usage = direction | GPUBufferUsage.COPY_DST;
+    const grown = createBuffer(this.gpu, { label: `the stream's ${role} buffer`, size, usage });
+    current?.destroy();
+    this.#buffers.set(role, grown);
+    return grown;
+  }
+}
+
+function stagedBytes(outputs: readonly Region[]): number {
+  return Math.max(4, outputs.reduce((sum, { size }) => sum + size, 0));
+}

@@ -1,0 +1,128 @@
+/** Turns recorded steps into commands that hold only raw WebGPU objects, and encodes those. */
+import type { Step } from "./recorder.ts";
+import type { Region } from "./region.ts";
+
+type Command =
+  | { pass: (pass: GPUComputePassEncoder) => void; pipeline: GPUComputePipeline }
+  | { transfer: (encoder: GPUCommandEncoder) => void };
+
+/** The commands of one submission. */
+export type Submission = readonly Command[];
+
+/** A copy within one buffer goes through the transit buffer in pieces of at most this size. */
+const MAX_TRANSIT_BYTES = 4 << 20;
+const INDIRECT_BYTES = 12;
+
+function indirectOf(step: Step): Region | undefined {
+  if (step.kind !== "dispatch" || typeof step.workgroups === "number") return undefined;
+  return "indirect" in step.workgroups ? step.workgroups.indirect : undefined;
+}
+
+/**
+ * The size of the second buffer that the steps need. WebGPU neither copies within one buffer nor
+ * reads a dispatch's size from a buffer that the dispatch writes, and an arena is one buffer.
+ */
+export function transitBytes(steps: readonly Step[]): number {
+  return steps.reduce((most, step) => {
+    const internal = step.kind === "copy" && step.source.source === step.destination.source;
+    const needed = internal ? Math.min(step.source.size, MAX_TRANSIT_BYTES) : 0;
+    return Math.max(most, indirectOf(step) ? INDIRECT_BYTES : needed);
+  }, 0);
+}
+
+export function regionsOf(step: Step): Region[] {
+  if (step.kind === "split") return [];
+  if (step.kind === "clear") return [step.region];
+  if (step.kind === "copy") return [step.source, step.destination];
+  const indirect = indirectOf(step);
+  return indirect ? [...step.regions, indirect] : step.regions;
+}
+
+type Place = Pick<Region, "buffer" | "offset">;
+
+function transfer(from: Place, to: Place, size: number): Command {
+  const [source, destination] = [from.buffer, to.buffer];
+  return {
+    transfer: (encoder) =>
+      encoder.copyBufferToBuffer(source, from.offset, destination, to.offset, size),
+  };
+}
+
+function copyCommands(source: Region, destination: Region, transit: Place): Command[] {
+  if (source.source !== destination.source) return [transfer(source, destination, source.size)];
+  const pieces: Command[][] = [];
+  for (let done = 0; done < source.size; done += MAX_TRANSIT_BYTES) {
+    const size = Math.min(source.size - done, MAX_TRANSIT_BYTES);
+    pieces.push([
+      transfer(source.slice(done), transit, size),
+      transfer(transit, destination.slice(done), size),
+    ]);
+  }
+  // As in memmove, an upward copy starts at the top in case the ranges overlap.
+  return (destination.offset > source.offset ? pieces.reverse() : pieces).flat();
+}
+
+function dispatchCommands(
+  device: GPUDevice,
+  { kernel, regions, workgroups }: Step & { kind: "dispatch" },
+  transit: Place,
+): Command[] {
+  const group = device.createBindGroup({
+    label: kernel.label,
+    layout: kernel.layout,
+    entries: regions.map(({ buffer, offset, size }, binding) => ({
+      binding,
+      resource: { buffer, offset, size },
+    })),
+  });
+  const run = (dispatch: (pass: GPUComputePassEncoder) => void): Command => ({
+    pipeline: kernel.pipeline,
+    pass(pass): void {
+      pass.setBindGroup(0, group);
+      dispatch(pass);
+    },
+  });
+  if (typeof workgroups === "object" && "indirect" in workgroups) {
+    return [
+      transfer(workgroups.indirect, transit, INDIRECT_BYTES),
+      run((pass) => pass.dispatchWorkgroupsIndirect(transit.buffer, 0)),
+    ];
+  }
+  const [x, y = 1, z = 1] = typeof workgroups === "number" ? [workgroups] : workgroups;
+  return x * y * z === 0 ? [] : [run((pass) => pass.dispatchWorkgroups(x, y, z))];
+}
+
+/** Creates every bind group. There is always at least one submission. */
+export function lower(device: GPUDevice, steps: readonly Step[], transit: GPUBuffer): Submission[] {
+  const submissions: Command[][] = [[]];
+  const via = { buffer: transit, offset: 0 };
+  for (const step of steps) {
+    const commands = submissions[submissions.length - 1];
+    if (step.kind === "dispatch") commands.push(...dispatchCommands(device, step, via));
+    else if (step.kind === "copy") {
+      commands.push(...copyCommands(step.source, step.destination, via));
+    } else if (step.kind === "clear") {
+      const { buffer, offset, size } = step.region;
+      commands.push({ transfer: (encoder) => encoder.clearBuffer(buffer, offset, size) });
+    } else if (commands.length > 0) submissions.push([]);
+  }
+  return submissions;
+}
+
+/** Encodes a submission, with neighbouring dispatches in one pass. */
+export function encode(encoder: GPUCommandEncoder, submission: Submission): void {
+  let pass: GPUComputePassEncoder | undefined;
+  let pipeline: GPUComputePipeline | undefined;
+  for (const command of submission) {
+    if ("transfer" in command) {
+      pass?.end();
+      pass = pipeline = undefined;
+      command.transfer(encoder);
+      continue;
+    }
+    pass ??= encoder.beginComputePass();
+    if (pipeline !== command.pipeline) pass.setPipeline(pipeline = command.pipeline);
+    command.pass(pass);
+  }
+  pass?.end();
+}

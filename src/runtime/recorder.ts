@@ -1,0 +1,159 @@
+import { bytesOf } from "../gpu/buffer.ts";
+import { requireInteger, UsageError } from "../gpu/errors.ts";
+import type { Gpu } from "../gpu/gpu.ts";
+import type { Kernel } from "../gpu/kernel.ts";
+import type { Bump } from "./bump.ts";
+import { overlap, type Region, REGION_ALIGNMENT } from "./region.ts";
+
+/** How many workgroups to run: a count, counts in x, y and z, or a region that holds those three. */
+export type Workgroups = number | readonly [number, number, number?] | {
+  readonly indirect: Region;
+};
+
+/** Takes down the steps of a {@linkcode Graph}. Nothing runs until the graph is replayed. */
+export interface Recorder {
+  /** The device that the graph is for. */
+  readonly gpu: Gpu;
+  /** Takes storage from the graph's arena: `size` zeroed bytes, or a copy of `data`. */
+  allocate(sizeOrData: number | ArrayBufferView): Region;
+  /** The same for a uniform, which the host may rewrite between replays. */
+  uniform(sizeOrData: number | ArrayBufferView): Region;
+  /** Runs a kernel. `bindings` has a region under each name that it declares; others are ignored. */
+  dispatch(
+    kernel: Kernel,
+    bindings: Readonly<Record<string, Region>>,
+    workgroups: Workgroups,
+  ): void;
+  /** Copies all of `source` to the start of `destination`, in the same arena or another. */
+  copy(source: Region, destination: Region): void;
+  /** Zeroes a region. */
+  clear(region: Region): void;
+  /** Ends a submission here, so that no single one runs long enough to meet a GPU watchdog. */
+  split(): void;
+}
+
+export type Step =
+  | { kind: "dispatch"; kernel: Kernel; regions: Region[]; workgroups: Workgroups }
+  | { kind: "copy"; source: Region; destination: Region }
+  | { kind: "clear"; region: Region }
+  | { kind: "split" };
+
+/** A recorder that checks each step as it is added, so that errors point at the caller. */
+export class StepList implements Recorder {
+  readonly steps: Step[] = [];
+  readonly initialData: [Region, Uint8Array<ArrayBuffer>][] = [];
+  #closed = false;
+
+  constructor(readonly gpu: Gpu, readonly storage: Bump, readonly uniforms: Bump) {}
+
+  close(): void {
+    this.#closed = true;
+  }
+
+  allocate(sizeOrData: number | ArrayBufferView): Region {
+    return this.#take(this.storage, sizeOrData, 4);
+  }
+
+  uniform(sizeOrData: number | ArrayBufferView): Region {
+    // Some back ends round a uniform struct's size up to 16 bytes.
+    return this.#take(this.uniforms, sizeOrData, 16);
+  }
+
+  dispatch(
+    kernel: Kernel,
+    bindings: Readonly<Record<string, Region>>,
+    workgroups: Workgroups,
+  ): void {
+    this.#checkWorkgroups(kernel, workgroups);
+    const regions = kernel.bindings.map(({ name, access }) =>
+      this.#checkBinding(`${kernel.label}: binding "${name}"`, bindings[name], access === "uniform")
+    );
+    this.#separate(kernel, regions);
+    this.#add({ kind: "dispatch", kernel, regions, workgroups });
+  }
+
+  copy(source: Region, destination: Region): void {
+    if (source.size > destination.size) {
+      throw new UsageError(`cannot copy ${source.size} bytes into ${destination.size}`);
+    }
+    this.#add({ kind: "copy", source, destination });
+  }
+
+  clear(region: Region): void {
+    this.#add({ kind: "clear", region });
+  }
+
+  split(): void {
+    this.#add({ kind: "split" });
+  }
+
+  #requireOpen(): void {
+    if (this.#closed) throw new UsageError("the recorder's capture has ended");
+  }
+
+  #add(step: Step): void {
+    this.#requireOpen();
+    this.steps.push(step);
+  }
+
+  #take(bump: Bump, sizeOrData: number | ArrayBufferView, unit: number): Region {
+    this.#requireOpen();
+    const size = typeof sizeOrData === "number" ? sizeOrData : sizeOrData.byteLength;
+    requireInteger("a region's size", size, [0, Number.MAX_SAFE_INTEGER]);
+    const region = bump.allocate(Math.ceil(size / unit) * unit);
+    if (typeof sizeOrData !== "number") {
+      const padded = new Uint8Array(region.size);
+      padded.set(bytesOf(sizeOrData));
+      this.initialData.push([region, padded]);
+    }
+    return region;
+  }
+
+  #checkWorkgroups({ label }: Kernel, workgroups: Workgroups): void {
+    if (typeof workgroups === "object" && "indirect" in workgroups) {
+      if (workgroups.indirect.size >= 12) return;
+      throw new UsageError(`${label}: an indirect dispatch needs a region of three u32`);
+    }
+    const limit = this.gpu.device.limits.maxComputeWorkgroupsPerDimension;
+    for (const count of [workgroups].flat()) {
+      if (count === undefined || (Number.isInteger(count) && count >= 0 && count <= limit)) {
+        continue;
+      }
+      throw new UsageError(`${label}: expected 0 to ${limit} workgroups, found ${count}`);
+    }
+  }
+
+  #checkBinding(place: string, region: Region | undefined, uniform: boolean): Region {
+    if (!region) throw new UsageError(`${place} was given no region`);
+    const { limits } = this.gpu.device;
+    const kind = uniform ? "uniform" : "storage";
+    const limit = uniform ? limits.maxUniformBufferBindingSize : limits.maxStorageBufferBindingSize;
+    if (region.source.gpu !== this.gpu) throw new UsageError(`${place} is on another device`);
+    if (region.source.kind !== kind) {
+      throw new UsageError(`${place} needs a ${kind} region, found a ${region.source.kind} one`);
+    }
+    if (region.offset % REGION_ALIGNMENT !== 0) {
+      throw new UsageError(`${place} must start on a multiple of ${REGION_ALIGNMENT} bytes`);
+    }
+    if (region.size === 0 || region.size > limit) {
+      throw new UsageError(`${place} must hold 4 to ${limit} bytes, found ${region.size}`);
+    }
+    return region;
+  }
+
+  /** All storage is bound writable and so must not overlap: an input that is read twice is copied. */
+  #separate({ label, bindings }: Kernel, regions: Region[]): void {
+    const given = [...regions];
+    given.forEach((region, index) => {
+      if (bindings[index].access === "uniform") return;
+      const twins = bindings.filter((_, other) => other < index && overlap(given[other], region));
+      if (twins.length === 0) return;
+      if ([...twins, bindings[index]].some(({ access }) => access === "read_write")) {
+        const names = `"${twins[0].name}" and "${bindings[index].name}"`;
+        throw new UsageError(`${label}: bindings ${names} overlap, and one of them is written`);
+      }
+      regions[index] = this.allocate(region.size);
+      this.copy(region, regions[index]);
+    });
+  }
+}

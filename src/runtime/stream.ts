@@ -1,0 +1,179 @@
+import { bytesOf } from "../gpu/buffer.ts";
+import { requireInteger, UsageError } from "../gpu/errors.ts";
+import type { Gpu } from "../gpu/gpu.ts";
+import { type Batch, BufferSet } from "./buffer_set.ts";
+import type { Graph } from "./graph.ts";
+import { type Region, requireFit } from "./region.ts";
+
+/** Work that has been submitted. */
+export interface Handle<Result> {
+  /** Gives the result, or the error of this work alone. It may be called any number of times. */
+  wait(): Promise<Result>;
+}
+
+/** Something that rides along with every readback of a stream, as an {@linkcode EventRing} does. */
+export interface Passenger {
+  /** The region to read with each batch. */
+  readonly region: Region;
+  /** Runs on the device right after the region has been staged. */
+  readonly afterwards: Graph;
+  /** Called just before a batch is submitted, with a handle for the region's contents. */
+  board(contents: Handle<ArrayBuffer>): void;
+  /** Called when that handle has settled. The batch's own result waits for this. */
+  arrived(contents: Handle<ArrayBuffer>): Promise<void>;
+}
+
+/** Options of a {@linkcode Stream}. */
+export interface StreamOptions {
+  /** How many sets of input and staging buffers rotate: 2 to 64, by default 3. */
+  readonly depth?: number;
+  /** Finishes each batch before the next one starts. The results are the same. */
+  readonly synchronous?: boolean;
+  /** An event ring to drain with every readback. */
+  readonly events?: Passenger;
+}
+
+interface Ticket {
+  readonly batch: Batch;
+  readonly result: PromiseWithResolvers<ArrayBuffer[]>;
+  /** Resolves when the passenger has dealt with its part of the result. */
+  delivered?: Promise<void>;
+  /** Starts the readback. Present from the batch's submission until the readback starts. */
+  collect?: () => void;
+  /** Someone waits, so the readback starts as soon as it can. */
+  wanted?: boolean;
+}
+
+/**
+ * Carries batches to the device and their results back, so that the host can prepare one batch
+ * while the device runs another.
+ *
+ * @example
+ * ```ts
+ * import { Arena, Gpu, Stream } from "../../mod.ts";
+ *
+ * using gpu = await Gpu.open();
+ * using arena = await Arena.create(gpu, 256);
+ * using stream = new Stream(gpu);
+ * const word = arena.allocate(4);
+ * const handle = stream.submit({ inputs: [[word, Uint32Array.of(7)]], outputs: [word] });
+ * const [bytes] = await handle.wait();
+ * console.log(new Uint32Array(bytes)[0]); // 7
+ * ```
+ */
+export class Stream implements Disposable {
+  readonly #gpu: Gpu;
+  readonly #events: Passenger | undefined;
+  readonly #sets: readonly BufferSet[];
+  readonly #idle: BufferSet[];
+  readonly #queued: Ticket[] = [];
+  readonly #running = new Set<Ticket>();
+  #disposed = false;
+
+  /** Buffers are created by the first batches, with room for twice their size. */
+  constructor(gpu: Gpu, { depth = 3, synchronous = false, events }: StreamOptions = {}) {
+    requireInteger("a stream's depth", depth, [2, 64]);
+    this.#gpu = gpu;
+    this.#events = events;
+    this.#sets = Array.from({ length: synchronous ? 1 : depth }, () => new BufferSet(gpu));
+    this.#idle = [...this.#sets];
+  }
+
+  /** The device memory that the stream holds, in bytes. */
+  get byteLength(): number {
+    return this.#sets.reduce((sum, set) => sum + set.byteLength, 0);
+  }
+
+  /** Back-pressure: resolves when a batch can be submitted without queueing on the host. */
+  async ready(): Promise<void> {
+    while (this.#idle.length === 0 && this.#running.size > 0) {
+      const [oldest] = this.#running;
+      await this.#wait(oldest).catch(() => {});
+    }
+  }
+
+  /**
+   * Returns at once; the inputs may be reused right away. The handle gives one buffer for each
+   * output. Batches run in order, and queue on the host while every set is busy.
+   */
+  submit(batch: Batch): Handle<ArrayBuffer[]> {
+    if (this.#disposed) throw new UsageError("the stream has been disposed of");
+    const { inputs = [], graphs = [], outputs = [] } = batch;
+    for (const [region, data] of inputs) requireFit(region, data);
+    const kept = this.#idle.length > 0
+      ? inputs
+      : inputs.map(([region, data]) => [region, bytesOf(data).slice()] as const);
+    const ticket: Ticket = {
+      batch: { inputs: kept, graphs: [...graphs], outputs: [...outputs] },
+      result: Promise.withResolvers(),
+    };
+    // An error belongs to whoever waits on the handle, and must not end a process that has not yet.
+    ticket.result.promise.catch(() => {});
+    this.#queued.push(ticket);
+    this.#advance();
+    const count = outputs.length;
+    return {
+      wait: async (): Promise<ArrayBuffer[]> => {
+        const buffers = await this.#wait(ticket);
+        await ticket.delivered;
+        return buffers.slice(0, count);
+      },
+    };
+  }
+
+  /** Releases the buffers. Batches that have not finished are rejected. */
+  [Symbol.dispose](): void {
+    this.#disposed = true;
+    for (const ticket of [...this.#running, ...this.#queued.splice(0)]) {
+      ticket.collect = undefined;
+      ticket.result.reject(new UsageError("the stream was disposed of before the batch finished"));
+    }
+    this.#running.clear();
+    for (const set of this.#sets) set[Symbol.dispose]();
+  }
+
+  #wait(ticket: Ticket): Promise<ArrayBuffer[]> {
+    ticket.wanted = true;
+    ticket.collect?.();
+    return ticket.result.promise;
+  }
+
+  #advance(): void {
+    while (this.#queued.length > 0) {
+      // Under Deno a map blocks until *everything* submitted is done. So batch N is mapped as late
+      // as possible, which leaves the host free to prepare N+1, but before N+1 is submitted.
+      for (const ticket of this.#running) ticket.collect?.();
+      const set = this.#idle.shift();
+      if (!set) return;
+      this.#start(this.#queued.shift()!, set);
+    }
+  }
+
+  #start(ticket: Ticket, set: BufferSet): void {
+    const events = this.#events;
+    const { batch, result } = ticket;
+    const outputs = [...batch.outputs ?? [], ...events ? [events.region] : []];
+    const contents = { wait: async () => (await this.#wait(ticket))[outputs.length - 1] };
+    const accepted = this.#gpu.checked(batch.graphs?.[0]?.label ?? "a batch", () => {
+      events?.board(contents);
+      set.submit({ ...batch, outputs }, events?.afterwards);
+    });
+    accepted.catch(() => {});
+    this.#running.add(ticket);
+    ticket.collect = async (): Promise<void> => {
+      ticket.collect = undefined;
+      const collected = this.#gpu.checked("a readback", () => set.collect(outputs));
+      const outcomes = await Promise.allSettled([accepted, collected]);
+      const failure = outcomes.find((outcome) => outcome.status === "rejected");
+      // A failed allocation leaves an invalid buffer, which must not reach the next batch.
+      if (failure) set[Symbol.dispose]();
+      this.#running.delete(ticket);
+      this.#idle.push(set);
+      if (failure) result.reject(failure.reason);
+      else result.resolve(collected);
+      ticket.delivered = events?.arrived(contents);
+      this.#advance();
+    };
+    if (ticket.wanted) ticket.collect();
+  }
+}

@@ -1,0 +1,49 @@
+import { Gpu } from "../../src/gpu/gpu.ts";
+import { Trace } from "../../src/runtime/trace.ts";
+import { parseArguments } from "../lib/arguments.ts";
+import { files } from "../lib/files.ts";
+import { catchInterrupt } from "../lib/interrupt.ts";
+import { print, printJson, ProgressDisplay } from "../lib/terminal.ts";
+import { loadWorkload } from "../lib/workload_file.ts";
+import { html } from "../report/html.ts";
+import { page } from "../report/page.ts";
+import { CATALOG } from "../views/catalog.ts";
+
+export const help = `Usage: run [FILE.toml] [OPTIONS]
+
+Runs a workload. With no file, it plays a short game of Othello against itself.
+Workloads: ${Object.keys(CATALOG).join(", ")}.
+tasks/workloads has a file for each, and docs/workloads.md lists their keys.
+
+  --set KEY=VALUE     override a key, as in --set search.time_ms=100; may be repeated
+  --json              print the result as one JSON object
+  --report FILE.html  write a self-contained page about the run
+  --trace FILE.json   write a Chrome trace, which Perfetto opens
+
+Ctrl-C ends the run with the results so far.`;
+
+export async function main(args: string[]): Promise<number> {
+  const kinds = { set: "values", json: "switch", report: "value", trace: "value" } as const;
+  const { flags, positionals: [file] } = parseArguments(args, kinds, 1);
+  const { name, view, config } = await loadWorkload(file, flags.set);
+  using gpu = await Gpu.open();
+  using interrupt = catchInterrupt();
+  const { signal } = interrupt;
+  const trace = flags.trace || flags.report ? new Trace() : undefined;
+  let result: object;
+  {
+    using progress = new ProgressDisplay();
+    result = await view.workload.run(config, { gpu, files, progress, signal, trace });
+  }
+
+  // Printed first, so that a report that cannot be written does not cost the result.
+  const adapter = gpu.adapter.name;
+  if (flags.json) printJson({ workload: name, adapter, ...result, interrupted: signal.aborted });
+  else print(`${view.summary(result)}\nAdapter: ${adapter}`);
+  if (flags.trace) await files.write(flags.trace, JSON.stringify(trace));
+  if (flags.report && trace) {
+    const body = view.report?.(result, trace) ?? html`<pre>${view.summary(result)}</pre>`;
+    await files.write(flags.report, page({ title: name, source: file, adapter }, body));
+  }
+  return view.failed?.(result) ? 1 : 0;
+}

@@ -1,0 +1,70 @@
+import { parseArgs } from "@std/cli/parse-args";
+import { InputError } from "../../src/gpu/errors.ts";
+import { suggest } from "../../src/io/suggest.ts";
+
+/** The flags of a command by name: on or off, one value, or a value that may be repeated. */
+export type FlagKinds = Readonly<Record<string, "switch" | "value" | "values">>;
+
+export type Flags<Kinds extends FlagKinds> = {
+  readonly [Name in keyof Kinds]: Kinds[Name] extends "switch" ? boolean
+    : Kinds[Name] extends "values" ? string[]
+    : string | undefined;
+};
+
+/** What each module in `tasks/commands` exports. `main` returns the exit status. */
+export interface Command {
+  readonly help: string;
+  main(args: string[]): Promise<number>;
+}
+
+export function parseArguments<const Kinds extends FlagKinds>(
+  args: string[],
+  kinds: Kinds,
+  maxPositionals: number,
+): { flags: Flags<Kinds>; positionals: string[] } {
+  const names = Object.keys(kinds);
+  const { _, ...flags } = parseArgs(args, {
+    boolean: names.filter((name) => kinds[name] === "switch"),
+    // "_" keeps positionals that look like numbers as they were typed.
+    string: ["_", ...names.filter((name) => kinds[name] !== "switch")],
+    collect: names.filter((name) => kinds[name] === "values"),
+    unknown(argument: string, key?: string): boolean {
+      if (key === undefined) return true;
+      const hint = suggest(`--${key}`, names.map((name) => `--${name}`));
+      throw new InputError(`unknown option ${argument}${hint || "; see --help"}`);
+    },
+  });
+  for (const [name, value] of Object.entries(flags)) {
+    const missing = (each: unknown): boolean => each === "" || /^--\w/.test(String(each));
+    if ([value].flat().some(missing)) throw new InputError(`--${name} needs a value`);
+  }
+  const positionals = _.map(String);
+  if (positionals.length > maxPositionals) {
+    throw new InputError(`unexpected argument "${positionals[maxPositionals]}"; see --help`);
+  }
+  return { flags: flags as Flags<Kinds>, positionals };
+}
+
+/** The value of a flag that takes a whole number, or `undefined` when it was not given. */
+export function integerFlag(
+  name: string,
+  text: string | undefined,
+  [min, max]: [number, number],
+): number | undefined {
+  if (text === undefined) return undefined;
+  const value = /^\d[\d_]*$/.test(text) ? Number(text.replaceAll("_", "")) : NaN;
+  if (value >= min && value <= max) return value;
+  throw new InputError(`--${name} must be a whole number from ${min} to ${max}, found "${text}"`);
+}
+
+/** Narrows a word that the user typed to one of `choices`. */
+export function oneOf<const Choice extends string>(
+  what: string,
+  word: string | undefined,
+  choices: readonly Choice[],
+): Choice {
+  const choice = choices.find((each) => each === word);
+  if (choice !== undefined) return choice;
+  const found = word === undefined ? "" : `, found "${word}"${suggest(word, choices)}`;
+  throw new InputError(`${what} must be one of ${choices.join(", ")}${found}`);
+}

@@ -1,0 +1,81 @@
+import type { Progress } from "../../src/workloads/workload.ts";
+
+const encoder = new TextEncoder();
+const TERMINAL_INTERVAL_MS = 50;
+const PIPE_INTERVAL_MS = 2000;
+
+function writeAll(target: Pick<typeof Deno.stdout, "writeSync">, text: string): void {
+  const bytes = encoder.encode(text);
+  for (let done = 0; done < bytes.length;) done += target.writeSync(bytes.subarray(done));
+}
+
+/** Shows control characters as escapes, so that text from a file cannot drive the terminal. */
+export function printable(text: string): string {
+  return text.replace(
+    /[^\P{Cc}\n\t]/gu,
+    (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, "0")}`,
+  );
+}
+
+/** Writes a result to standard output. */
+export function print(text: string): void {
+  writeAll(Deno.stdout, `${printable(text)}\n`);
+}
+
+export function printJson(value: object): void {
+  writeAll(Deno.stdout, `${JSON.stringify(value)}\n`);
+}
+
+/** Writes a message to standard error. */
+export function tell(text: string): void {
+  writeAll(Deno.stderr, `${printable(text)}\n`);
+}
+
+/** Progress on standard error: redrawn in place on a terminal, and an occasional line in a pipe. */
+export class ProgressDisplay implements Progress, Disposable {
+  readonly #terminal = Deno.stderr.isTerminal();
+  #shownAt = this.#terminal ? -Infinity : performance.now();
+  #rows = 0;
+
+  status(line: string, picture?: string): void {
+    const now = performance.now();
+    if (now - this.#shownAt < (this.#terminal ? TERMINAL_INTERVAL_MS : PIPE_INTERVAL_MS)) return;
+    this.#shownAt = now;
+    if (!this.#terminal) return tell(line);
+    const rows = printable(picture ? `${picture}\n${line}` : line).split("\n");
+    // Wrapping is off while the rows are drawn, or a long one could not be erased by counting.
+    writeAll(Deno.stderr, `${this.#erase()}\x1b[?7l${rows.join("\n")}\x1b[?7h\n`);
+    this.#rows = rows.length;
+  }
+
+  log(line: string): void {
+    this[Symbol.dispose]();
+    tell(line);
+  }
+
+  /** Erases the status. */
+  [Symbol.dispose](): void {
+    writeAll(Deno.stderr, this.#erase());
+  }
+
+  #erase(): string {
+    const rows = this.#rows;
+    this.#rows = 0;
+    return rows === 0 ? "" : `\x1b[${rows}A\r\x1b[J`;
+  }
+}
+
+/** Lays rows out in columns; the first is aligned left and the others right. */
+export function columns(rows: readonly (readonly string[])[]): string {
+  const widths: number[] = [];
+  for (const row of rows) {
+    row.forEach((cell, i) => widths[i] = Math.max(widths[i] ?? 0, cell.length));
+  }
+  const pad = (cell: string, i: number): string =>
+    i === 0 ? cell.padEnd(widths[i]) : cell.padStart(widths[i]);
+  return rows.map((row) => row.map(pad).join("  ").trimEnd()).join("\n");
+}
+
+export function grouped(count: number): string {
+  return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ",");
+}

@@ -1,0 +1,110 @@
+/** Reads a workload file, applies `--set`, and validates the result. */
+import { parse } from "@std/toml";
+import { dirname, isAbsolute, join } from "node:path";
+import { InputError, messageOf } from "../../src/gpu/errors.ts";
+import { within } from "../../src/io/text.ts";
+import { CATALOG } from "../views/catalog.ts";
+import type { View } from "../views/view.ts";
+import { oneOf } from "./arguments.ts";
+import { readText } from "./files.ts";
+import {
+  describeIssues,
+  type JsonSchema,
+  jsonSchemaOf,
+  keysOf,
+  schemaAt,
+} from "./schema_errors.ts";
+
+type Table = Record<string, unknown>;
+
+export interface LoadedWorkload {
+  readonly name: string;
+  readonly view: View;
+  readonly config: unknown;
+}
+
+const MAX_FILE_BYTES = 1 << 20;
+const MAX_MESSAGES = 10;
+
+function isTable(value: unknown): value is Table {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+function parseToml(text: string): Table {
+  try {
+    return parse(text);
+  } catch (cause) {
+    const { line } = cause as { line?: number };
+    const [reason] = messageOf(cause).replace("Invalid TOML document: ", "").split("\n");
+    const source = line ? text.split("\n")[line - 1] ?? "" : "";
+    const hint = /[“”‘’]/.test(source)
+      ? "; use straight quotes"
+      : /".*\\/.test(source)
+      ? "; put a path with backslashes in single quotes"
+      : "";
+    throw new InputError(`${line ? `line ${line}: ` : ""}not valid TOML: ${reason}${hint}`);
+  }
+}
+
+function resolvePaths(table: Table, schema: JsonSchema, folder: string): void {
+  for (const [key, keySchema] of Object.entries(keysOf(schema))) {
+    const value = table[key];
+    if (isTable(value)) resolvePaths(value, keySchema, folder);
+    if (keySchema.format === "path" && typeof value === "string" && value && !isAbsolute(value)) {
+      table[key] = join(folder, value);
+    }
+  }
+}
+
+function splitSetting(setting: string): { path: string[]; text: string } {
+  const match = /^\s*([\w-]+(?:\.[\w-]+)*)\s*=(.*)$/s.exec(setting);
+  if (!match) throw new InputError(`--set takes key=value, found "${setting}"`);
+  return { path: match[1].split("."), text: match[2].trim() };
+}
+
+/** A shell eats quotes, so anything that is not a TOML value of the key's type is taken as text. */
+function settingValue(text: string, schema: JsonSchema | undefined): unknown {
+  try {
+    const { value } = parse(`value = ${text}`);
+    return schema?.type === "string" && typeof value !== "string" ? text : value;
+  } catch {
+    return text;
+  }
+}
+
+function withValue(table: unknown, [key, ...rest]: string[], value: unknown): Table {
+  const old = isTable(table) ? table : {};
+  return { ...old, [key]: rest.length === 0 ? value : withValue(old[key], rest, value) };
+}
+
+/** With no file the workload is `selfplay` with its defaults, unless `--set workload=…` says else. */
+export async function loadWorkload(
+  file: string | undefined,
+  settings: readonly string[],
+): Promise<LoadedWorkload> {
+  const place = file ?? "--set";
+  const text = file === undefined ? 'workload = "selfplay"' : await readText(file, MAX_FILE_BYTES);
+  const { workload: written, ...keys } = await within(place, () => parseToml(text));
+  const changes = settings.map(splitSetting);
+  const renames = changes.filter(({ path }) => path.join() === "workload");
+  const chosen = renames.length > 0 ? settingValue(renames.at(-1)!.text, undefined) : written;
+  const name = await within(
+    place,
+    () => oneOf("workload", chosen === undefined ? chosen : String(chosen), Object.keys(CATALOG)),
+  );
+  const { view } = await CATALOG[name]();
+  const schema = jsonSchemaOf(view.workload.schema);
+  if (file !== undefined) resolvePaths(keys, schema, dirname(file));
+  const table = changes.filter((change) => !renames.includes(change)).reduce(
+    (table, { path, text }) => withValue(table, path, settingValue(text, schemaAt(schema, path))),
+    keys,
+  );
+  const parsed = view.workload.schema.safeParse(table, { reportInput: true });
+  if (parsed.success) return { name, view, config: parsed.data };
+  const fromSetting = (message: string): boolean =>
+    changes.some(({ path }) => message.startsWith(`${path.join(".")}:`));
+  const messages = describeIssues(schema, parsed.error.issues).slice(0, MAX_MESSAGES);
+  throw new InputError(
+    messages.map((message) => `${fromSetting(message) ? "--set" : place}: ${message}`).join("\n"),
+  );
+}

@@ -1,0 +1,36 @@
+import { Gpu } from "../../src/gpu/gpu.ts";
+import { quietenMesa } from "../../tasks/lib/environment.ts";
+
+quietenMesa();
+let shared: Promise<Gpu> | undefined;
+
+/** One device for the whole test file, so kernels compile once. With no adapter the test fails. */
+export function testGpu() {
+  return shared ??= Gpu.open();
+}
+
+/** Counts the buffers and bind groups that a device creates, and the buffers that it still holds. */
+export function watchAllocations({ device }: Gpu) {
+  const { createBuffer, createBindGroup } = device;
+  const alive = new Set<GPUBuffer>();
+  const counts = { buffers: 0, bindGroups: 0 };
+  device.createBuffer = (descriptor) => {
+    const buffer = createBuffer.call(device, descriptor);
+    const { destroy } = buffer;
+    counts.buffers++;
+    alive.add(buffer);
+    buffer.destroy = () => (alive.delete(buffer), destroy.call(buffer));
+    return buffer;
+  };
+  device.createBindGroup = (descriptor) => {
+    counts.bindGroups++;
+    return createBindGroup.call(device, descriptor);
+  };
+  return {
+    counts,
+    liveBytes: () => [...alive].reduce((sum, { size }) => sum + size, 0),
+    [Symbol.dispose]() {
+      Object.assign(device, { createBuffer, createBindGroup });
+    },
+  };
+}

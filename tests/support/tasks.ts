@@ -1,0 +1,47 @@
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+
+interface TaskOptions {
+  cwd?: string;
+  env?: Record<string, string>;
+  stdin?: string;
+}
+
+/** Starts `deno task ARGS…` as a user in `cwd` would, with the task's real permissions. */
+export function startTask(args: string[], { cwd = ROOT, env }: TaskOptions = {}) {
+  return new Deno.Command(Deno.execPath(), {
+    args: ["task", "--quiet", "--config", join(ROOT, "deno.json"), ...args],
+    cwd,
+    env: { INIT_CWD: cwd, NO_COLOR: "1", ...env },
+    stdin: "piped",
+    stdout: "piped",
+    stderr: "piped",
+  }).spawn();
+}
+
+export async function finished(child: Deno.ChildProcess) {
+  const { code, stdout, stderr } = await child.output();
+  const decoder = new TextDecoder();
+  return { code, stdout: decoder.decode(stdout), stderr: decoder.decode(stderr) };
+}
+
+export async function runTask(args: string[], options: TaskOptions = {}) {
+  const child = startTask(args, options);
+  const [result] = await Promise.all([
+    finished(child),
+    new Blob([options.stdin ?? ""]).stream().pipeTo(child.stdin).catch(() => {}),
+  ]);
+  return result;
+}
+
+/** A folder that is removed at the end of a `using`. Its name has a space and an accent on purpose. */
+export function scratchFolder() {
+  const path = Deno.makeTempDirSync({ prefix: "kiln tést " });
+  return {
+    path,
+    file: (name: string) => join(path, name),
+    [Symbol.dispose]: () => Deno.removeSync(path, { recursive: true }),
+  };
+}
