@@ -1,0 +1,93 @@
+/** Moves, boards and scores as people write them. */
+import { InputError } from "../gpu/errors.ts";
+import { discs, moveName, opponent, PASS, type Position, type Side } from "./board.ts";
+
+export { moveName };
+
+const CELL_OWNERS: Readonly<Record<string, Side>> = { x: "X", "*": "X", b: "X", o: "O", w: "O" };
+
+/** Quotes the start of some input for a message. */
+export function quoted(text: string): string {
+  return JSON.stringify(text.length > 24 ? `${text.slice(0, 24)}…` : text);
+}
+
+/**
+ * Reads a square in either letter case, or a pass written `pass`, `pa`, `ps` or `--`.
+ *
+ * @example
+ * ```ts
+ * import { parseMove } from "./notation.ts";
+ *
+ * console.log(parseMove("F5")); // 37
+ * ```
+ */
+export function parseMove(text: string): number {
+  const word = text.trim().toLowerCase();
+  if (/^(pass|pa|ps|--)$/.test(word)) return PASS;
+  if (/^[a-h][1-8]$/.test(word)) return (Number(word[1]) - 1) * 8 + "abcdefgh".indexOf(word[0]);
+  throw new InputError(`expected a square from a1 to h8 or a pass, found ${quoted(text)}`);
+}
+
+/** Moves run together as `f5d6c3`, with the passes left out. */
+export function transcript(moves: readonly number[]): string {
+  return moves.filter((move) => move !== PASS).map(moveName).join("");
+}
+
+/** The 64 cells from a1 to h8: `X` for Black, `O` for White and `-` for empty. */
+export function boardString({ own, foe, side }: Position): string {
+  return Array.from({ length: 64 }, (_, square) => {
+    const disc = 1n << BigInt(square);
+    return own & disc ? side : foe & disc ? opponent(side) : "-";
+  }).join("");
+}
+
+/** Reads 64 cells and then the side to move. Spaces may stand anywhere. */
+export function parseBoard(text: string): Position {
+  const [, cells, turn] = /^(.*?)(black|white|[^]?)$/s.exec(text.replace(/\s/g, "").toLowerCase())!;
+  const stranger = /[^-.x*bow]/u.exec(cells + turn.slice(0, 1));
+  if (stranger) {
+    throw new InputError(
+      `cell ${stranger.index + 1} of the board is ${quoted(stranger[0])}; expected X, O or -`,
+    );
+  }
+  if (cells.length === 63 && turn.length === 1) {
+    throw new InputError(
+      "expected 64 cells and then the side to move, X or O, found only 64 in all",
+    );
+  }
+  if (cells.length !== 64) {
+    throw new InputError(
+      `expected 64 cells and then the side to move, found ${cells.length} cells`,
+    );
+  }
+  const side = CELL_OWNERS[turn[0]];
+  if (!side) throw new InputError(`the side to move must be X or O, found ${quoted(turn)}`);
+  const discsOf = (owner: Side): bigint =>
+    [...cells].reduceRight((set, cell) => set << 1n | BigInt(CELL_OWNERS[cell] === owner), 0n);
+  return { own: discsOf(side), foe: discsOf(opponent(side)), side };
+}
+
+/** A score with its sign: whole when it is proven, and to a tenth of a disc when it is not. */
+export function scoreText(score: number, exact: boolean): string {
+  const size = Math.abs(score).toFixed(exact ? 0 : 1);
+  return `${score < 0 && Number(size) > 0 ? "-" : "+"}${size}`;
+}
+
+/** The board as lines of text, with the last move in brackets and a star on each marked square. */
+export function drawBoard(
+  position: Position,
+  lastMove?: number,
+  marked: readonly number[] = [],
+): string {
+  const cells = [...boardString(position)].map((cell, square) => {
+    const symbol = cell !== "-" ? cell : marked.includes(square) ? "*" : ".";
+    return square === lastMove ? `[${symbol}]` : ` ${symbol} `;
+  });
+  const { black, white } = discs(position);
+  const notes = [`  X Black ${black}`, `  O White ${white}`];
+  const rows = Array.from(
+    { length: 8 },
+    (_, row) => `${row + 1} ${cells.slice(row * 8, row * 8 + 8).join("")}${notes[row] ?? ""}`,
+  );
+  return ["   a  b  c  d  e  f  g  h", ...rows].map((row) => row.trimEnd()).join("\n");
+}
