@@ -1,0 +1,109 @@
+/** Plain text: transcripts and boards, OBF included, usually one to a line. */
+import { InputError } from "../../gpu/errors.ts";
+import { legalMoves, mustPass, PASS, play, type Position, START } from "../board.ts";
+import { parseBoard, parseMove } from "../notation.ts";
+import { type Entry, Replay, requireGameCount } from "./record.ts";
+
+const MAX_LINE_LENGTH = 10_000;
+const CELL = "[-.xo*bw]";
+const BOARD_START = new RegExp(`^(?:${CELL}\\s*){12}`, "i");
+const BOARD_ROW = new RegExp(`^(?:${CELL}\\s*){8}$`, "i");
+const BOARD_THEN_MOVES = new RegExp(
+  `^((?:${CELL}\\s*){64}(?:black|white|[xo*bw](?!\\d)))(.*)`,
+  "i",
+);
+// A move, or else a move number or a separator, or else a word that `parseMove` will refuse.
+const TOKEN = /([a-h]\d(?!\d)|pass|p[as]|--(?!-))|\d+[.):]*|[\s,.\-–—]|([^\s,]+)/gi;
+
+interface Draft {
+  readonly line: number;
+  readonly board?: string;
+  readonly words: string[];
+  wrapped: boolean;
+}
+
+/** Whether text starts like a board, which may well be with `--`. */
+export function looksLikeBoard(text: string): boolean {
+  return BOARD_START.test(text);
+}
+
+function wordsOf(text: string): string[] {
+  return [...text.matchAll(TOKEN)].flatMap(([, move, stranger]) => move ?? stranger ?? []);
+}
+
+function readDraft({ board, words }: Pick<Draft, "board" | "words">): Replay {
+  const replay = new Replay(board === undefined ? START : parseBoard(board));
+  for (const word of words) replay.add(() => parseMove(word));
+  return replay;
+}
+
+function unlessRefused<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
+function canStartWith(position: Position, word: string): boolean {
+  const move = unlessRefused(() => parseMove(word));
+  const mover = move !== PASS && mustPass(position) ? play(position, PASS) : position;
+  return move !== undefined && legalMoves(mover).includes(move);
+}
+
+/**
+ * A line goes on with the game above when it is legal there and is not a game by itself. Once a
+ * game has wrapped, only a line that fits nowhere but at the start begins another.
+ */
+function continues(above: Draft, words: string[]): boolean {
+  const fitsAbove = (): boolean =>
+    !!unlessRefused(() => readDraft({ ...above, words: [...above.words, ...words] }));
+  if (above.wrapped) return !canStartWith(START, words[0]) || fitsAbove();
+  return !unlessRefused(() => readDraft({ words })) && fitsAbove();
+}
+
+/** The lines that say something, with a board drawn as eight rows and a side joined into one. */
+function* statements(text: string): Generator<{ line: number; text: string }> {
+  let rows: { line: number; text: string; count: number } | undefined;
+  let line = 0;
+  for (const [whole] of text.matchAll(/[^\n]*\n?/g)) {
+    line++;
+    if (whole.length > MAX_LINE_LENGTH) {
+      throw new InputError(`line ${line} is longer than ${MAX_LINE_LENGTH} characters, the limit`);
+    }
+    const content = whole.split(/[;#%]/, 1)[0].trim();
+    if (content === "") continue;
+    if (rows) {
+      rows.text += ` ${content}`;
+      if (++rows.count <= 8 && BOARD_ROW.test(content)) continue;
+      yield rows;
+      rows = undefined;
+    } else if (BOARD_ROW.test(content)) rows = { line, text: content, count: 1 };
+    else yield { line, text: content };
+  }
+  if (rows) yield rows;
+}
+
+export function lineEntries(text: string): Entry[] {
+  const drafts: Draft[] = [];
+  for (const { line, text: statement } of statements(text)) {
+    const above = drafts.at(-1);
+    if (looksLikeBoard(statement) || BOARD_ROW.test(statement)) {
+      const [, board, moves] = BOARD_THEN_MOVES.exec(statement) ?? [];
+      // More cells after the side to move mean a board of the wrong length, not a move.
+      const whole = board === undefined || /^[-.xo*bw\s]+$/i.test(moves);
+      const words = whole ? [] : wordsOf(moves);
+      drafts.push({ line, board: whole ? statement : board, words, wrapped: false });
+    } else {
+      const words = wordsOf(statement);
+      if (words.length === 0) continue;
+      if (above && above.words.length < 128 && continues(above, words)) {
+        above.words.push(...words);
+        above.wrapped = true;
+      } else drafts.push({ line, words, wrapped: false });
+    }
+    requireGameCount(drafts.length);
+  }
+  return drafts.map((draft) => ({ line: draft.line, read: () => readDraft(draft) }));
+}
