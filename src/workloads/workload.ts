@@ -1,6 +1,7 @@
 import { z } from "../deps/zod.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 import type { ByteSource } from "../io/byte_source.ts";
+import type { StartProcess } from "../io/line_process.ts";
 import type { Trace } from "../runtime/trace.ts";
 
 /** The files that a workload names. Failures are input errors that name the path. */
@@ -30,6 +31,8 @@ export interface WorkloadContext {
   readonly signal: AbortSignal;
   /** Present when a trace or a report was asked for. */
   readonly trace?: Trace;
+  /** Present where the host can run other programs. */
+  readonly startProcess?: StartProcess;
 }
 
 /** A schema for the keys of a workload file, all but `workload`, and what to do with them. */

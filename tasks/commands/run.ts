@@ -3,6 +3,7 @@ import { Trace } from "../../src/runtime/trace.ts";
 import { parseArguments } from "../lib/arguments.ts";
 import { files } from "../lib/files.ts";
 import { catchInterrupt } from "../lib/interrupt.ts";
+import { startProcess } from "../lib/processes.ts";
 import { print, printJson, ProgressDisplay } from "../lib/terminal.ts";
 import { loadWorkload } from "../lib/workload_file.ts";
 import { html } from "../report/html.ts";
@@ -33,7 +34,7 @@ export async function main(args: string[]): Promise<number> {
   let result: object;
   {
     using progress = new ProgressDisplay();
-    result = await view.workload.run(config, { gpu, files, progress, signal, trace });
+    result = await view.workload.run(config, { gpu, files, progress, signal, trace, startProcess });
   }
 
   // Printed first, so that a report that cannot be written does not cost the result.

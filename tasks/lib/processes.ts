@@ -1,0 +1,65 @@
+import { InputError, messageOf } from "../../src/gpu/errors.ts";
+import type { LineProcess } from "../../src/io/line_process.ts";
+import { readLines } from "./lines.ts";
+
+const EXIT_GRACE_MS = 500;
+const MAX_COMPLAINT_LENGTH = 300;
+
+/** The program `kiln` is the one that is running, so that it need not be installed. */
+function resolved([program, ...args]: readonly string[]): string[] {
+  if (program !== "kiln") return [program, ...args];
+  const permissions = ["--allow-read", "--allow-env=XDG_RUNTIME_DIR"];
+  const kiln = import.meta.resolve("../kiln.ts");
+  return [Deno.execPath(), "run", "--quiet", ...permissions, kiln, ...args];
+}
+
+function spawn(command: readonly string[]): Deno.ChildProcess {
+  const [program, ...args] = resolved(command);
+  try {
+    return new Deno.Command(program, { args, stdin: "piped", stdout: "piped", stderr: "piped" })
+      .spawn();
+  } catch (cause) {
+    const reason = cause instanceof Deno.errors.NotFound ? "no such program" : messageOf(cause);
+    const hint = /\s/.test(program) ? "; make each argument an item of its own" : "";
+    throw new InputError(`cannot start "${program}": ${reason}${hint}`, { cause });
+  }
+}
+
+export function startProcess(command: readonly string[]): LineProcess {
+  const child = spawn(command);
+  const encoder = new TextEncoder();
+  const input = child.stdin.getWriter();
+  // A grandchild may hold the pipes open after the child has gone, so reading must be abortable.
+  const hangUp = new AbortController();
+  const linesOf = (stream: ReadableStream<Uint8Array>): AsyncGenerator<string, void> =>
+    readLines(stream.pipeThrough(new TransformStream(), { signal: hangUp.signal }));
+  const output = linesOf(child.stdout);
+  let complaint = "";
+  // Always read, or an engine that logs would block on a full pipe.
+  const drained = (async (): Promise<void> => {
+    for await (const line of linesOf(child.stderr)) complaint = line.trim() || complaint;
+  })().catch(() => {});
+
+  const end = async (): Promise<string> => {
+    input.close().catch(() => {});
+    const timer = setTimeout(() => {
+      hangUp.abort();
+      try {
+        child.kill("SIGKILL");
+      } catch { /* It has ended by itself. */ }
+    }, EXIT_GRACE_MS);
+    const [{ code, signal }] = await Promise.all([child.status, drained]);
+    clearTimeout(timer);
+    hangUp.abort();
+    const said = complaint && `: ${complaint.slice(0, MAX_COMPLAINT_LENGTH)}`;
+    return `${signal ?? `status ${code}`}${said}`;
+  };
+  let ending: Promise<string> | undefined;
+  const stop = (): Promise<string> => ending ??= end();
+  return {
+    send: (line) => void input.write(encoder.encode(`${line}\n`)).catch(() => {}),
+    receive: () => output.next().then(({ value }) => value ?? undefined, () => undefined),
+    stop,
+    [Symbol.asyncDispose]: () => stop().then(() => {}),
+  };
+}

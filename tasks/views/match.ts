@@ -1,0 +1,77 @@
+import { match, type MatchGame, type MatchResult } from "../../src/workloads/match.ts";
+import { columns } from "../lib/terminal.ts";
+import { lineChart } from "../report/charts.ts";
+import { type Html, html } from "../report/html.ts";
+import { section, table } from "../report/page.ts";
+import type { View } from "./view.ts";
+
+function percent(share: number): string {
+  return `${(100 * share).toFixed(1)}%`;
+}
+
+function eloText(elo: number | null, share: number): string {
+  if (elo === null) return share === 0 ? "-∞" : "+∞";
+  return `${elo <= -0.5 ? "-" : "+"}${Math.abs(elo).toFixed(0)}`;
+}
+
+function outcome({ points, black, white, resigned, fault }: MatchGame): string {
+  const word = points === 1 ? "won" : points === 0 ? "lost" : "drew";
+  return `${word} ${fault ? "by forfeit" : resigned ? "by resignation" : `${black}-${white}`}`;
+}
+
+function gameRows({ games }: MatchResult): string[][] {
+  return games.map((game, i) => [
+    String(i + 1),
+    game.firstPlays === "X" ? "as Black" : "as White",
+    outcome(game),
+    game.moves,
+  ]);
+}
+
+function totals(result: MatchResult): string[] {
+  const { first, second, wins, draws, losses, score, scoreInterval, eloInterval, games } = result;
+  if (score === null) return ["No game was finished."];
+  const eloRange = eloInterval.map((elo, i) => eloText(elo, scoreInterval[i])).join(" to ");
+  return [
+    `${first.name} against ${second.name}: ${wins} won, ${draws} drawn, ${losses} lost`,
+    `Score ${percent(score)} (95% interval ${scoreInterval.map(percent).join(" to ")})`,
+    `Elo ${eloText(result.elo, score)} (95% interval ${eloRange})`,
+    ...[first, second].map(({ name, medianMoveSeconds: usual, longestMoveSeconds: longest }) =>
+      `${name}: ${Math.round(usual * 1000)} ms a move, at most ${Math.round(longest * 1000)} ms`
+    ),
+    ...games.flatMap(({ fault }, i) =>
+      fault ? `Game ${i + 1}: ${result[fault.by].name} forfeited: ${fault.error}` : []
+    ),
+  ];
+}
+
+function summary(result: MatchResult): string {
+  const rows = gameRows(result);
+  const heads = columns(rows.map((row) => row.slice(0, -1))).split("\n");
+  return [...rows.map((row, i) => `${heads[i]}  ${row.at(-1)}`), ...totals(result)].join("\n");
+}
+
+function report(result: MatchResult): Html {
+  let sum = 0;
+  const points = result.games.map(({ points }, i) =>
+    [i + 1, 100 * (sum += points) / (i + 1)] as const
+  );
+  const axes = { x: "games", y: "% of the points", yIncludes: [0, 100] };
+  const note = `From the side of ${result.first.name}.`;
+  return html`${[
+    section("Result", note, totals(result).map((line) => html`<div>${line}</div>`)),
+    section("Score so far", note, lineChart([{ name: "score", points }], axes)),
+    section(
+      "Games",
+      "Discs are Black's, then White's.",
+      table(["#", "Played", "Result", "Moves"], gameRows(result)),
+    ),
+  ]}`;
+}
+
+export const view: View<unknown, MatchResult> = {
+  workload: match,
+  summary,
+  report,
+  failed: ({ games }) => games.some(({ fault }) => fault),
+};
