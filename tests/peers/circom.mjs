@@ -1,0 +1,21 @@
+// Compiles a circuit into FOLDER/circuit.{r1cs,sym} and FOLDER/circuit_js/circuit.wasm.
+import { execFileSync } from "node:child_process";
+import { copyFileSync, mkdirSync, realpathSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+const installed = (path) =>
+  realpathSync(fileURLToPath(new URL(`node_modules/${path}`, import.meta.url)));
+
+/** snarkjs's and circom's name for each curve. */
+export const PEER_CURVES = { "bn254": "bn128", "bls12-381": "bls12381" };
+
+export function compileCircuit(source, curve, folder) {
+  mkdirSync(folder, { recursive: true });
+  copyFileSync(source, join(folder, "circuit.circom"));
+  const options = ["--O2", "--r1cs", "--sym", "--wasm", "--prime", PEER_CURVES[curve]];
+  const library = ["-l", dirname(installed("circomlib"))];
+  execFileSync("node", [installed("circom2/cli.js"), "circuit.circom", ...options, ...library], {
+    cwd: folder,
+  });
+}
