@@ -17,7 +17,7 @@ export interface Kernel {
   readonly pipeline: GPUComputePipeline;
   /** The layout of group 0, the only group. */
   readonly layout: GPUBindGroupLayout;
-  /** Every buffer that the composed shader declares, in binding order. */
+  /** Every buffer and texture that the composed shader declares, in binding order. */
   readonly bindings: readonly KernelBinding[];
 }
 
@@ -41,10 +41,12 @@ export async function buildKernel(
   const module = device.createShaderModule({ label, code: shader.code });
   const layout = device.createBindGroupLayout({
     label,
-    entries: shader.bindings.map(({ access }, binding) => ({
+    entries: shader.bindings.map(({ access, format }, binding) => ({
       binding,
       visibility: GPUShaderStage.COMPUTE,
-      buffer: { type: access === "uniform" ? "uniform" : "storage" },
+      ...format
+        ? { storageTexture: { format, access: access === "read" ? "read-only" : "write-only" } }
+        : { buffer: { type: access === "uniform" ? "uniform" : "storage" } },
     })),
   });
   const pipeline = device.createComputePipeline({

@@ -13,12 +13,14 @@ export interface Shader {
 /** Module-scope constants. A number becomes a `u32`; a string is a WGSL expression, such as `"0.5f"`. */
 export type ShaderConstants = Readonly<Record<string, number | boolean | string>>;
 
-/** A buffer that a kernel declares. */
+/** A buffer or a storage texture that a kernel declares. */
 export interface KernelBinding {
   /** The variable's name in WGSL. */
   readonly name: string;
   /** The access that the source asked for. */
-  readonly access: "uniform" | "read" | "read_write";
+  readonly access: "uniform" | "read" | "read_write" | "write";
+  /** The texel format, if it is a `texture_storage_2d`. */
+  readonly format?: GPUTextureFormat;
 }
 
 export interface ComposedShader {
@@ -32,6 +34,8 @@ export interface ComposedShader {
 const INCLUDE = /^\s*#include\s+"([^"]+)"\s*(?:\/\/.*)?$/;
 const BINDING =
   /^\s*(?:@(?:group|binding)\s*\(\s*\w+\s*\)\s*)*var\s*<\s*(uniform|storage)\s*(?:,\s*(\w+)\s*)?>\s*(\w+)/;
+const TEXTURE =
+  /^\s*(?:@(?:group|binding)\s*\(\s*\w+\s*\)\s*)*(var\s+(\w+)\s*:\s*texture_storage_2d\s*<\s*(\w+)\s*,\s*(read|write)\s*>)/;
 const BINDING_ATTRIBUTES_ALONE = /^\s*(?:@(?:group|binding)\s*\(\s*\w+\s*\)\s*)+$/;
 
 function constantLine(name: string, value: number | boolean | string): string {
@@ -43,7 +47,7 @@ function constantLine(name: string, value: number | boolean | string): string {
 /**
  * Resolves includes and numbers the bindings.
  *
- * Every storage binding is made `read_write`. WebGPU refuses a dispatch that binds one range of a
+ * Every storage buffer is made `read_write`. WebGPU refuses a dispatch that binds one range of a
  * buffer read-only and another writable, and nearly every dispatch over an arena would do that.
  */
 export function compose(root: Shader, constants: ShaderConstants = {}): ComposedShader {
@@ -58,6 +62,9 @@ export function compose(root: Shader, constants: ShaderConstants = {}): Composed
       bindings.push({ name, access: space === "uniform" ? space : storageAccess });
       const qualifier = space === "uniform" ? space : "storage, read_write";
       return `@group(0) @binding(${bindings.length - 1}) var<${qualifier}> ${name}`;
+    }).replace(TEXTURE, (_, declaration: string, name: string, format, access) => {
+      bindings.push({ name, access, format });
+      return `@group(0) @binding(${bindings.length - 1}) ${declaration}`;
     });
   }
 

@@ -1,6 +1,6 @@
 /** Turns recorded steps into commands that hold only raw WebGPU objects, and encodes those. */
 import type { Step } from "./recorder.ts";
-import type { Region } from "./region.ts";
+import { Region } from "./region.ts";
 
 type Command =
   | { pass: (pass: GPUComputePassEncoder) => void; pipeline: GPUComputePipeline }
@@ -35,7 +35,7 @@ export function regionsOf(step: Step): Region[] {
   if (step.kind === "clear") return [step.region];
   if (step.kind === "copy") return [step.source, step.destination];
   const indirect = indirectOf(step);
-  return indirect ? [...step.regions, indirect] : step.regions;
+  return [...step.resources, indirect].filter((resource) => resource instanceof Region);
 }
 
 type Place = Pick<Region, "buffer" | "offset">;
@@ -64,15 +64,17 @@ function copyCommands(source: Region, destination: Region, transit: Place): Comm
 
 function dispatchCommands(
   device: GPUDevice,
-  { kernel, regions, workgroups }: Step & { kind: "dispatch" },
+  { kernel, resources, workgroups }: Step & { kind: "dispatch" },
   transit: Place,
 ): Command[] {
   const group = device.createBindGroup({
     label: kernel.label,
     layout: kernel.layout,
-    entries: regions.map(({ buffer, offset, size }, binding) => ({
+    entries: resources.map((each, binding) => ({
       binding,
-      resource: { buffer, offset, size },
+      resource: each instanceof Region
+        ? { buffer: each.buffer, offset: each.offset, size: each.size }
+        : each,
     })),
   });
   const run = (dispatch: (pass: GPUComputePassEncoder) => void): Command => ({

@@ -3,7 +3,7 @@ import { requireInteger, UsageError } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 import type { Kernel } from "../gpu/kernel.ts";
 import type { Bump } from "./bump.ts";
-import { overlap, type Region, REGION_ALIGNMENT } from "./region.ts";
+import { overlap, Region, REGION_ALIGNMENT } from "./region.ts";
 
 /** How many workgroups to run: a count, counts in x, y and z, or a region that holds those three. */
 export type Workgroups = number | readonly [number, number, number?] | {
@@ -18,10 +18,13 @@ export interface Recorder {
   allocate(sizeOrData: number | ArrayBufferView): Region;
   /** The same for a uniform, which the host may rewrite between replays. */
   uniform(sizeOrData: number | ArrayBufferView): Region;
-  /** Runs a kernel. `bindings` has a region under each name that it declares; others are ignored. */
+  /**
+   * Runs a kernel. `bindings` has a region under the name of each buffer that it declares, and a
+   * view for each storage texture; other names are ignored.
+   */
   dispatch(
     kernel: Kernel,
-    bindings: Readonly<Record<string, Region>>,
+    bindings: Readonly<Record<string, Region | GPUTextureView>>,
     workgroups: Workgroups,
   ): void;
   /** Copies all of `source` to the start of `destination`, in the same arena or another. */
@@ -32,8 +35,10 @@ export interface Recorder {
   split(): void;
 }
 
+type Resource = Region | GPUTextureView;
+
 export type Step =
-  | { kind: "dispatch"; kernel: Kernel; regions: Region[]; workgroups: Workgroups }
+  | { kind: "dispatch"; kernel: Kernel; resources: Resource[]; workgroups: Workgroups }
   | { kind: "copy"; source: Region; destination: Region }
   | { kind: "clear"; region: Region }
   | { kind: "split" };
@@ -61,15 +66,18 @@ export class StepList implements Recorder {
 
   dispatch(
     kernel: Kernel,
-    bindings: Readonly<Record<string, Region>>,
+    bindings: Readonly<Record<string, Region | GPUTextureView>>,
     workgroups: Workgroups,
   ): void {
     this.#checkWorkgroups(kernel, workgroups);
-    const regions = kernel.bindings.map(({ name, access }) =>
-      this.#checkBinding(`${kernel.label}: binding "${name}"`, bindings[name], access === "uniform")
-    );
-    this.#separate(kernel, regions);
-    this.#add({ kind: "dispatch", kernel, regions, workgroups });
+    const resources = kernel.bindings.map(({ name, access, format }) => {
+      const [place, given] = [`${kernel.label}: binding "${name}"`, bindings[name]];
+      if (!format) return this.#checkBinding(place, given, access === "uniform");
+      if (given && !(given instanceof Region)) return given;
+      throw new UsageError(`${place} was given no texture view`);
+    });
+    this.#separate(kernel, resources);
+    this.#add({ kind: "dispatch", kernel, resources, workgroups });
   }
 
   copy(source: Region, destination: Region): void {
@@ -123,8 +131,8 @@ export class StepList implements Recorder {
     }
   }
 
-  #checkBinding(place: string, region: Region | undefined, uniform: boolean): Region {
-    if (!region) throw new UsageError(`${place} was given no region`);
+  #checkBinding(place: string, region: Resource | undefined, uniform: boolean): Region {
+    if (!(region instanceof Region)) throw new UsageError(`${place} was given no region`);
     const { limits } = this.gpu.device;
     const kind = uniform ? "uniform" : "storage";
     const limit = uniform ? limits.maxUniformBufferBindingSize : limits.maxStorageBufferBindingSize;
@@ -142,18 +150,19 @@ export class StepList implements Recorder {
   }
 
   /** All storage is bound writable and so must not overlap: an input that is read twice is copied. */
-  #separate({ label, bindings }: Kernel, regions: Region[]): void {
-    const given = [...regions];
+  #separate({ label, bindings }: Kernel, resources: Resource[]): void {
+    const given = [...resources];
     given.forEach((region, index) => {
-      if (bindings[index].access === "uniform") return;
-      const twins = bindings.filter((_, other) => other < index && overlap(given[other], region));
+      if (bindings[index].access === "uniform" || !(region instanceof Region)) return;
+      const twins = bindings.slice(0, index).filter((_, other) =>
+        given[other] instanceof Region && overlap(given[other], region)
+      );
       if (twins.length === 0) return;
       if ([...twins, bindings[index]].some(({ access }) => access === "read_write")) {
         const names = `"${twins[0].name}" and "${bindings[index].name}"`;
         throw new UsageError(`${label}: bindings ${names} overlap, and one of them is written`);
       }
-      regions[index] = this.allocate(region.size);
-      this.copy(region, regions[index]);
+      this.copy(region, resources[index] = this.allocate(region.size));
     });
   }
 }
