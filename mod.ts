@@ -7,3 +7,4 @@
 export * from "./src/gpu/mod.ts";
 export type { ByteSource } from "./src/io/byte_source.ts";
 export * from "./src/runtime/mod.ts";
+export * from "./src/mcts/mod.ts";

@@ -7,3 +7,5 @@ export type { Recorder, Workgroups } from "./recorder.ts";
 export type { Region, RegionSource } from "./region.ts";
 export { type Handle, type Passenger, Stream, type StreamOptions } from "./stream.ts";
 export { type Span, Trace } from "./trace.ts";
+export { NodePool, type NodePoolOptions, type PoolStatus } from "./node_pool.ts";
+export type { PoolAudit } from "./pool_audit.ts";

@@ -1,6 +1,6 @@
 /** Reads a workload file, applies `--set`, and validates the result. */
 import { parse } from "@std/toml";
-import { dirname, isAbsolute, join } from "node:path";
+import { dirname, isAbsolute, join, resolve } from "node:path";
 import { InputError, messageOf } from "../../src/gpu/errors.ts";
 import { within } from "../../src/io/text.ts";
 import { CATALOG } from "../views/catalog.ts";
@@ -47,11 +47,16 @@ function parseToml(text: string): Table {
 }
 
 function resolvePaths(table: Table, schema: JsonSchema, folder: string): void {
+  const isRelative = (path: unknown): path is string =>
+    typeof path === "string" && path !== "" && !isAbsolute(path);
   for (const [key, keySchema] of Object.entries(keysOf(schema))) {
     const value = table[key];
     if (isTable(value)) resolvePaths(value, keySchema, folder);
-    if (keySchema.format === "path" && typeof value === "string" && value && !isAbsolute(value)) {
-      table[key] = join(folder, value);
+    if (keySchema.format === "path" && isRelative(value)) table[key] = join(folder, value);
+    // As in a shell, a program with no slash in its name is looked up on the PATH.
+    const program = keySchema.format === "command" && Array.isArray(value) ? value[0] : undefined;
+    if (isRelative(program) && /[\\/]/.test(program)) {
+      table[key] = (value as unknown[]).with(0, resolve(folder, program));
     }
   }
 }

@@ -1,0 +1,19 @@
+// Sets of up to 128 actions, as `game_moves` returns them.
+
+fn action_count(actions: vec4u) -> u32 {
+  return dot(countOneBits(actions), vec4u(1u));
+}
+
+fn has_action(actions: vec4u, action: u32) -> bool {
+  return (actions[action / 32u] & (1u << (action % 32u))) != 0u;
+}
+
+// Removes the lowest action from a set that is not empty, and returns it.
+fn take_action(actions: ptr<function, vec4u>) -> u32 {
+  let words = *actions;
+  let index = select(select(select(3u, 2u, words.z != 0u), 1u, words.y != 0u), 0u, words.x != 0u);
+  let chosen = vec4u(0u, 1u, 2u, 3u) == vec4u(index);
+  let word = dot(select(vec4u(), words, chosen), vec4u(1u));
+  *actions = select(words, vec4u(word & (word - 1u)), chosen);
+  return 32u * index + countOneBits(~word & (word - 1u));
+}

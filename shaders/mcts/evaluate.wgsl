@@ -1,0 +1,55 @@
+// Scores each lane's leaf, and adds the result to every node from there up to the root.
+
+#include "wave.wgsl"
+
+// The result for the player who moved to the leaf.
+fn leaf_value(lane: u32, leaf: u32) -> u32 {
+  let flags = node_get(leaf, FLAGS);
+  let known = select(descents[lane].value, proven_value(flags), is_proven(flags));
+  count(lane, select(COUNT_KNOWN_RESULTS, COUNT_PLAYOUTS, known == UNKNOWN), 1u);
+  if descents[lane].collided != 0u {
+    let expanded = node_link(leaf, CHILD) != NO_NODE;
+    let unproven = select(COUNT_COLLISIONS_FAILED, COUNT_COLLISIONS_EXPANDED, expanded);
+    count(lane, select(unproven, COUNT_COLLISIONS_TERMINAL, is_proven(flags)), 1u);
+  }
+  if known != UNKNOWN {
+    return known;
+  }
+  let state = states[1u + lane];
+  if all(game_moves(state) == vec4u()) {
+    return WIN - quantize(game_outcome(state));
+  }
+  return WIN - quantize(game_evaluate(state, descents[lane].seed));
+}
+
+// No other lane of this dispatch reads what this writes.
+fn end_wave() {
+  control.waves++;
+  atomicStore(&control.requests, 0u);
+  let exhausted = control.pressure == PRESSURE_EXHAUSTED;
+  if is_proven(node_get(control.root, FLAGS)) {
+    control.halt = HALT_PROVEN;
+  } else if exhausted && node_get(control.root, VISITS) >= settings.early_move_visits {
+    control.halt = HALT_EARLY;
+  }
+}
+
+@compute @workgroup_size(LANES)
+fn main(@builtin(global_invocation_id) id: vec3u) {
+  let lane = id.x;
+  if lane == 0u {
+    end_wave();
+  }
+  let leaf = descents[lane].leaf;
+  if leaf == NO_NODE {
+    return;
+  }
+  var value = leaf_value(lane, leaf);
+  node_add(leaf, OWN_VISITS, 1u);
+  for (var node = leaf; node != NO_NODE; node = node_get(node, PARENT)) {
+    node_add(node, VISITS, 1u);
+    node_add(node, SCORE, value);
+    atomicSub(&pool_nodes[pool_word(node, FLAGS)], 1u);
+    value = WIN - value;
+  }
+}

@@ -1,0 +1,16 @@
+// The queue of sibling lists that wait to be freed. It is served one level of the tree for each
+// dispatch: without waiting, a lane cannot know that an entry appended in its own dispatch is there.
+
+struct PruneLevel {
+  first: u32,
+  size: atomic<u32>,
+  claimed: atomic<u32>,
+}
+
+struct PruneQueue {
+  // While one level is served the next is filled and the third is cleared.
+  levels: array<PruneLevel, 3>,
+  entries: array<u32>,
+}
+
+var<storage, read_write> queue: PruneQueue;

@@ -1,0 +1,56 @@
+// Othello for the search with no learned knowledge: uniform playouts, and priors by square.
+
+#include "rules.wgsl"
+#include "random.wgsl"
+
+// The position of the set bit that has `rank` set bits below it.
+fn nth_square(squares: vec2u, rank: u32) -> u32 {
+  let in_low = countOneBits(squares.x);
+  let high = rank >= in_low;
+  var found = vec3u(select(squares.x, squares.y, high), rank - select(0u, in_low, high), 32u * u32(high));
+  found = narrow(found, 16u);
+  found = narrow(found, 8u);
+  found = narrow(found, 4u);
+  found = narrow(found, 2u);
+  return narrow(found, 1u).z;
+}
+
+// One step of that binary search, on the bits that are left, the rank in them, and their position.
+fn narrow(found: vec3u, half: u32) -> vec3u {
+  let below = countOneBits(found.x & ((1u << half) - 1u));
+  return select(found, vec3u(found.x >> half, found.y - below, found.z + half), found.y >= below);
+}
+
+fn game_outcome(state: State) -> f32 {
+  return 0.5 + 0.5 * f32(sign(final_score(state)));
+}
+
+fn game_evaluate(start: State, seed: u32) -> f32 {
+  var state = start;
+  var rng = seed;
+  var passes = 0u;
+  var swapped = false;
+  // A full board ends the game at once, which saves the two passes.
+  while passes < 2u && !is_empty(~(state.own | state.foe)) {
+    let squares = legal_squares(state);
+    let choices = disc_count(squares);
+    let square = nth_square(squares, random_below(&rng, choices));
+    state = game_play(state, select(square, PASS, choices == 0u));
+    passes = select(0u, passes + 1u, choices == 0u);
+    swapped = !swapped;
+  }
+  let outcome = game_outcome(state);
+  return select(outcome, 1.0 - outcome, swapped);
+}
+
+// Corners are good, and a square beside an empty corner gives it away.
+fn game_prior(state: State, action: u32) -> f32 {
+  let file = action % 8u;
+  let row = action / 8u % 8u;
+  let from_corner = min(vec2u(file, row), vec2u(7u - file, 7u - row));
+  let corner = anchored(vec2u(1u, 0u), select(0u, 7u, file > 3u) + select(0u, 56u, row > 3u));
+  let exposed = all(from_corner <= vec2u(1u)) && is_empty(corner & (state.own | state.foe));
+  let distance = from_corner.x + from_corner.y;
+  let near = select(select(-1.5, -0.6, distance == 1u), 1.5, distance == 0u);
+  return select(0.0, near, exposed);
+}

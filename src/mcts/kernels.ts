@@ -1,0 +1,54 @@
+import countersCode from "../../shaders/mcts/counters.wgsl" with { type: "text" };
+import evaluateCode from "../../shaders/mcts/evaluate.wgsl" with { type: "text" };
+import expandCode from "../../shaders/mcts/expand.wgsl" with { type: "text" };
+import pruneCode from "../../shaders/mcts/prune.wgsl" with { type: "text" };
+import queueCode from "../../shaders/mcts/prune_queue.wgsl" with { type: "text" };
+import recycleCode from "../../shaders/mcts/recycle.wgsl" with { type: "text" };
+import rerootCode from "../../shaders/mcts/reroot.wgsl" with { type: "text" };
+import rescaleCode from "../../shaders/mcts/rescale.wgsl" with { type: "text" };
+import selectCode from "../../shaders/mcts/select.wgsl" with { type: "text" };
+import summarizeCode from "../../shaders/mcts/summarize.wgsl" with { type: "text" };
+import treeCode from "../../shaders/mcts/tree.wgsl" with { type: "text" };
+import waveCode from "../../shaders/mcts/wave.wgsl" with { type: "text" };
+import type { Gpu } from "../gpu/gpu.ts";
+import type { Kernel } from "../gpu/kernel.ts";
+import { EventRing } from "../runtime/event_ring.ts";
+import { poolShader } from "../runtime/pool_layout.ts";
+import { type Game, gameIncludes } from "./game.ts";
+import { LAYOUT, NODE_WORDS } from "./layout.ts";
+
+/** Each kernel's file, code and entry point. */
+const SOURCES = {
+  select: ["select.wgsl", selectCode, "main"],
+  expand: ["expand.wgsl", expandCode, "main"],
+  evaluate: ["evaluate.wgsl", evaluateCode, "main"],
+  summarize: ["summarize.wgsl", summarizeCode, "main"],
+  reroot: ["reroot.wgsl", rerootCode, "main"],
+  prune: ["prune.wgsl", pruneCode, "main"],
+  survey: ["recycle.wgsl", recycleCode, "survey"],
+  nominate: ["recycle.wgsl", recycleCode, "nominate"],
+  decide: ["recycle.wgsl", recycleCode, "decide"],
+  collapse: ["recycle.wgsl", recycleCode, "collapse"],
+  halve: ["rescale.wgsl", rescaleCode, "halve"],
+  balance: ["rescale.wgsl", rescaleCode, "balance"],
+} as const;
+
+export type SearchKernels = Record<keyof typeof SOURCES, Kernel>;
+
+export async function compileSearch(gpu: Gpu, game: Game): Promise<SearchKernels> {
+  const includes = [
+    ...gameIncludes(game),
+    LAYOUT,
+    poolShader(NODE_WORDS),
+    EventRing.shader,
+    { name: "tree.wgsl", code: treeCode },
+    { name: "counters.wgsl", code: countersCode },
+    { name: "wave.wgsl", code: waveCode },
+    { name: "prune_queue.wgsl", code: queueCode },
+  ];
+  const kernels = Object.entries(SOURCES).map(async ([role, [name, code, entry]]) => [
+    role,
+    await gpu.compile({ name, code, includes }, { entry }),
+  ]);
+  return Object.fromEntries(await Promise.all(kernels));
+}

@@ -1,0 +1,9 @@
+export { AuditError } from "./audit.ts";
+export type { SearchEvent, StopReason } from "./events.ts";
+export type { Game, Tuning } from "./game.ts";
+export type { PressureOptions, SearchOptions } from "./options.ts";
+export { perft, type PerftOptions } from "./perft.ts";
+export type { SearchLimits, SearchProgress, SearchResult } from "./run.ts";
+export { Search } from "./search.ts";
+export type { SearchCounters, SearchStatistics } from "./statistics.ts";
+export type { RootMove, RootSummary } from "./summary.ts";

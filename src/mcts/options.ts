@@ -1,0 +1,104 @@
+import { InputError, requireInteger } from "../gpu/errors.ts";
+import type { Gpu } from "../gpu/gpu.ts";
+import type { NodePoolOptions } from "../runtime/node_pool.ts";
+import type { Game, Tuning } from "./game.ts";
+import { LINK_MASK, MAX_ACTIONS, NODE_WORDS, Settings } from "./layout.ts";
+
+/** What a search does when its pool runs short. */
+export interface PressureOptions {
+  /** Whether to recycle cheap leaves, by default true. If not, a full pool just stops expansion. */
+  readonly recycle?: boolean;
+  /** Recycling starts when less than this share of the pool is free, by default 0.05. */
+  readonly lowWater?: number;
+  /** A node with this many visits keeps its children, by default 512. */
+  readonly protectVisits?: number;
+  /** So does a node whose mean is this far above its parent's, by default 0.15. */
+  readonly protectMargin?: number;
+  /** With nothing left to recycle, the search halts at this many root visits, by default 50,000. */
+  readonly earlyMoveVisits?: number;
+}
+
+/** Options of {@linkcode Search.create}. */
+export interface SearchOptions extends Tuning {
+  /** The pool's size: 256 to 4,194,303 nodes, by default 2,000,000. */
+  readonly maxNodes?: number;
+  /** How many free lists the pool has, by default 256. */
+  readonly freeLists?: number;
+  /** The entries in each of them, by default 8,192. */
+  readonly freeListCapacity?: number;
+  /** Seeds the playouts. Lanes race for the tree, so equal seeds need not give equal searches. */
+  readonly seed?: number;
+  /** All statistics are halved when the root passes this many visits: 1,024 to 2^23, the default. */
+  readonly rescaleVisits?: number;
+  /** Checks the whole pool around every move, and throws if anything is amiss. It is slow. */
+  readonly audit?: boolean;
+  /** The pressure policy. */
+  readonly pressure?: PressureOptions;
+}
+
+/** A root with the most children that a game can have, and as many nodes again to search with. */
+export const MIN_NODES: number = 2 * MAX_ACTIONS;
+export const MAX_NODES: number = LINK_MASK;
+export const MAX_WAVE = 32_768;
+/** Scores overflow at 2^24 visits; the rest is room for the steps that are in flight. */
+const MAX_RESCALE_VISITS = 2 ** 23;
+
+/** The options with every default filled in, for this adapter. */
+export interface SearchPlan {
+  readonly pool: NodePoolOptions;
+  readonly settings: Uint8Array;
+  readonly seed: number;
+  readonly waveSize: number;
+  readonly expandAfter: number;
+  readonly lowWaterNodes: number;
+  readonly window: number;
+  readonly rescaleVisits: number;
+}
+
+function within(name: string, value: number, max: number): number {
+  if (value >= 0 && value <= max) return value;
+  throw new InputError(`${name} must be from 0 to ${max}, found ${value}`);
+}
+
+function whole(name: string, value: number, range: [number, number]): number {
+  requireInteger(name, value, range);
+  return value;
+}
+
+export function planSearch({ adapter }: Gpu, game: Game, options: SearchOptions): SearchPlan {
+  const tuned = (key: keyof Tuning, fallback: number): number =>
+    options[key] ?? game.tuning?.[key] ?? fallback;
+  const { recycle = true, lowWater = 0.05, protectMargin = 0.15 } = options.pressure ?? {};
+  const { protectVisits = 512, earlyMoveVisits = 50_000 } = options.pressure ?? {};
+  const capacity = whole("maxNodes", options.maxNodes ?? 2_000_000, [MIN_NODES, MAX_NODES]);
+  const waveSize = whole("waveSize", tuned("waveSize", adapter.software ? 4096 : 16_384), [
+    64,
+    MAX_WAVE,
+  ]);
+  if (waveSize & waveSize - 1) {
+    throw new InputError(`waveSize must be a power of two, found ${waveSize}`);
+  }
+  const expandAfter = whole("expandAfter", tuned("expandAfter", 8), [1, 65_536]);
+  const lowWaterNodes = Math.max(32, Math.round(capacity * within("lowWater", lowWater, 0.5)));
+  const window = Math.min(capacity, 8 * waveSize);
+  const settings = Settings.pack({
+    exploration: within("exploration", tuned("exploration", 1.5), 100),
+    first_play_reduction: within("firstPlayReduction", tuned("firstPlayReduction", 0), 1),
+    virtual_loss: within("virtualLoss", tuned("virtualLoss", 0.25), 1),
+    lockstep_lanes: adapter.software ? 16 : waveSize,
+    expand_after: expandAfter,
+    low_water: lowWaterNodes,
+    recycle_max_visits: recycle ? whole("protectVisits", protectVisits, [1, 2 ** 24]) : 0,
+    protect_margin: within("protectMargin", protectMargin, 1),
+    early_move_visits: whole("earlyMoveVisits", earlyMoveVisits, [0, 2 ** 32 - 1]),
+    window,
+  });
+  const { freeLists: lists, freeListCapacity: listCapacity } = options;
+  const { seed = 1, rescaleVisits = MAX_RESCALE_VISITS } = options;
+  return {
+    pool: { nodeWords: NODE_WORDS, capacity, lists, listCapacity },
+    seed: whole("seed", seed, [0, 2 ** 32 - 1]),
+    rescaleVisits: whole("rescaleVisits", rescaleVisits, [1024, MAX_RESCALE_VISITS]),
+    ...{ settings, waveSize, expandAfter, lowWaterNodes, window },
+  };
+}

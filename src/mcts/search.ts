@@ -1,0 +1,159 @@
+import { InputError, requireInteger, UsageError } from "../gpu/errors.ts";
+import type { Gpu } from "../gpu/gpu.ts";
+import type { Graph } from "../runtime/graph.ts";
+import { Stream } from "../runtime/stream.ts";
+import { checkKept, checkTree, TreeCopy } from "./audit.ts";
+import { decodeEvent, type SearchEvent } from "./events.ts";
+import { type Game, requireState } from "./game.ts";
+import { NO_ACTION } from "./layout.ts";
+import { planSearch, type SearchOptions } from "./options.ts";
+import { Pacer } from "./pacer.ts";
+import { Readback } from "./readback.ts";
+import { runSearch, type SearchLimits, type SearchResult, type Session } from "./run.ts";
+import type { SearchStatistics } from "./statistics.ts";
+import type { LegalActions } from "./summary.ts";
+import { createTree, PRUNE_LEVELS } from "./tree.ts";
+
+/**
+ * Monte Carlo tree search whose tree lives on the device, in a pool of fixed size. The host only
+ * dispatches waves of simulations and reads the root's statistics. Calls must not overlap.
+ */
+export class Search implements Disposable {
+  readonly #game: Game;
+  readonly #session: Session;
+  readonly #audited: boolean;
+  /** Missing while the root is two moves past the last readback, or a new position. */
+  #legal: LegalActions | undefined;
+  /** The visits that the root is known to have, and a bound on the tree's depth. */
+  #rootVisits = 0;
+  #depth = 0;
+  #busy = false;
+
+  private constructor(game: Game, session: Session, audited: boolean) {
+    this.#game = game;
+    this.#session = session;
+    this.#audited = audited;
+  }
+
+  /** Compiles the kernels for a game and allocates the pool. The root is at `state`. */
+  static async create(
+    gpu: Gpu,
+    game: Game,
+    { state, ...options }: SearchOptions & { readonly state: ArrayBufferView },
+  ): Promise<Search> {
+    requireState(game, state);
+    const plan = planSearch(gpu, game, options);
+    using owned = new DisposableStack();
+    const tree = owned.use(await createTree(gpu, game, plan));
+    const stream = owned.use(new Stream(gpu, { events: tree.events }));
+    const session = { tree, plan, stream, readback: new Readback(tree), pacer: new Pacer() };
+    const search = new Search(game, session, options.audit ?? false);
+    await tree.regions.states.write(state);
+    await search.#reroot(NO_ACTION);
+    // Drivers finish compiling at a kernel's first use, which must not happen on a player's clock.
+    await search.#read([...tree.waves.values()].slice(0, 1).concat(tree.recycle));
+    owned.move();
+    return search;
+  }
+
+  /** The device memory that the search holds, in bytes. */
+  get byteLength(): number {
+    return this.#session.tree.byteLength + this.#session.stream.byteLength;
+  }
+
+  /** Searches from the root until a limit is met, the root is proven or memory forces a move. */
+  run(limits: SearchLimits): Promise<SearchResult> {
+    return this.#exclusively(async () => {
+      const result = await runSearch(this.#session, this.#rootVisits, limits);
+      this.#absorb();
+      return result;
+    });
+  }
+
+  /** Plays a move at the root. Its subtree is kept and the rest is freed, without waiting. */
+  advance(action: number): Promise<void> {
+    return this.#exclusively(async () => {
+      requireInteger("an action", action, [0, 127]);
+      if (!this.#legal) await this.#read();
+      if (!this.#legal?.has(action)) throw new InputError(`action ${action} is not legal here`);
+      const replies = this.#legal.get(action);
+      const before = this.#audited ? await this.#audit() : undefined;
+      await this.#reroot(action);
+      this.#legal = replies;
+      if (before) checkKept(before, action, await this.#audit());
+    });
+  }
+
+  /** Frees the whole tree and starts again from another position. */
+  reset(state: ArrayBufferView): Promise<void> {
+    return this.#exclusively(async () => {
+      requireState(this.#game, state);
+      await this.#session.tree.regions.states.write(state);
+      await this.#reroot(NO_ACTION);
+      if (this.#audited) await this.#audit();
+    });
+  }
+
+  /** The totals so far. With `fresh`, waits for the device and delivers any events still there. */
+  async statistics({ fresh = false }: { fresh?: boolean } = {}): Promise<SearchStatistics> {
+    if (fresh) await this.#exclusively(() => this.#read());
+    return this.#session.readback.statistics;
+  }
+
+  /** Calls `listener` with each entry of the search's log, until the result is disposed of. */
+  listen(listener: (event: SearchEvent) => void): Disposable {
+    return this.#session.tree.events.listen((event) => listener(decodeEvent(event)));
+  }
+
+  /** Releases the device memory. */
+  [Symbol.dispose](): void {
+    this.#session.stream[Symbol.dispose]();
+    this.#session.tree[Symbol.dispose]();
+  }
+
+  async #exclusively<T>(action: () => Promise<T>): Promise<T> {
+    if (this.#busy) throw new UsageError("the search is busy; wait for the last call to finish");
+    this.#busy = true;
+    try {
+      return await action();
+    } finally {
+      this.#busy = false;
+    }
+  }
+
+  #absorb(): void {
+    const { readback } = this.#session;
+    this.#legal = readback.legal;
+    this.#rootVisits = readback.root.visits;
+    this.#depth = readback.control.depth;
+  }
+
+  async #read(graphs: Graph[] = []): Promise<void> {
+    const { tree, stream, readback } = this.#session;
+    const batch = { graphs: [...graphs, tree.summarize], outputs: readback.outputs };
+    readback.update(await stream.submit(batch).wait());
+    this.#absorb();
+  }
+
+  async #reroot(action: number): Promise<void> {
+    const { tree, readback } = this.#session;
+    const prunes = Array<Graph>(Math.ceil((this.#depth + 1) / PRUNE_LEVELS)).fill(tree.prune);
+    const unmoved = this.#rootVisits > 0 && this.#rootVisits === readback.root.visits;
+    const played = unmoved ? readback.root.moves.find((move) => move.action === action) : undefined;
+    // Two moves on there is no figure; a typical share only sizes the first waves.
+    this.#rootVisits = action === NO_ACTION ? 0 : played?.visits ?? this.#rootVisits >> 3;
+    this.#legal = undefined;
+    await Promise.all([
+      tree.regions.action.write(Uint32Array.of(action)),
+      ...[tree.reroot, ...prunes, tree.rebalance].map((graph) => graph.replay()),
+    ]);
+  }
+
+  async #audit(): Promise<TreeCopy> {
+    const { tree, readback } = this.#session;
+    await this.#read();
+    const copy = new TreeCopy(await tree.pool.audit(), readback.control.root);
+    checkTree(copy);
+    return copy;
+  }
+}

@@ -1,0 +1,81 @@
+import type { PoolStatus } from "../runtime/node_pool.ts";
+import { COUNTERS, SHARD_WORDS, VALUE_BINS } from "./layout.ts";
+
+/** What the kernels have counted since the search was created. */
+export interface SearchCounters {
+  /** Selections that ended at a finished game or another proven node. */
+  readonly endedTerminal: number;
+  /** Selections that ended at a node with no children. */
+  readonly endedChildless: number;
+  /** Selections that met a link to a node that is not live. It is 0 in a sound tree. */
+  readonly endedInvalid: number;
+  /** Selections that were stopped at 128 plies. */
+  readonly endedAtPathCap: number;
+  /** Leaves that were locked for expansion; the next three are the outcomes. */
+  readonly expansionAttempts: number;
+  /** Attempts that added children. */
+  readonly expansions: number;
+  /** Attempts that found the game over. */
+  readonly expansionTerminals: number;
+  /** Attempts that found the pool full. */
+  readonly allocationFailures: number;
+  /** Nodes that expansions took from the pool. */
+  readonly allocations: number;
+  /** Nodes that were proven from their children. */
+  readonly proofs: number;
+  /** Lanes that lost a lock to one that then added children. */
+  readonly collisionsExpanded: number;
+  /** Lanes that lost a lock to one that then proved the node. */
+  readonly collisionsTerminal: number;
+  /** Lanes that lost a lock to one that then found the pool full. */
+  readonly collisionsFailed: number;
+  /** Completed simulations whose leaf the game evaluated. */
+  readonly playouts: number;
+  /** Completed simulations whose leaf was proven. */
+  readonly knownResults: number;
+  /** Leaves that were recycled. */
+  readonly recycledLeaves: number;
+  /** Nodes that lost their children that way. */
+  readonly recycledFamilies: number;
+}
+
+/** A search's totals, as of its last readback. */
+export interface SearchStatistics {
+  /** The kernels' counters. */
+  readonly counters: SearchCounters;
+  /** The nodes whose children were recycled, by their mean value in ten bins from 0 to 1. */
+  readonly recycledValues: readonly number[];
+  /** How often the pool has run short, at most once for each root. */
+  readonly pressureEvents: number;
+  /** The pool now. */
+  readonly pool: PoolStatus;
+  /** The most live nodes at any readback. */
+  readonly peakLive: number;
+  /** Entries of the log that reached the host, and those that did not. */
+  readonly events: { readonly delivered: number; readonly dropped: number };
+}
+
+/** Extends the device's sharded 32-bit counters, which wrap, to totals that do not. */
+export class CounterTotals {
+  readonly #totals = new Array<number>(SHARD_WORDS).fill(0);
+
+  update(shards: ArrayBuffer): void {
+    const sums = new Uint32Array(SHARD_WORDS);
+    new Uint32Array(shards).forEach((count, index) => sums[index % SHARD_WORDS] += count);
+    sums.forEach((sum, index) => this.#totals[index] += (sum - this.#totals[index]) >>> 0);
+  }
+
+  get counters(): SearchCounters {
+    const entries = COUNTERS.map((name, index) => [name, this.#totals[index]]);
+    return Object.fromEntries(entries) as Record<typeof COUNTERS[number], number>;
+  }
+
+  get recycledValues(): number[] {
+    return this.#totals.slice(COUNTERS.length, COUNTERS.length + VALUE_BINS);
+  }
+
+  get simulations(): number {
+    const { playouts, knownResults } = this.counters;
+    return playouts + knownResults;
+  }
+}

@@ -1,0 +1,73 @@
+/** Chooses the graphs of one step of a search. */
+import type { Graph } from "../runtime/graph.ts";
+import { LANES } from "./layout.ts";
+import type { SearchPlan } from "./options.ts";
+import type { Tree } from "./tree.ts";
+
+/** What the host expects the tree to be like once every submitted step has run. */
+export interface Forecast {
+  rootVisits: number;
+  /** A low estimate. If it is still too high, expansion merely pauses until the next step. */
+  freeNodes: number;
+  /** Simulations since recycling last ran. */
+  sinceRecycling: number;
+  recyclingRounds: number;
+}
+
+export interface Step {
+  readonly graphs: Graph[];
+  readonly simulations: number;
+  /** Its cost, in simulations. */
+  readonly work: number;
+}
+
+/** A wave is at most this share of the root's visits, so that its lanes act on what is known. */
+const WAVE_SHARE = 1 / 4;
+/** The fixed cost of a wave's or a recycling round's dispatches, in simulations. */
+const DISPATCH_WORK = 256;
+const REBALANCE_EVERY = 16;
+const MAX_STEP_SIMULATIONS = 2 ** 21;
+
+/** A generous guess at the nodes that simulations allocate: sixteen for each ripe leaf. */
+export function expectedNodes(plan: SearchPlan, simulations: number): number {
+  return simulations * 16 / (1 + plan.expandAfter);
+}
+
+function waveWidth(plan: SearchPlan, rootVisits: number, simulationsLeft: number): number {
+  const informed = 2 ** Math.floor(Math.log2(1 + rootVisits * WAVE_SHARE));
+  const needed = 2 ** Math.ceil(Math.log2(simulationsLeft));
+  return Math.max(LANES, Math.min(informed, needed, plan.waveSize));
+}
+
+/** Plans at least one wave and at most about `work`, and moves `forecast` past the step. */
+export function planStep(
+  { tree, plan }: { tree: Tree; plan: SearchPlan },
+  forecast: Forecast,
+  limits: { simulations: number; work: number },
+): Step {
+  const graphs: Graph[] = [];
+  const most = Math.min(limits.simulations, MAX_STEP_SIMULATIONS);
+  let [simulations, work] = [0, 0];
+  do {
+    if (forecast.rootVisits >= plan.rescaleVisits) {
+      graphs.push(tree.rescale);
+      forecast.rootVisits /= 2;
+    }
+    const affordable = Math.max(1, limits.work - work);
+    const width = waveWidth(plan, forecast.rootVisits, Math.min(most - simulations, affordable));
+    if (forecast.freeNodes < plan.lowWaterNodes && forecast.sinceRecycling >= width) {
+      graphs.push(tree.recycle);
+      if (++forecast.recyclingRounds % REBALANCE_EVERY === 0) graphs.push(tree.rebalance);
+      forecast.sinceRecycling = 0;
+      work += 2 * DISPATCH_WORK;
+    }
+    const lanes = Math.min(width, most - simulations);
+    graphs.push(tree.waves.get(width)!);
+    simulations += lanes;
+    work += lanes + DISPATCH_WORK;
+    forecast.rootVisits += lanes;
+    forecast.sinceRecycling += lanes;
+    forecast.freeNodes -= expectedNodes(plan, lanes);
+  } while (simulations < most && work < limits.work);
+  return { graphs, simulations, work };
+}

@@ -1,0 +1,136 @@
+/** Everything that a search keeps on the device: its memory, and the graphs that work on it. */
+import type { Gpu } from "../gpu/gpu.ts";
+import { EventRing } from "../runtime/event_ring.ts";
+import { Graph } from "../runtime/graph.ts";
+import { NodePool } from "../runtime/node_pool.ts";
+import type { Recorder } from "../runtime/recorder.ts";
+import type { Region } from "../runtime/region.ts";
+import { type Game, stateStride } from "./game.ts";
+import { compileSearch, type SearchKernels } from "./kernels.ts";
+import { Control, COUNTER_SHARDS, LANES, SHARD_WORDS, WORTH_BINS } from "./layout.ts";
+import type { SearchPlan } from "./options.ts";
+import { SUMMARY_BYTES } from "./summary.ts";
+
+type RegionName =
+  | "settings"
+  | "action"
+  | "control"
+  | "counters"
+  | "states"
+  | "descents"
+  | "queue"
+  | "candidates"
+  | "summary";
+
+export interface Tree extends Disposable {
+  readonly pool: NodePool;
+  readonly events: EventRing;
+  readonly regions: Readonly<Record<RegionName, Region>>;
+  /** A wave for each width that is a power of two. */
+  readonly waves: ReadonlyMap<number, Graph>;
+  readonly summarize: Graph;
+  readonly reroot: Graph;
+  /** Frees {@linkcode PRUNE_LEVELS} more levels of what `reroot` discarded. */
+  readonly prune: Graph;
+  readonly rebalance: Graph;
+  readonly recycle: Graph;
+  readonly rescale: Graph;
+  readonly byteLength: number;
+}
+
+export const PRUNE_LEVELS = 3;
+// These follow the shaders of the same names.
+const DESCENT_BYTES = 24;
+const PRUNE_QUEUE_HEADER_BYTES = 12 * PRUNE_LEVELS;
+const PRUNED_PER_LANE = 8192;
+const SCANNED_PER_LANE = 16;
+
+function workgroupsFor(items: number, perLane: number): number {
+  return Math.ceil(items / perLane / LANES);
+}
+
+function allocateRegions(
+  recorder: Recorder,
+  { game, plan, nodes }: { game: Game; plan: SearchPlan; nodes: number },
+): Tree["regions"] {
+  return {
+    settings: recorder.uniform(plan.settings),
+    action: recorder.uniform(4),
+    control: recorder.allocate(Control.pack({ seed: plan.seed })),
+    counters: recorder.allocate(4 * COUNTER_SHARDS * SHARD_WORDS),
+    states: recorder.allocate(stateStride(game) * (1 + plan.waveSize)),
+    descents: recorder.allocate(DESCENT_BYTES * plan.waveSize),
+    queue: recorder.allocate(PRUNE_QUEUE_HEADER_BYTES + 4 * nodes),
+    candidates: recorder.allocate(4 * (WORTH_BINS + plan.window)),
+    summary: recorder.allocate(SUMMARY_BYTES),
+  };
+}
+
+export async function createTree(gpu: Gpu, game: Game, plan: SearchPlan): Promise<Tree> {
+  const kernels = await compileSearch(gpu, game);
+  using owned = new DisposableStack();
+  const pool = owned.use(await NodePool.create(gpu, plan.pool));
+  const events = owned.use(await EventRing.create(gpu));
+  const nodes = pool.capacity;
+  const memory = owned.use(
+    await Graph.capture(gpu, (recorder) => allocateRegions(recorder, { game, plan, nodes }), {
+      label: "the search's memory",
+    }),
+  );
+  const regions = memory.ports;
+  const bindings = { ...game.bindings, ...regions, ...pool.bindings, event_ring: events.region };
+  const capture = async (
+    label: string,
+    steps: [keyof SearchKernels, number][],
+    then?: (recorder: Recorder) => void,
+  ): Promise<Graph> =>
+    owned.use(
+      await Graph.capture(gpu, (recorder) => {
+        for (const [name, workgroups] of steps) {
+          recorder.dispatch(kernels[name], bindings, workgroups);
+        }
+        then?.(recorder);
+      }, { label }),
+    );
+
+  const waves = new Map<number, Graph>();
+  for (let width = LANES; width <= plan.waveSize; width *= 2) {
+    const groups = width / LANES;
+    const stages = ["select", "expand", "evaluate"] as const;
+    waves.set(width, await capture("a search wave", stages.map((stage) => [stage, groups])));
+  }
+  const pruners = Math.max(workgroupsFor(nodes, PRUNED_PER_LANE), gpu.adapter.software ? 8 : 256);
+  const scanners = workgroupsFor(plan.window, SCANNED_PER_LANE);
+  const everyNode = workgroupsFor(nodes + 1, SCANNED_PER_LANE);
+  const graphs = {
+    summarize: await capture("the root's summary", [["summarize", 1]]),
+    reroot: await capture("advancing the root", [["reroot", 1]]),
+    prune: await capture("pruning", [], (recorder) => {
+      for (let index = 0; index < PRUNE_LEVELS; index++) {
+        const level = recorder.uniform(Uint32Array.of(index));
+        recorder.dispatch(kernels.prune, { ...bindings, level }, pruners);
+      }
+    }),
+    rebalance: await capture("rebalancing", [], (recorder) => {
+      pool.recordSettle(recorder, { rebalance: true });
+    }),
+    recycle: await capture(
+      "recycling",
+      [["survey", 1], ["nominate", scanners], ["decide", 1], ["collapse", scanners]],
+      (recorder) => pool.recordSettle(recorder),
+    ),
+    rescale: await capture("rescaling", [["halve", everyNode], ["balance", everyNode]]),
+  };
+  const byteLength = [pool, events.afterwards, memory, ...waves.values(), ...Object.values(graphs)]
+    .reduce((sum, part) => sum + part.byteLength, 0);
+  const kept = owned.move();
+  return {
+    pool,
+    events,
+    regions,
+    waves,
+    ...graphs,
+    byteLength,
+    [Symbol.dispose]: () => kept.dispose(),
+  };
+}
