@@ -114,6 +114,10 @@ export function legalMoves({ own, foe }: Position): number[] {
   return moves;
 }
 
+export function isStart({ own, foe, side }: Position): boolean {
+  return own === START.own && foe === START.foe && side === START.side;
+}
+
 export function mustPass(position: Position): boolean {
   return legalMoves(position)[0] === PASS;
 }

@@ -1,7 +1,7 @@
 /** Where the games of a match begin. Each opening is a list of moves from the standard start. */
 import { InputError } from "../../gpu/errors.ts";
 import { seededRandom } from "../../io/random.ts";
-import { isOver, legalMoves, play, START } from "../board.ts";
+import { isOver, isStart, legalMoves, play, START } from "../board.ts";
 import { boardString } from "../notation.ts";
 import { readRecords } from "../records/read.ts";
 import { positionsOf } from "../records/record.ts";
@@ -38,7 +38,7 @@ export function readOpenings(bytes: Uint8Array, length = Infinity): Opening[] {
   const { games, errors } = readRecords(bytes);
   if (errors.length > 0) throw new InputError(errors[0]);
   return games.map(({ number, start, moves }) => {
-    if (start.own !== START.own || start.foe !== START.foe || start.side !== START.side) {
+    if (!isStart(start)) {
       throw new InputError(`game ${number} has its own board, which GTP cannot set up; give moves`);
     }
     const opening = moves.slice(0, length);

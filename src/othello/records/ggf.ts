@@ -10,6 +10,8 @@ export interface GgfGame extends Omit<GameRecord, "number"> {
   readonly tags: readonly Tag[];
 }
 
+const MAX_GAME_LENGTH = 50_000;
+
 export function isGgf(text: string): boolean {
   return /^[ \t]*(\d+[ \t]*)?\(;/m.test(text);
 }
@@ -67,7 +69,11 @@ export function parseSeconds(text: string): number {
 }
 
 export function parseGgf(text: string): GgfGame {
-  const tags = readTags(text.trim());
+  const game = text.trim();
+  if (game.length > MAX_GAME_LENGTH) {
+    throw new InputError(`the game is longer than ${MAX_GAME_LENGTH} characters, the limit`);
+  }
+  const tags = readTags(game);
   const replay = new Replay(readStart(tags));
   for (const [name, value] of tags) {
     if (name !== "B" && name !== "W") continue;
@@ -78,15 +84,25 @@ export function parseGgf(text: string): GgfGame {
   return { start: replay.start, moves: replay.moves, players, tags };
 }
 
-/** Cuts before each opening bracket that a tag follows, so a game that ends early spoils no other. */
+/**
+ * Cuts both where a game opens and where one closes, so that a game which lacks either is reported
+ * and spoils no other. What stands between games is skipped unless it holds a tag.
+ */
 export function ggfEntries(text: string): Entry[] {
-  const starts: number[] = [];
-  for (const { index } of text.matchAll(/\(;(?=\s*[A-Za-z]+\s*\[)|^[ \t]*\(;/gm)) {
-    requireGameCount(starts.push(index));
+  const entries: Entry[] = [];
+  let [from, line] = [0, 1];
+  const cutAt = (to: number): void => {
+    const piece = text.slice(from, to);
+    const skipTo = (end: number): void => {
+      for (; from < end; from++) line += Number(text[from] === "\n");
+    };
+    skipTo(to - piece.trimStart().length);
+    if (piece.includes("[")) requireGameCount(entries.push({ line, read: () => parseGgf(piece) }));
+    skipTo(to);
+  };
+  for (const { 0: mark, index } of text.matchAll(/\(;(?=\s*[A-Za-z]+\s*\[)|\]\s*;\s*\)/g)) {
+    cutAt(mark === "(;" ? index : index + mark.length);
   }
-  let line = 1;
-  return starts.map((start, i) => {
-    for (let at = starts[i - 1] ?? 0; at < start; at++) line += Number(text[at] === "\n");
-    return { line, read: () => parseGgf(text.slice(start, starts[i + 1])) };
-  });
+  cutAt(text.length);
+  return entries;
 }

@@ -1,8 +1,8 @@
 /** Plain text: transcripts and boards, OBF included, usually one to a line. */
 import { InputError } from "../../gpu/errors.ts";
-import { legalMoves, mustPass, PASS, play, type Position, START } from "../board.ts";
-import { parseBoard, parseMove } from "../notation.ts";
-import { type Entry, Replay, requireGameCount } from "./record.ts";
+import { isStart, legalMoves, mustPass, PASS, play, type Position, START } from "../board.ts";
+import { boardString, parseBoard, parseMove, transcript } from "../notation.ts";
+import { type Entry, type GameRecord, Replay, requireGameCount } from "./record.ts";
 
 const MAX_LINE_LENGTH = 10_000;
 const CELL = "[-.xo*bw]";
@@ -106,4 +106,10 @@ export function lineEntries(text: string): Entry[] {
     requireGameCount(drafts.length);
   }
   return drafts.map((draft) => ({ line: draft.line, read: () => readDraft(draft) }));
+}
+
+/** A game on one line, in a form that reads back: its board unless that is the usual, and its moves. */
+export function gameLine({ start, moves }: Pick<GameRecord, "start" | "moves">): string {
+  return `${isStart(start) ? "" : `${boardString(start)} ${start.side}`} ${transcript(moves)}`
+    .trim();
 }
