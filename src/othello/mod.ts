@@ -1,0 +1,21 @@
+export {
+  discs,
+  finalScore,
+  legalMoves,
+  moveName,
+  PASS,
+  play,
+  type Position,
+  type Side,
+  START,
+} from "./board.ts";
+export {
+  type Analysis,
+  type AnalyzeOptions,
+  type EngineOptions,
+  type MoveAnalysis,
+  OthelloEngine,
+} from "./engine.ts";
+export { boardString, parseBoard, parseMove } from "./notation.ts";
+export { readRecords } from "./records/read.ts";
+export { type GameRecord, positionsOf, type Records } from "./records/record.ts";
