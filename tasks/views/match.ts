@@ -1,5 +1,5 @@
 import { match, type MatchGame, type MatchResult } from "../../src/workloads/match.ts";
-import { columns } from "../lib/terminal.ts";
+import { withTails } from "../othello/columns.ts";
 import { lineChart } from "../report/charts.ts";
 import { type Html, html } from "../report/html.ts";
 import { section, table } from "../report/page.ts";
@@ -46,9 +46,7 @@ function totals(result: MatchResult): string[] {
 }
 
 function summary(result: MatchResult): string {
-  const rows = gameRows(result);
-  const heads = columns(rows.map((row) => row.slice(0, -1))).split("\n");
-  return [...rows.map((row, i) => `${heads[i]}  ${row.at(-1)}`), ...totals(result)].join("\n");
+  return [withTails(gameRows(result)), ...totals(result)].join("\n").trimStart();
 }
 
 function report(result: MatchResult): Html {

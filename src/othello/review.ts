@@ -1,0 +1,87 @@
+/** Analyses every position of a game and finds the moves that cost discs. */
+import { type Analyser, DEFAULT_MOVE_MS } from "./analyser.ts";
+import { empties, PASS, type Position, type Side } from "./board.ts";
+import type { Analysis } from "./engine.ts";
+import { type GameRecord, positionsOf } from "./records/record.ts";
+
+export interface ReviewedPosition {
+  readonly position: Position;
+  readonly analysis: Analysis;
+  /** The number of the move that is due, as players count: passes have none of their own. */
+  readonly moveNumber: number;
+  /** What the game went on with. */
+  readonly played?: number;
+}
+
+export interface Mistake {
+  readonly moveNumber: number;
+  readonly side: Side;
+  readonly played: number;
+  readonly best: number;
+  /** Discs given away. */
+  readonly loss: number;
+  /** Whether the loss is proven. */
+  readonly exact: boolean;
+}
+
+export interface Review {
+  readonly game: GameRecord;
+  /** All of the game's positions, unless the review was stopped. */
+  readonly positions: readonly ReviewedPosition[];
+  readonly mistakes: readonly Mistake[];
+}
+
+export interface ReviewOptions {
+  /** For each position. */
+  readonly timeMs?: number;
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (current: ReviewedPosition) => void;
+}
+
+const GAME_POSITION_MS = 200;
+const ENDGAME_MS = 10_000;
+const ENDGAME_EMPTIES = 20;
+/** Smaller losses are within the noise of a short search, so they count only when proven. */
+const ESTIMATED_MISTAKE_DISCS = 4;
+
+/** A lone endgame is a problem to be solved, and the engine stops as soon as it has done so. */
+function defaultTimeMs({ start, moves }: GameRecord): number {
+  if (moves.length > 0) return GAME_POSITION_MS;
+  return empties(start) <= ENDGAME_EMPTIES ? ENDGAME_MS : DEFAULT_MOVE_MS;
+}
+
+function mistakeAt(current: ReviewedPosition, next: ReviewedPosition | undefined): Mistake[] {
+  const { position: { side }, analysis: { best, score, exact, moves }, moveNumber, played } =
+    current;
+  if (played === undefined || best === null || played === best) return [];
+  // A poor move gets few visits, so unless it is proven the search that followed it knows better.
+  const outcome = moves.find(({ move, exact }) => move === played && exact) ??
+    (next && { score: -next.analysis.score, exact: next.analysis.exact });
+  if (!outcome) return [];
+  const [loss, proven] = [score - outcome.score, exact && outcome.exact];
+  const counts = proven ? loss > 0 : loss >= ESTIMATED_MISTAKE_DISCS;
+  return counts ? [{ moveNumber, side, played, best, loss, exact: proven }] : [];
+}
+
+export async function reviewGame(
+  engine: Analyser,
+  game: GameRecord,
+  { timeMs = defaultTimeMs(game), signal, onProgress }: ReviewOptions = {},
+): Promise<Review> {
+  const positions: ReviewedPosition[] = [];
+  let moveNumber = 1;
+  for (const [index, position] of positionsOf(game).entries()) {
+    if (signal?.aborted) break;
+    const place = { position, moveNumber, played: game.moves.at(index) };
+    const analysis = await engine.analyze(position, {
+      timeMs,
+      signal,
+      allMoves: true,
+      onProgress: onProgress && ((analysis): void => onProgress({ ...place, analysis })),
+    });
+    positions.push({ ...place, analysis });
+    if (place.played !== PASS) moveNumber++;
+  }
+  const mistakes = positions.flatMap((current, index) => mistakeAt(current, positions[index + 1]));
+  return { game, positions, mistakes };
+}

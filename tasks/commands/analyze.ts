@@ -1,0 +1,88 @@
+import { InputError } from "../../src/gpu/errors.ts";
+import { Gpu } from "../../src/gpu/gpu.ts";
+import { OthelloEngine } from "../../src/othello/engine.ts";
+import { drawBoard } from "../../src/othello/notation.ts";
+import type { GameRecord } from "../../src/othello/records/record.ts";
+import { type Review, type ReviewedPosition, reviewGame } from "../../src/othello/review.ts";
+import { parseArguments } from "../lib/arguments.ts";
+import { files } from "../lib/files.ts";
+import { catchInterrupt } from "../lib/interrupt.ts";
+import { print, printJson, ProgressDisplay, tell } from "../lib/terminal.ts";
+import { ENGINE_FLAGS, engineSettings, EVALUATOR_HELP } from "../othello/engine_flags.ts";
+import { readInput, shieldDashes } from "../othello/input.ts";
+import { reviewsJson } from "../othello/review_json.ts";
+import { reviewPage } from "../othello/review_page.ts";
+import { lineText, reviewText, verdict } from "../othello/review_text.ts";
+import { page } from "../report/page.ts";
+
+export const help = `Usage: analyze FILE|POSITION [OPTIONS]
+
+Scores every move of each position, or of each position of each game, and lists the mistakes.
+It reads transcripts (f5d6c3), boards (64 of X, O and -, then the side to move), OBF, GGF and WTHOR.
+Scores are discs for the side to move.
+
+  --time-ms N         the time for each position. By default 200 in a game and 1000 for a lone
+                      position, or up to 10000 to solve one with at most 20 empty squares
+  --games N[-M]       only these games of the file, counted from 1
+${EVALUATOR_HELP}
+  --json              print the result as one JSON object
+  --report FILE.html  draw the boards and the evaluation graph
+
+A faulty game is reported, the others are analysed, and the exit status is 2.
+Ctrl-C ends the run with the results so far.`;
+
+const FLAGS = { ...ENGINE_FLAGS, games: "value", json: "switch", report: "value" } as const;
+const MAX_MESSAGES = 20;
+
+function chosen(games: readonly GameRecord[], range: string | undefined): readonly GameRecord[] {
+  if (range === undefined || games.length === 0) return games;
+  const [, first, last = first] = /^(\d+)(?:-(\d+))?$/.exec(range) ?? [];
+  if (first === undefined) throw new InputError(`--games takes N or N-M, found "${range}"`);
+  const within = games.filter(({ number }) => number >= Number(first) && number <= Number(last));
+  if (within.length > 0) return within;
+  const known = `${games[0].number} to ${games[games.length - 1].number}`;
+  throw new InputError(`--games ${range} leaves nothing; the readable games run from ${known}`);
+}
+
+function tellErrors(errors: readonly string[]): void {
+  for (const error of errors.slice(0, MAX_MESSAGES)) tell(`error: ${error}`);
+  if (errors.length > MAX_MESSAGES) tell(`error: and ${errors.length - MAX_MESSAGES} more`);
+}
+
+export async function main(args: string[]): Promise<number> {
+  const { flags, positionals } = parseArguments(shieldDashes(args), FLAGS, Infinity);
+  const { timeMs, evaluator } = engineSettings(flags);
+  if (positionals.length === 0) throw new InputError("expected a file or a position; see --help");
+  const { file, games: all, errors } = await readInput(positionals);
+  tellErrors(errors);
+  const games = chosen(all, flags.games);
+  if (games.length === 0) return 2;
+
+  using gpu = await Gpu.open();
+  using engine = await OthelloEngine.create(gpu, { evaluator });
+  using interrupt = catchInterrupt();
+  const { signal } = interrupt;
+  const reviews: Review[] = [];
+  using progress = new ProgressDisplay();
+  for (const game of games) {
+    const onProgress = ({ position, analysis, moveNumber }: ReviewedPosition): void =>
+      progress.status(
+        `game ${game.number}, move ${moveNumber}: ${verdict(position, analysis)}`,
+        `${drawBoard(position)}\nLine: ${lineText(analysis)}`,
+      );
+    const review = await reviewGame(engine, game, { timeMs, signal, onProgress });
+    progress[Symbol.dispose]();
+    if (review.positions.length === 0) break;
+    if (flags.json || flags.report) reviews.push(review);
+    if (!flags.json) print(`${reviewText(review)}\n`);
+  }
+
+  const adapter = gpu.adapter.name;
+  if (!flags.json) print(`Adapter: ${adapter}`);
+  else printJson({ adapter, ...reviewsJson(reviews), errors, interrupted: signal.aborted });
+  if (flags.report) {
+    const heading = { title: "analysis", source: file, adapter };
+    await files.write(flags.report, page(heading, reviewPage(reviews, errors)));
+  }
+  return errors.length > 0 ? 2 : 0;
+}

@@ -1,0 +1,61 @@
+import { InputError } from "../../src/gpu/errors.ts";
+import { Gpu } from "../../src/gpu/gpu.ts";
+import { DEFAULT_MOVE_MS } from "../../src/othello/analyser.ts";
+import { OthelloEngine } from "../../src/othello/engine.ts";
+import { Game } from "../../src/othello/game.ts";
+import { gameLine } from "../../src/othello/records/lines.ts";
+import { oneOf, parseArguments } from "../lib/arguments.ts";
+import { catchInterrupt } from "../lib/interrupt.ts";
+import { readLines } from "../lib/lines.ts";
+import { print } from "../lib/terminal.ts";
+import { ENGINE_FLAGS, engineSettings, EVALUATOR_HELP } from "../othello/engine_flags.ts";
+import { playHuman } from "../othello/human_game.ts";
+import { readInput, shieldDashes } from "../othello/input.ts";
+
+export const help = `Usage: play [FILE|POSITION] [OPTIONS]
+
+Plays Othello against you, from the start or from the end of a game in any form that analyze reads.
+Type a square such as f5, or hint, undo or quit. However the game ends, its moves are printed, for
+analyze or to carry on later.
+
+  --side black|white  your colour; by default, the side to move
+  --time-ms N         the engine's time for a move or a hint (${DEFAULT_MOVE_MS})
+${EVALUATOR_HELP}`;
+
+async function startingGame(words: readonly string[]): Promise<Game> {
+  if (words.length === 0) return new Game();
+  const { file, games, errors } = await readInput(words);
+  if (errors.length > 0) throw new InputError(errors[0]);
+  if (games.length === 1) return new Game(games[0].start, games[0].moves);
+  throw new InputError(`${file ?? "the position"}: expected one game, found ${games.length}`);
+}
+
+export async function main(args: string[]): Promise<number> {
+  const kinds = { ...ENGINE_FLAGS, side: "value" } as const;
+  const { flags, positionals } = parseArguments(shieldDashes(args), kinds, Infinity);
+  const { timeMs = DEFAULT_MOVE_MS, evaluator } = engineSettings(flags);
+  const colour = flags.side && oneOf("--side", flags.side.toLowerCase(), ["black", "white"]);
+  const game = await startingGame(positionals);
+  const human = colour === "black" ? "X" : colour === "white" ? "O" : game.position.side;
+
+  using gpu = await Gpu.open();
+  using engine = await OthelloEngine.create(gpu, { evaluator });
+  using interrupt = catchInterrupt();
+  const { signal } = interrupt;
+  const left = new Promise<undefined>((resolve) =>
+    signal.addEventListener("abort", () => resolve(undefined))
+  );
+  const lines = readLines(Deno.stdin.readable);
+  const ask = async (prompt: string): Promise<string | undefined> => {
+    if (Deno.stdin.isTerminal()) Deno.stderr.writeSync(new TextEncoder().encode(prompt));
+    return (await Promise.race([left, lines.next()]))?.value ?? undefined;
+  };
+  print("Type a square such as f5, or hint, undo or quit.");
+  try {
+    await playHuman(game, { engine, human, timeMs, signal, ask, say: print });
+  } finally {
+    const text = gameLine(game);
+    if (text) print(`Game: ${text}`);
+  }
+  return 0;
+}

@@ -1,0 +1,41 @@
+import { boardString, moveName } from "../../src/othello/notation.ts";
+import type { Review, ReviewedPosition } from "../../src/othello/review.ts";
+
+function nameOrNull(move: number | null | undefined): string | null {
+  return typeof move === "number" ? moveName(move) : null;
+}
+
+function positionJson({ position, analysis, moveNumber, played }: ReviewedPosition): object {
+  const { best, score, exact, winRate, moves, principalLine, simulations, seconds } = analysis;
+  return {
+    moveNumber,
+    board: boardString(position),
+    side: position.side,
+    played: nameOrNull(played),
+    best: nameOrNull(best),
+    score,
+    exact,
+    winRate,
+    principalLine: principalLine.map(moveName),
+    moves: moves.map(({ move, visits, winRate, score, exact }) => (
+      { move: moveName(move), visits, winRate, score, exact }
+    )),
+    simulations,
+    seconds,
+  };
+}
+
+export function reviewsJson(
+  reviews: readonly Review[],
+): { positions: object[]; mistakes: object[] } {
+  return {
+    positions: reviews.flatMap(({ game, positions }) =>
+      positions.map((each) => ({ game: game.number, ...positionJson(each) }))
+    ),
+    mistakes: reviews.flatMap(({ game, mistakes }) =>
+      mistakes.map((each) => (
+        { game: game.number, ...each, played: moveName(each.played), best: moveName(each.best) }
+      ))
+    ),
+  };
+}
