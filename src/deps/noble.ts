@@ -1,4 +1,4 @@
-export type { IField } from "npm:@noble/curves@2.5.1/abstract/modular.js";
+export { type IField, invert, pow } from "npm:@noble/curves@2.5.1/abstract/modular.js";
 export type {
   WeierstrassPoint,
   WeierstrassPointCons,

@@ -1,0 +1,38 @@
+// Cuts scalars into signed digits. It runs twice, as the two halves of a counting sort: first to
+// count each bucket's entries, then, with the counts turned into cursors, to place them.
+#include "Fr.linear"
+#include "Sort"
+#include "msm_tasks.wgsl"
+
+var<uniform> sort: Sort;
+var<storage, read> scalars: array<FrWords>;
+var<storage, read> finite: array<u32>;
+var<storage, read_write> cursors: array<atomic<u32>>;
+var<storage, read_write> entries: array<u32>;
+
+@compute @workgroup_size(WORKGROUP)
+fn main(@builtin(global_invocation_id) id: vec3u) {
+  if id.x >= sort.points || finite[id.x] == 0u { return; }
+  // Of s and r − s, take the smaller, so that −1 is as cheap as 1. Top words that tie leave it
+  // within 2^224 of r/2, which still has a bit fewer than r.
+  let scalar = fr_unpack(scalars[id.x]);
+  let positive = fr_pack(scalar);
+  let negative = fr_pack(fr_neg(scalar));
+  let flipped = negative[1].w < positive[1].w;
+  var low = select(positive[0], negative[0], flipped);
+  var high = select(positive[1], negative[1], flipped);
+
+  let width = sort.window_bits;
+  let base = 1u << width;
+  var carry = 0u;
+  for (var window = 0u; carry != 0u || any((low | high) != vec4u()); window++) {
+    let digit = (low.x & (base - 1u)) + carry;
+    carry = u32(2u * digit > base);
+    low = (low >> vec4u(width)) | (vec4u(low.yzw, high.x) << vec4u(32u - width));
+    high = (high >> vec4u(width)) | (vec4u(high.yzw, 0u) << vec4u(32u - width));
+    let bucket = select(digit, base - digit, carry == 1u);
+    if bucket == 0u { continue; }
+    let position = atomicAdd(&cursors[window * sort.window_slots + bucket], 1u);
+    if sort.placing == 1u { entries[position] = id.x | select(0u, NEGATED, flipped != (carry == 1u)); }
+  }
+}

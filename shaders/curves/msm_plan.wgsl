@@ -1,0 +1,42 @@
+// Turns each bucket into tasks of bounded size, so that work is shared out by points however skewed
+// the scalars are. A bucket with more than MAX_RUN entries is summed in several runs, into spill
+// slots that a tree of merges then joins. Like msm_digits.wgsl, this runs once to count and once to
+// place.
+#include "Sort"
+#include "msm_bins.wgsl"
+#include "msm_tasks.wgsl"
+
+var<uniform> sort: Sort;
+var<storage, read_write> cursors: array<u32>;
+var<storage, read_write> bins: Bins;
+var<storage, read_write> tasks: array<Task>;
+
+@compute @workgroup_size(WORKGROUP)
+fn main(@builtin(global_invocation_id) id: vec3u) {
+  let bucket = id.x;
+  if bucket >= sort.first_spill { return; }
+  var remaining = cursors[bucket];
+  if remaining == 0u { return; }
+  let placing = sort.placing == 1u;
+  var first = 0u;
+  if placing {
+    first = atomicAdd(&bins.entries_taken, remaining);
+    cursors[bucket] = first;
+  }
+
+  // Level 0 is the runs. Each level leaves one sum for each of its tasks, and the last leaves one.
+  for (var level = 0u; remaining > 0u; level++) {
+    let most = select(FAN_IN, MAX_RUN, level == 0u);
+    let sums = (remaining + most - 1u) / most;
+    var destination = bucket;
+    if placing && sums > 1u { destination = sort.first_spill + atomicAdd(&bins.spills_taken, sums); }
+    for (var i = 0u; i < sums; i++) {
+      let count = min(most, remaining - i * most);
+      let bin = select(merge_bin(level - 1u), run_bin(count), level == 0u);
+      let position = atomicAdd(&bins.cursors[bin], 1u);
+      if placing { tasks[position] = Task(first + i * most, count, 1u, destination + i); }
+    }
+    first = destination;
+    remaining = select(sums, 0u, sums == 1u);
+  }
+}

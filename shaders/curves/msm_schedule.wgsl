@@ -1,0 +1,35 @@
+// Turns the bins' counts into cursors, and sizes the dispatches that will run their tasks.
+#include "Launch"
+#include "Sort"
+#include "msm_bins.wgsl"
+
+// Spaced so that each can be bound alone.
+struct SpacedLaunch { @size(256) launch: Launch }
+
+var<uniform> sort: Sort;
+var<storage, read_write> bins: Bins;
+// One for each level of merges, then those that share out the runs.
+var<storage, read_write> launches: array<SpacedLaunch>;
+
+fn launch_of(first: u32, count: u32) -> Launch {
+  return Launch((count + WORKGROUP - 1u) / WORKGROUP, 1u, 1u, first, count, 1u, 0u, 0u);
+}
+
+@compute @workgroup_size(1)
+fn main() {
+  var total = 0u;
+  var runs = 0u;
+  for (var bin = 0u; bin < merge_bin(MERGE_LEVELS); bin++) {
+    let count = atomicExchange(&bins.cursors[bin], total);
+    if bin < merge_bin(0u) {
+      runs += count;
+    } else {
+      launches[bin - merge_bin(0u)].launch = launch_of(total, count);
+    }
+    total += count;
+  }
+  for (var i = MERGE_LEVELS; i < arrayLength(&launches); i++) {
+    let first = min(runs, (i - MERGE_LEVELS) * sort.runs_per_launch);
+    launches[i].launch = launch_of(first, min(runs - first, sort.runs_per_launch));
+  }
+}

@@ -1,0 +1,101 @@
+import {
+  bls12_381,
+  bn254,
+  type WeierstrassPoint,
+  type WeierstrassPointCons,
+} from "../deps/noble.ts";
+import { InputError } from "../gpu/errors.ts";
+import { suggest } from "../io/suggest.ts";
+import { defineField, type Field } from "./field.ts";
+
+export { type Field, rootOfUnity } from "./field.ts";
+
+/** A pairing curve. snarkjs calls these two `bn128` and `bls12381`. */
+export type CurveName = "bn254" | "bls12-381";
+
+/** One of a pairing curve's two groups: G1 lies over the base field and G2 over its extension. */
+export type GroupName = "g1" | "g2";
+
+/** An element of Fq, or of Fq2 = Fq[i] / (i² + 1). */
+export type Coordinate = bigint | { c0: bigint; c1: bigint };
+
+export type Point = WeierstrassPoint<Coordinate>;
+
+export interface Group {
+  readonly name: GroupName;
+  readonly fq: Field;
+  readonly fr: Field;
+  /** How many elements of Fq make a coordinate. */
+  readonly degree: 1 | 2;
+  readonly pointBytes: number;
+  readonly Point: WeierstrassPointCons<Coordinate>;
+  /**
+   * Kernels work on the isomorphic curve y² = x³ + b·scale⁶, reached by (x·scale², y·scale³). The
+   * scale is chosen to make `b3`, three times that curve's constant, too small to need a product.
+   */
+  readonly scale: readonly bigint[];
+  readonly b3: readonly number[];
+}
+
+export interface Curve {
+  readonly name: CurveName;
+  readonly fq: Field;
+  readonly fr: Field;
+  readonly g1: Group;
+  readonly g2: Group;
+}
+
+function defineCurve(
+  name: CurveName,
+  { G1, G2, fq }: Record<"G1" | "G2", { Point: object }> & { fq: Field },
+  twist: Pick<Group, "scale" | "b3">,
+): Curve {
+  const [P1, P2] = [G1.Point, G2.Point] as Group["Point"][];
+  const fr = defineField(P1.Fn.ORDER, 11, 24);
+  const b3 = [3 * Number(P1.CURVE().b)];
+  return {
+    name,
+    fq,
+    fr,
+    g1: { name: "g1", fq, fr, degree: 1, pointBytes: 2 * fq.bytes, Point: P1, scale: [1n], b3 },
+    g2: { name: "g2", fq, fr, degree: 2, pointBytes: 4 * fq.bytes, Point: P2, ...twist },
+  };
+}
+
+export const CURVES: Readonly<Record<CurveName, Curve>> = {
+  "bn254": defineCurve("bn254", { ...bn254, fq: defineField(bn254.fields.Fp.ORDER, 11, 24) }, {
+    b3: [2, 1],
+    scale: [
+      0x2f6cf639ab5521d41a4a8a1e30d7aadf9bddddc30aeeb6cae4bad676ba51380bn,
+      0x217046c24f9318885ecbffff40675398878259b02d4f4e1a7f7e95d6d10fdadfn,
+    ],
+  }),
+  "bls12-381": defineCurve(
+    "bls12-381",
+    { ...bls12_381, fq: defineField(bls12_381.fields.Fp.ORDER, 17, 23) },
+    {
+      b3: [2, 2],
+      scale: [
+        0x9f64800c4c997af191289fe6b29921022cec61a41342277f518a80c214d2fab652cd036108b697526c934ce9eb1bb94n,
+        0n,
+      ],
+    },
+  ),
+};
+
+function requireChoice(what: string, word: string, choices: readonly string[]): void {
+  if (choices.includes(word)) return;
+  const hint = suggest(String(word), choices);
+  throw new InputError(`${what} must be ${choices.join(" or ")}, found "${word}"${hint}`);
+}
+
+/** Looks up a name that came from a caller, who may not have been type-checked. */
+export function curveNamed(curve: CurveName): Curve {
+  requireChoice("curve", curve, Object.keys(CURVES));
+  return CURVES[curve];
+}
+
+export function groupNamed(curve: CurveName, group: GroupName): Group {
+  requireChoice("group", group, ["g1", "g2"]);
+  return curveNamed(curve)[group];
+}

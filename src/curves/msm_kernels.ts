@@ -1,0 +1,61 @@
+import accumulateCode from "../../shaders/curves/msm_accumulate.wgsl" with { type: "text" };
+import binsCode from "../../shaders/curves/msm_bins.wgsl" with { type: "text" };
+import digitsCode from "../../shaders/curves/msm_digits.wgsl" with { type: "text" };
+import foldCode from "../../shaders/curves/msm_fold.wgsl" with { type: "text" };
+import planCode from "../../shaders/curves/msm_plan.wgsl" with { type: "text" };
+import scheduleCode from "../../shaders/curves/msm_schedule.wgsl" with { type: "text" };
+import tasksCode from "../../shaders/curves/msm_tasks.wgsl" with { type: "text" };
+import type { Gpu } from "../gpu/gpu.ts";
+import type { Kernel } from "../gpu/kernel.ts";
+import { defineStruct } from "../gpu/struct.ts";
+import type { Group } from "./curve.ts";
+import { fieldShaders } from "./field_shader.ts";
+import { groupShader } from "./group_shader.ts";
+import { MAX_RUN, MERGE_LEVELS, WORKGROUP } from "./msm_layout.ts";
+import { FAN_IN } from "./msm_reduction.ts";
+
+/** The parameters of the sorting stages. `placing` is 0 while they count, and 1 while they place. */
+export const Sort = defineStruct("Sort", {
+  points: "u32",
+  window_bits: "u32",
+  window_slots: "u32",
+  first_spill: "u32",
+  runs_per_launch: "u32",
+  placing: "u32",
+});
+
+/** A dispatch's workgroup counts, then its tasks, each of which runs in `windows` windows. */
+export const Launch = defineStruct("Launch", {
+  x: "u32",
+  y: "u32",
+  z: "u32",
+  first: "u32",
+  count: "u32",
+  windows: "u32",
+  window_slots: "u32",
+  doublings: "u32",
+});
+
+export type MsmKernels = Record<"digits" | "plan" | "schedule" | "accumulate" | "fold", Kernel>;
+
+/** Sizes and windows are parameters, so each group compiles once. Only the last two are heavy. */
+export async function compileMsm(gpu: Gpu, group: Group): Promise<MsmKernels> {
+  const includes = [
+    { name: "msm_bins.wgsl", code: binsCode },
+    { name: "msm_tasks.wgsl", code: tasksCode },
+    Sort.shader,
+    Launch.shader,
+    groupShader(group),
+    ...fieldShaders(group.fr, "Fr"),
+  ];
+  const constants = { WORKGROUP, MAX_RUN, MERGE_LEVELS, FAN_IN };
+  const compile = (stage: string, code: string): Promise<Kernel> =>
+    gpu.compile({ name: `msm_${stage}.wgsl`, code, includes }, { constants });
+  return {
+    digits: await compile("digits", digitsCode),
+    plan: await compile("plan", planCode),
+    schedule: await compile("schedule", scheduleCode),
+    accumulate: await compile("accumulate", accumulateCode),
+    fold: await compile("fold", foldCode),
+  };
+}
