@@ -41,6 +41,7 @@ export interface ReviewOptions {
 const GAME_POSITION_MS = 200;
 const ENDGAME_MS = 10_000;
 const ENDGAME_EMPTIES = 20;
+const MAX_REMEMBERED = 100_000;
 /** Smaller losses are within the noise of a short search, so they count only when proven. */
 const ESTIMATED_MISTAKE_DISCS = 4;
 
@@ -61,6 +62,19 @@ function mistakeAt(current: ReviewedPosition, next: ReviewedPosition | undefined
   const [loss, proven] = [score - outcome.score, exact && outcome.exact];
   const counts = proven ? loss > 0 : loss >= ESTIMATED_MISTAKE_DISCS;
   return counts ? [{ moveNumber, side, played, best, loss, exact: proven }] : [];
+}
+
+/** The games of a database share their openings, so each position is searched only once. */
+export function remembering(engine: Analyser): Analyser {
+  const known = new Map<string, Analysis>();
+  return {
+    async analyze(position, options): Promise<Analysis> {
+      const key = `${position.own} ${position.foe} ${options.timeMs}`;
+      const analysis = known.get(key) ?? await engine.analyze(position, options);
+      if (known.size < MAX_REMEMBERED && !options.signal?.aborted) known.set(key, analysis);
+      return analysis;
+    },
+  };
 }
 
 export async function reviewGame(

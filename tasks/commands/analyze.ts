@@ -3,7 +3,12 @@ import { Gpu } from "../../src/gpu/gpu.ts";
 import { OthelloEngine } from "../../src/othello/engine.ts";
 import { drawBoard } from "../../src/othello/notation.ts";
 import type { GameRecord } from "../../src/othello/records/record.ts";
-import { type Review, type ReviewedPosition, reviewGame } from "../../src/othello/review.ts";
+import {
+  remembering,
+  type Review,
+  type ReviewedPosition,
+  reviewGame,
+} from "../../src/othello/review.ts";
 import { parseArguments } from "../lib/arguments.ts";
 import { files } from "../lib/files.ts";
 import { catchInterrupt } from "../lib/interrupt.ts";
@@ -62,6 +67,7 @@ export async function main(args: string[]): Promise<number> {
   using engine = await OthelloEngine.create(gpu, { evaluator });
   using interrupt = catchInterrupt();
   const { signal } = interrupt;
+  const analyser = remembering(engine);
   const reviews: Review[] = [];
   using progress = new ProgressDisplay();
   for (const game of games) {
@@ -70,7 +76,7 @@ export async function main(args: string[]): Promise<number> {
         `game ${game.number}, move ${moveNumber}: ${verdict(position, analysis)}`,
         `${drawBoard(position)}\nLine: ${lineText(analysis)}`,
       );
-    const review = await reviewGame(engine, game, { timeMs, signal, onProgress });
+    const review = await reviewGame(analyser, game, { timeMs, signal, onProgress });
     progress[Symbol.dispose]();
     if (review.positions.length === 0) break;
     if (flags.json || flags.report) reviews.push(review);

@@ -2,7 +2,7 @@ import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import { empties, forBlack, PASS, play, START } from "../../src/othello/board.ts";
 import { parseMove } from "../../src/othello/notation.ts";
 import { readRecords } from "../../src/othello/records/read.ts";
-import { reviewGame } from "../../src/othello/review.ts";
+import { remembering, reviewGame } from "../../src/othello/review.ts";
 import { reviewPage } from "../../tasks/othello/review_page.ts";
 import { reviewText } from "../../tasks/othello/review_text.ts";
 import { page } from "../../tasks/report/page.ts";
@@ -73,6 +73,14 @@ Deno.test("a lone endgame gets time to be solved, and a game stays quick", async
   await reviewGame(engine, gameOf("f5"));
   await reviewGame(engine, gameOf(PASS_BOARD), { timeMs: 7 });
   assertEquals(calls.map(({ options }) => options.timeMs), [10_000, 1000, 200, 200, 7]);
+});
+
+Deno.test("positions that games share are searched once", async () => {
+  const { engine, calls } = standInEngine();
+  const analyser = remembering(engine);
+  await reviewGame(analyser, gameOf("f5d6c3"));
+  const { positions } = await reviewGame(analyser, gameOf("f5d6c5"));
+  assertEquals([calls.length, positions.length], [5, 4]);
 });
 
 Deno.test("names and errors stay text in the report", async () => {
