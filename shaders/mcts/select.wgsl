@@ -1,107 +1,100 @@
-// Walks from the root to a leaf by PUCT, leaving a virtual loss on every node of the path.
+// Walks from the root to a leaf, leaving a virtual loss on every node of the path.
+//
+// Reading children is most of the cost, and near the root one simulation changes nothing. So a lane
+// takes a bundle of simulations through the well-visited nodes together, and then each on its own.
 
-#include "wave.wgsl"
+#include "puct.wgsl"
 
-// A node as the lane found it on arrival.
-struct Visit {
-  node: u32,
-  flags: u32,
-  visits: u32,
-  // From 0 to 1, for the player whose move led here.
-  mean: f32,
-}
+// A bundle stays together while it is at most this share of a node's visits.
+const BUNDLE_SHARE = 64u;
+// With bundles of up to 8, this keeps a lane under llvmpipe's 65,535 loop turns.
+const MAX_CHILDREN_READ = 6000u;
 
-struct Choice {
-  child: Visit,
-  // What the children prove about their parent, or UNKNOWN.
+struct Walk {
+  at: Visit,
+  first_child: u32,
+  state: State,
+  depth: u32,
+  children_read: u32,
   proof: u32,
+  invalid: bool,
 }
 
-fn choose(parent: Visit, first_child: u32, rng: ptr<function, u32>) -> Choice {
-  let ahead = parent.flags & IN_FLIGHT_MASK;
-  let total = f32(parent.visits + ahead + 1u);
-  let exploration = settings.exploration * sqrt(total);
-  let first_play = 1.0 - parent.mean - settings.first_play_reduction;
-  // Lanes in lockstep read the same counts and would all take one path. Each knows from its ticket
-  // how many are ahead of it, and guesses at random where those have gone.
-  let unseen = 2.0 * f32(min(ahead, settings.lockstep_lanes)) / total;
-
-  var best = Visit();
-  var best_score = -2.0;
-  var best_proven = 0u;
-  var all_proven = true;
-  for (var child = first_child; child != NO_NODE;) {
-    let flags = node_get(child, FLAGS);
-    let sibling = node_get(child, SIBLING);
-    let visits = node_get(child, VISITS);
-    let sum = f32(node_get(child, SCORE)) / f32(WIN) + first_play;
-    let prior = prior_in(sibling);
-    let done = f32(i32(visits));
-    let seen = f32(i32(flags & IN_FLIGHT_MASK));
-    let in_flight = seen + unseen * (done + prior * f32(ahead + 1u)) * random_fraction(rng);
-    let proven = is_proven(flags);
-    let mean = select(sum / (1.0 + done + settings.virtual_loss * in_flight), 0.5, proven);
-    let puct = mean + exploration * prior / (1.0 + done + in_flight);
-    let score = select(puct, -1.5, proven & (proven_value(flags) < DRAW));
-    if score > best_score {
-      best_score = score;
-      best = Visit(child, flags, visits, sum / (1.0 + done));
-    }
-    best_proven = max(best_proven, proven_value(flags));
-    all_proven &= proven;
-    child = sibling & LINK_MASK;
-  }
-  return Choice(best, select(UNKNOWN, WIN - best_proven, all_proven | (best_proven > DRAW)));
+fn at_path_cap(walk: Walk) -> bool {
+  return (walk.depth == MAX_DEPTH) | (walk.children_read > MAX_CHILDREN_READ);
 }
 
-@compute @workgroup_size(LANES)
-fn main(@builtin(global_invocation_id) id: vec3u) {
-  let lane = id.x;
-  if lane >= control.budget || control.halt != HALT_RUNNING {
-    descents[lane].leaf = NO_NODE;
-    return;
-  }
-  var rng = random_seed(random_seed(control.seed + control.waves * 0x9e3779b9u) + lane);
-  var state = states[0];
-  let root = control.root;
-  var at = Visit(root, node_add(root, FLAGS, 1u), node_get(root, VISITS), node_mean(root));
-  var first_child = node_link(root, CHILD);
-  var depth = 0u;
-  var proof = UNKNOWN;
-  var invalid = false;
-  while first_child != NO_NODE && !is_proven(at.flags) && depth < MAX_DEPTH {
-    let choice = choose(at, first_child, &rng);
-    proof = choice.proof;
-    invalid = !pool_is_live(choice.child.flags);
-    if proof != UNKNOWN || invalid {
+fn descend(start: Walk, bundle: u32, min_visits: u32, rng: ptr<function, u32>) -> Walk {
+  var walk = start;
+  loop {
+    let ended = (walk.first_child == NO_NODE) | is_proven(walk.at.flags) | at_path_cap(walk);
+    if ended | (walk.at.visits < min_visits) {
       break;
     }
-    at = choice.child;
-    at.flags = node_add(at.node, FLAGS, 1u);
-    let link = node_get(at.node, CHILD);
-    state = game_play(state, link >> LINK_BITS);
-    first_child = link & LINK_MASK;
-    depth++;
+    let choice = choose(walk.at, walk.first_child, bundle, rng);
+    walk.proof = choice.proof;
+    walk.invalid = !pool_is_live(choice.child.flags);
+    if (walk.proof != UNKNOWN) | walk.invalid {
+      break;
+    }
+    walk.at = choice.child;
+    walk.at.flags = node_add(walk.at.node, FLAGS, bundle);
+    let link = node_get(walk.at.node, CHILD);
+    walk.state = game_play(walk.state, link >> LINK_BITS);
+    walk.first_child = link & LINK_MASK;
+    walk.depth++;
+    walk.children_read += choice.children;
   }
+  return walk;
+}
 
-  let value = select(proof, proven_value(at.flags), is_proven(at.flags));
-  var ending = select(COUNT_ENDED_CHILDLESS, COUNT_ENDED_AT_PATH_CAP, depth == MAX_DEPTH);
-  ending = select(ending, COUNT_ENDED_INVALID, invalid);
+// Hands the leaf to the next stages, and locks it if it is to be expanded or proven.
+fn arrive(index: u32, walk: Walk, seed: u32) {
+  let at = walk.at;
+  let value = select(walk.proof, proven_value(at.flags), is_proven(at.flags));
+  var ending = select(COUNT_ENDED_CHILDLESS, COUNT_ENDED_AT_PATH_CAP, at_path_cap(walk));
+  ending = select(ending, COUNT_ENDED_INVALID, walk.invalid);
   ending = select(ending, COUNT_ENDED_TERMINAL, value != UNKNOWN);
-  count(lane, ending, 1u);
+  count(index, ending, 1u);
 
-  let ripe = depth == 0u || at.visits + (at.flags & IN_FLIGHT_MASK) >= control.threshold;
+  let ripe = (walk.depth == 0u) | (at.visits + (at.flags & IN_FLIGHT_MASK) >= control.threshold);
   var collided = false;
-  if proof != UNKNOWN || (ending == COUNT_ENDED_CHILDLESS && ripe) {
+  if (walk.proof != UNKNOWN) | ((ending == COUNT_ENDED_CHILDLESS) & ripe) {
     collided = (atomicOr(&pool_nodes[pool_word(at.node, FLAGS)], LOCKED) & LOCKED) != 0u;
     if !collided {
-      descents[atomicAdd(&control.requests, 1u)].request = lane;
+      descents[atomicAdd(&control.requests, 1u)].request = index;
     }
   }
-  descents[lane].leaf = at.node;
-  descents[lane].depth = depth;
-  descents[lane].value = value;
-  descents[lane].seed = random_seed(rng);
-  descents[lane].collided = u32(collided);
-  states[1u + lane] = state;
+  descents[index].leaf = at.node;
+  descents[index].depth = walk.depth;
+  descents[index].value = value;
+  descents[index].seed = seed;
+  descents[index].collided = u32(collided);
+  states[1u + index] = walk.state;
+}
+
+@compute @workgroup_size(LANES / BUNDLE)
+fn main(@builtin(global_invocation_id) id: vec3u) {
+  let first = id.x * BUNDLE;
+  let budget = select(0u, control.budget, control.halt == HALT_RUNNING);
+  let bundle = min(budget - min(budget, first), BUNDLE);
+  for (var idle = bundle; idle < BUNDLE; idle++) {
+    descents[first + idle].leaf = NO_NODE;
+  }
+  if bundle == 0u {
+    return;
+  }
+  var rng = random_seed(random_seed(control.seed + control.waves * 0x9e3779b9u) + id.x);
+  let root = control.root;
+  var walk = Walk();
+  walk.at = Visit(root, node_add(root, FLAGS, bundle), node_get(root, VISITS), node_mean(root));
+  walk.first_child = node_link(root, CHILD);
+  walk.state = states[0];
+  walk.proof = UNKNOWN;
+  walk = descend(walk, bundle, BUNDLE * BUNDLE_SHARE, &rng);
+  for (var member = 0u; member < bundle; member++) {
+    let own = descend(walk, 1u, 0u, &rng);
+    arrive(first + member, own, random_seed(rng + member));
+    walk.at.flags++;
+  }
 }

@@ -2,6 +2,7 @@ import countersCode from "../../shaders/mcts/counters.wgsl" with { type: "text" 
 import evaluateCode from "../../shaders/mcts/evaluate.wgsl" with { type: "text" };
 import expandCode from "../../shaders/mcts/expand.wgsl" with { type: "text" };
 import pruneCode from "../../shaders/mcts/prune.wgsl" with { type: "text" };
+import puctCode from "../../shaders/mcts/puct.wgsl" with { type: "text" };
 import queueCode from "../../shaders/mcts/prune_queue.wgsl" with { type: "text" };
 import recycleCode from "../../shaders/mcts/recycle.wgsl" with { type: "text" };
 import rerootCode from "../../shaders/mcts/reroot.wgsl" with { type: "text" };
@@ -44,11 +45,14 @@ export async function compileSearch(gpu: Gpu, game: Game): Promise<SearchKernels
     { name: "tree.wgsl", code: treeCode },
     { name: "counters.wgsl", code: countersCode },
     { name: "wave.wgsl", code: waveCode },
+    { name: "puct.wgsl", code: puctCode },
     { name: "prune_queue.wgsl", code: queueCode },
   ];
+  // A GPU has lanes to spare, and a CPU has not.
+  const constants = { BUNDLE: gpu.adapter.software ? 8 : 1 };
   const kernels = Object.entries(SOURCES).map(async ([role, [name, code, entry]]) => [
     role,
-    await gpu.compile({ name, code, includes }, { entry }),
+    await gpu.compile({ name, code, includes }, { entry, constants }),
   ]);
   return Object.fromEntries(await Promise.all(kernels));
 }

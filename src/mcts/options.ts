@@ -71,7 +71,7 @@ export function planSearch({ adapter }: Gpu, game: Game, options: SearchOptions)
   const { recycle = true, lowWater = 0.05, protectMargin = 0.15 } = options.pressure ?? {};
   const { protectVisits = 512, earlyMoveVisits = 50_000 } = options.pressure ?? {};
   const capacity = whole("maxNodes", options.maxNodes ?? 2_000_000, [MIN_NODES, MAX_NODES]);
-  const waveSize = whole("waveSize", tuned("waveSize", adapter.software ? 4096 : 16_384), [
+  const waveSize = whole("waveSize", tuned("waveSize", adapter.software ? 8192 : 16_384), [
     64,
     MAX_WAVE,
   ]);
