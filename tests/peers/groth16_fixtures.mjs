@@ -1,6 +1,6 @@
-// Remakes tests/groth16/fixtures with circom and snarkjs alone. The keys are for tests only.
-// Usage: node tests/peers/groth16_fixtures.mjs
-import { copyFileSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+// Remakes tests/groth16/fixtures and the doctor's samples with circom and snarkjs alone. The keys
+// are for tests only. Usage: node tests/peers/groth16_fixtures.mjs && deno fmt
+import { copyFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -8,8 +8,10 @@ import { curves, groth16, plonk, powersOfTau, wtns, zKey } from "snarkjs";
 import { compileCircuit, PEER_CURVES } from "./circom.mjs";
 
 const FIXTURES = fileURLToPath(new URL("../groth16/fixtures", import.meta.url));
+const SAMPLES = new URL("../../tasks/checks/groth16_samples.json", import.meta.url);
 const INPUT = { x: "123456789123456789", matrix: [[7, -2], [3, 5]], determinant: 41 };
 
+const samples = {};
 for (const [name, peerName] of Object.entries(PEER_CURVES)) {
   const work = mkdtempSync(join(tmpdir(), "kiln-fixtures-"));
   const [scratch, kept] = [(file) => join(work, file), (file) => join(FIXTURES, name, file)];
@@ -35,6 +37,9 @@ for (const [name, peerName] of Object.entries(PEER_CURVES)) {
   keepJson("verification_key.json", await zKey.exportVerificationKey(kept("circuit.zkey")));
   keepJson("proof.json", proof);
   keepJson("public.json", publicSignals);
+  const base64 = (file) => readFileSync(kept(file), "base64");
+  samples[name] = { zkey: base64("circuit.zkey"), witness: base64("witness.wtns") };
   await curve.terminate();
   rmSync(work, { recursive: true });
 }
+writeFileSync(SAMPLES, JSON.stringify(samples, null, 2));

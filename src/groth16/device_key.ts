@@ -1,0 +1,46 @@
+import type { Gpu } from "../gpu/gpu.ts";
+import type { Handle } from "../runtime/stream.ts";
+import type { DeviceJob, DeviceSums, Submit } from "./device_job.ts";
+import { type DeviceKeyOptions, type MemoryPlan, planMemory } from "./memory_plan.ts";
+import { loadResident } from "./resident_key.ts";
+import { loadSliced } from "./sliced_key.ts";
+import { requireWitnessFits } from "./wtns.ts";
+import type { KeyHeader, ProvingKey } from "./zkey.ts";
+
+/** The device stage of proving: sparse products, transforms and multi-scalar multiplications. */
+export class DeviceKey implements Disposable {
+  readonly #submit: Submit;
+  readonly #owned: DisposableStack;
+
+  private constructor(
+    readonly header: KeyHeader,
+    readonly plan: MemoryPlan,
+    { submit, owned }: { submit: Submit; owned: DisposableStack },
+  ) {
+    this.#submit = submit;
+    this.#owned = owned;
+  }
+
+  /** What `load` would take. It allocates nothing. */
+  static plan(gpu: Gpu, key: ProvingKey, options?: DeviceKeyOptions): MemoryPlan {
+    return planMemory(gpu, key, options);
+  }
+
+  /** A sliced key goes on reading its file, which must stay open. */
+  static async load(gpu: Gpu, key: ProvingKey, options?: DeviceKeyOptions): Promise<DeviceKey> {
+    const plan = planMemory(gpu, key, options);
+    using owner = new DisposableStack();
+    const submit = await (plan.sliced ? loadSliced : loadResident)(gpu, { key, plan }, owner);
+    return new DeviceKey(key.header, plan, { submit, owned: owner.move() });
+  }
+
+  /** Returns at once, and the job's data may then be reused. Jobs run in order. */
+  submit(job: DeviceJob): Handle<DeviceSums> {
+    requireWitnessFits(this.header, job.witness);
+    return this.#submit(job);
+  }
+
+  [Symbol.dispose](): void {
+    this.#owned.dispose();
+  }
+}

@@ -1,0 +1,58 @@
+import { OutOfMemoryError } from "../gpu/errors.ts";
+import type { Gpu } from "../gpu/gpu.ts";
+import { DeviceKey } from "./device_key.ts";
+import { Finisher } from "./finisher.ts";
+import { planMemory } from "./memory_plan.ts";
+import type { ProofResult } from "./proof_json.ts";
+import type { ProverOptions } from "./prover.ts";
+import { publicValues, type Witness } from "./wtns.ts";
+import type { ProvingKey } from "./zkey.ts";
+
+/** With no budget given, a device that turns out to be too small gets half as much, and so on. */
+async function loadToFit(gpu: Gpu, key: ProvingKey, budget?: number): Promise<DeviceKey> {
+  for (let memoryBytes = budget;;) {
+    const { residentBytes, jobBytes } = planMemory(gpu, key, { memoryBytes });
+    try {
+      return await DeviceKey.load(gpu, key, { memoryBytes });
+    } catch (error) {
+      if (budget !== undefined || !(error instanceof OutOfMemoryError)) throw error;
+      memoryBytes = Math.floor((residentBytes + jobBytes) / 2);
+      try {
+        planMemory(gpu, key, { memoryBytes });
+      } catch {
+        throw error;
+      }
+    }
+  }
+}
+
+/** The device stage and the host stage, one after the other, over a key and witnesses already read. */
+export class KeyProver implements Disposable {
+  private constructor(
+    private readonly device: DeviceKey,
+    private readonly finisher: Finisher,
+    private readonly options: ProverOptions,
+  ) {}
+
+  static async load(gpu: Gpu, key: ProvingKey, options: ProverOptions): Promise<KeyProver> {
+    options.onStage?.("loading the key");
+    const finisher = Finisher.create(key.header);
+    return new KeyProver(await loadToFit(gpu, key, options.memoryBytes), finisher, options);
+  }
+
+  async prove(witness: Witness): Promise<ProofResult> {
+    const { check = true, onStage } = this.options;
+    onStage?.(this.device.plan.sliced ? "proving in slices" : "proving");
+    const handle = this.device.submit({ witness });
+    const signals = publicValues(this.device.header, witness);
+    // The device is at work meanwhile.
+    if (check) this.finisher.prepareCheck();
+    const sums = await handle.wait();
+    if (check) onStage?.("checking the proof");
+    return this.finisher.finish({ sums, publicValues: signals }, { check });
+  }
+
+  [Symbol.dispose](): void {
+    this.device[Symbol.dispose]();
+  }
+}

@@ -1,0 +1,103 @@
+/** Groth16's verification equation: e(A, B) = e(α, β) · e(Σ xᵢ·ICᵢ, γ) · e(C, δ). */
+import type { Curve, Group, Point } from "../curves/curve.ts";
+import { pointFrom } from "../curves/points.ts";
+import { bls12_381, bn254 } from "../deps/noble.ts";
+
+export interface VerifierPoints {
+  readonly curve: Curve;
+  readonly alpha: Point;
+  readonly beta: Point;
+  readonly gamma: Point;
+  readonly delta: Point;
+  readonly ic: readonly Point[];
+}
+
+export interface ProofPoints {
+  readonly a: Point;
+  readonly b: Point;
+  readonly c: Point;
+}
+
+type Pairing = Pick<typeof bn254, "G2" | "fields" | "utils" | "millerLoopBatch">;
+/** The lines of a G2 point's Miller loop; none for infinity. */
+type Lines = ReturnType<Pairing["utils"]["calcPairingPrecomputes"]> | undefined;
+type Fp12 = ReturnType<Pairing["millerLoopBatch"]>;
+
+/** No point of either group has y = 0. noble throws on such a one, or takes (0, 0) for infinity. */
+export function affinePoint(group: Group, coordinates: bigint[]): Point | undefined {
+  const y = coordinates.slice(coordinates.length / 2);
+  return y.every((value) => value === 0n) ? undefined : pointFrom(group, coordinates);
+}
+
+export function isOnCurve({ Point }: Group, point: Point): boolean {
+  if (point.is0()) return true;
+  const { Fp } = Point;
+  const { x, y } = point.toAffine();
+  return Fp.eql(Fp.sqr(y), Fp.add(Fp.mul(Fp.sqr(x), x), Point.CURVE().b));
+}
+
+/** Why a point is not an element of its group, if it is not. */
+export function membershipFault(group: Group, point: Point): string | undefined {
+  if (!isOnCurve(group, point)) return "is not on the curve";
+  return point.is0() || point.isTorsionFree() ? undefined : "is outside the subgroup";
+}
+
+/** Does once what every check under one key shares. */
+export class PairingCheck {
+  readonly #key: VerifierPoints;
+  readonly #pairing: Pairing;
+  readonly #gamma: Lines;
+  readonly #delta: Lines;
+  readonly #alphaBeta: Fp12;
+
+  constructor(key: VerifierPoints) {
+    this.#key = key;
+    this.#pairing = key.curve.name === "bn254" ? bn254 : bls12_381;
+    this.#gamma = this.#linesOf(key.gamma);
+    this.#delta = this.#linesOf(key.delta);
+    this.#alphaBeta = this.#millerLoop([[key.alpha, this.#linesOf(key.beta)]]);
+  }
+
+  /** Why a proof is invalid, or `undefined` if it is valid. */
+  fault(signals: readonly bigint[], { a, b, c }: ProofPoints): string | undefined {
+    const { curve: { fr, g1, g2 }, ic } = this.#key;
+    if (signals.length !== ic.length - 1) {
+      return `the key expects ${ic.length - 1} public signals, found ${signals.length}`;
+    }
+    const outside = signals.findIndex((signal) => signal < 0n || signal >= fr.modulus);
+    if (outside >= 0) return `public signal ${outside} is outside the field`;
+    for (const [name, group, point] of [["a", g1, a], ["b", g2, b], ["c", g1, c]] as const) {
+      const fault = membershipFault(group, point);
+      if (fault) return `pi_${name} ${fault}`;
+    }
+    const { Fp12 } = this.#pairing.fields;
+    const product = this.#millerLoop([
+      [a.negate(), this.#linesOf(b)],
+      [this.#publicSum(signals), this.#gamma],
+      [c, this.#delta],
+    ]);
+    const total = Fp12.mul(product, this.#alphaBeta);
+    const holds = !Fp12.is0(total) && Fp12.eql(Fp12.finalExponentiate(total), Fp12.ONE);
+    return holds ? undefined : "the pairing equation does not hold";
+  }
+
+  /** The time follows the signals' lengths, so bits cost one addition at most. */
+  #publicSum(signals: readonly bigint[]): Point {
+    const [constant, ...points] = this.#key.ic;
+    return points.reduce((sum, point, i) => sum.add(point.multiplyUnsafe(signals[i])), constant);
+  }
+
+  #linesOf(point: Point): Lines {
+    if (point.is0()) return undefined;
+    return this.#pairing.utils.calcPairingPrecomputes(point as Pairing["G2"]["Point"]["BASE"]);
+  }
+
+  /** A pair that holds infinity contributes 1. */
+  #millerLoop(pairs: readonly (readonly [Point, Lines])[]): Fp12 {
+    return this.#pairing.millerLoopBatch(pairs.flatMap(([point, lines]) => {
+      if (!lines || point.is0()) return [];
+      const { x, y } = point.toAffine();
+      return [[lines, x as bigint, y as bigint]];
+    }));
+  }
+}

@@ -1,0 +1,150 @@
+import type { Gpu } from "../gpu/gpu.ts";
+import type { ByteSource } from "../io/byte_source.ts";
+import { sourceOf } from "../io/sources.ts";
+import { Circuit } from "./circuit.ts";
+import { type CircuitInput, parseCircuitInput } from "./input.ts";
+import { KeyProver } from "./key_prover.ts";
+import type { ProofResult } from "./proof_json.ts";
+import { readWitness, requireWitnessFits, type Witness } from "./wtns.ts";
+import { readProvingKey } from "./zkey.ts";
+
+/** Options of a {@linkcode Prover}, {@linkcode prove} and {@linkcode fullProve}. */
+export interface ProverOptions {
+  /** Whether each proof is verified before it is returned. The default is `true`. */
+  readonly check?: boolean;
+  /**
+   * The device memory to stay within; a key that needs more is proved in slices. The default is
+   * 2 GiB, or less if the device runs out while the key loads.
+   */
+  readonly memoryBytes?: number;
+  /** Told in a few words what is about to be done, for showing to a person. */
+  readonly onStage?: (stage: string) => void;
+}
+
+/** A circuit's witness generator and what to run it on. */
+export interface WitnessRecipe {
+  /** The input signals, or the text of `input.json`, whose numbers are then read exactly. */
+  readonly input: CircuitInput | string;
+  /** The `.wasm` that circom 2 made. Compile it once when there are many inputs. */
+  readonly wasm: Uint8Array | WebAssembly.Module;
+}
+
+async function generate({ input, wasm }: WitnessRecipe, options: ProverOptions): Promise<Witness> {
+  options.onStage?.("computing the witness");
+  const signals = typeof input === "string" ? parseCircuitInput(input) : input;
+  return await (await Circuit.load(wasm)).witness(signals);
+}
+
+/**
+ * Makes Groth16 proofs under one key, which it keeps on the device. Calls may overlap.
+ *
+ * @example
+ * ```ts
+ * import { Gpu, Prover } from "../../mod.ts";
+ *
+ * const folder = "tests/groth16/fixtures/bn254";
+ * using gpu = await Gpu.open();
+ * using prover = await Prover.load(gpu, await Deno.readFile(`${folder}/circuit.zkey`));
+ * const wasm = await Deno.readFile(`${folder}/circuit.wasm`);
+ * for (const x of [2, 3]) {
+ *   const input = { x, matrix: [[1, 2], [3, 4]], determinant: -2 };
+ *   const { publicSignals } = await prover.fullProve({ input, wasm });
+ *   console.log(publicSignals[0]); // 13, then 32
+ * }
+ * ```
+ */
+export class Prover implements Disposable {
+  readonly #prover: KeyProver;
+  readonly #options: ProverOptions;
+
+  private constructor(prover: unknown, options: ProverOptions) {
+    this.#prover = prover as KeyProver;
+    this.#options = options;
+  }
+
+  /**
+   * Streams a `.zkey` to the device. A key that does not fit `memoryBytes` is read again for each
+   * proof, so keep its source open for as long as the prover.
+   */
+  static async load(
+    gpu: Gpu,
+    zkey: Uint8Array | ByteSource,
+    options: ProverOptions = {},
+  ): Promise<Prover> {
+    const key = await readProvingKey(sourceOf(zkey));
+    return new Prover(await KeyProver.load(gpu, key, options), options);
+  }
+
+  /** Proves a `.wtns` file. One that does not satisfy the circuit gives a {@linkcode ProofError}. */
+  async prove(witness: Uint8Array | ByteSource): Promise<ProofResult> {
+    return await this.#prover.prove(await readWitness(sourceOf(witness)));
+  }
+
+  /** Computes a witness on the calling thread, and proves it. */
+  async fullProve(recipe: WitnessRecipe): Promise<ProofResult> {
+    return await this.#prover.prove(await generate(recipe, this.#options));
+  }
+
+  /** Releases the key's device memory. */
+  [Symbol.dispose](): void {
+    this.#prover[Symbol.dispose]();
+  }
+}
+
+async function proveOnce(
+  gpu: Gpu,
+  { zkey, witness }: { zkey: Uint8Array | ByteSource; witness: Witness },
+  options: ProverOptions,
+): Promise<ProofResult> {
+  const key = await readProvingKey(sourceOf(zkey));
+  requireWitnessFits(key.header, witness);
+  using prover = await KeyProver.load(gpu, key, options);
+  return await prover.prove(witness);
+}
+
+/**
+ * Makes one proof from the contents of a `.zkey` and a `.wtns` file, as `snarkjs.groth16.prove` does.
+ *
+ * @example
+ * ```ts
+ * import { Gpu, prove } from "../../mod.ts";
+ *
+ * const read = (name: string) => Deno.readFile(`tests/groth16/fixtures/bn254/${name}`);
+ * using gpu = await Gpu.open();
+ * const files = { zkey: await read("circuit.zkey"), witness: await read("witness.wtns") };
+ * const { proof, publicSignals } = await prove(gpu, files);
+ * console.log(proof.pi_a, publicSignals);
+ * ```
+ */
+export async function prove(
+  gpu: Gpu,
+  { zkey, witness }: { zkey: Uint8Array | ByteSource; witness: Uint8Array | ByteSource },
+  options: ProverOptions = {},
+): Promise<ProofResult> {
+  return await proveOnce(gpu, { zkey, witness: await readWitness(sourceOf(witness)) }, options);
+}
+
+/**
+ * Computes a witness and makes one proof of it, as `snarkjs.groth16.fullProve` does.
+ *
+ * @example
+ * ```ts
+ * import { fullProve, Gpu } from "../../mod.ts";
+ *
+ * const read = (name: string) => Deno.readFile(`tests/groth16/fixtures/bn254/${name}`);
+ * using gpu = await Gpu.open();
+ * const { publicSignals } = await fullProve(gpu, {
+ *   input: { x: "0x10", matrix: [[1, 0], [0, 1]], determinant: 1 },
+ *   wasm: await read("circuit.wasm"),
+ *   zkey: await read("circuit.zkey"),
+ * });
+ * console.log(publicSignals); // ["4098", "1"]
+ * ```
+ */
+export async function fullProve(
+  gpu: Gpu,
+  { zkey, ...recipe }: WitnessRecipe & { zkey: Uint8Array | ByteSource },
+  options: ProverOptions = {},
+): Promise<ProofResult> {
+  return await proveOnce(gpu, { zkey, witness: await generate(recipe, options) }, options);
+}

@@ -1,0 +1,62 @@
+import code from "../../shaders/groth16/multiply_subtract.wgsl" with { type: "text" };
+import { encodeIntegers } from "../curves/bytes.ts";
+import { CURVES, rootOfUnity } from "../curves/curve.ts";
+import { fieldShader } from "../curves/field_shader.ts";
+import { NttPlan } from "../curves/ntt_plan.ts";
+import type { Recorder } from "../runtime/recorder.ts";
+import { SCALAR_BYTES } from "./curve_names.ts";
+import { type Vectors, WORKGROUP_SIZE } from "./vectors.ts";
+import type { KeyHeader } from "./zkey.ts";
+
+/** Who multiplies the matrices by the witness, or sums the B points. */
+export type Place = "device" | "host";
+
+/** A key stores each coefficient times this. */
+const COEFFICIENT_SCALE = 1n << 512n;
+
+/** Each of the two transforms has a table and a scratch vector. */
+export function quotientBytes({ domainSize }: KeyHeader): number {
+  return 4 * domainSize * SCALAR_BYTES;
+}
+
+/**
+ * Turns `a` and `b` into the scalars of the H points: a·b − c on the odd powers of a 2n-th root of
+ * unity, where c agrees with a·b on the even powers. snarkjs's H points hold the division.
+ */
+export async function recordQuotient(
+  recorder: Recorder,
+  { a, b, h }: Vectors,
+  { header, products }: { header: KeyHeader; products: Place },
+): Promise<void> {
+  const curve = CURVES[header.curve];
+  const { fr } = curve;
+  const size = header.domainSize;
+  const shader = { name: "multiply_subtract.wgsl", code, includes: [fieldShader(fr, "Fr")] };
+  const kernel = await recorder.gpu.compile(shader, { constants: { WORKGROUP_SIZE } });
+  const multiplySubtract = (value: bigint): void => {
+    const factor = recorder.uniform(encodeIntegers([value], SCALAR_BYTES));
+    recorder.dispatch(kernel, { a, b, c: h, factor }, Math.ceil(size / WORKGROUP_SIZE));
+  };
+
+  // Constant factors are left to pile up. a and b come in times `scale`, the transforms multiply by
+  // n, and a device product divides by the radix. c is given one more n so that it matches a·b, and
+  // the last product takes them all out.
+  const { Fn } = curve.g1.Point;
+  const [radix, n] = [Fn.create(fr.radix), BigInt(size)];
+  const scale = products === "host" ? 1n : Fn.div(Fn.create(COEFFICIENT_SCALE), radix);
+  const toCoefficients = await NttPlan.create(recorder, {
+    curve,
+    size,
+    inverse: true,
+    unscaled: true,
+  });
+  const toCoset = await NttPlan.create(recorder, { curve, size, coset: rootOfUnity(fr, 2 * size) });
+  recorder.clear(h);
+  multiplySubtract(Fn.mul(radix, n));
+  for (const vector of [a, b, h]) {
+    toCoefficients.record(vector);
+    toCoset.record(vector);
+    recorder.split();
+  }
+  multiplySubtract(Fn.sqr(Fn.div(radix, Fn.mul(scale, n))));
+}

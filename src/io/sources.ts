@@ -1,0 +1,31 @@
+/** Views of bytes as a {@linkcode ByteSource}. None of them reads anything until it is asked to. */
+import { InputError } from "../gpu/errors.ts";
+import type { ByteSource } from "./byte_source.ts";
+
+function bounded(size: number, read: ByteSource["read"]): ByteSource {
+  return {
+    size,
+    async read(offset: number, length: number): Promise<Uint8Array> {
+      if (offset + length > size) throw new InputError("the file ends early");
+      return await read(offset, length);
+    },
+  };
+}
+
+export function sourceOf(data: Uint8Array | ByteSource): ByteSource {
+  if (data instanceof Uint8Array) {
+    return bounded(data.length, (at, length) => Promise.resolve(data.subarray(at, at + length)));
+  }
+  if (typeof data?.read === "function") return data;
+  throw new InputError("expected a file's contents, as a Uint8Array or a ByteSource");
+}
+
+export function partOf(source: ByteSource, offset: number, size: number): ByteSource {
+  return bounded(size, (at, length) => source.read(offset + at, length));
+}
+
+/** Little-endian words, copied only if they are not aligned. */
+export function wordsOf(bytes: Uint8Array): Uint32Array {
+  const aligned = bytes.byteOffset % 4 === 0 ? bytes : new Uint8Array(bytes);
+  return new Uint32Array(aligned.buffer, aligned.byteOffset, bytes.length / 4);
+}
