@@ -51,17 +51,28 @@ function defaultTimeMs({ start, moves }: GameRecord): number {
   return empties(start) <= ENDGAME_EMPTIES ? ENDGAME_MS : DEFAULT_MOVE_MS;
 }
 
-function mistakeAt(current: ReviewedPosition, next: ReviewedPosition | undefined): Mistake[] {
-  const { position: { side }, analysis: { best, score, exact, moves }, moveNumber, played } =
-    current;
-  if (played === undefined || best === null || played === best) return [];
-  // A poor move gets few visits, so unless it is proven the search that followed it knows better.
-  const outcome = moves.find(({ move, exact }) => move === played && exact) ??
-    (next && { score: -next.analysis.score, exact: next.analysis.exact });
-  if (!outcome) return [];
-  const [loss, proven] = [score - outcome.score, exact && outcome.exact];
-  const counts = proven ? loss > 0 : loss >= ESTIMATED_MISTAKE_DISCS;
-  return counts ? [{ moveNumber, side, played, best, loss, exact: proven }] : [];
+/** A poor move gets few visits, so if it was played, the search that followed it knows better. */
+function withHindsight(current: ReviewedPosition, next?: ReviewedPosition): ReviewedPosition {
+  const { analysis, played } = current;
+  if (!next || played === analysis.best) return current;
+  const { score, exact, winRate } = next.analysis;
+  const moves = analysis.moves.map((each) =>
+    each.move === played && !each.exact
+      ? { ...each, score: 0 - score, exact, winRate: 1 - winRate }
+      : each
+  );
+  return { ...current, analysis: { ...analysis, moves } };
+}
+
+function mistakeAt(
+  { position: { side }, analysis, moveNumber, played }: ReviewedPosition,
+): Mistake[] {
+  const { best, score, moves } = analysis;
+  const chosen = moves.find(({ move }) => move === played);
+  if (!chosen || best === null || played === best) return [];
+  const [loss, exact] = [score - chosen.score, analysis.exact && chosen.exact];
+  const counts = exact ? loss > 0 : loss >= ESTIMATED_MISTAKE_DISCS;
+  return counts ? [{ moveNumber, side, played: chosen.move, best, loss, exact }] : [];
 }
 
 /** The games of a database share their openings, so each position is searched only once. */
@@ -96,6 +107,6 @@ export async function reviewGame(
     positions.push({ ...place, analysis });
     if (place.played !== PASS) moveNumber++;
   }
-  const mistakes = positions.flatMap((current, index) => mistakeAt(current, positions[index + 1]));
-  return { game, positions, mistakes };
+  const revised = positions.map((current, index) => withHindsight(current, positions[index + 1]));
+  return { game, positions: revised, mistakes: revised.flatMap(mistakeAt) };
 }
