@@ -111,6 +111,8 @@ Deno.test("a faulty game is named with its move, and the others are kept", () =>
   assertFault([good, good.slice(2), good].join("\n"), /game 2 .*expected "\(;"/, [1, 3]);
   assertFault(good.replace("W[d6", "B[d6"), /move 2: it is White's turn/);
   assertFault("f5d6\na1\nc4", /game 2 \(line 2\): move 1: a1 is illegal/, [1, 3]);
+  assertFault("f5d6\nc3d3\na1f4\nc5b3\nc4", /game 1 \(line 1\): move 5: a1 is illegal/, [2]);
+  assertFault("e6f4e3f6\ng5d6e7f5c5\na1\nc4", /game 2 \(line 3\): move 1/, [1, 3]);
   assertFault("f5d6i9", /move 3: expected a square .* found "i9"/);
   assertFault("f5d6c33", /move 3: expected a square/);
   assertFault(`${WIPEOUT}a1`, /move 10: a1 is illegal; the game is over/);

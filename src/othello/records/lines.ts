@@ -1,10 +1,12 @@
 /** Plain text: transcripts and boards, OBF included, usually one to a line. */
 import { InputError } from "../../gpu/errors.ts";
-import { isStart, legalMoves, mustPass, PASS, play, type Position, START } from "../board.ts";
+import { isOver, isStart, START } from "../board.ts";
 import { boardString, parseBoard, parseMove, transcript } from "../notation.ts";
 import { type Entry, type GameRecord, Replay, requireGameCount } from "./record.ts";
 
 const MAX_LINE_LENGTH = 10_000;
+// Sixty discs and as many passes. It bounds the replays that a wrapped game costs.
+const MAX_MOVES = 120;
 const CELL = "[-.xo*bw]";
 const BOARD_START = new RegExp(`^(?:${CELL}\\s*){12}`, "i");
 const BOARD_ROW = new RegExp(`^(?:${CELL}\\s*){8}$`, "i");
@@ -46,21 +48,19 @@ function unlessRefused<T>(read: () => T): T | undefined {
   }
 }
 
-function canStartWith(position: Position, word: string): boolean {
-  const move = unlessRefused(() => parseMove(word));
-  const mover = move !== PASS && mustPass(position) ? play(position, PASS) : position;
-  return move !== undefined && legalMoves(mover).includes(move);
-}
-
 /**
  * A line goes on with the game above when it is legal there and is not a game by itself. Once a
- * game has wrapped, only a line that fits nowhere but at the start begins another.
+ * game has wrapped, a line that does not fit is its fault, unless the game is over or the line
+ * opens like a game.
  */
 function continues(above: Draft, words: string[]): boolean {
   const fitsAbove = (): boolean =>
     !!unlessRefused(() => readDraft({ ...above, words: [...above.words, ...words] }));
-  if (above.wrapped) return !canStartWith(START, words[0]) || fitsAbove();
-  return !unlessRefused(() => readDraft({ words })) && fitsAbove();
+  if (!above.wrapped) return !unlessRefused(() => readDraft({ words })) && fitsAbove();
+  if (fitsAbove()) return true;
+  const reached = unlessRefused(() => readDraft(above))?.position;
+  const opens = unlessRefused(() => readDraft({ words: words.slice(0, 1) }));
+  return !opens && !(reached && isOver(reached));
 }
 
 /** The lines that say something, with a board drawn as eight rows and a side joined into one. */
@@ -98,7 +98,7 @@ export function lineEntries(text: string): Entry[] {
     } else {
       const words = wordsOf(statement);
       if (words.length === 0) continue;
-      if (above && above.words.length < 128 && continues(above, words)) {
+      if (above && above.words.length < MAX_MOVES && continues(above, words)) {
         above.words.push(...words);
         above.wrapped = true;
       } else drafts.push({ line, words, wrapped: false });
