@@ -1,0 +1,31 @@
+// Sums one table row for each feature of a token. The host has multiplied the embeddings by the
+// projection that follows them, so this is the whole of that projection.
+#include "pass.wgsl"
+
+var<storage, read> features: array<u32>;
+var table: texture_storage_2d<rgba32float, read>;
+var output: texture_storage_2d<rgba32float, write>;
+
+@compute @workgroup_size(GROUP_SIZE)
+fn main(invocation: Invocation) {
+  let texels = textureDimensions(output).x;
+  let strips = texels / STRIP;
+  let item = work_item(invocation, extent.rows * strips);
+  let token = item / strips;
+  if (token >= extent.rows) { return; }
+  let x = item % strips * STRIP;
+
+  // A table that is taller than a texture may be continues to the right.
+  let height = textureDimensions(table).y;
+  var sums: array<vec4f, STRIP>;
+  for (var feature = 0u; feature < FEATURES; feature++) {
+    let row = features[(extent.first_row + token) * FEATURES + feature];
+    let start = vec2u(row / height * texels + x, row % height);
+    for (var i = 0u; i < STRIP; i++) { // unrolled
+      sums[i] += textureLoad(table, start + vec2u(i, 0u));
+    }
+  }
+  for (var i = 0u; i < STRIP; i++) { // unrolled
+    textureStore(output, vec2u(x + i, token), sums[i]);
+  }
+}

@@ -1,0 +1,50 @@
+/** What callers give to the oracle and get back. */
+
+/** Equal bins for the distribution of Q over worlds. Values outside go to the first or last bin. */
+export interface OracleHistogram {
+  /** The number of bins, from 1 to 4,096. */
+  readonly bins: number;
+  /** Where the first bin starts. */
+  readonly min: number;
+  /** Where the last bin ends. */
+  readonly max: number;
+}
+
+/**
+ * Sampled worlds for one or more decisions. Arrays are flat and row-major, with a row for each
+ * world, and the worlds of one decision are next to each other.
+ */
+export interface OracleBatch {
+  /** The number of tokens in a world, padding included. */
+  readonly length: number;
+  /** `[rows, length, features]`: each token's index into each embedding table. */
+  readonly tokens: ArrayLike<number>;
+  /** `[rows, actions]`: the token positions at which Q is read. */
+  readonly actions: ArrayLike<number>;
+  /** `[rows, length]`: 1 for a token and 0 for padding. By default there is no padding. */
+  readonly mask?: ArrayLike<number>;
+  /** How many decisions share the rows equally. By default 1. */
+  readonly decisions?: number;
+  /** `[rows]`: each world's weight, in any scale. By default they are equal. */
+  readonly weights?: ArrayLike<number>;
+  /** Also returns a histogram of Q. */
+  readonly histogram?: OracleHistogram;
+  /** Also returns `q` and `value` for each world. */
+  readonly perWorld?: boolean;
+}
+
+/** The answer to an {@linkcode OracleBatch}, as flat row-major arrays. */
+export interface OracleResult {
+  /** `[decisions, actions]`: the weighted mean of Q over the worlds. */
+  readonly mean: Float32Array;
+  /** `[decisions, actions]`: the weighted mean of Q's squared distance from `mean`. */
+  readonly variance: Float32Array;
+  /** `[decisions]`: the weighted mean of the value at token 0. */
+  readonly meanValue: Float32Array;
+  /** `[decisions, actions, bins]`: the share of the weight in each bin, if asked for. */
+  readonly histogram?: Float32Array;
+  /** `[rows, actions]`: each world's Q, with `perWorld`. */
+  readonly q?: Float32Array;
+  /** `[rows]`: each world's value, with `perWorld`. */
+  readonly value?: Float32Array;
+}

@@ -1,0 +1,129 @@
+import { alignUp } from "../gpu/buffer.ts";
+import { requireInteger } from "../gpu/errors.ts";
+import type { Gpu } from "../gpu/gpu.ts";
+import { overlapped } from "../runtime/overlapped.ts";
+import type { Handle } from "../runtime/stream.ts";
+import type { OracleBatch, OracleResult } from "./batch.ts";
+import { Collector } from "./collector.ts";
+import { longestWorld, QUERIES_PER_TILE } from "./geometry.ts";
+import { Launcher } from "./launcher.ts";
+import { type OracleModelOptions, type OracleShape, readModel } from "./model.ts";
+import { loadNetwork } from "./network.ts";
+import { packBatch, type PackedBatch } from "./pack.ts";
+import { Workspace } from "./workspace.ts";
+
+/** Options of {@linkcode Oracle.load}. */
+export interface OracleOptions extends OracleModelOptions {
+  /** Finishes each batch before the next one starts. The results are the same, bit for bit. */
+  readonly synchronous?: boolean;
+  /**
+   * The tokens that go through the network at once: 4 to 8,160, by default 4,096. It sizes the
+   * scratch memory and bounds a world's length. Larger batches take several passes.
+   */
+  readonly passTokens?: number;
+}
+
+/** The batches that may be under way. With fewer, Deno's 10 ms delay after each map would show. */
+export const BATCHES_UNDER_WAY = 4;
+export const DEFAULT_PASS_TOKENS = 4096;
+/** The tallest texture, cut down to whole tiles of either kind. */
+export const MAX_PASS_TOKENS = 8160;
+
+/**
+ * A transformer that scores the actions in many sampled worlds, and averages them on the device.
+ *
+ * @example
+ * ```ts
+ * import { Gpu, Oracle } from "../../mod.ts";
+ *
+ * using gpu = await Gpu.open();
+ * const file = await Deno.readFile("tests/oracle/fixtures/odd/model.safetensors");
+ * using oracle = await Oracle.load(gpu, file);
+ * const features = oracle.shape.vocabularies.length;
+ * const { mean } = await oracle.query({
+ *   length: 5, // two worlds of five tokens
+ *   tokens: new Int32Array(2 * 5 * features).fill(1, 7 * features),
+ *   actions: [1, 4, 1, 4],
+ *   weights: [3, 1],
+ * });
+ * console.log(mean); // the expected Q of the two actions
+ * ```
+ */
+export class Oracle implements Disposable {
+  /** The model's sizes. */
+  readonly shape: OracleShape;
+  /** The tensors in the file that the model does not use. */
+  readonly ignoredTensors: readonly string[];
+  readonly #longest: number;
+  readonly #window: number;
+  readonly #launcher: Launcher;
+  readonly #collector: Collector;
+  readonly #owned: Disposable;
+
+  private constructor(
+    model: Pick<Oracle, "shape" | "ignoredTensors">,
+    launcher: Launcher,
+    { longest, window, owned }: { longest: number; window: number; owned: Disposable },
+  ) {
+    this.shape = model.shape;
+    this.ignoredTensors = model.ignoredTensors;
+    this.#longest = longest;
+    this.#window = window;
+    this.#launcher = launcher;
+    this.#collector = new Collector(launcher);
+    this.#owned = owned;
+  }
+
+  /** Loads a model from the bytes of a safetensors file, and captures its graphs. */
+  static async load(gpu: Gpu, file: Uint8Array, options: OracleOptions = {}): Promise<Oracle> {
+    const { synchronous = false, passTokens = DEFAULT_PASS_TOKENS } = options;
+    requireInteger("passTokens", passTokens, [QUERIES_PER_TILE, MAX_PASS_TOKENS]);
+    const model = readModel(file, options);
+    const longest = longestWorld(model.shape, passTokens);
+    using owned = new DisposableStack();
+    const network = owned.use(await loadNetwork(gpu, model, alignUp(passTokens, QUERIES_PER_TILE)));
+    const streamOptions = { depth: BATCHES_UNDER_WAY, synchronous };
+    const launcher = owned.use(
+      new Launcher(network, await Workspace.create(network), streamOptions),
+    );
+    const window = synchronous ? 1 : BATCHES_UNDER_WAY;
+    return new Oracle(model, launcher, { longest, window, owned: owned.move() });
+  }
+
+  /**
+   * Answers a batch. Queries that are made at about the same time share one device batch and one
+   * readback, which changes no result. A bad query is rejected on its own.
+   */
+  async query(batch: OracleBatch): Promise<OracleResult> {
+    return await this.#collector.ask(this.#pack(batch));
+  }
+
+  /**
+   * Starts a batch and returns at once, so that the next can be prepared while it runs. Its arrays
+   * may be reused right away. A bad batch throws here.
+   */
+  submit(batch: OracleBatch): Handle<OracleResult> {
+    const handle = this.#launcher.launch([this.#pack(batch)]);
+    return { wait: async (): Promise<OracleResult> => (await handle.wait())[0] };
+  }
+
+  /**
+   * Yields the result of each batch in order, taking at most four batches ahead from the producer.
+   * An error is thrown in its turn, after the results before it.
+   */
+  stream(
+    batches: Iterable<OracleBatch> | AsyncIterable<OracleBatch>,
+  ): AsyncGenerator<OracleResult, void, undefined> {
+    return overlapped(batches, (batch) => this.submit(batch), this.#window);
+  }
+
+  /** Releases the device memory. Batches that have not finished are rejected. */
+  [Symbol.dispose](): void {
+    this.#owned[Symbol.dispose]();
+  }
+
+  #pack(batch: OracleBatch): PackedBatch {
+    this.#launcher.requireOpen();
+    return packBatch(batch, this.shape.vocabularies, this.#longest);
+  }
+}
