@@ -83,7 +83,8 @@ export class Circuit {
       const size = guarded(() => instance.sizeOf(hashName(name))) ?? length;
       if (size === 0) unknown ??= name.slice(0, 80);
       else if (size !== length) {
-        throw new InputError(`signal ${name}: expected ${size} values, found ${length}`);
+        const expected = size === 1 ? "1 value" : `${size} values`;
+        throw new InputError(`signal ${name}: expected ${expected}, found ${length}`);
       }
       total += size;
     }

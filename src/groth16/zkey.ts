@@ -62,7 +62,11 @@ async function readHeader(section: ByteSource): Promise<Omit<KeyHeader, "ic">> {
     return new Uint8Array(bytes.subarray(offset, offset += length));
   };
   const word = (): number => viewOf(take(4)).getUint32(0, true);
-  const modulus = (): bigint => readInteger(take(word()));
+  const modulus = (): bigint => {
+    const length = word();
+    if (length % 8 !== 0) throw new InputError("the header is damaged");
+    return readInteger(take(length));
+  };
 
   const [base, curve] = [modulus(), curveOfOrder(modulus())];
   if (base !== curve.fq.modulus) throw new InputError(`the base field is not ${curve.name}'s`);

@@ -19,3 +19,6 @@ export function compileCircuit(source, curve, folder) {
     cwd: folder,
   });
 }
+
+// Usage: node circom.mjs SOURCE CURVE FOLDER
+if (process.argv[1] === fileURLToPath(import.meta.url)) compileCircuit(...process.argv.slice(2));

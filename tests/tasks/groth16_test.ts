@@ -1,0 +1,124 @@
+import { assert, assertEquals, assertStringIncludes } from "@std/assert";
+import { checks } from "../../tasks/checks/groth16.ts";
+import { unpackSections } from "../groth16/setup/files.ts";
+import { SHAPES } from "../groth16/shapes.ts";
+import { fixture, fixturePath } from "../groth16/support.ts";
+import { testGpu } from "../support/gpu.ts";
+import { runTask, scratchFolder } from "../support/tasks.ts";
+
+const { input, witness, publicSignals } = fixture();
+
+/** A folder that holds the fixture under snarkjs's default names. */
+function project() {
+  const folder = scratchFolder();
+  Deno.copyFileSync(fixturePath("circuit.zkey"), folder.file("circuit_final.zkey"));
+  for (const name of ["witness.wtns", "circuit.wasm", "input.json", "verification_key.json"]) {
+    Deno.copyFileSync(fixturePath(name), folder.file(name));
+  }
+  return {
+    ...folder,
+    names: () => [...Deno.readDirSync(folder.path)].map(({ name }) => name).sort(),
+    groth16: (...args: string[]) => runTask(["groth16", ...args], { cwd: folder.path }),
+  };
+}
+
+function utf16(text: string) {
+  const units = [...`\ufeff${text.replaceAll("\n", " \r\n")}`].map((unit) => unit.charCodeAt(0));
+  return new Uint8Array(Uint16Array.from(units).buffer);
+}
+
+Deno.test("prove and verify work with the default names", async () => {
+  using folder = project();
+  assertEquals(await folder.groth16("prove"), { code: 0, stdout: "", stderr: "" });
+  const written = await Deno.readTextFile(folder.file("public.json"));
+  assertEquals(written, `[\n "${publicSignals[0]}",\n "41"\n]`);
+  assertEquals(await folder.groth16("verify"), { code: 0, stdout: "OK!\n", stderr: "" });
+
+  await Deno.writeFile(folder.file("public.json"), utf16(written.replace('"41"', "42")));
+  const { code, stdout } = await folder.groth16("verify", "--json");
+  assertEquals(code, 1);
+  assertEquals(JSON.parse(stdout), { valid: false, reason: "the pairing equation does not hold" });
+});
+
+Deno.test("fullprove reads UTF-16 and bare big numbers, and shows no secret", async () => {
+  using folder = project();
+  const text = JSON.stringify(input, null, 2).replace(`"${input.x}"`, input.x);
+  await Deno.writeFile(folder.file("my input.json"), utf16(text));
+  const paths = ["my input.json", "circuit.wasm", "circuit_final.zkey", "out/p.json", "out/s.json"];
+  const { code, stdout, stderr } = await folder.groth16("fullprove", ...paths, "-v", "--json");
+  assertEquals(code, 0, stderr);
+  assertStringIncludes(stderr, "s  checking the proof");
+  assert(!(stdout + stderr).includes(input.x));
+  const result = JSON.parse(stdout);
+  assertEquals(result.publicSignals, publicSignals);
+  assertEquals(result.proof, JSON.parse(await Deno.readTextFile(folder.file("out/p.json"))));
+});
+
+Deno.test("no public signals are written as an empty list", async () => {
+  using folder = project();
+  const { zkey, witness } = SHAPES["no public signals"]("bn254");
+  await Deno.writeFile(folder.file("circuit_final.zkey"), zkey);
+  await Deno.writeFile(folder.file("witness.wtns"), witness);
+  assertEquals((await folder.groth16("prove", "--memory-mib", "64")).code, 0);
+  assertEquals(await Deno.readTextFile(folder.file("public.json")), "[]");
+});
+
+Deno.test("an unsatisfying witness gives status 1 and no file, unless the check is off", async () => {
+  using folder = project();
+  const wrong = witness.slice();
+  unpackSections(wrong).get(2)![32] ^= 1;
+  await Deno.writeFile(folder.file("witness.wtns"), wrong);
+  const before = folder.names();
+  const { code, stderr } = await folder.groth16("prove");
+  assertEquals([code, folder.names()], [1, before]);
+  assertStringIncludes(stderr, "does not satisfy the circuit");
+  assertEquals((await folder.groth16("prove", "--no-check")).code, 0);
+  assertEquals((await folder.groth16("verify")).code, 1);
+});
+
+Deno.test("bad input gives status 2, names the file and changes nothing", async () => {
+  using folder = project();
+  await Deno.writeTextFile(
+    folder.file("short.json"),
+    JSON.stringify({ x: 1, matrix: input.matrix }),
+  );
+  await Deno.mkdir(folder.file("build/c_js"), { recursive: true });
+  await Deno.copyFile(fixturePath("circuit.wasm"), folder.file("build/c_js/c.wasm"));
+  await Deno.copyFile(fixturePath("circuit.sym"), folder.file("build/c.sym"));
+  const key = "circuit_final.zkey";
+  const cases: [string[], string][] = [
+    [["proof"], 'did you mean "prove"?'],
+    [
+      ["prove", "witness.wtns", key],
+      "witness.wtns: expected a proving key (.zkey), found a witness",
+    ],
+    [["prove", fixturePath("plonk.zkey")], "plonk.zkey: expected a Groth16 key, found a PLONK key"],
+    [["prove", key, fixturePath("witness.wtns", "bls12-381")], "witness.wtns: the witness is for"],
+    [["prove", key, "absent.wtns"], "absent.wtns: "],
+    [["prove", key, "witness.wtns", "a.json", "./a.json"], "given twice"],
+    [["prove", key, "witness.wtns", "circuit.wasm"], "would overwrite a witness generator"],
+    [["prove", key, "witness.wtns", "build"], "build: expected a file, found a folder"],
+    [["prove", key, "witness.wtns", "a", "b", "c"], 'unexpected argument "c"'],
+    [
+      ["fullprove", "circuit.wasm", "input.json"],
+      "circuit.wasm: expected JSON, found a witness gen",
+    ],
+    [
+      ["fullprove", "short.json", "build/c_js/c.wasm"],
+      'short.json: missing input signal "determinant"',
+    ],
+    [["verify", key], "expected JSON, found a proving key"],
+  ];
+  const before = folder.names();
+  for (const [args, message] of cases) {
+    const { code, stdout, stderr } = await folder.groth16(...args);
+    assertEquals([code, stdout], [2, ""], stderr);
+    assertStringIncludes(stderr, message);
+  }
+  assertEquals(folder.names(), before);
+});
+
+Deno.test("the doctor's checks pass", async () => {
+  assertEquals(checks.length, 2);
+  for (const { expected, run } of checks) assertEquals(await run(await testGpu()), expected);
+});
