@@ -7,4 +7,7 @@
 export * from "./src/gpu/mod.ts";
 export type { ByteSource } from "./src/io/byte_source.ts";
 export * from "./src/runtime/mod.ts";
+export * from "./src/othello/mod.ts";
 export * from "./src/mcts/mod.ts";
+export * from "./src/groth16/mod.ts";
+export * from "./src/oracle/mod.ts";

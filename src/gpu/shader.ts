@@ -31,12 +31,17 @@ export interface ComposedShader {
   readonly origins: readonly string[];
 }
 
-const INCLUDE = /^\s*#include\s+"([^"]+)"\s*(?:\/\/.*)?$/;
+const INCLUDE = /^\s*#include\s+"([^"]+)"\s*$/;
 const BINDING =
-  /^\s*(?:@(?:group|binding)\s*\(\s*\w+\s*\)\s*)*var\s*<\s*(uniform|storage)\s*(?:,\s*(\w+)\s*)?>\s*(\w+)/;
+  /(?:@(?:group|binding)\s*\(\s*\w+\s*\)\s*)*\bvar\s*<\s*(uniform|storage)\s*(?:,\s*(\w+)\s*)?>\s*(\w+)/g;
 const TEXTURE =
-  /^\s*(?:@(?:group|binding)\s*\(\s*\w+\s*\)\s*)*(var\s+(\w+)\s*:\s*texture_storage_2d\s*<\s*(\w+)\s*,\s*(read|write)\s*>)/;
+  /(?:@(?:group|binding)\s*\(\s*\w+\s*\)\s*)*\b(var\s+(\w+)\s*:\s*texture_storage_2d\s*<\s*(\w+)\s*,\s*(read|write)\s*>)/g;
 const BINDING_ATTRIBUTES_ALONE = /^\s*(?:@(?:group|binding)\s*\(\s*\w+\s*\)\s*)+$/;
+
+/** A declaration in a comment must not become a binding. Line breaks stay, and so line numbers do. */
+function withoutComments(code: string): string {
+  return code.replace(/\/\/.*|\/\*[^]*?\*\//g, (comment) => comment.replace(/.+/g, " "));
+}
 
 function constantLine(name: string, value: number | boolean | string): string {
   if (typeof value !== "number") return `const ${name} = ${value};`;
@@ -57,6 +62,7 @@ export function compose(root: Shader, constants: ShaderConstants = {}): Composed
   const inserted = new Map<string, string>([[root.name, root.code]]);
 
   function numberBinding(line: string): string {
+    if (!line.includes("var")) return line;
     return line.replace(BINDING, (_, space: string, mode: string | undefined, name: string) => {
       const storageAccess = mode === "read_write" ? mode : "read";
       bindings.push({ name, access: space === "uniform" ? space : storageAccess });
@@ -70,7 +76,7 @@ export function compose(root: Shader, constants: ShaderConstants = {}): Composed
 
   function insert(shader: Shader, outer: readonly Shader[], chain: string): void {
     const visible = [...shader.includes ?? [], ...outer];
-    shader.code.split(/\r?\n/).forEach((line, index) => {
+    withoutComments(shader.code).split(/\r?\n/).forEach((line, index) => {
       const origin = `${shader.name}:${index + 1}${chain}`;
       const wanted = INCLUDE.exec(line)?.[1];
       if (wanted === undefined) {

@@ -121,7 +121,7 @@ export async function createTree(gpu: Gpu, game: Game, plan: SearchPlan): Promis
     ),
     rescale: await capture("rescaling", [["halve", everyNode], ["balance", everyNode]]),
   };
-  const byteLength = [pool, events.afterwards, memory, ...waves.values(), ...Object.values(graphs)]
+  const byteLength = [pool, events, memory, ...waves.values(), ...Object.values(graphs)]
     .reduce((sum, part) => sum + part.byteLength, 0);
   const kept = owned.move();
   return {

@@ -85,6 +85,11 @@ export class EventRing implements Passenger, Disposable {
     return new EventRing(gpu, drain, post);
   }
 
+  /** The device memory that the ring holds, in bytes. */
+  get byteLength(): number {
+    return this.afterwards.byteLength + this.#post.byteLength + this.#stream.byteLength;
+  }
+
   /** Events that have reached the host. A tally counts as one. */
   get delivered(): number {
     return this.#delivered;

@@ -7,6 +7,7 @@ import { Arena } from "./arena.ts";
 import { auditPool, type PoolAudit } from "./pool_audit.ts";
 import {
   ENTRIES_OFFSET,
+  MAX_LIST_CAPACITY,
   MAX_LISTS,
   PoolHeader,
   poolShader,
@@ -46,7 +47,6 @@ export interface PoolStatus {
 const STAGES = ["close_gaps", "recount", "plan", "spill", "refill"] as const;
 /** With 64 lanes each, these keep a lane under llvmpipe's loop limit on the largest overflow list. */
 const OVERFLOW_WORKGROUPS = 16;
-const MAX_LIST_CAPACITY = 1 << 20;
 
 /**
  * Fixed-size nodes that kernels allocate and free, from any number of lanes at once.

@@ -4,6 +4,8 @@ import type { Shader } from "../gpu/shader.ts";
 import { defineStruct } from "../gpu/struct.ts";
 
 export const MAX_LISTS = 1024;
+/** One workgroup serves a list, and this keeps its lanes under llvmpipe's loop limit. */
+export const MAX_LIST_CAPACITY = 2 ** 21;
 const MAX_SOURCES = MAX_LISTS + 2;
 
 /** Flags in a node's first word. With neither, the node has never been used and is still zero. */

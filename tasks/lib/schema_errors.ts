@@ -26,7 +26,9 @@ function allKeys(table: JsonSchema, prefix = ""): string[] {
 function unknownKey(root: JsonSchema, path: readonly PropertyKey[], key: string): string {
   const siblings = Object.keys(keysOf(schemaAt(root, path)));
   const elsewhere = allKeys(root).find((each) => each.split(".").at(-1) === key);
-  const hint = elsewhere ? `; did you mean "${elsewhere}"?` : suggest(key, siblings);
+  const table = elsewhere?.slice(0, -key.length - 1);
+  const home = table ? `; it belongs under [${table}]` : "; it belongs above the first [table]";
+  const hint = elsewhere ? home : suggest(key, siblings);
   return `${[...path, key].join(".")}: unknown key${hint || `; expected ${siblings.join(", ")}`}`;
 }
 

@@ -1,0 +1,25 @@
+import {
+  allocator,
+  type AllocatorConfig,
+  type AllocatorResult,
+  type AllocatorRun,
+} from "../../src/workloads/allocator.ts";
+import { columns, grouped } from "../lib/terminal.ts";
+import type { View } from "./view.ts";
+
+function row(name: string, run: AllocatorRun): string[] {
+  const { allocations, frees, refusals, lost, doubled, seconds } = run;
+  const each = (1e9 * seconds / Math.max(1, allocations + frees + refusals)).toFixed(1);
+  return [name, ...[allocations, frees, refusals, lost, doubled].map(grouped), each];
+}
+
+export const view: View<AllocatorConfig, AllocatorResult> = {
+  workload: allocator,
+  summary: ({ workgroupLists, globalList }) =>
+    columns([
+      ["", "allocations", "frees", "refusals", "lost", "doubled", "ns a call"],
+      row("workgroup lists", workgroupLists),
+      row("one global list", globalList),
+    ]),
+  failed: (result) => Object.values(result).some(({ lost, doubled }) => lost + doubled !== 0),
+};
