@@ -11,7 +11,7 @@ var<storage, read_write> finite: array<u32>;
 // The complement of 2·index + (1 if merely off the curve) for the first bad point, or zero.
 var<storage, read_write> fault: atomic<u32>;
 
-@compute @workgroup_size(64)
+@compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3u) {
   if id.x >= job.count { return; }
   let index = job.first + id.x;

@@ -25,14 +25,24 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let width = sort.window_bits;
   let base = 1u << width;
   var carry = 0u;
-  for (var window = 0u; carry != 0u || any((low | high) != vec4u()); window++) {
+  var window = 0u;
+  var point = id.x;
+  while carry != 0u || any((low | high) != vec4u()) {
     let digit = (low.x & (base - 1u)) + carry;
     carry = u32(2u * digit > base);
     low = (low >> vec4u(width)) | (vec4u(low.yzw, high.x) << vec4u(32u - width));
     high = (high >> vec4u(width)) | (vec4u(high.yzw, 0u) << vec4u(32u - width));
     let bucket = select(digit, base - digit, carry == 1u);
-    if bucket == 0u { continue; }
-    let position = atomicAdd(&cursors[window * sort.window_slots + bucket], 1u);
-    if sort.placing == 1u { entries[position] = id.x | select(0u, NEGATED, flipped != (carry == 1u)); }
+    if bucket != 0u {
+      let position = atomicAdd(&cursors[window * sort.window_slots + bucket], 1u);
+      let sign = select(0u, NEGATED, flipped != (carry == 1u));
+      if sort.placing == 1u { entries[position] = point | sign; }
+    }
+    // Past the last window with buckets, the next copy of the base starts again at the first.
+    window++;
+    if window == sort.windows {
+      window = 0u;
+      point += sort.points;
+    }
   }
 }

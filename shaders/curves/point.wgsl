@@ -4,10 +4,13 @@
 //
 // Products run as turns of a loop because every call is inlined, and compile time follows code size.
 //
-// Bounds. Coordinates are carried and at most p. Since R > 1000 p, a product of them or of their
-// sums is below 0.51 p, so with |3b| ≤ 12 (in G2, |re| + |im| ≤ 4) the factors in `combine` are at
-// most: xy and yz 1.6 p, plus and minus 12.6 p, triple_xx 1.6 p and b3_xz 19 p. That makes every
-// result less than p/2 + 200 p²/R < p again. No limb sums more than 36 carried limbs.
+// Bounds, in units of p, given R > 1200 p. A product is at most 1/2 + Σ|a·b| / 1200.
+//   G1, where |3b| ≤ 12: with coordinates up to 1, first products are below 0.51. Then xy, yz and
+//   triple_xx are below 1.6, plus and minus 12.6 and b3_xz 19, so results are below 0.7.
+//   G2, where multiplying by 3b gives at most 4 times: with parts of coordinates up to 2.5, first
+//   products are below 0.55. Then xy and yz are below 3.1, triple_xx 1.7, plus and minus 10.6 and
+//   b3_xz 12.4. Karatsuba's three sums are below 0.62, 0.62 and 0.95, so results are below 2.2.
+// No limb sums more than 36 carried limbs.
 #include "coordinate"
 
 struct Affine { x: Coord, y: Coord }

@@ -1,68 +1,48 @@
-import importCode from "../../shaders/curves/bases_import.wgsl" with { type: "text" };
 import { InputError, UsageError } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
-import { defineStruct } from "../gpu/struct.ts";
 import { Arena } from "../runtime/arena.ts";
 import { footprint } from "../runtime/bump.ts";
 import { Graph } from "../runtime/graph.ts";
 import type { Region } from "../runtime/region.ts";
-import { encodeIntegers } from "./bytes.ts";
+import { type PointForm, recordImport, recordMultiples, type Slice } from "./bases_import.ts";
 import type { Group } from "./curve.ts";
-import { groupShader } from "./group_shader.ts";
-import { sliceSizes } from "./msm_layout.ts";
-import { coordinateFrom, partsOf } from "./points.ts";
+import { chooseLayout, sliceCapacity, sliceSizes } from "./msm_layout.ts";
 
-/** How coordinates are written: as they are, or times 2^(8·bytes) as in a zkey. */
-export type PointForm = "plain" | "montgomery";
+/** A number of bases, or that and how many multiples of each may be kept, from 1 to 16. */
+export type BasesSize = number | { readonly count: number; readonly copies: number };
 
-/** As many bases as one MSM pass takes. */
-export interface Slice {
-  /** The index of its first base in the whole set. */
-  readonly first: number;
-  readonly count: number;
-  readonly points: Region;
-  /** One word for each base: 0 for infinity, otherwise 1. */
-  readonly finite: Region;
-}
-
-const Import = defineStruct("Import", { origin: "u32", first: "u32", count: "u32" });
-
-/** What x and y are multiplied by on their way in, and the constant of the curve that they land on. */
-function importFactors(
-  { Point: { Fp }, fq, scale, b3, degree }: Group,
-  form: PointForm,
-): Uint8Array {
-  const { modulus, radix, bytes } = fq;
-  const lift = (value: bigint): ReturnType<typeof coordinateFrom> =>
-    coordinateFrom([value % modulus, 0n].slice(0, degree));
-  const given = form === "plain" ? 1n : 1n << BigInt(8 * bytes);
-  const u = coordinateFrom(scale);
-  const x = Fp.mul(Fp.sqr(u), lift(radix * radix / given));
-  const b = Fp.div(Fp.mul(coordinateFrom(b3.map(BigInt)), lift(radix)), lift(3n));
-  return encodeIntegers([x, Fp.mul(x, u), b].flatMap(partsOf), bytes);
+/** The size of each slice, and the most copies that it may have. */
+export function slicesOf(group: Group, size: BasesSize): { points: number; maxCopies: number }[] {
+  const { count, copies } = typeof size === "number" ? { count: size, copies: 1 } : size;
+  const sizes = sliceSizes(count, sliceCapacity(group, copies));
+  return sizes.map((points) => ({ points, maxCopies: copies }));
 }
 
 /** Points that stay on the device, in the form that the MSM kernels read. */
 export class Bases implements Disposable {
+  readonly count: number;
+
   private constructor(
     readonly group: Group,
-    readonly count: number,
     readonly slices: readonly Slice[],
     /** Read it with other outputs and pass it to {@linkcode requireValid} to save a readback. */
     readonly faults: Region,
     private readonly arenas: DisposableStack,
-  ) {}
+  ) {
+    this.count = slices.reduce((sum, { count }) => sum + count, 0);
+  }
 
-  /** The device memory that `count` bases take. */
-  static byteLength(group: Group, count: number): number {
-    return sliceSizes(group, count).reduce(
-      (sum, size) => sum + footprint(size * group.pointBytes) + footprint(size * 4),
+  /** The most device memory that the bases take. */
+  static byteLength(group: Group, size: BasesSize): number {
+    return slicesOf(group, size).reduce(
+      (sum, { points, maxCopies }) =>
+        sum + footprint(points * maxCopies * group.pointBytes) + footprint(points * 4),
       footprint(4),
     );
   }
 
-  /** Makes room for `count` bases, all at infinity. Each slice has a buffer of its own. */
-  static async create(gpu: Gpu, group: Group, count: number): Promise<Bases> {
+  /** Makes room for the bases, which are all at infinity. Each slice has a buffer of its own. */
+  static async create(gpu: Gpu, group: Group, size: BasesSize): Promise<Bases> {
     using arenas = new DisposableStack();
     const allocate = async (sizes: number[]): Promise<Region[]> => {
       const arena = arenas.use(await Arena.create(gpu, sizes));
@@ -71,40 +51,34 @@ export class Bases implements Disposable {
     const [faults] = await allocate([4]);
     const slices: Slice[] = [];
     let first = 0;
-    for (const size of sliceSizes(group, count)) {
-      const [points, finite] = await allocate([size * group.pointBytes, size * 4]);
-      slices.push({ first, count: size, points, finite });
-      first += size;
+    for (const shape of slicesOf(group, size)) {
+      const [count, layout] = [shape.points, chooseLayout(gpu, group, shape)];
+      const [points, finite] = await allocate([
+        count * layout.copies * group.pointBytes,
+        count * 4,
+      ]);
+      slices.push({ group, first, count, layout, points, finite });
+      first += count;
     }
-    return new Bases(group, count, slices, faults, arenas.move());
+    return new Bases(group, slices, faults, arenas.move());
   }
 
   /** Replaces the bases from index `first` on. It does not wait for the device, nor for its checks. */
   async write(first: number, bytes: Uint8Array, form: PointForm): Promise<void> {
-    const { group, faults } = this;
-    const { gpu } = faults.source;
-    const end = first + bytes.length / group.pointBytes;
+    const { group: { pointBytes }, faults: fault } = this;
+    const end = first + bytes.length / pointBytes;
     if (!Number.isInteger(end) || first < 0 || end > this.count) {
       throw new UsageError(`points ${first} to ${end} are not whole ones among ${this.count}`);
     }
-    if (end === first) return;
-    const includes = [groupShader(group), Import.shader];
-    const kernel = await gpu.compile({ name: "bases_import.wgsl", code: importCode, includes });
-    for (const { first: origin, count: size, points, finite } of this.slices) {
-      const [from, to] = [Math.max(first, origin), Math.min(end, origin + size)];
+    for (const slice of this.slices) {
+      const [from, to] = [Math.max(first, slice.first), Math.min(end, slice.first + slice.count)];
       if (from >= to) continue;
-      const part = bytes.subarray(
-        (from - first) * group.pointBytes,
-        (to - first) * group.pointBytes,
-      );
-      await points.slice((from - origin) * group.pointBytes).write(part);
-      using graph = await Graph.capture(gpu, (recorder) => {
-        const job = recorder.uniform(
-          Import.pack({ origin, first: from - origin, count: to - from }),
-        );
-        const factors = recorder.allocate(importFactors(group, form));
-        const bindings = { job, factors, points, finite, fault: faults };
-        recorder.dispatch(kernel, bindings, Math.ceil((to - from) / 64));
+      const range = { first: from - slice.first, count: to - from };
+      const part = bytes.subarray((from - first) * pointBytes, (to - first) * pointBytes);
+      await slice.points.slice(range.first * pointBytes).write(part);
+      using graph = await Graph.capture(fault.source.gpu, async (recorder) => {
+        await recordImport(recorder, slice, { ...range, form, fault });
+        if (slice.layout.copies > 1) await recordMultiples(recorder, slice, range);
       }, { label: "importing points" });
       await graph.replay();
     }

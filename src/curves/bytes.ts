@@ -1,3 +1,5 @@
+import { InputError } from "../gpu/errors.ts";
+
 /** Reads a little-endian integer whose length is a multiple of 8 bytes. */
 export function readInteger(bytes: Uint8Array): bigint {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
@@ -26,4 +28,12 @@ export function decodeIntegers(bytes: Uint8Array, width: number): bigint[] {
     { length: bytes.length / width },
     (_, i) => readInteger(bytes.subarray(i * width, (i + 1) * width)),
   );
+}
+
+/** How many elements of `width` bytes a caller has passed. A partial one is an error. */
+export function countElements(noun: string, bytes: Uint8Array, width: number): number {
+  if (!(bytes instanceof Uint8Array)) throw new InputError(`the ${noun}s must be a Uint8Array`);
+  const [count, rest] = [Math.floor(bytes.length / width), bytes.length % width];
+  if (rest === 0) return count;
+  throw new InputError(`${noun} ${count} is cut short: it has ${rest} of ${width} bytes`);
 }

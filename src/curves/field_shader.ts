@@ -106,8 +106,8 @@ const generated = new Map<string, Shader[]>();
 
 /**
  * A field's shaders, split so that a kernel parses only the products that it uses. For type `Fq`:
- * "Fq" has everything including `fq_mul`, "Fq.linear" has no product, and "Fq.dot2" and "Fq.dot4"
- * add the sums of two and four products.
+ * "Fq" has everything including `fq_mul`, "Fq.linear" has no product, and "Fq.dot2" has the sum
+ * of two products instead.
  */
 export function fieldShaders(field: Field, type: TypeName): readonly Shader[] {
   const key = `${type} ${field.modulus}`;
@@ -116,7 +116,7 @@ export function fieldShaders(field: Field, type: TypeName): readonly Shader[] {
     `${type}.linear`,
     () => linearFunctions(field, type) + storageFunctions(field, type),
   );
-  const products = [1, 2, 4].map((pairs) => {
+  const products = [1, 2].map((pairs) => {
     const name = `${type.toLowerCase()}_${pairs === 1 ? "mul" : `dot${pairs}`}`;
     const shader = lazyShader(
       pairs === 1 ? type : `${type}.dot${pairs}`,

@@ -18,6 +18,7 @@ import { FAN_IN } from "./msm_reduction.ts";
 export const Sort = defineStruct("Sort", {
   points: "u32",
   window_bits: "u32",
+  windows: "u32",
   window_slots: "u32",
   first_spill: "u32",
   runs_per_launch: "u32",

@@ -1,4 +1,4 @@
-/** Chooses the window of an MSM and bounds everything that depends on the scalars. */
+/** Cuts an MSM into slices, chooses their window, and bounds all that depends on the scalars. */
 import type { Gpu } from "../gpu/gpu.ts";
 import type { Group } from "./curve.ts";
 import { FAN_IN, planReduction, type Reduction } from "./msm_reduction.ts";
@@ -8,18 +8,23 @@ export const WORKGROUP = 64;
 export const MAX_RUN = 64;
 /** Enough for a whole slice in one bucket: MAX_RUN · FAN_IN^4 is 2^22. */
 export const MERGE_LEVELS = 4;
-export const TASK_BYTES = 16;
+/** The most multiples of a base that are kept, itself included. */
+export const MAX_COPIES = 16;
 
 /** A fold takes at most 32 windows, and a scalar has up to 255 bits. */
 const MIN_WINDOW_BITS = 8;
 const MAX_WINDOW_BITS = 16;
-const MAX_SLICE_BYTES = 64 << 20;
-/** The most BN254 G1 additions in a submission: half a second even on a software adapter. */
-const SUBMISSION_ADDITIONS = 1 << 22;
+/** WebGPU's default limit, which `Gpu.open` keeps. */
+const BINDING_BYTES = 128 << 20;
 
 export interface MsmLayout {
   readonly windowBits: number;
+  /**
+   * How many windows have buckets of their own. With precomputed multiples, window w borrows those
+   * of window w mod `windows` and adds copy ⌊w / `windows`⌋ of the base, which is shifted to match.
+   */
   readonly windows: number;
+  readonly copies: number;
   readonly reduction: Reduction;
   /** Slots hold points: first those of each window, and from here on the spills of heavy buckets. */
   readonly firstSpill: number;
@@ -31,13 +36,18 @@ export interface MsmLayout {
   readonly runsPerLaunch: number;
 }
 
-/** The largest slice: a power of two, small enough that its scratch memory also fits bindings. */
-export function sliceCapacity({ pointBytes }: Group): number {
-  return 2 ** Math.floor(Math.log2(MAX_SLICE_BYTES / pointBytes));
+/** How many additions make a submission: under a second's worth even on a software adapter. */
+export function additionsPerSubmission({ fq, degree }: Group): number {
+  return 2 ** 22 / (fq.limbs / 11) ** 2 / (degree === 1 ? 1 : 3);
+}
+
+/** The largest slice whose bases fit a binding. Half of one leaves room for a wide window's slots. */
+export function sliceCapacity({ pointBytes }: Group, copies = 1): number {
+  return 2 ** Math.floor(Math.log2(BINDING_BYTES / pointBytes / Math.max(copies, 2)));
 }
 
 /** Cuts `count` points into even slices, at places where their scalars can be bound. */
-export function sliceSizes(group: Group, count: number, capacity = sliceCapacity(group)): number[] {
+export function sliceSizes(count: number, capacity: number): number[] {
   const slices = Math.ceil(count / capacity);
   const size = 8 * Math.ceil(count / slices / 8);
   return Array.from({ length: slices }, (_, i) => Math.min(size, count - i * size));
@@ -49,55 +59,61 @@ export function slotBytes({ pointBytes }: Group): number {
 }
 
 /** Signed digits of a magnitude of at most r/2 need as many bits as r has. */
-function windowsOf({ fr }: Group, windowBits: number): number {
+function digitsOf({ fr }: Group, windowBits: number): number {
   return Math.ceil(fr.bits / windowBits);
 }
 
-export function layoutWith(group: Group, points: number, windowBits: number): MsmLayout {
-  const windows = windowsOf(group, windowBits);
+export function layoutWith(
+  group: Group,
+  points: number,
+  { windowBits, maxCopies }: { windowBits: number; maxCopies: number },
+): MsmLayout {
+  const digits = digitsOf(group, windowBits);
+  const windows = Math.ceil(digits / maxCopies);
+  const copies = Math.ceil(digits / windows);
   const reduction = planReduction(windowBits);
   const firstSpill = windows * reduction.slots;
-  const entries = windows * points;
+  const entries = digits * points;
   const runs = Math.min(entries, (windows << windowBits - 1) + Math.floor(entries / MAX_RUN));
-  // Only a bucket of n > MAX_RUN entries spills, and all of its levels take under 2n / MAX_RUN slots.
-  const spills = Math.ceil(2 * entries / MAX_RUN);
+  // Only a bucket of n > MAX_RUN entries spills, into under 2n / MAX_RUN slots on all levels
+  // together, and it needs under half as many merges.
+  const merges = Math.ceil(entries / MAX_RUN);
   let mergeLevels = 0;
-  while (MAX_RUN * FAN_IN ** mergeLevels < points) mergeLevels++;
-  const additionCost = (group.fq.limbs / 11) ** 2 * (group.degree === 1 ? 1 : 3);
-  const runsPerLaunch = Math.floor(SUBMISSION_ADDITIONS / additionCost / MAX_RUN);
-  const [slots, tasks] = [firstSpill + spills, runs + Math.ceil(spills / 2)];
+  while (MAX_RUN * FAN_IN ** mergeLevels < points * copies) mergeLevels++;
   return {
     windowBits,
     windows,
+    copies,
     reduction,
     firstSpill,
-    slots,
+    slots: firstSpill + 2 * merges,
     entries,
     runs,
-    tasks,
+    tasks: runs + merges,
     mergeLevels,
-    runsPerLaunch,
+    runsPerLaunch: Math.floor(additionsPerSubmission(group) / MAX_RUN),
   };
 }
 
-/** The work for uniform scalars, in mixed additions. */
-function cost(group: Group, points: number, windowBits: number, software: boolean): number {
-  const buckets = 2 ** (windowBits - 1);
-  // A bucket takes two full additions and saves one mixed one. Folds have far fewer invocations than
-  // accumulation has, which only a CPU can run at full speed.
-  const perBucket = software ? 2.2 : 4;
-  return windowsOf(group, windowBits) * (points + perBucket * buckets);
-}
-
-export function chooseLayout(gpu: Gpu, group: Group, points: number): MsmLayout {
-  const costOf = (bits: number): number => cost(group, points, bits, gpu.adapter.software);
-  let bits = MIN_WINDOW_BITS;
-  for (let wider = bits + 1; wider <= MAX_WINDOW_BITS; wider++) {
-    if (costOf(wider) < costOf(bits)) bits = wider;
+/** The layout with the least work for uniform scalars, among those whose slots fit a binding. */
+export function chooseLayout(
+  gpu: Gpu,
+  group: Group,
+  { points, maxCopies }: { points: number; maxCopies: number },
+): MsmLayout {
+  // A bucket costs two full additions and saves a mixed one. Folds have few invocations, which
+  // idles a GPU's lanes but not a CPU's. The first figure is measured and the second a guess.
+  const additionsPerBucket = gpu.adapter.software ? 2 : 4;
+  const additions = (bits: number): number => {
+    const digits = digitsOf(group, bits);
+    return digits * points + additionsPerBucket * Math.ceil(digits / maxCopies) * 2 ** (bits - 1);
+  };
+  let windowBits = MIN_WINDOW_BITS;
+  for (let wider = windowBits + 1; wider <= MAX_WINDOW_BITS; wider++) {
+    if (additions(wider) < additions(windowBits)) windowBits = wider;
   }
-  for (;; bits--) {
-    const layout = layoutWith(group, points, bits);
-    const fits = layout.slots * slotBytes(group) <= gpu.device.limits.maxStorageBufferBindingSize;
-    if (fits || bits === MIN_WINDOW_BITS) return layout;
+  for (;; windowBits--) {
+    const layout = layoutWith(group, points, { windowBits, maxCopies });
+    if (layout.slots * slotBytes(group) <= BINDING_BYTES) return layout;
   }
 }

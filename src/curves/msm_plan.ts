@@ -2,18 +2,12 @@
 import type { Gpu } from "../gpu/gpu.ts";
 import type { Recorder } from "../runtime/recorder.ts";
 import { type Region, REGION_ALIGNMENT } from "../runtime/region.ts";
-import type { Bases, Slice } from "./bases.ts";
+import { type Bases, type BasesSize, slicesOf } from "./bases.ts";
+import type { Slice } from "./bases_import.ts";
 import { decodeIntegers } from "./bytes.ts";
 import type { Group, Point } from "./curve.ts";
 import { compileMsm, Launch, type MsmKernels, Sort } from "./msm_kernels.ts";
-import {
-  chooseLayout,
-  MERGE_LEVELS,
-  type MsmLayout,
-  sliceSizes,
-  slotBytes,
-  WORKGROUP,
-} from "./msm_layout.ts";
+import { chooseLayout, MERGE_LEVELS, type MsmLayout, slotBytes, WORKGROUP } from "./msm_layout.ts";
 import { carveScratch, type Scratch, scratchBytes } from "./msm_scratch.ts";
 import { coordinateFrom } from "./points.ts";
 
@@ -44,6 +38,7 @@ function recordSort({ recorder, kernels, layout, scratch, slice }: Pass, scalars
     const sort = recorder.uniform(Sort.pack({
       points: slice.count,
       window_bits: layout.windowBits,
+      windows: layout.windows,
       window_slots: layout.reduction.slots,
       first_spill: layout.firstSpill,
       runs_per_launch: layout.runsPerLaunch,
@@ -89,10 +84,11 @@ function recordReduction({ recorder, kernels, layout, scratch }: Pass): void {
   fold([total, windows, slots, 0], 1, windowBits);
 }
 
-/** The working memory that an MSM of `count` points needs. */
-export function msmScratchBytes(gpu: Gpu, group: Group, count: number): number {
-  const sizes = [...new Set(sliceSizes(group, count))];
-  return Math.max(0, ...sizes.map((size) => scratchBytes(group, chooseLayout(gpu, group, size))));
+/** The working memory that an MSM of this size needs. */
+export function msmScratchBytes(gpu: Gpu, group: Group, size: BasesSize): number {
+  // Only the last slice can differ from the first.
+  const ends = slicesOf(group, size).filter((_, i, all) => i === 0 || i === all.length - 1);
+  return Math.max(0, ...ends.map((slice) => scratchBytes(group, chooseLayout(gpu, group, slice))));
 }
 
 /**
@@ -105,14 +101,15 @@ export async function recordMsms(
   memory?: Region,
 ): Promise<Region[]> {
   const { gpu } = recorder;
-  const needs = jobs.map(({ bases }) => msmScratchBytes(gpu, bases.group, bases.count));
+  const needs = jobs.flatMap(({ bases }) => bases.slices)
+    .map(({ group, layout }) => scratchBytes(group, layout));
   memory ??= recorder.allocate(Math.max(0, ...needs));
   const sums: Region[] = [];
   for (const { bases: { group, slices }, scalars } of jobs) {
     const size = slotBytes(group);
     const sum = recorder.allocate(Math.max(1, slices.length) * size);
     for (const [index, slice] of slices.entries()) {
-      const layout = chooseLayout(gpu, group, slice.count);
+      const { layout } = slice;
       const scratch = carveScratch(memory, group, layout);
       const pass = { recorder, kernels: await compileMsm(gpu, group), layout, scratch, slice };
       // If there is nothing to add, no fold writes the result, and z = 0 stands for infinity.

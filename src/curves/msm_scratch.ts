@@ -1,7 +1,9 @@
 import { footprint } from "../runtime/bump.ts";
 import { type Region, REGION_ALIGNMENT } from "../runtime/region.ts";
 import type { Group } from "./curve.ts";
-import { MAX_RUN, MERGE_LEVELS, type MsmLayout, slotBytes, TASK_BYTES } from "./msm_layout.ts";
+import { MAX_RUN, MERGE_LEVELS, type MsmLayout, slotBytes } from "./msm_layout.ts";
+
+const TASK_BYTES = 16;
 
 type Part = "bins" | "cursors" | "occupied" | "launches" | "entries" | "tasks" | "slots";
 

@@ -19,6 +19,9 @@ const WORKGROUP = 128;
 /** A pass over this many elements gets a submission of its own. */
 const LONG_PASS = 1 << 19;
 
+/** More than a plan's uniforms and short tables take, unless it undoes a coset. */
+const TABLE_BYTES = 32 << 10;
+
 const Pass = defineStruct("Pass", { size: "u32", span: "u32", butterflies: "u32" });
 const Scale = defineStruct("Scale", {
   count: "u32",
@@ -42,6 +45,11 @@ export interface NttPlanOptions {
 export function requireNttSize(size: number): void {
   if (size >= 1 && size <= MAX_NTT_SIZE && 2 ** Math.round(Math.log2(size)) === size) return;
   throw new InputError(`size must be a power of two from 1 to ${MAX_NTT_SIZE}, found ${size}`);
+}
+
+/** The device memory of one plan that records one transform at a time. */
+export function nttBytes(size: number): number {
+  return 2 * size * ELEMENT_BYTES + TABLE_BYTES;
 }
 
 /** x^(2^(count−1)), …, x², x: one power for each stage, shortest transforms first. */
