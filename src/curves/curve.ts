@@ -62,6 +62,9 @@ function defineCurve(
   };
 }
 
+export const CURVE_NAMES = ["bn254", "bls12-381"] as const;
+export const GROUP_NAMES = ["g1", "g2"] as const;
+
 export const CURVES: Readonly<Record<CurveName, Curve>> = {
   "bn254": defineCurve("bn254", { ...bn254, fq: defineField(bn254.fields.Fp.ORDER, 11, 24) }, {
     b3: [2, 1],
@@ -91,11 +94,11 @@ function requireChoice(what: string, word: string, choices: readonly string[]): 
 
 /** Looks up a name that came from a caller, who may not have been type-checked. */
 export function curveNamed(curve: CurveName): Curve {
-  requireChoice("curve", curve, Object.keys(CURVES));
+  requireChoice("curve", curve, CURVE_NAMES);
   return CURVES[curve];
 }
 
 export function groupNamed(curve: CurveName, group: GroupName): Group {
-  requireChoice("group", group, ["g1", "g2"]);
+  requireChoice("group", group, GROUP_NAMES);
   return curveNamed(curve)[group];
 }

@@ -1,0 +1,25 @@
+import { msm, type MsmConfig, type MsmResult } from "../../src/workloads/msm.ts";
+import { grouped } from "../lib/terminal.ts";
+import type { View } from "./view.ts";
+
+function coordinateLines({ point }: MsmResult): string[] {
+  if (point === null) return ["The sum is the point at infinity."];
+  const names = point.length === 2 ? ["x", "y"] : ["x.c0", "x.c1", "y.c0", "y.c1"];
+  return names.map((name, i) => `${name} = ${point[i]}`);
+}
+
+export const view: View<MsmConfig, MsmResult> = {
+  workload: msm,
+  summary(result): string {
+    const { curve, group, size, seconds, runs, setupSeconds, correct } = result;
+    return [
+      `MSM of ${grouped(size)} points in ${curve} ${group.toUpperCase()}: ${
+        seconds.toFixed(3)
+      } s ` +
+      `(median of ${runs}), after ${setupSeconds.toFixed(2)} s of set-up`,
+      ...coordinateLines(result),
+      ...correct === null ? [] : [correct ? "The host agrees." : "WRONG: the host disagrees."],
+    ].join("\n");
+  },
+  failed: ({ correct }) => correct === false,
+};
