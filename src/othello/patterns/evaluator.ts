@@ -1,0 +1,77 @@
+import code from "../../../shaders/othello/score_positions.wgsl" with { type: "text" };
+import type { Gpu } from "../../gpu/gpu.ts";
+import { Graph } from "../../runtime/graph.ts";
+import type { Region } from "../../runtime/region.ts";
+import { Stream } from "../../runtime/stream.ts";
+import type { Position } from "../board.ts";
+import { packPosition } from "../rules.ts";
+import { EVALUATOR } from "./shaders.ts";
+import { UNITS_PER_DISC } from "./shapes.ts";
+import { decodeWeights } from "./weights.ts";
+
+const LANES = 64;
+
+type ScoringGraph = Graph<Record<"weights" | "positions" | "scores", Region>>;
+
+/** Decodes the text of a weights file, or else the weights that come with Kiln. */
+export async function loadWeights(text?: string): Promise<Int16Array> {
+  // Imported late, so that programs that play no Othello do not hold megabytes of text.
+  text ??= (await import("./weights.txt", { with: { type: "text" } })).default;
+  return await decodeWeights(text);
+}
+
+/** Pattern weights on the device. */
+export class Evaluator implements Disposable {
+  readonly #graph: ScoringGraph;
+  readonly #stream: Stream;
+
+  private constructor(graph: ScoringGraph, stream: Stream) {
+    this.#graph = graph;
+    this.#stream = stream;
+  }
+
+  static async create(gpu: Gpu, weights: Int16Array): Promise<Evaluator> {
+    const kernel = await gpu.compile({ name: "score_positions.wgsl", code, includes: [EVALUATOR] });
+    using owned = new DisposableStack();
+    const graph = await Graph.capture(gpu, (recorder) => {
+      const regions = {
+        weights: recorder.allocate(weights),
+        positions: recorder.allocate(16 * LANES),
+        scores: recorder.allocate(4 * LANES),
+      };
+      recorder.dispatch(kernel, regions, 1);
+      return regions;
+    }, { label: "the pattern evaluator" });
+    const evaluator = owned.use(new Evaluator(graph, new Stream(gpu)));
+    // Drivers finish compiling at a kernel's first use, which must not happen on a player's clock.
+    await evaluator.score([]);
+    owned.move();
+    return evaluator;
+  }
+
+  /** For other kernels that include evaluator.wgsl. */
+  get weights(): Region {
+    return this.#graph.ports.weights;
+  }
+
+  get byteLength(): number {
+    return this.#graph.byteLength + this.#stream.byteLength;
+  }
+
+  /** The expected disc difference of up to 64 positions, each for its side to move. */
+  async score(positions: readonly Position[]): Promise<number[]> {
+    const { ports } = this.#graph;
+    const packed = Uint32Array.from(positions.flatMap((position) => [...packPosition(position)]));
+    const [bytes] = await this.#stream.submit({
+      inputs: [[ports.positions, packed]],
+      graphs: [this.#graph],
+      outputs: [ports.scores],
+    }).wait();
+    return Array.from(new Int32Array(bytes, 0, positions.length), (sum) => sum / UNITS_PER_DISC);
+  }
+
+  [Symbol.dispose](): void {
+    this.#stream[Symbol.dispose]();
+    this.#graph[Symbol.dispose]();
+  }
+}

@@ -1,0 +1,31 @@
+import code from "../../../shaders/othello/patterns.wgsl" with { type: "text" };
+import type { Gpu } from "../../gpu/gpu.ts";
+import type { Game } from "../../mcts/game.ts";
+import type { Region } from "../../runtime/region.ts";
+import type { ValueScale } from "../analysis.ts";
+import { EVALUATOR } from "./shaders.ts";
+
+export const PATTERN_SCALE: ValueScale = { discs: 12, limit: 64 };
+/** A move that looks this many discs better is e times as likely to be tried. */
+const PRIOR_SCALE = 4;
+
+const SCALES = {
+  name: "pattern_scales",
+  code: `const VALUE_SCALE = ${PATTERN_SCALE.discs}f;\nconst PRIOR_SCALE = ${PRIOR_SCALE}f;`,
+};
+
+/** Othello for the search, with the pattern evaluator. */
+export function patternGame({ adapter }: Gpu, weights: Region): Game {
+  return {
+    shader: { name: "patterns.wgsl", code, includes: [EVALUATOR, SCALES] },
+    stateBytes: 16,
+    bindings: { weights },
+    tuning: {
+      exploration: 0.5,
+      firstPlayReduction: 0.05,
+      virtualLoss: 0.05,
+      expandAfter: 1,
+      waveSize: adapter.software ? 1024 : 4096,
+    },
+  };
+}

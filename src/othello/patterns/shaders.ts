@@ -1,0 +1,53 @@
+import evaluatorCode from "../../../shaders/othello/evaluator.wgsl" with { type: "text" };
+import featuresCode from "../../../shaders/othello/features.wgsl" with { type: "text" };
+import type { Shader } from "../../gpu/shader.ts";
+import { RULES } from "../rules.ts";
+import { PHASE_SIZE, SHAPES, STAGES, tableStart, UNITS_PER_DISC } from "./shapes.ts";
+
+function turned(square: number, turns: number): number {
+  return turns === 0 ? square : turned(8 * (square & 7) + 7 - (square >> 3), turns - 1);
+}
+
+function baseThree(squares: readonly number[], turns: number): string {
+  const digits = squares.map((square) => `c${turned(square, turns)}`);
+  return digits.length === 0 ? "0u" : digits.reduce((high, digit) => `(${high} * 3u + ${digit})`);
+}
+
+/** Unrolled, so that every square is a register and every shift a constant. */
+function unrolledShapes(): string {
+  const cells = Array.from({ length: 64 }, (_, at) => `  let c${at} = cell(state, ${at}u);`);
+  const visits = SHAPES.flatMap(({ name, left, right, spine, turns }, index) =>
+    Array.from({ length: turns }, (_, turn) => {
+      const wings = `unordered_pair(${baseThree(left, turn)}, ${baseThree(right, turn)})`;
+      const entry = `${wings} * ${3 ** spine.length}u + ${baseThree(spine, turn)}`;
+      return `  sum += visit(phase + ${tableStart(index)}u + ${entry}); // ${name}`;
+    })
+  );
+  return [
+    "fn visit_shapes(state: State, phase: u32) -> i32 {",
+    ...cells,
+    "  var sum = 0;",
+    ...visits,
+    "  return sum;",
+    "}",
+  ].join("\n");
+}
+
+export const LAYOUT: Shader = {
+  name: "pattern_layout",
+  code: `const STAGES = ${STAGES}u;
+    const PHASE_SIZE = ${PHASE_SIZE}u;
+    const UNITS_PER_DISC = ${UNITS_PER_DISC};`,
+};
+
+export const FEATURES: Shader = {
+  name: "features.wgsl",
+  code: featuresCode,
+  includes: [RULES, LAYOUT, { name: "pattern_shapes", code: unrolledShapes() }],
+};
+
+export const EVALUATOR: Shader = {
+  name: "evaluator.wgsl",
+  code: evaluatorCode,
+  includes: [FEATURES],
+};

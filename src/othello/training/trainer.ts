@@ -1,0 +1,117 @@
+import blameCode from "../../../shaders/othello/train_blame.wgsl" with { type: "text" };
+import playCode from "../../../shaders/othello/train_play.wgsl" with { type: "text" };
+import sampleCode from "../../../shaders/othello/train_sample.wgsl" with { type: "text" };
+import updateCode from "../../../shaders/othello/train_update.wgsl" with { type: "text" };
+import type { Gpu } from "../../gpu/gpu.ts";
+import type { Kernel } from "../../gpu/kernel.ts";
+import { defineStruct } from "../../gpu/struct.ts";
+import { Graph } from "../../runtime/graph.ts";
+import { RANDOM } from "../../runtime/random_shader.ts";
+import type { Region } from "../../runtime/region.ts";
+import { Stream } from "../../runtime/stream.ts";
+import { EVALUATOR, FEATURES, LAYOUT } from "../patterns/shaders.ts";
+import { PHASE_SIZE, UNITS_PER_DISC, WEIGHT_COUNT } from "../patterns/shapes.ts";
+import { RULES } from "../rules.ts";
+import { type Checkpoint, roundedWeights, type TrainingPlan } from "./checkpoint.ts";
+
+/** Games between two updates of the weights. It is fixed so that a seed means the same everywhere. */
+export const ROUND_GAMES = 2048;
+/** Untrained weights have nothing to pass back, so lambda starts at 1. This is its half-life. */
+const WARM_UP_GAMES = 100_000;
+const SAMPLES = 60 * ROUND_GAMES;
+const SAMPLE_BYTES = 24;
+const WORKGROUP = 64;
+
+const ROUND = defineStruct("Round", {
+  seed: "u32",
+  first_game: "u32",
+  opening_plies: "u32",
+  exploration: "f32",
+  lambda: "f32",
+  rate: "f32",
+});
+const TOTALS = defineStruct("Totals", { positions: "atomic<u32>", error: "atomic<u32>" });
+const SHARED = [RULES, RANDOM, LAYOUT, FEATURES, EVALUATOR, ROUND.shader, TOTALS.shader];
+
+type Ports = Record<"round" | "totals" | "unrounded", Region>;
+
+function compile(gpu: Gpu, name: string, code: string): Promise<Kernel> {
+  const includes = [...SHARED, { name: "train_sample.wgsl", code: sampleCode }];
+  return gpu.compile({ name, code, includes }, { constants: { ROUND_GAMES } });
+}
+
+/** Learns pattern weights from self-play, a round of games at a time. */
+export class Trainer implements Disposable {
+  readonly #graph: Graph<Ports>;
+  readonly #stream: Stream;
+  readonly #plan: TrainingPlan;
+  #games: number;
+
+  private constructor(gpu: Gpu, graph: Graph<Ports>, { plan, games }: Checkpoint) {
+    this.#graph = graph;
+    this.#stream = new Stream(gpu);
+    this.#plan = plan;
+    this.#games = games;
+  }
+
+  static async create(gpu: Gpu, start: Checkpoint): Promise<Trainer> {
+    const play = await compile(gpu, "train_play.wgsl", playCode);
+    const blame = await compile(gpu, "train_blame.wgsl", blameCode);
+    const update = await compile(gpu, "train_update.wgsl", updateCode);
+    const graph = await Graph.capture(gpu, (recorder) => {
+      const regions = {
+        round: recorder.uniform(ROUND.byteLength),
+        totals: recorder.allocate(TOTALS.byteLength),
+        samples: recorder.allocate(SAMPLES * SAMPLE_BYTES),
+        blame: recorder.allocate(8 * WEIGHT_COUNT),
+        unrounded: recorder.allocate(start.unrounded),
+        weights: recorder.allocate(roundedWeights(start)),
+      };
+      for (const region of [regions.totals, regions.samples, regions.blame]) recorder.clear(region);
+      recorder.dispatch(play, regions, ROUND_GAMES / WORKGROUP);
+      recorder.split();
+      recorder.dispatch(blame, regions, SAMPLES / WORKGROUP);
+      recorder.dispatch(update, regions, Math.ceil(PHASE_SIZE / 2 / WORKGROUP));
+      return regions;
+    }, { label: "a training round" });
+    return new Trainer(gpu, graph, start);
+  }
+
+  /** The games played so far, those before the checkpoint included. */
+  get games(): number {
+    return this.#games;
+  }
+
+  /** Plays a round and learns from it. Returns the mean size of its errors, in discs. */
+  async round(): Promise<number> {
+    const { seed, games, openingPlies, exploration, lambda, firstRate, lastRate } = this.#plan;
+    const { round, totals } = this.#graph.ports;
+    const settings = ROUND.pack({
+      seed,
+      first_game: this.#games,
+      opening_plies: openingPlies,
+      exploration,
+      lambda: lambda + (1 - lambda) * 0.5 ** (this.#games / WARM_UP_GAMES),
+      rate: firstRate * (lastRate / firstRate) ** (this.#games / games),
+    });
+    const batch = {
+      inputs: [[round, settings] as const],
+      graphs: [this.#graph],
+      outputs: [totals],
+    };
+    const [bytes] = await this.#stream.submit(batch).wait();
+    this.#games += ROUND_GAMES;
+    const { positions, error } = TOTALS.unpack(bytes);
+    return error / positions / UNITS_PER_DISC;
+  }
+
+  async checkpoint(): Promise<Checkpoint> {
+    const unrounded = new Float32Array(await this.#graph.ports.unrounded.read());
+    return { plan: this.#plan, games: this.#games, unrounded };
+  }
+
+  [Symbol.dispose](): void {
+    this.#stream[Symbol.dispose]();
+    this.#graph[Symbol.dispose]();
+  }
+}
