@@ -1,51 +1,30 @@
+import { InputError, UsageError } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 import type { SearchOptions } from "../mcts/options.ts";
-import type { SearchLimits, SearchProgress } from "../mcts/run.ts";
+import type { SearchLimits } from "../mcts/run.ts";
 import { Search } from "../mcts/search.ts";
-import { finalScore, isOver, legalMoves, play, type Position, START } from "./board.ts";
+import { type Analysis, finishedAnalysis, searchedAnalysis, type ValueScale } from "./analysis.ts";
+import { empties, isOver, legalMoves, play, type Position, START } from "./board.ts";
+import { shareBudget } from "./endgame/budget.ts";
+import { prove } from "./endgame/prove.ts";
+import { Solver } from "./endgame/solver.ts";
+import { Evaluator, loadWeights } from "./patterns/evaluator.ts";
+import { PATTERN_SCALE, patternGame } from "./patterns/game.ts";
 import { ROLLOUT } from "./rollout.ts";
 import { packPosition } from "./rules.ts";
 
+export type { Analysis, MoveAnalysis } from "./analysis.ts";
+
+export const EVALUATORS = ["patterns", "rollout"] as const;
+
 /** Options of {@linkcode OthelloEngine.create}. */
 export interface EngineOptions extends SearchOptions {
-  /** What scores the leaves. */
-  readonly evaluator?: "rollout" | "patterns";
-}
-
-/** A legal move and what the engine makes of it, for the side to move. */
-export interface MoveAnalysis {
-  /** A square from 0 (a1) to 63 (h8), or 64 for a pass. */
-  readonly move: number;
-  /** The simulations that went through it. */
-  readonly visits: number;
-  /** Their mean result, 0 to 1. */
-  readonly winRate: number;
-  /** The final disc difference that it leads to. */
-  readonly score: number;
-  /** Whether that score is proven. */
-  readonly exact: boolean;
-}
-
-/** What the engine makes of a position, for the side to move. */
-export interface Analysis {
-  /** The move to play, or `null` when the game is over. */
-  readonly best: number | null;
-  /** The final disc difference, empty squares going to the winner. */
-  readonly score: number;
-  /** Whether that score is proven. */
-  readonly exact: boolean;
-  /** The mean result of the best move, 0 to 1. */
-  readonly winRate: number;
-  /** Every legal move, best first. */
-  readonly moves: readonly MoveAnalysis[];
-  /** The best line, passes included. */
-  readonly principalLine: readonly number[];
-  /** The simulations that this call completed. */
-  readonly simulations: number;
-  /** Its wall time. */
-  readonly seconds: number;
-  /** Whether a full pool ended the search before its limits did. */
-  readonly early: boolean;
+  /** What scores the leaves: learned patterns, the default, or random playouts. */
+  readonly evaluator?: "patterns" | "rollout";
+  /** The text of a file that the `train` workload wrote, in place of Kiln's own weights. */
+  readonly weights?: string;
+  /** Whether to solve endgames exactly. By default it is on with patterns and off with playouts. */
+  readonly solver?: boolean;
 }
 
 /** Options of {@linkcode OthelloEngine.analyze}. */
@@ -55,6 +34,17 @@ export interface AnalyzeOptions extends Omit<SearchLimits, "onProgress"> {
   /** In an endgame, solve every move rather than only the best. */
   readonly allMoves?: boolean;
 }
+
+interface Parts {
+  readonly search: Search;
+  readonly scale: ValueScale;
+  readonly patterns?: Evaluator;
+  readonly solver?: Solver;
+  readonly owned: Disposable;
+}
+
+/** Playouts count only wins, so their disc difference is a rough reading of the win rate. */
+const ROLLOUT_SCALE: ValueScale = { discs: 8, limit: 32 };
 
 /** The tree is kept when a position is at most this many plies past the last one. */
 const REUSE_PLIES = 3;
@@ -68,71 +58,128 @@ function movesBetween(from: Position, to: Position, plies: number): number[] | u
   }
 }
 
-/** Playouts count only wins, so their disc difference is a rough reading of the win rate. */
-function estimatedScore(winRate: number): number {
-  const clamped = Math.min(Math.max(winRate, 0.02), 0.98);
-  return 8 * Math.log(clamped / (1 - clamped));
-}
-
-function analysisOf(progress: SearchProgress, early: boolean): Analysis {
-  const { principalLine, simulations, seconds } = progress;
-  const moves = progress.moves.map(({ action, visits, value }) => (
-    { move: action, visits, winRate: value, score: estimatedScore(value), exact: false }
-  ));
-  const { move: best, score, exact, winRate } = moves[0];
-  return { best, score, exact, winRate, moves, principalLine, simulations, seconds, early };
-}
-
-function finished(position: Position): Analysis {
-  const score = finalScore(position);
-  const winRate = (1 + Math.sign(score)) / 2;
-  const nothing = { moves: [], principalLine: [], simulations: 0, seconds: 0, early: false };
-  return { best: null, score, exact: true, winRate, ...nothing };
-}
-
-/** An Othello player on the device. It keeps its tree from one position of a game to the next. */
+/**
+ * An Othello player on the device. It keeps its tree from one position of a game to the next.
+ *
+ * @example
+ * ```ts
+ * import { Gpu, moveName, OthelloEngine, START } from "../../mod.ts";
+ *
+ * using gpu = await Gpu.open();
+ * using engine = await OthelloEngine.create(gpu);
+ * const { best, score } = await engine.analyze(START, { timeMs: 100 });
+ * console.log(moveName(best!), score.toFixed(1));
+ * ```
+ */
 export class OthelloEngine implements Disposable {
   /** The search behind it, for its statistics and its log. */
   readonly search: Pick<Search, "statistics" | "listen" | "byteLength">;
-  readonly #search: Search;
+  readonly #parts: Parts;
   #root: Position = START;
+  #busy = false;
 
-  private constructor(search: Search) {
-    this.search = this.#search = search;
+  private constructor(parts: Parts) {
+    this.search = parts.search;
+    this.#parts = parts;
   }
 
-  /** Compiles the kernels and allocates the pool. */
+  /** Loads the weights, compiles the kernels and allocates the pool. */
   static async create(gpu: Gpu, options: EngineOptions = {}): Promise<OthelloEngine> {
+    const { evaluator = "patterns", solver: solves = evaluator === "patterns", weights } = options;
+    if (!EVALUATORS.includes(evaluator)) {
+      throw new InputError(`evaluator must be ${EVALUATORS.join(" or ")}, found ${evaluator}`);
+    }
+    const weighted = evaluator === "patterns" || solves;
+    if (weights !== undefined && !weighted) {
+      throw new InputError("weights are for the patterns evaluator; rollout has no use for them");
+    }
+    using owned = new DisposableStack();
+    const tables = weighted
+      ? owned.use(await Evaluator.create(gpu, await loadWeights(weights)))
+      : undefined;
+    const patterns = evaluator === "patterns" ? tables : undefined;
+    const game = patterns ? patternGame(gpu, patterns.weights) : ROLLOUT;
     const state = packPosition(START);
-    return new OthelloEngine(await Search.create(gpu, ROLLOUT, { ...options, state }));
+    const search = owned.use(await Search.create(gpu, game, { ...options, state }));
+    const solver = tables && solves
+      ? owned.use(await Solver.create(gpu, tables.weights))
+      : undefined;
+    const scale = patterns ? PATTERN_SCALE : ROLLOUT_SCALE;
+    return new OthelloEngine({ search, scale, patterns, solver, owned: owned.move() });
   }
 
   /** Moves the root to `position`, keeping the part of the tree that lies below it. */
-  async follow(position: Position): Promise<void> {
-    const moves = movesBetween(this.#root, position, REUSE_PLIES);
-    if (!moves) await this.#search.reset(packPosition(position));
-    for (const move of moves ?? []) await this.#search.advance(move);
-    this.#root = position;
+  follow(position: Position): Promise<void> {
+    return this.#exclusively(() => this.#follow(position));
   }
 
-  /** Searches a position until a limit is met. Calls must not overlap. */
-  async analyze(position: Position, options: AnalyzeOptions): Promise<Analysis> {
-    const startedAt = performance.now();
-    await this.follow(position);
-    if (isOver(position)) return finished(position);
-    const { timeMs, simulations, signal, onProgress } = options;
-    const result = await this.#search.run({
-      timeMs: timeMs && Math.max(0, timeMs - (performance.now() - startedAt)),
-      simulations,
-      signal,
-      onProgress: onProgress && ((progress) => onProgress(analysisOf(progress, false))),
+  /**
+   * Searches a position until a limit is met. An endgame that the limits leave room to solve gets a
+   * short search and then the solver, and returns as soon as it is exact. Calls must not overlap.
+   */
+  analyze(position: Position, options: AnalyzeOptions): Promise<Analysis> {
+    return this.#exclusively(async () => {
+      const startedAt = performance.now();
+      const timed = (analysis: Analysis): Analysis => (
+        { ...analysis, seconds: (performance.now() - startedAt) / 1000 }
+      );
+      await this.#follow(position);
+      if (isOver(position)) return finishedAnalysis(position);
+      const { signal, allMoves, simulations, timeMs = Infinity } = options;
+      const onProgress = options.onProgress && ((now: Analysis) => options.onProgress!(timed(now)));
+      const whole = { deadline: startedAt + timeMs, simulations };
+      const { solver } = this.#parts;
+      const shares = solver && shareBudget(empties(position), whole);
+      const { deadline, ...counted } = shares?.search ?? whole;
+      const left = deadline === Infinity ? undefined : Math.max(0, deadline - performance.now());
+      const estimate = await this.#search(position, {
+        ...counted,
+        timeMs: left,
+        signal,
+        onProgress,
+      });
+      if (!shares) return timed(estimate);
+      const limits = { ...shares.solver, signal, allMoves, onProgress };
+      return timed(await prove(solver, { position, estimate }, limits));
     });
-    const seconds = (performance.now() - startedAt) / 1000;
-    return analysisOf({ ...result, seconds }, result.reason === "early");
   }
 
   /** Releases the device memory. */
   [Symbol.dispose](): void {
-    this.#search[Symbol.dispose]();
+    this.#parts.owned[Symbol.dispose]();
+  }
+
+  async #exclusively<T>(action: () => Promise<T>): Promise<T> {
+    if (this.#busy) throw new UsageError("the engine is busy; wait for the last call to finish");
+    this.#busy = true;
+    try {
+      return await action();
+    } finally {
+      this.#busy = false;
+    }
+  }
+
+  async #follow(position: Position): Promise<void> {
+    const { search } = this.#parts;
+    const moves = movesBetween(this.#root, position, REUSE_PLIES);
+    if (!moves) await search.reset(packPosition(position));
+    for (const move of moves ?? []) await search.advance(move);
+    this.#root = position;
+  }
+
+  async #search(position: Position, { onProgress, ...limits }: AnalyzeOptions): Promise<Analysis> {
+    const { search, scale, patterns } = this.#parts;
+    const moves = legalMoves(position);
+    const glances = new Map<number, number>();
+    const [, result] = await Promise.all([
+      patterns?.score(moves.map((move) => play(position, move))).then((scores) =>
+        scores.forEach((score, index) => glances.set(moves[index], -score))
+      ),
+      search.run({
+        ...limits,
+        onProgress: onProgress && ((now) => onProgress(searchedAnalysis(now, scale, glances))),
+      }),
+    ]);
+    return { ...searchedAnalysis(result, scale, glances), early: result.reason === "early" };
   }
 }

@@ -1,0 +1,183 @@
+/** The solver's memory and sizes, declared once for the kernels and the host. */
+import type { Shader } from "../../gpu/shader.ts";
+import { defineStruct } from "../../gpu/struct.ts";
+import type { Position } from "../board.ts";
+import { packPosition } from "../rules.ts";
+
+/** How much the solver holds and does at once. */
+export interface SolverSizes {
+  /** A power of two, at least 256. Fewer nodes only make the search narrower. */
+  readonly nodes: number;
+  /** The most nodes that a round opens. */
+  readonly batch: number;
+  /** The lanes of a workgroup. */
+  readonly lanes: number;
+  /** The depth-first searches that run side by side. */
+  readonly walks: number;
+  /** How often in a round each of them may take a new task. */
+  readonly turns: number;
+  /** A position with no more empty squares than this, 2 to 15, is searched by a single lane. */
+  readonly leafEmpties: number;
+}
+
+/** Few lanes and dear dispatches: long walks keep the rounds few. */
+export const SOFTWARE_SIZES: SolverSizes = {
+  nodes: 1 << 13,
+  batch: 128,
+  lanes: 8,
+  walks: 48,
+  turns: 64,
+  leafEmpties: 11,
+};
+/** Many slow lanes: short walks keep them all busy. */
+export const HARDWARE_SIZES: SolverSizes = {
+  nodes: 1 << 16,
+  batch: 4096,
+  lanes: 64,
+  walks: 8192,
+  turns: 8,
+  leafEmpties: 8,
+};
+
+export const QUERIES = 32;
+export const HINTS = 1 << 20;
+export const NODE_BYTES = 48;
+/** Sixty moves, with a pass before each. */
+export const MAX_LINE = 120;
+
+export const COUNTERS = defineStruct("Counters", {
+  free_nodes: "atomic<u32>",
+  branches: "atomic<u32>",
+  batch: "u32",
+  leaves_made: "atomic<u32>",
+  /** The leaves that were made before this round, and may be taken in it. */
+  leaves_ready: "u32",
+  leaves_taken: "atomic<u32>",
+  leaves_solved: "atomic<u32>",
+  /** The rounds that had work to do. */
+  rounds: "u32",
+});
+
+const [DONE, NEW] = [0, 1];
+const QUERY_CODE = `
+const DONE = ${DONE}u;
+const NEW = ${NEW}u;
+const SCORING = 2u;
+const TRACING = 3u;
+
+struct Query {
+  state: State,
+  stage: u32,
+  lower: i32,
+  upper: i32,
+  // The threshold that is thought nearest to the score, and how often that has been tried.
+  aim: i32,
+  misses: i32,
+  // A move that has succeeded against the current threshold.
+  witness: atomic<u32>,
+  line_wanted: u32,
+  line_length: u32,
+  line: array<u32, ${MAX_LINE}>,
+}`;
+const QUERY_WORDS = 12 + MAX_LINE;
+/** The counters and the queries, which is all that the host reads. */
+export const STATUS_BYTES = COUNTERS.byteLength + 4 * QUERY_WORDS * QUERIES;
+
+/** A position to solve. The game must not be over. */
+export interface Question {
+  readonly position: Position;
+  /** The expected score and best move. Good ones save time; the answer does not depend on them. */
+  readonly guess?: number;
+  readonly likelyMove?: number;
+  /** Whether to find the whole best line and not only its first move. */
+  readonly wholeLine?: boolean;
+}
+
+/** What has been proven so far, for the side to move. The score is exact when the bounds meet. */
+export interface Answer {
+  readonly lower: number;
+  readonly upper: number;
+  /** A move that scores at least `lower`, once there is one, and then perfect play from there. */
+  readonly line: readonly number[];
+  readonly finished: boolean;
+}
+
+export function packQuery(
+  { position, guess = 0, likelyMove = 0, wholeLine }: Question,
+): Int32Array {
+  const words = new Int32Array(QUERY_WORDS);
+  const aim = Math.min(Math.max(Math.floor(guess), -63), 63) | 1;
+  // The lower bound starts below any score, so that even a total loss is proven by some move.
+  words.set([
+    ...packPosition(position),
+    NEW,
+    -66,
+    64,
+    aim,
+    0,
+    0,
+    wholeLine ? MAX_LINE : 1,
+    0,
+    likelyMove,
+  ]);
+  return words;
+}
+
+export function unpackAnswer(status: ArrayBuffer, index: number): Answer {
+  const words = new Int32Array(status, COUNTERS.byteLength + 4 * QUERY_WORDS * index, QUERY_WORDS);
+  const [stage, lower, upper, , , , , length] = words.subarray(4);
+  const line = [...words.subarray(12, 12 + length)];
+  return { lower: Math.max(lower, -64), upper, line, finished: stage === DONE };
+}
+
+/** A node has no more tasks than empty squares, so neither list can overflow. */
+const BRANCHES_PER_NODE = 64;
+const LEAVES_PER_NODE = 16;
+
+export function walkBytes({ leafEmpties }: SolverSizes): number {
+  return 64 + 24 * (leafEmpties - 1);
+}
+
+export function workLayout(sizes: SolverSizes): { freeNodesAt: number; bytes: number } {
+  const freeNodesAt = STATUS_BYTES + 8 * sizes.batch;
+  return {
+    freeNodesAt,
+    bytes: freeNodesAt + 4 * sizes.nodes * (1 + BRANCHES_PER_NODE + LEAVES_PER_NODE),
+  };
+}
+
+/** A lane's stack, unrolled into selects: an indexed array would leave the registers. */
+function unrolledStack({ leafEmpties }: SolverSizes): string {
+  const levels = Array.from({ length: leafEmpties - 1 }, (_, index) => index + 2);
+  const each = (line: (level: number) => string): string => levels.map(line).join("\n");
+  return `struct Stack {
+    ${each((n) => `at${n}: Frame,`)}
+  }
+  fn stack_put(level: u32, frame: Frame) {
+    ${each((n) => `walk.stack.at${n} = either(walk.stack.at${n}, frame, level == ${n}u);`)}
+  }
+  fn stack_get(level_bit: u32) -> Frame {
+    var frame = Frame();
+    ${each((n) => `frame = either(frame, walk.stack.at${n}, level_bit == ${1 << n}u);`)}
+    return frame;
+  }`;
+}
+
+export function layoutShaders(sizes: SolverSizes): Shader[] {
+  const constants = Object.entries({
+    QUERIES,
+    HINTS,
+    LEAF_EMPTIES: sizes.leafEmpties,
+    NODES: sizes.nodes,
+    BRANCHES: BRANCHES_PER_NODE * sizes.nodes,
+    LEAVES: LEAVES_PER_NODE * sizes.nodes,
+    BATCH: sizes.batch,
+    LANES: sizes.lanes,
+    TURNS: sizes.turns,
+    BACKLOG: sizes.walks * 8,
+  }).map(([name, value]) => `const ${name} = ${value}u;`);
+  return [
+    { name: "solver_layout", code: [...constants, COUNTERS.shader.code, QUERY_CODE].join("\n") },
+    { name: "walk_stack", code: unrolledStack(sizes) },
+  ];
+}
