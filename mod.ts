@@ -11,3 +11,6 @@ export * from "./src/othello/mod.ts";
 export * from "./src/mcts/mod.ts";
 export * from "./src/groth16/mod.ts";
 export * from "./src/oracle/mod.ts";
+export * from "./src/curves/mod.ts";
+export * from "./src/runtime/scheduler/mod.ts";
+export * from "./src/groth16/pipeline/mod.ts";

@@ -97,7 +97,7 @@ export async function loadWorkload(
     place,
     () => oneOf("workload", chosen === undefined ? chosen : String(chosen), Object.keys(CATALOG)),
   );
-  const { view } = await CATALOG[name]();
+  const { view } = await CATALOG[name].load();
   const schema = jsonSchemaOf(view.workload.schema);
   if (file !== undefined) resolvePaths(keys, schema, dirname(file));
   const table = changes.filter((change) => !renames.includes(change)).reduce(

@@ -45,3 +45,28 @@ export function scratchFolder() {
     [Symbol.dispose]: () => Deno.removeSync(path, { recursive: true }),
   };
 }
+
+/** Runs a program that must succeed, and returns its standard output. */
+export async function runProgram(
+  program: string,
+  args: string[],
+  { cwd = ROOT, env }: TaskOptions = {},
+) {
+  const options = {
+    args,
+    cwd,
+    env: { NO_COLOR: "1", ...env },
+    stdin: "null",
+    stdout: "piped",
+    stderr: "piped",
+  } as const;
+  const { code, stdout, stderr } = await finished(new Deno.Command(program, options).spawn());
+  if (code !== 0) {
+    throw new Error(`${program} ${args.join(" ")} exited with ${code}:\n${stdout}${stderr}`);
+  }
+  return stdout;
+}
+
+export function runDeno(args: string[], options?: TaskOptions) {
+  return runProgram(Deno.execPath(), args, options);
+}

@@ -1,0 +1,21 @@
+// A game of your own for the search. Run this file to watch it play itself.
+import { type Game, Gpu, Search } from "../mod.ts";
+import code from "./connect_four.wgsl" with { type: "text" };
+
+export const CONNECT_FOUR: Game = { shader: { name: "connect_four.wgsl", code }, stateBytes: 16 };
+export const EMPTY_BOARD: Uint32Array = new Uint32Array(4);
+
+if (import.meta.main) {
+  using gpu = await Gpu.open();
+  using search = await Search.create(gpu, CONNECT_FOUR, { state: EMPTY_BOARD });
+  for (let ply = 0;; ply++) {
+    const { moves: [best], value } = await search.run({ simulations: 50_000 });
+    const [player, other] = ply % 2 ? ["Yellow", "Red"] : ["Red", "Yellow"];
+    if (!best) {
+      console.log(value === 0.5 ? "A draw." : `${other} wins.`);
+      break;
+    }
+    console.log(`${player}: column ${best.action + 1} (${(100 * best.value).toFixed(0)}%)`);
+    await search.advance(best.action);
+  }
+}

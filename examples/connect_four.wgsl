@@ -1,0 +1,61 @@
+// Connect Four for Kiln's search. An action is a column. A board has a byte for each column with
+// the bottom row in its lowest bit, so the two spare bits stop lines from running on.
+
+#include "actions.wgsl"
+#include "random.wgsl"
+
+struct State {
+  own: vec2u,
+  foe: vec2u,
+}
+
+fn shifted(board: vec2u, by: u32) -> vec2u {
+  return vec2u((board.x >> by) | (board.y << (32u - by)), board.y >> by);
+}
+
+fn has_line(board: vec2u, step: u32) -> bool {
+  let pairs = board & shifted(board, step);
+  return any((pairs & shifted(pairs, 2u * step)) != vec2u());
+}
+
+fn is_lost(state: State) -> bool {
+  return has_line(state.foe, 1u) || has_line(state.foe, 7u) || has_line(state.foe, 8u) ||
+    has_line(state.foe, 9u);
+}
+
+fn game_moves(state: State) -> vec4u {
+  let open_tops = (~(state.own | state.foe) >> vec2u(5u)) & vec2u(0x01010101u, 0x00010101u);
+  // The product gathers one bit from each byte.
+  let columns = (open_tops * 0x01020408u) >> vec2u(24u);
+  return vec4u(select(columns.x | (columns.y << 4u), 0u, is_lost(state)), 0u, 0u, 0u);
+}
+
+fn game_play(state: State, column: u32) -> State {
+  let foot = 1u << (8u * (column % 4u));
+  let bottom = select(vec2u(foot, 0u), vec2u(0u, foot), column >= 4u);
+  let taken = state.own | state.foe;
+  // The carry climbs the column to its first empty cell.
+  return State(state.foe, state.own | ((taken + bottom) & ~taken));
+}
+
+fn game_outcome(state: State) -> f32 {
+  return select(0.5, 0.0, is_lost(state));
+}
+
+fn game_evaluate(start: State, seed: u32) -> f32 {
+  var state = start;
+  var rng = seed;
+  var swapped = false;
+  for (var moves = game_moves(state); moves.x != 0u; moves = game_moves(state)) {
+    for (var skip = random_below(&rng, action_count(moves)); skip > 0u; skip--) {
+      take_action(&moves);
+    }
+    state = game_play(state, take_action(&moves));
+    swapped = !swapped;
+  }
+  return select(game_outcome(state), 1.0 - game_outcome(state), swapped);
+}
+
+fn game_prior(state: State, column: u32) -> f32 {
+  return -0.3 * abs(f32(column) - 3.0);
+}

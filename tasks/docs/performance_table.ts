@@ -1,0 +1,69 @@
+/** Runs the benchmarks, or the files that are named, and prints the table of docs/performance.md. */
+import { Gpu } from "../../src/gpu/gpu.ts";
+import { quietenMesa } from "../lib/environment.ts";
+import { print, tell } from "../lib/terminal.ts";
+import { markdownTable } from "./markdown.ts";
+
+/** The part of `deno bench --json` that the table needs. Times are in nanoseconds. */
+interface Report {
+  readonly cpu: string;
+  readonly runtime: string;
+  readonly benches: readonly {
+    readonly group: string | null;
+    readonly name: string;
+    readonly baseline: boolean;
+    readonly results: readonly { readonly ok?: { avg: number; min: number; max: number } }[];
+  }[];
+}
+
+function duration(nanoseconds: number): string {
+  const [unit, size] = nanoseconds >= 1e9
+    ? ["s", 1e9]
+    : nanoseconds >= 1e6
+    ? ["ms", 1e6]
+    : ["µs", 1e3];
+  return `${Number((nanoseconds / size).toPrecision(3))} ${unit}`;
+}
+
+function rowsOf({ benches }: Report): string[][] {
+  return [...Map.groupBy(benches, ({ group }) => group ?? "")].flatMap(([group, entries]) => {
+    const peer = entries.find(({ baseline }) => baseline);
+    const peerTime = peer?.results[0].ok?.avg;
+    return entries.map((entry, index) => {
+      const { ok } = entry.results[0];
+      const ratio = ok && peerTime && entry !== peer ? `${(peerTime / ok.avg).toFixed(2)}×` : "";
+      const times = ok
+        ? [duration(ok.avg), `${duration(ok.min)} to ${duration(ok.max)}`]
+        : ["failed", ""];
+      return [index === 0 ? group : "", entry.name.replace(`: ${group}`, ""), ...times, ratio];
+    });
+  });
+}
+
+async function runBenchmarks(file: string): Promise<{ report: Report; success: boolean }> {
+  tell(`running ${file}`);
+  const args = ["task", "--quiet", "bench", "--json", file];
+  const { stdout, success } = await new Deno.Command(Deno.execPath(), { args, stderr: "inherit" })
+    .output();
+  return { report: JSON.parse(new TextDecoder().decode(stdout)), success };
+}
+
+if (Deno.args.includes("--help")) {
+  print("Usage: bench:table [bench/FILE]…\n\nRuns benchmarks and prints their table as Markdown.");
+  Deno.exit(0);
+}
+quietenMesa();
+using gpu = await Gpu.open();
+const everyFile = [...Deno.readDirSync("bench")].map(({ name }) => `bench/${name}`)
+  .filter((path) => path.endsWith("_bench.ts")).sort();
+const reports: Report[] = [];
+for (const file of Deno.args.length > 0 ? Deno.args : everyFile) {
+  const { report, success } = await runBenchmarks(file);
+  reports.push(report);
+  if (!success) Deno.exitCode = 1;
+}
+const [{ cpu, runtime }] = reports;
+print(
+  `Adapter: ${gpu.adapter.name}. Host: ${navigator.hardwareConcurrency} cores of ${cpu}, ${runtime}.\n`,
+);
+print(markdownTable(["Benchmark", "Entry", "Mean", "Range", "Speed-up"], reports.flatMap(rowsOf)));

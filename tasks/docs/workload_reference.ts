@@ -1,0 +1,59 @@
+/** Writes docs/workloads.md from the zod schemas. */
+import { type JsonSchema, jsonSchemaOf, keysOf } from "../lib/schema_errors.ts";
+import { grouped } from "../lib/terminal.ts";
+import { CATALOG } from "../views/catalog.ts";
+import introduction from "./workloads_introduction.txt" with { type: "text" };
+import { markdownTable } from "./markdown.ts";
+
+function range({ minimum, maximum, exclusiveMinimum, exclusiveMaximum }: JsonSchema): string {
+  const show = (bound: number): string => Number.isInteger(bound) ? grouped(bound) : String(bound);
+  const low = typeof exclusiveMinimum === "number"
+    ? `over ${show(exclusiveMinimum)}`
+    : show(minimum ?? 0);
+  const high = typeof exclusiveMaximum === "number" ? `under ${show(exclusiveMaximum)}` : maximum;
+  return typeof high === "number"
+    ? `${low} to ${show(high)}`
+    : high
+    ? `${low} to ${high}`
+    : `from ${low}`;
+}
+
+function accepted(schema: JsonSchema): string {
+  if (schema.enum) return schema.enum.map((value) => `\`${JSON.stringify(value)}\``).join(", ");
+  switch (schema.type) {
+    case "integer":
+      return range(schema);
+    case "number":
+      return `number, ${range(schema)}`;
+    case "array":
+      return `list of ${accepted(schema.items as JsonSchema)}`;
+    case "string":
+      return schema.format === "path" ? "path" : "text";
+    default:
+      return schema.anyOf?.map(accepted).join(" or ") ?? String(schema.type);
+  }
+}
+
+function rows(table: JsonSchema, prefix = ""): string[][] {
+  return Object.entries(keysOf(table)).flatMap(([key, schema]) => {
+    if (schema.type === "object") return rows(schema, `${prefix}${key}.`);
+    if (!schema.description) throw new Error(`${prefix}${key} has no description`);
+    const unset = table.required?.includes(key) ? "required" : "";
+    const fallback = schema.default === undefined ? unset : `\`${JSON.stringify(schema.default)}\``;
+    return [[`\`${prefix}${key}\``, accepted(schema), fallback, schema.description]];
+  });
+}
+
+export async function workloadReference(): Promise<string> {
+  const sections = Object.entries(CATALOG).map(async ([name, { about, load }]) => {
+    const { view } = await load();
+    const table = markdownTable(
+      ["Key", "Takes", "Default", "Meaning"],
+      rows(jsonSchemaOf(view.workload.schema)),
+    );
+    return `## ${name}\n\n${about} Sample: [${name}.toml](../tasks/workloads/${name}.toml).\n\n${table}\n`;
+  });
+  return [introduction, ...await Promise.all(sections)].join("\n");
+}
+
+if (import.meta.main) await Deno.writeTextFile("docs/workloads.md", await workloadReference());

@@ -1,0 +1,15 @@
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { ROOT } from "./tasks.ts";
+
+/** The paths, from the project's root, of the files below a folder whose names end in `ending`. */
+export function filesIn(folder: string, ending: string) {
+  return readdirSync(join(ROOT, folder), { recursive: true, encoding: "utf8" })
+    .filter((path) => path.endsWith(ending) && !path.includes("node_modules"))
+    .map((path) => `${folder}/${path.replaceAll("\\", "/")}`)
+    .sort();
+}
+
+export function readProjectFile(path: string) {
+  return Deno.readTextFileSync(join(ROOT, path));
+}
