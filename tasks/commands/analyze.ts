@@ -1,6 +1,5 @@
 import { InputError } from "../../src/gpu/errors.ts";
 import { Gpu } from "../../src/gpu/gpu.ts";
-import { OthelloEngine } from "../../src/othello/engine.ts";
 import { drawBoard } from "../../src/othello/notation.ts";
 import type { GameRecord } from "../../src/othello/records/record.ts";
 import {
@@ -13,7 +12,12 @@ import { parseArguments } from "../lib/arguments.ts";
 import { files } from "../lib/files.ts";
 import { catchInterrupt } from "../lib/interrupt.ts";
 import { print, printJson, ProgressDisplay, tell } from "../lib/terminal.ts";
-import { ENGINE_FLAGS, engineSettings, EVALUATOR_HELP } from "../othello/engine_flags.ts";
+import {
+  createEngine,
+  ENGINE_FLAGS,
+  engineSettings,
+  EVALUATOR_HELP,
+} from "../othello/engine_flags.ts";
 import { readInput, shieldDashes } from "../othello/input.ts";
 import { reviewsJson } from "../othello/review_json.ts";
 import { reviewPage } from "../othello/review_page.ts";
@@ -56,7 +60,8 @@ function tellErrors(errors: readonly string[]): void {
 
 export async function main(args: string[]): Promise<number> {
   const { flags, positionals } = parseArguments(shieldDashes(args), FLAGS, Infinity);
-  const { timeMs, evaluator } = engineSettings(flags);
+  const settings = engineSettings(flags);
+  const { timeMs } = settings;
   if (positionals.length === 0) throw new InputError("expected a file or a position; see --help");
   const { file, games: all, errors } = await readInput(positionals);
   tellErrors(errors);
@@ -64,7 +69,7 @@ export async function main(args: string[]): Promise<number> {
   if (games.length === 0) return 2;
 
   using gpu = await Gpu.open();
-  using engine = await OthelloEngine.create(gpu, { evaluator });
+  using engine = await createEngine(gpu, settings);
   using interrupt = catchInterrupt();
   const { signal } = interrupt;
   const analyser = remembering(engine);

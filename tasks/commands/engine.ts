@@ -1,10 +1,14 @@
 import { Gpu } from "../../src/gpu/gpu.ts";
-import { OthelloEngine } from "../../src/othello/engine.ts";
 import { serveGtp } from "../../src/othello/protocols/gtp.ts";
 import { serveNBoard } from "../../src/othello/protocols/nboard.ts";
 import type { Protocol } from "../../src/othello/protocols/protocol.ts";
 import { oneOf, parseArguments } from "../lib/arguments.ts";
-import { ENGINE_FLAGS, engineSettings, EVALUATOR_HELP } from "../othello/engine_flags.ts";
+import {
+  createEngine,
+  ENGINE_FLAGS,
+  engineSettings,
+  EVALUATOR_HELP,
+} from "../othello/engine_flags.ts";
 import { readLines } from "../lib/lines.ts";
 import { print } from "../lib/terminal.ts";
 
@@ -22,10 +26,11 @@ const PROTOCOLS: Record<string, Protocol> = { gtp: serveGtp, nboard: serveNBoard
 export async function main(args: string[]): Promise<number> {
   const { flags, positionals: [name] } = parseArguments(args, ENGINE_FLAGS, 1);
   const serve = PROTOCOLS[oneOf("the protocol", name, Object.keys(PROTOCOLS))];
-  const { timeMs, evaluator } = engineSettings(flags);
+  const settings = engineSettings(flags);
+  const { timeMs } = settings;
   // Made before the first reply, so that compiling is not charged to the first move's clock.
   using gpu = await Gpu.open();
-  using engine = await OthelloEngine.create(gpu, { evaluator });
+  using engine = await createEngine(gpu, settings);
   await serve(readLines(Deno.stdin.readable), { engine, send: print, timeMs });
   return 0;
 }

@@ -1,14 +1,18 @@
 import { InputError } from "../../src/gpu/errors.ts";
 import { Gpu } from "../../src/gpu/gpu.ts";
 import { DEFAULT_MOVE_MS } from "../../src/othello/analyser.ts";
-import { OthelloEngine } from "../../src/othello/engine.ts";
 import { Game } from "../../src/othello/game.ts";
 import { gameLine } from "../../src/othello/records/lines.ts";
 import { oneOf, parseArguments } from "../lib/arguments.ts";
 import { catchInterrupt } from "../lib/interrupt.ts";
 import { readLines } from "../lib/lines.ts";
 import { print } from "../lib/terminal.ts";
-import { ENGINE_FLAGS, engineSettings, EVALUATOR_HELP } from "../othello/engine_flags.ts";
+import {
+  createEngine,
+  ENGINE_FLAGS,
+  engineSettings,
+  EVALUATOR_HELP,
+} from "../othello/engine_flags.ts";
 import { playHuman } from "../othello/human_game.ts";
 import { readInput, shieldDashes } from "../othello/input.ts";
 
@@ -33,13 +37,14 @@ async function startingGame(words: readonly string[]): Promise<Game> {
 export async function main(args: string[]): Promise<number> {
   const kinds = { ...ENGINE_FLAGS, side: "value" } as const;
   const { flags, positionals } = parseArguments(shieldDashes(args), kinds, Infinity);
-  const { timeMs = DEFAULT_MOVE_MS, evaluator } = engineSettings(flags);
+  const settings = engineSettings(flags);
+  const { timeMs = DEFAULT_MOVE_MS } = settings;
   const colour = flags.side && oneOf("--side", flags.side.toLowerCase(), ["black", "white"]);
   const game = await startingGame(positionals);
   const human = colour === "black" ? "X" : colour === "white" ? "O" : game.position.side;
 
   using gpu = await Gpu.open();
-  using engine = await OthelloEngine.create(gpu, { evaluator });
+  using engine = await createEngine(gpu, settings);
   using interrupt = catchInterrupt();
   const { signal } = interrupt;
   const left = new Promise<undefined>((resolve) =>

@@ -48,7 +48,7 @@ Deno.test("analyze solves a typed board, even one that starts like an option", a
   assertEquals([code, score, exact], [0, minimax(position), true]);
 });
 
-Deno.test("bad input is explained without a device or a stack trace", async () => {
+Deno.test("bad input is explained in one line, with no stack trace", async () => {
   const cases = {
     "analyze": "expected a file or a position",
     "analyze f5f5": "game 1 (line 1): move 2: f5 is illegal",
@@ -56,6 +56,7 @@ Deno.test("bad input is explained without a device or a stack trace", async () =
     "analyze f5 --games 3": "--games 3 leaves nothing",
     "engine gpt": 'did you mean "gtp"',
     "engine gtp --time-ms 0": "--time-ms must be",
+    "engine gtp --weights deno.json": "error: deno.json: ",
     "play --side red": "--side must be one of black, white",
   };
   for (const [command, message] of Object.entries(cases)) {
