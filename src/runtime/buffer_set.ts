@@ -36,6 +36,8 @@ export class BufferSet implements Disposable {
     let encoder = device.createCommandEncoder();
     let offset = 0;
     for (const [region, data] of inputs) {
+      // Deno panics on writing from an empty ArrayBuffer.
+      if (data.byteLength === 0) continue;
       device.queue.writeBuffer(input, offset, bytesOf(data));
       encoder.copyBufferToBuffer(input, offset, region.buffer, region.offset, data.byteLength);
       offset += data.byteLength;

@@ -34,7 +34,6 @@ export interface StreamOptions {
 }
 
 interface Ticket {
-  readonly batch: Batch;
   readonly result: PromiseWithResolvers<ArrayBuffer[]>;
   /** Resolves when the passenger has dealt with its part of the result. */
   delivered?: Promise<void>;
@@ -66,7 +65,8 @@ export class Stream implements Disposable {
   readonly #events: Passenger | undefined;
   readonly #sets: readonly BufferSet[];
   readonly #idle: BufferSet[];
-  readonly #queued: Ticket[] = [];
+  /** The batch is held here and not by its ticket, so that a handle does not keep inputs alive. */
+  readonly #queued: { ticket: Ticket; batch: Batch }[] = [];
   readonly #running = new Set<Ticket>();
   #disposed = false;
 
@@ -94,42 +94,56 @@ export class Stream implements Disposable {
 
   /**
    * Returns at once; the inputs may be reused right away. The handle gives one buffer for each
-   * output. Batches run in order, and queue on the host while every set is busy.
+   * output. Batches run in order, and queue on the host while every set is busy; only the stream's
+   * own batches are sure to run after a queued one.
    */
   submit(batch: Batch): Handle<ArrayBuffer[]> {
     if (this.#disposed) throw new UsageError("the stream has been disposed of");
     const { inputs = [], graphs = [], outputs = [] } = batch;
     for (const [region, data] of inputs) requireFit(region, data);
+    for (const { source } of [...inputs.map(([region]) => region), ...outputs]) {
+      if (source.gpu !== this.#gpu) {
+        throw new UsageError("a batch names a region on another device");
+      }
+    }
     const kept = this.#idle.length > 0
       ? inputs
       : inputs.map(([region, data]) => [region, bytesOf(data).slice()] as const);
-    const ticket: Ticket = {
-      batch: { inputs: kept, graphs: [...graphs], outputs: [...outputs] },
-      result: Promise.withResolvers(),
-    };
+    const ticket: Ticket = { result: Promise.withResolvers() };
     // An error belongs to whoever waits on the handle, and must not end a process that has not yet.
     ticket.result.promise.catch(() => {});
-    this.#queued.push(ticket);
+    this.#queued.push({
+      ticket,
+      batch: { inputs: kept, graphs: [...graphs], outputs: [...outputs] },
+    });
     this.#advance();
-    const count = outputs.length;
-    return {
-      wait: async (): Promise<ArrayBuffer[]> => {
-        const buffers = await this.#wait(ticket);
-        await ticket.delivered;
-        return buffers.slice(0, count);
-      },
-    };
+    return this.#handle(ticket, outputs.length);
   }
 
   /** Releases the buffers. Batches that have not finished are rejected. */
   [Symbol.dispose](): void {
     this.#disposed = true;
-    for (const ticket of [...this.#running, ...this.#queued.splice(0)]) {
+    for (
+      const ticket of [
+        ...this.#running,
+        ...this.#queued.splice(0).map(({ ticket }) => ticket),
+      ]
+    ) {
       ticket.collect = undefined;
       ticket.result.reject(new UsageError("the stream was disposed of before the batch finished"));
     }
     this.#running.clear();
     for (const set of this.#sets) set[Symbol.dispose]();
+  }
+
+  #handle(ticket: Ticket, outputs: number): Handle<ArrayBuffer[]> {
+    return {
+      wait: async (): Promise<ArrayBuffer[]> => {
+        const buffers = await this.#wait(ticket);
+        await ticket.delivered;
+        return buffers.slice(0, outputs);
+      },
+    };
   }
 
   #wait(ticket: Ticket): Promise<ArrayBuffer[]> {
@@ -145,13 +159,14 @@ export class Stream implements Disposable {
       for (const ticket of this.#running) ticket.collect?.();
       const set = this.#idle.shift();
       if (!set) return;
-      this.#start(this.#queued.shift()!, set);
+      const { ticket, batch } = this.#queued.shift()!;
+      this.#start(ticket, batch, set);
     }
   }
 
-  #start(ticket: Ticket, set: BufferSet): void {
+  #start(ticket: Ticket, batch: Batch, set: BufferSet): void {
     const events = this.#events;
-    const { batch, result } = ticket;
+    const { result } = ticket;
     const outputs = [...batch.outputs ?? [], ...events ? [events.region] : []];
     const contents = { wait: async () => (await this.#wait(ticket))[outputs.length - 1] };
     const accepted = this.#gpu.checked(batch.graphs?.[0]?.label ?? "a batch", () => {
@@ -171,7 +186,9 @@ export class Stream implements Disposable {
       this.#idle.push(set);
       if (failure) result.reject(failure.reason);
       else result.resolve(collected);
-      ticket.delivered = events?.arrived(contents);
+      // A passenger's failure belongs to this batch, and must not hold up the queue.
+      ticket.delivered = (async (): Promise<void> => await events?.arrived(contents))();
+      ticket.delivered.catch(() => {});
       this.#advance();
     };
     if (ticket.wanted) ticket.collect();
