@@ -1,7 +1,7 @@
 import { InputError } from "../gpu/errors.ts";
 import { suggest } from "../io/suggest.ts";
 import type { OracleBatch } from "./batch.ts";
-import { requireTokenCount } from "./batch_sizes.ts";
+import { requireWithinLimits } from "./batch_sizes.ts";
 import { decode, readSafetensors, requireShape, type Tensor } from "./safetensors.ts";
 
 const NAMES = ["tokens", "actions", "mask", "weights"];
@@ -34,8 +34,8 @@ export function readBatchFile(file: Uint8Array, features: number): OracleBatch {
   }) as [Tensor, Tensor, Tensor?, Tensor?];
   requireShape(tokens, ["rows", "length", features]);
   const [rows, length] = tokens.shape;
-  requireTokenCount(rows, length, features);
   requireShape(actions, [rows, "actions"]);
+  requireWithinLimits({ rows, length, features, actions: actions.shape[1] });
   if (mask) requireShape(mask, [rows, length]);
   return {
     length,

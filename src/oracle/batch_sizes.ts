@@ -29,9 +29,12 @@ function requireHistogram({ bins, min, max }: OracleHistogram): void {
   throw new InputError(`histogram needs a finite min below its max, found ${min} and ${max}`);
 }
 
-export function requireTokenCount(rows: number, length: number, features: number): void {
+export function requireWithinLimits(
+  { rows, length, features, actions }: Record<"rows" | "length" | "features" | "actions", number>,
+): void {
   requireInteger("rows × length", rows * length, [1, MAX_TOKENS]);
   requireInteger("rows × length × features", rows * length * features, [1, MAX_ELEMENTS]);
+  requireInteger("rows × actions", rows * actions, [0, MAX_ELEMENTS]);
 }
 
 export function batchSizes(batch: OracleBatch, features: number, longest: number): BatchSizes {
@@ -44,7 +47,6 @@ export function batchSizes(batch: OracleBatch, features: number, longest: number
         `expected one or more rows of ${length} tokens × ${features} features`,
     );
   }
-  requireTokenCount(rows, length, features);
   requireInteger("decisions", decisions, [1, rows]);
   if (rows % decisions !== 0) {
     throw new InputError(`${rows} rows cannot be shared equally by ${decisions} decisions`);
@@ -56,7 +58,7 @@ export function batchSizes(batch: OracleBatch, features: number, longest: number
       `actions has ${batch.actions?.length} elements, expected a multiple of the ${rows} rows`,
     );
   }
-  requireInteger("rows × actions", rows * actions, [0, MAX_ELEMENTS]);
+  requireWithinLimits({ rows, length, features, actions });
   requireInteger("decisions × (actions + 1)", decisions * (actions + 1), [1, MAX_CELLS]);
   requireLength("mask", batch.mask, [rows, length]);
   requireLength("weights", batch.weights, [decisions, rows / decisions]);

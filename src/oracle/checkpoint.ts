@@ -16,9 +16,7 @@ export class Checkpoint {
     const dotted = `${prefix}.`;
     this.#prefix = this.#allNames.some((name) => name.startsWith(dotted)) ? dotted : prefix;
     for (const [name, tensor] of tensors) {
-      // A name outside the prefix stays as it is, unless one inside takes its place.
       if (name.startsWith(this.#prefix)) this.#tensors.set(name.slice(this.#prefix.length), tensor);
-      else if (!this.#tensors.has(name)) this.#tensors.set(name, tensor);
     }
   }
 
@@ -26,8 +24,17 @@ export class Checkpoint {
     return [...this.#tensors.keys()].filter((name) => !this.#used.has(name));
   }
 
-  has(name: string): boolean {
-    return this.#tensors.has(name);
+  /** The tensors of the file that lie outside the prefix. */
+  get outside(): string[] {
+    return this.#allNames.filter((name) => !name.startsWith(this.#prefix));
+  }
+
+  /** The name of a weight that a user gave with or without the prefix and the final `.weight`. */
+  weightName(given: string): string {
+    const bare = given.startsWith(this.#prefix) ? given.slice(this.#prefix.length) : given;
+    const spellings = [given, `${given}.weight`, bare, `${bare}.weight`];
+    return spellings.find((name) => this.#tensors.has(name)) ??
+      `${bare.replace(/\.weight$/, "")}.weight`;
   }
 
   /** One more than the highest N among the names `stem.N.…`, so that a gap shows as missing. */
@@ -64,9 +71,11 @@ export class Checkpoint {
   }
 
   #hint(name: string): string {
-    const longer = this.#allNames.find((each) => each.endsWith(`.${name}`));
+    const longer = this.#allNames.find((each) => each === name || each.endsWith(`.${name}`));
     if (longer) {
-      return `; the file has "${longer}", so set prefix to "${longer.slice(0, -name.length)}"`;
+      return `; the file has "${longer}", so perhaps set prefix to "${
+        longer.slice(0, -name.length)
+      }"`;
     }
     // Among numbered names, the nearest one is only ever a sibling.
     return /\.\d+\./.test(name) ? "" : suggest(name, this.unused);

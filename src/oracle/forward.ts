@@ -115,7 +115,8 @@ export function recordPass(
   network: Network,
   pass: { regions: PassRegions; capacity: number },
 ): void {
-  // Each pass is a submission of its own, so that a large batch does not meet a GPU's watchdog.
   new PassRecorder(recorder, network, pass).record();
-  recorder.split();
+  // A submission for each pass keeps a large batch from a GPU's watchdog. llvmpipe has none, and
+  // there a submission blocks until the one before it is done, which would end all overlap.
+  if (!recorder.gpu.adapter.software) recorder.split();
 }

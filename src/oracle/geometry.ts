@@ -1,6 +1,5 @@
 /** How a model's matrices are padded and tiled on the device. */
 import { alignUp } from "../gpu/buffer.ts";
-import { InputError } from "../gpu/errors.ts";
 import type { OracleShape } from "./model.ts";
 
 /** The sums that one invocation of a matrix product keeps. */
@@ -39,8 +38,7 @@ export function headLayout({ width, heads }: OracleShape): HeadLayout {
   const needed = Math.ceil(width / heads / 4);
   const chunk = Math.ceil(needed / Math.ceil(needed / MAX_CHUNK));
   const texels = alignUp(needed, chunk);
-  if (2 * heads * texels <= MAX_TEXTURE_SIDE) return { chunk, texels, columns: 4 * heads * texels };
-  throw new InputError(`${heads} heads in a width of ${width} do not fit in a texture`);
+  return { chunk, texels, columns: 4 * heads * texels };
 }
 
 /** The most tokens that one world may have. */

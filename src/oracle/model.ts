@@ -1,6 +1,8 @@
 /** Finds the model's shape and weights in a safetensors file, under PyTorch's names. */
+import { alignUp } from "../gpu/buffer.ts";
 import { InputError, requireInteger } from "../gpu/errors.ts";
 import { Checkpoint } from "./checkpoint.ts";
+import { COLUMN_UNIT } from "./geometry.ts";
 import { readSafetensors } from "./safetensors.ts";
 
 /** What a model file does not always say about itself. */
@@ -50,10 +52,11 @@ export interface Model {
 
 const MAX_WIDTH = 4096;
 const MAX_FEED_FORWARD = 8192;
+const MAX_HEADS = 256;
 const MAX_LAYERS = 256;
 const MAX_FEATURES = 1024;
 /** All vocabularies together, times the width: the floats in the projected embedding table. */
-const MAX_TABLE_SIZE = 1 << 27;
+const MAX_TABLE_SIZE = 1 << 26;
 
 function headCount(given: number | undefined, stored: unknown, width: number): number {
   if (given === undefined && stored === undefined) {
@@ -64,7 +67,7 @@ function headCount(given: number | undefined, stored: unknown, width: number): n
     throw new InputError(`"heads" in the file's metadata must be a whole number${found}`);
   }
   const heads = given ?? Number(stored);
-  requireInteger("heads", heads, [1, width]);
+  requireInteger("heads", heads, [1, MAX_HEADS]);
   if (width % heads === 0) return heads;
   throw new InputError(`heads must divide the width of ${width}, found ${heads}`);
 }
@@ -78,7 +81,7 @@ function tableNames(checkpoint: Checkpoint, listed: readonly string[] | undefine
   }
   requireInteger("the number of embedding tables", count, [1, MAX_FEATURES]);
   return (listed ?? Array.from({ length: count }, (_, i) => `embeddings.${i}`))
-    .map((name) => checkpoint.has(name) || name.endsWith(".weight") ? name : `${name}.weight`);
+    .map((name) => checkpoint.weightName(name));
 }
 
 function readAffine(checkpoint: Checkpoint, stem: string, shape: number[]): Affine {
@@ -131,7 +134,7 @@ export function readModel(file: Uint8Array, options: OracleModelOptions = {}): M
   });
   const vocabularies = tables.map(({ rows }) => rows);
   const tableRows = vocabularies.reduce((sum, rows) => sum + rows);
-  const mostRows = Math.floor(MAX_TABLE_SIZE / Math.max(width, 16));
+  const mostRows = Math.floor(MAX_TABLE_SIZE / alignUp(width, COLUMN_UNIT));
   requireInteger("the sum of the vocabularies", tableRows, [1, mostRows]);
   const embeddedWidth = tables.reduce((sum, { columns }) => sum + columns, 0);
 
@@ -144,5 +147,5 @@ export function readModel(file: Uint8Array, options: OracleModelOptions = {}): M
     valueHead: readAffine(checkpoint, "value_head.", [1, width]),
   };
   requireStockEncoder(checkpoint.unused);
-  return { shape, ...weights, ignoredTensors: checkpoint.unused };
+  return { shape, ...weights, ignoredTensors: [...checkpoint.unused, ...checkpoint.outside] };
 }

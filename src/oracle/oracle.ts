@@ -37,7 +37,7 @@ export const MAX_PASS_TOKENS = 8160;
  * import { Gpu, Oracle } from "../../mod.ts";
  *
  * using gpu = await Gpu.open();
- * const file = await Deno.readFile("tests/oracle/fixtures/odd/model.safetensors");
+ * const file = await Deno.readFile("tests/oracle/fixtures/model.safetensors");
  * using oracle = await Oracle.load(gpu, file);
  * const features = oracle.shape.vocabularies.length;
  * const { mean } = await oracle.query({

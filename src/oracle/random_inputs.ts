@@ -1,7 +1,7 @@
 /** Seeded models and batches, for running the oracle without a checkpoint. */
 import { seededRandom } from "../io/random.ts";
 import type { OracleBatch } from "./batch.ts";
-import { requireTokenCount } from "./batch_sizes.ts";
+import { requireWithinLimits } from "./batch_sizes.ts";
 import type { OracleShape } from "./model.ts";
 import { type TensorData, writeSafetensors } from "./write_safetensors.ts";
 
@@ -61,7 +61,7 @@ export function randomBatch(
 ): OracleBatch {
   const random = seededRandom(seed);
   const [rows, features] = [decisions * worlds, vocabularies.length];
-  requireTokenCount(rows, length, features);
+  requireWithinLimits({ rows, length, features, actions });
   const padding = Math.min(MAX_PADDING, length - 1);
   const mask = new Uint8Array(rows * length);
   for (let row = 0; row < rows; row++) {

@@ -33,6 +33,7 @@ export interface Weights {
 
 /** The host spends at most about this many products on making the first layer a lookup. */
 const MAX_FOLDING_PRODUCTS = 1 << 27;
+const MAX_FOLDED_WIDTH = 1024;
 
 function hostLinear(inputs: number, outputs: number): Linear<HostMatrix> {
   return { weights: new HostMatrix(alignUp(inputs, 4), outputs), bias: new HostMatrix(1, outputs) };
@@ -132,6 +133,14 @@ function wrapped(table: HostMatrix): HostMatrix {
   return result;
 }
 
+/** A lookup costs the device a load for each feature, and the host a product for each table row. */
+function worthFolding(shape: OracleShape, tableRows: number): boolean {
+  const { width, vocabularies } = shape;
+  const products = 3 * tableRows * width * headLayout(shape).columns;
+  return 8 * vocabularies.length <= width && width <= MAX_FOLDED_WIDTH &&
+    products <= MAX_FOLDING_PRODUCTS;
+}
+
 export function uploadWeights(model: Model, textures: Textures): Weights {
   const { shape, outputProj, valueHead } = model;
   const embedded = embeddingTable(model);
@@ -146,13 +155,10 @@ export function uploadWeights(model: Model, textures: Textures): Weights {
     lookup(projectTable(shape, projection, (_feature, _value, row) => (
       { values: embedded.row(row).subarray(0, shape.width), first: 0 }
     )));
-  const products = 3 * embedded.rows * shape.width * headLayout(shape).columns;
-  const worthFolding = products <= MAX_FOLDING_PRODUCTS && embedded.rows <= MAX_TEXTURE_SIDE &&
-    8 * shape.vocabularies.length <= shape.width;
 
   const layers = model.layers.map((layer, index): LayerWeights => {
     const { query, keyValue, outProj } = attentionWeights(layer, shape);
-    const fold = index === 0 && worthFolding;
+    const fold = index === 0 && worthFolding(shape, embedded.rows);
     return {
       // The last layer's queries come from the gathered tokens, which have no features.
       query: fold && shape.layers > 1 ? folded(query) : linear(query),

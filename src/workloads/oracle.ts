@@ -52,8 +52,8 @@ const schema = z.strictObject({
     .describe("Adds a histogram of Q over the worlds to the result."),
   random_model: z.strictObject({
     width: count(1024, 64, "The width of a token."),
-    heads: count(1024, 4, "The number of attention heads. It must divide the width."),
-    layers: count(24, 2, "The number of encoder layers."),
+    heads: count(256, 4, "The number of attention heads. It must divide the width."),
+    layers: count(12, 2, "The number of encoder layers."),
     feed_forward: count(4096, 128, "The width inside the feed-forward block."),
   }).prefault({}).describe("The model to make when `model` is left out."),
   random_batch: z.strictObject({

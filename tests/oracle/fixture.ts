@@ -1,0 +1,51 @@
+/** A model of width 18 with 3 heads and 2 layers, a batch, and what PyTorch computed from them. */
+import { fileURLToPath } from "node:url";
+import { readBatchFile } from "../../src/oracle/batch_file.ts";
+import {
+  type BatchShape,
+  randomBatch,
+  SAMPLE_VOCABULARIES,
+} from "../../src/oracle/random_inputs.ts";
+import { readSafetensors } from "../../src/oracle/safetensors.ts";
+import { type TensorData, writeSafetensors } from "../../src/oracle/write_safetensors.ts";
+
+export const fixturePath = (name: string) =>
+  fileURLToPath(new URL(`fixtures/${name}`, import.meta.url));
+
+export const MODEL = Deno.readFileSync(fixturePath("model.safetensors"));
+export const BATCH_FILE = Deno.readFileSync(fixturePath("batch.safetensors"));
+export const BATCH = { ...readBatchFile(BATCH_FILE, SAMPLE_VOCABULARIES.length), perWorld: true };
+export const PYTORCH = JSON.parse(Deno.readTextFileSync(fixturePath("expected.json")));
+
+export function sampleBatch(seed: number, shape: Partial<BatchShape> = {}) {
+  const sizes = { length: 9, decisions: 2, worlds: 3, actions: 4, ...shape };
+  return { ...randomBatch(SAMPLE_VOCABULARIES, sizes, seed), perWorld: true };
+}
+
+/** A copy of a safetensors file, after `edit` has had its way with the tensors. */
+export function edited(
+  file: Uint8Array,
+  edit: (tensors: Record<string, TensorData>) => unknown,
+  metadata: Record<string, string> = { heads: "3" },
+) {
+  const tensors = Object.fromEntries(
+    [...readSafetensors(file).tensors].map((
+      [name, { dtype, shape, bytes }],
+    ) => [name, { dtype, shape, data: bytes.slice() }]),
+  );
+  edit(tensors);
+  return writeSafetensors(tensors, metadata);
+}
+
+export function renamed(
+  file: Uint8Array,
+  rename: (name: string) => string,
+  metadata?: Record<string, string>,
+) {
+  return edited(file, (tensors) => {
+    for (const [name, tensor] of Object.entries(tensors)) {
+      delete tensors[name];
+      tensors[rename(name)] = tensor;
+    }
+  }, metadata);
+}
