@@ -100,15 +100,6 @@ fn lowest_square(board: vec2u) -> u32 {
   return disc_count(~board & (board - vec2u(1u, u32(board.x == 0u))));
 }
 
-fn flips(state: State, square_bit: vec2u) -> vec2u {
-  return select(flips_at(state, lowest_square(square_bit)), vec2u(), is_empty(square_bit));
-}
-
-// A bit of zero is a pass.
-fn place(state: State, square_bit: vec2u) -> State {
-  return game_play(state, lowest_square(square_bit));
-}
-
 // For the side to move, with the empty squares going to the winner.
 fn final_score(state: State) -> i32 {
   let own = i32(disc_count(state.own));

@@ -47,7 +47,7 @@ export interface Session {
 /** A last step that is smaller than this would cost more in readback than it adds. */
 const MIN_STEP_WORK = 1024;
 
-function checkLimits({ simulations, timeMs, signal }: SearchLimits): void {
+export function checkLimits({ simulations, timeMs, signal }: SearchLimits): void {
   if (simulations !== undefined) {
     requireInteger("simulations", simulations, [1, Number.MAX_SAFE_INTEGER]);
   }

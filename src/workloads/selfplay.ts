@@ -1,4 +1,5 @@
 import { seededRandom } from "../io/random.ts";
+import { decodeText, within } from "../io/text.ts";
 import type { SearchEvent } from "../mcts/events.ts";
 import type { SearchCounters } from "../mcts/statistics.ts";
 import {
@@ -12,6 +13,7 @@ import {
 } from "../othello/board.ts";
 import { type Analysis, type EngineOptions, OthelloEngine } from "../othello/engine.ts";
 import { drawBoard, moveName, transcript } from "../othello/notation.ts";
+import { MAX_WEIGHTS_BYTES } from "../othello/patterns/weights.ts";
 import { type SelfplayConfig, selfplaySchema } from "./selfplay_schema.ts";
 import type { Workload, WorkloadContext } from "./workload.ts";
 
@@ -63,6 +65,7 @@ function engineOptions({ seed, audit, search, pressure }: SelfplayConfig): Engin
     seed,
     audit,
     evaluator: search.evaluator,
+    solver: search.solver,
     maxNodes: search.max_nodes,
     exploration: search.exploration,
     virtualLoss: search.virtual_loss,
@@ -78,6 +81,19 @@ function engineOptions({ seed, audit, search, pressure }: SelfplayConfig): Engin
       earlyMoveVisits: pressure.early_move_visits,
     },
   };
+}
+
+async function createEngine(
+  config: SelfplayConfig,
+  { gpu, files }: WorkloadContext,
+): Promise<OthelloEngine> {
+  const path = config.search.weights;
+  if (path === undefined) return await OthelloEngine.create(gpu, engineOptions(config));
+  const bytes = await files.read(path, MAX_WEIGHTS_BYTES);
+  return await within(
+    path,
+    () => OthelloEngine.create(gpu, { ...engineOptions(config), weights: decodeText(bytes) }),
+  );
 }
 
 function describe({ winRate, simulations, principalLine }: Analysis): string {
@@ -169,7 +185,7 @@ class Table {
 }
 
 async function run(config: SelfplayConfig, context: WorkloadContext): Promise<SelfplayResult> {
-  using engine = await OthelloEngine.create(context.gpu, engineOptions(config));
+  using engine = await createEngine(config, context);
   const logged: SearchEvent[] = [];
   using _listening = engine.search.listen((event) => {
     if (logged.length < MAX_LOGGED_EVENTS) logged.push(event);

@@ -1,5 +1,6 @@
 import { z } from "../deps/zod.ts";
 import { MAX_NODES, MAX_WAVE, MIN_NODES } from "../mcts/options.ts";
+import { EVALUATORS } from "../othello/engine.ts";
 import { MAX_LISTS } from "../runtime/pool_layout.ts";
 import { pathKey, seedKey } from "./workload.ts";
 
@@ -11,7 +12,7 @@ const search = z.strictObject({
   time_ms: z.int().min(1).max(1e10).optional().describe("Milliseconds for each move."),
   max_nodes: z.int().min(MIN_NODES).max(MAX_NODES).default(2_000_000)
     .describe("The size of the node pool."),
-  evaluator: z.enum(["patterns", "rollout"]).default("patterns")
+  evaluator: z.enum(EVALUATORS).default("patterns")
     .describe("What scores a leaf: learned patterns or a random playout."),
   weights: pathKey("Weights from `train`, in place of the shipped ones.").optional(),
   solver: z.boolean().optional()
