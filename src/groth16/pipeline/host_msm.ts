@@ -1,0 +1,89 @@
+/** The sum of the B points in G2 on the host, for `g2 = "host"`: Pippenger's bucket method. */
+import { decodeIntegers } from "../../curves/bytes.ts";
+import { CURVES, type Group } from "../../curves/curve.ts";
+import { encodePoints } from "../../curves/points.ts";
+import { invert } from "../../deps/noble.ts";
+import { InputError } from "../../gpu/errors.ts";
+import { wordsOf } from "../../io/sources.ts";
+import { affinePoint, isOnCurve } from "../pairing_check.ts";
+import { slicesOf } from "../point_sets.ts";
+import type { ProvingKey } from "../zkey.ts";
+import { type Affine, sumEach } from "./affine_sums.ts";
+
+const READ_POINTS = 1 << 14;
+const SCALAR_WORDS = 8;
+
+function digitOf(words: Uint32Array, scalar: number, [low, width]: [number, number]): number {
+  const [word, shift] = [low >> 5, low & 31];
+  const at = scalar * SCALAR_WORDS + word;
+  const above = shift > 0 && word + 1 < SCALAR_WORDS ? words[at + 1] << (32 - shift) : 0;
+  return (words[at] >>> shift | above) & ((1 << width) - 1);
+}
+
+export class HostBases {
+  readonly #group: Group;
+  /** The points that are not infinity, and the signal of each. */
+  readonly #points: Affine[] = [];
+  readonly #signals: number[] = [];
+
+  private constructor(group: Group) {
+    this.#group = group;
+  }
+
+  static async load({ header, b2 }: Pick<ProvingKey, "header" | "b2">): Promise<HostBases> {
+    const { g2, fq: { modulus, bytes } } = CURVES[header.curve];
+    const bases = new HostBases(g2);
+    const unscale = invert((1n << BigInt(8 * bytes)) % modulus, modulus);
+    for (const { first, count } of slicesOf(header.variables, READ_POINTS)) {
+      const run = decodeIntegers(
+        await b2.read(first * g2.pointBytes, count * g2.pointBytes),
+        bytes,
+      );
+      for (let i = 0; i < count; i++) {
+        const stored = run.slice(4 * i, 4 * i + 4);
+        if (stored.every((part) => part === 0n)) continue;
+        const [x0, x1, y0, y1] = stored.map((part) => part * unscale % modulus);
+        const point = affinePoint(g2, [x0, x1, y0, y1]);
+        if (!point || !isOnCurve(g2, point)) {
+          throw new InputError(
+            `section 7 (B points in G2): point ${first + i} is not on the curve`,
+          );
+        }
+        bases.#points.push([x0, x1, y0, y1]);
+        bases.#signals.push(first + i);
+      }
+    }
+    return bases;
+  }
+
+  /** Plain little-endian coordinates, or zeros for infinity. */
+  sum(witness: Uint8Array): Uint8Array {
+    const group = this.#group;
+    const { modulus } = group.fq;
+    const words = wordsOf(witness);
+    // A window costs one addition for each point, and width · 2^(width − 1) for its buckets.
+    const width = Math.min(16, Math.max(1, Math.round(Math.log2(this.#points.length + 1)) - 5));
+    const byBit: Affine[][] = [];
+    for (let low = 0; low < group.fr.bits; low += width) {
+      const buckets = Array.from({ length: 1 << width }, (): Affine[] => []);
+      const window: [number, number] = [low, width];
+      this.#points.forEach((point, i) => {
+        const digit = digitOf(words, this.#signals[i], window);
+        if (digit > 0) buckets[digit].push(point);
+      });
+      sumEach(buckets, modulus);
+      // Σ digit · bucket is Σ 2^bit · (the buckets whose digit has that bit): affine sums again.
+      const sums = Array.from(
+        { length: width },
+        (_, bit) => buckets.flatMap((bucket, digit) => digit >> bit & 1 ? bucket : []),
+      );
+      sumEach(sums, modulus);
+      byBit.push(...sums);
+    }
+    const total = byBit.reduceRight((higher, [sum]) => {
+      const point = sum && affinePoint(group, sum.map((part) => (part + modulus) % modulus));
+      return point ? higher.double().add(point) : higher.double();
+    }, group.Point.ZERO);
+    return encodePoints(group, [total]);
+  }
+}

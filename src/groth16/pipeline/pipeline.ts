@@ -1,0 +1,87 @@
+import { UsageError } from "../../gpu/errors.ts";
+import type { JobOptions } from "../../runtime/scheduler/stages.ts";
+import type { ProofResult } from "../proof_json.ts";
+import { Crew } from "./crew.ts";
+import { type PipelineOptions, settlePipeline } from "./options.ts";
+import type { KeyFiles, ProofRequest } from "./request.ts";
+import { type ProofScheduler, scheduleProofs } from "./stages.ts";
+
+/** A key in a {@linkcode ProvingPipeline}. Disposing of it unloads it once its jobs have ended. */
+export interface PipelineKey extends Disposable {
+  /**
+   * Queues one job, with a partition for each request, and gives their proofs in order. If one
+   * fails, so does the job, and no other job.
+   */
+  prove(requests: readonly ProofRequest[], options?: JobOptions): Promise<ProofResult[]>;
+}
+
+/**
+ * Makes many Groth16 proofs at once, under any number of keys. It opens a device of its own in a
+ * Worker, so the calling thread is never blocked, and survives the loss of either.
+ *
+ * @example
+ * ```ts
+ * import { ProvingPipeline } from "../../../mod.ts";
+ *
+ * const read = (name: string) => Deno.readFile(`tests/groth16/fixtures/bn254/${name}`);
+ * using pipeline = new ProvingPipeline({ concurrency: 8 });
+ * using key = await pipeline.load({
+ *   zkey: await read("circuit.zkey"),
+ *   wasm: await read("circuit.wasm"),
+ * });
+ * const jobs = [2, 3, 4].map((x) =>
+ *   key.prove([{ input: { x, matrix: [[1, 2], [3, 4]], determinant: -2 } }])
+ * );
+ * for (const [{ publicSignals }] of await Promise.all(jobs)) console.log(publicSignals[0]);
+ * ```
+ */
+export class ProvingPipeline implements Disposable {
+  readonly #crew: Crew;
+  readonly #scheduler: ProofScheduler;
+
+  /** Workers start with the first key. Throws an `InputError` for an option that is out of range. */
+  constructor(options: PipelineOptions = {}) {
+    const settled = settlePipeline(options);
+    this.#crew = new Crew(settled);
+    this.#scheduler = scheduleProofs(this.#crew, settled);
+  }
+
+  /** How many jobs are in flight at once. */
+  get concurrency(): number {
+    return this.#scheduler.options.concurrency;
+  }
+
+  /** Back-pressure: resolves when a new job would be in flight at once. */
+  ready(): Promise<void> {
+    return this.#scheduler.ready();
+  }
+
+  /**
+   * Puts a key on the device. When the keys together exceed `memoryBytes`, the one that was used
+   * longest ago makes room, and is loaded again by its next job.
+   */
+  async load(files: KeyFiles): Promise<PipelineKey> {
+    const key = await this.#crew.load(files, this.#scheduler);
+    let [users, disposed] = [1, false];
+    const leave = (): void => {
+      if (--users === 0) this.#crew.unload(key, this.#scheduler);
+    };
+    return {
+      prove: async (requests, options): Promise<ProofResult[]> => {
+        if (disposed) throw new UsageError("the key has been disposed of");
+        const orders = requests.map((request) => ({ key, request }));
+        users++;
+        return await this.#scheduler.submit(orders, options).finally(leave);
+      },
+      [Symbol.dispose](): void {
+        if (!disposed) leave();
+        disposed = true;
+      },
+    };
+  }
+
+  /** Ends the Workers and closes the device. Unfinished jobs are rejected. */
+  [Symbol.dispose](): void {
+    this.#crew[Symbol.dispose]();
+  }
+}

@@ -1,0 +1,99 @@
+/** Proving as the scheduler sees it: each stage hands its work to the crew's Workers. */
+import { InputError } from "../../gpu/errors.ts";
+import { moving } from "../../runtime/scheduler/channel.ts";
+import type { SchedulerOptions } from "../../runtime/scheduler/options.ts";
+import { Scheduler } from "../../runtime/scheduler/scheduler.ts";
+import type { StageContext } from "../../runtime/scheduler/stages.ts";
+import type { DeviceJob, DeviceSums } from "../device_job.ts";
+import { ProofError } from "../finisher.ts";
+import type { ProofResult } from "../proof_json.ts";
+import { publicValues } from "../wtns.ts";
+import { buffersOf, type WitnessSource } from "./calls.ts";
+import type { Crew, LoadedKey } from "./crew.ts";
+import type { Lazy, ProofRequest } from "./request.ts";
+
+interface Order {
+  readonly key: LoadedKey;
+  readonly request: ProofRequest;
+}
+
+interface Prepared extends Order {
+  readonly job: DeviceJob;
+}
+
+interface Computed extends Order {
+  readonly sums: DeviceSums;
+  readonly publicValues: Uint8Array;
+  /** The witness, if the tail needs it. */
+  readonly job?: DeviceJob;
+}
+
+export type ProofScheduler = Scheduler<Order, Prepared, Computed, ProofResult>;
+
+async function fetched<T>(value: Lazy<T>): Promise<T> {
+  return typeof value === "function" ? await (value as () => Promise<T>)() : value;
+}
+
+async function sourceFor(request: ProofRequest): Promise<WitnessSource> {
+  if ("input" in request) return { input: await fetched(request.input) };
+  const witness = await fetched(request.witness);
+  if (!(witness instanceof Uint8Array)) {
+    throw new InputError("a request needs an input, or a witness as a Uint8Array");
+  }
+  // The pipeline moves and wipes its own copy, never the caller's.
+  return { witness: new Uint8Array(witness) };
+}
+
+/** Wipes the secrets, and returns their memory now and not at the next collection. */
+function retireAll(buffers: readonly ArrayBuffer[], { retire }: StageContext): void {
+  for (const buffer of buffers) {
+    retire(() => {
+      new Uint8Array(buffer).fill(0);
+      buffer.transfer(0);
+    });
+  }
+}
+
+async function naming<T>({ name }: ProofRequest, stage: Promise<T>): Promise<T> {
+  return await stage.catch((cause: unknown) => {
+    const unsendable = cause instanceof DOMException && cause.name === "DataCloneError";
+    const error = unsendable ? new InputError("an input must be plain data") : cause;
+    const blamesWitness = error instanceof InputError || error instanceof ProofError;
+    if (name && blamesWitness) error.message = `${name}: ${error.message}`;
+    throw error;
+  });
+}
+
+export function scheduleProofs(crew: Crew, options: SchedulerOptions): ProofScheduler {
+  const { check, g2 } = crew.options;
+  return new Scheduler({
+    async synthesis({ key, request }: Order, { gate }): Promise<Prepared> {
+      const source = await sourceFor(request);
+      const moved = "witness" in source ? [source.witness.buffer as ArrayBuffer] : [];
+      const call = moving({ key: key.ref, source, gate }, moved);
+      return { key, request, job: await naming(request, crew.synthesis.call("synthesise", call)) };
+    },
+
+    claim: ({ key }) => key.claim,
+
+    async device({ key, request, job: sent }, context): Promise<Computed> {
+      const call = moving({ key: key.ref, job: sent }, buffersOf(sent));
+      const { sums, job } = await crew.device("compute", call);
+      const computed = { key, request, sums, publicValues: publicValues(key.header, job.witness) };
+      const [witness, ...products] = buffersOf(job);
+      retireAll(g2 === "host" ? products : [witness, ...products], context);
+      return g2 === "host" ? { ...computed, job: { witness: job.witness } } : computed;
+    },
+
+    isHeavy: ({ job }) => job !== undefined,
+
+    async tail({ key, request, ...parts }, context): Promise<ProofResult> {
+      const call = moving({ key: key.ref, check, ...parts }, parts.job ? buffersOf(parts.job) : []);
+      const { result, job } = await naming(request, crew.tail.call("finish", call));
+      if (job) retireAll(buffersOf(job), context);
+      return result;
+    },
+
+    recover: () => crew.device("reopen", undefined),
+  }, options);
+}

@@ -1,0 +1,95 @@
+/** The module that every Worker of a pipeline runs. Its pool decides which calls it gets. */
+import { moving } from "../../runtime/scheduler/channel.ts";
+import { serveCalls } from "../../runtime/scheduler/serve.ts";
+import { Circuit } from "../circuit.ts";
+import type { DeviceJob, DeviceSums } from "../device_job.ts";
+import { Finisher, type UnfinishedProof } from "../finisher.ts";
+import type { ProofResult } from "../proof_json.ts";
+import { type ProvingKey, readProvingKey } from "../zkey.ts";
+import { buffersOf, type HostCalls, type KeyRef, type SynthesisCall } from "./calls.ts";
+import { DeviceStage, type Footprint } from "./device_stage.ts";
+import { HostBases } from "./host_msm.ts";
+import { HostMatrices } from "./host_products.ts";
+import { KeyCache } from "./key_cache.ts";
+import { synthesise, type Synthesiser } from "./synthesis_stage.ts";
+
+interface Tail {
+  readonly finisher: Finisher;
+  readonly bases?: HostBases;
+}
+
+interface TailCall extends UnfinishedProof {
+  readonly key: KeyRef;
+  readonly check: boolean;
+  /** Present when the host sums the B points. */
+  readonly job?: DeviceJob;
+}
+
+const synthesisers = new KeyCache<Synthesiser>();
+const tails = new KeyCache<Tail>();
+const device = new DeviceStage(readKey);
+
+function readKey({ id, zkeyBytes }: KeyRef): Promise<ProvingKey> {
+  const read = (offset: number, length: number): Promise<Uint8Array> =>
+    host("readKey", { id, offset, length });
+  return readProvingKey({ size: zkeyBytes, read });
+}
+
+function synthesiserOf(ref: KeyRef): Promise<Synthesiser> {
+  return synthesisers.get(ref.id, async () => {
+    const key = await readKey(ref);
+    return {
+      header: key.header,
+      circuit: ref.hasCircuit ? await Circuit.load(await host("readCircuit", ref.id)) : undefined,
+      matrices: ref.products === "host" ? await HostMatrices.load(key) : undefined,
+    };
+  });
+}
+
+function tailOf(ref: KeyRef): Promise<Tail> {
+  return tails.get(ref.id, async () => {
+    const key = await readKey(ref);
+    const finisher = Finisher.create(key.header);
+    return { finisher, bases: ref.g2 === "host" ? await HostBases.load(key) : undefined };
+  });
+}
+
+// Large buffers go back with each result, to be released on a thread that has time for it.
+const calls = {
+  prepareSynthesis: async (key: KeyRef): Promise<void> => void await synthesiserOf(key),
+  async synthesise({ key, ...call }: SynthesisCall): Promise<DeviceJob> {
+    const job = await synthesise(await synthesiserOf(key), call);
+    return moving(job, buffersOf(job));
+  },
+
+  footprint: (key: KeyRef): Promise<Footprint> => device.footprint(key),
+  load: async (key: KeyRef): Promise<void> => void await device.load(key),
+  async compute(
+    call: { key: KeyRef; job: DeviceJob },
+  ): Promise<{ sums: DeviceSums; job: DeviceJob }> {
+    const { key, job } = call;
+    return moving({ sums: await device.compute(key, job), job }, buffersOf(job));
+  },
+  evict: (id: number): Promise<void> => device.evict(id),
+  reopen: (): Promise<void> => device.reopen(),
+
+  async prepareTail({ key, check }: Pick<TailCall, "key" | "check">): Promise<void> {
+    const { finisher } = await tailOf(key);
+    if (check) finisher.prepareCheck();
+  },
+  async finish(call: TailCall): Promise<{ result: ProofResult; job?: DeviceJob }> {
+    const { key, check, job, sums, publicValues } = call;
+    const { finisher, bases } = await tailOf(key);
+    const b2 = job && bases?.sum(job.witness.values);
+    const result = finisher.finish({ sums, publicValues, b2 }, { check });
+    return moving({ result, job }, job ? buffersOf(job) : []);
+  },
+
+  async forget(id: number): Promise<void> {
+    await Promise.all([synthesisers.take(id), tails.take(id)]);
+  },
+};
+
+export type WorkerCalls = typeof calls;
+
+const host = serveCalls<HostCalls>(calls);

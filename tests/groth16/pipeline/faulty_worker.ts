@@ -1,0 +1,31 @@
+/**
+ * The pipeline's Worker with faults. For each file `CALL.FAULT` in the folder KILN_TEST_FAULTS, the
+ * first Worker to get that call deletes the file and suffers the fault.
+ */
+import "../../../src/groth16/pipeline/worker.ts";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+
+const folder = Deno.env.get("KILN_TEST_FAULTS")!;
+let device: GPUDevice | undefined;
+
+const { requestDevice } = GPUAdapter.prototype;
+GPUAdapter.prototype.requestDevice = async function (descriptor) {
+  return device = await requestDevice.call(this, descriptor);
+};
+
+const FAULTS = {
+  lose: () => device!.destroy(),
+  die: () => self.close(),
+  /** Blocks the thread, as a long wait for the device does. */
+  block: () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 3000),
+};
+
+addEventListener("message", (event) => {
+  for (const [name, suffer] of Object.entries(FAULTS)) {
+    const marker = join(folder, `${(event as MessageEvent).data.name}.${name}`);
+    if (!existsSync(marker)) continue;
+    Deno.removeSync(marker);
+    suffer();
+  }
+});
