@@ -13,7 +13,7 @@ import { median } from "../src/workloads/workload.ts";
 import { startProcess } from "../tasks/lib/processes.ts";
 import { columns, print } from "../tasks/lib/terminal.ts";
 
-const MOVE_TIMES_MS = [50, 200, 1000];
+const MOVE_TIMES_MS = [50, 200];
 
 function startEngine(protocol: string, timeMs: number): LineProcess {
   return startProcess(["kiln", "engine", protocol, "--time-ms", String(timeMs)]);
@@ -43,7 +43,7 @@ async function pingTimes(moves: readonly number[]): Promise<number[]> {
   const times: number[] = [];
   for (const move of moves) {
     engine.send(random() % 2 ? "go" : "hint 32");
-    await new Promise((resolve) => setTimeout(resolve, random() % 500));
+    await new Promise((resolve) => setTimeout(resolve, random() % 400));
     times.push(await ping());
     engine.send(`move ${moveName(move)}`);
   }

@@ -4,6 +4,7 @@ import { readLines } from "./lines.ts";
 
 const EXIT_GRACE_MS = 500;
 const MAX_COMPLAINT_LENGTH = 300;
+const FAILURE = /error|exception|panic/i;
 
 /** The program `kiln` is the one that is running, so that it need not be installed. */
 function resolved([program, ...args]: readonly string[]): string[] {
@@ -37,7 +38,10 @@ export function startProcess(command: readonly string[]): LineProcess {
   let complaint = "";
   // Always read, or an engine that logs would block on a full pipe.
   const drained = (async (): Promise<void> => {
-    for await (const line of linesOf(child.stderr)) complaint = line.trim() || complaint;
+    for await (const line of linesOf(child.stderr)) {
+      // A stack trace follows the line that says what went wrong.
+      if (FAILURE.test(line) || !FAILURE.test(complaint)) complaint = line.trim() || complaint;
+    }
   })().catch(() => {});
 
   const end = async (): Promise<string> => {

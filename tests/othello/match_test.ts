@@ -68,7 +68,7 @@ Deno.test("equal engines split every pair, whether or not they listen to passes"
 
 Deno.test("an engine that crashes, hangs or cheats loses that game and plays the next", async () => {
   const faults = {
-    crashes: /ended during "genmove white" with status 3: out of cheese/,
+    crashes: /ended during "genmove white" with status 3: error: out of cheese/,
     hangs: /no reply to "genmove white" within 3000 ms/,
     cheats: /d4 is illegal/,
   };

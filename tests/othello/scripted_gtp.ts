@@ -23,7 +23,9 @@ for await (const line of readLines(Deno.stdin.readable)) {
     if (side === "O" && habit === "cheats") reply = "= D4";
     if (side === "O" && habit === "resigns") reply = "= resign";
     if (side === "O" && habit === "hangs") await new Promise((wake) => setTimeout(wake, 60_000));
-    if (side === "O" && habit === "crashes") console.error("out of cheese"), Deno.exit(3);
+    if (side === "O" && habit === "crashes") {
+      console.error("error: out of cheese\n  at the larder"), Deno.exit(3);
+    }
   }
   console.log(`${reply}\r\n\r`);
 }
