@@ -1,7 +1,7 @@
 /** Groth16's verification equation: e(A, B) = e(α, β) · e(Σ xᵢ·ICᵢ, γ) · e(C, δ). */
 import type { Curve, Group, Point } from "../curves/curve.ts";
 import { pointFrom } from "../curves/points.ts";
-import { bls12_381, bn254 } from "../deps/noble.ts";
+import { bls12_381, bn254, mulAddUnsafe } from "../deps/noble.ts";
 
 export interface VerifierPoints {
   readonly curve: Curve;
@@ -22,6 +22,9 @@ type Pairing = Pick<typeof bn254, "G2" | "fields" | "utils" | "millerLoopBatch">
 /** The lines of a G2 point's Miller loop; none for infinity. */
 type Lines = ReturnType<Pairing["utils"]["calcPairingPrecomputes"]> | undefined;
 type Fp12 = ReturnType<Pairing["millerLoopBatch"]>;
+
+/** Bounds the tables that one interleaved multiplication holds. */
+const POINTS_PER_SUM = 1024;
 
 /** No point of either group has y = 0. noble throws on such a one, or takes (0, 0) for infinity. */
 export function affinePoint(group: Group, coordinates: bigint[]): Point | undefined {
@@ -81,10 +84,18 @@ export class PairingCheck {
     return holds ? undefined : "the pairing equation does not hold";
   }
 
-  /** The time follows the signals' lengths, so bits cost one addition at most. */
   #publicSum(signals: readonly bigint[]): Point {
-    const [constant, ...points] = this.#key.ic;
-    return points.reduce((sum, point, i) => sum.add(point.multiplyUnsafe(signals[i])), constant);
+    const { curve: { g1 }, ic: [constant, ...points] } = this.#key;
+    // Public signals are often bits, which need no multiplication.
+    let sum = points.reduce((total, p, i) => signals[i] === 1n ? total.add(p) : total, constant);
+    const wide = [...signals.keys()].filter((i) => signals[i] > 1n);
+    for (let first = 0; first < wide.length; first += POINTS_PER_SUM) {
+      const part = wide.slice(first, first + POINTS_PER_SUM);
+      sum = sum.add(
+        mulAddUnsafe(g1.Point, part.map((i) => points[i]), part.map((i) => signals[i])),
+      );
+    }
+    return sum;
   }
 
   #linesOf(point: Point): Lines {

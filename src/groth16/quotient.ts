@@ -2,7 +2,7 @@ import code from "../../shaders/groth16/multiply_subtract.wgsl" with { type: "te
 import { encodeIntegers } from "../curves/bytes.ts";
 import { CURVES, rootOfUnity } from "../curves/curve.ts";
 import { fieldShader } from "../curves/field_shader.ts";
-import { NttPlan } from "../curves/ntt_plan.ts";
+import { nttBytes, NttPlan } from "../curves/ntt_plan.ts";
 import type { Recorder } from "../runtime/recorder.ts";
 import { SCALAR_BYTES } from "./curve_names.ts";
 import { type Vectors, WORKGROUP_SIZE } from "./vectors.ts";
@@ -14,9 +14,8 @@ export type Place = "device" | "host";
 /** A key stores each coefficient times this. */
 const COEFFICIENT_SCALE = 1n << 512n;
 
-/** Each of the two transforms has a table and a scratch vector. */
 export function quotientBytes({ domainSize }: KeyHeader): number {
-  return 4 * domainSize * SCALAR_BYTES;
+  return 2 * nttBytes(domainSize);
 }
 
 /**

@@ -81,7 +81,8 @@ function readSignals(json: unknown): bigint[] {
   return requireList(json, "public signals").map((x, i) => integerOf(x, `public signal ${i}`));
 }
 
-function readProof(json: unknown, curve: Curve): (Point | string)[] {
+/** The three points, or in place of some of them why the proof is invalid. */
+export function readProof(json: unknown, curve: Curve): (Point | string)[] {
   requireKind(json, "a proof");
   const proof = json as Record<string, unknown>;
   // rapidsnark leaves the curve out.

@@ -8,6 +8,7 @@ import {
 } from "../../src/gpu/mod.ts";
 import { fullProve, ProofError, prove, Prover, verify } from "../../src/groth16/mod.ts";
 import { testGpu, watchAllocations } from "../support/gpu.ts";
+import { watchTraffic } from "../support/traffic.ts";
 import { unpackSections } from "./setup/files.ts";
 import { SHAPES } from "./shapes.ts";
 import { CURVE_NAMES, fixture } from "./support.ts";
@@ -30,7 +31,7 @@ Deno.test("the self-check passes for keys with no public or no private signals",
   }
 });
 
-Deno.test("a loaded key proves overlapping calls, and allocates nothing for later ones", async () => {
+Deno.test("a loaded key proves overlapping calls, later ones with one readback and no allocation", async () => {
   const gpu = await testGpu();
   const { zkey, wasm, key } = fixture();
   using watch = watchAllocations(gpu);
@@ -47,7 +48,9 @@ Deno.test("a loaded key proves overlapping calls, and allocates nothing for late
       "125",
     ]);
     const before = { ...watch.counts };
+    using traffic = watchTraffic(gpu);
     const { proof } = await proveCube(6);
+    assertEquals(traffic.mappedBytes.length, 1);
     assert(await verify(key, [216, 0], proof));
     assertEquals(watch.counts, before);
   }

@@ -1,7 +1,7 @@
 // Compiles a circuit into FOLDER/circuit.{r1cs,sym} and FOLDER/circuit_js/circuit.wasm.
 import { execFileSync } from "node:child_process";
-import { copyFileSync, mkdirSync, realpathSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { copyFileSync, cpSync, mkdirSync, readFileSync, realpathSync } from "node:fs";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const installed = (path) =>
@@ -14,8 +14,13 @@ export function compileCircuit(source, curve, folder) {
   mkdirSync(folder, { recursive: true });
   copyFileSync(source, join(folder, "circuit.circom"));
   const options = ["--O2", "--r1cs", "--sym", "--wasm", "--prime", PEER_CURVES[curve]];
-  const library = ["-l", dirname(installed("circomlib"))];
-  execFileSync("node", [installed("circom2/cli.js"), "circuit.circom", ...options, ...library], {
+  // circom runs under WASI, and finds includes only below its working folder.
+  if (readFileSync(source, "utf8").includes("circomlib/")) {
+    cpSync(installed("circomlib/circuits"), join(folder, "circomlib/circuits"), {
+      recursive: true,
+    });
+  }
+  execFileSync("node", [installed("circom2/cli.js"), "circuit.circom", ...options], {
     cwd: folder,
   });
 }
