@@ -29,7 +29,7 @@ fn main(invocation: Invocation) {
   var squares = vec4f();
   for (var x = 0u; x < TEXELS; x++) {
     // Padding is zero, which leaves the sum alone but would count here.
-    let present = vec4f(4u * x + vec4u(0u, 1u, 2u, 3u) < vec4u(WIDTH));
+    let present = vec4f(4u * x + FOUR < vec4u(WIDTH));
     let deviation = (input(x, token) - mean) * present;
     squares += deviation * deviation;
   }

@@ -10,25 +10,6 @@ var keys_values: texture_storage_2d<rgba32float, read>;
 var output: texture_storage_2d<rgba32float, write>;
 
 const TEXELS = HEADS * HEAD_TEXELS;
-const FOUR = vec4u(0u, 1u, 2u, 3u);
-
-fn query_block(x: u32, rows: vec4u) -> mat4x4f {
-  return mat4x4f(
-    textureLoad(queries, vec2u(x, rows.x)),
-    textureLoad(queries, vec2u(x, rows.y)),
-    textureLoad(queries, vec2u(x, rows.z)),
-    textureLoad(queries, vec2u(x, rows.w)),
-  );
-}
-
-fn key_value_block(x: u32, rows: vec4u) -> mat4x4f {
-  return mat4x4f(
-    textureLoad(keys_values, vec2u(x, rows.x)),
-    textureLoad(keys_values, vec2u(x, rows.y)),
-    textureLoad(keys_values, vec2u(x, rows.z)),
-    textureLoad(keys_values, vec2u(x, rows.w)),
-  );
-}
 
 fn scale_each_query(block: mat4x4f, factors: vec4f) -> mat4x4f {
   return mat4x4f(block[0] * factors, block[1] * factors, block[2] * factors, block[3] * factors);
@@ -55,7 +36,8 @@ fn main(invocation: Invocation) {
     var scores = mat4x4f();
     var x = head;
     loop {
-      scores += transpose(query_block(x, query_rows)) * key_value_block(x, key_rows);
+      let keys = load_block(keys_values, x, key_rows);
+      scores += transpose(load_block(queries, x, query_rows)) * keys;
       continuing {
         x++;
         break if x == head + HEAD_TEXELS;
@@ -73,7 +55,7 @@ fn main(invocation: Invocation) {
     peak = raised;
     total = total * fade + shares * vec4f(1.0);
     for (var i = 0u; i < CHUNK; i++) { // unrolled
-      let values = key_value_block(TEXELS + chunk + i, key_rows);
+      let values = load_block(keys_values, TEXELS + chunk + i, key_rows);
       sums[i] = scale_each_query(sums[i], fade) + shares * transpose(values);
     }
     continuing {

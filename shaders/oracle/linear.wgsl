@@ -8,24 +8,6 @@ var weights: texture_storage_2d<rgba32float, read>;
 var bias: texture_storage_2d<rgba32float, read>;
 var output: texture_storage_2d<rgba32float, write>;
 
-fn input_block(x: u32, y: u32) -> mat4x4f {
-  return mat4x4f(
-    textureLoad(input, vec2u(x, y)),
-    textureLoad(input, vec2u(x, y + 1u)),
-    textureLoad(input, vec2u(x, y + 2u)),
-    textureLoad(input, vec2u(x, y + 3u)),
-  );
-}
-
-fn weight_block(x: u32, y: u32) -> mat4x4f {
-  return mat4x4f(
-    textureLoad(weights, vec2u(x, y)),
-    textureLoad(weights, vec2u(x, y + 1u)),
-    textureLoad(weights, vec2u(x, y + 2u)),
-    textureLoad(weights, vec2u(x, y + 3u)),
-  );
-}
-
 @compute @workgroup_size(GROUP_SIZE)
 fn main(invocation: Invocation) {
   let size = textureDimensions(weights);
@@ -41,10 +23,10 @@ fn main(invocation: Invocation) {
   loop {
     var inputs: array<mat4x4f, ROW_BLOCKS>;
     for (var i = 0u; i < ROW_BLOCKS; i++) { // unrolled
-      inputs[i] = input_block(k, top + 4u * i);
+      inputs[i] = load_block(input, k, top + 4u * i + FOUR);
     }
     for (var j = 0u; j < COLUMN_BLOCKS; j++) { // unrolled
-      let block = weight_block(left + j * across, 4u * k);
+      let block = load_block(weights, left + j * across, 4u * k + FOUR);
       for (var i = 0u; i < ROW_BLOCKS; i++) { // unrolled
         sums[j][i] += block * inputs[i];
       }
