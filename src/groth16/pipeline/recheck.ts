@@ -1,0 +1,35 @@
+import { decodeIntegers } from "../../curves/bytes.ts";
+import type { Circuit } from "../circuit.ts";
+import { SCALAR_BYTES } from "../curve_names.ts";
+import { verifierPointsOf } from "../key_points.ts";
+import { PairingCheck, type VerifierPoints } from "../pairing_check.ts";
+import { readProof } from "../verify.ts";
+import { publicValues, requireWitnessFits } from "../wtns.ts";
+import type { KeyHeader } from "../zkey.ts";
+import type { WitnessSource } from "./calls.ts";
+import { witnessOf } from "./synthesis_stage.ts";
+
+/** Tells, with no device, whether a proof made earlier is what a witness would give today. */
+export class Rechecker {
+  readonly #key: VerifierPoints;
+  readonly #check: PairingCheck;
+
+  constructor(private readonly header: KeyHeader, private readonly circuit?: Circuit) {
+    this.#key = verifierPointsOf(header);
+    this.#check = new PairingCheck(this.#key);
+  }
+
+  /** Throws an `InputError` if the witness or the documents are malformed. */
+  async confirms(
+    source: WitnessSource,
+    { proof, publicSignals }: { proof: unknown; publicSignals: unknown },
+  ): Promise<boolean> {
+    const [a, b, c] = readProof(proof, this.#key.curve);
+    if (typeof a === "string" || typeof b === "string" || typeof c === "string") return false;
+    const witness = await witnessOf(source, this.circuit);
+    requireWitnessFits(this.header, witness);
+    const signals = decodeIntegers(publicValues(this.header, witness), SCALAR_BYTES);
+    return JSON.stringify(publicSignals) === JSON.stringify(signals.map(String)) &&
+      this.#check.fault(signals, { a, b, c }) === undefined;
+  }
+}

@@ -1,0 +1,111 @@
+import { InputError } from "../../gpu/errors.ts";
+import { Circuit, MAX_WASM_BYTES } from "../../groth16/circuit.ts";
+import { SCALAR_BYTES } from "../../groth16/curve_names.ts";
+import { MAX_JSON_BYTES } from "../../groth16/input.ts";
+import type { WitnessSource } from "../../groth16/pipeline/calls.ts";
+import { Rechecker } from "../../groth16/pipeline/recheck.ts";
+import type { ProofRequest } from "../../groth16/pipeline/request.ts";
+import { formatJson, type ProofResult } from "../../groth16/proof_json.ts";
+import { type KeyHeader, MAX_VARIABLES, readProvingKey } from "../../groth16/zkey.ts";
+import type { ByteSource } from "../../io/byte_source.ts";
+import { parseExactJson } from "../../io/exact_json.ts";
+import { decodeText, within } from "../../io/text.ts";
+import type { Files } from "../workload.ts";
+import { type Job, jobsIn, type Part } from "./jobs.ts";
+import type { ProvingConfig } from "./keys.ts";
+
+/** The largest witness, with room for its headers. */
+const MAX_WITNESS_BYTES = MAX_VARIABLES * SCALAR_BYTES + 4096;
+
+export type BatchPaths = Pick<ProvingConfig, "zkey" | "witnesses" | "wasm" | "inputs">;
+
+interface BatchKey {
+  readonly zkey: ByteSource & Disposable;
+  readonly header: KeyHeader;
+  readonly wasm?: Uint8Array;
+  readonly circuit?: Circuit;
+}
+
+function outputsOf({ name }: Part, folder: string): Record<keyof ProofResult, string> {
+  return { proof: `${folder}/${name}.proof.json`, publicSignals: `${folder}/${name}.public.json` };
+}
+
+/** A key with a folder of jobs for it, and the files that their proofs go to. */
+export class Batch implements Disposable {
+  #rechecker: Rechecker | undefined;
+
+  private constructor(
+    private readonly files: Files,
+    readonly key: BatchKey,
+    readonly jobs: readonly Job[],
+  ) {}
+
+  /** Lists the jobs and checks the key's structure. No witness is read yet. */
+  static async open(paths: BatchPaths, files: Files): Promise<Batch> {
+    const folder = (paths.witnesses ?? paths.inputs)!;
+    const jobs = jobsIn(folder, await files.list(folder), paths.wasm ? ".json" : ".wtns");
+    using owner = new DisposableStack();
+    const zkey = owner.use(await files.open(paths.zkey));
+    const { header } = await within(paths.zkey, () => readProvingKey(zkey));
+    const wasm = paths.wasm ? await files.read(paths.wasm, MAX_WASM_BYTES) : undefined;
+    const circuit = wasm && await within(paths.wasm!, () => Circuit.load(wasm));
+    owner.move();
+    return new Batch(files, { zkey, header, wasm, circuit }, jobs);
+  }
+
+  async read({ path }: Part): Promise<{ witness: Uint8Array } | { input: string }> {
+    return this.key.wasm ? { input: await this.#text(path) } : { witness: await this.#wtns(path) };
+  }
+
+  /** Files are read when their turn comes, so a job that waits holds nothing. */
+  requestsOf({ parts }: Job): ProofRequest[] {
+    return parts.map(({ path }) =>
+      this.key.wasm
+        ? { name: path, input: () => this.#text(path) }
+        : { name: path, witness: () => this.#wtns(path) }
+    );
+  }
+
+  /**
+   * Whether `folder` holds valid proofs of the job's witnesses under this key. Trusting their mere
+   * presence would pass off a stale proof after an input or the key has changed.
+   */
+  async isFinished({ parts }: Job, folder: string): Promise<boolean> {
+    try {
+      for (const part of parts) {
+        const paths = outputsOf(part, folder);
+        const proof = parseExactJson(await this.#text(paths.proof));
+        const publicSignals = parseExactJson(await this.#text(paths.publicSignals));
+        const source: WitnessSource = await this.read(part);
+        this.#rechecker ??= new Rechecker(this.key.header, this.key.circuit);
+        if (!await this.#rechecker.confirms(source, { proof, publicSignals })) return false;
+      }
+      return true;
+    } catch (error) {
+      if (error instanceof InputError) return false;
+      throw error;
+    }
+  }
+
+  async save({ parts }: Job, results: readonly ProofResult[], folder: string): Promise<void> {
+    for (const [i, part] of parts.entries()) {
+      const paths = outputsOf(part, folder);
+      // The proof goes last: if it is there, so are its public signals.
+      await this.files.write(paths.publicSignals, formatJson(results[i].publicSignals));
+      await this.files.write(paths.proof, formatJson(results[i].proof));
+    }
+  }
+
+  [Symbol.dispose](): void {
+    this.key.zkey[Symbol.dispose]();
+  }
+
+  async #text(path: string): Promise<string> {
+    const bytes = await this.files.read(path, MAX_JSON_BYTES);
+    return await within(path, () => decodeText(bytes));
+  }
+
+  #wtns(path: string): Promise<Uint8Array> {
+    return this.files.read(path, MAX_WITNESS_BYTES);
+  }
+}

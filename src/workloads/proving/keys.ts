@@ -1,0 +1,86 @@
+/** The keys that the `pipeline` and `sweep` workloads share. */
+import { z } from "../../deps/zod.ts";
+import { DEFAULT_MEMORY_BYTES } from "../../groth16/memory_plan.ts";
+import { type PipelineOptions, settlePipeline } from "../../groth16/pipeline/options.ts";
+import { MAX_CONCURRENCY, MAX_RETRIES, MAX_SLOTS } from "../../runtime/scheduler/options.ts";
+import { pathKey } from "../workload.ts";
+
+const placeKey = z.enum(["device", "host"]).default("device");
+const slotsKey = z.int().min(1).max(MAX_SLOTS);
+
+export const concurrencyKey = z.int().min(1).max(MAX_CONCURRENCY);
+
+export const provingKeys = z.strictObject({
+  zkey: pathKey("The proving key."),
+  witnesses: pathKey("A folder of .wtns files. Give this, or else wasm and inputs.").optional(),
+  wasm: pathKey("The circuit's witness generator.").optional(),
+  inputs: pathKey("A folder of .json inputs for the witness generator.").optional(),
+  spmv: placeKey.describe("Where the sparse products run."),
+  g2: placeKey.describe("Where the multi-scalar multiplication in G2 runs."),
+  check: z.boolean().default(true).describe("Verifies each proof as it is made."),
+  memory_mib: z.int().min(1).max(2 ** 24).default(DEFAULT_MEMORY_BYTES / 2 ** 20)
+    .describe("The device memory to stay within. A key that needs more is proved in slices."),
+  synthesis_workers: slotsKey.optional()
+    .describe("The size of the synthesis pool. By default half of the cores, at most 8."),
+  tail_workers: slotsKey.optional()
+    .describe("The cap on the tail pool. By default a quarter of the cores, at most 8."),
+  queue_depth: z.int().min(0).max(MAX_SLOTS).default(2)
+    .describe("The witnesses that may wait for the device, and the results for a tail Worker."),
+  reaper_backlog: slotsKey.default(4)
+    .describe("The releases that the reaper may owe before stages wait for it."),
+  retries: z.int().min(0).max(MAX_RETRIES).default(2)
+    .describe("How often a proof starts again after a lost device or a dead Worker."),
+});
+
+export const controlsKey = z.strictObject({
+  reaper: z.boolean().default(true)
+    .describe("Leaves the release of large buffers to the reaper, off the critical path."),
+  yield_synthesis: z.boolean().default(true)
+    .describe('Pauses synthesis while a memory-heavy tail runs, which is one with g2 = "host".'),
+  cap_tail: z.boolean().default(true)
+    .describe("Holds the tail pool to tail_workers. Otherwise it grows to the concurrency."),
+});
+
+export type ProvingConfig = z.infer<typeof provingKeys>;
+export type Controls = z.infer<typeof controlsKey>;
+
+/** One way to run a configuration. */
+export interface Setting {
+  readonly concurrency?: number;
+  readonly controls: Controls;
+}
+
+export function requireOneSource(
+  { witnesses, wasm, inputs }: ProvingConfig,
+  context: z.RefinementCtx,
+): void {
+  const refuse = (key: string, message: string): void =>
+    context.addIssue({ code: "custom", path: [key], message });
+  if (witnesses && (wasm || inputs)) refuse("witnesses", "cannot be given with wasm or inputs");
+  else if (wasm && !inputs) refuse("wasm", "needs inputs, a folder of .json files");
+  else if (inputs && !wasm) refuse("inputs", "needs wasm, the witness generator");
+  else if (!witnesses && !wasm) refuse("witnesses", "is needed, or else wasm and inputs");
+}
+
+export function optionsOf(
+  config: ProvingConfig,
+  { concurrency, controls }: Setting,
+): Required<PipelineOptions> {
+  const options = settlePipeline({
+    concurrency,
+    spmv: config.spmv,
+    g2: config.g2,
+    check: config.check,
+    memoryBytes: config.memory_mib * 2 ** 20,
+    synthesisSlots: config.synthesis_workers,
+    tailSlots: config.tail_workers,
+    queueDepth: config.queue_depth,
+    reaperBacklog: config.reaper_backlog,
+    retries: config.retries,
+    reaper: controls.reaper,
+    yieldSynthesis: controls.yield_synthesis,
+  });
+  if (controls.cap_tail) return options;
+  const uncapped = Math.min(MAX_SLOTS, Math.max(options.concurrency, options.tailSlots));
+  return { ...options, tailSlots: uncapped };
+}

@@ -1,0 +1,101 @@
+import { z } from "../deps/zod.ts";
+import { Crew } from "../groth16/pipeline/crew.ts";
+import { scheduleProofs } from "../groth16/pipeline/stages.ts";
+import { within } from "../io/text.ts";
+import { Batch } from "./proving/batch.ts";
+import { type Failure, feed, type Throughput } from "./proving/feed.ts";
+import type { Job } from "./proving/jobs.ts";
+import {
+  concurrencyKey,
+  type Controls,
+  controlsKey,
+  optionsOf,
+  provingKeys,
+  requireOneSource,
+  type Setting,
+} from "./proving/keys.ts";
+import type { Workload, WorkloadContext } from "./workload.ts";
+
+const controlName = controlsKey.keyof();
+
+const schema = provingKeys.extend({
+  proofs: z.int().min(1).max(100_000).default(20)
+    .describe("The proofs of each run. The folder's files are used in turn, each as one job."),
+  warmup: z.int().min(0).max(100_000).default(5)
+    .describe("The proofs that are made, and not timed, before the first run."),
+  concurrency: z.array(concurrencyKey).min(1).max(64).default([1, 5, 10, 15, 20])
+    .describe("The numbers of jobs in flight to try."),
+  vary: z.array(controlName).max(controlName.options.length).default(controlName.options)
+    .describe("The controls to turn off, one at a time, after the runs with all of them on."),
+}).superRefine(requireOneSource);
+
+type Config = z.infer<typeof schema>;
+
+export interface SweepRun extends Omit<Throughput, "failed"> {
+  readonly concurrency: number;
+  /** The control that was off, if one was. */
+  readonly off: keyof Controls | null;
+}
+
+export interface SweepResult {
+  readonly runs: readonly SweepRun[];
+  /** A failure ends the sweep, since the runs would no longer do equal work. */
+  readonly failed: readonly Failure[];
+}
+
+function settingOf(concurrency: number, off: SweepRun["off"]): Setting {
+  return { concurrency, controls: controlsKey.parse(off ? { [off]: false } : {}) };
+}
+
+function inTurn(batch: Batch, length: number): Job[] {
+  const parts = batch.jobs.flatMap(({ parts }) => parts);
+  return Array.from({ length }, (_, i) => parts[i % parts.length])
+    .map((part) => ({ name: part.name, parts: [part] }));
+}
+
+async function run(config: Config, context: WorkloadContext): Promise<SweepResult> {
+  const { files, progress, signal, trace } = context;
+  using batch = await Batch.open(config, files);
+  // Every run gets a new scheduler but the same Workers, so that none pays for a cold start.
+  using crew = new Crew(optionsOf(config, settingOf(1, null)));
+  progress.status("Loading the key");
+  const lock = scheduleProofs(crew, crew.options);
+  const key = await within(config.zkey, () => crew.load(batch.key, lock));
+
+  function measure(label: string, setting: Setting, proofs: number): Promise<Throughput> {
+    const scheduler = scheduleProofs(crew, optionsOf(config, setting));
+    const prove = (): Promise<Throughput> =>
+      feed(inTurn(batch, proofs), {
+        ready: () => scheduler.ready(),
+        prove: (job, options) =>
+          scheduler.submit(batch.requestsOf(job).map((request) => ({ key, request })), options),
+        onProgress: (proved) => progress.status(`${label}: ${proved} of ${proofs} proofs`),
+        signal,
+        trace,
+      });
+    return trace?.measure("sweep", label, prove) ?? prove();
+  }
+
+  const runs: SweepRun[] = [];
+  const warmup = await measure(
+    "warm-up",
+    settingOf(Math.max(...config.concurrency), null),
+    config.warmup,
+  );
+  if (warmup.failed.length > 0) return { runs, failed: warmup.failed };
+  for (const off of [null, ...new Set(config.vary)]) {
+    for (const concurrency of config.concurrency) {
+      const label = `concurrency ${concurrency}${off ? `, ${off} off` : ""}`;
+      const { failed, ...figures } = await measure(
+        label,
+        settingOf(concurrency, off),
+        config.proofs,
+      );
+      if (figures.proved < config.proofs) return { runs, failed };
+      runs.push({ concurrency, off, ...figures });
+    }
+  }
+  return { runs, failed: [] };
+}
+
+export const sweep: Workload<Config, SweepResult> = { schema, run };

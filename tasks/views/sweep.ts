@@ -1,0 +1,75 @@
+import { STAGES } from "../../src/workloads/proving/feed.ts";
+import { sweep, type SweepResult, type SweepRun } from "../../src/workloads/sweep.ts";
+import { columns } from "../lib/terminal.ts";
+import { duration, failureLines, percent, slowdown } from "../proving/format.ts";
+import { lineChart } from "../report/charts.ts";
+import { type Html, html } from "../report/html.ts";
+import { section, table } from "../report/page.ts";
+import type { View } from "./view.ts";
+
+const HEADINGS = ["Controls", "Concurrency", "Per proof", "Latency", "Device time", "Device busy"];
+
+function controlsOf({ off }: SweepRun): string {
+  return off ? `${off} off` : "all on";
+}
+
+function rowOf(run: SweepRun): string[] {
+  const times = [run.secondsPerProof, run.latencySeconds?.median, run.stageSeconds?.device];
+  return [
+    controlsOf(run),
+    String(run.concurrency),
+    ...times.map(duration),
+    percent(run.deviceBusy),
+  ];
+}
+
+function summary({ runs, failed }: SweepResult): string {
+  return [columns([HEADINGS, ...runs.map(rowOf)]), ...failureLines(failed)].join("\n");
+}
+
+function chart(runs: readonly SweepRun[], y: string, valueOf: (run: SweepRun) => number): Html {
+  const series = [...Map.groupBy(runs, controlsOf)].map(([name, runs]) => ({
+    name,
+    points: runs.map((run) => [run.concurrency, valueOf(run)] as const).sort(([a], [b]) => a - b),
+  }));
+  return lineChart(series, { x: "concurrency", y });
+}
+
+function underLoad(runs: readonly SweepRun[]): Html {
+  const [base] = runs.filter(({ off }) => !off).sort((a, b) => a.concurrency - b.concurrency);
+  const rows = runs.map((run) => [
+    controlsOf(run),
+    run.concurrency,
+    ...STAGES.map((stage) => {
+      const seconds = run.stageSeconds?.[stage];
+      return `${duration(seconds)} (${slowdown(seconds, base.stageSeconds?.[stage])})`;
+    }),
+  ]);
+  const note = `Medians, and their ratio to concurrency ${base.concurrency} with all controls on.`;
+  const headings = [...HEADINGS.slice(0, 2), "Synthesis", "Device", "Tail"];
+  return section("Stages under load", note, table(headings, rows));
+}
+
+function report(result: SweepResult): Html {
+  const { runs, failed } = result;
+  const figures = section("Runs", "Latency and device time are medians.", [
+    table(HEADINGS, runs.map(rowOf)),
+    failureLines(failed).map((line) => html`<div>${line}</div>`),
+  ]);
+  if (runs.length === 0) return figures;
+  const perProof = chart(runs, "seconds a proof", (run) => run.secondsPerProof ?? 0);
+  const busy = chart(runs, "% busy", (run) => 100 * run.deviceBusy);
+  return html`${[
+    section("Time per proof", "A line that rises is throughput lost under load.", perProof),
+    section("Device utilisation", "From a proof's upload until its sums are read back.", busy),
+    figures,
+    underLoad(runs),
+  ]}`;
+}
+
+export const view: View<unknown, SweepResult> = {
+  workload: sweep,
+  summary,
+  report,
+  failed: ({ failed }) => failed.length > 0,
+};
