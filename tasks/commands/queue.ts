@@ -1,0 +1,168 @@
+import { InputError, KilnError } from "../../src/gpu/errors.ts";
+import { Gpu } from "../../src/gpu/gpu.ts";
+import type { PipelineOptions } from "../../src/groth16/pipeline/options.ts";
+import { MAX_CONCURRENCY, MAX_SLOTS } from "../../src/runtime/scheduler/options.ts";
+import { Batch } from "../../src/workloads/proving/batch.ts";
+import { type Flags, integerFlag, oneOf, parseArguments } from "../lib/arguments.ts";
+import { files, readText } from "../lib/files.ts";
+import { catchInterrupt } from "../lib/interrupt.ts";
+import { columns, print, printJson, ProgressDisplay } from "../lib/terminal.ts";
+import { failureLines } from "../proving/format.ts";
+import { connect, describeRedisError, parseRedisUrl, URL_VARIABLE } from "../queue/connection.ts";
+import { Store } from "../queue/store.ts";
+import { submit, type SubmitResult } from "../queue/submit.ts";
+import { work } from "../queue/work.ts";
+
+export const help = `Usage:
+  queue submit --zkey FILE (--witnesses FOLDER | --wasm FILE --inputs FOLDER) --output FOLDER
+  queue work
+  queue status
+
+Proves on several machines through Redis, which sees every witness until its job ends.
+
+  --redis URL    redis://[[USER]:PASSWORD@]HOST[:PORT][/DATABASE], or rediss://… for TLS. Prefer
+                 the variable ${URL_VARIABLE}: arguments show in process lists and task banners
+  --ca FILE      a PEM certificate to trust for TLS
+  --queue NAME   the queue to use (default "proofs")
+  --json         print the result as one JSON object
+
+submit queues what the output folder lacks, waits, and writes NAME.proof.json and NAME.public.json.
+  --no-wait      queue everything and return; the same command collects the proofs later
+  --ahead N      while waiting, keep at most N jobs in Redis (default 200)
+
+work proves jobs until Ctrl-C or SIGTERM, and then finishes those that it holds.
+  --drain               stop when the queue is empty
+  --lock-seconds N      how long the jobs of a silent worker stay with it (default 30)
+  --max-keys N          the keys to keep loaded (default 4)
+  --concurrency N, --memory-mib N, --synthesis-workers N, --tail-workers N,
+  --spmv device|host, --g2 device|host      as the pipeline workload's keys`;
+
+const COMMON = { redis: "value", ca: "value", queue: "value", json: "switch" } as const;
+
+const SUBMIT = {
+  ...COMMON,
+  zkey: "value",
+  witnesses: "value",
+  wasm: "value",
+  inputs: "value",
+  output: "value",
+  "no-wait": "switch",
+  ahead: "value",
+} as const;
+
+const WORK = {
+  ...COMMON,
+  drain: "switch",
+  "lock-seconds": "value",
+  "max-keys": "value",
+  concurrency: "value",
+  "memory-mib": "value",
+  "synthesis-workers": "value",
+  "tail-workers": "value",
+  spmv: "value",
+  g2: "value",
+} as const;
+
+const MAX_CERTIFICATE_BYTES = 1 << 20;
+
+/** Connects for the length of `action`. Errors of Redis's are cut down to what is safe to show. */
+async function withStore<T>(
+  { redis, ca, queue = "proofs" }: Flags<typeof COMMON>,
+  action: (store: Store) => Promise<T>,
+): Promise<T> {
+  const url = redis ?? Deno.env.get(URL_VARIABLE);
+  if (!url) throw new InputError(`name a Redis server in ${URL_VARIABLE} or with --redis`);
+  if (!/^[\w.-]{1,64}$/.test(queue)) {
+    throw new InputError("--queue takes up to 64 letters, digits, dots, dashes and underscores");
+  }
+  const options = parseRedisUrl(url, ca && await readText(ca, MAX_CERTIFICATE_BYTES));
+  await using store = new Store(await connect(options), queue);
+  return await action(store).catch((error: unknown) => {
+    throw error instanceof KilnError ? error : new KilnError(`Redis: ${describeRedisError(error)}`);
+  });
+}
+
+function describe({ proved, skipped, failed, queued }: SubmitResult): string {
+  const counts = `${proved} proved, ${skipped} done before, ${failed.length} failed`;
+  const rest = queued > 0 ? `, ${queued} in the queue; run this again to collect them` : "";
+  return [counts + rest, ...failureLines(failed)].join("\n");
+}
+
+async function submitMain(args: string[]): Promise<number> {
+  const { flags } = parseArguments(args, SUBMIT, 0);
+  const { zkey, witnesses, wasm, inputs, output } = flags;
+  if (!zkey || !output) throw new InputError(`submit needs --${zkey ? "output" : "zkey"}`);
+  if (witnesses ? wasm || inputs : !wasm || !inputs) {
+    throw new InputError("submit needs either --witnesses, or --wasm and --inputs");
+  }
+  const ahead = integerFlag("ahead", flags.ahead, [1, 100_000]) ?? 200;
+  using batch = await Batch.open({ zkey, witnesses, wasm, inputs }, files);
+  using interrupt = catchInterrupt();
+  const { signal } = interrupt;
+  const result = await withStore(flags, async (store) => {
+    using progress = new ProgressDisplay();
+    return await submit(store, batch, { output, wait: !flags["no-wait"], ahead, progress, signal });
+  });
+  if (flags.json) printJson({ ...result, interrupted: signal.aborted });
+  else print(describe(result));
+  return result.failed.length > 0 ? 1 : 0;
+}
+
+function pipelineOptions(flags: Flags<typeof WORK>): PipelineOptions {
+  const mebibytes = integerFlag("memory-mib", flags["memory-mib"], [1, 2 ** 24]);
+  return {
+    concurrency: integerFlag("concurrency", flags.concurrency, [1, MAX_CONCURRENCY]),
+    memoryBytes: mebibytes && mebibytes * 2 ** 20,
+    synthesisSlots: integerFlag("synthesis-workers", flags["synthesis-workers"], [1, MAX_SLOTS]),
+    tailSlots: integerFlag("tail-workers", flags["tail-workers"], [1, MAX_SLOTS]),
+    spmv: oneOf("--spmv", flags.spmv ?? "device", ["device", "host"]),
+    g2: oneOf("--g2", flags.g2 ?? "device", ["device", "host"]),
+  };
+}
+
+/** A machine with no adapter must say so before it takes jobs that it can only fail. */
+async function adapterName(): Promise<string> {
+  using gpu = await Gpu.open();
+  return gpu.adapter.name;
+}
+
+async function workMain(args: string[]): Promise<number> {
+  const { flags } = parseArguments(args, WORK, 0);
+  const options = {
+    pipeline: pipelineOptions(flags),
+    maxKeys: integerFlag("max-keys", flags["max-keys"], [1, 1024]) ?? 4,
+    lockSeconds: integerFlag("lock-seconds", flags["lock-seconds"], [1, 86_400]) ?? 30,
+    drain: flags.drain,
+  };
+  const adapter = await adapterName();
+  using interrupt = catchInterrupt();
+  const terminate = new AbortController();
+  if (Deno.build.os !== "windows") Deno.addSignalListener("SIGTERM", () => terminate.abort());
+  const signal = AbortSignal.any([interrupt.signal, terminate.signal]);
+  const result = await withStore(flags, (store) => work(store, { ...options, signal }));
+  if (flags.json) printJson({ adapter, ...result });
+  else print(`${result.completed} jobs completed, ${result.failed} failed\nAdapter: ${adapter}`);
+  return 0;
+}
+
+async function statusMain(args: string[]): Promise<number> {
+  const { flags } = parseArguments(args, COMMON, 0);
+  const status = await withStore(flags, (store) => store.status());
+  if (flags.json) printJson(status);
+  else print(columns(Object.entries(status).map(([name, count]) => [name, String(count)])));
+  return 0;
+}
+
+const ACTIONS = { submit: submitMain, work: workMain, status: statusMain };
+
+export async function main([word, ...args]: string[]): Promise<number> {
+  try {
+    return await ACTIONS[oneOf("the action", word, ["submit", "work", "status"])](args);
+  } catch (error) {
+    // A message about arguments quotes them, and a URL may have landed in the wrong place.
+    const urls = [word, ...args].flatMap((argument) => argument?.match(/\w+:\/\/.+/s) ?? []);
+    if (!(error instanceof Error)) throw error;
+    for (const url of urls) error.message = error.message.replaceAll(url, "(the URL)");
+    throw error;
+  }
+}

@@ -1,0 +1,65 @@
+import { connect, parseRedisUrl } from "../../tasks/queue/connection.ts";
+import { until } from "../groth16/pipeline/support.ts";
+import { scratchFolder } from "../support/tasks.ts";
+
+const PASSWORD = "s3cr@t/p:ss";
+
+async function openssl(cwd: string, args: string) {
+  const command = new Deno.Command("openssl", { cwd, args: args.split(" ") });
+  const { success, stderr } = await command.output();
+  if (!success) throw new Error(new TextDecoder().decode(stderr));
+}
+
+async function makeCertificates(folder: string) {
+  const request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2";
+  await openssl(folder, `${request} -subj /CN=authority -keyout ca.key -out ca.pem`);
+  await openssl(
+    folder,
+    `${request} -subj /CN=server -keyout server.key -out server.pem -CA ca.pem -CAkey ca.key ` +
+      "-addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE",
+  );
+}
+
+/** A Redis of the test's own, on a free port of the loopback address, with a password. */
+export async function startRedis({ tls = false } = {}) {
+  const folder = scratchFolder();
+  const probe = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+  const { port } = probe.addr;
+  probe.close();
+  if (tls) await makeCertificates(folder.path);
+  const ports = tls
+    ? `--port 0 --tls-port ${port} --tls-cert-file server.pem --tls-key-file server.key ` +
+      "--tls-auth-clients no"
+    : `--port ${port}`;
+  const args = `--bind 127.0.0.1 ${ports} --requirepass ${PASSWORD} --logfile log`.split(" ");
+  const server = new Deno.Command("redis-server", {
+    cwd: folder.path,
+    args: [...args, "--save", ""],
+  })
+    .spawn();
+  const log = () => Deno.readTextFile(folder.file("log")).catch(() => "");
+  await until(async () => /Ready to accept/.test(await log()));
+
+  const url = `${tls ? "rediss" : "redis"}://:${encodeURIComponent(PASSWORD)}@127.0.0.1:${port}/3`;
+  const ca = folder.file("ca.pem");
+  const open = () => connect(parseRedisUrl(url, tls ? Deno.readTextFileSync(ca) : undefined));
+  const client = await open();
+  return {
+    url,
+    port,
+    ca,
+    open,
+    client,
+    /** How many times BullMQ has taken a job away from a silent worker. */
+    async stalls() {
+      const events = await client.xrange("kiln:v1:queue:proofs:events", "-", "+");
+      return events.filter(([, fields]) => fields.includes("stalled")).length;
+    },
+    async [Symbol.asyncDispose]() {
+      client.disconnect();
+      server.kill();
+      await server.status;
+      folder[Symbol.dispose]();
+    },
+  };
+}

@@ -1,0 +1,142 @@
+import {
+  assert,
+  assertEquals,
+  assertRejects,
+  assertStringIncludes,
+  assertThrows,
+} from "@std/assert";
+import { InputError } from "../../src/gpu/errors.ts";
+import { sourceOf } from "../../src/io/sources.ts";
+import { Batch } from "../../src/workloads/proving/batch.ts";
+import { files } from "../../tasks/lib/files.ts";
+import { parseRedisUrl } from "../../tasks/queue/connection.ts";
+import { failure, parseJob, parseOutcome } from "../../tasks/queue/format.ts";
+import { Store } from "../../tasks/queue/store.ts";
+import { submit } from "../../tasks/queue/submit.ts";
+import { work } from "../../tasks/queue/work.ts";
+import { faultInjector, until, writeInputs } from "../groth16/pipeline/support.ts";
+import { fixturePath } from "../groth16/support.ts";
+import { scratchFolder } from "../support/tasks.ts";
+import { startRedis } from "./redis_server.ts";
+
+const { signal } = new AbortController();
+const progress = { status() {}, log() {} };
+
+function batchOf(inputs: string) {
+  const [zkey, wasm] = ["circuit.zkey", "circuit.wasm"].map((name) => fixturePath(name));
+  return Batch.open({ zkey, wasm, inputs }, files);
+}
+
+Deno.test("URLs are read in full, and a bad one is refused without being quoted", () => {
+  assertEquals(parseRedisUrl(" rediss://me:p%40ss@redis.invalid:7000/2\n", "PEM"), {
+    host: "redis.invalid",
+    port: 7000,
+    db: 2,
+    username: "me",
+    password: "p@ss",
+    tls: { ca: "PEM", servername: "redis.invalid" },
+  });
+  assertEquals(parseRedisUrl("redis://[::1]").host, "::1");
+  const bad = [
+    "hush",
+    "http://hush",
+    "redis://",
+    "redis://:hush%@h",
+    "redis://:a/hush@h",
+    "redis://h/hush",
+  ];
+  for (const url of [...bad, "redis://h?password=hush"]) {
+    assert(!assertThrows(() => parseRedisUrl(url), InputError).message.includes("hush"));
+  }
+  assertThrows(() => parseRedisUrl("redis://h", "PEM"), InputError, "rediss");
+});
+
+Deno.test("version 1 is read, and other versions and paths in place of hashes are not", () => {
+  const job = { version: 1, name: "a", zkey: "0".repeat(64), parts: ["a"] };
+  assertEquals<unknown>(parseJob(job), job);
+  for (const other of [{ ...job, version: 2 }, { ...job, zkey: "../circuit.zkey" }, null]) {
+    assertThrows(() => parseJob(other), InputError, "version 1");
+  }
+  assertEquals(parseOutcome('{"version":1,"error":"no"}'), failure("no"));
+  for (const text of ["", '{"version":2,"error":"no"}', '{"version":1,"proofs":[{}]}']) {
+    assertStringIncludes(JSON.stringify(parseOutcome(text)), "not in version 1");
+  }
+});
+
+Deno.test("files come back whole by their hash, and a damaged one is refused and dropped", async () => {
+  await using redis = await startRedis();
+  await using store = new Store(await redis.open(), "proofs");
+  const bytes = new Uint8Array(9 << 20).map((_, i) => i % 251);
+  const name = await store.blobs.put(sourceOf(bytes));
+  assertEquals(name, new Uint8Array(await crypto.subtle.digest("SHA-256", bytes)).toHex());
+  const fetch = async () =>
+    await new Blob(await Array.fromAsync(store.blobs.get(name)) as []).bytes();
+  assertEquals(await fetch(), bytes);
+  assert(await redis.client.ttl(`kiln:v1:file:${name}`) > 0);
+  await redis.client.hset(`kiln:v1:file:${name}`, 0, "other");
+  await assertRejects(fetch, InputError, "did not match its hash");
+  await assertRejects(fetch, InputError, "no longer has");
+});
+
+Deno.test("only a job's first outcome counts, and it deletes the witnesses", async () => {
+  await using redis = await startRedis();
+  await using store = new Store(await redis.open(), "proofs");
+  await store.putWitness("id", 0, new TextEncoder().encode("secret"));
+  const settled = await Promise.all(["first", "second"].map((x) => store.settle("id", failure(x))));
+  assertEquals(settled, [true, false]);
+  assertEquals(await store.outcomes(["id", "other"]), [failure("first"), undefined]);
+  assertEquals([await store.getWitness("id", 0), (await store.status()).failed], [null, 1]);
+});
+
+Deno.test("locks outlive a device wait, and a machine's fault is tried again", async () => {
+  await using redis = await startRedis();
+  await using store = new Store(await redis.open(), "proofs");
+  using folder = scratchFolder();
+  using batch = await batchOf(writeInputs(folder.path, 2));
+  const options = { output: folder.file("out"), wait: false, ahead: 1, progress, signal };
+  assertEquals((await submit(store, batch, options)).queued, 2);
+  using faults = faultInjector();
+  faults.arm("compute.block");
+  faults.arm("finish.die");
+  const pipeline = { workerUrl: faults.workerUrl, retries: 0 };
+  const done = await work(store, { pipeline, maxKeys: 1, lockSeconds: 1, drain: true, signal });
+  assertEquals([done, faults.armed(), await redis.stalls()], [{ completed: 2, failed: 0 }, [], 0]);
+  assertEquals((await submit(store, batch, options)).proved, 2);
+});
+
+Deno.test("a job that no machine can prove fails after three tries, and its witness goes", async () => {
+  await using redis = await startRedis();
+  await using store = new Store(await redis.open(), "proofs");
+  using folder = scratchFolder();
+  using batch = await batchOf(writeInputs(folder.path, 1));
+  const options = { output: folder.file("out"), wait: false, ahead: 1, progress, signal };
+  await submit(store, batch, options);
+  const pipeline = { memoryBytes: 1000 };
+  const done = await work(store, { pipeline, maxKeys: 1, lockSeconds: 30, drain: true, signal });
+  assertEquals([done.failed, await redis.client.keys("*witness*")], [1, []]);
+  assertStringIncludes((await submit(store, batch, options)).failed[0].error, "budget");
+});
+
+Deno.test("submit keeps to its window, and does not wait for ever for a job that vanished", async () => {
+  await using redis = await startRedis();
+  await using store = new Store(await redis.open(), "proofs");
+  using folder = scratchFolder();
+  using batch = await batchOf(writeInputs(folder.path, 5));
+  const stop = new AbortController();
+  const options = {
+    output: folder.file("out"),
+    wait: true,
+    ahead: 2,
+    progress,
+    signal: stop.signal,
+  };
+  const submitting = submit(store, batch, options);
+  const twoWait = async () => (await store.backlog()).waiting === 2;
+  await until(twoWait);
+  await redis.client.flushdb();
+  await until(twoWait);
+  stop.abort();
+  const { failed, queued } = await submitting;
+  assertEquals([failed.map(({ name }) => name), queued], [["0", "1"], 2]);
+  assertEquals((await redis.client.keys("kiln:v1:file:*")).length, 2, "the key is uploaded again");
+});
