@@ -18,9 +18,12 @@ fn base_at(position: u32) -> Affine {
 }
 
 @compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3u) {
-  if id.x >= launch.count { return; }
-  let task = tasks[launch.first + id.x];
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+  // Tasks are sorted by length. Dealing them out to the rows of the dispatch gives each row the same
+  // work, which matters to an adapter that hands each of its cores a fixed range of workgroups.
+  let index = (group.x * launch.y + group.y) * WORKGROUP + lane;
+  if index >= launch.count { return; }
+  let task = tasks[launch.first + index];
   let start = base_at(task.first);
   var sum = Point(start.x, start.y, coord_one());
   for (var i = 1u; i < task.count; i++) { sum = point_add_affine(sum, base_at(task.first + i)); }

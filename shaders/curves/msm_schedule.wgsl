@@ -11,8 +11,11 @@ var<storage, read_write> bins: Bins;
 // One for each level of merges, then those that share out the runs.
 var<storage, read_write> launches: array<SpacedLaunch>;
 
-fn launch_of(first: u32, count: u32) -> Launch {
-  return Launch((count + WORKGROUP - 1u) / WORKGROUP, 1u, 1u, first, count, 1u, 0u, 0u);
+const RUN_ROWS = 16u;
+
+fn launch_of(first: u32, count: u32, rows: u32) -> Launch {
+  let per_column = rows * WORKGROUP;
+  return Launch((count + per_column - 1u) / per_column, rows, 1u, first, count, 1u, 0u, 0u);
 }
 
 @compute @workgroup_size(1)
@@ -24,12 +27,12 @@ fn main() {
     if bin < merge_bin(0u) {
       runs += count;
     } else {
-      launches[bin - merge_bin(0u)].launch = launch_of(total, count);
+      launches[bin - merge_bin(0u)].launch = launch_of(total, count, 1u);
     }
     total += count;
   }
   for (var i = MERGE_LEVELS; i < arrayLength(&launches); i++) {
     let first = min(runs, (i - MERGE_LEVELS) * sort.runs_per_launch);
-    launches[i].launch = launch_of(first, min(runs - first, sort.runs_per_launch));
+    launches[i].launch = launch_of(first, min(runs - first, sort.runs_per_launch), RUN_ROWS);
   }
 }

@@ -3,10 +3,23 @@ import fq2Code from "../../shaders/curves/coordinate_fq2.wgsl" with { type: "tex
 import pointCode from "../../shaders/curves/point.wgsl" with { type: "text" };
 import type { Shader } from "../gpu/shader.ts";
 import type { Group } from "./curve.ts";
+import { range } from "./field_product.ts";
 import { fieldLiteral, fieldShaders } from "./field_shader.ts";
 
+const TURN_LOOP = /^ {2}for \(var turn = 0; turn < (\d+); turn\+\+\) \{$([^]*?)^ {2}\}$/gm;
+
+/** Writes out the loops over `turn`, which WGSL has no attribute to ask for. */
+function unrollTurns(code: string): string {
+  return code.replace(
+    TURN_LOOP,
+    (_, turns: string, body: string) =>
+      range(Number(turns)).map((turn) => `  { const turn = ${turn};${body}  }`).join("\n"),
+  );
+}
+
 /** point.wgsl, specialised for one group. */
-export function groupShader({ fq, degree, b3: [real, imaginary = 0] }: Group): Shader {
+export function groupShader(group: Group, { unrolled = false } = {}): Shader {
+  const { fq, degree, b3: [real, imaginary = 0] } = group;
   const arithmetic = degree === 1
     ? { name: "coordinate_fq.wgsl", code: fqCode }
     : { name: "coordinate_fq2.wgsl", code: fq2Code };
@@ -18,5 +31,6 @@ export function groupShader({ fq, degree, b3: [real, imaginary = 0] }: Group): S
       const B3_IMAGINARY = ${imaginary};`,
     includes: [arithmetic, ...fieldShaders(fq, "Fq")],
   };
-  return { name: "point.wgsl", code: pointCode, includes: [coordinate] };
+  const code = unrolled ? unrollTurns(pointCode) : pointCode;
+  return { name: "point.wgsl", code, includes: [coordinate] };
 }

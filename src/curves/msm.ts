@@ -35,7 +35,9 @@ export interface MsmOptions {
   readonly precompute?: boolean;
 }
 
-export const MAX_MSM_SIZE = 1 << 26;
+const MAX_MSM_SIZE = 1 << 26;
+/** From here on, a few runs repay the kernels that take longer to compile. */
+const LONG_LIVED_SIZE = 1 << 15;
 
 /** A set of bases on the device, and the graph that sums it. */
 interface Station {
@@ -121,9 +123,10 @@ export class Msm implements Disposable {
   async #station(count: number, copies: number): Promise<Station> {
     const { gpu } = this.#scalars.source;
     const bases = this.#owned.use(await Bases.create(gpu, this.#group, { count, copies }));
+    const job = { bases, scalars: this.#scalars, longLived: this.size >= LONG_LIVED_SIZE };
     const graph = await Graph.capture(
       gpu,
-      (recorder) => recordMsms(recorder, [{ bases, scalars: this.#scalars }], this.#scratch),
+      (recorder) => recordMsms(recorder, [job], this.#scratch),
       { label: "the MSM" },
     );
     return { bases, graph: this.#owned.use(graph) };

@@ -8,7 +8,7 @@ import tasksCode from "../../shaders/curves/msm_tasks.wgsl" with { type: "text" 
 import type { Gpu } from "../gpu/gpu.ts";
 import type { Kernel } from "../gpu/kernel.ts";
 import { defineStruct } from "../gpu/struct.ts";
-import type { Group } from "./curve.ts";
+import { CURVES, type Group } from "./curve.ts";
 import { fieldShaders } from "./field_shader.ts";
 import { groupShader } from "./group_shader.ts";
 import { MAX_RUN, MERGE_LEVELS, WORKGROUP } from "./msm_layout.ts";
@@ -39,24 +39,32 @@ export const Launch = defineStruct("Launch", {
 
 export type MsmKernels = Record<"digits" | "plan" | "schedule" | "accumulate" | "fold", Kernel>;
 
-/** Sizes and windows are parameters, so each group compiles once. Only the last two are heavy. */
-export async function compileMsm(gpu: Gpu, group: Group): Promise<MsmKernels> {
-  const includes = [
+/**
+ * Sizes and windows are parameters, so each group compiles once. Only the last two kernels are heavy.
+ *
+ * llvmpipe moves every operand of a loop over products through masked stores, an eighth of the time
+ * of an addition. For `longLived` work, the loops of the smallest group are therefore unrolled, at
+ * three times the compile time. In the other groups it would gain less and take over ten seconds.
+ */
+export async function compileMsm(gpu: Gpu, group: Group, longLived: boolean): Promise<MsmKernels> {
+  const shared = [
     { name: "msm_bins.wgsl", code: binsCode },
     { name: "msm_tasks.wgsl", code: tasksCode },
     Sort.shader,
     Launch.shader,
-    groupShader(group),
     ...fieldShaders(group.fr, "Fr"),
   ];
   const constants = { WORKGROUP, MAX_RUN, MERGE_LEVELS, FAN_IN };
-  const compile = (stage: string, code: string): Promise<Kernel> =>
-    gpu.compile({ name: `msm_${stage}.wgsl`, code, includes }, { constants });
+  const compile = (stage: string, code: string, unrolled = false): Promise<Kernel> => {
+    const includes = [...shared, groupShader(group, { unrolled })];
+    return gpu.compile({ name: `msm_${stage}.wgsl`, code, includes }, { constants });
+  };
+  const unrolled = longLived && gpu.adapter.software && group === CURVES.bn254.g1;
   return {
     digits: await compile("digits", digitsCode),
     plan: await compile("plan", planCode),
     schedule: await compile("schedule", scheduleCode),
-    accumulate: await compile("accumulate", accumulateCode),
+    accumulate: await compile("accumulate", accumulateCode, unrolled),
     fold: await compile("fold", foldCode),
   };
 }

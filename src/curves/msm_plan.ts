@@ -17,6 +17,8 @@ export interface MsmJob {
   readonly bases: Bases;
   /** One plain 256-bit integer for each base. */
   readonly scalars: Region;
+  /** The job will run long or often enough to repay a slower compilation. */
+  readonly longLived?: boolean;
 }
 
 /** What the stages of one slice's pass work with. */
@@ -105,13 +107,14 @@ export async function recordMsms(
     .map(({ group, layout }) => scratchBytes(group, layout));
   memory ??= recorder.allocate(Math.max(0, ...needs));
   const sums: Region[] = [];
-  for (const { bases: { group, slices }, scalars } of jobs) {
+  for (const { bases: { group, slices }, scalars, longLived = false } of jobs) {
     const size = slotBytes(group);
     const sum = recorder.allocate(Math.max(1, slices.length) * size);
     for (const [index, slice] of slices.entries()) {
       const { layout } = slice;
       const scratch = carveScratch(memory, group, layout);
-      const pass = { recorder, kernels: await compileMsm(gpu, group), layout, scratch, slice };
+      const kernels = await compileMsm(gpu, group, longLived);
+      const pass = { recorder, kernels, layout, scratch, slice };
       // If there is nothing to add, no fold writes the result, and z = 0 stands for infinity.
       const result = scratch.slots.slice(0, size);
       recorder.clear(result);
