@@ -1,0 +1,97 @@
+import { encodeIntegers, readInteger } from "../../src/curves/bytes.ts";
+import { CURVES, type Group, type Point } from "../../src/curves/curve.ts";
+import type { Field } from "../../src/curves/field.ts";
+import { coordinatesOf, encodePoints } from "../../src/curves/points.ts";
+import type { Shader } from "../../src/gpu/shader.ts";
+import { seededRandom } from "../../src/io/random.ts";
+import { Graph, Msm, type MsmOptions } from "../../mod.ts";
+import { assertEquals } from "../../tasks/std/assert.ts";
+import { testGpu } from "../support/gpu.ts";
+
+export const GROUPS = Object.values(CURVES).flatMap(({ name: curve, g1, g2 }) =>
+  [g1, g2].map((host) => ({
+    title: `${curve} ${host.name}`,
+    host,
+    names: { curve, group: host.name },
+  }))
+);
+export const [BN254_G1] = GROUPS;
+export type TestGroup = typeof BN254_G1;
+
+export function mod(value: bigint, modulus: bigint) {
+  return (value % modulus + modulus) % modulus;
+}
+
+export function dice(seed: number) {
+  const word = seededRandom(seed);
+  const bits = (count: number) =>
+    BigInt.asUintN(
+      count,
+      readInteger(new Uint8Array(Uint32Array.from({ length: 16 }, word).buffer)),
+    );
+  return {
+    below: (limit: number) => word() % limit,
+    bits,
+    pick: <T>(list: readonly T[]) => list[word() % list.length],
+  };
+}
+
+/** The integer that signed limbs stand for. */
+export function valueOf({ limbBits }: Field, limbs: readonly number[]) {
+  return limbs.reduceRight((value, limb) => (value << BigInt(limbBits)) + BigInt(limb), 0n);
+}
+
+/** Runs `transform(input: Input) -> Output` on each row of i32, and returns a row for each. */
+export async function mapOnDevice(shader: Shader, rows: readonly number[][], outputWords: number) {
+  const gpu = await testGpu();
+  const kernel = await gpu.compile({
+    ...shader,
+    code: `${shader.code}
+      var<storage, read> inputs: array<Input>;
+      var<storage, read_write> outputs: array<Output>;
+      @compute @workgroup_size(8)
+      fn main(@builtin(global_invocation_id) id: vec3u) {
+        if id.x < arrayLength(&inputs) { outputs[id.x] = transform(inputs[id.x]); }
+      }`,
+  });
+  using graph = await Graph.capture(gpu, (recorder) => {
+    const inputs = recorder.allocate(Int32Array.from(rows.flat()));
+    const outputs = recorder.allocate(4 * outputWords * rows.length);
+    recorder.dispatch(kernel, { inputs, outputs }, Math.ceil(rows.length / 8));
+    return outputs;
+  });
+  await graph.replay();
+  return chunks([...new Int32Array(await graph.ports.read())], outputWords);
+}
+
+export function chunks<T>(list: readonly T[], size: number) {
+  return Array.from({ length: list.length / size }, (_, i) => list.slice(i * size, (i + 1) * size));
+}
+
+/** Σ scalar·point by noble, with one multiplication for each distinct point object. */
+export function hostSum({ Point, fr }: Group, terms: readonly (readonly [Point, bigint])[]) {
+  const weights = new Map<Point, bigint>();
+  for (const [point, scalar] of terms) weights.set(point, (weights.get(point) ?? 0n) + scalar);
+  return [...weights].reduce(
+    (sum, [point, k]) => sum.add(point.multiplyUnsafe(k % fr.modulus)),
+    Point.ZERO,
+  );
+}
+
+export async function assertMsm(
+  { host, names }: TestGroup,
+  terms: readonly (readonly [Point, bigint])[],
+  options: Partial<MsmOptions> = {},
+) {
+  const points = encodePoints(host, terms.map(([point]) => point));
+  using msm = await Msm.create(await testGpu(), { ...names, points, ...options });
+  const found = await msm.run(encodeIntegers(terms.map(([, scalar]) => scalar), 32));
+  assertEquals(found, coordinatesOf(host, hostSum(host, terms)));
+}
+
+/** A random point of the subgroup with z = 1, which makes it cheap to encode. */
+export function randomPoint({ Point }: Group, random: ReturnType<typeof dice>) {
+  return Point.fromAffine(
+    Point.ZERO.add(Point.BASE).multiplyUnsafe(random.bits(64) + 1n).toAffine(),
+  );
+}
