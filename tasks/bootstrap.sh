@@ -67,6 +67,7 @@ find_adapter() {
 find_test_tools() {
   has node || install_packages Node "install Node 18 or later, which runs the peers" nodejs
   has git || install_packages git "install it" git
+  has openssl || install_packages OpenSSL "install it" openssl
   has redis-server || install_packages redis-server "install Redis 6.2 or later" redis-server
   [ -n "${CHROMIUM:-}" ] || has chromium || has chromium-browser || has google-chrome ||
     install_packages Chromium "install it, or name a build of Chrome in CHROMIUM" chromium

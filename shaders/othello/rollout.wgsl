@@ -1,4 +1,4 @@
-// Othello for the search with no learned knowledge: uniform playouts, and priors by square.
+// Othello for the search with no learned knowledge: uniform playouts, and rules of thumb as priors.
 
 #include "rules.wgsl"
 #include "random.wgsl"
@@ -43,7 +43,7 @@ fn game_evaluate(start: State, seed: u32) -> f32 {
   return select(outcome, 1.0 - outcome, swapped);
 }
 
-// Corners are good, and a square beside an empty corner gives it away.
+// Corners are good, a square beside an empty corner gives it away, and the fewer replies the better.
 fn game_prior(state: State, action: u32) -> f32 {
   let file = action % 8u;
   let row = action / 8u % 8u;
@@ -51,6 +51,7 @@ fn game_prior(state: State, action: u32) -> f32 {
   let corner = anchored(vec2u(1u, 0u), select(0u, 7u, file > 3u) + select(0u, 56u, row > 3u));
   let exposed = all(from_corner <= vec2u(1u)) && is_empty(corner & (state.own | state.foe));
   let distance = from_corner.x + from_corner.y;
-  let near = select(select(-1.5, -0.6, distance == 1u), 1.5, distance == 0u);
-  return select(0.0, near, exposed);
+  let near = select(select(-2.25, -0.9, distance == 1u), 2.25, distance == 0u);
+  let replies = disc_count(legal_squares(game_play(state, action)));
+  return select(0.0, near, exposed) - 0.4 * f32(replies);
 }

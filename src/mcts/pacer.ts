@@ -10,6 +10,8 @@ export class Pacer {
   #arrivals = 0;
 
   static readonly STEP_MS = 24;
+  /** Left over for the host to read the last step and answer. */
+  static readonly MARGIN_MS = 6;
 
   /** Begins a search. The rate carries over from the last one. */
   start(): void {
@@ -20,7 +22,7 @@ export class Pacer {
   /** The work that the next step may hold if its result is to arrive by `deadline`. */
   allowance(deadline: number): number {
     const busyUntil = Math.max(this.#lastArrival + this.#inFlight / this.#rate, performance.now());
-    return Math.min(Pacer.STEP_MS, deadline - busyUntil) * this.#rate;
+    return Math.min(Pacer.STEP_MS, deadline - Pacer.MARGIN_MS - busyUntil) * this.#rate;
   }
 
   submitted(work: number): void {

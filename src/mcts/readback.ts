@@ -12,6 +12,7 @@ export class Readback {
   root!: RootSummary;
   pool!: PoolStatus;
   control!: ReturnType<typeof Control.unpack>;
+  auditSeconds = 0;
   #summary!: ArrayBuffer;
   #peakLive = 0;
 
@@ -47,6 +48,7 @@ export class Readback {
       pressureEvents: this.control.pressure_events,
       pool: this.pool,
       peakLive: this.#peakLive,
+      auditSeconds: this.auditSeconds,
       events: { delivered, dropped },
     };
   }

@@ -80,7 +80,9 @@ export class Search implements Disposable {
       const before = this.#audited ? await this.#audit() : undefined;
       await this.#reroot(action);
       this.#legal = replies;
-      if (before) checkKept(before, action, await this.#audit());
+      if (!before) return;
+      await this.#read();
+      await this.#audit((after) => checkKept(before, action, after));
     });
   }
 
@@ -90,7 +92,9 @@ export class Search implements Disposable {
       requireState(this.#game, state);
       await this.#session.tree.regions.states.write(state);
       await this.#reroot(NO_ACTION);
-      if (this.#audited) await this.#audit();
+      if (!this.#audited) return;
+      await this.#read();
+      await this.#audit();
     });
   }
 
@@ -149,11 +153,14 @@ export class Search implements Disposable {
     ]);
   }
 
-  async #audit(): Promise<TreeCopy> {
+  /** Checks the tree, whose root must be that of the last readback. */
+  async #audit(alsoCheck?: (copy: TreeCopy) => void): Promise<TreeCopy> {
     const { tree, readback } = this.#session;
-    await this.#read();
+    const startedAt = performance.now();
     const copy = new TreeCopy(await tree.pool.audit(), readback.control.root);
     checkTree(copy);
+    alsoCheck?.(copy);
+    readback.auditSeconds += (performance.now() - startedAt) / 1000;
     return copy;
   }
 }

@@ -51,6 +51,8 @@ export interface SearchStatistics {
   readonly pool: PoolStatus;
   /** The most live nodes at any readback. */
   readonly peakLive: number;
+  /** The wall time that audits have taken. */
+  readonly auditSeconds: number;
   /** Entries of the log that reached the host, and those that did not. */
   readonly events: { readonly delivered: number; readonly dropped: number };
 }

@@ -6,5 +6,5 @@ import { RULES } from "./rules.ts";
 export const ROLLOUT: Game = {
   shader: { name: "rollout.wgsl", code, includes: [RULES] },
   stateBytes: 16,
-  tuning: { exploration: 1.5, firstPlayReduction: 0, virtualLoss: 0.25, expandAfter: 16 },
+  tuning: { exploration: 2.5, firstPlayReduction: 0, virtualLoss: 0.25, expandAfter: 16 },
 };

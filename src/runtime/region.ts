@@ -52,7 +52,9 @@ export class Region {
     const { gpu } = this.source;
     return gpu.checked("writing a region", () => {
       requireFit(this, data);
-      gpu.device.queue.writeBuffer(this.buffer, this.offset, bytesOf(data));
+      const { buffer } = this;
+      // Deno panics on a write from an empty ArrayBuffer.
+      if (data.byteLength > 0) gpu.device.queue.writeBuffer(buffer, this.offset, bytesOf(data));
     });
   }
 

@@ -133,11 +133,10 @@ class Table {
     this.games.push({ moves: transcript(moves), ...discs(position), finished: isOver(position) });
   }
 
-  /** An audit waits for the device, and its time is not the search's. */
   async #follow(position: Position): Promise<void> {
     const startedAt = performance.now();
     await this.engine.follow(position);
-    if (!this.config.audit) this.searchSeconds += (performance.now() - startedAt) / 1000;
+    this.searchSeconds += (performance.now() - startedAt) / 1000;
   }
 
   async #think(position: Position, moves: readonly number[]): Promise<number> {
@@ -192,6 +191,7 @@ async function run(config: SelfplayConfig, context: WorkloadContext): Promise<Se
   });
   const table = new Table(engine, config, context);
   while (table.games.length < config.games && !context.signal.aborted) await table.playGame();
+  const { auditSeconds } = await engine.search.statistics();
 
   // Going back to the start frees the whole tree, so any live node but the root has leaked.
   await engine.follow(START);
@@ -201,7 +201,7 @@ async function run(config: SelfplayConfig, context: WorkloadContext): Promise<Se
   return {
     games,
     simulations,
-    searchSeconds,
+    searchSeconds: searchSeconds - auditSeconds,
     deviceBytes: engine.search.byteLength,
     pool: {
       capacity: config.search.max_nodes,

@@ -48,6 +48,7 @@ Deno.test("a write stays inside its region", async () => {
   using arena = await Arena.create(await testGpu(), 512);
   const region = arena.allocate(12);
   await region.slice(4).write(Uint32Array.of(9, 7, 8).subarray(1));
+  await region.write(new Uint8Array());
   await assertRejects(() => region.write(new Uint32Array(4)), UsageError, "found 16");
   assertThrows(() => region.slice(8, 8), UsageError);
   assertEquals([...new Uint32Array(await region.read())], [0, 7, 8]);
