@@ -21,8 +21,8 @@ const controlName = controlsKey.keyof();
 const schema = provingKeys.extend({
   proofs: z.int().min(1).max(100_000).default(20)
     .describe("The proofs of each run. The folder's files are used in turn, each as one job."),
-  warmup: z.int().min(0).max(100_000).default(5)
-    .describe("The proofs that are made, and not timed, before the first run."),
+  warmup: z.int().min(0).max(100_000).default(20)
+    .describe("The proofs made untimed before the first run, and before cap_tail is turned off."),
   concurrency: z.array(concurrencyKey).min(1).max(64).default([1, 5, 10, 15, 20])
     .describe("The numbers of jobs in flight to try."),
   vary: z.array(controlName).max(controlName.options.length).default(controlName.options)
@@ -56,7 +56,7 @@ function inTurn(batch: Batch, length: number): Job[] {
 async function run(config: Config, context: WorkloadContext): Promise<SweepResult> {
   const { files, progress, signal, trace } = context;
   using batch = await Batch.open(config, files);
-  // Every run gets a new scheduler but the same Workers, so that none pays for a cold start.
+  // Every run gets a new scheduler but the same Workers, which stay warm.
   using crew = new Crew(optionsOf(config, settingOf(1, null)));
   progress.status("Loading the key");
   const lock = scheduleProofs(crew, crew.options);
@@ -77,13 +77,13 @@ async function run(config: Config, context: WorkloadContext): Promise<SweepResul
   }
 
   const runs: SweepRun[] = [];
-  const warmup = await measure(
-    "warm-up",
-    settingOf(Math.max(...config.concurrency), null),
-    config.warmup,
-  );
-  if (warmup.failed.length > 0) return { runs, failed: warmup.failed };
   for (const off of [null, ...new Set(config.vary)]) {
+    // An uncapped tail pool starts more Workers, and they too begin cold.
+    if (off === null || off === "cap_tail") {
+      const busiest = settingOf(Math.max(...config.concurrency), off);
+      const { failed } = await measure("warm-up", busiest, config.warmup);
+      if (failed.length > 0) return { runs, failed };
+    }
     for (const concurrency of config.concurrency) {
       const label = `concurrency ${concurrency}${off ? `, ${off} off` : ""}`;
       const { failed, ...figures } = await measure(

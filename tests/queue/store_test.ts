@@ -16,6 +16,7 @@ import { submit } from "../../tasks/queue/submit.ts";
 import { work } from "../../tasks/queue/work.ts";
 import { faultInjector, until, writeInputs } from "../groth16/pipeline/support.ts";
 import { fixturePath } from "../groth16/support.ts";
+import { assertSurvivesMutation } from "../support/mutate.ts";
 import { scratchFolder } from "../support/tasks.ts";
 import { startRedis } from "./redis_server.ts";
 
@@ -49,6 +50,11 @@ Deno.test("URLs are read in full, and a bad one is refused without being quoted"
     assert(!assertThrows(() => parseRedisUrl(url), InputError).message.includes("hush"));
   }
   assertThrows(() => parseRedisUrl("redis://h", "PEM"), InputError, "rediss");
+});
+
+Deno.test("a mutated URL is read or refused", async () => {
+  const sample = new TextEncoder().encode("rediss://me:p%40ss@redis.invalid:7000/2");
+  await assertSurvivesMutation(sample, (bytes) => parseRedisUrl(new TextDecoder().decode(bytes)));
 });
 
 Deno.test("version 1 is read, and other versions and paths in place of hashes are not", () => {

@@ -8,8 +8,8 @@ import { slicesOf } from "../point_sets.ts";
 import { readTerms, TERM_WORDS, termCount } from "../terms.ts";
 import type { ProvingKey } from "../zkey.ts";
 
-export const CHUNK_ROWS = 16;
-export const CHUNKS_BETWEEN_PAUSES = 64;
+const CHUNK_ROWS = 16;
+const CHUNKS_BETWEEN_PAUSES = 64;
 const READ_TERMS = 1 << 16;
 const END = -1;
 

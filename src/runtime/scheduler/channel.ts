@@ -1,15 +1,6 @@
 /** Calls in both directions between a Worker and its owner. */
-import {
-  DeviceLostError,
-  GpuError,
-  InputError,
-  KilnError,
-  messageOf,
-  NoAdapterError,
-  OutOfMemoryError,
-  ShaderError,
-  UsageError,
-} from "../../gpu/errors.ts";
+import * as errors from "../../gpu/errors.ts";
+import { KilnError, messageOf, UsageError } from "../../gpu/errors.ts";
 
 /** A Worker ended, or never started, while it had a call to answer. */
 export class WorkerDiedError extends KilnError {}
@@ -38,16 +29,9 @@ export interface Port {
   postMessage(message: Message, transfer: Transferable[]): void;
 }
 
-const KILN_ERRORS: readonly ErrorClass[] = [
-  DeviceLostError,
-  GpuError,
-  InputError,
-  KilnError,
-  NoAdapterError,
-  OutOfMemoryError,
-  ShaderError,
-  UsageError,
-];
+function isErrorClass(value: unknown): value is ErrorClass {
+  return typeof value === "function" && value.prototype instanceof Error;
+}
 
 const movedBuffers = new WeakMap<object, ArrayBuffer[]>();
 
@@ -86,7 +70,8 @@ export class Channel {
     const answer = this.#pending.get(message.id);
     this.#pending.delete(message.id);
     if (message.kind === "return") return answer?.resolve(message.value);
-    const type = [...this.errors, ...KILN_ERRORS].find(({ name }) => name === message.name);
+    const known = [...this.errors, ...Object.values<unknown>(errors).filter(isErrorClass)];
+    const type = known.find(({ name }) => name === message.name);
     answer?.reject(new (type ?? Error)(message.text));
   }
 

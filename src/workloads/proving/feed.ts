@@ -1,5 +1,5 @@
 /** Runs jobs through a proving pipeline as fast as it takes them, and times what happens. */
-import { KilnError } from "../../gpu/errors.ts";
+import { messageOf } from "../../gpu/errors.ts";
 import type { ProofResult } from "../../groth16/proof_json.ts";
 import type { JobOptions } from "../../runtime/scheduler/stages.ts";
 import type { Span, Trace } from "../../runtime/trace.ts";
@@ -79,8 +79,7 @@ export async function feed(jobs: Iterable<Job>, target: Feed): Promise<Throughpu
     const start = performance.now();
     const results = await target.prove(job, { name: job.name, signal, trace }).catch((error) => {
       if (signal.aborted && error === signal.reason) return;
-      if (!(error instanceof KilnError)) throw error;
-      failed.push({ name: job.name, error: error.message });
+      failed.push({ name: job.name, error: messageOf(error) });
     });
     if (results) {
       timings.latencies.push((performance.now() - start) / 1000);

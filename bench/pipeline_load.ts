@@ -1,0 +1,88 @@
+/**
+ * Checks that the proving pipeline holds up under load, and exits with 1 if it does not.
+ * `deno run -A bench/pipeline_load.ts [memory] [throughput]`; with no argument it runs both.
+ */
+import { join } from "node:path";
+import type { SweepRun } from "../src/workloads/sweep.ts";
+import { oneOf } from "../tasks/lib/arguments.ts";
+import { files } from "../tasks/lib/files.ts";
+import { columns, print } from "../tasks/lib/terminal.ts";
+import { view } from "../tasks/views/sweep.ts";
+import { ROOT, runTask } from "../tests/support/tasks.ts";
+import { keyFolder } from "./groth16_keys.ts";
+import { proveWithSnarkjs, startSnarkjs } from "./loaded_snarkjs.ts";
+
+type Floor = readonly [what: string, value: number, bound: "at most" | "at least", limit: number];
+
+const PROOFS = 20;
+const SNARKJS_PROOFS = 3;
+
+async function peakMebibytes(jobs: number): Promise<number> {
+  const args = ["run", "-A", join(ROOT, "bench/pipeline_memory.ts"), String(jobs)];
+  const { success, stdout } = await new Deno.Command(Deno.execPath(), { args, stderr: "inherit" })
+    .output();
+  if (!success) throw new Error(`${jobs} jobs could not be proved`);
+  return Number(new TextDecoder().decode(stdout)) / 2 ** 20;
+}
+
+async function memory(): Promise<Floor[]> {
+  // Fills the shader cache, or the compiler's memory would flatter the ratio.
+  await peakMebibytes(1);
+  const [few, many] = [await peakMebibytes(20), await peakMebibytes(200)];
+  print(`Peak memory: ${few.toFixed(0)} MiB with 20 small jobs, ${many.toFixed(0)} MiB with 200`);
+  return [["Peak memory, 200 jobs / 20", many / few, "at most", 1.2]];
+}
+
+async function snarkjsSeconds(folder: string): Promise<number> {
+  await using peer = startSnarkjs(folder);
+  await proveWithSnarkjs(peer);
+  const start = performance.now();
+  for (let i = 0; i < SNARKJS_PROOFS; i++) await proveWithSnarkjs(peer);
+  return (performance.now() - start) / 1000 / SNARKJS_PROOFS;
+}
+
+async function sweepOf(folder: string): Promise<SweepRun[]> {
+  const inputs = join(ROOT, ".cache/pipeline_inputs");
+  for (let seed = 1; seed <= PROOFS; seed++) {
+    await files.write(join(inputs, `${seed}.json`), JSON.stringify({ seed }));
+  }
+  const [zkey, wasm] = ["circuit.zkey", "circuit.wasm"].map((name) => join(folder, name));
+  const keys = { workload: "sweep", zkey, wasm, inputs, proofs: PROOFS, warmup: 3, vary: "[]" };
+  const settings = Object.entries(keys).flatMap((entry) => ["--set", entry.join("=")]);
+  const { code, stdout, stderr } = await runTask(["run", ...settings, "--json"]);
+  if (code !== 0) throw new Error(stdout + stderr);
+  const result = JSON.parse(stdout);
+  print(`${view.summary(result)}\nAdapter: ${result.adapter}`);
+  return result.runs;
+}
+
+async function throughput(): Promise<Floor[]> {
+  const folder = await keyFolder("poseidon_chain");
+  const peer = await snarkjsSeconds(folder);
+  print(`snarkjs with its key loaded and its witness given: ${peer.toFixed(2)} s a proof`);
+  const runs = await sweepOf(folder);
+  const times = runs.map(({ secondsPerProof }) => secondsPerProof!);
+  const [serial, loaded] = [times[0], times.at(-1)!];
+  return [
+    ["Time per proof, concurrency 20 / best", loaded / Math.min(...times), "at most", 1.05],
+    ["Time per proof, concurrency 20 / 1", loaded / serial, "at most", 1],
+    ["Device busy at concurrency 20", runs.at(-1)!.deviceBusy, "at least", 0.9],
+    ["Throughput, Kiln / snarkjs", peer / loaded, "at least", 3],
+  ];
+}
+
+function holds([, value, bound, limit]: Floor): boolean {
+  return bound === "at most" ? value <= limit : value >= limit;
+}
+
+const PARTS = { memory, throughput };
+const names = Object.keys(PARTS) as (keyof typeof PARTS)[];
+const floors: Floor[] = [];
+for (const word of Deno.args.length > 0 ? Deno.args : names) {
+  floors.push(...await PARTS[oneOf("the part", word, names)]());
+}
+print(columns(floors.map((floor) => {
+  const [what, value, bound, limit] = floor;
+  return [what, value.toFixed(3), `${bound} ${limit}`, holds(floor) ? "met" : "NOT MET"];
+})));
+Deno.exit(floors.every(holds) ? 0 : 1);
