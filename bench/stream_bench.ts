@@ -18,13 +18,13 @@ async function openLeavingACore(): Promise<Gpu> {
 quietenMesa();
 // deno task bench bench/stream_bench.ts -- HOST_MS DEVICE_MS
 const [hostMs = 10, deviceMs = 10] = Deno.args.map(Number);
-const batches = 60;
+const batches = 100;
 const gpu = await openLeavingACore();
 const { work } = await calibrate(gpu, deviceMs);
 
 const group =
   `Stream: ${batches} batches, each ${hostMs} ms on the host and ${deviceMs} ms on the device`;
-const runs = { group, n: 3, warmup: 0 };
+const runs = { group, n: 2, warmup: 0 };
 
 Deno.bench("synchronous", { ...runs, baseline: true }, async () => {
   await runBatches(gpu, work, { batches, hostMs, depth: 1, seed: 1 });

@@ -9,10 +9,12 @@ import type { Trace } from "../runtime/trace.ts";
  * is the slower side, and otherwise an upper bound.
  */
 export class BatchTimeline {
-  #count = 0;
+  #count: number;
   #onDevice: { readonly batch: number; readonly start: number } | undefined;
 
-  constructor(readonly trace: Trace | undefined, readonly mode: string) {}
+  constructor(readonly trace: Trace | undefined, readonly mode: string, firstBatch = 0) {
+    this.#count = firstBatch;
+  }
 
   prepare<Job>(make: () => Job): Job {
     return this.#onHost("prepare", make);

@@ -14,6 +14,8 @@ export type Busywork = Graph<Readonly<Record<"input" | "checksum", Region>>>;
 
 export interface BusyRunOptions {
   readonly batches: number;
+  /** The number of the first batch, when a run continues another. */
+  readonly first?: number;
   readonly hostMs: number;
   /** 1 is the synchronous mode. */
   readonly depth: number;
@@ -92,11 +94,11 @@ export async function runBatches(
   work: Busywork,
   options: BusyRunOptions,
 ): Promise<BusyRun> {
-  const { batches, hostMs, depth, seed, trace, signal } = options;
+  const { batches, first = 0, hostMs, depth, seed, trace, signal } = options;
   const synchronous = depth === 1;
   using stream = new Stream(gpu, synchronous ? { synchronous } : { depth });
-  const timeline = new BatchTimeline(trace, synchronous ? "synchronous" : "pipelined");
-  const random = seededRandom(seed);
+  const timeline = new BatchTimeline(trace, synchronous ? "synchronous" : "pipelined", first);
+  const random = seededRandom(seed + first);
   let preparingMs = 0;
   function* inputs(): Generator<Uint32Array> {
     for (let i = 0; i < batches && (i === 0 || !signal?.aborted); i++) {

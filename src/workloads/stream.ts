@@ -1,9 +1,9 @@
 import { z } from "../deps/zod.ts";
-import { calibrate, runBatches } from "./busywork.ts";
+import { type BusyRun, calibrate, runBatches } from "./busywork.ts";
 import { seedKey, type Workload, type WorkloadContext } from "./workload.ts";
 
 const schema = z.strictObject({
-  batches: z.int().min(1).max(1_000_000).default(100).describe("The batches to run in each mode."),
+  batches: z.int().min(1).max(1_000_000).default(200).describe("The batches to run in each mode."),
   host_ms: z.number().min(0).max(1000).default(10)
     .describe("The time that the host spends preparing a batch."),
   device_ms: z.number().min(0).max(1000).default(10)
@@ -32,24 +32,36 @@ export interface StreamRun {
   readonly identical: boolean;
 }
 
+/** The modes take turns of this many batches, so that a drift in the machine's speed hits both. */
+const BATCHES_PER_TURN = 100;
+
+function joined(runs: readonly BusyRun[]): BusyRun {
+  const checksums = runs.flatMap((run) => run.checksums);
+  const mean = (key: "msPerBatch" | "hostMs"): number =>
+    runs.reduce((sum, run) => sum + run[key] * run.checksums.length, 0) / checksums.length;
+  return { checksums, msPerBatch: mean("msPerBatch"), hostMs: mean("hostMs") };
+}
+
 async function run(config: Config, context: WorkloadContext): Promise<StreamRun> {
   const { gpu, progress, signal, trace } = context;
   progress.status("calibrating");
   const calibrated = await calibrate(gpu, config.device_ms);
   using work = calibrated.work;
   const { latencyMs } = calibrated;
-  const options = {
-    batches: config.batches,
-    hostMs: config.host_ms,
-    seed: config.seed,
-    trace,
-    signal,
-  };
-  progress.status("running one batch at a time");
-  const synchronous = await runBatches(gpu, work, { ...options, depth: 1 });
-  progress.status("running pipelined");
-  const pipelined = await runBatches(gpu, work, { ...options, depth: config.depth });
+  const turns: [BusyRun[], BusyRun[]] = [[], []];
+  for (
+    let first = 0;
+    first < config.batches && (first === 0 || !signal.aborted);
+    first += BATCHES_PER_TURN
+  ) {
+    progress.status(`batch ${first + 1} of ${config.batches}`);
+    const batches = Math.min(BATCHES_PER_TURN, config.batches - first);
+    const options = { first, batches, hostMs: config.host_ms, seed: config.seed, trace, signal };
+    turns[0].push(await runBatches(gpu, work, { ...options, depth: 1 }));
+    turns[1].push(await runBatches(gpu, work, { ...options, depth: config.depth }));
+  }
 
+  const [synchronous, pipelined] = turns.map(joined);
   const { hostMs, checksums } = pipelined;
   const deviceMs = Math.max(0, synchronous.msPerBatch - synchronous.hostMs - latencyMs);
   return {
