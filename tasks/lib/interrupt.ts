@@ -1,7 +1,7 @@
 import { tell } from "./terminal.ts";
 
 /** The status of a process that Ctrl-C ended, by shell convention. */
-export const INTERRUPTED = 130;
+const INTERRUPTED = 130;
 
 // `deno task` passes on the signal that the terminal has already sent to the whole group.
 const ECHO_MS = 500;

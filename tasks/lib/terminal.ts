@@ -17,6 +17,15 @@ export function printable(text: string): string {
   );
 }
 
+/** The rows of the status that is on the terminal. Whatever is written next takes their place. */
+let statusRows = 0;
+
+function eraseStatus(): string {
+  const rows = statusRows;
+  statusRows = 0;
+  return rows === 0 ? "" : `\x1b[${rows}A\r\x1b[J`;
+}
+
 /** Writes a result to standard output. */
 export function print(text: string): void {
   writeAll(Deno.stdout, `${printable(text)}\n`);
@@ -28,14 +37,13 @@ export function printJson(value: object): void {
 
 /** Writes a message to standard error. */
 export function tell(text: string): void {
-  writeAll(Deno.stderr, `${printable(text)}\n`);
+  writeAll(Deno.stderr, `${eraseStatus()}${printable(text)}\n`);
 }
 
 /** Progress on standard error: redrawn in place on a terminal, and an occasional line in a pipe. */
 export class ProgressDisplay implements Progress, Disposable {
   readonly #terminal = Deno.stderr.isTerminal();
   #shownAt = this.#terminal ? -Infinity : performance.now();
-  #rows = 0;
 
   status(line: string, picture?: string): void {
     const now = performance.now();
@@ -44,24 +52,17 @@ export class ProgressDisplay implements Progress, Disposable {
     if (!this.#terminal) return tell(line);
     const rows = printable(picture ? `${picture}\n${line}` : line).split("\n");
     // Wrapping is off while the rows are drawn, or a long one could not be erased by counting.
-    writeAll(Deno.stderr, `${this.#erase()}\x1b[?7l${rows.join("\n")}\x1b[?7h\n`);
-    this.#rows = rows.length;
+    writeAll(Deno.stderr, `${eraseStatus()}\x1b[?7l${rows.join("\n")}\x1b[?7h\n`);
+    statusRows = rows.length;
   }
 
   log(line: string): void {
-    this[Symbol.dispose]();
     tell(line);
   }
 
   /** Erases the status. */
   [Symbol.dispose](): void {
-    writeAll(Deno.stderr, this.#erase());
-  }
-
-  #erase(): string {
-    const rows = this.#rows;
-    this.#rows = 0;
-    return rows === 0 ? "" : `\x1b[${rows}A\r\x1b[J`;
+    writeAll(Deno.stderr, eraseStatus());
   }
 }
 
