@@ -14,7 +14,7 @@ const SPELLINGS = new Map<string, CurveName>([
   ["bls12381", "bls12-381"],
 ]);
 
-export function curveNamed(name: unknown): Curve {
+export function curveInJson(name: unknown): Curve {
   const known = typeof name === "string" && SPELLINGS.get(name.toLowerCase().replace(/[-_ ]/g, ""));
   if (known) return CURVES[known];
   throw new InputError('curve: expected "bn128" or "bls12381"');

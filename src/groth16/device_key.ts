@@ -26,11 +26,20 @@ export class DeviceKey implements Disposable {
     return planMemory(gpu, key, options);
   }
 
-  /** A sliced key goes on reading its file, which must stay open. */
-  static async load(gpu: Gpu, key: ProvingKey, options?: DeviceKeyOptions): Promise<DeviceKey> {
+  /**
+   * A sliced key goes on reading its file, which must stay open. A key that is loaded for `onlyJob`
+   * may start on it early; pass the same object to `submit` for the result.
+   */
+  static async load(
+    gpu: Gpu,
+    key: ProvingKey,
+    { onlyJob, ...options }: DeviceKeyOptions & { onlyJob?: DeviceJob } = {},
+  ): Promise<DeviceKey> {
+    if (onlyJob) requireWitnessFits(key.header, onlyJob.witness);
     const plan = planMemory(gpu, key, options);
     using owner = new DisposableStack();
-    const submit = await (plan.sliced ? loadSliced : loadResident)(gpu, { key, plan }, owner);
+    const load = plan.sliced ? loadSliced : loadResident;
+    const submit = await load(gpu, { key, plan, onlyJob }, owner);
     return new DeviceKey(key.header, plan, { submit, owned: owner.move() });
   }
 

@@ -55,6 +55,11 @@ function sliceWithin(room: number, total: number, bytesOf: (count: number) => nu
   }
 }
 
+/** The working memory that the sets share, one after another. */
+export function scratchBytesOf(gpu: Gpu, sets: readonly PointSet[]): number {
+  return Math.max(...sets.map(({ group, count }) => msmScratchBytes(gpu, group, count)));
+}
+
 export function planMemory(gpu: Gpu, key: ProvingKey, options: DeviceKeyOptions = {}): MemoryPlan {
   const { memoryBytes = DEFAULT_MEMORY_BYTES, products = "device", g2 = "device" } = options;
   requireInteger("the memory budget", memoryBytes, [0, Number.MAX_SAFE_INTEGER]);
@@ -65,7 +70,7 @@ export function planMemory(gpu: Gpu, key: ProvingKey, options: DeviceKeyOptions 
 
   const residentBytes = fixed + termBlocksBytes(count) + quotientBytes(header) +
     sum(sets.map(({ group, count }) => Bases.byteLength(group, count))) +
-    Math.max(...sets.map(({ group, count }) => msmScratchBytes(gpu, group, count)));
+    scratchBytesOf(gpu, sets);
   // A stream makes its buffers twice as large as the first batch.
   const inputs = header.variables + (products === "host" ? 2 * header.domainSize : 0);
   const jobBytes = 2 * inputs * SCALAR_BYTES;

@@ -2,7 +2,7 @@ import type { Bases } from "../curves/bases.ts";
 import { CURVES, type Group } from "../curves/curve.ts";
 import type { ByteSource } from "../io/byte_source.ts";
 import type { Place } from "./quotient.ts";
-import type { ProvingKey } from "./zkey.ts";
+import type { KeyHeader, ProvingKey } from "./zkey.ts";
 
 /** One of a proof's multi-scalar multiplications. */
 export interface PointSet {
@@ -40,6 +40,11 @@ export function pointSetsOf(key: ProvingKey, g2Place: Place): PointSet[] {
     { name: "section 9 (H points)", group: g1, points: key.h, sum: "c", ...perRow },
   ];
   return sets.filter(({ points, sum }) => points.size > 0 && (sum !== "b" || g2Place === "device"));
+}
+
+/** Whether a key's proofs will repay MSM kernels that run faster but take longer to compile. */
+export function isLongLived({ domainSize }: KeyHeader, use: "once" | "often"): boolean {
+  return domainSize >= (use === "once" ? 1 << 18 : 1 << 14);
 }
 
 export function* slicesOf(total: number, size: number): Generator<Slice> {

@@ -5,7 +5,7 @@ import { Circuit } from "./circuit.ts";
 import { type CircuitInput, parseCircuitInput } from "./input.ts";
 import { KeyProver } from "./key_prover.ts";
 import type { ProofResult } from "./proof_json.ts";
-import { readWitness, requireWitnessFits, type Witness } from "./wtns.ts";
+import { readWitness, type Witness } from "./wtns.ts";
 import { readProvingKey } from "./zkey.ts";
 
 /** Options of a {@linkcode Prover}, {@linkcode prove} and {@linkcode fullProve}. */
@@ -57,8 +57,8 @@ export class Prover implements Disposable {
   readonly #prover: KeyProver;
   readonly #options: ProverOptions;
 
-  private constructor(prover: unknown, options: ProverOptions) {
-    this.#prover = prover as KeyProver;
+  private constructor(prover: KeyProver, options: ProverOptions) {
+    this.#prover = prover;
     this.#options = options;
   }
 
@@ -72,34 +72,23 @@ export class Prover implements Disposable {
     options: ProverOptions = {},
   ): Promise<Prover> {
     const key = await readProvingKey(sourceOf(zkey));
-    return new Prover(await KeyProver.load(gpu, key, options), options);
+    return new Prover(await KeyProver.load(gpu, { key }, options), options);
   }
 
   /** Proves a `.wtns` file. One that does not satisfy the circuit gives a {@linkcode ProofError}. */
   async prove(witness: Uint8Array | ByteSource): Promise<ProofResult> {
-    return await this.#prover.prove(await readWitness(sourceOf(witness)));
+    return await this.#prover.prove({ witness: await readWitness(sourceOf(witness)) });
   }
 
   /** Computes a witness on the calling thread, and proves it. */
   async fullProve(recipe: WitnessRecipe): Promise<ProofResult> {
-    return await this.#prover.prove(await generate(recipe, this.#options));
+    return await this.#prover.prove({ witness: await generate(recipe, this.#options) });
   }
 
   /** Releases the key's device memory. */
   [Symbol.dispose](): void {
     this.#prover[Symbol.dispose]();
   }
-}
-
-async function proveOnce(
-  gpu: Gpu,
-  { zkey, witness }: { zkey: Uint8Array | ByteSource; witness: Witness },
-  options: ProverOptions,
-): Promise<ProofResult> {
-  const key = await readProvingKey(sourceOf(zkey));
-  requireWitnessFits(key.header, witness);
-  using prover = await KeyProver.load(gpu, key, options);
-  return await prover.prove(witness);
 }
 
 /**
@@ -121,7 +110,12 @@ export async function prove(
   { zkey, witness }: { zkey: Uint8Array | ByteSource; witness: Uint8Array | ByteSource },
   options: ProverOptions = {},
 ): Promise<ProofResult> {
-  return await proveOnce(gpu, { zkey, witness: await readWitness(sourceOf(witness)) }, options);
+  const key = await readProvingKey(sourceOf(zkey));
+  return await KeyProver.proveOnce(
+    gpu,
+    { key, witness: await readWitness(sourceOf(witness)) },
+    options,
+  );
 }
 
 /**
@@ -146,5 +140,6 @@ export async function fullProve(
   { zkey, ...recipe }: WitnessRecipe & { zkey: Uint8Array | ByteSource },
   options: ProverOptions = {},
 ): Promise<ProofResult> {
-  return await proveOnce(gpu, { zkey, witness: await generate(recipe, options) }, options);
+  const key = await readProvingKey(sourceOf(zkey));
+  return await KeyProver.proveOnce(gpu, { key, witness: await generate(recipe, options) }, options);
 }

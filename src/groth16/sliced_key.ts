@@ -9,7 +9,7 @@ import { type Handle, Stream } from "../runtime/stream.ts";
 import { SCALAR_BYTES } from "./curve_names.ts";
 import { type DeviceJob, type DeviceSums, inputsOf, type Submit } from "./device_job.ts";
 import type { MemoryPlan } from "./memory_plan.ts";
-import { type PointSet, type Slice, slicesOf, uploadPoints } from "./point_sets.ts";
+import { isLongLived, type PointSet, type Slice, slicesOf, uploadPoints } from "./point_sets.ts";
 import { recordQuotient } from "./quotient.ts";
 import { TermBlock } from "./sparse_products.ts";
 import { createVectors } from "./vectors.ts";
@@ -23,6 +23,7 @@ export async function loadSliced(
 ): Promise<Submit> {
   const { header } = key;
   const { products } = plan;
+  const longLived = isLongLived(header, "once");
   const stream = owner.use(new Stream(gpu, { synchronous: true }));
   const vectors = await createVectors(gpu, header, owner);
 
@@ -40,7 +41,7 @@ export async function loadSliced(
     const scalars = vectors[set.scalars].slice(first * SCALAR_BYTES, count * SCALAR_BYTES);
     const [sum, faults] = await step(async (
       recorder,
-    ) => [...await recordMsms(recorder, [{ bases, scalars }]), bases.faults]);
+    ) => [...await recordMsms(recorder, [{ bases, scalars, longLived }]), bases.faults]);
     await within(set.name, () => bases.requireValid(faults, first - set.offset));
     return sum;
   }

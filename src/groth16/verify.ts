@@ -2,7 +2,7 @@ import type { Curve, Group, Point } from "../curves/curve.ts";
 import { InputError } from "../gpu/errors.ts";
 import { isRecord } from "../io/exact_json.ts";
 import { within } from "../io/text.ts";
-import { curveNamed } from "./curve_names.ts";
+import { curveInJson } from "./curve_names.ts";
 import { integerOf } from "./integer.ts";
 import {
   affinePoint,
@@ -58,7 +58,7 @@ function pointIn(json: unknown, group: Group, place: string): Point | string {
 function readKey(json: unknown): VerifierPoints {
   requireKind(json, "a verification key");
   const key = json as Record<string, unknown>;
-  const curve = curveNamed(key.curve);
+  const curve = curveInJson(key.curve);
   const member = (group: Group, place: string, value: unknown = key[place]): Point => {
     const point = pointIn(value, group, place);
     if (typeof point === "string") throw new InputError(point);
@@ -86,7 +86,7 @@ export function readProof(json: unknown, curve: Curve): (Point | string)[] {
   requireKind(json, "a proof");
   const proof = json as Record<string, unknown>;
   // rapidsnark leaves the curve out.
-  const claimed = proof.curve === undefined ? curve : curveNamed(proof.curve);
+  const claimed = proof.curve === undefined ? curve : curveInJson(proof.curve);
   if (claimed !== curve) {
     return [`it is for the curve ${claimed.name}, but the key for ${curve.name}`];
   }

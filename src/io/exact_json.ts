@@ -16,6 +16,12 @@ const SPACE = /[ \t\r\n]*/y;
 const NUMBER = /(-?)(0|[1-9]\d*)(?:\.(\d+))?(?:[eE]([+-]?\d+))?/y;
 const STRING_STOP = /["\\]/g;
 const WORDS = [["true", true], ["false", false], ["null", null]] as const;
+const ADVICE = [
+  [/['“”‘’]/, "use straight double quotes"],
+  [/[/#]/, "JSON has no comments"],
+  [/`/, "remove the Markdown fence"],
+  [/\s/, "only plain spaces are allowed"],
+] as const;
 
 class Reader {
   #at = 0;
@@ -37,16 +43,9 @@ class Reader {
   #expected(what: string): never {
     const next = this.text[this.#at];
     if (next === undefined) this.#fail(`not valid JSON: expected ${what}, but the file ends`);
-    const hint = /['“”‘’]/.test(next)
-      ? "; use straight double quotes"
-      : /[/#]/.test(next)
-      ? "; JSON has no comments"
-      : /[\]}]/.test(next) && this.text.slice(0, this.#at).trimEnd().endsWith(",")
-      ? "; remove the last comma"
-      : /\s/.test(next)
-      ? "; only plain spaces are allowed"
-      : "";
-    this.#fail(`not valid JSON: expected ${what}${hint}`);
+    const afterComma = /[\]}]/.test(next) && this.text.slice(0, this.#at).trimEnd().endsWith(",");
+    const advice = afterComma ? "remove the last comma" : ADVICE.find(([is]) => is.test(next))?.[1];
+    this.#fail(`not valid JSON: expected ${what}${advice ? `; ${advice}` : ""}`);
   }
 
   #peek(): string | undefined {

@@ -134,10 +134,10 @@ async function prove(action: Action, paths: string[], flags: Flags<typeof KINDS>
   using gpu = await Gpu.open();
   const check = !flags["no-check"];
   const options = { check, memoryBytes: mebibytes && mebibytes * 2 ** 20, onStage: stages.enter };
-  const { proof, publicSignals } = await within(keyPath, async () => {
-    using prover = await KeyProver.load(gpu, key, options);
-    return await prover.prove(witness);
-  });
+  const { proof, publicSignals } = await within(
+    keyPath,
+    () => KeyProver.proveOnce(gpu, { key, witness }, options),
+  );
   // The proof goes last: if it is there, so are its public signals.
   await files.write(publicPath, formatJson(publicSignals));
   await files.write(proofPath, formatJson(proof));

@@ -72,7 +72,7 @@ Deno.test("with no budget given, a device that is too small gets slices", async 
     using _ = meter(gpu, 0.8 * DeviceKey.plan(gpu, key).residentBytes);
     await prove(gpu, files, { onStage: (stage) => stages.push(stage) });
   }
-  assertEquals(stages, ["loading the key", "proving in slices", "checking the proof"]);
+  assertEquals(stages, ["loading the key and proving", "proving in slices", "checking the proof"]);
   using _ = meter(gpu, 1000);
   await assertRejects(() => prove(gpu, files), OutOfMemoryError, "the device is full");
 });

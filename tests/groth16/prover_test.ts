@@ -129,6 +129,7 @@ Deno.test("a bad point in a key is named, and the failed load keeps no memory", 
     const { zkey } = fixture();
     unpackSections(zkey).get(section)![at] ^= 1;
     await assertRejects(() => Prover.load(gpu, zkey), InputError, message);
+    await assertRejects(() => prove(gpu, { ...fixture(), zkey }), InputError, message);
   }
   assertEquals(watch.liveBytes(), 0);
 });

@@ -27,6 +27,7 @@ Deno.test("errors give the place and the cause, and never quote a value", () => 
     ['{"a": 987654 // note\n}', "JSON has no comments"],
     ['{"a": 0x987654}', 'column 8: not valid JSON: expected "," or "}"'],
     ['{"a": 987654, "a": 1}', '"a" is given twice'],
+    ["```json\n[987654]\n```", "remove the Markdown fence"],
     ['["987654', "never closed"],
     ['["987654\\', "never closed"],
     ['["987\n654"]', "line break"],
