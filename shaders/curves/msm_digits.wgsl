@@ -1,17 +1,24 @@
-// Cuts scalars into signed digits. It runs twice, as the two halves of a counting sort: first to
-// count each bucket's entries, then, with the counts turned into cursors, to place them.
+// Cuts scalars into signed digits. Row d of `keys` gets each point's d-th digit, as its bucket's
+// slot and its sign. A digit of zero leaves the key zero.
 #include "Fr.linear"
 #include "Sort"
 #include "msm_tasks.wgsl"
 
+// The dispatch of msm_sort.wgsl, with as many rows as the longest scalar has digits.
+struct Grid { columns: u32, rows: atomic<u32>, layers: u32 }
+
 var<uniform> sort: Sort;
 var<storage, read> scalars: array<FrWords>;
 var<storage, read> finite: array<u32>;
-var<storage, read_write> cursors: array<atomic<u32>>;
-var<storage, read_write> entries: array<u32>;
+var<storage, read_write> keys: array<u32>;
+var<storage, read_write> grid: Grid;
 
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3u) {
+  if id.x == 0u {
+    grid.columns = (sort.points - 1u) / (WORKGROUP * KEYS_PER_INVOCATION) + 1u;
+    grid.layers = 1u;
+  }
   if id.x >= sort.points || finite[id.x] == 0u { return; }
   // Of s and r − s, take the smaller, so that −1 is as cheap as 1. Top words that tie leave it
   // within 2^224 of r/2, which still has a bit fewer than r.
@@ -25,24 +32,18 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let width = sort.window_bits;
   let base = 1u << width;
   var carry = 0u;
+  var row = 0u;
   var window = 0u;
-  var point = id.x;
   while carry != 0u || any((low | high) != vec4u()) {
     let digit = (low.x & (base - 1u)) + carry;
     carry = u32(2u * digit > base);
     low = (low >> vec4u(width)) | (vec4u(low.yzw, high.x) << vec4u(32u - width));
     high = (high >> vec4u(width)) | (vec4u(high.yzw, 0u) << vec4u(32u - width));
     let bucket = select(digit, base - digit, carry == 1u);
-    if bucket != 0u {
-      let position = atomicAdd(&cursors[window * sort.window_slots + bucket], 1u);
-      let sign = select(0u, NEGATED, flipped != (carry == 1u));
-      if sort.placing == 1u { entries[position] = point | sign; }
-    }
-    // Past the last window with buckets, the next copy of the base starts again at the first.
-    window++;
-    if window == sort.windows {
-      window = 0u;
-      point += sort.points;
-    }
+    let sign = select(0u, NEGATED, flipped != (carry == 1u));
+    if bucket != 0u { keys[row * sort.points + id.x] = (window * sort.window_slots + bucket) | sign; }
+    row++;
+    window = select(window + 1u, 0u, window + 1u == sort.windows);
   }
+  if row > atomicLoad(&grid.rows) { atomicMax(&grid.rows, row); }
 }

@@ -1,13 +1,14 @@
 // Turns each bucket into tasks of bounded size, so that work is shared out by points however skewed
 // the scalars are. A bucket with more than MAX_RUN entries is summed in several runs, into spill
-// slots that a tree of merges then joins. Like msm_digits.wgsl, this runs once to count and once to
-// place.
+// slots that a tree of merges then joins. This runs once to count the tasks and once to
+// place them.
 #include "Sort"
 #include "msm_bins.wgsl"
 #include "msm_tasks.wgsl"
 
 var<uniform> sort: Sort;
-var<storage, read_write> cursors: array<u32>;
+// Sizes, which placing turns into cursors into the entries.
+var<storage, read_write> buckets: array<u32>;
 var<storage, read_write> bins: Bins;
 var<storage, read_write> tasks: array<Task>;
 
@@ -15,13 +16,13 @@ var<storage, read_write> tasks: array<Task>;
 fn main(@builtin(global_invocation_id) id: vec3u) {
   let bucket = id.x;
   if bucket >= sort.first_spill { return; }
-  var remaining = cursors[bucket];
+  var remaining = buckets[bucket];
   if remaining == 0u { return; }
   let placing = sort.placing == 1u;
   var first = 0u;
   if placing {
     first = atomicAdd(&bins.entries_taken, remaining);
-    cursors[bucket] = first;
+    buckets[bucket] = first;
   }
 
   // Level 0 is the runs. Each level leaves one sum for each of its tasks, and the last leaves one.

@@ -10,3 +10,5 @@ struct Task {
 
 // An entry is the index of a base, with this bit set if it is to be subtracted.
 const NEGATED = 0x80000000u;
+
+const KEYS_PER_INVOCATION = 8u;

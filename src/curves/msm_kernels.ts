@@ -4,6 +4,7 @@ import digitsCode from "../../shaders/curves/msm_digits.wgsl" with { type: "text
 import foldCode from "../../shaders/curves/msm_fold.wgsl" with { type: "text" };
 import planCode from "../../shaders/curves/msm_plan.wgsl" with { type: "text" };
 import scheduleCode from "../../shaders/curves/msm_schedule.wgsl" with { type: "text" };
+import sortCode from "../../shaders/curves/msm_sort.wgsl" with { type: "text" };
 import tasksCode from "../../shaders/curves/msm_tasks.wgsl" with { type: "text" };
 import type { Gpu } from "../gpu/gpu.ts";
 import type { Kernel } from "../gpu/kernel.ts";
@@ -37,7 +38,8 @@ export const Launch = defineStruct("Launch", {
   doublings: "u32",
 });
 
-export type MsmKernels = Record<"digits" | "plan" | "schedule" | "accumulate" | "fold", Kernel>;
+type Stage = "digits" | "sort" | "plan" | "schedule" | "accumulate" | "fold";
+export type MsmKernels = Record<Stage, Kernel>;
 
 /**
  * Sizes and windows are parameters, so each group compiles once. Only the last two kernels are heavy.
@@ -62,6 +64,7 @@ export async function compileMsm(gpu: Gpu, group: Group, longLived: boolean): Pr
   const unrolled = longLived && gpu.adapter.software && group === CURVES.bn254.g1;
   return {
     digits: await compile("digits", digitsCode),
+    sort: await compile("sort", sortCode),
     plan: await compile("plan", planCode),
     schedule: await compile("schedule", scheduleCode),
     accumulate: await compile("accumulate", accumulateCode, unrolled),

@@ -49,11 +49,13 @@ function recordSort({ recorder, kernels, layout, scratch, slice }: Pass, scalars
     return { ...scratch, sort, scalars, finite: slice.finite };
   });
   recorder.clear(scratch.counters);
+  recorder.clear(scratch.keys);
   recorder.dispatch(kernels.digits, counting, workgroupsFor(slice.count));
+  recorder.dispatch(kernels.sort, counting, { indirect: scratch.grid });
   recorder.dispatch(kernels.plan, counting, workgroupsFor(layout.firstSpill));
   recorder.dispatch(kernels.schedule, counting, 1);
   recorder.dispatch(kernels.plan, placing, workgroupsFor(layout.firstSpill));
-  recorder.dispatch(kernels.digits, placing, workgroupsFor(slice.count));
+  recorder.dispatch(kernels.sort, placing, { indirect: scratch.grid });
 }
 
 /** Leaves each bucket's sum in its slot. The device has sized these dispatches itself. */
@@ -115,10 +117,10 @@ export async function recordMsms(
       const scratch = carveScratch(memory, group, layout);
       const kernels = await compileMsm(gpu, group, longLived);
       const pass = { recorder, kernels, layout, scratch, slice };
+      recordSort(pass, scalars.slice(slice.first * SCALAR_BYTES, slice.count * SCALAR_BYTES));
       // If there is nothing to add, no fold writes the result, and z = 0 stands for infinity.
       const result = scratch.slots.slice(0, size);
       recorder.clear(result);
-      recordSort(pass, scalars.slice(slice.first * SCALAR_BYTES, slice.count * SCALAR_BYTES));
       recordBuckets(pass);
       recordReduction(pass);
       recorder.copy(result, sum.slice(index * size));

@@ -30,7 +30,7 @@ interface Line {
 }
 
 export function planReduction(windowBits: number): Reduction {
-  const levels: number[][] = [];
+  const levels: number[][][] = [];
   // Signed digits reach 2^(c−1) itself, which is the only bucket with the top bit set.
   const top = 2 ** (windowBits - 1);
   const bitSums = top + 1;
@@ -41,7 +41,7 @@ export function planReduction(windowBits: number): Reduction {
   /** Sums a line from `level` on, and returns the first level that may read the sum. */
   function sum({ first, count, stride }: Line, destination: number, level: number): number {
     if (count <= FAN_IN) {
-      (levels[level] ??= []).push(first, count, stride, destination);
+      (levels[level] ??= []).push([first, count, stride, destination]);
       return level + 1;
     }
     const parts = { first: take(count / FAN_IN), count: count / FAN_IN, stride: 1 };
@@ -74,5 +74,7 @@ export function planReduction(windowBits: number): Reduction {
 
   splitBits(0, [0, windowBits - 1], 0);
   sum({ first: top, count: 1, stride: 1 }, bitSums + windowBits - 1, levels.length - 1);
-  return { levels, bitSums, total, slots };
+  // Neighbouring invocations then read neighbouring slots, and rows share a cache with columns.
+  const ordered = levels.map((tasks) => tasks.sort(([a], [b]) => a - b).flat());
+  return { levels: ordered, bitSums, total, slots };
 }

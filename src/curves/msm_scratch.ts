@@ -5,20 +5,24 @@ import { MAX_RUN, MERGE_LEVELS, type MsmLayout, slotBytes } from "./msm_layout.t
 
 const TASK_BYTES = 16;
 
-type Part = "bins" | "cursors" | "occupied" | "launches" | "entries" | "tasks" | "slots";
+type Part = "grid" | "bins" | "buckets" | "occupied" | "launches" | "entries" | "tasks" | "slots";
 
-/** The working memory of one MSM pass. `counters` spans the parts that must start as zeros. */
-export type Scratch = Readonly<Record<Part | "counters", Region>>;
+/**
+ * The working memory of one MSM pass. `counters` spans the parts that must start as zeros, and the
+ * sort keeps its `keys` where the slots will be.
+ */
+export type Scratch = Readonly<Record<Part | "counters" | "keys", Region>>;
 
 function partSizes(group: Group, layout: MsmLayout): Record<Part, number> {
   return {
+    grid: 12,
     bins: 4 * (MAX_RUN + MERGE_LEVELS + 2),
-    cursors: 4 * layout.firstSpill,
+    buckets: 4 * layout.firstSpill,
     occupied: 4 * layout.slots,
     launches: REGION_ALIGNMENT * (MERGE_LEVELS + Math.ceil(layout.runs / layout.runsPerLaunch)),
     entries: 4 * layout.entries,
     tasks: TASK_BYTES * layout.tasks,
-    slots: slotBytes(group) * layout.slots,
+    slots: Math.max(slotBytes(group) * layout.slots, 4 * layout.entries),
   };
 }
 
@@ -35,5 +39,6 @@ export function carveScratch(memory: Region, group: Group, layout: MsmLayout): S
       return [name, part];
     }),
   ) as Record<Part, Region>;
-  return { ...parts, counters: memory.slice(0, parts.launches.offset - memory.offset) };
+  const counters = memory.slice(0, parts.launches.offset - memory.offset);
+  return { ...parts, counters, keys: parts.slots.slice(0, parts.entries.size) };
 }
