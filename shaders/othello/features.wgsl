@@ -1,14 +1,15 @@
 // The table entries that describe a position. Whoever includes this file says what to do with each,
 // in `fn visit(entry: u32) -> i32`: the evaluator reads a weight, and training records an error.
-#include "rules.wgsl"
+#include "squares.wgsl"
 #include "pattern_layout"
 #include "pattern_shapes"
 
 const STAGE_LENGTH = 6u;
 
 fn cell(state: State, square: u32) -> u32 {
-  let discs = select(vec2u(state.own.y, state.foe.y), vec2u(state.own.x, state.foe.x), square < 32u);
-  let bits = (discs >> vec2u(square & 31u)) & vec2u(1u);
+  let upper_half = vec2u(state.own.x, state.foe.x);
+  let lower_half = vec2u(state.own.y, state.foe.y);
+  let bits = (select(lower_half, upper_half, square < 32u) >> vec2u(square & 31u)) & vec2u(1u);
   return bits.x + 2u * bits.y;
 }
 
@@ -44,10 +45,6 @@ fn visit_features(state: State, mobility: vec2u) -> i32 {
     visit(phase + count_entry(0u, mobility.x, mobility.y)) +
     visit(phase + count_entry(1u, own_openings, foe_openings)) +
     visit(phase + count_entry(2u, empties / 2u, odd_quadrant_count(empty)));
-}
-
-fn swapped(state: State) -> State {
-  return State(state.foe, state.own);
 }
 
 fn mobility_of(state: State) -> vec2u {

@@ -15,8 +15,19 @@ fn game_outcome(state: State) -> f32 {
   return select(value_of(f32(score)), 0.5, score == 0);
 }
 
+// It looks one move ahead, which costs less than the descent that led here.
 fn game_evaluate(state: State, seed: u32) -> f32 {
-  return value_of(expected_discs(state));
+  var best = -64.0;
+  var squares = legal_squares(state);
+  loop {
+    let square = lowest_square(squares);
+    best = max(best, -expected_discs(game_play(state, square)));
+    squares = without(squares, square);
+    if is_empty(squares) {
+      break;
+    }
+  }
+  return value_of(best);
 }
 
 fn game_prior(state: State, action: u32) -> f32 {

@@ -45,7 +45,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let moot = is_moot(task);
   if moot || all(moves == vec4u()) {
     release(node);
-    report(task, select(select(SUCCEEDS, FALLS_SHORT, final_score(state) > threshold), ABANDONED, moot));
+    let outcome = select(SUCCEEDS, FALLS_SHORT, final_score(state) > threshold);
+    report(task, select(outcome, ABANDONED, moot));
     return;
   }
   let hash = hash_of(state);
@@ -53,5 +54,6 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   nodes[node].threshold = threshold;
   nodes[node].origin = task;
   nodes[node].hash = hash;
-  spawn(node, empty_count(state), moves.xy, promising_moves(state, moves.xy, threshold, hint_for(hash)));
+  let promising = promising_moves(state, moves.xy, threshold, hint_for(hash));
+  spawn(node, empty_count(state), moves.xy, promising);
 }

@@ -31,6 +31,7 @@ struct Walk {
 var<storage, read_write> walks: array<Walk>;
 var<private> walk: Walk;
 
+// With TURNS of at most 64, a lane's loops stay far below llvmpipe's limit of 65,535 iterations.
 const STEPS_BETWEEN_REFILLS = 32u;
 const RANKED_EMPTIES = 7u;
 const UNRANKED = 0xffffffffu;
@@ -56,8 +57,8 @@ fn either(a: Frame, b: Frame, second: bool) -> Frame {
   return Frame(State(own, foe), select(a.untried, b.untried, second));
 }
 
-// Plays one move. It is real if `ranking` is false, and otherwise changes nothing but the stack's
-// spare level. There is no branch, so lanes at different depths stay in step.
+// Goes down to `child`, or back up if that ends the game. While `ranking` it changes nothing. There
+// is no branch, so lanes at different depths stay in step.
 fn enter(square: u32, child: Frame, ranking: bool) {
   let rest = without(walk.at.untried, square);
   let level = select(empty_count(walk.at.state), 0u, ranking | is_empty(rest));
@@ -99,10 +100,12 @@ fn step() {
   let replies = legal_squares(child);
   enter(square, Frame(child, replies), ranking);
 
-  let cost = 2u * (disc_count(replies) + disc_count(replies & CORNERS)) + 3u * u32(square != obvious);
-  let worth_ranking = (empty_count(walk.at.state) >= RANKED_EMPTIES) & (disc_count(walk.at.untried) > 1u);
+  let freedom = disc_count(replies) + disc_count(replies & CORNERS);
+  let cost = 2u * freedom + 3u * u32(square != obvious);
+  let far = empty_count(walk.at.state) >= RANKED_EMPTIES;
+  let to_rank = select(vec2u(), walk.at.untried, far & (disc_count(walk.at.untried) > 1u));
   walk.cheapest = select(UNRANKED, min(walk.cheapest, (cost << MOVE_BITS) | square), ranking);
-  walk.unranked = select(walk.at.untried * u32(worth_ranking), without(walk.unranked, square), ranking);
+  walk.unranked = select(to_rank, without(walk.unranked, square), ranking);
 }
 
 // Starts on the next task, if there is one. Its move is the only one of a first frame.
@@ -115,7 +118,7 @@ fn refill() {
   let node = node_of(task);
   walk.task = task;
   walk.threshold = nodes[node].threshold;
-  walk.at = Frame(nodes[node].state, anchored(vec2u(1u, 0u), task & MOVE_MASK));
+  walk.at = Frame(nodes[node].state, only(task & MOVE_MASK));
   walk.asking = 1u;
   walk.unranked = vec2u();
   walk.cheapest = UNRANKED;

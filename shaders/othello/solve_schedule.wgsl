@@ -33,7 +33,7 @@ fn narrow(q: u32, threshold: i32, above: bool) {
 
 // A query's node holds the position with the sides swapped, and its one task is to pass.
 fn ask(q: u32, state: State, threshold: i32) {
-  nodes[q].state = State(state.foe, state.own);
+  nodes[q].state = swapped(state);
   nodes[q].threshold = -threshold;
   atomicStore(&nodes[q].tally, 1u);
   work.branches[atomicAdd(&work.counters.branches, 1u)] = task_of(q, PASS);
@@ -89,7 +89,6 @@ fn size_batch() {
   atomicStore(&work.counters.branches, branches_left);
   atomicStore(&work.counters.free_nodes, nodes_left);
   work.counters.batch = batch;
-  work.counters.rounds += u32(branches + backlog > 0u);
 
   // Lanes that found no leaf have taken tickets past the end.
   let ready = work.counters.leaves_ready;

@@ -3,7 +3,7 @@
 // Every search here answers one question: is the score above an odd threshold? Scores are even, so
 // there is no tie, and a child is asked the same with the threshold negated. A task is a node and
 // one of its moves. It ends in a report to that node, and a node's last report settles it.
-#include "rules.wgsl"
+#include "squares.wgsl"
 #include "solver_layout"
 
 // The first QUERIES nodes stand above the positions that the host asked about.
@@ -26,6 +26,8 @@ struct Work {
   queries: array<Query, QUERIES>,
   // The tasks of this round's branch kernel, each with a free node.
   batch: array<vec2u, BATCH>,
+  // Nodes are handed out only between dispatches, so a bare stack does, and the node pool's
+  // settling would nearly double the dispatches of a round.
   free_nodes: array<u32, NODES>,
   // A stack, so the proof goes depth first and needs little memory.
   branches: array<u32, BRANCHES>,
@@ -65,14 +67,6 @@ fn has_succeeded(tally: u32) -> bool {
   return (tally & (0xffu * SUCCEEDS)) != 0u;
 }
 
-fn empty_count(state: State) -> u32 {
-  return 64u - disc_count(state.own | state.foe);
-}
-
-fn without(squares: vec2u, square: u32) -> vec2u {
-  return squares & ~anchored(vec2u(1u, 0u), square);
-}
-
 fn hash_of(state: State) -> u32 {
   var hash = state.own.x * 0x9e3779b1u;
   hash = (hash ^ (hash >> 15u) ^ state.own.y) * 0x85ebca6bu;
@@ -96,7 +90,7 @@ fn release(node: u32) {
 
 // Makes tasks of a node's next promising move, or else of all that are left, or else of its pass.
 fn spawn(node: u32, empties: u32, untried: vec2u, promising: u32) {
-  var squares = select(untried, anchored(vec2u(1u, 0u), promising & 63u), promising != 0u);
+  var squares = select(untried, only(promising & 63u), promising != 0u);
   let count = max(disc_count(squares), 1u);
   nodes[node].untried = untried & ~squares;
   nodes[node].promising = promising >> MOVE_BITS;
@@ -143,7 +137,8 @@ fn report(first_task: u32, first_verdict: u32) {
     if tally == FALLS_SHORT && !is_empty(nodes[node].untried) {
       break;
     }
-    verdict = select(select(ABANDONED, SUCCEEDS, tally == FALLS_SHORT), FALLS_SHORT, has_succeeded(tally));
+    let unrefuted = select(ABANDONED, SUCCEEDS, tally == FALLS_SHORT);
+    verdict = select(unrefuted, FALLS_SHORT, has_succeeded(tally));
     task = origin;
     release(node);
   }

@@ -35,9 +35,9 @@ fn choose(state: State, noise: i32, seed: u32) -> Choice {
       choice.child = child;
       choice.value = value;
     }
-    squares &= ~anchored(vec2u(1u, 0u), square);
-    continuing {
-      break if is_empty(squares);
+    squares = without(squares, square);
+    if is_empty(squares) {
+      break;
     }
   }
   return choice;

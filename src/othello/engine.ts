@@ -1,7 +1,7 @@
 import { InputError, UsageError } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 import type { SearchOptions } from "../mcts/options.ts";
-import type { SearchLimits } from "../mcts/run.ts";
+import { checkLimits, type SearchLimits } from "../mcts/run.ts";
 import { Search } from "../mcts/search.ts";
 import { type Analysis, finishedAnalysis, searchedAnalysis, type ValueScale } from "./analysis.ts";
 import { empties, isOver, legalMoves, play, type Position, START } from "./board.ts";
@@ -119,6 +119,7 @@ export class OthelloEngine implements Disposable {
    */
   analyze(position: Position, options: AnalyzeOptions): Promise<Analysis> {
     return this.#exclusively(async () => {
+      checkLimits({ ...options, onProgress: undefined });
       const startedAt = performance.now();
       const timed = (analysis: Analysis): Analysis => (
         { ...analysis, seconds: (performance.now() - startedAt) / 1000 }

@@ -17,7 +17,7 @@ import { type Files, pathKey, seedKey, type Workload, type WorkloadContext } fro
 const rateKey = z.number().min(1e-6).max(0.05);
 
 const schema = z.strictObject({
-  games: z.int().min(1).max(2 ** 30).default(100 * ROUND_GAMES)
+  games: z.int().min(1).max(2 ** 30).default(3_000_000)
     .describe(`Self-play games in all, rounded up to whole rounds of ${ROUND_GAMES}.`),
   seed: seedKey(),
   output: pathKey("The weights file to write, at every checkpoint and at the end."),
@@ -30,9 +30,9 @@ const schema = z.strictObject({
     .describe("Each game starts with up to this many random moves."),
   exploration: z.number().min(0).max(1).default(0.04)
     .describe("The share of later moves that are random."),
-  lambda: z.number().min(0).max(1).default(0.5)
+  lambda: z.number().min(0).max(1).default(0.3)
     .describe("How much of a position's error is passed back to the position before it."),
-  first_rate: rateKey.default(0.01).describe("The learning rate at the start."),
+  first_rate: rateKey.default(0.015).describe("The learning rate at the start."),
   last_rate: rateKey.default(0.001)
     .describe("The learning rate at the end. It falls geometrically."),
 }).refine(({ output, checkpoint }) => output !== checkpoint, {

@@ -45,6 +45,7 @@ export const NODE_BYTES = 48;
 /** Sixty moves, with a pass before each. */
 export const MAX_LINE = 120;
 
+/** Padded to the alignment of the queries that follow. */
 export const COUNTERS = defineStruct("Counters", {
   free_nodes: "atomic<u32>",
   branches: "atomic<u32>",
@@ -54,8 +55,7 @@ export const COUNTERS = defineStruct("Counters", {
   leaves_ready: "u32",
   leaves_taken: "atomic<u32>",
   leaves_solved: "atomic<u32>",
-  /** The rounds that had work to do. */
-  rounds: "u32",
+  padding: "u32",
 });
 
 const [DONE, NEW] = [0, 1];

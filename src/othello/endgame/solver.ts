@@ -8,8 +8,7 @@ import { Graph } from "../../runtime/graph.ts";
 import type { Region } from "../../runtime/region.ts";
 import { type Handle, Stream } from "../../runtime/stream.ts";
 import { isOver } from "../board.ts";
-import { EVALUATOR } from "../patterns/shaders.ts";
-import { RULES } from "../rules.ts";
+import { EVALUATOR, SQUARES } from "../patterns/shaders.ts";
 import {
   type Answer,
   COUNTERS,
@@ -65,7 +64,7 @@ export class Solver implements Disposable {
     sizes: SolverSizes = gpu.adapter.software ? SOFTWARE_SIZES : HARDWARE_SIZES,
   ): Promise<Solver> {
     const tree = { name: "solve_tree.wgsl", code: treeCode };
-    const includes = [tree, RULES, EVALUATOR, ...layoutShaders(sizes)];
+    const includes = [tree, SQUARES, EVALUATOR, ...layoutShaders(sizes)];
     const [schedule, branch, leaves] = await Promise.all([
       gpu.compile({ name: "solve_schedule.wgsl", code: scheduleCode, includes }),
       gpu.compile({ name: "solve_branch.wgsl", code: branchCode, includes }),

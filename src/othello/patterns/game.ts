@@ -21,7 +21,7 @@ export function patternGame({ adapter }: Gpu, weights: Region): Game {
     stateBytes: 16,
     bindings: { weights },
     tuning: {
-      exploration: 0.5,
+      exploration: 1,
       firstPlayReduction: 0.05,
       virtualLoss: 0.05,
       expandAfter: 1,

@@ -1,5 +1,6 @@
 import evaluatorCode from "../../../shaders/othello/evaluator.wgsl" with { type: "text" };
 import featuresCode from "../../../shaders/othello/features.wgsl" with { type: "text" };
+import squaresCode from "../../../shaders/othello/squares.wgsl" with { type: "text" };
 import type { Shader } from "../../gpu/shader.ts";
 import { RULES } from "../rules.ts";
 import { PHASE_SIZE, SHAPES, STAGES, tableStart, UNITS_PER_DISC } from "./shapes.ts";
@@ -33,6 +34,8 @@ function unrolledShapes(): string {
   ].join("\n");
 }
 
+export const SQUARES: Shader = { name: "squares.wgsl", code: squaresCode, includes: [RULES] };
+
 export const LAYOUT: Shader = {
   name: "pattern_layout",
   code: `const STAGES = ${STAGES}u;
@@ -43,7 +46,7 @@ export const LAYOUT: Shader = {
 export const FEATURES: Shader = {
   name: "features.wgsl",
   code: featuresCode,
-  includes: [RULES, LAYOUT, { name: "pattern_shapes", code: unrolledShapes() }],
+  includes: [SQUARES, LAYOUT, { name: "pattern_shapes", code: unrolledShapes() }],
 };
 
 export const EVALUATOR: Shader = {

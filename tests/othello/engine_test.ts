@@ -1,0 +1,112 @@
+import { assert, assertAlmostEquals, assertEquals, assertRejects } from "@std/assert";
+import { InputError, UsageError } from "../../src/gpu/errors.ts";
+import type { Analysis } from "../../src/othello/analysis.ts";
+import { legalMoves, PASS, play, START } from "../../src/othello/board.ts";
+import { withPositionAnswer } from "../../src/othello/endgame/prove.ts";
+import { OthelloEngine } from "../../src/othello/engine.ts";
+import { parseBoard } from "../../src/othello/notation.ts";
+import { WEIGHT_COUNT } from "../../src/othello/patterns/shapes.ts";
+import { encodeWeights } from "../../src/othello/patterns/weights.ts";
+import { testGpu, watchAllocations } from "../support/gpu.ts";
+import { exactScore, moveScore, randomEndgame } from "./endgame_twin.ts";
+import { after, PASS_BOARD, squares, WIPEOUT } from "./samples.ts";
+
+const gpu = await testGpu();
+const SMALL = { maxNodes: 100_000, freeLists: 8 };
+
+Deno.test("endgames are exact, and so is every move if that is asked for", async () => {
+  using engine = await OthelloEngine.create(gpu, SMALL);
+  const positions = [1, 2, 5, 8, 10, 12].map((holes) => randomEndgame(holes, holes));
+  for (const position of [parseBoard(PASS_BOARD), ...positions]) {
+    const truth = new Map(legalMoves(position).map((move) => [move, moveScore(position, move)]));
+    const best = Math.max(...truth.values());
+    const assertHonest = ({ score, exact, moves }: Analysis) => {
+      if (exact) assertEquals(score, best);
+      for (const each of moves) if (each.exact) assertEquals(each.score, truth.get(each.move));
+    };
+    const limits = { timeMs: 60_000, allMoves: true, onProgress: assertHonest };
+    const analysis = await engine.analyze(position, limits);
+    assertHonest(analysis);
+    assert(analysis.exact && analysis.moves.every(({ exact }) => exact));
+    const sorted = [...truth.values()].sort((a, b) => b - a);
+    assertEquals(analysis.moves.map(({ score }) => score), sorted);
+    assertEquals([analysis.moves[0].move, analysis.principalLine[0]], [
+      analysis.best,
+      analysis.best,
+    ]);
+    assertEquals(analysis.winRate, (1 + Math.sign(best)) / 2);
+  }
+  assertEquals((await engine.analyze(parseBoard(PASS_BOARD), { simulations: 100 })).best, PASS);
+  const { best, score, exact } = await engine.analyze(after(squares(WIPEOUT)), { timeMs: 10 });
+  assertEquals({ best, score, exact }, { best: null, score: -64, exact: true });
+});
+
+Deno.test("a search scores every move in discs, and claims no proof", async () => {
+  using engine = await OthelloEngine.create(gpu, SMALL);
+  const opening = await engine.analyze(START, { simulations: 5000 });
+  assertEquals([opening.exact, opening.simulations], [false, 5000]);
+  assertAlmostEquals(opening.score, 0, 5);
+  const position = randomEndgame(2, 36);
+  const { moves } = await engine.analyze(position, { simulations: 1 });
+  assertEquals(moves.map(({ move }) => move).sort(), legalMoves(position).sort());
+  assert(moves.every(({ exact }) => !exact));
+  assert(new Set(moves.map(({ score }) => score)).size > moves.length / 2);
+  for (const stopped of [position, randomEndgame(1, 14)]) {
+    const { best, exact } = await engine.analyze(stopped, { signal: AbortSignal.abort() });
+    assert(legalMoves(stopped).includes(best!) && !exact);
+  }
+});
+
+Deno.test("half a proof changes the move only for one that cannot lose or is surely better", () => {
+  const move = (move: number, score: number) => (
+    { move, score, visits: 1, winRate: 0.6, exact: false }
+  );
+  const estimate = {
+    ...{ best: 1, score: 7, exact: false, winRate: 0.6, principalLine: [1, 9] },
+    ...{ moves: [move(1, 7), move(2, -3)], simulations: 2, seconds: 0, early: false },
+  };
+  const outcome = (lower: number, upper: number, line: number[]) => {
+    const analysis = withPositionAnswer(estimate, { lower, upper, line, finished: false });
+    return [analysis.best, analysis.score, analysis.exact, analysis.principalLine];
+  };
+  assertEquals(outcome(-64, 64, []), [1, 7, false, [1, 9]]);
+  assertEquals(outcome(2, 64, [2]), [2, 2, false, [2]]);
+  assertEquals(outcome(-10, -2, [2]), [1, -2, false, [1, 9]]);
+  assertEquals(outcome(-4, -4, [2, 5]), [2, -4, true, [2, 5]]);
+});
+
+Deno.test("playouts use the solver only when it is asked for", async () => {
+  const position = randomEndgame(4, 10);
+  for (const solver of [undefined, true]) {
+    using engine = await OthelloEngine.create(gpu, { ...SMALL, evaluator: "rollout", solver });
+    const { exact, score } = await engine.analyze(position, { simulations: 2000 });
+    assertEquals(exact, solver ?? false);
+    if (solver) assertEquals(score, exactScore(position));
+  }
+});
+
+Deno.test("a user's weights are used, and mistakes cost no memory", async () => {
+  using watch = watchAllocations(gpu);
+  {
+    // With 49 entries at one disc each, whoever is to move seems 49 ahead.
+    const weights = await encodeWeights(new Int16Array(WEIGHT_COUNT).fill(16));
+    using engine = await OthelloEngine.create(gpu, { ...SMALL, weights });
+    const { moves } = await engine.analyze(play(START, 37), { simulations: 1 });
+    assertEquals(moves.map(({ score }) => Math.round(score)), [-49, -49, -49]);
+    const busy = engine.analyze(START, { simulations: 100 });
+    await assertRejects(() => engine.follow(START), UsageError, "busy");
+    await busy;
+    for (const limits of [{}, { timeMs: -1 }, { timeMs: NaN }, { simulations: 5000.5 }]) {
+      await assertRejects(() => engine.analyze(randomEndgame(1, 6), limits), InputError);
+    }
+  }
+  for (
+    const [options, message] of [
+      [{ weights: "e4 e5" }, "not a weights file"],
+      [{ weights: "", evaluator: "rollout" }, "for the patterns evaluator"],
+      [{ evaluator: "net" as "rollout" }, "patterns or rollout"],
+      [{ maxNodes: 1 }, "maxNodes"],
+    ] as const
+  ) await assertRejects(() => OthelloEngine.create(gpu, options), InputError, message);
+  assertEquals(watch.liveBytes(), 0);
+});

@@ -1,0 +1,70 @@
+import { assert, assertEquals, assertThrows } from "@std/assert";
+import { InputError } from "../../src/gpu/errors.ts";
+import { Evaluator } from "../../src/othello/patterns/evaluator.ts";
+import {
+  type Checkpoint,
+  decodeCheckpoint,
+  encodeCheckpoint,
+  freshCheckpoint,
+  roundedWeights,
+} from "../../src/othello/training/checkpoint.ts";
+import { Trainer } from "../../src/othello/training/trainer.ts";
+import { testGpu } from "../support/gpu.ts";
+import { assertSurvivesMutation } from "../support/mutate.ts";
+import { exactScore, randomEndgame } from "./endgame_twin.ts";
+
+const PLAN = {
+  ...{ seed: 1, games: 100_000, openingPlies: 12, exploration: 0.04 },
+  ...{ lambda: 0.3, firstRate: 0.01, lastRate: 0.005 },
+};
+
+async function trained(start: Checkpoint, rounds: number) {
+  using trainer = await Trainer.create(await testGpu(), start);
+  for (let round = 0; round < rounds; round++) await trainer.round();
+  return await trainer.checkpoint();
+}
+
+const same = (a: Checkpoint, b: Checkpoint) =>
+  a.unrounded.every((weight, index) => weight === b.unrounded[index]);
+
+Deno.test("a seed gives the same weights with or without a break, and they predict", async () => {
+  const first = await trained(freshCheckpoint(PLAN), 1);
+  assert(!same(first, await trained(freshCheckpoint({ ...PLAN, seed: 2 }), 1)));
+  const unbroken = await trained(freshCheckpoint(PLAN), 4);
+  const resumed = await trained(decodeCheckpoint(encodeCheckpoint(first)), 3);
+  assertEquals(resumed.games, unbroken.games);
+  assert(same(resumed, unbroken));
+
+  using evaluator = await Evaluator.create(await testGpu(), roundedWeights(unbroken));
+  const positions = Array.from({ length: 64 }, (_, seed) => randomEndgame(seed, 2 + seed % 4));
+  const exact = positions.map(exactScore);
+  const missed = (await evaluator.score(positions)).map((score, index) => score - exact[index]);
+  const share = (Math.hypot(...missed) / Math.hypot(...exact)) ** 2;
+  assert(share < 0.7, `${share} of the variance is unexplained`);
+});
+
+Deno.test("a bad checkpoint is refused by name", async () => {
+  const good = encodeCheckpoint(freshCheckpoint(PLAN));
+  const header = new TextDecoder().decode(good.subarray(0, 512));
+  const withHeader = (head: Uint8Array) => {
+    const bytes = good.slice();
+    bytes.set(head);
+    return bytes;
+  };
+  const edited = (from: string, to: string) =>
+    withHeader(new TextEncoder().encode(header.replace(from, to)));
+  for (
+    const [bytes, message] of [
+      [new Uint8Array(), "not a checkpoint"],
+      [edited('"version":1', '"version":2'), "found version 2"],
+      [edited('"seed"', '"reed"'), "damaged"],
+      [good.subarray(0, -4), "bytes, found"],
+      [good.slice().fill(0xff, -4), "damaged"],
+    ] as const
+  ) assertThrows(() => decodeCheckpoint(bytes), InputError, message);
+  await assertSurvivesMutation(
+    good.subarray(0, 256),
+    (head) => decodeCheckpoint(withHeader(head)),
+    60,
+  );
+});
