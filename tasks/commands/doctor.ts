@@ -1,11 +1,7 @@
 import { messageOf } from "../../src/gpu/errors.ts";
 import { Gpu } from "../../src/gpu/gpu.ts";
 import type { Check } from "../checks/check.ts";
-import { checks as curves } from "../checks/curves.ts";
-import { checks as groth16 } from "../checks/groth16.ts";
-import { checks as oracle } from "../checks/oracle.ts";
-import { checks as othello } from "../checks/othello.ts";
-import { checks as search } from "../checks/search.ts";
+import { everyCheck } from "../checks/every_check.ts";
 import { parseArguments } from "../lib/arguments.ts";
 import { columns, grouped, print, printJson, ProgressDisplay } from "../lib/terminal.ts";
 
@@ -49,7 +45,7 @@ export async function main(args: string[]): Promise<number> {
     print(`${columns(limits.map(([name, value]) => [name, grouped(value)]))}\n`);
   }
   const checks: Outcome[] = [];
-  for (const check of [...search, ...othello, ...curves, ...groth16, ...oracle]) {
+  for (const check of everyCheck) {
     {
       using progress = new ProgressDisplay();
       progress.status(`checking ${check.name}`);

@@ -1,0 +1,91 @@
+import { assert, assertEquals } from "@std/assert";
+import { existsSync } from "node:fs";
+import { posix } from "node:path";
+import * as kiln from "../../mod.ts";
+import { workloadReference } from "../../tasks/docs/workload_reference.ts";
+import { ROOT } from "../support/tasks.ts";
+import { filesIn, readProjectFile } from "../support/tree.ts";
+
+const BASE = ["gpu", "io", "deps"];
+const DOMAINS = ["mcts", "othello", "curves", "groth16", "oracle"];
+
+/** The other folders of src/ that each may import. */
+const MAY_IMPORT: Record<string, string[]> = {
+  deps: [],
+  gpu: [],
+  io: ["gpu"],
+  runtime: BASE,
+  mcts: ["runtime", ...BASE],
+  othello: ["mcts", "runtime", ...BASE],
+  curves: ["runtime", ...BASE],
+  groth16: ["curves", "runtime", ...BASE],
+  oracle: ["runtime", ...BASE],
+  workloads: [...DOMAINS, "runtime", ...BASE],
+};
+
+const codeOf = (path: string) => readProjectFile(path).replace(/\/\*[^]*?\*\/|^\s*\/\/.*/gm, "");
+
+function importsOf(path: string) {
+  const found = codeOf(path).matchAll(
+    /(?:^import |^(?:import|export|\})[^"`\n]* from |import\(|new URL\()"([^"]+)"(?:;| with|\)|, import)/gm,
+  );
+  return [...found].map(([, name]) =>
+    name.startsWith(".") ? posix.join(posix.dirname(path), name) : name
+  );
+}
+
+Deno.test("imports point one way, and src/ needs no import map", () => {
+  const wrong = filesIn("src", ".ts").flatMap((path) => {
+    const layer = path.split("/")[1];
+    const allowed = [layer, ...MAY_IMPORT[layer]].map((folder) => `src/${folder}/`);
+    allowed.push(layer === "deps" ? "npm:" : `shaders/${layer}/`);
+    return importsOf(path).filter((target) => !allowed.some((start) => target.startsWith(start)))
+      .map((target) => `${path} imports ${target}`);
+  });
+  assertEquals(wrong, []);
+});
+
+Deno.test("the product imports no test code, and src/ neither prints nor uses Deno's own API", () => {
+  const product = [...filesIn("src", ".ts"), ...filesIn("tasks", ".ts")];
+  assertEquals(
+    product.filter((path) => importsOf(path).some((name) => /^(tests|bench)\//.test(name))),
+    [],
+  );
+  assertEquals(filesIn("src", ".ts").filter((path) => /\b(Deno|console)\./.test(codeOf(path))), []);
+});
+
+Deno.test("every source file and shader can be reached from mod.ts or a task", () => {
+  const tasks = readProjectFile("deno.json").match(/\btasks\/[\w/]+\.ts/g)!;
+  const reached = new Set(["mod.ts", ...tasks]);
+  for (const path of reached) {
+    if (path.endsWith(".ts")) importsOf(path).forEach((target) => reached.add(target));
+  }
+  const all = [
+    ...filesIn("src", ".ts"),
+    ...filesIn("tasks", ".ts"),
+    ...filesIn("shaders", ".wgsl"),
+  ];
+  assertEquals(all.filter((path) => !reached.has(path)), []);
+});
+
+Deno.test("the values that mod.ts exports are the promised ones", () => {
+  assertEquals(Object.keys(kiln), readProjectFile("tests/library/exports.txt").trim().split("\n"));
+});
+
+Deno.test("the workload reference is what the schemas say; `deno task docs` rewrites it", async () => {
+  const words = (text: string) => text.replace(/-{3,}/g, "---").split(/\s+/).join(" ").trim();
+  assertEquals(words(readProjectFile("docs/workloads.md")), words(await workloadReference()));
+});
+
+Deno.test("links in the manual lead somewhere, and the README lists every page", () => {
+  const pages = filesIn("docs", ".md");
+  for (const page of ["README.md", ...pages]) {
+    for (const [, target] of readProjectFile(page).matchAll(/\]\((?!https?:|#)([^)#\s]+)/g)) {
+      assert(
+        existsSync(posix.join(ROOT, posix.dirname(page), target)),
+        `${page} links to ${target}`,
+      );
+    }
+  }
+  assertEquals(pages.filter((page) => !readProjectFile("README.md").includes(`(${page})`)), []);
+});

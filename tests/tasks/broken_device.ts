@@ -1,0 +1,56 @@
+/** Preloaded into a task to break WebGPU in the way that KILN_TEST_FAULT names. */
+const fault = Deno.env.get("KILN_TEST_FAULT");
+
+if (fault === "no adapter") {
+  navigator.gpu.requestAdapter = () => Promise.resolve(null);
+} else {
+  const { requestAdapter } = navigator.gpu;
+  navigator.gpu.requestAdapter = async (options) => {
+    const adapter = (await requestAdapter.call(navigator.gpu, options))!;
+    const { requestDevice } = adapter;
+    adapter.requestDevice = async (descriptor) => {
+      const device = await requestDevice.call(adapter, descriptor);
+      (fault === "device loss" ? loseAtFirstReadback : refuseMemory)(device);
+      return device;
+    };
+    return adapter;
+  };
+}
+
+function loseAtFirstReadback(device: GPUDevice) {
+  const { createBuffer } = device;
+  device.createBuffer = (descriptor) => {
+    const buffer = createBuffer.call(device, descriptor);
+    const { mapAsync } = buffer;
+    buffer.mapAsync = (...range) => (device.destroy(), mapAsync.apply(buffer, range));
+    return buffer;
+  };
+}
+
+/** As a driver does: the buffer comes back unusable, and the innermost scope for it hears why. */
+function refuseMemory(device: GPUDevice) {
+  const { createBuffer, pushErrorScope, popErrorScope } = device;
+  const scopes: { filter: GPUErrorFilter; refused?: boolean }[] = [];
+  device.pushErrorScope = (
+    filter,
+  ) => (scopes.push({ filter }), pushErrorScope.call(device, filter));
+  device.popErrorScope = async () => {
+    const { refused } = scopes.pop()!;
+    const error = await popErrorScope.call(device);
+    return refused ? { message: "not enough memory left" } as GPUError : error;
+  };
+  device.createBuffer = (descriptor) => {
+    const buffer = createBuffer.call(device, descriptor);
+    buffer.destroy();
+    scopes.findLast(({ filter }) => filter === "out-of-memory")!.refused = true;
+    return buffer;
+  };
+}
+
+// A preload does not reach Workers, and the proving pipeline keeps its device in one.
+globalThis.Worker = class extends Worker {
+  constructor(url: string | URL, options?: WorkerOptions) {
+    const code = [import.meta.url, url].map((each) => `import ${JSON.stringify(each)};`).join("");
+    super(`data:text/javascript,${encodeURIComponent(code)}`, options);
+  }
+};

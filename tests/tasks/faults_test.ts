@@ -1,0 +1,81 @@
+/** Every task that uses the device, with no adapter, with device loss and out of memory. */
+import { assert, assertEquals, assertMatch } from "@std/assert";
+import { join } from "node:path";
+import { CATALOG } from "../../tasks/views/catalog.ts";
+import { finished, ROOT, runTask, scratchFolder } from "../support/tasks.ts";
+
+const FAULTS = {
+  "no adapter": /no WebGPU adapter was found/,
+  "device loss": /device was lost/,
+  "out of memory": /out of memory/,
+};
+
+const fixture = (name: string) => join(ROOT, "tests/groth16/fixtures/bn254", name);
+const SMALLER: Record<string, string[]> = {
+  msm: ["size=64"],
+  ntt: ["size=64"],
+  train: ["output=weights", "checkpoint=checkpoint"],
+  pipeline: ["output=proofs"],
+};
+/** A match only starts other programs, whose failures tests/othello/match_test.ts covers. */
+const workloads = Object.keys(CATALOG).filter((name) => name !== "match").map((name) => [
+  "run",
+  join(ROOT, `tasks/workloads/${name}.toml`),
+  ...(SMALLER[name] ?? []).flatMap((setting) => ["--set", setting]),
+]);
+const COMMANDS = [
+  ...workloads,
+  ["analyze", "f5d6"],
+  ["engine", "gtp"],
+  ["engine", "nboard"],
+  ["play"],
+  ["groth16", "prove", fixture("circuit.zkey"), fixture("witness.wtns")],
+  ["groth16", "fullprove", fixture("input.json"), fixture("circuit.wasm"), fixture("circuit.zkey")],
+  ["doctor"],
+];
+
+function runBroken(fault: string, args: string[], cwd: string) {
+  const preload = ["--preload", join(ROOT, "tests/tasks/broken_device.ts")];
+  const flags = ["--quiet", "--config", join(ROOT, "deno.json"), "--allow-all", ...preload];
+  return finished(new Deno.Command(Deno.execPath(), {
+    args: ["run", ...flags, join(ROOT, "tasks/kiln.ts"), ...args],
+    cwd,
+    env: { KILN_TEST_FAULT: fault },
+    stdin: "null",
+    stdout: "piped",
+    stderr: "piped",
+  }).spawn());
+}
+
+for (const [fault, message] of Object.entries(FAULTS)) {
+  Deno.test(`${fault}: each task fails with a short message and writes nothing`, async (test) => {
+    for (const args of COMMANDS) {
+      await test.step(args.slice(0, 2).join(" ").replace(ROOT, ""), async () => {
+        using folder = scratchFolder();
+        const { code, stdout, stderr } = await runBroken(fault, args, folder.path);
+        assertEquals(code, 1, stderr);
+        assertMatch(stdout + stderr, message);
+        assert(!/^\s+at |Uncaught|panicked/m.test(stderr), stderr);
+        assertEquals([...Deno.readDirSync(folder.path)], []);
+      });
+    }
+  });
+}
+
+Deno.test("verifying a proof needs no adapter", async () => {
+  const files = ["verification_key.json", "public.json", "proof.json"].map(fixture);
+  assertEquals((await runBroken("no adapter", ["groth16", "verify", ...files], ROOT)).code, 0);
+});
+
+Deno.test("doctor passes every check on a sound device, and every task has help", async () => {
+  const { code, stdout } = await runTask(["doctor", "--json"]);
+  const { checks, limits } = JSON.parse(stdout);
+  assertEquals([code, checks.filter(({ ok }: { ok: boolean }) => !ok)], [0, []]);
+  assert(checks.length >= 8 && limits.maxBufferSize > 0);
+  for (
+    const task of ["run", "analyze", "engine", "play", "groth16", "queue", "conformance", "doctor"]
+  ) {
+    const help = await runTask([task, "--help"]);
+    assertEquals([task, help.code, help.stdout.startsWith("Usage:")], [task, 0, true]);
+  }
+});
