@@ -1,14 +1,11 @@
 import { assertEquals } from "@std/assert";
-import { join } from "node:path";
+import { serveFolder } from "../../support/serve.ts";
 import { finished, ROOT, scratchFolder } from "../../support/tasks.ts";
 import { inputFor, signalsFor } from "./support.ts";
 
 Deno.test("the Workers start when Kiln is imported by URL, with no deno.json", async () => {
-  await using server = Deno.serve(
-    { hostname: "127.0.0.1", port: 0, onListen() {} },
-    async ({ url }) => new Response(await Deno.readFile(join(ROOT, new URL(url).pathname))),
-  );
-  const host = `127.0.0.1:${server.addr.port}`;
+  await using server = serveFolder(ROOT);
+  const { host } = server;
   using folder = scratchFolder();
   await Deno.writeTextFile(
     folder.file("main.ts"),
