@@ -2,6 +2,8 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { join } from "node:path";
 import { CATALOG } from "../../tasks/views/catalog.ts";
+import { writeInputs } from "../groth16/pipeline/support.ts";
+import { startRedis } from "../queue/redis_server.ts";
 import { finished, ROOT, runTask, scratchFolder } from "../support/tasks.ts";
 
 const FAULTS = {
@@ -49,7 +51,10 @@ function runBroken(fault: string, args: string[], cwd: string) {
 
 for (const [fault, message] of Object.entries(FAULTS)) {
   Deno.test(`${fault}: each task fails with a short message and writes nothing`, async (test) => {
-    for (const args of COMMANDS) {
+    using vectors = scratchFolder();
+    const nothing = [{ Name: "infinity", Input: "", Expected: "0".repeat(128) }];
+    await Deno.writeTextFile(vectors.file("bn256Add.json"), JSON.stringify(nothing));
+    for (const args of [...COMMANDS, ["conformance", vectors.path]]) {
       await test.step(args.slice(0, 2).join(" ").replace(ROOT, ""), async () => {
         using folder = scratchFolder();
         const { code, stdout, stderr } = await runBroken(fault, args, folder.path);
@@ -59,6 +64,22 @@ for (const [fault, message] of Object.entries(FAULTS)) {
         assertEquals([...Deno.readDirSync(folder.path)], []);
       });
     }
+  });
+
+  Deno.test(`${fault}: a queue worker says so, and no job vanishes`, async () => {
+    await using redis = await startRedis();
+    using folder = scratchFolder();
+    const circuit = ["--zkey", fixture("circuit.zkey"), "--wasm", fixture("circuit.wasm")];
+    const folders = ["--inputs", writeInputs(folder.file("in"), 1), "--output", folder.file("out")];
+    const server = ["--redis", redis.url, "--json"];
+    assertEquals(
+      (await runTask(["queue", "submit", ...circuit, ...folders, "--no-wait", ...server])).code,
+      0,
+    );
+    const { stderr } = await runBroken(fault, ["queue", "work", "--drain", ...server], folder.path);
+    assertMatch(stderr, message);
+    const { waiting, failed } = JSON.parse((await runTask(["queue", "status", ...server])).stdout);
+    assertEquals(waiting + failed, 1);
   });
 }
 
