@@ -120,7 +120,10 @@ fn decide() {
     leaves += atomicExchange(&candidates.leaves[bin], 0u);
   }
   let at_limit = control.threshold >= settings.recycle_max_visits;
-  if !at_limit && leaves < min(control.wanted, settings.window / 16u + 1u) {
+  let few_candidates = leaves < min(control.wanted, settings.window / 16u + 1u);
+  // Ripe leaves took all that the last round freed, so chance decided which of them were served.
+  let contested = free_nodes() < settings.low_water / 4u;
+  if !at_limit && (few_candidates || contested) {
     control.threshold = min(control.threshold * 5u / 4u + 1u, settings.recycle_max_visits);
     announce(EVENT_THRESHOLD);
   }

@@ -57,7 +57,8 @@ fn main() {
   }
   queue.entries[0] = discarded;
   control.halt = HALT_RUNNING;
-  control.threshold = settings.expand_after;
+  // The next search will need about as much memory as the last, and should not fill it carelessly.
+  control.threshold = max(settings.expand_after, select(control.threshold / 2u, 0u, kept == NO_NODE));
   control.pressure = PRESSURE_NONE;
   control.barren = 0u;
   event_emit(EVENT_ADVANCE, vec4u(action, node_get(control.root, VISITS), 0u, 0u));
