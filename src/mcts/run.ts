@@ -44,9 +44,6 @@ export interface Session {
   readonly pacer: Pacer;
 }
 
-/** A last step that is smaller than this would cost more in readback than it adds. */
-const MIN_STEP_WORK = 1024;
-
 export function checkLimits({ simulations, timeMs, signal }: SearchLimits): void {
   if (simulations !== undefined) {
     requireInteger("simulations", simulations, [1, Number.MAX_SAFE_INTEGER]);
@@ -99,7 +96,7 @@ export async function runSearch(
     if (halt !== "running") return halt;
     if (left === 0) return "simulations";
     if (limits.signal?.aborted) return "aborted";
-    return allowance < MIN_STEP_WORK && deadline !== Infinity ? "time" : undefined;
+    return allowance === 0 ? "time" : undefined;
   }
 
   await tree.events.emit(EVENTS.indexOf("start"));
