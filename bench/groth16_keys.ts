@@ -4,9 +4,9 @@
  */
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { SCALAR_BYTES } from "../src/curves/bytes.ts";
 import type { CurveName } from "../src/curves/curve.ts";
 import { Circuit } from "../src/groth16/circuit.ts";
-import { SCALAR_BYTES } from "../src/groth16/curve_names.ts";
 import type { CircuitInput } from "../src/groth16/input.ts";
 import { seededRandom } from "../src/io/random.ts";
 import { oneOf } from "../tasks/lib/arguments.ts";

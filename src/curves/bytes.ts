@@ -1,5 +1,8 @@
 import { InputError } from "../gpu/errors.ts";
 
+/** Both scalar fields fit in this many bytes. */
+export const SCALAR_BYTES = 32;
+
 /** Reads a little-endian integer whose length is a multiple of 8 bytes. */
 export function readInteger(bytes: Uint8Array): bigint {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);

@@ -5,10 +5,10 @@ import { Graph } from "../runtime/graph.ts";
 import type { Region } from "../runtime/region.ts";
 import { Stream } from "../runtime/stream.ts";
 import { Bases } from "./bases.ts";
-import { countElements } from "./bytes.ts";
+import { countElements, SCALAR_BYTES } from "./bytes.ts";
 import { type CurveName, type Group, type GroupName, groupNamed } from "./curve.ts";
 import { type MemoryPlan, planMemory } from "./msm_memory.ts";
-import { decodeSum, recordMsms, SCALAR_BYTES } from "./msm_plan.ts";
+import { decodeSum, recordMsms } from "./msm_plan.ts";
 import { coordinatesOf } from "./points.ts";
 
 /** Options of {@linkcode Msm.create}. */

@@ -2,9 +2,10 @@
 import { OutOfMemoryError } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 import { Bases } from "./bases.ts";
+import { SCALAR_BYTES } from "./bytes.ts";
 import type { Group } from "./curve.ts";
 import { MAX_COPIES, sliceCapacity, sliceSizes } from "./msm_layout.ts";
-import { msmScratchBytes, SCALAR_BYTES } from "./msm_plan.ts";
+import { msmScratchBytes } from "./msm_plan.ts";
 
 export interface MemoryPlan {
   /** The number of points in each pass. The first is the largest. */

@@ -4,14 +4,12 @@ import type { Recorder } from "../runtime/recorder.ts";
 import { type Region, REGION_ALIGNMENT } from "../runtime/region.ts";
 import { type Bases, type BasesSize, slicesOf } from "./bases.ts";
 import type { Slice } from "./bases_import.ts";
-import { decodeIntegers } from "./bytes.ts";
+import { decodeIntegers, SCALAR_BYTES } from "./bytes.ts";
 import type { Group, Point } from "./curve.ts";
 import { compileMsm, Launch, type MsmKernels, Sort } from "./msm_kernels.ts";
 import { chooseLayout, MERGE_LEVELS, type MsmLayout, slotBytes, WORKGROUP } from "./msm_layout.ts";
 import { carveScratch, type Scratch, scratchBytes } from "./msm_scratch.ts";
 import { coordinateFrom } from "./points.ts";
-
-export const SCALAR_BYTES = 32;
 
 export interface MsmJob {
   readonly bases: Bases;

@@ -1,8 +1,7 @@
 /** One run of a circom 2 witness generator: the calls that its `.wasm` offers, made safe to use. */
-import { readInteger, writeInteger } from "../curves/bytes.ts";
+import { readInteger, SCALAR_BYTES, writeInteger } from "../curves/bytes.ts";
 import { InputError, messageOf, requireInteger } from "../gpu/errors.ts";
 import { wordsOf } from "../io/sources.ts";
-import { SCALAR_BYTES } from "./curve_names.ts";
 import { MAX_VARIABLES } from "./zkey.ts";
 
 interface CircomExports {

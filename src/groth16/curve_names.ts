@@ -2,9 +2,6 @@
 import { type Curve, type CurveName, CURVES } from "../curves/curve.ts";
 import { InputError } from "../gpu/errors.ts";
 
-/** Both scalar fields fit in this many bytes. */
-export const SCALAR_BYTES = 32;
-
 export const SNARKJS_NAMES = { "bn254": "bn128", "bls12-381": "bls12381" } as const;
 
 const SPELLINGS = new Map<string, CurveName>([

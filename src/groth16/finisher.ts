@@ -1,9 +1,8 @@
-import { decodeIntegers, readInteger } from "../curves/bytes.ts";
+import { decodeIntegers, readInteger, SCALAR_BYTES } from "../curves/bytes.ts";
 import type { Group, Point } from "../curves/curve.ts";
 import { decodeSum } from "../curves/msm_plan.ts";
 import { pointFrom } from "../curves/points.ts";
 import { KilnError } from "../gpu/errors.ts";
-import { SCALAR_BYTES } from "./curve_names.ts";
 import type { DeviceSums } from "./device_job.ts";
 import { verifierPointsOf } from "./key_points.ts";
 import { PairingCheck, type ProofPoints, type VerifierPoints } from "./pairing_check.ts";

@@ -1,9 +1,9 @@
 /** Decides, before anything is allocated, whether a key stays on the device or is proved in slices. */
 import { Bases } from "../curves/bases.ts";
+import { SCALAR_BYTES } from "../curves/bytes.ts";
 import { msmScratchBytes } from "../curves/msm_plan.ts";
 import { OutOfMemoryError, requireInteger } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
-import { SCALAR_BYTES } from "./curve_names.ts";
 import { type PointSet, pointSetsOf } from "./point_sets.ts";
 import { type Place, quotientBytes } from "./quotient.ts";
 import { MAX_BLOCK_TERMS, termBlocksBytes } from "./sparse_products.ts";

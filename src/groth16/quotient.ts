@@ -1,10 +1,9 @@
 import code from "../../shaders/groth16/multiply_subtract.wgsl" with { type: "text" };
-import { encodeIntegers } from "../curves/bytes.ts";
+import { encodeIntegers, SCALAR_BYTES } from "../curves/bytes.ts";
 import { CURVES, rootOfUnity } from "../curves/curve.ts";
 import { fieldShader } from "../curves/field_shader.ts";
 import { nttBytes, NttPlan } from "../curves/ntt_plan.ts";
 import type { Recorder } from "../runtime/recorder.ts";
-import { SCALAR_BYTES } from "./curve_names.ts";
 import { type Vectors, WORKGROUP_SIZE } from "./vectors.ts";
 import type { KeyHeader } from "./zkey.ts";
 

@@ -1,4 +1,5 @@
 import { Bases } from "../curves/bases.ts";
+import { SCALAR_BYTES } from "../curves/bytes.ts";
 import { recordMsms } from "../curves/msm_plan.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 import { within } from "../io/text.ts";
@@ -6,7 +7,6 @@ import { Graph } from "../runtime/graph.ts";
 import type { Recorder } from "../runtime/recorder.ts";
 import type { Region } from "../runtime/region.ts";
 import { type Handle, Stream } from "../runtime/stream.ts";
-import { SCALAR_BYTES } from "./curve_names.ts";
 import { type DeviceJob, type DeviceSums, inputsOf, type Submit } from "./device_job.ts";
 import type { MemoryPlan } from "./memory_plan.ts";
 import { isLongLived, type PointSet, type Slice, slicesOf, uploadPoints } from "./point_sets.ts";

@@ -1,4 +1,5 @@
 import code from "../../shaders/groth16/row_sums.wgsl" with { type: "text" };
+import { SCALAR_BYTES } from "../curves/bytes.ts";
 import { CURVES } from "../curves/curve.ts";
 import { fieldShader } from "../curves/field_shader.ts";
 import type { Gpu } from "../gpu/gpu.ts";
@@ -8,7 +9,6 @@ import { Arena } from "../runtime/arena.ts";
 import type { Recorder } from "../runtime/recorder.ts";
 import type { Region } from "../runtime/region.ts";
 import { buildCsr, type Csr, PIECE_WORDS, type Pieces } from "./csr.ts";
-import { SCALAR_BYTES } from "./curve_names.ts";
 import { readTerms } from "./terms.ts";
 import { type Vectors, WORKGROUP_SIZE } from "./vectors.ts";
 import type { ProvingKey } from "./zkey.ts";

@@ -1,8 +1,8 @@
+import { SCALAR_BYTES } from "../curves/bytes.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 import { Arena } from "../runtime/arena.ts";
 import { footprint } from "../runtime/bump.ts";
 import type { Region } from "../runtime/region.ts";
-import { SCALAR_BYTES } from "./curve_names.ts";
 import type { KeyHeader } from "./zkey.ts";
 
 /** Large enough that the longest vector needs fewer than 65,536 workgroups. */

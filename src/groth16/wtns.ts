@@ -1,9 +1,9 @@
-import { encodeIntegers, readInteger } from "../curves/bytes.ts";
+import { encodeIntegers, readInteger, SCALAR_BYTES } from "../curves/bytes.ts";
 import { type CurveName, CURVES } from "../curves/curve.ts";
 import { InputError, requireInteger } from "../gpu/errors.ts";
 import type { ByteSource } from "../io/byte_source.ts";
 import { wordsOf } from "../io/sources.ts";
-import { curveOfOrder, SCALAR_BYTES } from "./curve_names.ts";
+import { curveOfOrder } from "./curve_names.ts";
 import { Sections, viewOf } from "./sections.ts";
 import { type KeyHeader, MAX_VARIABLES } from "./zkey.ts";
 

@@ -1,9 +1,9 @@
-import { readInteger } from "../curves/bytes.ts";
+import { readInteger, SCALAR_BYTES } from "../curves/bytes.ts";
 import { type Curve, type CurveName, CURVES } from "../curves/curve.ts";
 import { InputError, requireInteger } from "../gpu/errors.ts";
 import type { ByteSource } from "../io/byte_source.ts";
 import { partOf } from "../io/sources.ts";
-import { curveOfOrder, SCALAR_BYTES } from "./curve_names.ts";
+import { curveOfOrder } from "./curve_names.ts";
 import { Sections, viewOf } from "./sections.ts";
 
 /** The small part of a key, as plain data. Points are as the file has them, in Montgomery form. */

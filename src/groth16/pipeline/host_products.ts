@@ -1,9 +1,8 @@
 /** The sparse products A·witness and B·witness on the host, for `spmv = "host"`. */
-import { decodeIntegers, readInteger, writeInteger } from "../../curves/bytes.ts";
+import { decodeIntegers, readInteger, SCALAR_BYTES, writeInteger } from "../../curves/bytes.ts";
 import { CURVES } from "../../curves/curve.ts";
 import { invert } from "../../deps/noble.ts";
 import { bytesOf } from "../../gpu/buffer.ts";
-import { SCALAR_BYTES } from "../curve_names.ts";
 import { slicesOf } from "../point_sets.ts";
 import { readTerms, TERM_WORDS, termCount } from "../terms.ts";
 import type { ProvingKey } from "../zkey.ts";

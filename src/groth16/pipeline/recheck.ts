@@ -1,6 +1,5 @@
-import { decodeIntegers } from "../../curves/bytes.ts";
+import { decodeIntegers, SCALAR_BYTES } from "../../curves/bytes.ts";
 import type { Circuit } from "../circuit.ts";
-import { SCALAR_BYTES } from "../curve_names.ts";
 import { verifierPointsOf } from "../key_points.ts";
 import { PairingCheck, type VerifierPoints } from "../pairing_check.ts";
 import { readProof } from "../verify.ts";

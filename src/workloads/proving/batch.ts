@@ -1,6 +1,6 @@
+import { SCALAR_BYTES } from "../../curves/bytes.ts";
 import { InputError } from "../../gpu/errors.ts";
 import { Circuit, MAX_WASM_BYTES } from "../../groth16/circuit.ts";
-import { SCALAR_BYTES } from "../../groth16/curve_names.ts";
 import { MAX_JSON_BYTES } from "../../groth16/input.ts";
 import type { WitnessSource } from "../../groth16/pipeline/calls.ts";
 import { Rechecker } from "../../groth16/pipeline/recheck.ts";
