@@ -17,7 +17,7 @@ import { MAX_WEIGHTS_BYTES } from "../othello/patterns/weights.ts";
 import { type SelfplayConfig, selfplaySchema } from "./selfplay_schema.ts";
 import type { Workload, WorkloadContext } from "./workload.ts";
 
-const DEFAULT_SIMULATIONS = 50_000;
+const DEFAULT_SIMULATIONS = 20_000;
 /** The logs stop growing here, so that a run of any length has flat memory. */
 const MAX_LOGGED_TURNS = 1000;
 const MAX_LOGGED_EVENTS = 5000;

@@ -8,7 +8,7 @@ const byEvaluator = "By default, what suits the evaluator.";
 
 const search = z.strictObject({
   simulations: z.int().min(1).max(1e15).optional()
-    .describe("Simulations for each move. With no `time_ms` either, 50,000."),
+    .describe("Simulations for each move. With no `time_ms` either, 20,000."),
   time_ms: z.int().min(1).max(1e10).optional().describe("Milliseconds for each move."),
   max_nodes: z.int().min(MIN_NODES).max(MAX_NODES).default(2_000_000)
     .describe("The size of the node pool."),

@@ -112,6 +112,7 @@ Deno.test("with nothing cheap left, playouts go on until the threshold and the m
     using search = await Search.create(gpu, ROLLOUT, {
       state,
       maxNodes: 512,
+      expandAfter: 2,
       audit: true,
       pressure,
     });
