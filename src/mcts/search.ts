@@ -1,5 +1,6 @@
-import { InputError, requireInteger, UsageError } from "../gpu/errors.ts";
+import { InputError, requireInteger } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
+import { exclusive } from "../runtime/exclusive.ts";
 import type { Graph } from "../runtime/graph.ts";
 import { Stream } from "../runtime/stream.ts";
 import { checkKept, checkTree, TreeCopy } from "./audit.ts";
@@ -27,7 +28,7 @@ export class Search implements Disposable {
   /** The visits that the root is known to have, and a bound on the tree's depth. */
   #rootVisits = 0;
   #depth = 0;
-  #busy = false;
+  readonly #exclusively = exclusive("the search");
 
   private constructor(game: Game, session: Session, audited: boolean) {
     this.#game = game;
@@ -113,16 +114,6 @@ export class Search implements Disposable {
   [Symbol.dispose](): void {
     this.#session.stream[Symbol.dispose]();
     this.#session.tree[Symbol.dispose]();
-  }
-
-  async #exclusively<T>(action: () => Promise<T>): Promise<T> {
-    if (this.#busy) throw new UsageError("the search is busy; wait for the last call to finish");
-    this.#busy = true;
-    try {
-      return await action();
-    } finally {
-      this.#busy = false;
-    }
   }
 
   #absorb(): void {

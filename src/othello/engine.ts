@@ -1,8 +1,9 @@
-import { InputError, UsageError } from "../gpu/errors.ts";
+import { InputError } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 import type { SearchOptions } from "../mcts/options.ts";
 import { checkLimits, type SearchLimits } from "../mcts/run.ts";
 import { Search } from "../mcts/search.ts";
+import { exclusive } from "../runtime/exclusive.ts";
 import { type Analysis, finishedAnalysis, searchedAnalysis, type ValueScale } from "./analysis.ts";
 import { empties, isOver, legalMoves, play, type Position, START } from "./board.ts";
 import { shareBudget } from "./endgame/budget.ts";
@@ -76,7 +77,7 @@ export class OthelloEngine implements Disposable {
   readonly search: Pick<Search, "statistics" | "listen" | "byteLength">;
   readonly #parts: Parts;
   #root: Position = START;
-  #busy = false;
+  readonly #exclusively = exclusive("the engine");
 
   private constructor(parts: Parts) {
     this.search = parts.search;
@@ -148,16 +149,6 @@ export class OthelloEngine implements Disposable {
   /** Releases the device memory. */
   [Symbol.dispose](): void {
     this.#parts.owned[Symbol.dispose]();
-  }
-
-  async #exclusively<T>(action: () => Promise<T>): Promise<T> {
-    if (this.#busy) throw new UsageError("the engine is busy; wait for the last call to finish");
-    this.#busy = true;
-    try {
-      return await action();
-    } finally {
-      this.#busy = false;
-    }
   }
 
   async #follow(position: Position): Promise<void> {
