@@ -19,8 +19,6 @@ struct Point { x: Coord, y: Coord, z: Coord }
 struct AffineWords { x: CoordWords, y: CoordWords }
 struct PointWords { x: CoordWords, y: CoordWords, z: CoordWords }
 
-fn point_at_infinity() -> Point { return Point(Coord(), coord_one(), Coord()); }
-
 fn point_unpack(words: PointWords) -> Point {
   return Point(coord_unpack(words.x), coord_unpack(words.y), coord_unpack(words.z));
 }

@@ -4,10 +4,6 @@ fn action_count(actions: vec4u) -> u32 {
   return dot(countOneBits(actions), vec4u(1u));
 }
 
-fn has_action(actions: vec4u, action: u32) -> bool {
-  return (actions[action / 32u] & (1u << (action % 32u))) != 0u;
-}
-
 // Removes the lowest action from a set that is not empty, and returns it.
 fn take_action(actions: ptr<function, vec4u>) -> u32 {
   let words = *actions;
