@@ -1,4 +1,5 @@
 import actionsCode from "../../shaders/mcts/actions.wgsl" with { type: "text" };
+import { alignUp } from "../gpu/buffer.ts";
 import { InputError, requireInteger } from "../gpu/errors.ts";
 import type { Shader } from "../gpu/shader.ts";
 import { RANDOM } from "../runtime/random_shader.ts";
@@ -54,7 +55,7 @@ export function gameIncludes({ shader, stateBytes }: Game): Shader[] {
 
 /** The most bytes that an element of `array<State>` can take. */
 export function stateStride({ stateBytes }: Game): number {
-  return Math.ceil(stateBytes / 16) * 16;
+  return alignUp(stateBytes, 16);
 }
 
 export function requireState({ stateBytes }: Game, { byteLength }: ArrayBufferView): void {

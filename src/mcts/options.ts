@@ -55,7 +55,7 @@ export interface SearchPlan {
   readonly rescaleVisits: number;
 }
 
-function within(name: string, value: number, max: number): number {
+function upTo(name: string, value: number, max: number): number {
   if (value >= 0 && value <= max) return value;
   throw new InputError(`${name} must be from 0 to ${max}, found ${value}`);
 }
@@ -79,17 +79,17 @@ export function planSearch({ adapter }: Gpu, game: Game, options: SearchOptions)
     throw new InputError(`waveSize must be a power of two, found ${waveSize}`);
   }
   const expandAfter = whole("expandAfter", tuned("expandAfter", 8), [1, 65_536]);
-  const lowWaterNodes = Math.max(32, Math.round(capacity * within("lowWater", lowWater, 0.5)));
+  const lowWaterNodes = Math.max(32, Math.round(capacity * upTo("lowWater", lowWater, 0.5)));
   const window = Math.min(capacity, 8 * waveSize);
   const settings = Settings.pack({
-    exploration: within("exploration", tuned("exploration", 1.5), 100),
-    first_play_reduction: within("firstPlayReduction", tuned("firstPlayReduction", 0), 1),
-    virtual_loss: within("virtualLoss", tuned("virtualLoss", 0.25), 1),
+    exploration: upTo("exploration", tuned("exploration", 1.5), 100),
+    first_play_reduction: upTo("firstPlayReduction", tuned("firstPlayReduction", 0), 1),
+    virtual_loss: upTo("virtualLoss", tuned("virtualLoss", 0.25), 1),
     lockstep_lanes: adapter.software ? 16 : waveSize,
     expand_after: expandAfter,
     low_water: lowWaterNodes,
     recycle_max_visits: recycle ? whole("protectVisits", protectVisits, [1, 2 ** 24]) : 0,
-    protect_margin: within("protectMargin", protectMargin, 1),
+    protect_margin: upTo("protectMargin", protectMargin, 1),
     early_move_visits: whole("earlyMoveVisits", earlyMoveVisits, [0, 2 ** 32 - 1]),
     window,
   });

@@ -1,4 +1,4 @@
-import { bytesOf } from "../gpu/buffer.ts";
+import { alignUp, bytesOf } from "../gpu/buffer.ts";
 import { requireInteger, UsageError } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 import type { Kernel } from "../gpu/kernel.ts";
@@ -108,7 +108,7 @@ export class StepList implements Recorder {
     this.#requireOpen();
     const size = typeof sizeOrData === "number" ? sizeOrData : sizeOrData.byteLength;
     requireInteger("a region's size", size, [0, Number.MAX_SAFE_INTEGER]);
-    const region = bump.allocate(Math.ceil(size / unit) * unit);
+    const region = bump.allocate(alignUp(size, unit));
     if (typeof sizeOrData !== "number") {
       const padded = new Uint8Array(region.size);
       padded.set(bytesOf(sizeOrData));

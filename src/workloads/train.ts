@@ -1,4 +1,5 @@
 import { z } from "../deps/zod.ts";
+import { alignUp } from "../gpu/buffer.ts";
 import { InputError } from "../gpu/errors.ts";
 import { within } from "../io/text.ts";
 import { encodeWeights } from "../othello/patterns/weights.ts";
@@ -64,7 +65,7 @@ const CURVE_POINTS = 200;
 function planOf(config: Config): TrainingPlan {
   return {
     seed: config.seed,
-    games: Math.ceil(config.games / ROUND_GAMES) * ROUND_GAMES,
+    games: alignUp(config.games, ROUND_GAMES),
     openingPlies: config.opening_plies,
     exploration: config.exploration,
     lambda: config.lambda,
