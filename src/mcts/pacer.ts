@@ -1,8 +1,10 @@
 const STEP_MS = 24;
-/** A shorter step would cost more in readback than it adds. */
-const MIN_STEP_MS = 2;
-/** Left over for the host to read the last step and answer. */
-const MARGIN_MS = 6;
+/** A new position can be several times slower to search than the last, so its first steps are short. */
+const PROBE_MS = 8;
+/** Under Deno a result arrives this long after its step ends, and no sooner after the last result. */
+const READBACK_MS = 11;
+/** Left over for the host to answer. */
+const MARGIN_MS = 4;
 /** At this rate the smallest wave fits a step, so however long a stall was, the rate can recover. */
 const MIN_RATE = 16;
 
@@ -11,25 +13,29 @@ const MIN_RATE = 16;
  * a signal is heard, and two are in flight so that the device works through each readback.
  */
 export class Pacer {
-  /** Units of work in a millisecond. It starts low, and grows by half or more with each step. */
+  /** Units of work in a millisecond. It grows by up to half with each step, and falls at once. */
   #rate = 200;
   #inFlight = 0;
   #lastArrival = 0;
   #arrivals = 0;
+  #newPosition = true;
 
   constructor(readonly now: () => number = () => performance.now()) {}
 
   /** Begins a search. The rate carries over from the last one. */
-  start(): void {
+  start({ newPosition }: { newPosition: boolean }): void {
     this.#inFlight = this.#arrivals = 0;
+    this.#newPosition = newPosition;
     this.#lastArrival = this.now();
   }
 
   /** The work that the next step may hold if its result is to arrive by `deadline`, or zero. */
   allowance(deadline: number): number {
-    const busyUntil = Math.max(this.#lastArrival + this.#inFlight / this.#rate, this.now());
-    const left = deadline - MARGIN_MS - busyUntil;
-    return left < MIN_STEP_MS ? 0 : Math.min(STEP_MS, left) * this.#rate;
+    const blind = this.#arrivals === 0;
+    const due = this.#lastArrival + this.#inFlight / this.#rate + (blind ? READBACK_MS : 0);
+    const left = deadline - MARGIN_MS - Math.max(due, this.now());
+    if (left < (this.#inFlight > 0 ? READBACK_MS : 0)) return 0;
+    return Math.min(blind && this.#newPosition ? PROBE_MS : STEP_MS, left) * this.#rate;
   }
 
   submitted(work: number): void {
@@ -39,14 +45,21 @@ export class Pacer {
   /** `representative` is false for a step that ended early on the device. */
   arrived(work: number, representative: boolean): void {
     const now = this.now();
-    const elapsed = Math.max(now - this.#lastArrival, 1);
-    const fullSize = work > this.#rate * STEP_MS / 2;
-    // The first interval includes the readback's delay, and a short step is mostly that delay.
-    const informative = this.#arrivals++ > 0 && fullSize || elapsed > 2 * STEP_MS;
-    if (representative && (informative || work / elapsed > this.#rate)) {
-      this.#rate = Math.max(MIN_RATE, (this.#rate + work / elapsed) / 2);
-    }
+    if (representative) this.#learn(work, now - this.#lastArrival);
+    this.#arrivals++;
     this.#inFlight -= work;
     this.#lastArrival = now;
+  }
+
+  #learn(work: number, elapsed: number): void {
+    const first = this.#arrivals === 0;
+    // Later readbacks overlap the device's work, unless the step is too short to hide them.
+    const measured = work / Math.max(first ? elapsed - READBACK_MS : elapsed, 1);
+    const hidesReadback = !first && work > this.#rate * STEP_MS / 2;
+    const blended = hidesReadback || measured > this.#rate
+      ? (this.#rate + Math.min(measured, 2 * this.#rate)) / 2
+      : this.#rate;
+    const ceiling = elapsed > 2 * READBACK_MS ? work / (elapsed - READBACK_MS) : Infinity;
+    this.#rate = Math.max(MIN_RATE, Math.min(blended, ceiling));
   }
 }

@@ -100,7 +100,7 @@ export async function runSearch(
   }
 
   await tree.events.emit(EVENTS.indexOf("start"));
-  pacer.start();
+  pacer.start({ newPosition: rootVisits === 0 });
   let current: ReturnType<typeof submit> | undefined = submit(pacer.allowance(deadline));
   let halt: Readback["halt"] = "running";
   let reason: StopReason | undefined;

@@ -8,7 +8,7 @@ const SMALLEST_STEP = 320;
 function simulation() {
   let now = 0;
   const pacer = new Pacer(() => now);
-  return (timeMs: number, rate: number) => {
+  return (timeMs: number, rate: number, newPosition = false) => {
     const start = now;
     let [idleAt, done] = [now, 0];
     const submit = (allowance: number) => {
@@ -17,7 +17,7 @@ function simulation() {
       now = Math.max(now, idleAt);
       return { work, endsAt: idleAt = now + work / rate };
     };
-    pacer.start();
+    pacer.start({ newPosition });
     for (
       let step: ReturnType<typeof submit> | false = submit(pacer.allowance(start + timeMs));
       step;
@@ -40,7 +40,23 @@ Deno.test("steps fill the time on slow and fast devices, also after the machine 
       for (let i = 0; i < stalls; i++) search(200, 0.1);
       for (let i = 0; i < 3; i++) search(200, rate);
       const { ms, utilisation } = search(200, rate);
-      assert(ms <= 210 && utilisation > 0.8, `at ${rate}: ${ms} ms, ${utilisation} busy`);
+      assert(ms <= 205 && utilisation > 0.8, `at ${rate}: ${ms} ms, ${utilisation} busy`);
     }
   }
+});
+
+Deno.test("a position that is four times slower than the last overruns by less than 50 ms", () => {
+  for (const timeMs of [20, 50, 100, 200]) {
+    const search = simulation();
+    for (let i = 0; i < 5; i++) search(200, 900);
+    const { ms } = search(timeMs, 225, true);
+    assert(ms < timeMs + 50, `${ms} ms of ${timeMs}`);
+  }
+});
+
+Deno.test("short searches of new positions still find the speed of a fast device", () => {
+  const search = simulation();
+  for (let i = 0; i < 30; i++) search(30, 50_000, true);
+  const { ms, utilisation } = search(30, 50_000, true);
+  assert(ms <= 35 && utilisation > 0.2, `${ms} ms, ${utilisation} busy`);
 });
