@@ -9,9 +9,10 @@ import { seededRandom } from "../src/io/random.ts";
 import { GtpPlayer } from "../src/othello/match/gtp_player.ts";
 import { refereeGame } from "../src/othello/match/referee.ts";
 import { moveName } from "../src/othello/notation.ts";
-import { median } from "../src/workloads/workload.ts";
+import { median } from "../src/workloads/median.ts";
+import { columns } from "../tasks/lib/format.ts";
 import { startProcess } from "../tasks/lib/processes.ts";
-import { columns, print } from "../tasks/lib/terminal.ts";
+import { print } from "../tasks/lib/terminal.ts";
 
 const MOVE_TIMES_MS = [50, 200];
 

@@ -2,11 +2,11 @@
 import { join } from "node:path";
 import { Prover } from "../src/groth16/mod.ts";
 import type { LineProcess } from "../src/io/line_process.ts";
-import { startProcess } from "../tasks/lib/processes.ts";
 import { runPeer } from "../tests/groth16/support.ts";
 import { testGpu } from "../tests/support/gpu.ts";
 import { ROOT, runTask } from "../tests/support/tasks.ts";
 import { keyFolders } from "./groth16_keys.ts";
+import { proveWithSnarkjs, startSnarkjs } from "./loaded_snarkjs.ts";
 
 const RUNS = { n: 3, warmup: 1 };
 const OUTPUTS = ["proof.json", "public.json"].map((name) => join(ROOT, ".cache/groth16", name));
@@ -28,9 +28,7 @@ for (const [name, folder] of await keyFolders()) {
   group = `Groth16 ${name}, key loaded`;
   let peer: LineProcess | undefined;
   Deno.bench(`snarkjs: ${group}`, { group, baseline: true, ...RUNS }, async () => {
-    peer ??= startProcess(["node", join(ROOT, "tests/peers/groth16_loaded.mjs"), zkey, wtns]);
-    peer.send("prove");
-    if (await peer.receive() !== "proved") throw new Error(await peer.stop());
+    await proveWithSnarkjs(peer ??= startSnarkjs(folder));
   });
   let prover: Prover | undefined;
   Deno.bench(`Kiln: ${group}`, { group, ...RUNS }, async (timer) => {

@@ -3,10 +3,11 @@
  * `deno run -A bench/pipeline_load.ts [memory] [throughput]`; with no argument it runs both.
  */
 import { join } from "node:path";
+import { oneOf } from "../src/io/one_of.ts";
 import type { SweepRun } from "../src/workloads/sweep.ts";
-import { oneOf } from "../tasks/lib/arguments.ts";
 import { files } from "../tasks/lib/files.ts";
-import { columns, print } from "../tasks/lib/terminal.ts";
+import { columns } from "../tasks/lib/format.ts";
+import { print } from "../tasks/lib/terminal.ts";
 import { view } from "../tasks/views/sweep.ts";
 import { ROOT, runTask } from "../tests/support/tasks.ts";
 import { keyFolder } from "./groth16_keys.ts";

@@ -39,7 +39,7 @@ fn combine(t: Products) -> Point {
   let b3_xz = coord_carry(coord_times_b3(t.xz));
   let triple_xx = coord_carry(coord_times(t.xx, 3));
   var sum: Point;
-  for (var turn = 0; turn < 3; turn++) {
+  for (var turn = 0; turn < 3; turn++) { // unrollable
     // x = xy·minus − yz·b3_xz;  y = plus·minus + triple_xx·b3_xz;  z = plus·yz + triple_xx·xy
     var a = plus;
     var b = minus;
@@ -63,7 +63,7 @@ fn point_add(p: Point, q: Point) -> Point {
   let p_sums = Point(carried_sum(p.x, p.y), carried_sum(p.y, p.z), carried_sum(p.x, p.z));
   let q_sums = Point(carried_sum(q.x, q.y), carried_sum(q.y, q.z), carried_sum(q.x, q.z));
   var t: Products;
-  for (var turn = 0; turn < 6; turn++) {
+  for (var turn = 0; turn < 6; turn++) { // unrollable
     var a = p.x;
     var b = q.x;
     if turn == 1 { a = p.y; b = q.y; }
@@ -83,7 +83,7 @@ fn point_add_affine(p: Point, q: Affine) -> Point {
   let p_sum = carried_sum(p.x, p.y);
   let q_sum = carried_sum(q.x, q.y);
   var t: Products;
-  for (var turn = 0; turn < 5; turn++) {
+  for (var turn = 0; turn < 5; turn++) { // unrollable
     var a = p.z;
     var b = q.x;
     if turn == 0 { a = p.x; }

@@ -54,7 +54,7 @@ fn main(invocation: Invocation) {
     let fade = exp(peak - raised);
     peak = raised;
     total = total * fade + shares * vec4f(1.0);
-    for (var i = 0u; i < CHUNK; i++) { // unrolled
+    for (var i = 0u; i < CHUNK; i++) { // unrollable
       let values = load_block(keys_values, TEXELS + chunk + i, key_rows);
       sums[i] = scale_each_query(sums[i], fade) + shares * transpose(values);
     }
@@ -64,7 +64,7 @@ fn main(invocation: Invocation) {
     }
   }
 
-  for (var i = 0u; i < CHUNK; i++) { // unrolled
+  for (var i = 0u; i < CHUNK; i++) { // unrollable
     let mixed = transpose(scale_each_query(sums[i], 1.0 / total));
     textureStore(output, vec2u(chunk + i, query_rows.x), mixed[0]);
     textureStore(output, vec2u(chunk + i, query_rows.y), mixed[1]);

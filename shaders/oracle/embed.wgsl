@@ -21,11 +21,11 @@ fn main(invocation: Invocation) {
   for (var feature = 0u; feature < FEATURES; feature++) {
     let row = features[(extent.first_row + token) * FEATURES + feature];
     let start = vec2u(row / height * texels + x, row % height);
-    for (var i = 0u; i < STRIP; i++) { // unrolled
+    for (var i = 0u; i < STRIP; i++) { // unrollable
       sums[i] += textureLoad(table, start + vec2u(i, 0u));
     }
   }
-  for (var i = 0u; i < STRIP; i++) { // unrolled
+  for (var i = 0u; i < STRIP; i++) { // unrollable
     textureStore(output, vec2u(x + i, token), sums[i]);
   }
 }

@@ -22,12 +22,12 @@ fn main(invocation: Invocation) {
   var k = 0u;
   loop {
     var inputs: array<mat4x4f, ROW_BLOCKS>;
-    for (var i = 0u; i < ROW_BLOCKS; i++) { // unrolled
+    for (var i = 0u; i < ROW_BLOCKS; i++) { // unrollable
       inputs[i] = load_block(input, k, top + 4u * i + FOUR);
     }
-    for (var j = 0u; j < COLUMN_BLOCKS; j++) { // unrolled
+    for (var j = 0u; j < COLUMN_BLOCKS; j++) { // unrollable
       let block = load_block(weights, left + j * across, 4u * k + FOUR);
-      for (var i = 0u; i < ROW_BLOCKS; i++) { // unrolled
+      for (var i = 0u; i < ROW_BLOCKS; i++) { // unrollable
         sums[j][i] += block * inputs[i];
       }
     }
@@ -38,10 +38,10 @@ fn main(invocation: Invocation) {
     }
   }
 
-  for (var j = 0u; j < COLUMN_BLOCKS; j++) { // unrolled
+  for (var j = 0u; j < COLUMN_BLOCKS; j++) { // unrollable
     let x = left + j * across;
     let offset = textureLoad(bias, vec2u(x, 0u));
-    for (var i = 0u; i < TILE_ROWS; i++) { // unrolled
+    for (var i = 0u; i < TILE_ROWS; i++) { // unrollable
       let sum = sums[j][i / 4u][i % 4u] + offset;
       textureStore(output, vec2u(x, top + i), select(sum, max(sum, vec4f()), rectify != 0u));
     }

@@ -12,7 +12,10 @@ import { chooseLayout, sliceCapacity, sliceSizes } from "./msm_layout.ts";
 export type BasesSize = number | { readonly count: number; readonly copies: number };
 
 /** The size of each slice, and the most copies that it may have. */
-export function slicesOf(group: Group, size: BasesSize): { points: number; maxCopies: number }[] {
+export function sliceShapes(
+  group: Group,
+  size: BasesSize,
+): { points: number; maxCopies: number }[] {
   const { count, copies } = typeof size === "number" ? { count: size, copies: 1 } : size;
   const sizes = sliceSizes(count, sliceCapacity(group, copies));
   return sizes.map((points) => ({ points, maxCopies: copies }));
@@ -34,7 +37,7 @@ export class Bases implements Disposable {
 
   /** The most device memory that the bases take. */
   static byteLength(group: Group, size: BasesSize): number {
-    return slicesOf(group, size).reduce(
+    return sliceShapes(group, size).reduce(
       (sum, { points, maxCopies }) =>
         sum + footprint(points * maxCopies * group.pointBytes) + footprint(points * 4),
       footprint(4),
@@ -51,7 +54,7 @@ export class Bases implements Disposable {
     const [faults] = await allocate([4]);
     const slices: Slice[] = [];
     let first = 0;
-    for (const shape of slicesOf(group, size)) {
+    for (const shape of sliceShapes(group, size)) {
       const [count, layout] = [shape.points, chooseLayout(gpu, group, shape)];
       const [points, finite] = await allocate([
         count * layout.copies * group.pointBytes,

@@ -4,8 +4,7 @@ import {
   type WeierstrassPoint,
   type WeierstrassPointCons,
 } from "../deps/noble.ts";
-import { InputError } from "../gpu/errors.ts";
-import { suggest } from "../io/suggest.ts";
+import { oneOf } from "../io/one_of.ts";
 import { defineField, type Field } from "./field.ts";
 
 export { type Field, rootOfUnity } from "./field.ts";
@@ -86,19 +85,10 @@ export const CURVES: Readonly<Record<CurveName, Curve>> = {
   ),
 };
 
-function requireChoice(what: string, word: string, choices: readonly string[]): void {
-  if (choices.includes(word)) return;
-  const hint = suggest(String(word), choices);
-  throw new InputError(`${what} must be ${choices.join(" or ")}, found "${word}"${hint}`);
-}
-
-/** Looks up a name that came from a caller, who may not have been type-checked. */
 export function curveNamed(curve: CurveName): Curve {
-  requireChoice("curve", curve, CURVE_NAMES);
-  return CURVES[curve];
+  return CURVES[oneOf("curve", curve, CURVE_NAMES)];
 }
 
 export function groupNamed(curve: CurveName, group: GroupName): Group {
-  requireChoice("group", group, GROUP_NAMES);
-  return curveNamed(curve)[group];
+  return curveNamed(curve)[oneOf("group", group, GROUP_NAMES)];
 }

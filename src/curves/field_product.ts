@@ -8,6 +8,7 @@
 import { invert } from "../deps/noble.ts";
 import { carriedBounds, estimableRuns } from "./column_bounds.ts";
 import { type Field, limbsOf } from "./field.ts";
+import { range } from "./range.ts";
 
 /** One product of two limbs: modulo 2^32, divided by 2^w as a float, and its largest magnitude. */
 interface Term {
@@ -16,10 +17,6 @@ interface Term {
   readonly exact: string;
   readonly estimate: string;
   readonly magnitude: number;
-}
-
-export function range(length: number): number[] {
-  return Array.from({ length }, (_, i) => i);
 }
 
 /** The columns of Σ a·b + m·p, each cut into runs. A low column ends with its term in p's limb 0. */

@@ -8,7 +8,8 @@
  */
 import type { Shader } from "../gpu/shader.ts";
 import { type Field, limbsOf } from "./field.ts";
-import { productFunction, range } from "./field_product.ts";
+import { productFunction } from "./field_product.ts";
+import { range } from "./range.ts";
 
 /** The names of a field's types and functions all derive from one, such as `Fr`. */
 type TypeName = "Fr" | "Fq";

@@ -2,20 +2,9 @@ import fqCode from "../../shaders/curves/coordinate_fq.wgsl" with { type: "text"
 import fq2Code from "../../shaders/curves/coordinate_fq2.wgsl" with { type: "text" };
 import pointCode from "../../shaders/curves/point.wgsl" with { type: "text" };
 import type { Shader } from "../gpu/shader.ts";
+import { unroll } from "../gpu/unroll.ts";
 import type { Group } from "./curve.ts";
-import { range } from "./field_product.ts";
 import { fieldLiteral, fieldShaders } from "./field_shader.ts";
-
-const TURN_LOOP = /^ {2}for \(var turn = 0; turn < (\d+); turn\+\+\) \{$([^]*?)^ {2}\}$/gm;
-
-/** Writes out the loops over `turn`, which WGSL has no attribute to ask for. */
-function unrollTurns(code: string): string {
-  return code.replace(
-    TURN_LOOP,
-    (_, turns: string, body: string) =>
-      range(Number(turns)).map((turn) => `  { const turn = ${turn};${body}  }`).join("\n"),
-  );
-}
 
 /** point.wgsl, specialised for one group. */
 export function groupShader(group: Group, { unrolled = false } = {}): Shader {
@@ -31,6 +20,6 @@ export function groupShader(group: Group, { unrolled = false } = {}): Shader {
       const B3_IMAGINARY = ${imaginary};`,
     includes: [arithmetic, ...fieldShaders(fq, "Fq")],
   };
-  const code = unrolled ? unrollTurns(pointCode) : pointCode;
-  return { name: "point.wgsl", code, includes: [coordinate] };
+  const shader = { name: "point.wgsl", code: pointCode, includes: [coordinate] };
+  return unrolled ? unroll(shader) : shader;
 }

@@ -63,7 +63,7 @@ function digitsOf({ fr }: Group, windowBits: number): number {
   return Math.ceil(fr.bits / windowBits);
 }
 
-export function layoutWith(
+function layoutWith(
   group: Group,
   points: number,
   { windowBits, maxCopies }: { windowBits: number; maxCopies: number },

@@ -2,7 +2,7 @@
 import type { Gpu } from "../gpu/gpu.ts";
 import type { Recorder } from "../runtime/recorder.ts";
 import { type Region, REGION_ALIGNMENT } from "../runtime/region.ts";
-import { type Bases, type BasesSize, slicesOf } from "./bases.ts";
+import { type Bases, type BasesSize, sliceShapes } from "./bases.ts";
 import type { Slice } from "./bases_import.ts";
 import { decodeIntegers, SCALAR_BYTES } from "./bytes.ts";
 import type { Group, Point } from "./curve.ts";
@@ -89,7 +89,7 @@ function recordReduction({ recorder, kernels, layout, scratch }: Pass): void {
 /** The working memory that an MSM of this size needs. */
 export function msmScratchBytes(gpu: Gpu, group: Group, size: BasesSize): number {
   // Only the last slice can differ from the first.
-  const ends = slicesOf(group, size).filter((_, i, all) => i === 0 || i === all.length - 1);
+  const ends = sliceShapes(group, size).filter((_, i, all) => i === 0 || i === all.length - 1);
   return Math.max(0, ...ends.map((slice) => scratchBytes(group, chooseLayout(gpu, group, slice))));
 }
 

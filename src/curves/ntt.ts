@@ -3,7 +3,7 @@ import type { Gpu } from "../gpu/gpu.ts";
 import { Graph } from "../runtime/graph.ts";
 import type { Region } from "../runtime/region.ts";
 import { Stream } from "../runtime/stream.ts";
-import { countElements } from "./bytes.ts";
+import { countElements, SCALAR_BYTES } from "./bytes.ts";
 import { type CurveName, curveNamed } from "./curve.ts";
 import { NttPlan, requireNttSize } from "./ntt_plan.ts";
 
@@ -86,9 +86,9 @@ export class Ntt implements Disposable {
    */
   async run(values: Uint8Array): Promise<Uint8Array<ArrayBuffer>> {
     const region = this.#graph.ports;
-    const count = countElements("value", values, 32);
+    const count = countElements("value", values, SCALAR_BYTES);
     if (values.length !== region.size) {
-      throw new InputError(`expected ${region.size / 32} values, found ${count}`);
+      throw new InputError(`expected ${region.size / SCALAR_BYTES} values, found ${count}`);
     }
     const batch = { inputs: [[region, values] as const], graphs: [this.#graph], outputs: [region] };
     const [bytes] = await this.#stream.submit(batch).wait();

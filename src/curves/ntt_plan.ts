@@ -1,20 +1,17 @@
 import passCode from "../../shaders/curves/ntt_pass.wgsl" with { type: "text" };
 import scaleCode from "../../shaders/curves/ntt_scale.wgsl" with { type: "text" };
-import { invert } from "../deps/noble.ts";
 import { InputError, UsageError } from "../gpu/errors.ts";
 import type { Kernel } from "../gpu/kernel.ts";
 import { defineStruct } from "../gpu/struct.ts";
 import type { Recorder } from "../runtime/recorder.ts";
 import type { Region } from "../runtime/region.ts";
-import { encodeIntegers } from "./bytes.ts";
-import type { Curve } from "./curve.ts";
-import { type Field, rootOfUnity } from "./field.ts";
+import { encodeIntegers, SCALAR_BYTES } from "./bytes.ts";
 import { fieldShader } from "./field_shader.ts";
+import { finalFactors, type NttPlanOptions, twiddleFactors } from "./ntt_factors.ts";
 
 /** As many elements as one binding holds under WebGPU's default limits. */
 export const MAX_NTT_SIZE = 1 << 22;
 
-const ELEMENT_BYTES = 32;
 const WORKGROUP = 128;
 /** A pass over this many elements gets a submission of its own. */
 const LONG_PASS = 1 << 19;
@@ -32,16 +29,6 @@ const Scale = defineStruct("Scale", {
   factor_mask: "u32",
 });
 
-export interface NttPlanOptions {
-  readonly curve: Curve;
-  readonly size: number;
-  readonly inverse?: boolean;
-  /** The values are those at coset·ω^i. */
-  readonly coset?: bigint;
-  /** Leaves an inverse transform's results multiplied by `size`, which saves a pass. */
-  readonly unscaled?: boolean;
-}
-
 export function requireNttSize(size: number): void {
   if (size >= 1 && size <= MAX_NTT_SIZE && 2 ** Math.round(Math.log2(size)) === size) return;
   throw new InputError(`size must be a power of two from 1 to ${MAX_NTT_SIZE}, found ${size}`);
@@ -49,32 +36,13 @@ export function requireNttSize(size: number): void {
 
 /** The device memory of one plan that records one transform at a time. */
 export function nttBytes(size: number): number {
-  return 2 * size * ELEMENT_BYTES + TABLE_BYTES;
-}
-
-/** x^(2^(count−1)), …, x², x: one power for each stage, shortest transforms first. */
-function stagePowers({ modulus }: Field, x: bigint, count: number): bigint[] {
-  const powers: bigint[] = [];
-  for (; powers.length < count; x = x * x % modulus) powers.unshift(x);
-  return powers;
-}
-
-/** first, first·x, first·x², … */
-function geometric({ modulus }: Field, [first, x]: bigint[], count: number): bigint[] {
-  let value = first;
-  return Array.from({ length: count }, (_, i) => i === 0 ? value : value = value * x % modulus);
-}
-
-/** A row of factors, each of which applies to 2^shift neighbouring values. The row repeats. */
-interface Scaling {
-  readonly factors: Region;
-  readonly shift: number;
+  return 2 * size * SCALAR_BYTES + TABLE_BYTES;
 }
 
 /** A transform of one size and kind whose tables are ready, and which records any number of runs. */
 export class NttPlan {
   readonly #twiddles: Region;
-  readonly #scalings: Scaling[];
+  readonly #scalings: { factors: Region; shift: number }[];
   #scratch: Region | undefined;
 
   private constructor(
@@ -83,7 +51,10 @@ export class NttPlan {
     private readonly options: NttPlanOptions,
   ) {
     this.#twiddles = this.#recordTwiddles();
-    this.#scalings = this.#finalScalings();
+    this.#scalings = finalFactors(options).map(({ row, shift }) => ({
+      factors: this.#upload(row),
+      shift,
+    }));
   }
 
   /** Records the making of the twiddle table, which costs about a tenth of one transform. */
@@ -112,10 +83,10 @@ export class NttPlan {
    */
   record(values: Region, recorder: Recorder = this.recorder): void {
     const { size } = this.options;
-    if (values.size % (size * ELEMENT_BYTES) !== 0) {
+    if (values.size % (size * SCALAR_BYTES) !== 0) {
       throw new UsageError(`${values.size} bytes are not whole transforms of ${size} elements`);
     }
-    const most = Math.min(values.size, MAX_NTT_SIZE * ELEMENT_BYTES);
+    const most = Math.min(values.size, MAX_NTT_SIZE * SCALAR_BYTES);
     if ((this.#scratch?.size ?? 0) < most) this.#scratch = recorder.allocate(most);
     for (let at = 0; at < values.size; at += most) {
       const part = values.slice(at, Math.min(most, values.size - at));
@@ -125,7 +96,7 @@ export class NttPlan {
 
   #recordPart(recorder: Recorder, values: Region, scratch: Region): void {
     const { size } = this.options;
-    const count = values.size / ELEMENT_BYTES;
+    const count = values.size / SCALAR_BYTES;
     let [source, destination, span] = [values, scratch, 1];
     for (const [radix, kernel] of this.kernels.passes) {
       const butterflies = count / radix;
@@ -137,7 +108,7 @@ export class NttPlan {
     }
     if (source !== values) recorder.copy(source, values);
     for (const { factors, shift } of this.#scalings) {
-      const factor_mask = factors.size / ELEMENT_BYTES - 1;
+      const factor_mask = factors.size / SCALAR_BYTES - 1;
       const scale = recorder.uniform(Scale.pack({ count, factor_shift: shift, factor_mask }));
       recorder.dispatch(
         this.kernels.scale,
@@ -147,62 +118,23 @@ export class NttPlan {
     }
   }
 
-  #montgomery(values: readonly bigint[]): Uint8Array {
+  #upload(factors: readonly bigint[]): Region {
     const { modulus, radix } = this.options.curve.fr;
-    return encodeIntegers(values.map((value) => value * radix % modulus), ELEMENT_BYTES);
+    const montgomery = factors.map((factor) => factor * radix % modulus);
+    return this.recorder.allocate(encodeIntegers(montgomery, SCALAR_BYTES));
   }
 
-  /** Stage k has the twiddles shifts[k]·roots[k]^j, so a forward transform's coset costs nothing. */
   #recordTwiddles(): Region {
-    const { recorder, options: { curve: { fr }, size, inverse, coset = 1n } } = this;
-    const stages = Math.log2(size);
-    const root = rootOfUnity(fr, size);
-    const shift = inverse ? 1n : coset;
-    const roots = stagePowers(fr, inverse ? invert(root, fr.modulus) : root, stages);
-    const unshifts = stagePowers(fr, invert(shift, fr.modulus), stages);
-    const values = recorder.allocate(size * ELEMENT_BYTES);
-    if (size === 1) return values;
-    const [first] = stagePowers(fr, shift, stages);
-    recorder.copy(recorder.allocate(this.#montgomery([first])), values.slice(ELEMENT_BYTES));
-    for (let k = 1; k < stages; k++) {
-      // The stage before has the squares of this one's shift and root.
-      const factors = recorder.allocate(this.#montgomery([unshifts[k], unshifts[k] * roots[k]]));
-      const count = 2 ** k;
-      const scale = recorder.uniform(
-        Scale.pack({
-          count,
-          source: count / 2,
-          source_shift: 1,
-          destination: count,
-          factor_mask: 1,
-        }),
-      );
-      recorder.dispatch(
-        this.kernels.scale,
-        { scale, factors, values },
-        Math.ceil(count / WORKGROUP),
-      );
-    }
+    const { recorder, kernels, options } = this;
+    const values = recorder.allocate(options.size * SCALAR_BYTES);
+    twiddleFactors(options).forEach((row, stage) => {
+      const factors = this.#upload(row);
+      if (stage === 0) return recorder.copy(factors, values.slice(SCALAR_BYTES));
+      const count = 2 ** stage;
+      const places = { source: count / 2, source_shift: 1, destination: count };
+      const scale = recorder.uniform(Scale.pack({ count, ...places, factor_mask: 1 }));
+      recorder.dispatch(kernels.scale, { scale, factors, values }, Math.ceil(count / WORKGROUP));
+    });
     return values;
-  }
-
-  #finalScalings(): Scaling[] {
-    const { curve: { fr }, size, inverse, coset = 1n, unscaled } = this.options;
-    const row = (values: bigint[], shift = 0): Scaling => (
-      { factors: this.recorder.allocate(this.#montgomery(values)), shift }
-    );
-    // With no pass at all, something must still reduce the values.
-    if (size === 1) return [row([1n])];
-    if (!inverse) return [];
-    const scale = unscaled ? 1n : invert(BigInt(size), fr.modulus);
-    if (coset === 1n) return unscaled ? [] : [row([scale])];
-    // Coefficient i is divided by coset^i in two steps, so that both tables are short.
-    const shift = Math.log2(size) >> 1;
-    const ratio = invert(coset, fr.modulus);
-    const [coarse] = stagePowers(fr, ratio, shift + 1);
-    return [
-      row(geometric(fr, [scale, ratio], 2 ** shift)),
-      row(geometric(fr, [1n, coarse], size >> shift), shift),
-    ];
   }
 }

@@ -2,7 +2,7 @@
 import { TERM_WORDS } from "./terms.ts";
 
 /** With the running total, a piece makes the 16 lazy additions that the field allows. */
-export const MAX_PIECE_TERMS = 15;
+const MAX_PIECE_TERMS = 15;
 export const PIECE_WORDS = 3;
 
 /** Pieces, each as first term, end and target. They are ordered by length, to keep lanes in step. */

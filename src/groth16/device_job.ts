@@ -2,7 +2,7 @@
 import { UsageError } from "../gpu/errors.ts";
 import type { Region } from "../runtime/region.ts";
 import type { Handle } from "../runtime/stream.ts";
-import type { Place } from "./quotient.ts";
+import type { Place } from "./place.ts";
 import type { Vectors } from "./vectors.ts";
 import type { Witness } from "./wtns.ts";
 

@@ -31,12 +31,8 @@ export class Finisher {
   readonly #key: VerifierPoints;
   #check: PairingCheck | undefined;
 
-  private constructor(header: KeyHeader) {
+  constructor(header: KeyHeader) {
     this.#key = verifierPointsOf(header);
-  }
-
-  static create(header: KeyHeader): Finisher {
-    return new Finisher(header);
   }
 
   /** Does the part of the check that depends only on the key, for callers with time to spare. */

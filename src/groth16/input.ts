@@ -1,5 +1,6 @@
 import { InputError } from "../gpu/errors.ts";
-import { isRecord, MAX_JSON_DEPTH, parseExactJson } from "../io/exact_json.ts";
+import { MAX_JSON_DEPTH, parseExactJson } from "../io/exact_json.ts";
+import { isRecord } from "../io/is_record.ts";
 import { integerOf } from "./integer.ts";
 
 /** A whole number (a string may be decimal or `0x` hex), a list of values, or a bus. */

@@ -1,32 +1,37 @@
+/** A proving key's points on the host: out of Montgomery form, and checked to be on the curve. */
 import { decodeIntegers } from "../curves/bytes.ts";
 import { CURVES, type Group, type Point } from "../curves/curve.ts";
+import { invert } from "../deps/noble.ts";
 import { InputError } from "../gpu/errors.ts";
 import { affinePoint, isOnCurve, type VerifierPoints } from "./pairing_check.ts";
 import type { KeyHeader } from "./zkey.ts";
 
-/** The verifier's points of a proving key, out of Montgomery form and checked to be on the curve. */
-export function verifierPointsOf(header: KeyHeader): VerifierPoints {
-  const curve = CURVES[header.curve];
-  const { fq, g1, g2 } = curve;
-  const { Fp } = g1.Point;
-  const inverseRadix = Fp.inv((1n << BigInt(8 * fq.bytes)) % fq.modulus) as bigint;
-  const decode = (group: Group, bytes: Uint8Array, name: string): Point => {
-    if (bytes.every((byte) => byte === 0)) return group.Point.ZERO;
-    const plain = decodeIntegers(bytes, fq.bytes).map((value) => value * inverseRadix % fq.modulus);
+/** Decodes one point. `name` is what an error calls it. */
+export function pointDecoder(group: Group): (stored: Uint8Array, name: string) => Point {
+  const { modulus, bytes } = group.fq;
+  const inverseRadix = invert((1n << BigInt(8 * bytes)) % modulus, modulus);
+  return (stored, name) => {
+    if (stored.every((byte) => byte === 0)) return group.Point.ZERO;
+    const plain = decodeIntegers(stored, bytes).map((value) => value * inverseRadix % modulus);
     const point = affinePoint(group, plain);
     if (point && isOnCurve(group, point)) return point;
-    throw new InputError(`the key's point ${name} is not on the curve`);
+    throw new InputError(`${name} is not on the curve`);
   };
-  const size = g1.pointBytes;
+}
+
+export function verifierPointsOf(header: KeyHeader): VerifierPoints {
+  const curve = CURVES[header.curve];
+  const [inG1, inG2] = [curve.g1, curve.g2].map(pointDecoder);
+  const size = curve.g1.pointBytes;
   return {
     curve,
-    alpha: decode(g1, header.alpha, "alpha"),
-    beta: decode(g2, header.beta, "beta"),
-    gamma: decode(g2, header.gamma, "gamma"),
-    delta: decode(g2, header.delta, "delta"),
+    alpha: inG1(header.alpha, "the key's point alpha"),
+    beta: inG2(header.beta, "the key's point beta"),
+    gamma: inG2(header.gamma, "the key's point gamma"),
+    delta: inG2(header.delta, "the key's point delta"),
     ic: Array.from(
       { length: header.publicCount + 1 },
-      (_, i) => decode(g1, header.ic.subarray(i * size, (i + 1) * size), `IC[${i}]`),
+      (_, i) => inG1(header.ic.subarray(i * size, (i + 1) * size), `the key's point IC[${i}]`),
     ),
   };
 }

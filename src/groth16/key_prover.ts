@@ -5,7 +5,7 @@ import { DeviceKey } from "./device_key.ts";
 import { Finisher } from "./finisher.ts";
 import { planMemory } from "./memory_plan.ts";
 import type { ProofResult } from "./proof_json.ts";
-import type { ProverOptions } from "./prover.ts";
+import type { ProverOptions } from "./prover_options.ts";
 import { publicValues, type Witness } from "./wtns.ts";
 import type { ProvingKey } from "./zkey.ts";
 
@@ -45,7 +45,7 @@ export class KeyProver implements Disposable {
     options: ProverOptions,
   ): Promise<KeyProver> {
     options.onStage?.(onlyJob ? "loading the key and proving" : "loading the key");
-    const finisher = Finisher.create(key.header);
+    const finisher = new Finisher(key.header);
     const device = await loadToFit(gpu, key, { budget: options.memoryBytes, onlyJob });
     return new KeyProver(device, finisher, options);
   }

@@ -1,7 +1,8 @@
 import type { Bases } from "../curves/bases.ts";
 import { CURVES, type Group } from "../curves/curve.ts";
 import type { ByteSource } from "../io/byte_source.ts";
-import type { Place } from "./quotient.ts";
+import { slicesOf } from "../io/slices.ts";
+import type { Place } from "./place.ts";
 import type { KeyHeader, ProvingKey } from "./zkey.ts";
 
 /** One of a proof's multi-scalar multiplications. */
@@ -17,12 +18,6 @@ export interface PointSet {
   readonly scalars: "witness" | "h";
   /** The part of the proof that it adds to. */
   readonly sum: "a" | "b" | "c";
-}
-
-/** Points `first` to `first + count`, counted as their scalars are. */
-export interface Slice {
-  readonly first: number;
-  readonly count: number;
 }
 
 const READ_BYTES = 4 << 20;
@@ -45,12 +40,6 @@ export function pointSetsOf(key: ProvingKey, g2Place: Place): PointSet[] {
 /** Whether a key's proofs will repay MSM kernels that run faster but take longer to compile. */
 export function isLongLived({ domainSize }: KeyHeader, use: "once" | "often"): boolean {
   return domainSize >= (use === "once" ? 1 << 18 : 1 << 14);
-}
-
-export function* slicesOf(total: number, size: number): Generator<Slice> {
-  for (let first = 0; first < total; first += size) {
-    yield { first, count: Math.min(size, total - first) };
-  }
 }
 
 /** Streams a set's points from `start` on into `bases`, and yields the bytes sent at each step. */

@@ -5,21 +5,9 @@ import { Circuit } from "./circuit.ts";
 import { type CircuitInput, parseCircuitInput } from "./input.ts";
 import { KeyProver } from "./key_prover.ts";
 import type { ProofResult } from "./proof_json.ts";
+import type { ProverOptions } from "./prover_options.ts";
 import { readWitness, type Witness } from "./wtns.ts";
 import { readProvingKey } from "./zkey.ts";
-
-/** Options of a {@linkcode Prover}, {@linkcode prove} and {@linkcode fullProve}. */
-export interface ProverOptions {
-  /** Whether each proof is verified before it is returned. The default is `true`. */
-  readonly check?: boolean;
-  /**
-   * The device memory to stay within; a key that needs more is proved in slices. The default is
-   * 2 GiB, or less if the device runs out while the key loads.
-   */
-  readonly memoryBytes?: number;
-  /** Told in a few words what is about to be done, for showing to a person. */
-  readonly onStage?: (stage: string) => void;
-}
 
 /** A circuit's witness generator and what to run it on. */
 export interface WitnessRecipe {

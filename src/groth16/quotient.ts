@@ -4,14 +4,10 @@ import { CURVES, rootOfUnity } from "../curves/curve.ts";
 import { fieldShader } from "../curves/field_shader.ts";
 import { nttBytes, NttPlan } from "../curves/ntt_plan.ts";
 import type { Recorder } from "../runtime/recorder.ts";
+import type { Place } from "./place.ts";
+import { COEFFICIENT_SCALE } from "./terms.ts";
 import { type Vectors, WORKGROUP_SIZE } from "./vectors.ts";
 import type { KeyHeader } from "./zkey.ts";
-
-/** Who multiplies the matrices by the witness, or sums the B points. */
-export type Place = "device" | "host";
-
-/** A key stores each coefficient times this. */
-const COEFFICIENT_SCALE = 1n << 512n;
 
 export function quotientBytes({ domainSize }: KeyHeader): number {
   return 2 * nttBytes(domainSize);

@@ -1,7 +1,8 @@
 import { Bases } from "../curves/bases.ts";
 import { recordMsms } from "../curves/msm_plan.ts";
 import type { Gpu } from "../gpu/gpu.ts";
-import { within } from "../io/text.ts";
+import { slicesOf } from "../io/slices.ts";
+import { within } from "../io/within.ts";
 import { Arena } from "../runtime/arena.ts";
 import { Graph } from "../runtime/graph.ts";
 import type { Recorder } from "../runtime/recorder.ts";
@@ -9,7 +10,7 @@ import type { Region } from "../runtime/region.ts";
 import { type Handle, Stream } from "../runtime/stream.ts";
 import { type DeviceJob, type DeviceSums, inputsOf, type Submit } from "./device_job.ts";
 import { type MemoryPlan, scratchBytesOf, STAGED_JOBS } from "./memory_plan.ts";
-import { isLongLived, type PointSet, slicesOf, uploadPoints } from "./point_sets.ts";
+import { isLongLived, type PointSet, uploadPoints } from "./point_sets.ts";
 import { recordQuotient } from "./quotient.ts";
 import { TermBlock, termBlocksBytes } from "./sparse_products.ts";
 import { unsplit } from "./unsplit.ts";

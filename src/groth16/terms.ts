@@ -2,8 +2,10 @@ import { InputError } from "../gpu/errors.ts";
 import { wordsOf } from "../io/sources.ts";
 import { type ProvingKey, TERM_BYTES } from "./zkey.ts";
 
-/** A term is its matrix (0 for A, 1 for B), row and signal, then its coefficient times 2^512. */
+/** A term is its matrix (0 for A, 1 for B), row and signal, then its coefficient. */
 export const TERM_WORDS = TERM_BYTES / 4;
+/** A key stores each coefficient times this. */
+export const COEFFICIENT_SCALE = 1n << 512n;
 
 export function termCount({ terms }: ProvingKey): number {
   return terms.size / TERM_BYTES;

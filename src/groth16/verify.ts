@@ -1,7 +1,7 @@
 import type { Curve, Group, Point } from "../curves/curve.ts";
 import { InputError } from "../gpu/errors.ts";
-import { isRecord } from "../io/exact_json.ts";
-import { within } from "../io/text.ts";
+import { isRecord } from "../io/is_record.ts";
+import { within } from "../io/within.ts";
 import { curveInJson } from "./curve_names.ts";
 import { integerOf } from "./integer.ts";
 import {

@@ -128,8 +128,3 @@ class Reader {
 export function parseExactJson(text: string): ExactJson {
   return new Reader(text.replace(/^\ufeff/, "")).document();
 }
-
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value) &&
-    !ArrayBuffer.isView(value);
-}

@@ -1,6 +1,6 @@
 /** How a model's matrices are padded and tiled on the device. */
 import { alignUp } from "../gpu/buffer.ts";
-import type { OracleShape } from "./model.ts";
+import type { OracleShape } from "./shape.ts";
 
 /** The sums that one invocation of a matrix product keeps. */
 export interface Tile {

@@ -8,10 +8,10 @@ import passCode from "../../shaders/oracle/pass.wgsl" with { type: "text" };
 import scoreCode from "../../shaders/oracle/score.wgsl" with { type: "text" };
 import type { Gpu } from "../gpu/gpu.ts";
 import type { Kernel } from "../gpu/kernel.ts";
+import { unroll } from "../gpu/unroll.ts";
 import { COLUMN_UNIT, headLayout, type Tile } from "./geometry.ts";
-import type { OracleShape } from "./model.ts";
+import type { OracleShape } from "./shape.ts";
 import { BIN_UNIT, Cell, CELLS_ACROSS, Extent, QueryTile } from "./structs.ts";
-import { unroll } from "./unroll.ts";
 
 export type Kernels = Readonly<
   Record<"embed" | "linear" | "attention" | "addNorm" | "gather" | "score" | "expectation", Kernel>
@@ -24,6 +24,7 @@ export async function compileKernels(gpu: Gpu, shape: OracleShape, tile: Tile): 
     { name: "pass.wgsl", code: passCode },
     ...[Extent, QueryTile, Cell].map(({ shader }) => shader),
   ];
+  // A tile stays in registers only if every index into it is a constant.
   const compile = (name: string, code: string, sizes: Record<string, number>): Promise<Kernel> =>
     gpu.compile(unroll({ name, code, includes }, sizes), { constants: { GROUP_SIZE, ...sizes } });
   const head = headLayout(shape);

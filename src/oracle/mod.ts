@@ -1,3 +1,4 @@
 export type { OracleBatch, OracleHistogram, OracleResult } from "./batch.ts";
-export type { OracleModelOptions, OracleShape } from "./model.ts";
+export type { OracleModelOptions } from "./model.ts";
 export { Oracle, type OracleOptions } from "./oracle.ts";
+export type { OracleShape } from "./shape.ts";

@@ -4,6 +4,7 @@ import { InputError, requireInteger } from "../gpu/errors.ts";
 import { Checkpoint } from "./checkpoint.ts";
 import { COLUMN_UNIT } from "./geometry.ts";
 import { readSafetensors } from "./safetensors.ts";
+import type { OracleShape } from "./shape.ts";
 
 /** What a model file does not always say about itself. */
 export interface OracleModelOptions {
@@ -13,20 +14,6 @@ export interface OracleModelOptions {
   readonly embeddings?: readonly string[];
   /** Text to strip from the start of the tensors' names, such as `"module."`. */
   readonly prefix?: string;
-}
-
-/** The sizes of a model. */
-export interface OracleShape {
-  /** The number of rows in each feature's embedding table. */
-  readonly vocabularies: readonly number[];
-  /** The width of a token between layers. */
-  readonly width: number;
-  /** The number of attention heads. */
-  readonly heads: number;
-  /** The number of encoder layers. */
-  readonly layers: number;
-  /** The width inside a layer's feed-forward block. */
-  readonly feedForward: number;
 }
 
 /** As in `nn.Linear`, `weight` has a row for each output. A LayerNorm's is its gain. */

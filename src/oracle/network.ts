@@ -2,7 +2,8 @@ import { alignUp } from "../gpu/buffer.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 import { HARDWARE_TILE, headLayout, SOFTWARE_TILE, type Tile } from "./geometry.ts";
 import { compileKernels, type Kernels } from "./kernels.ts";
-import type { Model, OracleShape } from "./model.ts";
+import type { Model } from "./model.ts";
+import type { OracleShape } from "./shape.ts";
 import { type Matrix, Textures } from "./textures.ts";
 import { uploadWeights, type Weights } from "./weights.ts";
 

@@ -7,9 +7,10 @@ import type { OracleBatch, OracleResult } from "./batch.ts";
 import { Collector } from "./collector.ts";
 import { longestWorld, QUERIES_PER_TILE } from "./geometry.ts";
 import { Launcher } from "./launcher.ts";
-import { type OracleModelOptions, type OracleShape, readModel } from "./model.ts";
+import { type OracleModelOptions, readModel } from "./model.ts";
 import { loadNetwork } from "./network.ts";
 import { packBatch, type PackedBatch } from "./pack.ts";
+import type { OracleShape } from "./shape.ts";
 import { Workspace } from "./workspace.ts";
 
 /** Options of {@linkcode Oracle.load}. */

@@ -2,7 +2,7 @@
 import { seededRandom } from "../io/random.ts";
 import type { OracleBatch } from "./batch.ts";
 import { requireWithinLimits } from "./batch_sizes.ts";
-import type { OracleShape } from "./model.ts";
+import type { OracleShape } from "./shape.ts";
 import { type TensorData, writeSafetensors } from "./write_safetensors.ts";
 
 export interface BatchShape {

@@ -1,5 +1,6 @@
 /** Reads safetensors: a u64 length, a JSON header of that length, then the tensors' bytes. */
 import { InputError, messageOf } from "../gpu/errors.ts";
+import { isRecord } from "../io/is_record.ts";
 import { DECODERS, ELEMENT_BYTES } from "./dtypes.ts";
 
 export interface Tensor {
@@ -19,10 +20,6 @@ const MAX_DIMENSIONS = 16;
 
 function malformed(cause: string): InputError {
   return new InputError(`malformed safetensors header: ${cause}`);
-}
-
-function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
 function isCountList(value: unknown): value is number[] {
@@ -51,12 +48,12 @@ function parseHeader(bytes: Uint8Array): Record<string, unknown> {
   } catch (cause) {
     throw malformed(`it is not JSON: ${messageOf(cause)}`);
   }
-  if (isObject(header)) return header;
+  if (isRecord(header)) return header;
   throw malformed("expected a JSON object");
 }
 
 function locate(name: string, entry: unknown, body: Uint8Array): Tensor {
-  const { dtype, shape, data_offsets: offsets } = isObject(entry) ? entry : {} as never;
+  const { dtype, shape, data_offsets: offsets } = isRecord(entry) ? entry : {} as never;
   const fault = (cause: string): InputError => malformed(`tensor "${name}" ${cause}`);
   if (typeof dtype !== "string") throw fault("has no dtype");
   if (!isCountList(shape) || shape.length > MAX_DIMENSIONS) {
@@ -97,11 +94,11 @@ export function readSafetensors(file: Uint8Array): Safetensors {
   requireDisjoint(tensors);
   return {
     tensors: new Map(tensors.map((tensor) => [tensor.name, tensor])),
-    metadata: isObject(metadata) ? metadata : {},
+    metadata: isRecord(metadata) ? metadata : {},
   };
 }
 
-export function showShape(shape: readonly (number | string)[]): string {
+function showShape(shape: readonly (number | string)[]): string {
   return `[${shape.join(", ")}]`;
 }
 

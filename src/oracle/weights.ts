@@ -1,7 +1,8 @@
 /** Rearranges PyTorch's weights for the kernels and uploads them. */
 import { alignUp } from "../gpu/buffer.ts";
 import { headLayout, MAX_TEXTURE_SIDE } from "./geometry.ts";
-import type { Affine, Layer, Model, OracleShape } from "./model.ts";
+import type { Affine, Layer, Model } from "./model.ts";
+import type { OracleShape } from "./shape.ts";
 import { HostMatrix, type Matrix, type Textures } from "./textures.ts";
 
 /** `weights` has a row for each input, and `bias` has one row. */

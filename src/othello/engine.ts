@@ -1,5 +1,6 @@
 import { InputError } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
+import { oneOf } from "../io/one_of.ts";
 import type { SearchOptions } from "../mcts/options.ts";
 import { checkLimits, type SearchLimits } from "../mcts/run.ts";
 import { Search } from "../mcts/search.ts";
@@ -87,9 +88,7 @@ export class OthelloEngine implements Disposable {
   /** Loads the weights, compiles the kernels and allocates the pool. */
   static async create(gpu: Gpu, options: EngineOptions = {}): Promise<OthelloEngine> {
     const { evaluator = "patterns", solver: solves = evaluator === "patterns", weights } = options;
-    if (!EVALUATORS.includes(evaluator)) {
-      throw new InputError(`evaluator must be ${EVALUATORS.join(" or ")}, found ${evaluator}`);
-    }
+    oneOf("evaluator", evaluator, EVALUATORS);
     const weighted = evaluator === "patterns" || solves;
     if (weights !== undefined && !weighted) {
       throw new InputError("weights are for the patterns evaluator; rollout has no use for them");

@@ -7,7 +7,8 @@ import { NodePool, type NodePoolOptions } from "../runtime/node_pool.ts";
 import { MAX_LIST_CAPACITY, MAX_LISTS } from "../runtime/pool_layout.ts";
 import { RANDOM } from "../runtime/random_shader.ts";
 import { Stream } from "../runtime/stream.ts";
-import { seedKey, type Workload, type WorkloadContext } from "./workload.ts";
+import { seedKey } from "./keys.ts";
+import type { Workload, WorkloadContext } from "./workload.ts";
 
 const schema = z.strictObject({
   nodes: z.int().min(1).max(4_000_000).default(2_000_000).describe("The size of the pool."),

@@ -8,7 +8,7 @@ import type { Region } from "../runtime/region.ts";
 import { type Handle, Stream } from "../runtime/stream.ts";
 import type { Trace } from "../runtime/trace.ts";
 import { BatchTimeline } from "./batch_timeline.ts";
-import { median } from "./workload.ts";
+import { median } from "./median.ts";
 
 export type Busywork = Graph<Readonly<Record<"input" | "checksum", Region>>>;
 

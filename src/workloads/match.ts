@@ -1,8 +1,6 @@
 import { z } from "../deps/zod.ts";
 import { KilnError } from "../gpu/errors.ts";
-import { within } from "../io/text.ts";
-import { discs, finalScore, forBlack, type Side } from "../othello/board.ts";
-import { eloOf, scoreInterval } from "../othello/match/elo.ts";
+import { within } from "../io/within.ts";
 import { EngineFault, GtpPlayer } from "../othello/match/gtp_player.ts";
 import {
   drawnOpenings,
@@ -10,10 +8,18 @@ import {
   randomOpenings,
   readOpenings,
 } from "../othello/match/openings.ts";
-import { type RefereedGame, refereeGame } from "../othello/match/referee.ts";
-import { transcript } from "../othello/notation.ts";
+import { refereeGame } from "../othello/match/referee.ts";
+import {
+  type MatchGame,
+  scored,
+  type Seat,
+  type Standings,
+  standings,
+} from "../othello/match/standings.ts";
 import { MAX_RECORD_BYTES } from "../othello/records/read.ts";
-import { median, pathKey, seedKey, type Workload, type WorkloadContext } from "./workload.ts";
+import { pathKey, seedKey } from "./keys.ts";
+import { median } from "./median.ts";
+import type { Workload, WorkloadContext } from "./workload.ts";
 
 const RANDOM_OPENING_MOVES = 6;
 const MAX_FAULTS_IN_A_ROW = 3;
@@ -43,22 +49,6 @@ const schema = z.strictObject({
 });
 
 type Config = z.infer<typeof schema>;
-type Seat = "first" | "second";
-
-export interface MatchGame {
-  readonly opening: string;
-  /** The whole game, opening included, with no passes written. */
-  readonly moves: string;
-  /** The first engine's colour. */
-  readonly firstPlays: Side;
-  /** Discs on the last board. */
-  readonly black: number;
-  readonly white: number;
-  /** The first engine's points: 1, 0.5 or 0. */
-  readonly points: number;
-  readonly resigned?: Seat;
-  readonly fault?: { readonly by: Seat; readonly error: string };
-}
 
 export interface MatchEngine {
   readonly name: string;
@@ -66,19 +56,9 @@ export interface MatchEngine {
   readonly longestMoveSeconds: number;
 }
 
-/** Everything is from the first engine's side. An Elo figure is `null` where it is infinite. */
-export interface MatchResult {
+export interface MatchResult extends Standings {
   readonly first: MatchEngine;
   readonly second: MatchEngine;
-  readonly wins: number;
-  readonly draws: number;
-  readonly losses: number;
-  /** The share of the points, from 0 to 1; `null` before any game has ended. */
-  readonly score: number | null;
-  readonly scoreInterval: readonly [number, number];
-  readonly elo: number | null;
-  readonly eloInterval: readonly [number | null, number | null];
-  readonly games: readonly MatchGame[];
 }
 
 function nameOf({ name, command }: Config[Seat]): string {
@@ -90,31 +70,6 @@ async function openingsFor(config: Config, { files }: WorkloadContext): Promise<
   if (path === undefined) return randomOpenings(length ?? RANDOM_OPENING_MOVES, seed);
   const bytes = await files.read(path, MAX_RECORD_BYTES);
   return drawnOpenings(await within(path, () => readOpenings(bytes, length)), seed);
-}
-
-function scored(game: RefereedGame, opening: Opening, firstPlays: Side): MatchGame {
-  const { moves, last, conceded } = game;
-  const facts = { opening: transcript(opening), moves: transcript(moves), firstPlays };
-  if (!conceded) {
-    const lead = forBlack(forBlack(finalScore(last), last.side), firstPlays);
-    return { ...facts, ...discs(last), points: (Math.sign(lead) + 1) / 2 };
-  }
-  const by = conceded.side === firstPlays ? "first" : "second";
-  const how = conceded.fault
-    ? { fault: { by, error: conceded.fault } as const }
-    : { resigned: by } as const;
-  return { ...facts, ...discs(last), points: Number(by === "second"), ...how };
-}
-
-function standings(games: readonly MatchGame[]): Omit<MatchResult, Seat> {
-  const count = (points: number): number => games.filter((game) => game.points === points).length;
-  const [wins, draws, losses] = [count(1), count(0.5), count(0)];
-  const score = games.length === 0 ? null : (wins + draws / 2) / games.length;
-  const pairs = Map.groupBy(games.map(({ points }) => points), (_, index) => index >> 1);
-  const [low, high] = scoreInterval([...pairs.values()]);
-  const elo = score === null ? null : eloOf(score);
-  const intervals = { scoreInterval: [low, high], eloInterval: [eloOf(low), eloOf(high)] } as const;
-  return { wins, draws, losses, score, elo, ...intervals, games };
 }
 
 function engineSummary(name: string, seconds: readonly number[]): MatchEngine {

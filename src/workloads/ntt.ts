@@ -6,8 +6,9 @@ import { evaluate, sampleScalars } from "../curves/sample.ts";
 import { pow } from "../deps/noble.ts";
 import { z } from "../deps/zod.ts";
 import { seededRandom } from "../io/random.ts";
-import { repeatKey, timeRepeated, type Timing } from "./repeat.ts";
-import { seedKey, type Workload } from "./workload.ts";
+import { repeatKey, seedKey } from "./keys.ts";
+import { timeRepeated, type Timing } from "./repeat.ts";
+import type { Workload } from "./workload.ts";
 
 const COSET = 5n;
 

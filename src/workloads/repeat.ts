@@ -1,11 +1,5 @@
-import { z } from "../deps/zod.ts";
-import { median, type WorkloadContext } from "./workload.ts";
-
-export function repeatKey(): z.ZodDefault<z.ZodNumber> {
-  return z.int().min(1).max(10_000).default(3).describe(
-    "How many timed runs to take the median of.",
-  );
-}
+import { median } from "./median.ts";
+import type { WorkloadContext } from "./workload.ts";
 
 export interface Timing {
   /** The median run. */

@@ -1,8 +1,8 @@
 import { z } from "../deps/zod.ts";
 import { MAX_NODES, MAX_WAVE, MIN_NODES } from "../mcts/options.ts";
-import { EVALUATORS } from "../othello/engine.ts";
+import { type EngineOptions, EVALUATORS } from "../othello/engine.ts";
 import { MAX_LISTS } from "../runtime/pool_layout.ts";
-import { pathKey, seedKey } from "./workload.ts";
+import { pathKey, seedKey } from "./keys.ts";
 
 const byEvaluator = "By default, what suits the evaluator.";
 
@@ -54,3 +54,26 @@ export const selfplaySchema = z.strictObject({
 });
 
 export type SelfplayConfig = z.infer<typeof selfplaySchema>;
+
+export function engineOptions({ seed, audit, search, pressure }: SelfplayConfig): EngineOptions {
+  return {
+    seed,
+    audit,
+    evaluator: search.evaluator,
+    solver: search.solver,
+    maxNodes: search.max_nodes,
+    exploration: search.exploration,
+    virtualLoss: search.virtual_loss,
+    expandAfter: search.expand_after,
+    waveSize: search.wave_size,
+    freeLists: search.free_lists,
+    freeListCapacity: search.free_list_capacity,
+    pressure: {
+      recycle: pressure.recycle,
+      lowWater: pressure.low_water,
+      protectVisits: pressure.protect_visits,
+      protectMargin: pressure.protect_margin,
+      earlyMoveVisits: pressure.early_move_visits,
+    },
+  };
+}

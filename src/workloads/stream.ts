@@ -1,6 +1,7 @@
 import { z } from "../deps/zod.ts";
 import { type BusyRun, calibrate, runBatches } from "./busywork.ts";
-import { seedKey, type Workload, type WorkloadContext } from "./workload.ts";
+import { seedKey } from "./keys.ts";
+import type { Workload, WorkloadContext } from "./workload.ts";
 
 const schema = z.strictObject({
   batches: z.int().min(1).max(1_000_000).default(200).describe("The batches to run in each mode."),

@@ -1,7 +1,7 @@
 import { z } from "../deps/zod.ts";
 import { Crew } from "../groth16/pipeline/crew.ts";
 import { scheduleProofs } from "../groth16/pipeline/stages.ts";
-import { within } from "../io/text.ts";
+import { within } from "../io/within.ts";
 import { Batch } from "./proving/batch.ts";
 import { type Failure, feed, type Throughput } from "./proving/feed.ts";
 import type { Job } from "./proving/jobs.ts";

@@ -1,4 +1,4 @@
-import { z } from "../deps/zod.ts";
+import type { z } from "../deps/zod.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 import type { ByteSource } from "../io/byte_source.ts";
 import type { StartProcess } from "../io/line_process.ts";
@@ -39,18 +39,4 @@ export interface WorkloadContext {
 export interface Workload<Config, Result extends object> {
   readonly schema: z.ZodType<Config>;
   run(config: Config, context: WorkloadContext): Promise<Result>;
-}
-
-/** A key that names a file or folder. The runner gets it resolved against where it was written. */
-export function pathKey(description: string): z.ZodString {
-  return z.string().min(1).meta({ description, format: "path" });
-}
-
-export function seedKey(): z.ZodDefault<z.ZodNumber> {
-  return z.int().min(0).max(2 ** 32 - 1).default(1).describe("Seeds every random choice.");
-}
-
-export function median(values: readonly number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }

@@ -2,16 +2,17 @@ import { join } from "node:path";
 import { Msm } from "../../src/curves/msm.ts";
 import { InputError } from "../../src/gpu/errors.ts";
 import { Gpu } from "../../src/gpu/gpu.ts";
-import { within } from "../../src/io/text.ts";
+import { within } from "../../src/io/within.ts";
 import { parseArguments } from "../lib/arguments.ts";
 import { files, readText } from "../lib/files.ts";
+import { columns } from "../lib/format.ts";
 import {
   parseVectors,
   type Precompile,
   precompileOf,
   type Vector,
 } from "../lib/precompile_vectors.ts";
-import { columns, print, printJson, ProgressDisplay, tell } from "../lib/terminal.ts";
+import { print, printJson, ProgressDisplay, tell } from "../lib/terminal.ts";
 
 const NAMES = "bn256Add.json, bn256ScalarMul.json or {add,mul,msm}_{G1,G2}_bls.json";
 const MAX_FILE_BYTES = 64 << 20;

@@ -3,7 +3,8 @@ import { Gpu } from "../../src/gpu/gpu.ts";
 import type { Check } from "../checks/check.ts";
 import { everyCheck } from "../checks/every_check.ts";
 import { parseArguments } from "../lib/arguments.ts";
-import { columns, grouped, print, printJson, ProgressDisplay } from "../lib/terminal.ts";
+import { columns, grouped } from "../lib/format.ts";
+import { print, printJson, ProgressDisplay } from "../lib/terminal.ts";
 
 export const help = `Usage: doctor [--json]
 

@@ -1,8 +1,9 @@
 import { Gpu } from "../../src/gpu/gpu.ts";
+import { oneOf } from "../../src/io/one_of.ts";
 import { serveGtp } from "../../src/othello/protocols/gtp.ts";
 import { serveNBoard } from "../../src/othello/protocols/nboard.ts";
 import type { Protocol } from "../../src/othello/protocols/protocol.ts";
-import { oneOf, parseArguments } from "../lib/arguments.ts";
+import { parseArguments } from "../lib/arguments.ts";
 import {
   createEngine,
   ENGINE_FLAGS,

@@ -1,9 +1,10 @@
 import { InputError } from "../../src/gpu/errors.ts";
 import { Gpu } from "../../src/gpu/gpu.ts";
+import { oneOf } from "../../src/io/one_of.ts";
 import { DEFAULT_MOVE_MS } from "../../src/othello/analyser.ts";
 import { Game } from "../../src/othello/game.ts";
 import { gameLine } from "../../src/othello/records/lines.ts";
-import { oneOf, parseArguments } from "../lib/arguments.ts";
+import { parseArguments } from "../lib/arguments.ts";
 import { catchInterrupt } from "../lib/interrupt.ts";
 import { readLines } from "../lib/lines.ts";
 import { print } from "../lib/terminal.ts";

@@ -1,13 +1,17 @@
 import { InputError, KilnError } from "../../src/gpu/errors.ts";
 import { Gpu } from "../../src/gpu/gpu.ts";
 import type { PipelineOptions } from "../../src/groth16/pipeline/options.ts";
+import { PLACES } from "../../src/groth16/place.ts";
+import { oneOf } from "../../src/io/one_of.ts";
 import { MAX_CONCURRENCY, MAX_SLOTS } from "../../src/runtime/scheduler/options.ts";
 import { Batch } from "../../src/workloads/proving/batch.ts";
-import { type Flags, integerFlag, oneOf, parseArguments } from "../lib/arguments.ts";
+import { type Flags, integerFlag, parseArguments } from "../lib/arguments.ts";
 import { files, readText } from "../lib/files.ts";
+import { columns } from "../lib/format.ts";
 import { catchInterrupt } from "../lib/interrupt.ts";
-import { columns, print, printJson, ProgressDisplay } from "../lib/terminal.ts";
-import { failureLines } from "../proving/format.ts";
+import { print, printJson, ProgressDisplay } from "../lib/terminal.ts";
+import { failureLines, jobCounts } from "../proving/format.ts";
+import { memoryFlag } from "../proving/memory_flag.ts";
 import { connect, describeRedisError, parseRedisUrl, URL_VARIABLE } from "../queue/connection.ts";
 import { Store } from "../queue/store.ts";
 import { submit, type SubmitResult } from "../queue/submit.ts";
@@ -82,10 +86,10 @@ async function withStore<T>(
   });
 }
 
-function describe({ proved, skipped, failed, queued }: SubmitResult): string {
-  const counts = `${proved} proved, ${skipped} done before, ${failed.length} failed`;
+function describe(result: SubmitResult): string {
+  const { failed, queued } = result;
   const rest = queued > 0 ? `, ${queued} in the queue; run this again to collect them` : "";
-  return [counts + rest, ...failureLines(failed)].join("\n");
+  return [jobCounts(result) + rest, ...failureLines(failed)].join("\n");
 }
 
 async function submitMain(args: string[]): Promise<number> {
@@ -109,14 +113,13 @@ async function submitMain(args: string[]): Promise<number> {
 }
 
 function pipelineOptions(flags: Flags<typeof WORK>): PipelineOptions {
-  const mebibytes = integerFlag("memory-mib", flags["memory-mib"], [1, 2 ** 24]);
   return {
     concurrency: integerFlag("concurrency", flags.concurrency, [1, MAX_CONCURRENCY]),
-    memoryBytes: mebibytes && mebibytes * 2 ** 20,
+    memoryBytes: memoryFlag(flags["memory-mib"]),
     synthesisSlots: integerFlag("synthesis-workers", flags["synthesis-workers"], [1, MAX_SLOTS]),
     tailSlots: integerFlag("tail-workers", flags["tail-workers"], [1, MAX_SLOTS]),
-    spmv: oneOf("--spmv", flags.spmv ?? "device", ["device", "host"]),
-    g2: oneOf("--g2", flags.g2 ?? "device", ["device", "host"]),
+    spmv: oneOf("--spmv", flags.spmv ?? "device", PLACES),
+    g2: oneOf("--g2", flags.g2 ?? "device", PLACES),
   };
 }
 

@@ -1,6 +1,7 @@
 /** Runs the benchmarks, or the files that are named, and prints the table of docs/performance.md. */
 import { Gpu } from "../../src/gpu/gpu.ts";
 import { quietenMesa } from "../lib/environment.ts";
+import { duration } from "../lib/format.ts";
 import { print, tell } from "../lib/terminal.ts";
 import { markdownTable } from "./markdown.ts";
 
@@ -16,15 +17,6 @@ interface Report {
   }[];
 }
 
-function duration(nanoseconds: number): string {
-  const [unit, size] = nanoseconds >= 1e9
-    ? ["s", 1e9]
-    : nanoseconds >= 1e6
-    ? ["ms", 1e6]
-    : ["µs", 1e3];
-  return `${Number((nanoseconds / size).toPrecision(3))} ${unit}`;
-}
-
 function rowsOf({ benches }: Report): string[][] {
   return [...Map.groupBy(benches, ({ group }) => group ?? "")].flatMap(([group, entries]) => {
     const peer = entries.find(({ baseline }) => baseline);
@@ -32,9 +24,10 @@ function rowsOf({ benches }: Report): string[][] {
     return entries.map((entry, index) => {
       const { ok } = entry.results[0];
       const ratio = ok && peerTime && entry !== peer ? `${(peerTime / ok.avg).toFixed(2)}×` : "";
-      const times = ok
-        ? [duration(ok.avg), `${duration(ok.min)} to ${duration(ok.max)}`]
-        : ["failed", ""];
+      const [mean, least, most] = ok
+        ? [ok.avg, ok.min, ok.max].map((ns) => duration(ns / 1e9))
+        : [];
+      const times = ok ? [mean, `${least} to ${most}`] : ["failed", ""];
       return [index === 0 ? group : "", entry.name.replace(`: ${group}`, ""), ...times, ratio];
     });
   });

@@ -1,6 +1,6 @@
 /** Writes docs/workloads.md from the zod schemas. */
-import { type JsonSchema, jsonSchemaOf, keysOf } from "../lib/schema_errors.ts";
-import { grouped } from "../lib/terminal.ts";
+import { grouped } from "../lib/format.ts";
+import { type JsonSchema, jsonSchemaOf, keysOf } from "../lib/json_schema.ts";
 import { CATALOG } from "../views/catalog.ts";
 import introduction from "./workloads_introduction.txt" with { type: "text" };
 import { markdownTable } from "./markdown.ts";

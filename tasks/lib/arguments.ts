@@ -56,15 +56,3 @@ export function integerFlag(
   if (value >= min && value <= max) return value;
   throw new InputError(`--${name} must be a whole number from ${min} to ${max}, found "${text}"`);
 }
-
-/** Narrows a word that the user typed to one of `choices`. */
-export function oneOf<const Choice extends string>(
-  what: string,
-  word: string | undefined,
-  choices: readonly Choice[],
-): Choice {
-  const choice = choices.find((each) => each === word);
-  if (choice !== undefined) return choice;
-  const found = word === undefined ? "" : `, found "${word}"${suggest(word, choices)}`;
-  throw new InputError(`${what} must be one of ${choices.join(", ")}${found}`);
-}

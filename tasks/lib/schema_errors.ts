@@ -1,20 +1,7 @@
 /** Turns zod's issues into messages that name the key and what was expected. */
-import { z } from "../../src/deps/zod.ts";
+import type { z } from "../../src/deps/zod.ts";
 import { suggest } from "../../src/io/suggest.ts";
-
-export type JsonSchema = z.core.JSONSchema.JSONSchema;
-
-export function jsonSchemaOf(schema: z.ZodType): JsonSchema {
-  return z.toJSONSchema(schema, { io: "input", unrepresentable: "any" });
-}
-
-export function keysOf(schema: JsonSchema | undefined): Record<string, JsonSchema> {
-  return (schema?.properties ?? {}) as Record<string, JsonSchema>;
-}
-
-export function schemaAt(root: JsonSchema, path: readonly PropertyKey[]): JsonSchema | undefined {
-  return path.reduce<JsonSchema | undefined>((table, key) => keysOf(table)[String(key)], root);
-}
+import { type JsonSchema, keysOf, schemaAt } from "./json_schema.ts";
 
 function allKeys(table: JsonSchema, prefix = ""): string[] {
   return Object.entries(keysOf(table)).flatMap(([key, value]) => [

@@ -10,7 +10,7 @@ function writeAll(target: Pick<typeof Deno.stdout, "writeSync">, text: string): 
 }
 
 /** Shows control characters as escapes, so that text from a file cannot drive the terminal. */
-export function printable(text: string): string {
+function printable(text: string): string {
   return text.replace(
     /[^\P{Cc}\n\t]/gu,
     (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, "0")}`,
@@ -64,19 +64,4 @@ export class ProgressDisplay implements Progress, Disposable {
   [Symbol.dispose](): void {
     writeAll(Deno.stderr, eraseStatus());
   }
-}
-
-/** Lays rows out in columns; the first is aligned left and the others right. */
-export function columns(rows: readonly (readonly string[])[]): string {
-  const widths: number[] = [];
-  for (const row of rows) {
-    row.forEach((cell, i) => widths[i] = Math.max(widths[i] ?? 0, cell.length));
-  }
-  const pad = (cell: string, i: number): string =>
-    i === 0 ? cell.padEnd(widths[i]) : cell.padStart(widths[i]);
-  return rows.map((row) => row.map(pad).join("  ").trimEnd()).join("\n");
-}
-
-export function grouped(count: number): string {
-  return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ",");
 }

@@ -2,18 +2,14 @@
 import { parse } from "@std/toml";
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import { InputError, messageOf } from "../../src/gpu/errors.ts";
-import { within } from "../../src/io/text.ts";
+import { isRecord } from "../../src/io/is_record.ts";
+import { oneOf } from "../../src/io/one_of.ts";
+import { within } from "../../src/io/within.ts";
 import { CATALOG } from "../views/catalog.ts";
 import type { View } from "../views/view.ts";
-import { oneOf } from "./arguments.ts";
 import { readText } from "./files.ts";
-import {
-  describeIssues,
-  type JsonSchema,
-  jsonSchemaOf,
-  keysOf,
-  schemaAt,
-} from "./schema_errors.ts";
+import { type JsonSchema, jsonSchemaOf, keysOf, schemaAt } from "./json_schema.ts";
+import { describeIssues } from "./schema_errors.ts";
 
 type Table = Record<string, unknown>;
 
@@ -25,10 +21,6 @@ export interface LoadedWorkload {
 
 const MAX_FILE_BYTES = 1 << 20;
 const MAX_MESSAGES = 10;
-
-function isTable(value: unknown): value is Table {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
 
 function parseToml(text: string): Table {
   try {
@@ -51,7 +43,7 @@ function resolvePaths(table: Table, schema: JsonSchema, folder: string): void {
     typeof path === "string" && path !== "" && !isAbsolute(path);
   for (const [key, keySchema] of Object.entries(keysOf(schema))) {
     const value = table[key];
-    if (isTable(value)) resolvePaths(value, keySchema, folder);
+    if (isRecord(value)) resolvePaths(value, keySchema, folder);
     if (keySchema.format === "path" && isRelative(value)) table[key] = join(folder, value);
     // As in a shell, a program with no slash in its name is looked up on the PATH.
     const program = keySchema.format === "command" && Array.isArray(value) ? value[0] : undefined;
@@ -78,7 +70,7 @@ function settingValue(text: string, schema: JsonSchema | undefined): unknown {
 }
 
 function withValue(table: unknown, [key, ...rest]: string[], value: unknown): Table {
-  const old = isTable(table) ? table : {};
+  const old = isRecord(table) ? table : {};
   return { ...old, [key]: rest.length === 0 ? value : withValue(old[key], rest, value) };
 }
 

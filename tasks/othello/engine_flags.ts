@@ -1,10 +1,11 @@
 /** The flags that `analyze`, `engine` and `play` share. */
 import type { Gpu } from "../../src/gpu/gpu.ts";
-import { within } from "../../src/io/text.ts";
+import { oneOf } from "../../src/io/one_of.ts";
+import { within } from "../../src/io/within.ts";
 import { MAX_MOVE_MS } from "../../src/othello/analyser.ts";
 import { type EngineOptions, EVALUATORS, OthelloEngine } from "../../src/othello/engine.ts";
 import { MAX_WEIGHTS_BYTES } from "../../src/othello/patterns/weights.ts";
-import { type Flags, integerFlag, oneOf } from "../lib/arguments.ts";
+import { type Flags, integerFlag } from "../lib/arguments.ts";
 import { readText } from "../lib/files.ts";
 
 export const ENGINE_FLAGS = { "time-ms": "value", evaluator: "value", weights: "value" } as const;

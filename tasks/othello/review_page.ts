@@ -3,8 +3,8 @@ import { forBlack, sideName } from "../../src/othello/board.ts";
 import { moveName } from "../../src/othello/notation.ts";
 import type { Mistake, Review, ReviewedPosition } from "../../src/othello/review.ts";
 import { lineChart } from "../report/charts.ts";
-import { type Content, Html, html } from "../report/html.ts";
-import { section } from "../report/page.ts";
+import { type Content, type Html, html } from "../report/html.ts";
+import { section, styleSheet } from "../report/page.ts";
 import style from "./board.css" with { type: "text" };
 import { boardSvg } from "./board_svg.ts";
 import { lineText, mistakeOf, mistakeText, titleOf, verdict } from "./review_text.ts";
@@ -58,7 +58,7 @@ export function reviewPage(reviews: readonly Review[], errors: readonly string[]
     .map((review) => figure(review.positions[0], titleOf(review)));
   const cut = `A page holds ${MAX_BOARDS} boards. Choose other games with --games.`;
   return [
-    Html.template([`<style>${style}</style>`], []),
+    styleSheet(style),
     errors.length > 0 ? section("Not analysed", "These could not be read.", list(errors)) : [],
     drawn.length < reviews.length
       ? section(`Only the first ${drawn.length} are drawn`, cut, [])

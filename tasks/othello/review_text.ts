@@ -3,8 +3,7 @@ import { discs, finalScore, forBlack, type Position, sideName } from "../../src/
 import type { Analysis } from "../../src/othello/engine.ts";
 import { drawBoard, moveName, scoreText } from "../../src/othello/notation.ts";
 import type { Mistake, Review, ReviewedPosition } from "../../src/othello/review.ts";
-import { grouped } from "../lib/terminal.ts";
-import { withTails } from "./columns.ts";
+import { grouped, withTails } from "../lib/format.ts";
 
 const LINE_MOVES = 12;
 

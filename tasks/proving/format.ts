@@ -1,15 +1,5 @@
 import type { Failure } from "../../src/workloads/proving/feed.ts";
-
-const UNKNOWN = "-";
-
-export function duration(seconds: number | null | undefined): string {
-  if (seconds === null || seconds === undefined) return UNKNOWN;
-  return seconds < 1 ? `${+(seconds * 1000).toPrecision(3)} ms` : `${seconds.toFixed(2)} s`;
-}
-
-export function percent(share: number): string {
-  return `${(100 * share).toFixed(1)}%`;
-}
+import { UNKNOWN } from "../lib/format.ts";
 
 export function slowdown(loaded: number | undefined, alone: number | undefined): string {
   return loaded && alone ? `${(loaded / alone).toFixed(2)}×` : UNKNOWN;
@@ -17,4 +7,10 @@ export function slowdown(loaded: number | undefined, alone: number | undefined):
 
 export function failureLines(failed: readonly Failure[]): string[] {
   return failed.map(({ name, error }) => `Job ${name} failed: ${error}`);
+}
+
+export function jobCounts(
+  { proved, skipped, failed }: { proved: number; skipped: number; failed: readonly Failure[] },
+): string {
+  return `${proved} proved, ${skipped} done before, ${failed.length} failed`;
 }

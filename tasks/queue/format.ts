@@ -40,6 +40,7 @@ const outcomeSchema = z.union([
 ]);
 
 export type QueuedJob = z.infer<typeof jobSchema>;
+export type KeyName = Pick<QueuedJob, "zkey" | "wasm">;
 export type Outcome = { version: number } & ({ error: string } | { proofs: ProofResult[] });
 
 export function failure(error: string): Outcome {

@@ -5,9 +5,7 @@ import type { ByteSource } from "../../src/io/byte_source.ts";
 import { files } from "../lib/files.ts";
 import { tell } from "../lib/terminal.ts";
 import type { Blobs } from "./blobs.ts";
-import type { QueuedJob } from "./format.ts";
-
-type KeyName = Pick<QueuedJob, "zkey" | "wasm">;
+import type { KeyName } from "./format.ts";
 
 interface Entry {
   readonly key: Promise<PipelineKey>;

@@ -8,7 +8,7 @@ import type { Batch } from "../../src/workloads/proving/batch.ts";
 import type { Failure } from "../../src/workloads/proving/feed.ts";
 import type { Job, Part } from "../../src/workloads/proving/jobs.ts";
 import type { Progress } from "../../src/workloads/workload.ts";
-import { failure, FORMAT_VERSION, type Outcome, type QueuedJob } from "./format.ts";
+import { failure, FORMAT_VERSION, type KeyName, type Outcome, type QueuedJob } from "./format.ts";
 import type { Store } from "./store.ts";
 
 export interface SubmitOptions {
@@ -28,8 +28,6 @@ export interface SubmitResult {
   /** The jobs that are still in the queue. The same command collects their proofs later. */
   readonly queued: number;
 }
-
-type KeyName = Pick<QueuedJob, "zkey" | "wasm">;
 
 const POLL_MS = 100;
 const POLLS_BETWEEN_AUDITS = 20;

@@ -8,6 +8,11 @@ export interface PageHeading {
   readonly adapter: string;
 }
 
+/** For Kiln's own CSS, which is not escaped. */
+export function styleSheet(css: string): Html {
+  return Html.template([`<style>${css}</style>`], []);
+}
+
 /** A whole page. It has no script, and its policy forbids loading anything. */
 export function page({ title, source, adapter }: PageHeading, body: Content): string {
   return html`
@@ -17,7 +22,7 @@ export function page({ title, source, adapter }: PageHeading, body: Content): st
       <meta name="viewport" content="width=device-width, initial-scale=1">
       <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
       <title>Kiln: ${title}</title>
-      ${Html.template([`<style>${style}</style>`], [])}
+      ${styleSheet(style)}
       <h1>Kiln: ${title}</h1>
       <p class="note">${source ? `${source} on ` : "On "}${adapter}</p>
       ${body}
@@ -33,4 +38,8 @@ export function table(headings: readonly string[], rows: readonly (readonly Cont
   const head = headings.map((heading) => html`<th>${heading}</th>`);
   const body = rows.map((row) => html`<tr>${row.map((cell) => html`<td>${cell}</td>`)}</tr>`);
   return html`<table><tr>${head}</tr>${body}</table>`;
+}
+
+export function textLines(lines: readonly string[]): Content {
+  return lines.map((line) => html`<div>${line}</div>`);
 }

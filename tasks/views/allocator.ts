@@ -4,7 +4,7 @@ import {
   type AllocatorResult,
   type AllocatorRun,
 } from "../../src/workloads/allocator.ts";
-import { columns, grouped } from "../lib/terminal.ts";
+import { columns, grouped } from "../lib/format.ts";
 import type { View } from "./view.ts";
 
 function row(name: string, run: AllocatorRun): string[] {

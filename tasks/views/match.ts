@@ -1,13 +1,10 @@
-import { match, type MatchGame, type MatchResult } from "../../src/workloads/match.ts";
-import { withTails } from "../othello/columns.ts";
+import type { MatchGame } from "../../src/othello/match/standings.ts";
+import { match, type MatchResult } from "../../src/workloads/match.ts";
+import { percent, withTails } from "../lib/format.ts";
 import { lineChart } from "../report/charts.ts";
 import { type Html, html } from "../report/html.ts";
-import { section, table } from "../report/page.ts";
+import { section, table, textLines } from "../report/page.ts";
 import type { View } from "./view.ts";
-
-function percent(share: number): string {
-  return `${(100 * share).toFixed(1)}%`;
-}
 
 function eloText(elo: number | null, share: number): string {
   if (elo === null) return share === 0 ? "-∞" : "+∞";
@@ -57,7 +54,7 @@ function report(result: MatchResult): Html {
   const axes = { x: "games", y: "% of the points", yIncludes: [0, 100] };
   const note = `From the side of ${result.first.name}.`;
   return html`${[
-    section("Result", note, totals(result).map((line) => html`<div>${line}</div>`)),
+    section("Result", note, textLines(totals(result))),
     section("Score so far", note, lineChart([{ name: "score", points }], axes)),
     section(
       "Games",

@@ -1,5 +1,5 @@
 import { msm, type MsmConfig, type MsmResult } from "../../src/workloads/msm.ts";
-import { grouped } from "../lib/terminal.ts";
+import { grouped } from "../lib/format.ts";
 import type { View } from "./view.ts";
 
 function coordinateLines({ point }: MsmResult): string[] {

@@ -1,5 +1,5 @@
 import { ntt, type NttConfig, type NttResult } from "../../src/workloads/ntt.ts";
-import { grouped } from "../lib/terminal.ts";
+import { grouped } from "../lib/format.ts";
 import type { View } from "./view.ts";
 
 export const view: View<NttConfig, NttResult> = {

@@ -1,5 +1,5 @@
 import { type OracleRun, oracleWorkload } from "../../src/workloads/oracle.ts";
-import { columns, grouped } from "../lib/terminal.ts";
+import { columns, grouped } from "../lib/format.ts";
 import type { View } from "./view.ts";
 
 const DECISIONS_SHOWN = 10;

@@ -1,5 +1,5 @@
 import { perft, type PerftConfig, type PerftResult } from "../../src/workloads/perft.ts";
-import { grouped } from "../lib/terminal.ts";
+import { grouped } from "../lib/format.ts";
 import type { View } from "./view.ts";
 
 export const view: View<PerftConfig, PerftResult> = {

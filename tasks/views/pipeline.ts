@@ -1,11 +1,12 @@
 import type { Trace } from "../../src/runtime/trace.ts";
 import { pipeline, type PipelineResult } from "../../src/workloads/pipeline.ts";
 import { STAGES } from "../../src/workloads/proving/feed.ts";
-import { duration, failureLines, percent, slowdown } from "../proving/format.ts";
+import { duration, percent } from "../lib/format.ts";
+import { failureLines, jobCounts, slowdown } from "../proving/format.ts";
 import { idleGaps, inSeconds, utilisation } from "../proving/spans.ts";
 import { barChart, timeline } from "../report/charts.ts";
 import { type Html, html } from "../report/html.ts";
-import { section, table } from "../report/page.ts";
+import { section, table, textLines } from "../report/page.ts";
 import type { View } from "./view.ts";
 
 const MAX_WATERFALL_ROWS = 60;
@@ -14,8 +15,8 @@ const MAX_LISTED_GAPS = 8;
 const MAX_LABEL_LENGTH = 18;
 
 function lines(result: PipelineResult): string[] {
-  const { proved, skipped, failed, secondsPerProof, latencySeconds, stageSeconds } = result;
-  const counts = `${proved} proved, ${skipped} done before, ${failed.length} failed`;
+  const { failed, secondsPerProof, latencySeconds, stageSeconds } = result;
+  const counts = jobCounts(result);
   if (!latencySeconds || !stageSeconds) return [counts, ...failureLines(failed)];
   return [
     counts,
@@ -73,7 +74,7 @@ function underLoad({ stageSeconds: loaded, aloneSeconds: alone }: PipelineResult
 }
 
 function report(result: PipelineResult, trace: Trace): Html {
-  const summary = section("Result", "", lines(result).map((line) => html`<div>${line}</div>`));
+  const summary = section("Result", "", textLines(lines(result)));
   if (result.proved === 0) return summary;
   const spans = inSeconds(trace.spans);
   const busy = barChart(utilisation(spans), { x: "seconds", y: "% busy", yIncludes: [0, 100] });

@@ -1,6 +1,7 @@
-import { selfplay, type SelfplayResult, type Turn } from "../../src/workloads/selfplay.ts";
+import { selfplay, type SelfplayResult } from "../../src/workloads/selfplay.ts";
 import type { SelfplayConfig } from "../../src/workloads/selfplay_schema.ts";
-import { grouped } from "../lib/terminal.ts";
+import type { Turn } from "../../src/workloads/selfplay_table.ts";
+import { grouped } from "../lib/format.ts";
 import { barChart, lineChart, type Series, timeline } from "../report/charts.ts";
 import { type Html, html } from "../report/html.ts";
 import { section, table } from "../report/page.ts";

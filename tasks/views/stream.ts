@@ -1,6 +1,6 @@
 import type { Trace } from "../../src/runtime/trace.ts";
 import { type StreamRun, streamWorkload } from "../../src/workloads/stream.ts";
-import { columns } from "../lib/terminal.ts";
+import { columns } from "../lib/format.ts";
 import { timeline } from "../report/charts.ts";
 import { type Html, html } from "../report/html.ts";
 import { section } from "../report/page.ts";

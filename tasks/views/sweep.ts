@@ -1,10 +1,10 @@
 import { STAGES } from "../../src/workloads/proving/feed.ts";
 import { sweep, type SweepResult, type SweepRun } from "../../src/workloads/sweep.ts";
-import { columns } from "../lib/terminal.ts";
-import { duration, failureLines, percent, slowdown } from "../proving/format.ts";
+import { columns, duration, percent } from "../lib/format.ts";
+import { failureLines, slowdown } from "../proving/format.ts";
 import { lineChart } from "../report/charts.ts";
 import { type Html, html } from "../report/html.ts";
-import { section, table } from "../report/page.ts";
+import { section, table, textLines } from "../report/page.ts";
 import type { View } from "./view.ts";
 
 const HEADINGS = ["Controls", "Concurrency", "Per proof", "Latency", "Device time", "Device busy"];
@@ -54,7 +54,7 @@ function report(result: SweepResult): Html {
   const { runs, failed } = result;
   const figures = section("Runs", "Latency and device time are medians.", [
     table(HEADINGS, runs.map(rowOf)),
-    failureLines(failed).map((line) => html`<div>${line}</div>`),
+    textLines(failureLines(failed)),
   ]);
   if (runs.length === 0) return figures;
   const perProof = chart(runs, "seconds a proof", (run) => run.secondsPerProof ?? 0);

@@ -1,5 +1,5 @@
 import { train, type TrainResult } from "../../src/workloads/train.ts";
-import { grouped } from "../lib/terminal.ts";
+import { grouped } from "../lib/format.ts";
 import { lineChart } from "../report/charts.ts";
 import { type Html, html } from "../report/html.ts";
 import { section } from "../report/page.ts";

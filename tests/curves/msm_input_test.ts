@@ -81,8 +81,8 @@ Deno.test("options from untyped callers are checked", async () => {
   const refuses = (options: object, text: string) =>
     assertRejects(() => Msm.create(gpu, { ...names, points, ...options }), InputError, text);
   await refuses({ curve: "bls12381" }, 'did you mean "bls12-381"');
-  await refuses({ curve: "constructor" }, "curve must be bn254 or bls12-381");
-  await refuses({ group: "fq" }, "group must be g1 or g2");
+  await refuses({ curve: "constructor" }, "curve must be one of bn254, bls12-381");
+  await refuses({ group: "fq" }, "group must be one of g1, g2");
   await refuses({ points: [1n, 2n] }, "must be a Uint8Array");
   await refuses({ memoryBytes: NaN }, "memoryBytes");
 });

@@ -16,7 +16,7 @@ const circuit = randomCircuit("bn254", 1500, 30);
 const files = circuit.files(300);
 const key = await readProvingKey(sourceOf(files.zkey));
 const witness = await readWitness(sourceOf(files.witness));
-const finisher = Finisher.create(key.header);
+const finisher = new Finisher(key.header);
 
 /** Throws unless the proof verifies. */
 async function proveWith(device: DeviceKey, job: Parameters<DeviceKey["submit"]>[0] = { witness }) {

@@ -17,7 +17,7 @@ const [VARIABLES, PUBLIC_COUNT, DOMAIN] = [72, 76, 80];
 async function readWholeKey(file: Uint8Array) {
   const key = await readProvingKey(sourceOf(file));
   await readTerms(key, 0, termCount(key));
-  Finisher.create(key.header);
+  new Finisher(key.header);
 }
 
 async function readWitnessBytes(file: Uint8Array) {

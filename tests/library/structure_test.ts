@@ -45,6 +45,21 @@ Deno.test("imports point one way, and src/ needs no import map", () => {
   assertEquals(wrong, []);
 });
 
+Deno.test("no file imports itself, however indirectly, not even for a type", () => {
+  const files = [...filesIn("src", ".ts"), ...filesIn("tasks", ".ts")];
+  // A Worker's module is named by URL, and only runs in the Worker.
+  const graph = new Map(files.map((path) => [
+    path,
+    importsOf(path).filter((target) => !codeOf(path).includes(`URL("./${posix.basename(target)}`)),
+  ]));
+  const cyclic = files.filter((path) => {
+    const reached = new Set(graph.get(path));
+    for (const each of reached) graph.get(each)?.forEach((target) => reached.add(target));
+    return reached.has(path);
+  });
+  assertEquals(cyclic, []);
+});
+
 Deno.test("the product imports no test code, and src/ neither prints nor uses Deno's own API", () => {
   const product = [...filesIn("src", ".ts"), ...filesIn("tasks", ".ts")];
   assertEquals(

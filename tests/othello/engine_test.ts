@@ -104,7 +104,7 @@ Deno.test("a user's weights are used, and mistakes cost no memory", async () => 
     const [options, message] of [
       [{ weights: "e4 e5" }, "not a weights file"],
       [{ weights: "", evaluator: "rollout" }, "for the patterns evaluator"],
-      [{ evaluator: "net" as "rollout" }, "patterns or rollout"],
+      [{ evaluator: "net" as "rollout" }, "one of patterns, rollout"],
       [{ maxNodes: 1 }, "maxNodes"],
     ] as const
   ) await assertRejects(() => OthelloEngine.create(gpu, options), InputError, message);

@@ -1,12 +1,10 @@
 /** The sum of the B points in G2 on the host, for `g2 = "host"`: Pippenger's bucket method. */
-import { decodeIntegers } from "../../curves/bytes.ts";
 import { CURVES, type Group } from "../../curves/curve.ts";
-import { encodePoints } from "../../curves/points.ts";
-import { invert } from "../../deps/noble.ts";
-import { InputError } from "../../gpu/errors.ts";
+import { coordinatesOf, encodePoints } from "../../curves/points.ts";
+import { slicesOf } from "../../io/slices.ts";
 import { wordsOf } from "../../io/sources.ts";
-import { affinePoint, isOnCurve } from "../pairing_check.ts";
-import { slicesOf } from "../point_sets.ts";
+import { pointDecoder } from "../key_points.ts";
+import { affinePoint } from "../pairing_check.ts";
 import type { ProvingKey } from "../zkey.ts";
 import { type Affine, sumEach } from "./affine_sums.ts";
 
@@ -31,24 +29,17 @@ export class HostBases {
   }
 
   static async load({ header, b2 }: Pick<ProvingKey, "header" | "b2">): Promise<HostBases> {
-    const { g2, fq: { modulus, bytes } } = CURVES[header.curve];
+    const { g2 } = CURVES[header.curve];
+    const size = g2.pointBytes;
     const bases = new HostBases(g2);
-    const unscale = invert((1n << BigInt(8 * bytes)) % modulus, modulus);
+    const decode = pointDecoder(g2);
     for (const { first, count } of slicesOf(header.variables, READ_POINTS)) {
-      const run = decodeIntegers(
-        await b2.read(first * g2.pointBytes, count * g2.pointBytes),
-        bytes,
-      );
+      const run = await b2.read(first * size, count * size);
       for (let i = 0; i < count; i++) {
-        const stored = run.slice(4 * i, 4 * i + 4);
-        if (stored.every((part) => part === 0n)) continue;
-        const [x0, x1, y0, y1] = stored.map((part) => part * unscale % modulus);
-        const point = affinePoint(g2, [x0, x1, y0, y1]);
-        if (!point || !isOnCurve(g2, point)) {
-          throw new InputError(
-            `section 7 (B points in G2): point ${first + i} is not on the curve`,
-          );
-        }
+        const name = `section 7 (B points in G2): point ${first + i}`;
+        const parts = coordinatesOf(g2, decode(run.subarray(i * size, (i + 1) * size), name));
+        if (!parts) continue;
+        const [x0, x1, y0, y1] = parts;
         bases.#points.push([x0, x1, y0, y1]);
         bases.#signals.push(first + i);
       }

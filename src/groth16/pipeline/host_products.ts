@@ -3,8 +3,8 @@ import { decodeIntegers, readInteger, SCALAR_BYTES, writeInteger } from "../../c
 import { CURVES } from "../../curves/curve.ts";
 import { invert } from "../../deps/noble.ts";
 import { bytesOf } from "../../gpu/buffer.ts";
-import { slicesOf } from "../point_sets.ts";
-import { readTerms, TERM_WORDS, termCount } from "../terms.ts";
+import { slicesOf } from "../../io/slices.ts";
+import { COEFFICIENT_SCALE, readTerms, TERM_WORDS, termCount } from "../terms.ts";
 import type { ProvingKey } from "../zkey.ts";
 
 const CHUNK_ROWS = 16;
@@ -33,7 +33,7 @@ export class HostMatrices {
   static async load(key: ProvingKey): Promise<HostMatrices> {
     const matrices = new HostMatrices(key);
     const modulus = matrices.#modulus;
-    const unscale = invert((1n << 512n) % modulus, modulus);
+    const unscale = invert(COEFFICIENT_SCALE % modulus, modulus);
     for (const { first, count } of slicesOf(termCount(key), READ_TERMS)) {
       const words = await readTerms(key, first, count);
       for (let term = first, at = 0; at < words.length; term++, at += TERM_WORDS) {

@@ -1,6 +1,7 @@
-import { InputError } from "../../gpu/errors.ts";
+import { oneOf } from "../../io/one_of.ts";
 import { type SchedulerOptions, settle } from "../../runtime/scheduler/options.ts";
 import { DEFAULT_MEMORY_BYTES } from "../memory_plan.ts";
+import { PLACES } from "../place.ts";
 
 /**
  * Options of a {@linkcode ProvingPipeline}. Three defaults differ from a bare scheduler's: one
@@ -34,10 +35,7 @@ export function settlePipeline(options: PipelineOptions): Required<PipelineOptio
     tailSlots = workersFor(4),
     memoryBytes = DEFAULT_MEMORY_BYTES,
   } = options;
-  for (const [name, place] of Object.entries({ spmv, g2 })) {
-    if (place === "device" || place === "host") continue;
-    throw new InputError(`${name} must be "device" or "host", found "${place}"`);
-  }
+  for (const [name, place] of Object.entries({ spmv, g2 })) oneOf(name, place, PLACES);
   const scheduling = settle({ ...options, synthesisSlots, tailSlots, memoryBytes });
   return { ...scheduling, spmv, g2, check, workerUrl };
 }

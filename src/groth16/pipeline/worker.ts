@@ -49,7 +49,7 @@ function synthesiserOf(ref: KeyRef): Promise<Synthesiser> {
 function tailOf(ref: KeyRef): Promise<Tail> {
   return tails.get(ref.id, async () => {
     const key = await readKey(ref);
-    const finisher = Finisher.create(key.header);
+    const finisher = new Finisher(key.header);
     return { finisher, bases: ref.g2 === "host" ? await HostBases.load(key) : undefined };
   });
 }

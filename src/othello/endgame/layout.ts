@@ -43,7 +43,7 @@ export const QUERIES = 32;
 export const HINTS = 1 << 20;
 export const NODE_BYTES = 48;
 /** Sixty moves, with a pass before each. */
-export const MAX_LINE = 120;
+const MAX_LINE = 120;
 
 /** Padded to the alignment of the queries that follow. */
 export const COUNTERS = defineStruct("Counters", {

@@ -28,7 +28,7 @@ export interface Entry {
   read(): Omit<GameRecord, "number">;
 }
 
-export const MAX_GAMES = 100_000;
+const MAX_GAMES = 100_000;
 
 export function requireGameCount(count: number): void {
   if (count > MAX_GAMES) throw new InputError(`there are more than ${MAX_GAMES} games, the limit`);

@@ -3,7 +3,7 @@ import { messageOf } from "../../gpu/errors.ts";
 import type { ProofResult } from "../../groth16/proof_json.ts";
 import type { JobOptions } from "../../runtime/scheduler/stages.ts";
 import type { Span, Trace } from "../../runtime/trace.ts";
-import { median } from "../workload.ts";
+import { median } from "../median.ts";
 import type { Job } from "./jobs.ts";
 
 export const STAGES = ["synthesis", "device", "tail"] as const;

@@ -2,10 +2,11 @@
 import { z } from "../../deps/zod.ts";
 import { DEFAULT_MEMORY_BYTES } from "../../groth16/memory_plan.ts";
 import { type PipelineOptions, settlePipeline } from "../../groth16/pipeline/options.ts";
+import { PLACES } from "../../groth16/place.ts";
 import { MAX_CONCURRENCY, MAX_RETRIES, MAX_SLOTS } from "../../runtime/scheduler/options.ts";
-import { pathKey } from "../workload.ts";
+import { pathKey } from "../keys.ts";
 
-const placeKey = z.enum(["device", "host"]).default("device");
+const placeKey = z.enum(PLACES).default("device");
 const slotsKey = z.int().min(1).max(MAX_SLOTS);
 
 export const concurrencyKey = z.int().min(1).max(MAX_CONCURRENCY);
