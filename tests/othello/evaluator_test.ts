@@ -4,12 +4,13 @@ import { seededRandom } from "../../src/io/random.ts";
 import { decodeText } from "../../src/io/text.ts";
 import * as rules from "../../src/othello/board.ts";
 import { Evaluator, loadWeights } from "../../src/othello/patterns/evaluator.ts";
-import { PHASE_SIZE, SHAPES, tableStart, WEIGHT_COUNT } from "../../src/othello/patterns/shapes.ts";
+import { WEIGHT_COUNT } from "../../src/othello/patterns/shapes.ts";
 import { decodeWeights, encodeWeights } from "../../src/othello/patterns/weights.ts";
 import { positionsOf } from "../../src/othello/records/record.ts";
 import { testGpu } from "../support/gpu.ts";
 import { assertSurvivesMutation } from "../support/mutate.ts";
 import { exactScore, randomEndgame } from "./endgame_twin.ts";
+import { quarterTurn, twinScore } from "./pattern_twin.ts";
 import { after, BEFORE_PASS, randomGame, squares, WIPEOUT } from "./samples.ts";
 
 type Position = rules.Position;
@@ -25,46 +26,8 @@ function moved(position: Position, source: (square: number) => number): Position
   return { ...position, own: move(position.own), foe: move(position.foe) };
 }
 
-const turned = (position: Position) => moved(position, (at) => 8 * (at % 8) + 7 - (at >> 3));
+const turned = (position: Position) => moved(position, quarterTurn);
 const mirrored = (position: Position) => moved(position, (at) => at ^ 7);
-
-function countEntries(position: Position) {
-  const { own, foe } = position;
-  const holes = SQUARES.filter((square) => !has(own | foe, square));
-  const mobility = (of: Position) => rules.legalMoves(of).filter((move) => move < 64).length;
-  const touches = (a: number, b: number) =>
-    Math.abs(a % 8 - b % 8) < 2 && Math.abs((a >> 3) - (b >> 3)) < 2;
-  const beside = (discs: bigint) =>
-    holes.filter((hole) => SQUARES.some((at) => touches(at, hole) && has(discs, at))).length;
-  const odd = [0, 4, 32, 36].filter((corner) =>
-    holes.filter((at) => (at & 36) === corner).length % 2
-  );
-  return [
-    [mobility(position), mobility({ ...position, own: foe, foe: own })],
-    [beside(foe), beside(own)],
-    [holes.length >> 1, odd.length],
-  ].map(([row, column], table) => 1024 * table + 32 * Math.min(row, 31) + Math.min(column, 31));
-}
-
-/** Turns the board under each shape, where the kernel turns the shapes. */
-function twinScore(position: Position): number {
-  if (rules.isOver(position)) return rules.finalScore(position);
-  if (rules.mustPass(position)) return 0 - twinScore(rules.play(position, rules.PASS));
-  const entries = countEntries(position);
-  for (let turn = 0, board = position; turn < 4; turn++, board = turned(board)) {
-    const read = (cells: readonly number[]) =>
-      parseInt(`0${cells.map((at) => has(board.own, at) + 2 * has(board.foe, at)).join("")}`, 3);
-    SHAPES.forEach(({ left, right, spine, turns }, index) => {
-      const [low, high] = [read(left), read(right)].sort((a, b) => a - b);
-      const entry = (high * (high + 1) / 2 + low) * 3 ** spine.length + read(spine);
-      if (turn < turns) entries.push(tableStart(index) + entry);
-    });
-  }
-  const holes = rules.empties(position);
-  const phase = PHASE_SIZE * (2 * Math.min(Math.floor(holes / 6), 7) + holes % 2);
-  const sum = entries.reduce((sum, entry) => sum + NOISE[phase + entry], 0);
-  return Math.min(Math.max(sum / 16, -64), 64);
-}
 
 Deno.test("the kernel matches its twin, and no symmetry of the board changes a score", async () => {
   using evaluator = await Evaluator.create(await testGpu(), NOISE);
@@ -73,7 +36,7 @@ Deno.test("the kernel matches its twin, and no symmetry of the board changes a s
   );
   for (const positions of [...games, [after(squares(BEFORE_PASS)), after(squares(WIPEOUT))]]) {
     const scores = await evaluator.score(positions);
-    assertEquals(scores, positions.map(twinScore));
+    assertEquals(scores, positions.map((each) => twinScore(each, NOISE)));
     assertEquals(await evaluator.score(positions.map(turned)), scores);
     assertEquals(await evaluator.score(positions.map(mirrored)), scores);
   }

@@ -1,5 +1,6 @@
-import { assert, assertEquals, assertThrows } from "@std/assert";
+import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import { InputError } from "../../src/gpu/errors.ts";
+import { seededRandom } from "../../src/io/random.ts";
 import { Evaluator } from "../../src/othello/patterns/evaluator.ts";
 import {
   type Checkpoint,
@@ -12,6 +13,7 @@ import { Trainer } from "../../src/othello/training/trainer.ts";
 import { testGpu } from "../support/gpu.ts";
 import { assertSurvivesMutation } from "../support/mutate.ts";
 import { exactScore, randomEndgame } from "./endgame_twin.ts";
+import { twinRound } from "./training_twin.ts";
 
 const PLAN = {
   ...{ seed: 1, games: 100_000, openingPlies: 12, exploration: 0.04 },
@@ -41,6 +43,29 @@ Deno.test("a seed gives the same weights with or without a break, and they predi
   const missed = (await evaluator.score(positions)).map((score, index) => score - exact[index]);
   const share = (Math.hypot(...missed) / Math.hypot(...exact)) ** 2;
   assert(share < 0.7, `${share} of the variance is unexplained`);
+});
+
+Deno.test("a round moves every weight as its twin on the host does", async () => {
+  const random = seededRandom(3);
+  const { plan, unrounded } = freshCheckpoint({
+    ...PLAN,
+    games: 200_000,
+    lambda: 0,
+    lastRate: 0.0025,
+  });
+  // After one half-life of the warm-up lambda is a half, which rounds alike on every adapter.
+  const start = { plan, games: 100_000, unrounded: unrounded.map(() => random() % 101 - 50) };
+  const { steps, meanError } = twinRound(
+    { ...plan, firstGame: start.games, games: 64, lambda: 0.5, rate: 0.005 },
+    roundedWeights(start),
+  );
+  using trainer = await Trainer.create(await testGpu(), start, 64);
+  assertAlmostEquals(await trainer.round(), meanError, 0.01);
+  const after = (await trainer.checkpoint()).unrounded;
+  const isOff = (step: number, at: number) =>
+    Math.abs(after[at] - start.unrounded[at] - step) > 1e-4;
+  assertEquals(steps.filter(isOff).length, 0);
+  assert(steps.filter((step) => Math.abs(step) > 0.01).length > 100_000);
 });
 
 Deno.test("a bad checkpoint is refused by name", async () => {

@@ -18,7 +18,7 @@ import { type Checkpoint, roundedWeights, type TrainingPlan } from "./checkpoint
 export const ROUND_GAMES = 2048;
 /** Untrained weights have nothing to pass back, so lambda starts at 1. This is its half-life. */
 const WARM_UP_GAMES = 100_000;
-const SAMPLES = 60 * ROUND_GAMES;
+const PLIES = 60;
 const SAMPLE_BYTES = 24;
 const WORKGROUP = 64;
 
@@ -35,46 +35,48 @@ const SHARED = [RULES, RANDOM, LAYOUT, FEATURES, EVALUATOR, ROUND.shader, TOTALS
 
 type Ports = Record<"round" | "totals" | "unrounded", Region>;
 
-function compile(gpu: Gpu, name: string, code: string): Promise<Kernel> {
-  const includes = [...SHARED, { name: "train_sample.wgsl", code: sampleCode }];
-  return gpu.compile({ name, code, includes }, { constants: { ROUND_GAMES } });
-}
-
 /** Learns pattern weights from self-play, a round of games at a time. */
 export class Trainer implements Disposable {
   readonly #graph: Graph<Ports>;
   readonly #stream: Stream;
   readonly #plan: TrainingPlan;
+  readonly #roundGames: number;
   #games: number;
 
-  private constructor(gpu: Gpu, graph: Graph<Ports>, { plan, games }: Checkpoint) {
+  private constructor(gpu: Gpu, graph: Graph<Ports>, start: Checkpoint & { roundGames: number }) {
     this.#graph = graph;
     this.#stream = new Stream(gpu);
-    this.#plan = plan;
-    this.#games = games;
+    this.#plan = start.plan;
+    this.#roundGames = start.roundGames;
+    this.#games = start.games;
   }
 
-  static async create(gpu: Gpu, start: Checkpoint): Promise<Trainer> {
-    const play = await compile(gpu, "train_play.wgsl", playCode);
-    const blame = await compile(gpu, "train_blame.wgsl", blameCode);
-    const update = await compile(gpu, "train_update.wgsl", updateCode);
+  /** `roundGames` is a multiple of 64. Only a round that the host must follow needs to be small. */
+  static async create(gpu: Gpu, start: Checkpoint, roundGames = ROUND_GAMES): Promise<Trainer> {
+    const includes = [...SHARED, { name: "train_sample.wgsl", code: sampleCode }];
+    const compile = (name: string, code: string): Promise<Kernel> =>
+      gpu.compile({ name, code, includes }, { constants: { ROUND_GAMES: roundGames } });
+    const samples = PLIES * roundGames;
+    const play = await compile("train_play.wgsl", playCode);
+    const blame = await compile("train_blame.wgsl", blameCode);
+    const update = await compile("train_update.wgsl", updateCode);
     const graph = await Graph.capture(gpu, (recorder) => {
       const regions = {
         round: recorder.uniform(ROUND.byteLength),
         totals: recorder.allocate(TOTALS.byteLength),
-        samples: recorder.allocate(SAMPLES * SAMPLE_BYTES),
+        samples: recorder.allocate(samples * SAMPLE_BYTES),
         blame: recorder.allocate(8 * WEIGHT_COUNT),
         unrounded: recorder.allocate(start.unrounded),
         weights: recorder.allocate(roundedWeights(start)),
       };
       for (const region of [regions.totals, regions.samples, regions.blame]) recorder.clear(region);
-      recorder.dispatch(play, regions, ROUND_GAMES / WORKGROUP);
+      recorder.dispatch(play, regions, roundGames / WORKGROUP);
       recorder.split();
-      recorder.dispatch(blame, regions, SAMPLES / WORKGROUP);
+      recorder.dispatch(blame, regions, samples / WORKGROUP);
       recorder.dispatch(update, regions, Math.ceil(PHASE_SIZE / 2 / WORKGROUP));
       return regions;
     }, { label: "a training round" });
-    return new Trainer(gpu, graph, start);
+    return new Trainer(gpu, graph, { ...start, roundGames });
   }
 
   /** The games played so far, those before the checkpoint included. */
@@ -100,7 +102,7 @@ export class Trainer implements Disposable {
       outputs: [totals],
     };
     const [bytes] = await this.#stream.submit(batch).wait();
-    this.#games += ROUND_GAMES;
+    this.#games += this.#roundGames;
     const { positions, error } = TOTALS.unpack(bytes);
     return error / positions / UNITS_PER_DISC;
   }
