@@ -13,7 +13,7 @@ const MIN_RATE = 16;
  * a signal is heard, and two are in flight so that the device works through each readback.
  */
 export class Pacer {
-  /** Units of work in a millisecond. It grows by up to half with each step, and falls at once. */
+  /** Units of work in a millisecond. It rises by up to half with each step, and falls faster. */
   #rate = 200;
   #inFlight = 0;
   #lastArrival = 0;
@@ -52,14 +52,9 @@ export class Pacer {
   }
 
   #learn(work: number, elapsed: number): void {
-    const first = this.#arrivals === 0;
     // Later readbacks overlap the device's work, unless the step is too short to hide them.
-    const measured = work / Math.max(first ? elapsed - READBACK_MS : elapsed, 1);
-    const hidesReadback = !first && work > this.#rate * STEP_MS / 2;
-    const blended = hidesReadback || measured > this.#rate
-      ? (this.#rate + Math.min(measured, 2 * this.#rate)) / 2
-      : this.#rate;
-    const ceiling = elapsed > 2 * READBACK_MS ? work / (elapsed - READBACK_MS) : Infinity;
-    this.#rate = Math.max(MIN_RATE, Math.min(blended, ceiling));
+    const measured = work / Math.max(this.#arrivals === 0 ? elapsed - READBACK_MS : elapsed, 1);
+    if (measured > this.#rate) this.#rate = (this.#rate + Math.min(measured, 2 * this.#rate)) / 2;
+    else if (elapsed > 1.5 * READBACK_MS) this.#rate = Math.max(measured, this.#rate / 4, MIN_RATE);
   }
 }
