@@ -39,7 +39,7 @@ export class EventRing implements Passenger, Disposable {
 
   /** The ring's memory, to be bound as `event_ring`. */
   readonly region: Region;
-  /** Empties the ring once a stream has staged it. */
+  /** @internal Empties the ring once a stream has staged it. */
   readonly afterwards: Graph;
   readonly #gpu: Gpu;
   readonly #post: Graph<Region>;
@@ -132,7 +132,7 @@ export class EventRing implements Passenger, Disposable {
     await this.#stream.submit({}).wait();
   }
 
-  /** Called by a stream just before it submits a batch that will read the ring. */
+  /** @internal Called by a stream just before it submits a batch that will read the ring. */
   board(contents: Handle<ArrayBuffer>): void {
     const { buffer, offset } = this.region;
     this.#gpu.device.queue.writeBuffer(buffer, offset + 4 * NOW, Uint32Array.of(this.#now()));
@@ -140,7 +140,7 @@ export class EventRing implements Passenger, Disposable {
     this.#underway.push(contents);
   }
 
-  /** Called by a stream when the copy that `contents` stands for has arrived or failed. */
+  /** @internal Called by a stream when the copy that `contents` stands for has arrived or failed. */
   arrived(contents: Handle<ArrayBuffer>): Promise<void> {
     // Several streams may carry the ring and finish in any order, so earlier copies go first.
     for (const earlier of this.#underway.splice(0, this.#underway.indexOf(contents) + 1)) {

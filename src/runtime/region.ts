@@ -5,7 +5,7 @@ import type { Gpu } from "../gpu/gpu.ts";
 /** Regions start on multiples of this, the strictest offset that WebGPU may ask of a binding. */
 export const REGION_ALIGNMENT = 256;
 
-/** What a region is cut from. */
+/** @internal What a region is cut from. */
 export interface RegionSource {
   /** The device that holds the memory. */
   readonly gpu: Gpu;
@@ -17,14 +17,14 @@ export interface RegionSource {
 
 /** A range of device memory, from an {@linkcode Arena} or a {@linkcode Recorder}. */
 export class Region {
-  /** What it was cut from. */
+  /** @internal What it was cut from. */
   readonly source: RegionSource;
   /** Its first byte in the buffer. */
   readonly offset: number;
   /** Its length in bytes, a multiple of 4. */
   readonly size: number;
 
-  /** Arenas and recorders make regions; programs do not call this. */
+  /** @internal Only arenas and recorders make regions. */
   constructor(source: RegionSource, offset: number, size: number) {
     this.source = source;
     this.offset = offset;

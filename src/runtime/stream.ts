@@ -11,7 +11,7 @@ export interface Handle<Result> {
   wait(): Promise<Result>;
 }
 
-/** Something that rides along with every readback of a stream, as an {@linkcode EventRing} does. */
+/** @internal What rides along with every readback of a stream, as an {@linkcode EventRing} does. */
 export interface Passenger {
   /** The region to read with each batch. */
   readonly region: Region;

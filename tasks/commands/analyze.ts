@@ -1,4 +1,4 @@
-import { InputError } from "../../src/gpu/errors.ts";
+import { GpuError, InputError } from "../../src/gpu/errors.ts";
 import { Gpu } from "../../src/gpu/gpu.ts";
 import { drawBoard } from "../../src/othello/notation.ts";
 import type { GameRecord } from "../../src/othello/records/record.ts";
@@ -74,6 +74,7 @@ export async function main(args: string[]): Promise<number> {
   const { signal } = interrupt;
   const analyser = remembering(engine);
   const reviews: Review[] = [];
+  let failure: GpuError | undefined;
   using progress = new ProgressDisplay();
   for (const game of games) {
     const onProgress = ({ position, analysis, moveNumber }: ReviewedPosition): void =>
@@ -81,19 +82,26 @@ export async function main(args: string[]): Promise<number> {
         `game ${game.number}, move ${moveNumber}: ${verdict(position, analysis)}`,
         `${drawBoard(position)}\nLine: ${lineText(analysis)}`,
       );
-    const review = await reviewGame(analyser, game, { timeMs, signal, onProgress });
+    const review = await reviewGame(analyser, game, { timeMs, signal, onProgress })
+      .catch((error: unknown) => {
+        // The games before this one may have taken hours, and are still to be written.
+        if (!(error instanceof GpuError) || reviews.length === 0) throw error;
+        failure = error;
+      });
     progress[Symbol.dispose]();
-    if (review.positions.length === 0) break;
+    if (!review?.positions.length) break;
     if (flags.json || flags.report) reviews.push(review);
     if (!flags.json) print(`${reviewText(review)}\n`);
   }
 
   const adapter = gpu.adapter.name;
+  const interrupted = signal.aborted || failure !== undefined;
   if (!flags.json) print(`Adapter: ${adapter}`);
-  else printJson({ adapter, ...reviewsJson(reviews), errors, interrupted: signal.aborted });
+  else printJson({ adapter, ...reviewsJson(reviews), errors, interrupted });
   if (flags.report) {
     const heading = { title: "analysis", source: file, adapter };
     await files.write(flags.report, page(heading, reviewPage(reviews, errors)));
   }
+  if (failure) throw failure;
   return errors.length > 0 ? 2 : 0;
 }

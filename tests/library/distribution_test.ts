@@ -79,4 +79,9 @@ Deno.test("a script imports mod.ts from a git clone, and the clone installs as a
     await kiln("run", join(clone, "tasks/workloads/pipeline.toml"), "--json"),
   );
   assertEquals([failed, proved > 0], [[], true]);
+  const lateOpenings = ["--set", "games=2", "--set", "opening_moves=56"];
+  const { games } = JSON.parse(
+    await kiln("run", join(clone, "tasks/workloads/match.toml"), ...lateOpenings, "--json"),
+  );
+  assertEquals(games.length, 2);
 });

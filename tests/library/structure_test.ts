@@ -83,8 +83,16 @@ Deno.test("every source file and shader can be reached from mod.ts or a task", (
   assertEquals(all.filter((path) => !reached.has(path)), []);
 });
 
-Deno.test("the values that mod.ts exports are the promised ones", () => {
-  assertEquals(Object.keys(kiln), readProjectFile("tests/library/exports.txt").trim().split("\n"));
+Deno.test("mod.ts exports the promised values and types, and the manual names each value", () => {
+  const lists = ["mod.ts", ...filesIn("src", "/mod.ts")].flatMap((path) =>
+    [...codeOf(path).matchAll(/^export (type )?\{([^}]*)\}/gm)].flatMap(([, type = "", names]) =>
+      names.match(/\w[\w ]*\b/g)!.map((name) => type + name)
+    )
+  ).sort();
+  assertEquals(lists, readProjectFile("tests/library/exports.txt").trim().split("\n"));
+  assertEquals(Object.keys(kiln), lists.filter((name) => !name.startsWith("type ")));
+  const manual = filesIn("docs", ".md").map(readProjectFile).join();
+  assertEquals(Object.keys(kiln).filter((name) => !manual.includes(`\`${name}`)), []);
 });
 
 Deno.test("the workload reference is what the schemas say; `deno task docs` rewrites it", async () => {

@@ -10,19 +10,23 @@ if (fault === "no adapter") {
     const { requestDevice } = adapter;
     adapter.requestDevice = async (descriptor) => {
       const device = await requestDevice.call(adapter, descriptor);
-      (fault === "device loss" ? loseAtFirstReadback : refuseMemory)(device);
+      if (fault === "out of memory") refuseMemory(device);
+      else loseAtReadback(device, fault === "late device loss" ? 40 : 1);
       return device;
     };
     return adapter;
   };
 }
 
-function loseAtFirstReadback(device: GPUDevice) {
+function loseAtReadback(device: GPUDevice, left: number) {
   const { createBuffer } = device;
   device.createBuffer = (descriptor) => {
     const buffer = createBuffer.call(device, descriptor);
     const { mapAsync } = buffer;
-    buffer.mapAsync = (...range) => (device.destroy(), mapAsync.apply(buffer, range));
+    buffer.mapAsync = (...range) => {
+      if (--left === 0) device.destroy();
+      return mapAsync.apply(buffer, range);
+    };
     return buffer;
   };
 }

@@ -1,8 +1,10 @@
 /** Every task that uses the device, with no adapter, with device loss and out of memory. */
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { join } from "node:path";
+import { transcript } from "../../src/othello/notation.ts";
 import { CATALOG } from "../../tasks/views/catalog.ts";
 import { writeInputs } from "../groth16/pipeline/support.ts";
+import { randomGame } from "../othello/samples.ts";
 import { startRedis } from "../queue/redis_server.ts";
 import { finished, ROOT, runTask, scratchFolder } from "../support/tasks.ts";
 
@@ -13,17 +15,21 @@ const FAULTS = {
 };
 
 const fixture = (name: string) => join(ROOT, "tests/groth16/fixtures/bn254", name);
-const SMALLER: Record<string, string[]> = {
+const BROKEN_KILN = [
+  ...["run", "--quiet", "--config", join(ROOT, "deno.json"), "--allow-all"],
+  ...["--preload", join(ROOT, "tests/tasks/broken_device.ts"), join(ROOT, "tasks/kiln.ts")],
+];
+const SETTINGS: Record<string, string[]> = {
+  match: [`first.command=${JSON.stringify([Deno.execPath(), ...BROKEN_KILN, "engine", "gtp"])}`],
   msm: ["size=64"],
   ntt: ["size=64"],
   train: ["output=weights", "checkpoint=checkpoint"],
   pipeline: ["output=proofs"],
 };
-/** A match only starts other programs, whose failures tests/othello/match_test.ts covers. */
-const workloads = Object.keys(CATALOG).filter((name) => name !== "match").map((name) => [
+const workloads = Object.keys(CATALOG).map((name) => [
   "run",
   join(ROOT, `tasks/workloads/${name}.toml`),
-  ...(SMALLER[name] ?? []).flatMap((setting) => ["--set", setting]),
+  ...(SETTINGS[name] ?? []).flatMap((setting) => ["--set", setting]),
 ]);
 const COMMANDS = [
   ...workloads,
@@ -37,10 +43,8 @@ const COMMANDS = [
 ];
 
 function runBroken(fault: string, args: string[], cwd: string) {
-  const preload = ["--preload", join(ROOT, "tests/tasks/broken_device.ts")];
-  const flags = ["--quiet", "--config", join(ROOT, "deno.json"), "--allow-all", ...preload];
   return finished(new Deno.Command(Deno.execPath(), {
-    args: ["run", ...flags, join(ROOT, "tasks/kiln.ts"), ...args],
+    args: [...BROKEN_KILN, ...args],
     cwd,
     env: { KILN_TEST_FAULT: fault },
     stdin: "null",
@@ -82,6 +86,23 @@ for (const [fault, message] of Object.entries(FAULTS)) {
     assertEquals(waiting + failed, 1);
   });
 }
+
+Deno.test("analyze writes the games that it finished before the device was lost", async () => {
+  using folder = scratchFolder();
+  const games = Array.from({ length: 40 }, (_, seed) => transcript(randomGame(seed).slice(0, 4)));
+  await Deno.writeTextFile(folder.file("games"), ["f5", ...games].join("\n"));
+  const args = ["analyze", "games", "--time-ms", "1", "--json", "--report", "report.html"];
+  const { code, stdout, stderr } = await runBroken("late device loss", args, folder.path);
+  const { positions, interrupted } = JSON.parse(stdout);
+  assertEquals([code, interrupted, positions[0].played, positions.at(-1).played], [
+    1,
+    true,
+    "f5",
+    null,
+  ]);
+  assertMatch(stderr, FAULTS["device loss"]);
+  assertMatch(await Deno.readTextFile(folder.file("report.html")), /Game 1/);
+});
 
 Deno.test("verifying a proof needs no adapter", async () => {
   const files = ["verification_key.json", "public.json", "proof.json"].map(fixture);
