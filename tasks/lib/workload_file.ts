@@ -1,15 +1,17 @@
 /** Reads a workload file, applies `--set`, and validates the result. */
 import { parse } from "@std/toml";
 import { dirname, isAbsolute, join, resolve } from "node:path";
-import { InputError, messageOf } from "../../src/gpu/errors.ts";
+import { InputError } from "../../src/gpu/errors.ts";
 import { isRecord } from "../../src/io/is_record.ts";
 import { oneOf } from "../../src/io/one_of.ts";
+import { suggest } from "../../src/io/suggest.ts";
 import { within } from "../../src/io/within.ts";
 import { CATALOG } from "../views/catalog.ts";
 import type { View } from "../views/view.ts";
 import { readText } from "./files.ts";
 import { type JsonSchema, jsonSchemaOf, keysOf, schemaAt } from "./json_schema.ts";
 import { describeIssues } from "./schema_errors.ts";
+import { parseToml } from "./toml.ts";
 
 type Table = Record<string, unknown>;
 
@@ -21,22 +23,7 @@ export interface LoadedWorkload {
 
 const MAX_FILE_BYTES = 1 << 20;
 const MAX_MESSAGES = 10;
-
-function parseToml(text: string): Table {
-  try {
-    return parse(text);
-  } catch (cause) {
-    const { line } = cause as { line?: number };
-    const [reason] = messageOf(cause).replace("Invalid TOML document: ", "").split("\n");
-    const source = line ? text.split("\n")[line - 1] ?? "" : "";
-    const hint = /[“”‘’]/.test(source)
-      ? "; use straight quotes"
-      : /".*\\/.test(source)
-      ? "; put a path with backslashes in single quotes"
-      : "";
-    throw new InputError(`${line ? `line ${line}: ` : ""}not valid TOML: ${reason}${hint}`);
-  }
-}
+const MAX_KEY_PARTS = 16;
 
 function resolvePaths(table: Table, schema: JsonSchema, folder: string): void {
   const isRelative = (path: unknown): path is string =>
@@ -56,7 +43,13 @@ function resolvePaths(table: Table, schema: JsonSchema, folder: string): void {
 function splitSetting(setting: string): { path: string[]; text: string } {
   const match = /^\s*([\w-]+(?:\.[\w-]+)*)\s*=(.*)$/s.exec(setting);
   if (!match) throw new InputError(`--set takes key=value, found "${setting}"`);
-  return { path: match[1].split("."), text: match[2].trim() };
+  const path = match[1].split(".");
+  if (path.length > MAX_KEY_PARTS) {
+    throw new InputError(
+      `--set takes a key of at most ${MAX_KEY_PARTS} parts, found ${path.length}`,
+    );
+  }
+  return { path, text: match[2].trim() };
 }
 
 /** A shell eats quotes, so anything that is not a TOML value of the key's type is taken as text. */
@@ -74,6 +67,13 @@ function withValue(table: unknown, [key, ...rest]: string[], value: unknown): Ta
   return { ...old, [key]: rest.length === 0 ? value : withValue(old[key], rest, value) };
 }
 
+function workloadName(chosen: unknown, otherKeys: readonly string[]): string {
+  const misspelt = chosen === undefined && otherKeys.find((key) => suggest(key, ["workload"]));
+  if (misspelt) throw new InputError(`${misspelt}: unknown key${suggest(misspelt, ["workload"])}`);
+  const word = chosen === undefined || typeof chosen === "object" ? undefined : String(chosen);
+  return oneOf("workload", word, Object.keys(CATALOG));
+}
+
 /** With no file the workload is `selfplay` with its defaults, unless `--set workload=…` says else. */
 export async function loadWorkload(
   file: string | undefined,
@@ -85,10 +85,7 @@ export async function loadWorkload(
   const changes = settings.map(splitSetting);
   const renames = changes.filter(({ path }) => path.join() === "workload");
   const chosen = renames.length > 0 ? settingValue(renames.at(-1)!.text, undefined) : written;
-  const name = await within(
-    place,
-    () => oneOf("workload", chosen === undefined ? chosen : String(chosen), Object.keys(CATALOG)),
-  );
+  const name = await within(place, () => workloadName(chosen, Object.keys(keys)));
   const { view } = await CATALOG[name].load();
   const schema = jsonSchemaOf(view.workload.schema);
   if (file !== undefined) resolvePaths(keys, schema, dirname(file));

@@ -58,6 +58,7 @@ Deno.test("--set overrides keys, and its paths stay relative to the user", async
     InputError,
     '--set: games: expected a number, found "two"',
   );
+  await assertRejects(() => load(SAMPLE, [`${"a.".repeat(30_000)}b=1`]), InputError, "16 parts");
   await assertRejects(() => load(SAMPLE, ["games"]), InputError, "key=value");
   await assertRejects(() => load(SAMPLE, ["__proto__.games=1"]), InputError, "__proto__");
 });
@@ -77,10 +78,22 @@ Deno.test("an error names the file, the key and what was expected", async () => 
       [`${SAMPLE}evaluator = “rollout”`, "line 6: not valid TOML"],
       ['workload = "self-play"', "workload must be one of selfplay"],
       ["", "workload must be one of"],
+      ["[workload]", "workload must be one of"],
+      ['Worklod = "ntt"', 'Worklod: unknown key; did you mean "workload"?'],
       [`a = ${"[".repeat(100_000)}`, ""],
       ["#".repeat(2 << 20), "the file has 2097152 bytes; the limit is 1048576"],
     ]
   ) await assertRejects(() => load(text), InputError, `job.toml: ${message}`);
+});
+
+Deno.test("TOML that was pasted from a page gets the cure", async () => {
+  for (
+    const [text, cure] of [
+      [`\`\`\`toml\n${SAMPLE}\`\`\``, "remove the Markdown fence"],
+      ['workload =\u00a0"ntt"', "only plain spaces are allowed"],
+      ["workload = “ntt”", "use straight quotes"],
+    ]
+  ) await assertRejects(() => load(text), InputError, cure);
 });
 
 Deno.test("mutated workload files are read or refused", async () => {
