@@ -33,12 +33,17 @@ function rowsOf({ benches }: Report): string[][] {
   });
 }
 
-async function runBenchmarks(file: string): Promise<{ report: Report; success: boolean }> {
+/** A file that fails sets the exit status, and costs only its own rows. */
+async function runBenchmarks(file: string): Promise<Report[]> {
   tell(`running ${file}`);
   const args = ["task", "--quiet", "bench", "--json", file];
   const { stdout, success } = await new Deno.Command(Deno.execPath(), { args, stderr: "inherit" })
     .output();
-  return { report: JSON.parse(new TextDecoder().decode(stdout)), success };
+  if (!success) {
+    tell(`error: ${file} failed; "deno task bench ${file}" shows why`);
+    Deno.exitCode = 1;
+  }
+  return stdout.length > 0 ? [JSON.parse(new TextDecoder().decode(stdout))] : [];
 }
 
 if (Deno.args.includes("--help")) {
@@ -51,10 +56,9 @@ const everyFile = [...Deno.readDirSync("bench")].map(({ name }) => `bench/${name
   .filter((path) => path.endsWith("_bench.ts")).sort();
 const reports: Report[] = [];
 for (const file of Deno.args.length > 0 ? Deno.args : everyFile) {
-  const { report, success } = await runBenchmarks(file);
-  reports.push(report);
-  if (!success) Deno.exitCode = 1;
+  reports.push(...await runBenchmarks(file));
 }
+if (reports.length === 0) Deno.exit(1);
 const [{ cpu, runtime }] = reports;
 print(
   `Adapter: ${gpu.adapter.name}. Host: ${navigator.hardwareConcurrency} cores of ${cpu}, ${runtime}.\n`,
