@@ -3,7 +3,7 @@
 // all four of ours have, so equal points, opposite points and infinity take no branch.
 //
 // Products run as turns of a loop because every call is inlined, and compile time follows code size.
-// group_shader.ts can unroll those loops.
+// msm_kernels.ts says when they are unrolled.
 //
 // Bounds, in units of p, given R > 1200 p. A product is at most 1/2 + Σ|a·b| / 1200.
 //   G1, where |3b| ≤ 12: with coordinates up to 1, first products are below 0.51. Then xy, yz and
