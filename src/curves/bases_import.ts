@@ -2,6 +2,7 @@
 import importCode from "../../shaders/curves/bases_import.wgsl" with { type: "text" };
 import multiplesCode from "../../shaders/curves/bases_multiples.wgsl" with { type: "text" };
 import { defineStruct } from "../gpu/struct.ts";
+import { slicesOf } from "../io/slices.ts";
 import type { Recorder } from "../runtime/recorder.ts";
 import type { Region } from "../runtime/region.ts";
 import { encodeIntegers } from "./bytes.ts";
@@ -82,9 +83,8 @@ export async function recordMultiples(
   const exponent = recorder.allocate(encodeIntegers([fq.modulus - 2n], fq.bytes));
   const shift = { copies: layout.copies, stride, doublings: layout.windows * layout.windowBits };
   const most = Math.floor(additionsPerSubmission(group) / ADDITIONS_PER_BASE);
-  for (let done = 0; done < count; done += most) {
-    const part = { first: first + done, count: Math.min(most, count - done) };
-    const job = recorder.uniform(Multiples.pack({ ...part, ...shift }));
+  for (const part of slicesOf(count, most)) {
+    const job = recorder.uniform(Multiples.pack({ ...part, first: first + part.first, ...shift }));
     recorder.split();
     recorder.dispatch(kernel, { job, exponent, points, finite }, Math.ceil(part.count / WORKGROUP));
   }

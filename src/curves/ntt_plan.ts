@@ -3,6 +3,7 @@ import scaleCode from "../../shaders/curves/ntt_scale.wgsl" with { type: "text" 
 import { InputError, UsageError } from "../gpu/errors.ts";
 import type { Kernel } from "../gpu/kernel.ts";
 import { defineStruct } from "../gpu/struct.ts";
+import { slicesOf } from "../io/slices.ts";
 import type { Recorder } from "../runtime/recorder.ts";
 import type { Region } from "../runtime/region.ts";
 import { encodeIntegers, SCALAR_BYTES } from "./bytes.ts";
@@ -88,9 +89,8 @@ export class NttPlan {
     }
     const most = Math.min(values.size, MAX_NTT_SIZE * SCALAR_BYTES);
     if ((this.#scratch?.size ?? 0) < most) this.#scratch = recorder.allocate(most);
-    for (let at = 0; at < values.size; at += most) {
-      const part = values.slice(at, Math.min(most, values.size - at));
-      this.#recordPart(recorder, part, this.#scratch!.slice(0, part.size));
+    for (const { first, count } of slicesOf(values.size, most)) {
+      this.#recordPart(recorder, values.slice(first, count), this.#scratch!.slice(0, count));
     }
   }
 

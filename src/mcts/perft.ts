@@ -1,6 +1,7 @@
 import code from "../../shaders/mcts/perft.wgsl" with { type: "text" };
 import { requireInteger } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
+import { slicesOf } from "../io/slices.ts";
 import { Graph } from "../runtime/graph.ts";
 import type { Region } from "../runtime/region.ts";
 import { Stream } from "../runtime/stream.ts";
@@ -58,9 +59,9 @@ export async function perft(gpu: Gpu, game: Game, options: PerftOptions): Promis
     if (level === levels.length) return positions;
     const { graph, sliceSize } = levels[level];
     let leaves = 0;
-    for (let first = 0; first < positions; first += sliceSize) {
+    for (const { first, count } of slicesOf(positions, sliceSize)) {
       signal?.throwIfAborted();
-      const slice = Uint32Array.of(first, Math.min(sliceSize, positions - first));
+      const slice = Uint32Array.of(first, count);
       const { ports } = graph;
       const batch = {
         inputs: [[ports.slice, slice] as const],

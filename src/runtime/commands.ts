@@ -1,4 +1,5 @@
 /** Turns recorded steps into commands that hold only raw WebGPU objects, and encodes those. */
+import { slicesOf } from "../io/slices.ts";
 import type { Step } from "./recorder.ts";
 import { Region } from "./region.ts";
 
@@ -51,11 +52,10 @@ function transfer(from: Place, to: Place, size: number): Command {
 function copyCommands(source: Region, destination: Region, transit: Place): Command[] {
   if (source.source !== destination.source) return [transfer(source, destination, source.size)];
   const pieces: Command[][] = [];
-  for (let done = 0; done < source.size; done += MAX_TRANSIT_BYTES) {
-    const size = Math.min(source.size - done, MAX_TRANSIT_BYTES);
+  for (const { first, count } of slicesOf(source.size, MAX_TRANSIT_BYTES)) {
     pieces.push([
-      transfer(source.slice(done), transit, size),
-      transfer(transit, destination.slice(done), size),
+      transfer(source.slice(first), transit, count),
+      transfer(transit, destination.slice(first), count),
     ]);
   }
   // As in memmove, an upward copy starts at the top in case the ranges overlap.
