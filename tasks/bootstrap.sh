@@ -32,50 +32,77 @@ find_deno() {
   export PATH=$folder:$PATH
 }
 
-# usage: install_packages WHAT ADVICE PACKAGE...
+# usage: install_packages WHAT PACKAGE...
+# Says why and fails where it may not install them, or cannot.
 install_packages() {
-  local what=$1 advice=$2 sudo=()
-  shift 2
-  has apt-get && [ -e /etc/debian_version ] || fail "found no $what; $advice"
+  local what=$1 sudo=()
+  shift
+  if ! has apt-get; then
+    say "found no $what, and can install only with apt-get"
+    return 1
+  fi
   if [ "$(id -u)" != 0 ]; then
-    has sudo || fail "found no $what; as root, run: apt-get install $*"
-    sudo=(sudo)
+    # With nobody there to type a password, sudo must not ask for one.
+    if [ -t 2 ]; then sudo=(sudo); else sudo=(sudo -n); fi
+    if ! has sudo || ! "${sudo[@]}" true 2>/dev/null </dev/null; then
+      say "found no $what and may not install; as root, run: apt-get install $*"
+      return 1
+    fi
   fi
   say "found no $what; installing $*"
   local apt=(${sudo[@]+"${sudo[@]}"} env DEBIAN_FRONTEND=noninteractive apt-get -qq -y)
-  "${apt[@]}" update >&2 </dev/null
-  "${apt[@]}" install --no-install-recommends "$@" >/dev/null </dev/null
+  # One unreachable source fails the update, though the others may have the packages.
+  "${apt[@]}" update >&2 </dev/null || true
+  "${apt[@]}" install --no-install-recommends "$@" >/dev/null </dev/null && return
+  say "the installation failed; as root, try: apt-get install $*"
+  return 1
 }
 
+# usage: has_adapter [BACKEND]
+# An adapter's name does not tell Vulkan from OpenGL, so Deno is asked for one back end.
 has_adapter() {
-  deno eval --no-config 'Deno.exit(await navigator.gpu.requestAdapter() ? 0 : 1)' >/dev/null 2>&1 </dev/null
+  env ${1:+"DENO_WEBGPU_BACKEND=$1"} deno eval --no-config \
+    'Deno.exit(await navigator.gpu.requestAdapter() ? 0 : 1)' >/dev/null 2>&1 </dev/null
 }
 
-# Probing takes a moment, so success is remembered for as long as the Vulkan drivers stay the same.
+find_vulkan() {
+  has_adapter vulkan && return
+  install_packages "Vulkan driver" mesa-vulkan-drivers && has_adapter vulkan
+}
+
+circumstances() {
+  echo "$HOSTNAME" "$EUID" "${DENO_WEBGPU_BACKEND:-any}" /usr/share/vulkan/icd.d/*
+}
+
+# Probing takes a moment, so the outcome is remembered for as long as the circumstances last.
 find_adapter() {
-  local stamp=$tools/adapter drivers
-  drivers="$HOSTNAME $(echo /usr/share/vulkan/icd.d/*)"
-  [ -e "$stamp" ] && [ "$(<"$stamp")" = "$drivers" ] && return
-  if ! has_adapter; then
-    install_packages "WebGPU adapter" \
-      "install your GPU's Vulkan driver, or Mesa's software one (lavapipe)" mesa-vulkan-drivers
-    has_adapter || fail "there is still no WebGPU adapter; vulkaninfo may say why"
+  local stamp=$tools/adapter
+  [ -e "$stamp" ] && [ "$(<"$stamp")" = "$(circumstances)" ] && return
+  # Elsewhere the system brings its own driver, and a back end that the user chose stands.
+  if [ "$(uname -s)" != Linux ] || [ "${DENO_WEBGPU_BACKEND:-vulkan}" != vulkan ]; then
+    has_adapter || fail "found no WebGPU adapter; check your GPU's driver and DENO_WEBGPU_BACKEND"
+  elif ! find_vulkan; then
+    has_adapter ||
+      fail "found no WebGPU adapter; install your GPU's Vulkan driver, or Mesa's software one (lavapipe)"
+    say "going on with OpenGL"
   fi
-  { mkdir -p "$tools" && echo "$HOSTNAME $(echo /usr/share/vulkan/icd.d/*)" >"$stamp"; } 2>/dev/null || true
+  { mkdir -p "$tools" && circumstances >"$stamp"; } 2>/dev/null || true
 }
 
 find_test_tools() {
-  has node || install_packages Node "install Node 18 or later, which runs the peers" nodejs
-  has git || install_packages git "install it" git
-  has openssl || install_packages OpenSSL "install it" openssl
-  has redis-server || install_packages redis-server "install Redis 6.2 or later" redis-server
+  has node || install_packages Node nodejs || fail "the tests need Node 18 or later"
+  has git || install_packages git git || fail "the tests need git"
+  has openssl || install_packages OpenSSL openssl || fail "the tests need OpenSSL"
+  has redis-server || install_packages Redis redis-server || fail "the tests need Redis 6.2 or later"
   [ -n "${CHROMIUM:-}" ] || has chromium || has chromium-browser || has google-chrome ||
-    install_packages Chromium "install it, or name a build of Chrome in CHROMIUM" chromium
+    install_packages Chromium chromium || fail "install Chromium, or name a build of Chrome in CHROMIUM"
+  [ "$(uname -s)" != Linux ] || has_adapter gl ||
+    install_packages "OpenGL driver" libegl1 libgl1-mesa-dri || say "the tests on OpenGL will fail"
 }
 
 if [ $# = 0 ] || [ "$1" = --help ] || [ "$1" = -h ]; then
   echo "Usage: tasks/bootstrap.sh TASK [ARGS...]"
-  echo "Installs Deno and a WebGPU adapter if they are missing, and runs the task."
+  echo "Installs Deno and a Vulkan driver if they are missing, and runs the task."
   echo "Tasks: $(sed -n 's/^    "\(.*\)": {$/\1/p' "$root/deno.json" | grep -vx rules | xargs)"
   exit $(($# == 0 ? 2 : 0))
 fi
