@@ -3,8 +3,8 @@
 #include "Sort"
 #include "msm_bins.wgsl"
 
-// Spaced so that each can be bound alone.
-struct SpacedLaunch { @size(256) launch: Launch }
+// Spaced 256 bytes apart so that each can be bound alone.
+struct SpacedLaunch { launch: Launch, padding: array<u32, 56> }
 
 var<uniform> sort: Sort;
 var<storage, read_write> bins: Bins;

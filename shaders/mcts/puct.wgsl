@@ -24,7 +24,8 @@ fn choose(parent: Visit, first_child: u32, bundle: u32, rng: ptr<function, u32>)
   let exploration = settings.exploration * sqrt(total);
   let first_play = 1.0 - parent.mean - settings.first_play_reduction;
   // Lanes in lockstep read the same counts and would all take one path. Each knows from its ticket
-  // how many are ahead of it, and guesses at random where those have gone.
+  // how many are ahead of it, and guesses at random where those have gone. When the whole wave is in
+  // lockstep the counts are not read at all, so the order in which lanes really run does not matter.
   let unseen = 2.0 * f32(min(ahead, settings.lockstep_lanes * bundle)) / total;
 
   var best = Visit();
@@ -39,7 +40,7 @@ fn choose(parent: Visit, first_child: u32, bundle: u32, rng: ptr<function, u32>)
     let sum = f32(node_get(child, SCORE)) / f32(WIN) + first_play;
     let prior = prior_in(sibling);
     let done = f32(i32(visits));
-    let seen = f32(i32(flags & IN_FLIGHT_MASK));
+    let seen = select(f32(i32(flags & IN_FLIGHT_MASK)), 0.0, WHOLE_WAVE_IN_LOCKSTEP);
     let in_flight = seen + unseen * (done + prior * f32(ahead + 1u)) * random_fraction(rng);
     let proven = is_proven(flags);
     let mean = select(sum / (1.0 + done + settings.virtual_loss * in_flight), 0.5, proven);

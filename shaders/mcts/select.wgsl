@@ -7,8 +7,6 @@
 
 // A bundle stays together while it is at most this share of a node's visits.
 const BUNDLE_SHARE = 64u;
-// With bundles of up to 8, this keeps a lane under llvmpipe's 65,535 loop turns.
-const MAX_CHILDREN_READ = 6000u;
 
 struct Walk {
   at: Visit,

@@ -3,6 +3,8 @@
 // The scale 1/√d is already in the queries, and masked tokens are not among the keys.
 #include "pass.wgsl"
 #include "QueryTile"
+#include "queries_block"
+#include "keys_values_block"
 
 var<storage, read> tiles: array<QueryTile>;
 var queries: texture_storage_2d<rgba32float, read>;
@@ -36,8 +38,8 @@ fn main(invocation: Invocation) {
     var scores = mat4x4f();
     var x = head;
     loop {
-      let keys = load_block(keys_values, x, key_rows);
-      scores += transpose(load_block(queries, x, query_rows)) * keys;
+      let keys = keys_values_block(x, key_rows);
+      scores += transpose(queries_block(x, query_rows)) * keys;
       continuing {
         x++;
         break if x == head + HEAD_TEXELS;
@@ -55,7 +57,7 @@ fn main(invocation: Invocation) {
     peak = raised;
     total = total * fade + shares * vec4f(1.0);
     for (var i = 0u; i < CHUNK; i++) { // unrollable
-      let values = load_block(keys_values, TEXELS + chunk + i, key_rows);
+      let values = keys_values_block(TEXELS + chunk + i, key_rows);
       sums[i] = scale_each_query(sums[i], fade) + shares * transpose(values);
     }
     continuing {

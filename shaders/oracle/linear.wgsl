@@ -1,6 +1,8 @@
 // output = input × weights + bias, with an optional ReLU. An invocation keeps a tile of
 // ROW_BLOCKS × COLUMN_BLOCKS blocks of 4 × 4 sums in registers. Matrices are padded to whole tiles.
 #include "pass.wgsl"
+#include "input_block"
+#include "weights_block"
 
 var<uniform> rectify: u32;
 var input: texture_storage_2d<rgba32float, read>;
@@ -23,10 +25,10 @@ fn main(invocation: Invocation) {
   loop {
     var inputs: array<mat4x4f, ROW_BLOCKS>;
     for (var i = 0u; i < ROW_BLOCKS; i++) { // unrollable
-      inputs[i] = load_block(input, k, top + 4u * i + FOUR);
+      inputs[i] = input_block(k, top + 4u * i + FOUR);
     }
     for (var j = 0u; j < COLUMN_BLOCKS; j++) { // unrollable
-      let block = load_block(weights, left + j * across, 4u * k + FOUR);
+      let block = weights_block(left + j * across, 4u * k + FOUR);
       for (var i = 0u; i < ROW_BLOCKS; i++) { // unrollable
         sums[j][i] += block * inputs[i];
       }

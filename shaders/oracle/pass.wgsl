@@ -6,16 +6,6 @@ var<uniform> extent: Extent;
 
 const FOUR = vec4u(0u, 1u, 2u, 3u);
 
-// Texel `x` of four rows, as the columns of a block.
-fn load_block(matrix: texture_storage_2d<rgba32float, read>, x: u32, rows: vec4u) -> mat4x4f {
-  return mat4x4f(
-    textureLoad(matrix, vec2u(x, rows.x)),
-    textureLoad(matrix, vec2u(x, rows.y)),
-    textureLoad(matrix, vec2u(x, rows.z)),
-    textureLoad(matrix, vec2u(x, rows.w)),
-  );
-}
-
 struct Invocation {
   @builtin(workgroup_id) group: vec3u,
   @builtin(num_workgroups) groups: vec3u,

@@ -31,7 +31,7 @@ struct Walk {
 var<storage, read_write> walks: array<Walk>;
 var<private> walk: Walk;
 
-// With TURNS of at most 64, a lane's loops stay far below llvmpipe's limit of 65,535 iterations.
+// With TURNS of at most 128, a lane's loops stay far below llvmpipe's limit of 65,535 iterations.
 const STEPS_BETWEEN_REFILLS = 32u;
 const RANKED_EMPTIES = 7u;
 const UNRANKED = 0xffffffffu;

@@ -8,7 +8,7 @@ import type { Region } from "../runtime/region.ts";
 import { encodeIntegers } from "./bytes.ts";
 import type { Coordinate, Group } from "./curve.ts";
 import { groupShader } from "./group_shader.ts";
-import { additionsPerSubmission, MAX_COPIES, type MsmLayout, WORKGROUP } from "./msm_layout.ts";
+import { additionsPerSubmission, MAX_COPIES, type MsmLayout } from "./msm_layout.ts";
 import { coordinateFrom, partsOf } from "./points.ts";
 
 /** How coordinates are written: as they are, or times 2^(8·bytes) as in a zkey. */
@@ -64,7 +64,9 @@ export async function recordImport(
 ): Promise<void> {
   const includes = [groupShader(group), Import.shader];
   const shader = { name: "bases_import.wgsl", code: importCode, includes };
-  const kernel = await recorder.gpu.compile(shader, { constants: { WORKGROUP } });
+  const WORKGROUP = recorder.gpu.profile.msm.workgroupSize;
+  const label = `${group.title}: import`;
+  const kernel = await recorder.gpu.compile(shader, { label, constants: { WORKGROUP } });
   const job = recorder.uniform(Import.pack({ origin, first, count }));
   const factors = recorder.allocate(importFactors(group, form));
   recorder.dispatch(kernel, { job, factors, points, finite, fault }, Math.ceil(count / WORKGROUP));
@@ -78,11 +80,15 @@ export async function recordMultiples(
   const { fq } = group;
   const includes = [groupShader(group), Multiples.shader];
   const shader = { name: "bases_multiples.wgsl", code: multiplesCode, includes };
+  const WORKGROUP = recorder.gpu.profile.msm.workgroupSize;
   const constants = { WORKGROUP, MAX_COPIES, FQ_BITS: fq.bits };
-  const kernel = await recorder.gpu.compile(shader, { constants });
+  const kernel = await recorder.gpu.compile(shader, {
+    label: `${group.title}: multiples`,
+    constants,
+  });
   const exponent = recorder.allocate(encodeIntegers([fq.modulus - 2n], fq.bytes));
   const shift = { copies: layout.copies, stride, doublings: layout.windows * layout.windowBits };
-  const most = Math.floor(additionsPerSubmission(group) / ADDITIONS_PER_BASE);
+  const most = Math.floor(additionsPerSubmission(recorder.gpu, group) / ADDITIONS_PER_BASE);
   for (const part of slicesOf(count, most)) {
     const job = recorder.uniform(Multiples.pack({ ...part, first: first + part.first, ...shift }));
     recorder.split();

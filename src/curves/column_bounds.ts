@@ -2,7 +2,7 @@
  * The bounds that make the products of field_product.ts exact.
  *
  * A column S of a product is a sum of products of w-bit limbs, about 50 bits wide. Kernels add it up
- * twice: in i32, which wraps and so gives S mod 2^32, and in f32, which gives an estimate. The two
+ * twice: in u32, which wraps and so gives S mod 2^32, and in f32, which gives an estimate. The two
  * determine S whenever the estimate is within 2^31 of it. This file proves that it is, assuming only
  * what WGSL promises: each f32 operation is off by less than an ulp, in either direction, and a
  * compiler may fuse operations and add terms in any order.

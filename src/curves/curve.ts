@@ -22,6 +22,8 @@ export type Point = WeierstrassPoint<Coordinate>;
 
 export interface Group {
   readonly name: GroupName;
+  /** Its curve and its name, as in "bn254 G2". */
+  readonly title: string;
   readonly fq: Field;
   readonly fr: Field;
   /** How many elements of Fq make a coordinate. */
@@ -52,12 +54,15 @@ function defineCurve(
   const [P1, P2] = [G1.Point, G2.Point] as Group["Point"][];
   const fr = defineField(P1.Fn.ORDER, 11, 24);
   const b3 = [3 * Number(P1.CURVE().b)];
+  const over = (degree: 1 | 2): Omit<Group, "name" | "Point" | "scale" | "b3"> => (
+    { title: `${name} G${degree}`, fq, fr, degree, pointBytes: 2 * degree * fq.bytes }
+  );
   return {
     name,
     fq,
     fr,
-    g1: { name: "g1", fq, fr, degree: 1, pointBytes: 2 * fq.bytes, Point: P1, scale: [1n], b3 },
-    g2: { name: "g2", fq, fr, degree: 2, pointBytes: 4 * fq.bytes, Point: P2, ...twist },
+    g1: { name: "g1", ...over(1), Point: P1, scale: [1n], b3 },
+    g2: { name: "g2", ...over(2), Point: P2, ...twist },
   };
 }
 

@@ -1,9 +1,12 @@
 /**
  * Generates Montgomery products.
  *
- * WGSL has no wide multiplication, so exact i32 columns would allow only 13-bit limbs. Estimating the
+ * WGSL has no wide multiplication, so exact 32-bit columns would allow only 13-bit limbs. Estimating the
  * high part of each column in f32 (see column_bounds.ts) allows 24, for under a third as many limb
  * products, each done once by the integer unit and once by the float unit.
+ *
+ * Whatever may wrap is a u32, because Metal leaves signed overflow undefined. A value is signed only
+ * to be shifted right or converted to a float.
  */
 import { invert } from "../deps/noble.ts";
 import { carriedBounds, estimableRuns } from "./column_bounds.ts";
@@ -77,40 +80,43 @@ export function productFunction(
   for (const pair of range(pairs)) {
     const [a, b] = [`a${pair}`, `b${pair}`];
     for (const i of range(limbs)) {
-      lines.push(`let ${a}_${i} = ${a}.l${i}; let ${b}_${i} = ${b}.l${i};`);
+      lines.push(`let ${a}_${i} = u32(${a}.l${i}); let ${b}_${i} = u32(${b}.l${i});`);
     }
     columns.forEach((runs, k) => addExact(k, from(pair, runs.flat())));
     for (const i of range(limbs)) {
       lines.push(
-        `let x${pair}_${i} = f32(${a}_${i}) * ${2 ** -w}f; let y${pair}_${i} = f32(${b}_${i});`,
+        `let x${pair}_${i} = f32(${a}.l${i}) * ${2 ** -w}f; let y${pair}_${i} = f32(${b}.l${i});`,
       );
     }
     columns.forEach((_, k) => addEstimates(k, pair));
   }
 
   limbsOf(field, modulus).forEach((limb, j) => {
-    lines.push(`let p${j} = ${limb}; let q${j} = ${limb / 2 ** w}f;`);
+    lines.push(`let p${j} = ${limb >>> 0}u; let q${j} = ${limb / 2 ** w}f;`);
   });
   const unit = 1n << BigInt(w);
   // Shifted to the top of the word, so that one arithmetic shift leaves a balanced digit.
-  const negativeInverse = Number(unit - invert(modulus, unit)) << 32 - w;
+  const negativeInverse = Number(unit - invert(modulus, unit)) << 32 - w >>> 0;
   columns.forEach((runs, k) => {
     const terms = from(pairs, runs.flat());
     // A low column becomes a multiple of 2^w. A high one is rounded to the nearest multiple.
-    const last = k < limbs ? terms.pop()!.exact : 2 ** (w - 1);
+    const last = k < limbs ? terms.pop()!.exact : `${2 ** (w - 1)}u`;
     const sum = addExact(k, terms);
     lines.push(`let s${k} = ${sum}${k > 0 ? ` + c${k - 1}` : ""};`);
     if (k < limbs) {
-      lines.push(`let m${k} = (s${k} * ${negativeInverse}) >> ${32 - w}; let n${k} = f32(m${k});`);
+      lines.push(
+        `let d${k} = i32(s${k} * ${negativeInverse}u) >> ${32 - w};`,
+        `let m${k} = u32(d${k}); let n${k} = f32(d${k});`,
+      );
     }
     const estimates = addEstimates(k, pairs).map((estimate) => `i32(${estimate})`);
     lines.push(
-      `let h${k} = ${estimates.join(" + ")};`,
-      `let c${k} = h${k} + ((s${k} + ${last} - (h${k} << ${w})) >> ${w});`,
+      `let h${k} = u32(${estimates.join(" + ")});`,
+      `let c${k} = h${k} + u32(i32(s${k} + ${last} - (h${k} << ${w})) >> ${w});`,
     );
   });
   const parameters = range(pairs).map((pair) => `a${pair}: ${type}, b${pair}: ${type}`);
-  const result = range(limbs - 1).map((i) => `s${limbs + i} - (c${limbs + i} << ${w})`);
-  lines.push(`return ${type}(${result.join(", ")}, c${2 * limbs - 2});`);
+  const result = range(limbs - 1).map((i) => `i32(s${limbs + i} - (c${limbs + i} << ${w}))`);
+  lines.push(`return ${type}(${result.join(", ")}, i32(c${2 * limbs - 2}));`);
   return `fn ${name}(${parameters.join(", ")}) -> ${type} {\n  ${lines.join("\n  ")}\n}`;
 }

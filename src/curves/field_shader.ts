@@ -27,7 +27,7 @@ function linearFunctions(field: Field, type: TypeName): string {
     `${type}(${range(limbs).map(limb).join(", ")})`;
   const carries = range(limbs - 1).map((i) => `let c${i} = (a.l${i} + ${2 ** (w - 1)}) >> ${w};`);
   const carried = (i: number): string =>
-    `a.l${i}${i < limbs - 1 ? ` - (c${i} << ${w})` : ""}${i > 0 ? ` + c${i - 1}` : ""}`;
+    `a.l${i}${i < limbs - 1 ? ` - c${i} * ${2 ** w}` : ""}${i > 0 ? ` + c${i - 1}` : ""}`;
   return `
 struct ${type} { ${range(limbs).map((i) => `l${i}: i32`).join(", ")} }
 fn ${prefix}_add(a: ${type}, b: ${type}) -> ${type} { return ${each((i) => `a.l${i} + b.l${i}`)}; }

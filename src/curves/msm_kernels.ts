@@ -12,7 +12,7 @@ import { defineStruct } from "../gpu/struct.ts";
 import { CURVES, type Group } from "./curve.ts";
 import { fieldShaders } from "./field_shader.ts";
 import { groupShader } from "./group_shader.ts";
-import { MAX_RUN, MERGE_LEVELS, WORKGROUP } from "./msm_layout.ts";
+import { MAX_RUN, MERGE_LEVELS } from "./msm_layout.ts";
 import { FAN_IN } from "./msm_reduction.ts";
 
 /** The parameters of the sorting stages. `placing` is 0 while they count, and 1 while they place. */
@@ -45,8 +45,8 @@ export type MsmKernels = Record<Stage, Kernel>;
  * Sizes and windows are parameters, so each group compiles once. Only the last two kernels are heavy.
  *
  * llvmpipe moves every operand of a loop over products through masked stores, an eighth of the time
- * of an addition. For `longLived` work, the loops of the smallest group are therefore unrolled, at
- * three times the compile time. In the other groups it would gain less and take over ten seconds.
+ * of an addition. For `longLived` work, the loops of the smallest group can therefore be unrolled,
+ * at three times the compile time. In the other groups it would gain less and take over ten seconds.
  */
 export async function compileMsm(gpu: Gpu, group: Group, longLived: boolean): Promise<MsmKernels> {
   const shared = [
@@ -56,12 +56,13 @@ export async function compileMsm(gpu: Gpu, group: Group, longLived: boolean): Pr
     Launch.shader,
     ...fieldShaders(group.fr, "Fr"),
   ];
-  const constants = { WORKGROUP, MAX_RUN, MERGE_LEVELS, FAN_IN };
+  const constants = { WORKGROUP: gpu.profile.msm.workgroupSize, MAX_RUN, MERGE_LEVELS, FAN_IN };
   const compile = (stage: string, code: string, unrolled = false): Promise<Kernel> => {
     const includes = [...shared, groupShader(group, { unrolled })];
-    return gpu.compile({ name: `msm_${stage}.wgsl`, code, includes }, { constants });
+    const label = `${group.title}: ${stage}${unrolled ? ", unrolled" : ""}`;
+    return gpu.compile({ name: `msm_${stage}.wgsl`, code, includes }, { label, constants });
   };
-  const unrolled = longLived && gpu.adapter.software && group === CURVES.bn254.g1;
+  const unrolled = longLived && gpu.profile.msm.unroll && group === CURVES.bn254.g1;
   return {
     digits: await compile("digits", digitsCode),
     sort: await compile("sort", sortCode),

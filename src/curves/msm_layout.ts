@@ -3,7 +3,6 @@ import type { Gpu } from "../gpu/gpu.ts";
 import type { Group } from "./curve.ts";
 import { FAN_IN, planReduction, type Reduction } from "./msm_reduction.ts";
 
-export const WORKGROUP = 64;
 /** The most entries that one invocation accumulates. */
 export const MAX_RUN = 64;
 /** Enough for a whole slice in one bucket: MAX_RUN · FAN_IN^4 is 2^22. */
@@ -36,9 +35,9 @@ export interface MsmLayout {
   readonly runsPerLaunch: number;
 }
 
-/** How many additions make a submission: under a second's worth even on a software adapter. */
-export function additionsPerSubmission({ fq, degree }: Group): number {
-  return 2 ** 22 / (fq.limbs / 11) ** 2 / (degree === 1 ? 1 : 3);
+/** How many of the group's additions make a submission. */
+export function additionsPerSubmission({ profile }: Gpu, { fq, degree }: Group): number {
+  return profile.msm.additionsPerSubmission / (fq.limbs / 11) ** 2 / (degree === 1 ? 1 : 3);
 }
 
 /** The largest slice whose bases fit a binding. Half of one leaves room for a wide window's slots. */
@@ -65,9 +64,9 @@ function digitsOf({ fr }: Group, windowBits: number): number {
 
 function layoutWith(
   group: Group,
-  points: number,
-  { windowBits, maxCopies }: { windowBits: number; maxCopies: number },
-): MsmLayout {
+  { points, maxCopies }: { points: number; maxCopies: number },
+  windowBits: number,
+): Omit<MsmLayout, "runsPerLaunch"> {
   const digits = digitsOf(group, windowBits);
   const windows = Math.ceil(digits / maxCopies);
   const copies = Math.ceil(digits / windows);
@@ -91,7 +90,6 @@ function layoutWith(
     runs,
     tasks: runs + merges,
     mergeLevels,
-    runsPerLaunch: Math.floor(additionsPerSubmission(group) / MAX_RUN),
   };
 }
 
@@ -101,9 +99,8 @@ export function chooseLayout(
   group: Group,
   { points, maxCopies }: { points: number; maxCopies: number },
 ): MsmLayout {
-  // A bucket costs two full additions and saves a mixed one. Folds have few invocations, which
-  // idles a GPU's lanes but not a CPU's. The first figure is measured and the second a guess.
-  const additionsPerBucket = gpu.adapter.software ? 2 : 4;
+  const { additionsPerBucket } = gpu.profile.msm;
+  const runsPerLaunch = Math.floor(additionsPerSubmission(gpu, group) / MAX_RUN);
   const additions = (bits: number): number => {
     const digits = digitsOf(group, bits);
     return digits * points + additionsPerBucket * Math.ceil(digits / maxCopies) * 2 ** (bits - 1);
@@ -113,7 +110,7 @@ export function chooseLayout(
     if (additions(wider) < additions(windowBits)) windowBits = wider;
   }
   for (;; windowBits--) {
-    const layout = layoutWith(group, points, { windowBits, maxCopies });
-    if (layout.slots * slotBytes(group) <= BINDING_BYTES) return layout;
+    const layout = layoutWith(group, { points, maxCopies }, windowBits);
+    if (layout.slots * slotBytes(group) <= BINDING_BYTES) return { ...layout, runsPerLaunch };
   }
 }

@@ -7,7 +7,7 @@ import type { Slice } from "./bases_import.ts";
 import { decodeIntegers, SCALAR_BYTES } from "./bytes.ts";
 import type { Group, Point } from "./curve.ts";
 import { compileMsm, Launch, type MsmKernels, Sort } from "./msm_kernels.ts";
-import { chooseLayout, MERGE_LEVELS, type MsmLayout, slotBytes, WORKGROUP } from "./msm_layout.ts";
+import { chooseLayout, MERGE_LEVELS, type MsmLayout, slotBytes } from "./msm_layout.ts";
 import { carveScratch, type Scratch, scratchBytes } from "./msm_scratch.ts";
 import { coordinateFrom } from "./points.ts";
 
@@ -28,8 +28,8 @@ interface Pass {
   readonly slice: Slice;
 }
 
-function workgroupsFor(invocations: number): number {
-  return Math.ceil(invocations / WORKGROUP);
+function workgroupsFor({ gpu }: Recorder, invocations: number): number {
+  return Math.ceil(invocations / gpu.profile.msm.workgroupSize);
 }
 
 /** Sorts the digits into buckets, and the buckets into tasks. */
@@ -48,11 +48,11 @@ function recordSort({ recorder, kernels, layout, scratch, slice }: Pass, scalars
   });
   recorder.clear(scratch.counters);
   recorder.clear(scratch.keys);
-  recorder.dispatch(kernels.digits, counting, workgroupsFor(slice.count));
+  recorder.dispatch(kernels.digits, counting, workgroupsFor(recorder, slice.count));
   recorder.dispatch(kernels.sort, counting, { indirect: scratch.grid });
-  recorder.dispatch(kernels.plan, counting, workgroupsFor(layout.firstSpill));
+  recorder.dispatch(kernels.plan, counting, workgroupsFor(recorder, layout.firstSpill));
   recorder.dispatch(kernels.schedule, counting, 1);
-  recorder.dispatch(kernels.plan, placing, workgroupsFor(layout.firstSpill));
+  recorder.dispatch(kernels.plan, placing, workgroupsFor(recorder, layout.firstSpill));
   recorder.dispatch(kernels.sort, placing, { indirect: scratch.grid });
 }
 
@@ -79,7 +79,11 @@ function recordReduction({ recorder, kernels, layout, scratch }: Pass): void {
     const launch = recorder.allocate(
       Launch.pack({ count, windows, window_slots: slots, doublings }),
     );
-    recorder.dispatch(kernels.fold, { ...scratch, tasks, launch }, workgroupsFor(count * windows));
+    recorder.dispatch(
+      kernels.fold,
+      { ...scratch, tasks, launch },
+      workgroupsFor(recorder, count * windows),
+    );
   };
   for (const level of levels) fold(level, windows, 0);
   fold([bitSums, windowBits, 1, total], windows, 1);

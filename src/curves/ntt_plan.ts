@@ -13,10 +13,6 @@ import { finalFactors, type NttPlanOptions, twiddleFactors } from "./ntt_factors
 /** As many elements as one binding holds under WebGPU's default limits. */
 export const MAX_NTT_SIZE = 1 << 22;
 
-const WORKGROUP = 128;
-/** A pass over this many elements gets a submission of its own. */
-const LONG_PASS = 1 << 19;
-
 /** More than a plan's uniforms and short tables take, unless it undoes a coset. */
 const TABLE_BYTES = 32 << 10;
 
@@ -33,6 +29,11 @@ const Scale = defineStruct("Scale", {
 export function requireNttSize(size: number): void {
   if (size >= 1 && size <= MAX_NTT_SIZE && 2 ** Math.round(Math.log2(size)) === size) return;
   throw new InputError(`size must be a power of two from 1 to ${MAX_NTT_SIZE}, found ${size}`);
+}
+
+/** The workgroups of a kernel that has an invocation for each of `count` elements. */
+export function workgroupsOver({ gpu }: Recorder, count: number): number {
+  return Math.ceil(count / gpu.profile.ntt.workgroupSize);
 }
 
 /** The device memory of one plan that records one transform at a time. */
@@ -63,7 +64,11 @@ export class NttPlan {
     requireNttSize(options.size);
     const includes = [fieldShader(options.curve.fr, "Fr"), Pass.shader, Scale.shader];
     const compile = (name: string, code: string, entry?: string): Promise<Kernel> =>
-      recorder.gpu.compile({ name, code, includes }, { entry, constants: { WORKGROUP } });
+      recorder.gpu.compile({ name, code, includes }, {
+        entry,
+        label: `${options.curve.name} Fr: NTT ${entry ?? "scale"}`,
+        constants: { WORKGROUP: recorder.gpu.profile.ntt.workgroupSize },
+      });
     const passes: [number, Kernel][] = [];
     const kernels = new Map<number, Kernel>();
     for (let left = options.size; left > 1;) {
@@ -102,8 +107,8 @@ export class NttPlan {
       const butterflies = count / radix;
       const step = recorder.uniform(Pass.pack({ size, span, butterflies }));
       const bindings = { step, twiddles: this.#twiddles, source, destination };
-      recorder.dispatch(kernel, bindings, Math.ceil(butterflies / WORKGROUP));
-      if (count >= LONG_PASS) recorder.split();
+      recorder.dispatch(kernel, bindings, workgroupsOver(recorder, butterflies));
+      if (count >= recorder.gpu.profile.ntt.elementsPerSubmission) recorder.split();
       [source, destination, span] = [destination, source, span * radix];
     }
     if (source !== values) recorder.copy(source, values);
@@ -113,7 +118,7 @@ export class NttPlan {
       recorder.dispatch(
         this.kernels.scale,
         { scale, factors, values },
-        Math.ceil(count / WORKGROUP),
+        workgroupsOver(recorder, count),
       );
     }
   }
@@ -133,7 +138,7 @@ export class NttPlan {
       const count = 2 ** stage;
       const places = { source: count / 2, source_shift: 1, destination: count };
       const scale = recorder.uniform(Scale.pack({ count, ...places, factor_mask: 1 }));
-      recorder.dispatch(kernels.scale, { scale, factors, values }, Math.ceil(count / WORKGROUP));
+      recorder.dispatch(kernels.scale, { scale, factors, values }, workgroupsOver(recorder, count));
     });
     return values;
   }

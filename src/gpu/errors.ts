@@ -22,6 +22,9 @@ export class NoAdapterError extends GpuError {}
 /** A shader does not compose or compile. The message names the original file and line. */
 export class ShaderError extends GpuError {}
 
+/** Kernels gave a wrong answer to a known question, so their results on this adapter are withheld. */
+export class SelfTestError extends GpuError {}
+
 /** The device is gone. Open a new one; nothing made from the old one works again. */
 export class DeviceLostError extends GpuError {}
 
@@ -37,4 +40,9 @@ export function requireInteger(name: string, value: number, [min, max]: [number,
 /** The message of anything that was thrown. */
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+/** What a WebGPU error says. Deno's internal errors say nothing. */
+export function reasonOf({ message }: { readonly message?: string }): string {
+  return message?.trim() || "the driver refused it and gave no reason";
 }

@@ -4,9 +4,13 @@ import {
   messageOf,
   NoAdapterError,
   OutOfMemoryError,
+  reasonOf,
 } from "./errors.ts";
+import type { Hazard } from "./hazards.ts";
 import { buildKernel, type Kernel, type KernelOptions } from "./kernel.ts";
-import { compose, type Shader } from "./shader.ts";
+import { passesProbe } from "./probe.ts";
+import { chooseProfile, type DeviceProfile, type ProfileOption } from "./profile.ts";
+import { compose, type ComposedShader, hazardsIn, type Shader } from "./shader.ts";
 
 /** What the work runs on. */
 export interface AdapterInfo {
@@ -20,6 +24,13 @@ export interface AdapterInfo {
 export interface GpuOptions {
   /** Which adapter to prefer when there are several. The default is `"high-performance"`. */
   readonly powerPreference?: GPUPowerPreference;
+  /** How to size the kernels. By default a software adapter gets `"software"`, and others `"hardware"`. */
+  readonly profile?: ProfileOption;
+  /**
+   * Refuses WGSL that any back end is known to mistranslate. By default only what this device
+   * mistranslates is refused.
+   */
+  readonly portable?: boolean;
 }
 
 const NO_ADAPTER = "no WebGPU adapter was found. Install your GPU's Vulkan, Metal or DirectX 12 " +
@@ -46,26 +57,39 @@ export class Gpu implements Disposable {
   readonly device: GPUDevice;
   /** The adapter behind it. */
   readonly adapter: AdapterInfo;
+  /** How the kernels are sized. */
+  readonly profile: DeviceProfile;
+  readonly #portable: boolean;
+  readonly #harmless = new Set<Hazard>();
   readonly #kernels = new Map<string, Promise<Kernel>>();
   #lost: DeviceLostError | undefined;
 
-  private constructor(device: GPUDevice, adapter: AdapterInfo) {
+  private constructor(
+    device: GPUDevice,
+    settings: Pick<Gpu, "adapter" | "profile">,
+    portable: boolean,
+  ) {
     this.device = device;
-    this.adapter = adapter;
+    this.adapter = settings.adapter;
+    this.profile = settings.profile;
+    this.#portable = portable;
     device.lost.then(({ message }) => {
       this.#lost ??= new DeviceLostError(`the GPU device was lost: ${message}`);
     });
   }
 
   /** Opens a device with WebGPU's default limits, except that buffers may be as large as it allows. */
-  static async open({ powerPreference = "high-performance" }: GpuOptions = {}): Promise<Gpu> {
+  static async open(options: GpuOptions = {}): Promise<Gpu> {
+    const { powerPreference = "high-performance", portable = false } = options;
     const adapter = await globalThis.navigator?.gpu?.requestAdapter({ powerPreference });
     if (!adapter) throw new NoAdapterError(NO_ADAPTER);
+    const info = describeAdapter(adapter);
+    const profile = chooseProfile(info, options.profile);
     const requiredLimits = { maxBufferSize: adapter.limits.maxBufferSize };
     const device = await adapter.requestDevice({ requiredLimits }).catch((cause: unknown) => {
       throw new GpuError(`the adapter gave no device: ${messageOf(cause)}`, { cause });
     });
-    return new Gpu(device, describeAdapter(adapter));
+    return new Gpu(device, { adapter: info, profile }, portable);
   }
 
   /** Whether the device has been lost or disposed of. */
@@ -74,17 +98,22 @@ export class Gpu implements Disposable {
   }
 
   /** Composes and compiles a shader. The same source and options are compiled once. */
-  async compile(shader: Shader, { entry, constants }: KernelOptions = {}): Promise<Kernel> {
+  async compile(shader: Shader, options: KernelOptions = {}): Promise<Kernel> {
+    const { entry, constants, label = entry ? `${shader.name} (${entry})` : shader.name } = options;
     const composed = compose(shader, constants);
     const key = `${entry}\n${composed.code}`;
-    const label = entry ? `${shader.name} (${entry})` : shader.name;
     let kernel = this.#kernels.get(key);
     if (!kernel) {
-      kernel = this.checked(label, () => buildKernel(this.device, composed, { label, entry }));
+      kernel = this.#build(composed, { label, entry });
       this.#kernels.set(key, kernel);
       kernel.catch(() => this.#kernels.delete(key));
     }
     return await kernel;
+  }
+
+  /** Every kernel that has been compiled on this device, oldest first. */
+  kernels(): Promise<Kernel[]> {
+    return Promise.all(this.#kernels.values());
   }
 
   /**
@@ -109,7 +138,7 @@ export class Gpu implements Disposable {
     if (fault || nativeFailure) await new Promise((resolve) => setTimeout(resolve));
     if (this.#lost) throw this.#lost;
     if (memory) throw new OutOfMemoryError(`${label}: the device is out of memory`);
-    if (fault) throw new GpuError(`${label}: ${fault.message.trim()}`);
+    if (fault) throw new GpuError(`${label}: ${reasonOf(fault)}`);
     if (outcome.status === "fulfilled") return outcome.value;
     const cause: unknown = outcome.reason;
     throw nativeFailure ? new GpuError(`${label}: ${messageOf(cause)}`, { cause }) : cause;
@@ -119,5 +148,15 @@ export class Gpu implements Disposable {
   [Symbol.dispose](): void {
     this.#lost ??= new DeviceLostError("the GPU device has been disposed of");
     this.device.destroy();
+  }
+
+  async #build(shader: ComposedShader, names: { label: string; entry?: string }): Promise<Kernel> {
+    for (const [hazard, refusal] of hazardsIn(shader)) {
+      const harmless = this.#harmless.has(hazard) ||
+        !this.#portable && await this.checked(names.label, () => passesProbe(this.device, hazard));
+      if (!harmless) throw refusal;
+      this.#harmless.add(hazard);
+    }
+    return await this.checked(names.label, () => buildKernel(this.device, shader, names));
   }
 }

@@ -1,10 +1,12 @@
-import { ShaderError } from "./errors.ts";
+import { reasonOf, ShaderError } from "./errors.ts";
 import type { ComposedShader, KernelBinding, ShaderConstants } from "./shader.ts";
 
 /** How to specialise a shader. */
 export interface KernelOptions {
   /** The entry point. It may be left out when the shader has only one. */
   readonly entry?: string;
+  /** What errors call the kernel. By default it is the shader's name and the entry point. */
+  readonly label?: string;
   /** Constants to declare at module scope. */
   readonly constants?: ShaderConstants;
 }
@@ -13,6 +15,10 @@ export interface KernelOptions {
 export interface Kernel {
   /** The shader's name and the entry point, as errors show them. */
   readonly label: string;
+  /** The WGSL that the device was given. */
+  readonly code: string;
+  /** The entry point. */
+  readonly entry: string;
   /** The raw pipeline. */
   readonly pipeline: GPUComputePipeline;
   /** The layout of group 0, the only group. */
@@ -29,7 +35,7 @@ async function requireCompiled(
   const { messages } = await module.getCompilationInfo();
   const error = messages.find(({ type }) => type === "error");
   if (!error) return;
-  throw new ShaderError(`${origins[error.lineNum - 1] ?? label}: ${error.message.trim()}`);
+  throw new ShaderError(`${origins[error.lineNum - 1] ?? label}: ${reasonOf(error)}`);
 }
 
 export async function buildKernel(
@@ -37,6 +43,8 @@ export async function buildKernel(
   shader: ComposedShader,
   { label, entry }: { label: string; entry?: string },
 ): Promise<Kernel> {
+  // Valid WGSL that the driver cannot compile is an internal error.
+  device.pushErrorScope("internal");
   device.pushErrorScope("validation");
   const module = device.createShaderModule({ label, code: shader.code });
   const layout = device.createBindGroupLayout({
@@ -54,10 +62,12 @@ export async function buildKernel(
     layout: device.createPipelineLayout({ bindGroupLayouts: [layout] }),
     compute: { module, entryPoint: entry },
   });
-  const error = await device.popErrorScope();
+  const error = (await Promise.all([device.popErrorScope(), device.popErrorScope()])).find(Boolean);
   if (error) {
     await requireCompiled(module, shader, label);
-    throw new ShaderError(`${label}: ${error.message.trim()}`);
+    throw new ShaderError(`${label}: ${reasonOf(error)}`);
   }
-  return { label, pipeline, layout, bindings: shader.bindings };
+  const { code, bindings } = shader;
+  entry ??= /@\s*compute\b[^]*?\bfn\s+([^\s(]+)/.exec(code)![1];
+  return { label, code, entry, pipeline, layout, bindings };
 }

@@ -5,9 +5,11 @@ export {
   KilnError,
   NoAdapterError,
   OutOfMemoryError,
+  SelfTestError,
   ShaderError,
   UsageError,
 } from "./errors.ts";
 export { type AdapterInfo, Gpu, type GpuOptions } from "./gpu.ts";
 export type { Kernel, KernelOptions } from "./kernel.ts";
+export type { DeviceProfile, ProfileOption } from "./profile.ts";
 export type { KernelBinding, Shader, ShaderConstants } from "./shader.ts";

@@ -1,4 +1,5 @@
 import { ShaderError } from "./errors.ts";
+import { type Hazard, HAZARDS } from "./hazards.ts";
 
 /** WGSL text and what it may include. */
 export interface Shader {
@@ -103,4 +104,17 @@ export function compose(root: Shader, constants: ShaderConstants = {}): Composed
     origins.push(`constant ${name} of ${root.name}`);
   }
   return { code: lines.join("\n"), bindings, origins };
+}
+
+/** What a shader uses that some back end mistranslates, each with the error that refuses it. */
+export function hazardsIn({ code, origins }: ComposedShader): Map<Hazard, ShaderError> {
+  const found = new Map<Hazard, ShaderError>();
+  for (const hazard of HAZARDS) {
+    const index = hazard.find(code);
+    if (index < 0) continue;
+    const origin = origins[code.slice(0, index).split("\n").length - 1];
+    const reason = `${hazard.construct} is mistranslated on OpenGL; ${hazard.cure}`;
+    found.set(hazard, new ShaderError(`${origin}: ${reason}`));
+  }
+  return found;
 }

@@ -2,11 +2,11 @@ import code from "../../shaders/groth16/multiply_subtract.wgsl" with { type: "te
 import { encodeIntegers, SCALAR_BYTES } from "../curves/bytes.ts";
 import { CURVES, rootOfUnity } from "../curves/curve.ts";
 import { fieldShader } from "../curves/field_shader.ts";
-import { nttBytes, NttPlan } from "../curves/ntt_plan.ts";
+import { nttBytes, NttPlan, workgroupsOver } from "../curves/ntt_plan.ts";
 import type { Recorder } from "../runtime/recorder.ts";
 import type { Place } from "./place.ts";
 import { COEFFICIENT_SCALE } from "./terms.ts";
-import { type Vectors, WORKGROUP_SIZE } from "./vectors.ts";
+import type { Vectors } from "./vectors.ts";
 import type { KeyHeader } from "./zkey.ts";
 
 export function quotientBytes({ domainSize }: KeyHeader): number {
@@ -26,10 +26,13 @@ export async function recordQuotient(
   const { fr } = curve;
   const size = header.domainSize;
   const shader = { name: "multiply_subtract.wgsl", code, includes: [fieldShader(fr, "Fr")] };
-  const kernel = await recorder.gpu.compile(shader, { constants: { WORKGROUP_SIZE } });
+  const kernel = await recorder.gpu.compile(shader, {
+    label: `${curve.name} Fr: multiply and subtract`,
+    constants: { WORKGROUP_SIZE: recorder.gpu.profile.ntt.workgroupSize },
+  });
   const multiplySubtract = (value: bigint): void => {
     const factor = recorder.uniform(encodeIntegers([value], SCALAR_BYTES));
-    recorder.dispatch(kernel, { a, b, c: h, factor }, Math.ceil(size / WORKGROUP_SIZE));
+    recorder.dispatch(kernel, { a, b, c: h, factor }, workgroupsOver(recorder, size));
   };
 
   // Constant factors are left to pile up. a and b come in times `scale`, the transforms multiply by

@@ -2,6 +2,7 @@ import code from "../../shaders/groth16/row_sums.wgsl" with { type: "text" };
 import { SCALAR_BYTES } from "../curves/bytes.ts";
 import { CURVES } from "../curves/curve.ts";
 import { fieldShader } from "../curves/field_shader.ts";
+import { workgroupsOver } from "../curves/ntt_plan.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 import type { Kernel } from "../gpu/kernel.ts";
 import { defineStruct } from "../gpu/struct.ts";
@@ -10,7 +11,7 @@ import type { Recorder } from "../runtime/recorder.ts";
 import type { Region } from "../runtime/region.ts";
 import { buildCsr, type Csr, PIECE_WORDS, type Pieces } from "./csr.ts";
 import { readTerms } from "./terms.ts";
-import { type Vectors, WORKGROUP_SIZE } from "./vectors.ts";
+import type { Vectors } from "./vectors.ts";
 import type { ProvingKey } from "./zkey.ts";
 
 const ROW_SUMS = defineStruct("RowSums", { pieces: "u32", weighted: "u32" });
@@ -54,7 +55,10 @@ export class TermBlock implements Disposable {
   ): Promise<TermBlock> {
     const includes = [fieldShader(CURVES[key.header.curve].fr, "Fr"), ROW_SUMS.shader];
     const shader = { name: "row_sums.wgsl", code, includes };
-    const kernel = await gpu.compile(shader, { constants: { WORKGROUP_SIZE } });
+    const kernel = await gpu.compile(shader, {
+      label: `${key.header.curve} Fr: row sums`,
+      constants: { WORKGROUP_SIZE: gpu.profile.ntt.workgroupSize },
+    });
     return await TermBlock.#upload(gpu, kernel, buildCsr(await readTerms(key, first, count)));
   }
 
@@ -94,7 +98,7 @@ export class TermBlock implements Disposable {
         const weighted = Number(values === witness);
         const params = recorder.uniform(ROW_SUMS.pack({ pieces: count, weighted }));
         const bindings = { ...this.terms, params, pieces, values, sums };
-        recorder.dispatch(this.kernel, bindings, Math.ceil(count / WORKGROUP_SIZE));
+        recorder.dispatch(this.kernel, bindings, workgroupsOver(recorder, count));
       };
       for (const { whole, cut, partials } of this.rounds[matrix]) {
         if (whole) sum(whole, product);

@@ -13,7 +13,7 @@ const MAX_UNSPLIT_SIZE = 1 << 17;
 export function unsplit(recorder: Recorder, { variables, domainSize }: KeyHeader): Recorder {
   const { gpu } = recorder;
   const small = Math.max(variables, domainSize) <= MAX_UNSPLIT_SIZE;
-  if (!small || !/llvmpipe/i.test(gpu.adapter.name)) return recorder;
+  if (!small || !gpu.profile.joinSubmissions) return recorder;
   return {
     gpu,
     allocate: recorder.allocate.bind(recorder),

@@ -5,9 +5,6 @@ import { footprint } from "../runtime/bump.ts";
 import type { Region } from "../runtime/region.ts";
 import type { KeyHeader } from "./zkey.ts";
 
-/** Large enough that the longest vector needs fewer than 65,536 workgroups. */
-export const WORKGROUP_SIZE = 128;
-
 /** The scalars of the proof in progress. */
 export interface Vectors {
   readonly witness: Region;

@@ -17,6 +17,7 @@ import { EventRing } from "../runtime/event_ring.ts";
 import { poolShader } from "../runtime/pool_layout.ts";
 import { type Game, gameIncludes } from "./game.ts";
 import { LAYOUT, NODE_WORDS } from "./layout.ts";
+import { MAX_WAVE } from "./options.ts";
 
 /** Each kernel's file, code and entry point. */
 const SOURCES = {
@@ -48,8 +49,13 @@ export async function compileSearch(gpu: Gpu, game: Game): Promise<SearchKernels
     { name: "puct.wgsl", code: puctCode },
     { name: "prune_queue.wgsl", code: queueCode },
   ];
-  // A GPU has lanes to spare, and a CPU has not.
-  const constants = { BUNDLE: gpu.adapter.software ? 8 : 1 };
+  const { loopTurns, search: { bundle, lockstepLanes } } = gpu.profile;
+  const constants = {
+    BUNDLE: bundle,
+    // Each simulation of a bundle may read this many, and so may the bundle before it parts.
+    MAX_CHILDREN_READ: Math.floor(loopTurns / (bundle + 2)),
+    WHOLE_WAVE_IN_LOCKSTEP: lockstepLanes >= MAX_WAVE,
+  };
   const kernels = Object.entries(SOURCES).map(async ([role, [name, code, entry]]) => [
     role,
     await gpu.compile({ name, code, includes }, { entry, constants }),

@@ -65,13 +65,13 @@ function whole(name: string, value: number, range: [number, number]): number {
   return value;
 }
 
-export function planSearch({ adapter }: Gpu, game: Game, options: SearchOptions): SearchPlan {
+export function planSearch({ profile }: Gpu, game: Game, options: SearchOptions): SearchPlan {
   const tuned = (key: keyof Tuning, fallback: number): number =>
     options[key] ?? game.tuning?.[key] ?? fallback;
   const { recycle = true, lowWater = 0.05, protectMargin = 0.15 } = options.pressure ?? {};
   const { protectVisits = 512, earlyMoveVisits = 50_000 } = options.pressure ?? {};
   const capacity = whole("maxNodes", options.maxNodes ?? 2_000_000, [MIN_NODES, MAX_NODES]);
-  const waveSize = whole("waveSize", tuned("waveSize", adapter.software ? 8192 : 16_384), [
+  const waveSize = whole("waveSize", tuned("waveSize", profile.search.waveSize), [
     64,
     MAX_WAVE,
   ]);
@@ -85,7 +85,7 @@ export function planSearch({ adapter }: Gpu, game: Game, options: SearchOptions)
     exploration: upTo("exploration", tuned("exploration", 1.5), 100),
     first_play_reduction: upTo("firstPlayReduction", tuned("firstPlayReduction", 0), 1),
     virtual_loss: upTo("virtualLoss", tuned("virtualLoss", 0.25), 1),
-    lockstep_lanes: adapter.software ? 16 : waveSize,
+    lockstep_lanes: profile.search.lockstepLanes,
     expand_after: expandAfter,
     low_water: lowWaterNodes,
     recycle_max_visits: recycle ? whole("protectVisits", protectVisits, [1, 2 ** 24]) : 0,

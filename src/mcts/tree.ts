@@ -99,7 +99,10 @@ export async function createTree(gpu: Gpu, game: Game, plan: SearchPlan): Promis
     const stages = ["select", "expand", "evaluate"] as const;
     waves.set(width, await capture("a search wave", stages.map((stage) => [stage, groups])));
   }
-  const pruners = Math.max(workgroupsFor(nodes, PRUNED_PER_LANE), gpu.adapter.software ? 8 : 256);
+  const pruners = Math.max(
+    workgroupsFor(nodes, PRUNED_PER_LANE),
+    gpu.profile.search.pruneWorkgroups,
+  );
   const scanners = workgroupsFor(plan.window, SCANNED_PER_LANE);
   const everyNode = workgroupsFor(nodes + 1, SCANNED_PER_LANE);
   const graphs = {

@@ -3,7 +3,6 @@ import type { Kernel } from "../gpu/kernel.ts";
 import type { Recorder } from "../runtime/recorder.ts";
 import type { Region } from "../runtime/region.ts";
 import { COLUMN_UNIT, headLayout, QUERIES_PER_TILE } from "./geometry.ts";
-import { GROUP_SIZE } from "./kernels.ts";
 import type { Network } from "./network.ts";
 import { Extent } from "./structs.ts";
 import type { Matrix } from "./textures.ts";
@@ -88,14 +87,15 @@ class PassRecorder {
   }
 
   #project(projection: Linear | Lookup, { matrix: input, extent }: Rows, output: Matrix): void {
-    const { kernels, tile, scratch } = this.network;
+    const { gpu, kernels, scratch } = this.network;
+    const { tileRows, tileColumns } = gpu.profile.oracle;
     const { capacity } = this.pass;
     if ("table" in projection) {
       const strips = capacity * output.columns / COLUMN_UNIT;
       return this.#run(kernels.embed, { extent, ...projection, output }, strips);
     }
     const rectify = output === scratch.hidden ? this.#flags.on : this.#flags.off;
-    const tiles = Math.ceil(capacity / tile.rows) * output.columns / tile.columns;
+    const tiles = Math.ceil(capacity / tileRows) * output.columns / tileColumns;
     this.#run(kernels.linear, { extent, rectify, input, ...projection, output }, tiles);
   }
 
@@ -105,7 +105,8 @@ class PassRecorder {
     for (const [name, each] of Object.entries(given)) {
       bindings[name] = "view" in each ? each.view : each;
     }
-    this.recorder.dispatch(kernel, bindings, Math.ceil(items / GROUP_SIZE));
+    const { workgroupSize } = this.network.gpu.profile.oracle;
+    this.recorder.dispatch(kernel, bindings, Math.ceil(items / workgroupSize));
   }
 }
 
@@ -116,7 +117,6 @@ export function recordPass(
   pass: { regions: PassRegions; capacity: number },
 ): void {
   new PassRecorder(recorder, network, pass).record();
-  // A submission for each pass keeps a large batch from a GPU's watchdog. llvmpipe has none, and
-  // there a submission blocks until the one before it is done, which would end all overlap.
-  if (!recorder.gpu.adapter.software) recorder.split();
+  // A submission for each pass keeps a large batch from a GPU's watchdog.
+  if (!recorder.gpu.profile.joinSubmissions) recorder.split();
 }

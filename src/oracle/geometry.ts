@@ -2,17 +2,6 @@
 import { alignUp } from "../gpu/buffer.ts";
 import type { OracleShape } from "./shape.ts";
 
-/** The sums that one invocation of a matrix product keeps. */
-export interface Tile {
-  readonly rows: number;
-  readonly columns: number;
-}
-
-/** 64 sums and their operands fit the registers of a GPU's thread. */
-export const HARDWARE_TILE: Tile = { rows: 8, columns: 8 };
-/** On a CPU a load costs far more than a product, and this was the fastest of a dozen tiles. */
-export const SOFTWARE_TILE: Tile = { rows: 12, columns: 16 };
-
 /** Matrices are padded to a multiple of this many columns, which every tile divides. */
 export const COLUMN_UNIT = 16;
 /** The side of the largest texture that every adapter offers. */
@@ -22,8 +11,6 @@ export const QUERIES_PER_TILE = 4;
 
 /** The texels of a head's output that one invocation of the attention kernel sums, at most. */
 const MAX_CHUNK = 8;
-/** llvmpipe ends an invocation's loops silently after 65,535 turns in all. */
-const MAX_LOOP_TURNS = 60_000;
 
 export interface HeadLayout {
   /** The texels that an invocation sums. */
@@ -42,6 +29,6 @@ export function headLayout({ width, heads }: OracleShape): HeadLayout {
 }
 
 /** The most tokens that one world may have. */
-export function longestWorld(shape: OracleShape, passTokens: number): number {
-  return Math.min(passTokens, 4 * Math.floor(MAX_LOOP_TURNS / (headLayout(shape).texels + 1)));
+export function longestWorld(shape: OracleShape, passTokens: number, loopTurns: number): number {
+  return Math.min(passTokens, 4 * Math.floor(loopTurns / (headLayout(shape).texels + 1)));
 }

@@ -8,8 +8,9 @@ import passCode from "../../shaders/oracle/pass.wgsl" with { type: "text" };
 import scoreCode from "../../shaders/oracle/score.wgsl" with { type: "text" };
 import type { Gpu } from "../gpu/gpu.ts";
 import type { Kernel } from "../gpu/kernel.ts";
+import type { Shader } from "../gpu/shader.ts";
 import { unroll } from "../gpu/unroll.ts";
-import { COLUMN_UNIT, headLayout, type Tile } from "./geometry.ts";
+import { COLUMN_UNIT, headLayout } from "./geometry.ts";
 import type { OracleShape } from "./shape.ts";
 import { BIN_UNIT, Cell, CELLS_ACROSS, Extent, QueryTile } from "./structs.ts";
 
@@ -17,12 +18,25 @@ export type Kernels = Readonly<
   Record<"embed" | "linear" | "attention" | "addNorm" | "gather" | "score" | "expectation", Kernel>
 >;
 
-export const GROUP_SIZE = 64;
+/**
+ * Declares `NAME_block(x, rows)`: texel `x` of four rows, as the columns of a block. Each texture
+ * has a function of its own, because on OpenGL one cannot be a parameter.
+ */
+function blockLoader(texture: string): Shader {
+  const texels = [..."xyzw"].map((row) => `textureLoad(${texture}, vec2u(x, rows.${row}))`);
+  const name = `${texture}_block`;
+  return {
+    name,
+    code: `fn ${name}(x: u32, rows: vec4u) -> mat4x4f { return mat4x4f(${texels}); }`,
+  };
+}
 
-export async function compileKernels(gpu: Gpu, shape: OracleShape, tile: Tile): Promise<Kernels> {
+export async function compileKernels(gpu: Gpu, shape: OracleShape): Promise<Kernels> {
+  const { workgroupSize: GROUP_SIZE, tileRows, tileColumns } = gpu.profile.oracle;
   const includes = [
     { name: "pass.wgsl", code: passCode },
     ...[Extent, QueryTile, Cell].map(({ shader }) => shader),
+    ...["input", "weights", "queries", "keys_values"].map(blockLoader),
   ];
   // A tile stays in registers only if every index into it is a constant.
   const compile = (name: string, code: string, sizes: Record<string, number>): Promise<Kernel> =>
@@ -35,9 +49,9 @@ export async function compileKernels(gpu: Gpu, shape: OracleShape, tile: Tile): 
       STRIP: COLUMN_UNIT / 4,
     }),
     linear: await compile("linear.wgsl", linearCode, {
-      TILE_ROWS: tile.rows,
-      ROW_BLOCKS: tile.rows / 4,
-      COLUMN_BLOCKS: tile.columns / 4,
+      TILE_ROWS: tileRows,
+      ROW_BLOCKS: tileRows / 4,
+      COLUMN_BLOCKS: tileColumns / 4,
     }),
     attention: await compile("attention.wgsl", attentionCode, {
       HEADS: shape.heads,

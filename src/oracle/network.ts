@@ -1,6 +1,6 @@
 import { alignUp } from "../gpu/buffer.ts";
 import type { Gpu } from "../gpu/gpu.ts";
-import { HARDWARE_TILE, headLayout, SOFTWARE_TILE, type Tile } from "./geometry.ts";
+import { headLayout } from "./geometry.ts";
 import { compileKernels, type Kernels } from "./kernels.ts";
 import type { Model } from "./model.ts";
 import type { OracleShape } from "./shape.ts";
@@ -16,7 +16,6 @@ export type Scratch = Readonly<
 export interface Network extends Disposable {
   readonly gpu: Gpu;
   readonly shape: OracleShape;
-  readonly tile: Tile;
   /** The most tokens in one pass. */
   readonly passTokens: number;
   readonly kernels: Kernels;
@@ -39,16 +38,15 @@ function allocateScratch(textures: Textures, shape: OracleShape, rows: number): 
 
 export async function loadNetwork(gpu: Gpu, model: Model, passTokens: number): Promise<Network> {
   const { shape } = model;
-  const tile = gpu.adapter.software ? SOFTWARE_TILE : HARDWARE_TILE;
-  const kernels = await compileKernels(gpu, shape, tile);
+  const kernels = await compileKernels(gpu, shape);
   const textures = new Textures(gpu);
   const release = (): void => textures[Symbol.dispose]();
   try {
     const matrices = await gpu.checked("loading the oracle", () => ({
       weights: uploadWeights(model, textures),
-      scratch: allocateScratch(textures, shape, alignUp(passTokens, tile.rows)),
+      scratch: allocateScratch(textures, shape, alignUp(passTokens, gpu.profile.oracle.tileRows)),
     }));
-    return { gpu, shape, tile, passTokens, kernels, ...matrices, [Symbol.dispose]: release };
+    return { gpu, shape, passTokens, kernels, ...matrices, [Symbol.dispose]: release };
   } catch (error) {
     release();
     throw error;

@@ -27,7 +27,7 @@ export interface OracleOptions extends OracleModelOptions {
 /** The batches that may be under way. With fewer, Deno's 10 ms delay after each map would show. */
 export const BATCHES_UNDER_WAY = 4;
 export const DEFAULT_PASS_TOKENS = 4096;
-/** The tallest texture, cut down to whole tiles of either kind. */
+/** The tallest texture, cut down to whole tiles of any profile. */
 export const MAX_PASS_TOKENS = 8160;
 
 /**
@@ -80,7 +80,7 @@ export class Oracle implements Disposable {
     const { synchronous = false, passTokens = DEFAULT_PASS_TOKENS } = options;
     requireInteger("passTokens", passTokens, [QUERIES_PER_TILE, MAX_PASS_TOKENS]);
     const model = readModel(file, options);
-    const longest = longestWorld(model.shape, passTokens);
+    const longest = longestWorld(model.shape, passTokens, gpu.profile.loopTurns);
     using owned = new DisposableStack();
     const network = owned.use(await loadNetwork(gpu, model, alignUp(passTokens, QUERIES_PER_TILE)));
     const streamOptions = { depth: BATCHES_UNDER_WAY, synchronous };

@@ -62,7 +62,10 @@ async function run(config: Config, context: WorkloadContext): Promise<PipelineRe
   const total = partsIn(jobs);
 
   const began = performance.now();
-  using pipeline = new ProvingPipeline(optionsOf(config, config));
+  using pipeline = new ProvingPipeline({
+    ...optionsOf(config, config),
+    profile: context.gpu.profile,
+  });
   progress.status("Loading the key");
   const needed = total > 0 && !signal.aborted;
   using key = needed ? await within(config.zkey, () => pipeline.load(batch.key)) : undefined;

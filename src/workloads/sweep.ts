@@ -57,7 +57,7 @@ async function run(config: Config, context: WorkloadContext): Promise<SweepResul
   const { files, progress, signal, trace } = context;
   using batch = await Batch.open(config, files);
   // Every run gets a new scheduler but the same Workers, which stay warm.
-  using crew = new Crew(optionsOf(config, settingOf(1, null)));
+  using crew = new Crew({ ...optionsOf(config, settingOf(1, null)), profile: context.gpu.profile });
   progress.status("Loading the key");
   const lock = scheduleProofs(crew, crew.options);
   const key = await within(config.zkey, () => crew.load(batch.key, lock));

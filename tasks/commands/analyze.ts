@@ -1,5 +1,4 @@
 import { GpuError, InputError } from "../../src/gpu/errors.ts";
-import { Gpu } from "../../src/gpu/gpu.ts";
 import { drawBoard } from "../../src/othello/notation.ts";
 import type { GameRecord } from "../../src/othello/records/record.ts";
 import {
@@ -9,6 +8,7 @@ import {
   reviewGame,
 } from "../../src/othello/review.ts";
 import { parseArguments } from "../lib/arguments.ts";
+import { openGpu } from "../lib/device.ts";
 import { files } from "../lib/files.ts";
 import { catchInterrupt } from "../lib/interrupt.ts";
 import { print, printJson, ProgressDisplay, tell } from "../lib/terminal.ts";
@@ -68,7 +68,7 @@ export async function main(args: string[]): Promise<number> {
   const games = chosen(all, flags.games);
   if (games.length === 0) return 2;
 
-  using gpu = await Gpu.open();
+  using gpu = await openGpu();
   using engine = await createEngine(gpu, settings);
   using interrupt = catchInterrupt();
   const { signal } = interrupt;

@@ -1,9 +1,10 @@
 import { join } from "node:path";
 import { Msm } from "../../src/curves/msm.ts";
 import { InputError } from "../../src/gpu/errors.ts";
-import { Gpu } from "../../src/gpu/gpu.ts";
+import type { Gpu } from "../../src/gpu/gpu.ts";
 import { within } from "../../src/io/within.ts";
 import { parseArguments } from "../lib/arguments.ts";
+import { openGpu } from "../lib/device.ts";
 import { files, readText } from "../lib/files.ts";
 import { columns } from "../lib/format.ts";
 import {
@@ -84,7 +85,7 @@ export async function main(args: string[]): Promise<number> {
   const { flags, positionals: [folder] } = parseArguments(args, { json: "switch" }, 1);
   if (folder === undefined) throw new InputError("expected a folder of test vectors; see --help");
   const suites = await readSuites(folder);
-  using gpu = await Gpu.open();
+  using gpu = await openGpu();
   const outcomes: Outcome[] = [];
   for (const suite of suites) outcomes.push(await runSuite(gpu, suite));
 

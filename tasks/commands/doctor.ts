@@ -1,8 +1,9 @@
 import { messageOf } from "../../src/gpu/errors.ts";
-import { Gpu } from "../../src/gpu/gpu.ts";
+import type { Gpu } from "../../src/gpu/gpu.ts";
 import type { Check } from "../checks/check.ts";
 import { everyCheck } from "../checks/every_check.ts";
 import { parseArguments } from "../lib/arguments.ts";
+import { openGpu } from "../lib/device.ts";
 import { columns, grouped } from "../lib/format.ts";
 import { print, printJson, ProgressDisplay } from "../lib/terminal.ts";
 
@@ -38,7 +39,7 @@ async function attempt(gpu: Gpu, { name, expected, run }: Check): Promise<Outcom
 
 export async function main(args: string[]): Promise<number> {
   const { flags } = parseArguments(args, { json: "switch" }, 0);
-  using gpu = await Gpu.open();
+  using gpu = await openGpu();
   const { name: adapter, software } = gpu.adapter;
   const limits = LIMITS.map((name) => [name, gpu.device.limits[name] ?? 0] as const);
   if (!flags.json) {

@@ -1,9 +1,9 @@
-import { Gpu } from "../../src/gpu/gpu.ts";
 import { oneOf } from "../../src/io/one_of.ts";
 import { serveGtp } from "../../src/othello/protocols/gtp.ts";
 import { serveNBoard } from "../../src/othello/protocols/nboard.ts";
 import type { Protocol } from "../../src/othello/protocols/protocol.ts";
 import { parseArguments } from "../lib/arguments.ts";
+import { openGpu } from "../lib/device.ts";
 import {
   createEngine,
   ENGINE_FLAGS,
@@ -30,7 +30,7 @@ export async function main(args: string[]): Promise<number> {
   const settings = engineSettings(flags);
   const { timeMs } = settings;
   // Made before the first reply, so that compiling is not charged to the first move's clock.
-  using gpu = await Gpu.open();
+  using gpu = await openGpu();
   using engine = await createEngine(gpu, settings);
   await serve(readLines(Deno.stdin.readable), { engine, send: print, timeMs });
   return 0;

@@ -1,5 +1,4 @@
 import { InputError } from "../../src/gpu/errors.ts";
-import { Gpu } from "../../src/gpu/gpu.ts";
 import { KeyProver } from "../../src/groth16/key_prover.ts";
 import { formatJson } from "../../src/groth16/proof_json.ts";
 import { type Document, findFault } from "../../src/groth16/verify.ts";
@@ -9,6 +8,7 @@ import { parseExactJson } from "../../src/io/exact_json.ts";
 import { oneOf } from "../../src/io/one_of.ts";
 import { within } from "../../src/io/within.ts";
 import { type Flags, parseArguments } from "../lib/arguments.ts";
+import { openGpu } from "../lib/device.ts";
 import { files } from "../lib/files.ts";
 import { print, printJson } from "../lib/terminal.ts";
 import {
@@ -66,7 +66,7 @@ async function prove(action: Action, paths: string[], flags: Flags<typeof KINDS>
   await within(witnessPath, () => requireWitnessFits(key.header, witness));
 
   stages.enter("opening the device");
-  using gpu = await Gpu.open();
+  using gpu = await openGpu();
   const check = !flags["no-check"];
   const options = { check, memoryBytes, onStage: stages.enter };
   const { proof, publicSignals } = await within(

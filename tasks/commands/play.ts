@@ -1,10 +1,10 @@
 import { InputError } from "../../src/gpu/errors.ts";
-import { Gpu } from "../../src/gpu/gpu.ts";
 import { oneOf } from "../../src/io/one_of.ts";
 import { DEFAULT_MOVE_MS } from "../../src/othello/analyser.ts";
 import { Game } from "../../src/othello/game.ts";
 import { gameLine } from "../../src/othello/records/lines.ts";
 import { parseArguments } from "../lib/arguments.ts";
+import { openGpu } from "../lib/device.ts";
 import { catchInterrupt } from "../lib/interrupt.ts";
 import { readLines } from "../lib/lines.ts";
 import { print } from "../lib/terminal.ts";
@@ -44,7 +44,7 @@ export async function main(args: string[]): Promise<number> {
   const game = await startingGame(positionals);
   const human = colour === "black" ? "X" : colour === "white" ? "O" : game.position.side;
 
-  using gpu = await Gpu.open();
+  using gpu = await openGpu();
   using engine = await createEngine(gpu, settings);
   using interrupt = catchInterrupt();
   const { signal } = interrupt;

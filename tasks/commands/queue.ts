@@ -1,11 +1,12 @@
 import { InputError, KilnError } from "../../src/gpu/errors.ts";
-import { Gpu } from "../../src/gpu/gpu.ts";
+import type { DeviceProfile } from "../../src/gpu/profile.ts";
 import type { PipelineOptions } from "../../src/groth16/pipeline/options.ts";
 import { PLACES } from "../../src/groth16/place.ts";
 import { oneOf } from "../../src/io/one_of.ts";
 import { MAX_CONCURRENCY, MAX_SLOTS } from "../../src/runtime/scheduler/options.ts";
 import { Batch } from "../../src/workloads/proving/batch.ts";
 import { type Flags, integerFlag, parseArguments } from "../lib/arguments.ts";
+import { openGpu } from "../lib/device.ts";
 import { files, readText } from "../lib/files.ts";
 import { columns } from "../lib/format.ts";
 import { catchInterrupt } from "../lib/interrupt.ts";
@@ -124,25 +125,28 @@ function pipelineOptions(flags: Flags<typeof WORK>): PipelineOptions {
 }
 
 /** A machine with no adapter must say so before it takes jobs that it can only fail. */
-async function adapterName(): Promise<string> {
-  using gpu = await Gpu.open();
-  return gpu.adapter.name;
+async function describeDevice(): Promise<{ adapter: string; profile: DeviceProfile }> {
+  using gpu = await openGpu();
+  return { adapter: gpu.adapter.name, profile: gpu.profile };
 }
 
 async function workMain(args: string[]): Promise<number> {
   const { flags } = parseArguments(args, WORK, 0);
+  const pipeline = pipelineOptions(flags);
   const options = {
-    pipeline: pipelineOptions(flags),
     maxKeys: integerFlag("max-keys", flags["max-keys"], [1, 1024]) ?? 4,
     lockSeconds: integerFlag("lock-seconds", flags["lock-seconds"], [1, 86_400]) ?? 30,
     drain: flags.drain,
   };
-  const adapter = await adapterName();
+  const { adapter, profile } = await describeDevice();
   using interrupt = catchInterrupt();
   const terminate = new AbortController();
   if (Deno.build.os !== "windows") Deno.addSignalListener("SIGTERM", () => terminate.abort());
   const signal = AbortSignal.any([interrupt.signal, terminate.signal]);
-  const result = await withStore(flags, (store) => work(store, { ...options, signal }));
+  const result = await withStore(
+    flags,
+    (store) => work(store, { ...options, pipeline: { ...pipeline, profile }, signal }),
+  );
   if (flags.json) printJson({ adapter, ...result });
   else print(`${result.completed} jobs completed, ${result.failed} failed\nAdapter: ${adapter}`);
   return 0;

@@ -1,6 +1,6 @@
-import { Gpu } from "../../src/gpu/gpu.ts";
 import { Trace } from "../../src/runtime/trace.ts";
 import { parseArguments } from "../lib/arguments.ts";
+import { openGpu } from "../lib/device.ts";
 import { files } from "../lib/files.ts";
 import { catchInterrupt } from "../lib/interrupt.ts";
 import { startProcess } from "../lib/processes.ts";
@@ -27,7 +27,7 @@ export async function main(args: string[]): Promise<number> {
   const kinds = { set: "values", json: "switch", report: "value", trace: "value" } as const;
   const { flags, positionals: [file] } = parseArguments(args, kinds, 1);
   const { name, view, config } = await loadWorkload(file, flags.set);
-  using gpu = await Gpu.open();
+  using gpu = await openGpu();
   using interrupt = catchInterrupt();
   const { signal } = interrupt;
   const trace = flags.trace || flags.report ? new Trace() : undefined;

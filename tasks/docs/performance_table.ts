@@ -1,5 +1,5 @@
 /** Runs the benchmarks, or the files that are named, and prints the table of docs/performance.md. */
-import { Gpu } from "../../src/gpu/gpu.ts";
+import { openGpu } from "../lib/device.ts";
 import { quietenMesa } from "../lib/environment.ts";
 import { duration } from "../lib/format.ts";
 import { print, tell } from "../lib/terminal.ts";
@@ -51,7 +51,7 @@ if (Deno.args.includes("--help")) {
   Deno.exit(0);
 }
 quietenMesa();
-using gpu = await Gpu.open();
+using gpu = await openGpu();
 const everyFile = [...Deno.readDirSync("bench")].map(({ name }) => `bench/${name}`)
   .filter((path) => path.endsWith("_bench.ts")).sort();
 const reports: Report[] = [];
@@ -61,6 +61,6 @@ for (const file of Deno.args.length > 0 ? Deno.args : everyFile) {
 if (reports.length === 0) Deno.exit(1);
 const [{ cpu, runtime }] = reports;
 print(
-  `Adapter: ${gpu.adapter.name}. Host: ${navigator.hardwareConcurrency} cores of ${cpu}, ${runtime}.\n`,
+  `Adapter: ${gpu.adapter.name}, ${gpu.profile.base} profile. Host: ${navigator.hardwareConcurrency} cores of ${cpu}, ${runtime}.\n`,
 );
 print(markdownTable(["Benchmark", "Entry", "Mean", "Range", "Speed-up"], reports.flatMap(rowsOf)));

@@ -9,7 +9,7 @@ const FAILURE = /error|exception|panic/i;
 /** The program `kiln` is the one that is running, so that it need not be installed. */
 function resolved([program, ...args]: readonly string[]): string[] {
   if (program !== "kiln") return [program, ...args];
-  const permissions = ["--allow-read", "--allow-env=XDG_RUNTIME_DIR"];
+  const permissions = ["--allow-read", "--allow-env=XDG_RUNTIME_DIR,KILN_PROFILE"];
   const kiln = import.meta.resolve("../kiln.ts");
   return [Deno.execPath(), "run", "--quiet", ...permissions, kiln, ...args];
 }

@@ -1,4 +1,5 @@
 /** What passes between the pipeline and its Workers. */
+import type { ProfileOption } from "../../gpu/profile.ts";
 import type { YieldGate } from "../../runtime/scheduler/yield_gate.ts";
 import type { DeviceJob } from "../device_job.ts";
 import type { CircuitInput } from "../input.ts";
@@ -13,6 +14,7 @@ export interface KeyRef extends Required<DeviceKeyOptions> {
 
 export type HostCalls = {
   readKey(range: { id: number; offset: number; length: number }): Promise<Uint8Array>;
+  readProfile(): ProfileOption;
   readCircuit(id: number): Uint8Array;
 };
 

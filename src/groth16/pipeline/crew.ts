@@ -38,6 +38,7 @@ export class Crew implements Disposable {
         const bytes = new Uint8Array(await this.#filesOf(id).zkey.read(offset, length));
         return moving(bytes, [bytes.buffer]);
       },
+      readProfile: () => options.profile,
       readCircuit: (id) => this.#filesOf(id).wasm!,
     };
     const shared = { host, errors: [ProofError] };

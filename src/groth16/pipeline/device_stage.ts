@@ -1,4 +1,4 @@
-import { Gpu } from "../../gpu/gpu.ts";
+import type { Gpu } from "../../gpu/gpu.ts";
 import type { DeviceJob, DeviceSums } from "../device_job.ts";
 import { DeviceKey } from "../device_key.ts";
 import { STAGED_JOBS } from "../memory_plan.ts";
@@ -17,7 +17,10 @@ export class DeviceStage {
   #gpu: Gpu | undefined;
   #keys = new KeyCache<DeviceKey>();
 
-  constructor(private readonly readKey: (key: KeyRef) => Promise<ProvingKey>) {}
+  constructor(
+    private readonly openGpu: () => Promise<Gpu>,
+    private readonly readKey: (key: KeyRef) => Promise<ProvingKey>,
+  ) {}
 
   async footprint(key: KeyRef): Promise<Footprint> {
     const plan = DeviceKey.plan(await this.#open(), await this.readKey(key), key);
@@ -50,6 +53,6 @@ export class DeviceStage {
   }
 
   async #open(): Promise<Gpu> {
-    return this.#gpu ??= await Gpu.open();
+    return this.#gpu ??= await this.openGpu();
   }
 }

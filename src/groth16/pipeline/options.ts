@@ -1,3 +1,4 @@
+import { type ProfileOption, requireProfile } from "../../gpu/profile.ts";
 import { oneOf } from "../../io/one_of.ts";
 import { type SchedulerOptions, settle } from "../../runtime/scheduler/options.ts";
 import { DEFAULT_MEMORY_BYTES } from "../memory_plan.ts";
@@ -15,6 +16,8 @@ export interface PipelineOptions extends SchedulerOptions {
   readonly g2?: "device" | "host";
   /** Whether each proof is verified before it is returned. The default is `true`. */
   readonly check?: boolean;
+  /** How to size the kernels, as for `Gpu.open`. */
+  readonly profile?: ProfileOption;
   /** Where the Workers' module is served. Only a bundle, which cannot hold it, needs this. */
   readonly workerUrl?: string | URL;
 }
@@ -30,12 +33,14 @@ export function settlePipeline(options: PipelineOptions): Required<PipelineOptio
     spmv = "device",
     g2 = "device",
     check = true,
+    profile = {},
     workerUrl = new URL("./worker.ts", import.meta.url),
     synthesisSlots = workersFor(2),
     tailSlots = workersFor(4),
     memoryBytes = DEFAULT_MEMORY_BYTES,
   } = options;
   for (const [name, place] of Object.entries({ spmv, g2 })) oneOf(name, place, PLACES);
+  requireProfile(profile);
   const scheduling = settle({ ...options, synthesisSlots, tailSlots, memoryBytes });
-  return { ...scheduling, spmv, g2, check, workerUrl };
+  return { ...scheduling, spmv, g2, check, profile, workerUrl };
 }

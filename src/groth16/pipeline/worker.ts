@@ -1,4 +1,5 @@
 /** The module that every Worker of a pipeline runs. Its pool decides which calls it gets. */
+import { Gpu } from "../../gpu/gpu.ts";
 import { moving } from "../../runtime/scheduler/channel.ts";
 import { serveCalls } from "../../runtime/scheduler/serve.ts";
 import { Circuit } from "../circuit.ts";
@@ -27,7 +28,11 @@ interface TailCall extends UnfinishedProof {
 
 const synthesisers = new KeyCache<Synthesiser>();
 const tails = new KeyCache<Tail>();
-const device = new DeviceStage(readKey);
+const device = new DeviceStage(openGpu, readKey);
+
+async function openGpu(): Promise<Gpu> {
+  return await Gpu.open({ profile: await host("readProfile", undefined) });
+}
 
 function readKey({ id, zkeyBytes }: KeyRef): Promise<ProvingKey> {
   const read = (offset: number, length: number): Promise<Uint8Array> =>

@@ -1,43 +1,12 @@
 /** The solver's memory and sizes, declared once for the kernels and the host. */
+import type { DeviceProfile } from "../../gpu/profile.ts";
 import type { Shader } from "../../gpu/shader.ts";
 import { defineStruct } from "../../gpu/struct.ts";
 import type { Position } from "../board.ts";
 import { packPosition } from "../rules.ts";
 
 /** How much the solver holds and does at once. */
-export interface SolverSizes {
-  /** A power of two, at least 256. Fewer nodes only make the search narrower. */
-  readonly nodes: number;
-  /** The most nodes that a round opens. */
-  readonly batch: number;
-  /** The lanes of a workgroup. */
-  readonly lanes: number;
-  /** The depth-first searches that run side by side. */
-  readonly walks: number;
-  /** How often in a round each of them may take a new task. */
-  readonly turns: number;
-  /** A position with no more empty squares than this, 2 to 15, is searched by a single lane. */
-  readonly leafEmpties: number;
-}
-
-/** Few lanes and dear dispatches: long walks keep the rounds few. */
-export const SOFTWARE_SIZES: SolverSizes = {
-  nodes: 1 << 13,
-  batch: 128,
-  lanes: 8,
-  walks: 48,
-  turns: 64,
-  leafEmpties: 11,
-};
-/** Many slow lanes: short walks keep them all busy. */
-export const HARDWARE_SIZES: SolverSizes = {
-  nodes: 1 << 16,
-  batch: 4096,
-  lanes: 64,
-  walks: 8192,
-  turns: 8,
-  leafEmpties: 8,
-};
+export type SolverSizes = DeviceProfile["solver"];
 
 export const QUERIES = 32;
 export const HINTS = 1 << 20;

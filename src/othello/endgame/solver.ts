@@ -12,14 +12,12 @@ import { EVALUATOR, SQUARES } from "../patterns/shaders.ts";
 import {
   type Answer,
   COUNTERS,
-  HARDWARE_SIZES,
   HINTS,
   layoutShaders,
   NODE_BYTES,
   packQuery,
   QUERIES,
   type Question,
-  SOFTWARE_SIZES,
   type SolverSizes,
   STATUS_BYTES,
   unpackAnswer,
@@ -61,7 +59,7 @@ export class Solver implements Disposable {
   static async create(
     gpu: Gpu,
     weights: Region,
-    sizes: SolverSizes = gpu.adapter.software ? SOFTWARE_SIZES : HARDWARE_SIZES,
+    sizes: SolverSizes = gpu.profile.solver,
   ): Promise<Solver> {
     const tree = { name: "solve_tree.wgsl", code: treeCode };
     const includes = [tree, SQUARES, EVALUATOR, ...layoutShaders(sizes)];
@@ -80,7 +78,7 @@ export class Solver implements Disposable {
       };
       for (let round = 0; round < ROUNDS_PER_STEP; round++) {
         recorder.dispatch(schedule, regions, 1);
-        recorder.dispatch(branch, regions, sizes.batch / sizes.lanes);
+        recorder.dispatch(branch, regions, Math.ceil(sizes.batch / sizes.lanes));
         recorder.dispatch(leaves, regions, sizes.walks / sizes.lanes);
       }
       return regions;

@@ -15,7 +15,7 @@ const SCALES = {
 };
 
 /** Othello for the search, with the pattern evaluator. */
-export function patternGame({ adapter }: Gpu, weights: Region): Game {
+export function patternGame({ profile }: Gpu, weights: Region): Game {
   return {
     shader: { name: "patterns.wgsl", code, includes: [EVALUATOR, SCALES] },
     stateBytes: 16,
@@ -25,7 +25,7 @@ export function patternGame({ adapter }: Gpu, weights: Region): Game {
       firstPlayReduction: 0.05,
       virtualLoss: 0.05,
       expandAfter: 1,
-      waveSize: adapter.software ? 1024 : 4096,
+      waveSize: profile.search.patternWaveSize,
     },
   };
 }

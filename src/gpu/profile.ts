@@ -1,0 +1,234 @@
+/** Every choice that depends on the adapter. No other file asks what kind of adapter it has. */
+import { InputError } from "./errors.ts";
+
+/** How the kernels are sized for an adapter. Any profile gives the same answers. */
+export interface DeviceProfile {
+  /** The built-in profile that this one is, or starts from. */
+  readonly base: "hardware" | "software";
+  /** The most turns that the loops of one invocation take, all together. */
+  readonly loopTurns: number;
+  /** Makes one submission of many short ones, where each would block the host until the last is done. */
+  readonly joinSubmissions: boolean;
+  /** Tree search. */
+  readonly search: {
+    /** The most simulations in a wave, for a game that does not choose. */
+    readonly waveSize: number;
+    /** The same for Othello's pattern evaluator, whose search is deep and narrow. */
+    readonly patternWaveSize: number;
+    /** How many lanes select at the same time, and so cannot see each other's choices. */
+    readonly lockstepLanes: number;
+    /** The simulations that one lane takes through the well-visited nodes together. */
+    readonly bundle: number;
+    /** The fewest workgroups that free a discarded subtree. */
+    readonly pruneWorkgroups: number;
+  };
+  /** The endgame solver. */
+  readonly solver: {
+    /** The nodes of the proof tree. Fewer only make the search narrower. */
+    readonly nodes: number;
+    /** The most nodes that a round opens. */
+    readonly batch: number;
+    /** The lanes of a workgroup. */
+    readonly lanes: number;
+    /** The depth-first searches that run side by side, a multiple of `lanes`. */
+    readonly walks: number;
+    /** How often in a round each of them may take a new task. */
+    readonly turns: number;
+    /** A position with no more empty squares than this is searched by a single lane. */
+    readonly leafEmpties: number;
+  };
+  /** Multi-scalar multiplication. */
+  readonly msm: {
+    /** The lanes of a workgroup. */
+    readonly workgroupSize: number;
+    /** The work in a submission, in additions of BN254 G1. Costlier groups get fewer. */
+    readonly additionsPerSubmission: number;
+    /** What a bucket costs, in mixed additions. More makes the windows narrower. */
+    readonly additionsPerBucket: number;
+    /** Writes out the products of a BN254 G1 addition, for work that repays the longer compilation. */
+    readonly unroll: boolean;
+  };
+  /** Transforms, and the prover's other kernels over vectors of scalars. */
+  readonly ntt: {
+    /** The lanes of a workgroup. */
+    readonly workgroupSize: number;
+    /** A pass over this many elements gets a submission of its own. */
+    readonly elementsPerSubmission: number;
+  };
+  /** The transformer. */
+  readonly oracle: {
+    /** The lanes of a workgroup. */
+    readonly workgroupSize: number;
+    /** The rows of sums that one invocation of a matrix product keeps. */
+    readonly tileRows: number;
+    /** Its columns. */
+    readonly tileColumns: number;
+  };
+}
+
+/** A built-in profile by name, or changes to one. `base` is by default the adapter's own. */
+export type ProfileOption =
+  | DeviceProfile["base"]
+  | { readonly [Key in keyof DeviceProfile]?: Partial<DeviceProfile[Key]> };
+
+/** Thousands of slow lanes, few registers for each, and a watchdog. */
+const HARDWARE: DeviceProfile = {
+  base: "hardware",
+  loopTurns: 2 ** 18,
+  joinSubmissions: false,
+  search: {
+    waveSize: 16_384,
+    patternWaveSize: 4096,
+    lockstepLanes: 32_768,
+    bundle: 1,
+    pruneWorkgroups: 256,
+  },
+  // Short walks keep all the lanes busy.
+  solver: { nodes: 2 ** 16, batch: 4096, lanes: 64, walks: 8192, turns: 8, leafEmpties: 8 },
+  // Folds have few invocations and idle a GPU's lanes, so a bucket is reckoned dear. It is a guess.
+  msm: { workgroupSize: 64, additionsPerSubmission: 2 ** 22, additionsPerBucket: 4, unroll: false },
+  ntt: { workgroupSize: 128, elementsPerSubmission: 2 ** 19 },
+  // 64 sums and their operands fit the registers of a GPU's thread.
+  oracle: { workgroupSize: 64, tileRows: 8, tileColumns: 8 },
+};
+
+/** A few fast lanes, for which loads and dispatches are dear. Measured on llvmpipe. */
+const SOFTWARE: DeviceProfile = {
+  base: "software",
+  loopTurns: 60_000,
+  joinSubmissions: true,
+  search: {
+    waveSize: 8192,
+    patternWaveSize: 1024,
+    lockstepLanes: 16,
+    bundle: 8,
+    pruneWorkgroups: 8,
+  },
+  // Long walks keep the rounds few.
+  solver: { nodes: 2 ** 13, batch: 128, lanes: 8, walks: 48, turns: 64, leafEmpties: 11 },
+  msm: { workgroupSize: 64, additionsPerSubmission: 2 ** 22, additionsPerBucket: 2, unroll: true },
+  ntt: { workgroupSize: 128, elementsPerSubmission: 2 ** 19 },
+  oracle: { workgroupSize: 64, tileRows: 12, tileColumns: 16 },
+};
+
+/** llvmpipe silently ends an invocation's loops after 65,535 turns in all. */
+const LLVMPIPE_LOOP_TURNS = 60_000;
+
+class Rule {
+  constructor(readonly expected: string, readonly allows: (value: unknown) => boolean) {}
+}
+
+interface Rules {
+  readonly [key: string]: Rule | Rules;
+}
+
+function among(...choices: unknown[]): Rule {
+  return new Rule(`one of ${choices.join(", ")}`, (value) => choices.includes(value));
+}
+
+function whole(min: number, max: number): Rule {
+  const allows = (value: unknown): boolean =>
+    Number.isInteger(value) && Number(value) >= min && Number(value) <= max;
+  return new Rule(`a whole number from ${min} to ${max}`, allows);
+}
+
+function powerOfTwo(min: number, max: number): Rule {
+  const allows = (value: unknown): boolean =>
+    whole(min, max).allows(value) && (Number(value) & Number(value) - 1) === 0;
+  return new Rule(`a power of two from ${min} to ${max}`, allows);
+}
+
+/**
+ * Whatever these allow stays within WebGPU's default limits, which `Gpu.open` asks for, and keeps
+ * every loop of a fixed length within llvmpipe's cap.
+ */
+const RULES: Rules = {
+  base: among("hardware", "software"),
+  loopTurns: whole(LLVMPIPE_LOOP_TURNS, 2 ** 24),
+  joinSubmissions: among(true, false),
+  search: {
+    waveSize: powerOfTwo(64, 32_768),
+    patternWaveSize: powerOfTwo(64, 32_768),
+    lockstepLanes: whole(1, 32_768),
+    bundle: powerOfTwo(1, 8),
+    pruneWorkgroups: whole(1, 4096),
+  },
+  solver: {
+    nodes: powerOfTwo(256, 2 ** 18),
+    batch: whole(1, 16_384),
+    lanes: powerOfTwo(1, 256),
+    walks: whole(1, 32_768),
+    turns: whole(1, 128),
+    leafEmpties: whole(2, 15),
+  },
+  msm: {
+    workgroupSize: powerOfTwo(32, 256),
+    additionsPerSubmission: whole(2 ** 16, 2 ** 26),
+    additionsPerBucket: whole(1, 64),
+    unroll: among(true, false),
+  },
+  ntt: { workgroupSize: powerOfTwo(128, 256), elementsPerSubmission: whole(2 ** 10, 2 ** 24) },
+  oracle: {
+    workgroupSize: powerOfTwo(64, 256),
+    tileRows: among(8, 12, 16),
+    tileColumns: among(8, 16),
+  },
+};
+
+function requireAllowed(value: unknown, rule: Rule | Rules, place: string): void {
+  if (value === undefined) return;
+  const isTable = typeof value === "object" && value !== null && !Array.isArray(value);
+  if (rule instanceof Rule ? !rule.allows(value) : !isTable) {
+    const found = typeof value === "string"
+      ? `"${value.slice(0, 40)}"`
+      : String(value).slice(0, 40);
+    const expected = rule instanceof Rule ? rule.expected : "an object";
+    throw new InputError(`${place} must be ${expected}, found ${isTable ? "an object" : found}`);
+  }
+  if (rule instanceof Rule) return;
+  for (const [key, inner] of Object.entries(value as object)) {
+    if (Object.hasOwn(rule, key)) requireAllowed(inner, rule[key], `${place}.${key}`);
+    else {
+      const keys = Object.keys(rule).join(", ");
+      throw new InputError(`${place} has no key "${key.slice(0, 40)}"; its keys are ${keys}`);
+    }
+  }
+}
+
+/** Throws an {@linkcode InputError} that names the key at fault. It needs no adapter. */
+export function requireProfile(option: unknown): asserts option is ProfileOption {
+  requireAllowed(option, typeof option === "string" ? RULES.base : RULES, "profile");
+}
+
+function overlaid<T extends object>(base: T, changes: object = {}): T {
+  const entries = Object.entries(base).map(([key, value]) => {
+    const change = Reflect.get(changes, key);
+    return [key, typeof value === "object" ? overlaid(value, change) : change ?? value];
+  });
+  return Object.freeze(Object.fromEntries(entries));
+}
+
+/** The adapter's profile, or the one asked for, cut down to what the adapter really allows. */
+export function chooseProfile(
+  adapter: { readonly name: string; readonly software: boolean },
+  option: ProfileOption = {},
+): DeviceProfile {
+  requireProfile(option);
+  const changes = typeof option === "string" ? { base: option } : option;
+  const software = changes.base === undefined ? adapter.software : changes.base === "software";
+  const wanted = overlaid(software ? SOFTWARE : HARDWARE, changes);
+  const { walks, lanes } = wanted.solver;
+  if (walks % lanes !== 0) {
+    throw new InputError(
+      `profile.solver.walks must be a multiple of ${lanes} lanes, found ${walks}`,
+    );
+  }
+  const llvmpipe = /llvmpipe/i.test(adapter.name);
+  // Firefox withholds the name, and llvmpipe may be behind it.
+  const capped = llvmpipe || adapter.name === "unknown";
+  return overlaid(wanted, {
+    loopTurns: capped ? LLVMPIPE_LOOP_TURNS : wanted.loopTurns,
+    // Any other adapter may have a watchdog.
+    joinSubmissions: wanted.joinSubmissions && llvmpipe,
+  });
+}

@@ -1,0 +1,59 @@
+/** Opens the device as the environment asks. */
+import { InputError } from "../../src/gpu/errors.ts";
+import { Gpu, type GpuOptions } from "../../src/gpu/gpu.ts";
+import { type DeviceProfile, type ProfileOption, requireProfile } from "../../src/gpu/profile.ts";
+import { type ExactJson, parseExactJson } from "../../src/io/exact_json.ts";
+import { isRecord } from "../../src/io/is_record.ts";
+import { suggest } from "../../src/io/suggest.ts";
+import { within } from "../../src/io/within.ts";
+import { variable } from "./environment.ts";
+import { files, readText } from "./files.ts";
+
+const PROFILE_VERSION = 1;
+const MAX_PROFILE_BYTES = 1 << 16;
+const BUILT_IN = ["hardware", "software"] as const;
+
+/** A profile as its file holds it. */
+export function storedProfile(profile: DeviceProfile): DeviceProfile & { version: number } {
+  return { version: PROFILE_VERSION, ...profile };
+}
+
+function withNumbers(json: ExactJson): unknown {
+  if (!isRecord(json)) return typeof json === "bigint" ? Number(json) : json;
+  return Object.fromEntries(Object.entries(json).map(([key, each]) => [key, withNumbers(each)]));
+}
+
+export function parseProfile(text: string): ProfileOption {
+  const json = withNumbers(parseExactJson(text));
+  if (!isRecord(json)) throw new InputError('expected an object, such as {"base": "hardware"}');
+  const { version = PROFILE_VERSION, ...profile } = json;
+  if (version !== PROFILE_VERSION) {
+    const found = typeof version === "number"
+      ? `version ${version}`
+      : "a version that is no number";
+    throw new InputError(`expected a profile of version ${PROFILE_VERSION}, found ${found}`);
+  }
+  requireProfile(profile);
+  return profile;
+}
+
+/** What KILN_PROFILE asks for: a built-in profile, or a file. */
+async function askedProfile(): Promise<ProfileOption | undefined> {
+  const value = variable("KILN_PROFILE");
+  if (!value) return undefined;
+  const builtIn = BUILT_IN.find((name) => name === value);
+  if (builtIn) return builtIn;
+  if (!await files.exists(value)) {
+    const hint = suggest(value, BUILT_IN);
+    throw new InputError(`expected hardware, software or a JSON file, found "${value}"${hint}`);
+  }
+  const text = await readText(value, MAX_PROFILE_BYTES);
+  return await within(value, () => parseProfile(text));
+}
+
+export function openGpu(options: GpuOptions = {}): Promise<Gpu> {
+  return within(
+    "KILN_PROFILE",
+    async () => Gpu.open({ profile: await askedProfile(), ...options }),
+  );
+}
