@@ -3,7 +3,7 @@
 // Reading children is most of the cost, and near the root one simulation changes nothing. So a lane
 // takes a bundle of simulations through the well-visited nodes together, and then each on its own.
 
-#include "puct.wgsl"
+#include "choose"
 
 // A bundle stays together while it is at most this share of a node's visits.
 const BUNDLE_SHARE = 64u;
@@ -13,13 +13,13 @@ struct Walk {
   first_child: u32,
   state: State,
   depth: u32,
-  children_read: u32,
+  turns: u32,
   proof: u32,
   invalid: bool,
 }
 
 fn at_path_cap(walk: Walk) -> bool {
-  return (walk.depth == MAX_DEPTH) | (walk.children_read > MAX_CHILDREN_READ);
+  return (walk.depth == MAX_DEPTH) | (walk.turns > MAX_TURNS);
 }
 
 fn descend(start: Walk, bundle: u32, min_visits: u32, rng: ptr<function, u32>) -> Walk {
@@ -41,7 +41,7 @@ fn descend(start: Walk, bundle: u32, min_visits: u32, rng: ptr<function, u32>) -
     walk.state = game_play(walk.state, link >> LINK_BITS);
     walk.first_child = link & LINK_MASK;
     walk.depth++;
-    walk.children_read += choice.children;
+    walk.turns += choice.turns;
   }
   return walk;
 }

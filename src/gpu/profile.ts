@@ -15,7 +15,9 @@ export interface DeviceProfile {
     readonly waveSize: number;
     /** The same for Othello's pattern evaluator, whose search is deep and narrow. */
     readonly patternWaveSize: number;
-    /** How many lanes select at the same time, and so cannot see each other's choices. */
+    /** Shares out a node's arrivals by their tickets, for lanes that all select at the same time. */
+    readonly selectByTicket: boolean;
+    /** Otherwise, how many lanes run at the same time and so cannot see each other's choices. */
     readonly lockstepLanes: number;
     /** The simulations that one lane takes through the well-visited nodes together. */
     readonly bundle: number;
@@ -79,7 +81,8 @@ const HARDWARE: DeviceProfile = {
   search: {
     waveSize: 16_384,
     patternWaveSize: 4096,
-    lockstepLanes: 32_768,
+    selectByTicket: true,
+    lockstepLanes: 64,
     bundle: 1,
     pruneWorkgroups: 256,
   },
@@ -100,6 +103,7 @@ const SOFTWARE: DeviceProfile = {
   search: {
     waveSize: 8192,
     patternWaveSize: 1024,
+    selectByTicket: false,
     lockstepLanes: 16,
     bundle: 8,
     pruneWorkgroups: 8,
@@ -149,6 +153,7 @@ const RULES: Rules = {
   search: {
     waveSize: powerOfTwo(64, 32_768),
     patternWaveSize: powerOfTwo(64, 32_768),
+    selectByTicket: among(true, false),
     lockstepLanes: whole(1, 32_768),
     bundle: powerOfTwo(1, 8),
     pruneWorkgroups: whole(1, 4096),

@@ -1,3 +1,5 @@
+import byCountsCode from "../../shaders/mcts/choose_by_counts.wgsl" with { type: "text" };
+import byTicketCode from "../../shaders/mcts/choose_by_ticket.wgsl" with { type: "text" };
 import countersCode from "../../shaders/mcts/counters.wgsl" with { type: "text" };
 import evaluateCode from "../../shaders/mcts/evaluate.wgsl" with { type: "text" };
 import expandCode from "../../shaders/mcts/expand.wgsl" with { type: "text" };
@@ -17,7 +19,6 @@ import { EventRing } from "../runtime/event_ring.ts";
 import { poolShader } from "../runtime/pool_layout.ts";
 import { type Game, gameIncludes } from "./game.ts";
 import { LAYOUT, NODE_WORDS } from "./layout.ts";
-import { MAX_WAVE } from "./options.ts";
 
 /** Each kernel's file, code and entry point. */
 const SOURCES = {
@@ -38,7 +39,12 @@ const SOURCES = {
 export type SearchKernels = Record<keyof typeof SOURCES, Kernel>;
 
 export async function compileSearch(gpu: Gpu, game: Game): Promise<SearchKernels> {
+  const { loopTurns, search: { bundle, selectByTicket } } = gpu.profile;
+  const chooser = selectByTicket
+    ? { name: "choose_by_ticket.wgsl", code: byTicketCode }
+    : { name: "choose_by_counts.wgsl", code: byCountsCode };
   const includes = [
+    { name: "choose", code: `#include "${chooser.name}"`, includes: [chooser] },
     ...gameIncludes(game),
     LAYOUT,
     poolShader(NODE_WORDS),
@@ -49,13 +55,8 @@ export async function compileSearch(gpu: Gpu, game: Game): Promise<SearchKernels
     { name: "puct.wgsl", code: puctCode },
     { name: "prune_queue.wgsl", code: queueCode },
   ];
-  const { loopTurns, search: { bundle, lockstepLanes } } = gpu.profile;
-  const constants = {
-    BUNDLE: bundle,
-    // Each simulation of a bundle may read this many, and so may the bundle before it parts.
-    MAX_CHILDREN_READ: Math.floor(loopTurns / (bundle + 2)),
-    WHOLE_WAVE_IN_LOCKSTEP: lockstepLanes >= MAX_WAVE,
-  };
+  // Each simulation of a bundle may take this many turns, and so may the bundle before it parts.
+  const constants = { BUNDLE: bundle, MAX_TURNS: Math.floor(loopTurns / (bundle + 2)) };
   const kernels = Object.entries(SOURCES).map(async ([role, [name, code, entry]]) => [
     role,
     await gpu.compile({ name, code, includes }, { entry, constants }),

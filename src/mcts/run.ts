@@ -79,9 +79,10 @@ export async function runSearch(
     seconds: (performance.now() - startedAt) / 1000,
   });
   let left = limits.simulations ?? Infinity;
+  const punctual = deadline < Infinity || limits.signal !== undefined;
 
   function submit(work: number): { step: Step; handle: Handle<ArrayBuffer[]> } {
-    const step = planStep(session, forecast, { simulations: left, work });
+    const step = planStep(session, forecast, { simulations: left, work, punctual });
     left -= step.simulations;
     pacer.submitted(step.work);
     const handle = stream.submit({

@@ -39,11 +39,14 @@ function waveWidth(plan: SearchPlan, rootVisits: number, simulationsLeft: number
   return Math.max(LANES, Math.min(informed, needed, plan.waveSize));
 }
 
-/** Plans at least one wave and at most about `work`, and moves `forecast` past the step. */
+/**
+ * Plans at least one wave and about `work`, and moves `forecast` past the step. Only a `punctual`
+ * step narrows its waves to fit, so a search that nothing times has the same waves at any speed.
+ */
 export function planStep(
   { tree, plan }: { tree: Tree; plan: SearchPlan },
   forecast: Forecast,
-  limits: { simulations: number; work: number },
+  limits: { simulations: number; work: number; punctual: boolean },
 ): Step {
   const graphs: Graph[] = [];
   const most = Math.min(limits.simulations, MAX_STEP_SIMULATIONS);
@@ -53,7 +56,7 @@ export function planStep(
       graphs.push(tree.rescale);
       forecast.rootVisits /= 2;
     }
-    const affordable = Math.max(1, limits.work - work);
+    const affordable = limits.punctual ? Math.max(1, limits.work - work) : Infinity;
     const width = waveWidth(plan, forecast.rootVisits, Math.min(most - simulations, affordable));
     if (forecast.freeNodes < plan.lowWaterNodes && forecast.sinceRecycling >= width) {
       graphs.push(tree.recycle);

@@ -1,0 +1,42 @@
+// Chooses a child by PUCT, steering clear of the simulations that it sees in flight. This suits an
+// adapter that runs a few lanes at a time.
+
+#include "puct.wgsl"
+
+fn choose(parent: Visit, first_child: u32, bundle: u32, rng: ptr<function, u32>) -> Choice {
+  let ahead = parent.flags & IN_FLIGHT_MASK;
+  let total = f32(parent.visits + ahead + 1u);
+  let exploration = settings.exploration * sqrt(total);
+  let first_play = first_play_value(parent);
+  // Lanes in lockstep read the same counts and would all take one path. Each knows from its ticket
+  // how many are ahead of it, and guesses at random where those have gone.
+  let unseen = 2.0 * f32(min(ahead, settings.lockstep_lanes * bundle)) / total;
+
+  var best = Visit();
+  var best_score = -2.0;
+  var best_proven = 0u;
+  var all_proven = true;
+  var children = 0u;
+  for (var child = first_child; child != NO_NODE; children++) {
+    let flags = node_get(child, FLAGS);
+    let sibling = node_get(child, SIBLING);
+    let visits = node_get(child, VISITS);
+    let sum = f32(node_get(child, SCORE)) / f32(WIN) + first_play;
+    let prior = prior_in(sibling);
+    let done = f32(i32(visits));
+    let seen = f32(i32(flags & IN_FLIGHT_MASK));
+    let in_flight = seen + unseen * (done + prior * f32(ahead + 1u)) * random_fraction(rng);
+    let proven = is_proven(flags);
+    let mean = select(sum / (1.0 + done + settings.virtual_loss * in_flight), 0.5, proven);
+    let puct = mean + exploration * prior / (1.0 + done + in_flight);
+    let score = select(puct, -1.5, is_proven_loss(flags));
+    if score > best_score {
+      best_score = score;
+      best = Visit(child, flags, visits, sum / (1.0 + done));
+    }
+    best_proven = max(best_proven, proven_value(flags));
+    all_proven &= proven;
+    child = sibling & LINK_MASK;
+  }
+  return Choice(best, proof_from(best_proven, all_proven), children);
+}
