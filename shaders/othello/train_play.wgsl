@@ -45,6 +45,7 @@ fn choose(state: State, noise: i32, seed: u32) -> Choice {
 
 @compute @workgroup_size(64)
 fn main(@builtin(global_invocation_id) id: vec3u) {
+  let games = arrayLength(&samples) / PLIES;
   var seed = random_seed(random_seed(round.seed + 0x9e3779b9u) + round.first_game + id.x);
   let random_plies = seed % (round.opening_plies + 1u);
   var state = START;
@@ -58,7 +59,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let choice = choose(state, select(BLUR, BLINDFOLD, blind), seed);
     // Nothing has evaluated the first position, and nothing needs to.
     let surprise = select(choice.best_value - value, 0, ply == 0u);
-    samples[ply * ROUND_GAMES + id.x] = Sample(state, side * surprise, side);
+    samples[ply * games + id.x] = Sample(state, side * surprise, side);
     state = choice.child;
     value = choice.value;
     if !is_empty(legal_squares(state)) {
@@ -74,7 +75,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   var error = 0.0;
   var total = 0.0;
   for (var back = ply; back > 0u; back--) {
-    let at = (back - 1u) * ROUND_GAMES + id.x;
+    let at = (back - 1u) * games + id.x;
     error = f32(samples[at].error) + round.lambda * error;
     total += abs(error);
     samples[at].error = samples[at].side * i32(floor(error + 0.5));

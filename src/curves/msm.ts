@@ -10,6 +10,7 @@ import { type CurveName, type Group, type GroupName, groupNamed } from "./curve.
 import { type MemoryPlan, planMemory } from "./msm_memory.ts";
 import { decodeSum, recordMsms } from "./msm_plan.ts";
 import { coordinatesOf } from "./points.ts";
+import { selfTestMsm } from "./self_test.ts";
 
 /** Options of {@linkcode Msm.create}. */
 export interface MsmOptions {
@@ -37,7 +38,7 @@ export interface MsmOptions {
 
 const MAX_MSM_SIZE = 1 << 26;
 /** From here on, a few runs repay the kernels that take longer to compile. */
-const LONG_LIVED_SIZE = 1 << 15;
+export const LONG_LIVED_SIZE = 1 << 15;
 
 /** A set of bases on the device, and the graph that sums it. */
 interface Station {
@@ -96,6 +97,7 @@ export class Msm implements Disposable {
     requireInteger("the number of points", count, [0, MAX_MSM_SIZE]);
     requireInteger("memoryBytes", memoryBytes, [1, Number.MAX_SAFE_INTEGER]);
     const plan = planMemory({ gpu, group, count, memoryBytes }, precompute);
+    await selfTestMsm(gpu, group, { longLived: count >= LONG_LIVED_SIZE, copies: plan.copies });
     const arena = await Arena.create(gpu, [plan.scratchBytes, (plan.sizes[0] ?? 0) * SCALAR_BYTES]);
     using unfinished = new DisposableStack();
     const msm = unfinished.use(new Msm(gpu, group, { arena, plan }));

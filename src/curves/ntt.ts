@@ -6,6 +6,7 @@ import { Stream } from "../runtime/stream.ts";
 import { countElements, SCALAR_BYTES } from "./bytes.ts";
 import { type CurveName, curveNamed } from "./curve.ts";
 import { NttPlan, requireNttSize } from "./ntt_plan.ts";
+import { selfTestNtt } from "./self_test.ts";
 
 /** Options of {@linkcode Ntt.create}. */
 export interface NttOptions {
@@ -62,6 +63,7 @@ export class Ntt implements Disposable {
     if (typeof coset !== "bigint" || coset < 1n || coset >= curve.fr.modulus) {
       throw new InputError(`coset must be a bigint from 1 to r - 1, found ${coset}`);
     }
+    await selfTestNtt(gpu, curve, size);
     using owned = new DisposableStack();
     const tables = owned.use(
       await Graph.capture(

@@ -2,7 +2,9 @@ import type { Gpu } from "../gpu/gpu.ts";
 import type { Handle } from "../runtime/stream.ts";
 import type { DeviceJob, DeviceSums, Submit } from "./device_job.ts";
 import { type DeviceKeyOptions, type MemoryPlan, planMemory } from "./memory_plan.ts";
+import { isLongLived } from "./point_sets.ts";
 import { loadResident } from "./resident_key.ts";
+import { selfTestProver } from "./self_test.ts";
 import { loadSliced } from "./sliced_key.ts";
 import { requireWitnessFits } from "./wtns.ts";
 import type { KeyHeader, ProvingKey } from "./zkey.ts";
@@ -37,9 +39,19 @@ export class DeviceKey implements Disposable {
   ): Promise<DeviceKey> {
     if (onlyJob) requireWitnessFits(key.header, onlyJob.witness);
     const plan = planMemory(gpu, key, options);
+    const longLived = isLongLived(key.header, onlyJob || plan.sliced ? "once" : "often");
+    const test = (): Promise<void> => selfTestProver(gpu, { header: key.header, plan }, longLived);
+    // A job that starts as the key arrives is not held up: the test shares its wait for the device.
+    if (!onlyJob || plan.sliced) await test();
     using owner = new DisposableStack();
     const load = plan.sliced ? loadSliced : loadResident;
-    const submit = await load(gpu, { key, plan, onlyJob }, owner);
+    const start = await load(gpu, { key, plan, onlyJob }, owner);
+    const passed = test();
+    passed.catch(() => {});
+    const submit: Submit = (job) => {
+      const handle = start(job);
+      return { wait: () => handle.wait().finally(() => passed) };
+    };
     return new DeviceKey(key.header, plan, { submit, owned: owner.move() });
   }
 

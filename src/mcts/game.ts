@@ -1,4 +1,5 @@
 import actionsCode from "../../shaders/mcts/actions.wgsl" with { type: "text" };
+import nimCode from "../../shaders/mcts/nim.wgsl" with { type: "text" };
 import { alignUp } from "../gpu/buffer.ts";
 import { InputError, requireInteger } from "../gpu/errors.ts";
 import type { Shader } from "../gpu/shader.ts";
@@ -41,6 +42,37 @@ export interface Game {
   readonly bindings?: Readonly<Record<string, Region>>;
   /** The settings that suit the game. */
   readonly tuning?: Tuning;
+  /** @internal For the self-tests. Without them, Nim's kernels stand in for the game's. */
+  readonly knownAnswers?: () => KnownAnswers;
+}
+
+/** @internal What is certain about three positions of a game. */
+export interface KnownAnswers {
+  /** Far from the end, with one of its legal actions and the leaves three plies below it. */
+  readonly open: {
+    readonly state: ArrayBufferView;
+    readonly action: number;
+    readonly leaves: number;
+  };
+  /** With the only action that wins at once. */
+  readonly won: { readonly state: ArrayBufferView; readonly action: number };
+  /** Not over, but `game_evaluate` gives it more than 0.99. */
+  readonly sure: ArrayBufferView;
+}
+
+export const NIM: Game = {
+  shader: { name: "nim.wgsl", code: nimCode },
+  stateBytes: 4,
+  knownAnswers: () => ({
+    open: { state: Uint32Array.of(1001), action: 1, leaves: 27 },
+    won: { state: Uint32Array.of(3), action: 3 },
+    sure: Uint32Array.of(5),
+  }),
+};
+
+/** The game whose kernels the self-tests run on behalf of `game`. */
+export function testedGame(game: Game): Game {
+  return game.knownAnswers ? game : NIM;
 }
 
 /** What a kernel needs in order to `#include "game"`. */

@@ -59,7 +59,11 @@ export async function compileSearch(gpu: Gpu, game: Game): Promise<SearchKernels
   const constants = { BUNDLE: bundle, MAX_TURNS: Math.floor(loopTurns / (bundle + 2)) };
   const kernels = Object.entries(SOURCES).map(async ([role, [name, code, entry]]) => [
     role,
-    await gpu.compile({ name, code, includes }, { entry, constants }),
+    await gpu.compile({ name, code, includes }, {
+      entry,
+      constants,
+      label: `search of ${game.shader.name}: ${role}`,
+    }),
   ]);
   return Object.fromEntries(await Promise.all(kernels));
 }

@@ -1,11 +1,12 @@
 import code from "../../shaders/mcts/perft.wgsl" with { type: "text" };
 import { requireInteger } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
+import { expectAnswer, selfTest } from "../gpu/self_test.ts";
 import { slicesOf } from "../io/slices.ts";
 import { Graph } from "../runtime/graph.ts";
 import type { Region } from "../runtime/region.ts";
 import { Stream } from "../runtime/stream.ts";
-import { type Game, gameIncludes, requireState, stateStride } from "./game.ts";
+import { type Game, gameIncludes, requireState, stateStride, testedGame } from "./game.ts";
 import { LANES, MAX_ACTIONS } from "./layout.ts";
 
 /** Options of {@linkcode perft}. */
@@ -26,10 +27,19 @@ const MAX_TALLIED = 2 ** 17;
 
 /** Counts the leaves of a game's tree on the device, to check its rules. A finished game is a leaf. */
 export async function perft(gpu: Gpu, game: Game, options: PerftOptions): Promise<number> {
+  requireInteger("the depth", options.depth, [0, MAX_PERFT_DEPTH]);
+  requireState(game, options.state);
+  if (options.depth === 0) return 1;
+  const tested = testedGame(game);
+  await selfTest(gpu, { name: "perft", variant: tested.shader.name }, async () => {
+    const { state, leaves } = tested.knownAnswers!().open;
+    expectAnswer("the leaves", await countLeaves(gpu, tested, { state, depth: 3 }), leaves);
+  });
+  return await countLeaves(gpu, game, options);
+}
+
+async function countLeaves(gpu: Gpu, game: Game, options: PerftOptions): Promise<number> {
   const { state, depth, signal } = options;
-  requireInteger("the depth", depth, [0, MAX_PERFT_DEPTH]);
-  requireState(game, state);
-  if (depth === 0) return 1;
   const shader = { name: "perft.wgsl", code, includes: gameIncludes(game) };
   // One ply is counted by splitting, and deeper trees end with the kernel that counts two.
   const entries = depth === 1 ? ["split"] : [...Array<string>(depth - 2).fill("split"), "tally"];

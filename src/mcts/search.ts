@@ -11,6 +11,7 @@ import { planSearch, type SearchOptions } from "./options.ts";
 import { Pacer } from "./pacer.ts";
 import { Readback } from "./readback.ts";
 import { runSearch, type SearchLimits, type SearchResult, type Session } from "./run.ts";
+import { selfTestSearch } from "./self_test.ts";
 import type { SearchStatistics } from "./statistics.ts";
 import type { LegalActions } from "./summary.ts";
 import { createTree, PRUNE_LEVELS } from "./tree.ts";
@@ -46,6 +47,7 @@ export class Search implements Disposable {
     const plan = planSearch(gpu, game, options);
     using owned = new DisposableStack();
     const tree = owned.use(await createTree(gpu, game, plan));
+    await selfTestSearch(gpu, game);
     const stream = owned.use(new Stream(gpu, { events: tree.events }));
     const session = { tree, plan, stream, readback: new Readback(tree), pacer: new Pacer() };
     const search = new Search(game, session, options.audit ?? false);

@@ -10,6 +10,7 @@ import { Launcher } from "./launcher.ts";
 import { type OracleModelOptions, readModel } from "./model.ts";
 import { loadNetwork } from "./network.ts";
 import { packBatch, type PackedBatch } from "./pack.ts";
+import { selfTestOracle } from "./self_test.ts";
 import type { OracleShape } from "./shape.ts";
 import { Workspace } from "./workspace.ts";
 
@@ -80,6 +81,7 @@ export class Oracle implements Disposable {
     const { synchronous = false, passTokens = DEFAULT_PASS_TOKENS } = options;
     requireInteger("passTokens", passTokens, [QUERIES_PER_TILE, MAX_PASS_TOKENS]);
     const model = readModel(file, options);
+    await selfTestOracle(gpu, model.shape);
     const longest = longestWorld(model.shape, passTokens, gpu.profile.loopTurns);
     using owned = new DisposableStack();
     const network = owned.use(await loadNetwork(gpu, model, alignUp(passTokens, QUERIES_PER_TILE)));

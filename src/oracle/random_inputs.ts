@@ -17,7 +17,11 @@ export const SAMPLE_VOCABULARIES: readonly number[] = [7, 7, 2, 3, 8, 4, 2, 2, 2
 
 const MAX_PADDING = 3;
 
-export function randomTensors(shape: OracleShape, seed: number): Record<string, TensorData> {
+export function randomTensors(
+  shape: OracleShape,
+  seed: number,
+  embeddingWidth = Math.ceil(shape.width / 8),
+): Record<string, TensorData> {
   const { vocabularies, width, layers, feedForward } = shape;
   const random = seededRandom(seed);
   const tensors: Record<string, TensorData> = {};
@@ -31,7 +35,6 @@ export function randomTensors(shape: OracleShape, seed: number): Record<string, 
     else add(`${stem}weight`, [outputs, inputs], [0, Math.sqrt(3 / inputs)]);
     add(`${stem}bias`, [outputs], [0, 0.1]);
   };
-  const embeddingWidth = Math.ceil(width / 8);
   vocabularies.forEach((rows, i) => add(`embeddings.${i}.weight`, [rows, embeddingWidth], [0, 2]));
   addAffine("input_proj.", width, vocabularies.length * embeddingWidth);
   for (let layer = 0; layer < layers; layer++) {

@@ -4,6 +4,7 @@ import postCode from "../../shaders/runtime/events_post.wgsl" with { type: "text
 import { bytesOf } from "../gpu/buffer.ts";
 import { requireInteger } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
+import { expectAnswer, selfTest } from "../gpu/self_test.ts";
 import type { Shader } from "../gpu/shader.ts";
 import { Graph } from "./graph.ts";
 import type { Region } from "./region.ts";
@@ -65,6 +66,14 @@ export class EventRing implements Passenger, Disposable {
 
   /** Allocates an empty ring. */
   static async create(gpu: Gpu): Promise<EventRing> {
+    await selfTest(gpu, { name: "event ring" }, async () => {
+      using ring = await EventRing.#allocate(gpu);
+      await testRing(ring);
+    });
+    return await EventRing.#allocate(gpu);
+  }
+
+  static async #allocate(gpu: Gpu): Promise<EventRing> {
     const includes = [EventRing.shader];
     const drainKernel = await gpu.compile({ name: "events_drain.wgsl", code: drainCode, includes });
     const postKernel = await gpu.compile({ name: "events_post.wgsl", code: postCode, includes });
@@ -207,4 +216,14 @@ export class EventRing implements Passenger, Disposable {
       }
     }
   }
+}
+
+/** Events arrive whole, in order, and with one drain only. */
+async function testRing(ring: EventRing): Promise<void> {
+  const heard: number[] = [];
+  using _listening = ring.listen(({ type, payload }) => heard.push(type, payload[0], payload[253]));
+  await ring.emit(7, new Uint32Array(PAYLOAD_WORDS).map((_, word) => word + 1));
+  await ring.emit(8, Uint32Array.of(9));
+  await Promise.all([ring.drain(), ring.drain()]);
+  expectAnswer("the events", heard, [7, 1, 254, 8, 9, 0]);
 }

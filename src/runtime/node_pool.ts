@@ -2,6 +2,7 @@ import settleCode from "../../shaders/runtime/pool_settle.wgsl" with { type: "te
 import { requireInteger } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 import type { Kernel } from "../gpu/kernel.ts";
+import { selfTest } from "../gpu/self_test.ts";
 import type { Shader } from "../gpu/shader.ts";
 import { Arena } from "./arena.ts";
 import { auditPool, type PoolAudit } from "./pool_audit.ts";
@@ -15,6 +16,7 @@ import {
   sourceOffset,
   unpackSources,
 } from "./pool_layout.ts";
+import { TEST_SHAPE, testPool } from "./pool_self_test.ts";
 import type { Recorder } from "./recorder.ts";
 import type { Region } from "./region.ts";
 
@@ -82,6 +84,15 @@ export class NodePool implements Disposable {
   /** Allocates a pool in which no node has been used. */
   static async create(gpu: Gpu, options: NodePoolOptions): Promise<NodePool> {
     const shape = checkedShape(options, gpu.device.limits.maxStorageBufferBindingSize / 4);
+    const { nodeWords } = shape;
+    await selfTest(gpu, { name: "node pool", variant: `${nodeWords}` }, async () => {
+      using pool = await NodePool.#allocate(gpu, { ...TEST_SHAPE, nodeWords });
+      await testPool(gpu, pool, nodeWords);
+    });
+    return await NodePool.#allocate(gpu, shape);
+  }
+
+  static async #allocate(gpu: Gpu, shape: Required<NodePoolOptions>): Promise<NodePool> {
     const includes = [poolShader(shape.nodeWords)];
     const shader = { name: "pool_settle.wgsl", code: settleCode, includes };
     const kernels = await Promise.all(STAGES.map((entry) => gpu.compile(shader, { entry })));

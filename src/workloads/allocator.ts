@@ -62,10 +62,10 @@ const NODE_WORDS = 4;
 /** With more slots than nodes, the rounds with the most demand empty the pool. */
 const SLOTS_PER_NODE = 1.75;
 
-async function stress(
+export async function stress(
   config: AllocatorConfig,
   lists: Pick<NodePoolOptions, "lists" | "listCapacity">,
-  { gpu, signal, progress }: WorkloadContext,
+  { gpu, signal, progress }: Pick<WorkloadContext, "gpu" | "signal" | "progress">,
 ): Promise<AllocatorRun> {
   using pool = await NodePool.create(gpu, {
     nodeWords: NODE_WORDS,

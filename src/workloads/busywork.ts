@@ -35,7 +35,7 @@ const INPUT_WORDS = 4096;
 const MAX_WORKGROUPS_ACROSS = 32_768;
 const CALIBRATION_TRIES = 12;
 
-async function capture(gpu: Gpu, workgroups: number): Promise<Busywork> {
+export async function captureWork(gpu: Gpu, workgroups: number): Promise<Busywork> {
   const kernel = await gpu.compile({ name: "busywork.wgsl", code });
   const down = Math.max(1, Math.ceil(workgroups / MAX_WORKGROUPS_ACROSS));
   return await Graph.capture(gpu, (recorder) => {
@@ -53,7 +53,7 @@ function submit(stream: Stream, work: Busywork, data: Uint32Array): Handle<Array
 
 /** The median time from a submission to its result, with nothing else going on. */
 async function roundTripMs(gpu: Gpu, workgroups: number): Promise<number> {
-  using work = await capture(gpu, workgroups);
+  using work = await captureWork(gpu, workgroups);
   using stream = new Stream(gpu, { synchronous: true });
   const times: number[] = [];
   for (let i = 0; i < 5; i++) {
@@ -78,7 +78,7 @@ export async function calibrate(
     // Timers tick in milliseconds, so nothing finer can be told.
     if (Math.abs(measuredMs - deviceMs) <= Math.max(1, deviceMs / 10)) break;
   }
-  return { work: await capture(gpu, workgroups), latencyMs };
+  return { work: await captureWork(gpu, workgroups), latencyMs };
 }
 
 /** Makes a batch's input, and keeps the thread busy for the rest of `hostMs`. */

@@ -1,6 +1,6 @@
 import { readInteger } from "../../src/curves/bytes.ts";
 import { type Curve, CURVES, type Group, rootOfUnity } from "../../src/curves/curve.ts";
-import { Msm } from "../../src/curves/msm.ts";
+import { LONG_LIVED_SIZE, Msm } from "../../src/curves/msm.ts";
 import { Ntt } from "../../src/curves/ntt.ts";
 import { coordinatesOf } from "../../src/curves/points.ts";
 import { evaluate, samplePoints, sampleScalars, sampleSum } from "../../src/curves/sample.ts";
@@ -12,19 +12,23 @@ const POINTS = 200;
 /** An odd power of two, so that both radices run. */
 const NTT_SIZE = 128;
 
-function msmCheck({ name: curve }: Curve, group: Group): Check {
-  const scalars = sampleScalars(group.fr, POINTS, SEED);
+function msmCheck(
+  { name: curve }: Curve,
+  group: Group,
+  { count = POINTS, precompute = false } = {},
+): Check {
   // Half of the scalars are equal, so that buckets overflow and are merged.
-  scalars.fill(7, 0, scalars.length / 2);
+  const scalars = (): Uint8Array => sampleScalars(group.fr, count, SEED).fill(7, 0, 16 * count);
+  const kind = precompute ? ", precomputed" : count === POINTS ? "" : ", large";
   return {
-    name: `MSM, ${curve} ${group.name.toUpperCase()}`,
+    name: `MSM, ${group.title}${kind}`,
     get expected(): string {
-      return String(coordinatesOf(group, sampleSum(group, scalars, SEED)));
+      return String(coordinatesOf(group, sampleSum(group, scalars(), SEED)));
     },
     async run(gpu: Gpu): Promise<string> {
-      const points = samplePoints(group, POINTS, SEED);
-      using msm = await Msm.create(gpu, { curve, group: group.name, points });
-      return String(await msm.run(scalars));
+      const points = samplePoints(group, count, SEED);
+      using msm = await Msm.create(gpu, { curve, group: group.name, points, precompute });
+      return String(await msm.run(scalars()));
     },
   };
 }
@@ -42,8 +46,14 @@ function nttCheck({ name: curve, fr }: Curve): Check {
 }
 
 /** The answers come from `@noble/curves` and from plain BigInt arithmetic on the host. */
-export const checks: Check[] = Object.values(CURVES).flatMap((curve) => [
-  msmCheck(curve, curve.g1),
-  msmCheck(curve, curve.g2),
-  nttCheck(curve),
-]);
+export const checks: Check[] = [
+  ...Object.values(CURVES).flatMap((curve) => [
+    ...[curve.g1, curve.g2].flatMap((group) => [
+      msmCheck(curve, group),
+      msmCheck(curve, group, { precompute: true }),
+    ]),
+    nttCheck(curve),
+  ]),
+  // From this size on, a profile may have other kernels for this one group.
+  msmCheck(CURVES.bn254, CURVES.bn254.g1, { count: LONG_LIVED_SIZE }),
+];

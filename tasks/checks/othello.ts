@@ -1,20 +1,27 @@
 import type { Gpu } from "../../src/gpu/gpu.ts";
-import { play, START } from "../../src/othello/board.ts";
+import { moveName, START } from "../../src/othello/board.ts";
 import { Solver } from "../../src/othello/endgame/solver.ts";
-import { parseMove } from "../../src/othello/notation.ts";
+import { OthelloEngine } from "../../src/othello/engine.ts";
+import { KNOWN_ROUND, positionAfter, rampWeights } from "../../src/othello/known_answers.ts";
 import { Evaluator, loadWeights } from "../../src/othello/patterns/evaluator.ts";
-import { WEIGHT_COUNT } from "../../src/othello/patterns/shapes.ts";
+import { Trainer } from "../../src/othello/training/trainer.ts";
 import type { Check } from "./check.ts";
 
-const GAME =
-  "f5f6d3f4g5c4e3e6c6d6c3b6b5g4c5f3g6h5c7e2d7f7f1d1a6b7f2d2h3h4h6d8e7g7h8h7g8f8e8b8c1b1g3c8c2b3";
-const ENDGAME = GAME.match(/../g)!.map(parseMove).reduce(play, START);
+/** Fourteen squares are left, so the proof has several levels above its single-lane searches. */
+const ENDGAME = positionAfter(
+  "f5f6d3f4g5c4e3e6c6d6c3b6b5g4c5f3g6h5c7e2d7f7f1d1a6b7f2d2h3h4h6d8e7g7h8h7g8f8e8b8c1b1g3c8c2b3",
+);
 
-/** Weights that differ from entry to entry, so that a wrong index changes the sum. */
 async function scoreWithRamp(gpu: Gpu): Promise<string> {
-  const ramp = new Int16Array(WEIGHT_COUNT).map((_, entry) => entry % 101 - 50);
-  using evaluator = await Evaluator.create(gpu, ramp);
+  using evaluator = await Evaluator.create(gpu, rampWeights());
   return (await evaluator.score([START, ENDGAME])).join(" ");
+}
+
+async function searchWithPatterns(gpu: Gpu): Promise<string> {
+  using engine = await OthelloEngine.create(gpu, { solver: false, maxNodes: 2000, audit: true });
+  await engine.analyze(START, { simulations: 5000 });
+  const { best } = await engine.analyze(positionAfter("e6f4e3f6g5d6e7f5"), { simulations: 5000 });
+  return moveName(best!);
 }
 
 async function solveEndgame(gpu: Gpu): Promise<string> {
@@ -25,7 +32,16 @@ async function solveEndgame(gpu: Gpu): Promise<string> {
   return `${lower} to ${upper}`;
 }
 
+async function trainOneRound(gpu: Gpu): Promise<string> {
+  const { plan } = KNOWN_ROUND;
+  const start = { plan, games: 0, unrounded: new Float32Array(rampWeights()) };
+  using trainer = await Trainer.create(gpu, start, plan.games);
+  return (await trainer.round()).toFixed(2);
+}
+
 export const checks: readonly Check[] = [
   { name: "pattern evaluator", expected: "-8.9375 6.6875", run: scoreWithRamp },
+  { name: "tree search with patterns", expected: "c5", run: searchWithPatterns },
   { name: "endgame solver", expected: "12 to 12", run: solveEndgame },
+  { name: "training", expected: KNOWN_ROUND.meanError.toFixed(2), run: trainOneRound },
 ];

@@ -1,6 +1,6 @@
 import { Msm, Ntt } from "../../mod.ts";
 import { samplePoints, sampleScalars } from "../../src/curves/sample.ts";
-import { assertEquals } from "../../tasks/std/assert.ts";
+import { assertEquals } from "@std/assert";
 import { testGpu } from "../support/gpu.ts";
 import { digest, startFfjavascript } from "./ffjavascript.ts";
 import { GROUPS } from "./support.ts";

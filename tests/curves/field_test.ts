@@ -3,7 +3,9 @@ import { CURVES } from "../../src/curves/curve.ts";
 import { type Field, limbsOf, MAX_MODULI } from "../../src/curves/field.ts";
 import { fieldShaders } from "../../src/curves/field_shader.ts";
 import { invert } from "../../src/deps/noble.ts";
-import { assert, assertEquals, assertThrows } from "../../tasks/std/assert.ts";
+import { assert, assertEquals, assertThrows } from "@std/assert";
+import { kernelTest } from "../support/gpu.ts";
+import { callStrictly } from "./strict_wgsl.ts";
 import { chunks, dice, mapOnDevice, mod, valueOf } from "./support.ts";
 
 const FIELDS = Object.values(CURVES).flatMap(({ name, fq, fr }) =>
@@ -64,7 +66,7 @@ for (const [title, field] of FIELDS) {
   const { limbs, modulus: p, radix, bytes } = field;
   const includes = fieldShaders(field, "Fq");
 
-  Deno.test(`${title}: products are exact with every limb at its bound`, async () => {
+  kernelTest(`${title}: products are exact with every limb at its bound`, async () => {
     const rows = operands(field);
     const code = `#include "Fq"\n#include "Fq.dot2"
       alias Input = array<Fq, 4>;
@@ -86,7 +88,30 @@ for (const [title, field] of FIELDS) {
     });
   });
 
-  Deno.test(`${title}: the longest lazy sums carry, reduce and pack`, async () => {
+  kernelTest(
+    `${title}: no signed arithmetic overflows in a product, a carry or a reduction`,
+    () => {
+      const code = includes.map(({ code }) => code).join("\n");
+      for (const row of operands(field).slice(0, 12)) {
+        const [a, b, c, d] = row.map((each) => valueOf(field, each));
+        const run = (name: string, ...given: number[][]) =>
+          valueOf(field, callStrictly(code, name, ...given));
+        assertEquals(mod(run("fq_mul", ...row) * radix - a * b, p), 0n);
+        assertEquals(mod(run("fq_dot2", ...row) * radix - a * b - c * d, p), 0n);
+        const lazy = row[0].map((limb, i) => i < limbs - 1 ? 64 * limb : limb);
+        assertEquals(run("fq_carry", lazy), valueOf(field, lazy));
+        assertEquals(mod(run("fq_centre", lazy) - valueOf(field, lazy), p), 0n);
+      }
+      const signed = code.replaceAll(/u32\((\w+\.l\d+)\)/g, "$1");
+      assertThrows(
+        () => callStrictly(signed, "fq_mul", ...operands(field)[0]),
+        RangeError,
+        "overflow",
+      );
+    },
+  );
+
+  kernelTest(`${title}: the longest lazy sums carry, reduce and pack`, async () => {
     const random = dice(2);
     const bounds = carriedBounds(field).map((bound, i) => i < limbs - 1 ? 64 * bound : bound - 66);
     const signs = [() => 1, () => -1, () => random.pick([1, -1])];
@@ -129,7 +154,7 @@ for (const [title, field] of FIELDS) {
   });
 }
 
-Deno.test("a column's estimate holds on hardware that always rounds the same way", () => {
+kernelTest("a column's estimate holds on hardware that always rounds the same way", () => {
   const random = dice(3);
   for (const round of [Math.floor, Math.ceil]) {
     const toF32 = (value: number) => {
@@ -155,7 +180,7 @@ Deno.test("a column's estimate holds on hardware that always rounds the same way
   }
 });
 
-Deno.test("limbs too wide for any exact product are refused", () => {
+kernelTest("limbs too wide for any exact product are refused", () => {
   const terms = Array(20).fill({ magnitude: 2 ** 50 });
   assertThrows(() => estimableRuns(terms, { limbBits: 26, carry: 0 }), RangeError, "too wide");
 });

@@ -1,12 +1,12 @@
-import { DeviceLostError, Gpu, InputError, Msm, UsageError } from "../../mod.ts";
+import { DeviceLostError, InputError, Msm, UsageError } from "../../mod.ts";
 import { Bases } from "../../src/curves/bases.ts";
 import { decodeIntegers, encodeIntegers } from "../../src/curves/bytes.ts";
 import { coordinatesOf } from "../../src/curves/points.ts";
 import { decodeSum, recordMsms } from "../../src/curves/msm_plan.ts";
 import { samplePoints, sampleScalars, sampleSum } from "../../src/curves/sample.ts";
 import { Graph } from "../../src/runtime/graph.ts";
-import { assertEquals, assertRejects } from "../../tasks/std/assert.ts";
-import { testGpu, watchAllocations } from "../support/gpu.ts";
+import { assertEquals, assertRejects } from "@std/assert";
+import { kernelTest, openTestGpu, testGpu, watchAllocations } from "../support/gpu.ts";
 import { BN254_G1, GROUPS } from "./support.ts";
 
 for (const { title, host, names } of GROUPS) {
@@ -14,7 +14,7 @@ for (const { title, host, names } of GROUPS) {
   const parts = 2 * host.degree;
   const good = decodeIntegers(samplePoints(host, 100, 1), bytes);
 
-  Deno.test(`${title}: the first bad point is named, whichever coordinate is wrong`, async () => {
+  kernelTest(`${title}: the first bad point is named, whichever coordinate is wrong`, async () => {
     const gpu = await testGpu();
     using watch = watchAllocations(gpu);
     const refuses = (coordinates: bigint[], text: string) =>
@@ -36,34 +36,40 @@ for (const { title, host, names } of GROUPS) {
     assertEquals(watch.liveBytes(), 0);
   });
 
-  Deno.test(`${title}: bases load in pieces from Montgomery form, and can be replaced`, async () => {
-    const gpu = await testGpu();
-    const montgomery = encodeIntegers(good.map((value) => (value << BigInt(8 * bytes)) % p), bytes);
-    const scalars = sampleScalars(host.fr, 100, 2);
-    using bases = await Bases.create(gpu, host, 100);
-    using graph = await Graph.capture(
-      gpu,
-      (recorder) => recordMsms(recorder, [{ bases, scalars: recorder.allocate(scalars) }]),
-    );
-    const sum = async () => {
-      await graph.replay();
-      return coordinatesOf(host, decodeSum(host, await graph.ports[0].read()));
-    };
-    assertEquals(await sum(), null);
-    await bases.write(33, montgomery.subarray(33 * host.pointBytes), "montgomery");
-    await bases.write(0, montgomery.subarray(0, 33 * host.pointBytes), "montgomery");
-    await bases.check();
-    assertEquals(await sum(), coordinatesOf(host, sampleSum(host, scalars, 1)));
-    await bases.write(0, new Uint8Array(montgomery.length), "plain");
-    assertEquals(await sum(), null);
-    await assertRejects(() => bases.write(1, montgomery, "plain"), UsageError, "among 100");
-  });
+  kernelTest(
+    `${title}: bases load in pieces from Montgomery form, and can be replaced`,
+    async () => {
+      const gpu = await testGpu();
+      const montgomery = encodeIntegers(
+        good.map((value) => (value << BigInt(8 * bytes)) % p),
+        bytes,
+      );
+      const scalars = sampleScalars(host.fr, 100, 2);
+      using bases = await Bases.create(gpu, host, 100);
+      using graph = await Graph.capture(
+        gpu,
+        (recorder) => recordMsms(recorder, [{ bases, scalars: recorder.allocate(scalars) }]),
+      );
+      const sum = async () => {
+        await graph.replay();
+        return coordinatesOf(host, decodeSum(host, await graph.ports[0].read()));
+      };
+      assertEquals(await sum(), null);
+      await bases.write(33, montgomery.subarray(33 * host.pointBytes), "montgomery");
+      await bases.write(0, montgomery.subarray(0, 33 * host.pointBytes), "montgomery");
+      await bases.check();
+      assertEquals(await sum(), coordinatesOf(host, sampleSum(host, scalars, 1)));
+      await bases.write(0, new Uint8Array(montgomery.length), "plain");
+      assertEquals(await sum(), null);
+      await assertRejects(() => bases.write(1, montgomery, "plain"), UsageError, "among 100");
+    },
+  );
 }
 
 const { host, names } = BN254_G1;
 const points = samplePoints(host, 3, 1);
 
-Deno.test("lengths that do not match name the index", async () => {
+kernelTest("lengths that do not match name the index", async () => {
   const gpu = await testGpu();
   await assertRejects(
     () => Msm.create(gpu, { ...names, points: points.subarray(1) }),
@@ -76,7 +82,7 @@ Deno.test("lengths that do not match name the index", async () => {
   await assertRejects(() => msm.run(new Uint8Array(95)), InputError, "scalar 2 is cut short");
 });
 
-Deno.test("options from untyped callers are checked", async () => {
+kernelTest("options from untyped callers are checked", async () => {
   const gpu = await testGpu();
   const refuses = (options: object, text: string) =>
     assertRejects(() => Msm.create(gpu, { ...names, points, ...options }), InputError, text);
@@ -87,15 +93,15 @@ Deno.test("options from untyped callers are checked", async () => {
   await refuses({ memoryBytes: NaN }, "memoryBytes");
 });
 
-Deno.test("views at odd offsets are read as they are", async () => {
+kernelTest("views at odd offsets are read as they are", async () => {
   const shifted = (bytes: Uint8Array) => Uint8Array.of(9, ...bytes, 9).subarray(1, -1);
   const scalars = sampleScalars(host.fr, 3, 1);
   using msm = await Msm.create(await testGpu(), { ...names, points: shifted(points) });
   assertEquals(await msm.run(shifted(scalars)), coordinatesOf(host, sampleSum(host, scalars, 1)));
 });
 
-Deno.test("disposal and device loss are typed errors", async () => {
-  using gpu = await Gpu.open();
+kernelTest("disposal and device loss are typed errors", async () => {
+  using gpu = await openTestGpu();
   using msm = await Msm.create(gpu, { ...names, points });
   gpu.device.destroy();
   await assertRejects(() => msm.run(new Uint8Array(96)), DeviceLostError);

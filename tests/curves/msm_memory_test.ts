@@ -6,8 +6,8 @@ import { decodeSum, msmScratchBytes, recordMsms } from "../../src/curves/msm_pla
 import { FAN_IN, planReduction } from "../../src/curves/msm_reduction.ts";
 import { coordinatesOf } from "../../src/curves/points.ts";
 import { samplePoints, sampleScalars, sampleSum } from "../../src/curves/sample.ts";
-import { assert, assertEquals, assertRejects } from "../../tasks/std/assert.ts";
-import { testGpu, watchAllocations } from "../support/gpu.ts";
+import { assert, assertEquals, assertRejects } from "@std/assert";
+import { kernelTest, testGpu, watchAllocations } from "../support/gpu.ts";
 import { BN254_G1, chunks, dice, GROUPS } from "./support.ts";
 
 const { host, names } = BN254_G1;
@@ -17,7 +17,7 @@ const scalars = sampleScalars(host.fr, SIZE, 2);
 const expected = coordinatesOf(host, sampleSum(host, scalars, 1));
 const MIB = 1 << 20;
 
-Deno.test("a budget is kept by giving up multiples, then residence", async () => {
+kernelTest("a budget is kept by giving up multiples, then residence", async () => {
   const gpu = await testGpu();
   const shapes: string[] = [];
   for (const memoryBytes of [8 * MIB, 3.5 * MIB, 2 * MIB]) {
@@ -39,7 +39,7 @@ Deno.test("a budget is kept by giving up multiples, then residence", async () =>
   assertEquals([shapes[0], shapes[2]], ["multiples", "streamed"]);
 });
 
-Deno.test("a bad point in a later slice has its index in the whole set", async () => {
+kernelTest("a bad point in a later slice has its index in the whole set", async () => {
   const options = {
     ...names,
     points: points.with(8999 * 64, points[8999 * 64] ^ 1),
@@ -52,7 +52,7 @@ Deno.test("a bad point in a later slice has its index in the whole set", async (
   );
 });
 
-Deno.test("a budget that nothing fits is refused before any allocation", async () => {
+kernelTest("a budget that nothing fits is refused before any allocation", async () => {
   const gpu = await testGpu();
   using watch = watchAllocations(gpu);
   await assertRejects(
@@ -63,7 +63,7 @@ Deno.test("a budget that nothing fits is refused before any allocation", async (
   assertEquals(watch.counts.buffers, 0);
 });
 
-Deno.test("a repeated run allocates nothing", async () => {
+kernelTest("a repeated run allocates nothing", async () => {
   const gpu = await testGpu();
   using msm = await Msm.create(gpu, { ...names, points });
   await msm.run(scalars);
@@ -72,7 +72,7 @@ Deno.test("a repeated run allocates nothing", async () => {
   assertEquals(watch.counts, { buffers: 0, bindGroups: 0 });
 });
 
-Deno.test("bases past one binding are sliced, and summed over many submissions", async () => {
+kernelTest("bases past one binding are sliced, and summed over many submissions", async () => {
   const gpu = await testGpu();
   const count = gpu.device.limits.maxStorageBufferBindingSize / host.pointBytes + 8;
   using bases = await Bases.create(gpu, host, count);
@@ -93,7 +93,7 @@ Deno.test("bases past one binding are sliced, and summed over many submissions",
   assert(submissions * 2 ** 22 >= 16 * count, `${submissions} submissions`);
 });
 
-Deno.test("the largest slices stay within WebGPU's and llvmpipe's limits", async () => {
+kernelTest("the largest slices stay within WebGPU's and llvmpipe's limits", async () => {
   const gpu = await testGpu();
   const { maxStorageBufferBindingSize: binding } = gpu.device.limits;
   for (const { host } of GROUPS) {
@@ -109,7 +109,7 @@ Deno.test("the largest slices stay within WebGPU's and llvmpipe's limits", async
   }
 });
 
-Deno.test("ten times the points takes at most ten times the memory", async () => {
+kernelTest("ten times the points takes at most ten times the memory", async () => {
   const gpu = await testGpu();
   for (const { host } of GROUPS) {
     const bytes = (count: number) =>
@@ -120,7 +120,7 @@ Deno.test("ten times the points takes at most ten times the memory", async () =>
   }
 });
 
-Deno.test("the reduction's folds weigh each bucket by its index, at every window size", () => {
+kernelTest("the reduction's folds weigh each bucket by its index, at every window size", () => {
   const random = dice(1);
   for (let bits = 8; bits <= 16; bits++) {
     const { levels, bitSums, slots } = planReduction(bits);

@@ -2,8 +2,8 @@ import { Msm } from "../../mod.ts";
 import { decodeIntegers, encodeIntegers } from "../../src/curves/bytes.ts";
 import { coordinatesOf, pointFrom } from "../../src/curves/points.ts";
 import { samplePoints, sampleScalars, sampleSum } from "../../src/curves/sample.ts";
-import { assertEquals } from "../../tasks/std/assert.ts";
-import { testGpu } from "../support/gpu.ts";
+import { assertEquals } from "@std/assert";
+import { kernelTest, testGpu } from "../support/gpu.ts";
 import { assertMsm, BN254_G1, chunks, dice, GROUPS, hostSum, randomPoint } from "./support.ts";
 
 /** Scalars at which reduction, negation or a signed digit changes course. */
@@ -33,7 +33,7 @@ for (const group of GROUPS) {
   const r = host.fr.modulus;
   const point = randomPoint(host, dice(5));
 
-  Deno.test(`${title}: sizes 0, 1 and 237 agree with noble`, async () => {
+  kernelTest(`${title}: sizes 0, 1 and 237 agree with noble`, async () => {
     await assertMsm(group, []);
     await assertMsm(group, [[point, dice(6).bits(256)]]);
     const points = samplePoints(host, 237, 1);
@@ -51,7 +51,7 @@ for (const group of GROUPS) {
     assertEquals(await msm.run(scalars), coordinatesOf(host, expected));
   });
 
-  Deno.test(`${title}: each edge scalar, alone and for all points`, async () => {
+  kernelTest(`${title}: each edge scalar, alone and for all points`, async () => {
     using msm = await Msm.create(await testGpu(), { ...names, points: samplePoints(host, 70, 1) });
     for (const [i, scalar] of edgeScalars(r).entries()) {
       const alone = Array(70).fill(0n).with(i, scalar);
@@ -66,7 +66,7 @@ for (const group of GROUPS) {
     }
   });
 
-  Deno.test(`${title}: equal points, opposite points and infinity`, async () => {
+  kernelTest(`${title}: equal points, opposite points and infinity`, async () => {
     const random = dice(7);
     const [opposite, k] = [point.negate(), random.bits(250)];
     await assertMsm(group, Array.from({ length: 300 }, () => [point, random.bits(256)]));
@@ -77,7 +77,7 @@ for (const group of GROUPS) {
     await assertMsm(group, [[point, 1n << 200n], [point.multiplyUnsafe(1n << 200n), r - 1n]]);
   });
 
-  Deno.test(`${title}: seeded mixtures of awkward terms agree with noble`, async () => {
+  kernelTest(`${title}: seeded mixtures of awkward terms agree with noble`, async () => {
     for (let seed = 1; seed <= 8; seed++) {
       const random = dice(seed);
       const few = [randomPoint(host, random), point];
@@ -96,7 +96,7 @@ for (const group of GROUPS) {
     }
   });
 
-  Deno.test(`${title}: precomputed multiples give the same sums`, async () => {
+  kernelTest(`${title}: precomputed multiples give the same sums`, async () => {
     const random = dice(8);
     const points = [point, point.negate(), randomPoint(host, random), host.Point.ZERO];
     const scalars = [...edgeScalars(r), ...Array.from({ length: 80 }, () => random.bits(256))];
@@ -106,7 +106,7 @@ for (const group of GROUPS) {
   });
 }
 
-Deno.test("2^17 − 1 points, with uniform, equal and witness-like scalars", async () => {
+kernelTest("2^17 − 1 points, with uniform, equal and witness-like scalars", async () => {
   const { host, names } = BN254_G1;
   const [size, random, r] = [2 ** 17 - 1, dice(9), host.fr.modulus];
   using msm = await Msm.create(await testGpu(), { ...names, points: samplePoints(host, size, 3) });
@@ -127,7 +127,7 @@ Deno.test("2^17 − 1 points, with uniform, equal and witness-like scalars", asy
   }
 });
 
-Deno.test("runs that overlap each get their own result, even after one fails", async () => {
+kernelTest("runs that overlap each get their own result, even after one fails", async () => {
   const { host, names } = BN254_G1;
   using msm = await Msm.create(await testGpu(), { ...names, points: samplePoints(host, 50, 1) });
   const inputs = [50, 49, 50].map((count, seed) => sampleScalars(host.fr, count, seed));

@@ -3,8 +3,8 @@ import { decodeIntegers, encodeIntegers, readInteger } from "../../src/curves/by
 import { CURVES } from "../../src/curves/curve.ts";
 import { evaluate, sampleScalars } from "../../src/curves/sample.ts";
 import { pow } from "../../src/deps/noble.ts";
-import { assert, assertEquals, assertRejects } from "../../tasks/std/assert.ts";
-import { testGpu, watchAllocations } from "../support/gpu.ts";
+import { assert, assertEquals, assertRejects } from "@std/assert";
+import { kernelTest, testGpu, watchAllocations } from "../support/gpu.ts";
 import { chunks, dice } from "./support.ts";
 
 async function transform(options: NttOptions, values: Uint8Array) {
@@ -17,34 +17,37 @@ for (const { name: curve, fr } of Object.values(CURVES)) {
   const place = (size: number, i: number, coset = 1n) =>
     coset * pow(5n, (r - 1n) / BigInt(size) * BigInt(i), r) % r;
 
-  Deno.test(`${curve}: small batched transforms agree with the definition everywhere`, async () => {
-    const random = dice(1);
-    const edges = [0n, 1n, r - 1n, r, (1n << 256n) - 1n];
-    for (let size = 1; size <= 128; size *= 2) {
-      for (const coset of [1n, random.bits(250)]) {
-        const given = Array.from(
-          { length: 3 * size },
-          (_, i) => i < size ? random.pick(edges) : random.bits(256),
-        );
-        const places = Array.from({ length: size }, (_, i) => place(size, i, coset));
-        const valuesOf = (coefficients: bigint[]) =>
-          chunks(coefficients, size).flatMap((row) =>
-            places.map((x) => row.reduceRight((sum, c) => (sum * x + c) % r, 0n))
+  kernelTest(
+    `${curve}: small batched transforms agree with the definition everywhere`,
+    async () => {
+      const random = dice(1);
+      const edges = [0n, 1n, r - 1n, r, (1n << 256n) - 1n];
+      for (let size = 1; size <= 128; size *= 2) {
+        for (const coset of [1n, random.bits(250)]) {
+          const given = Array.from(
+            { length: 3 * size },
+            (_, i) => i < size ? random.pick(edges) : random.bits(256),
           );
-        const run = async (inverse: boolean) =>
-          decodeIntegers(
-            await transform({ curve, size, batch: 3, coset, inverse }, encodeIntegers(given, 32)),
-            32,
-          );
-        assertEquals(await run(false), valuesOf(given));
-        const coefficients = await run(true);
-        assert(coefficients.every((each) => each < r));
-        assertEquals(valuesOf(coefficients), given.map((each) => each % r));
+          const places = Array.from({ length: size }, (_, i) => place(size, i, coset));
+          const valuesOf = (coefficients: bigint[]) =>
+            chunks(coefficients, size).flatMap((row) =>
+              places.map((x) => row.reduceRight((sum, c) => (sum * x + c) % r, 0n))
+            );
+          const run = async (inverse: boolean) =>
+            decodeIntegers(
+              await transform({ curve, size, batch: 3, coset, inverse }, encodeIntegers(given, 32)),
+              32,
+            );
+          assertEquals(await run(false), valuesOf(given));
+          const coefficients = await run(true);
+          assert(coefficients.every((each) => each < r));
+          assertEquals(valuesOf(coefficients), given.map((each) => each % r));
+        }
       }
-    }
-  });
+    },
+  );
 
-  Deno.test(`${curve}: larger transforms pass spot checks and invert`, async () => {
+  kernelTest(`${curve}: larger transforms pass spot checks and invert`, async () => {
     const random = dice(2);
     for (let bits = 8; bits <= 17; bits++) {
       const [size, coset] = [2 ** bits, bits % 3 ? random.bits(250) : 1n];
@@ -62,7 +65,7 @@ for (const { name: curve, fr } of Object.values(CURVES)) {
   });
 }
 
-Deno.test("the largest transform, and a batch larger than a binding", async () => {
+kernelTest("the largest transform, and a batch larger than a binding", async () => {
   const { modulus: r } = CURVES.bn254.fr;
   const random = dice(3);
   for (const [size, batch] of [[2 ** 22, 1], [4, 2 ** 20 + 3]]) {
@@ -87,7 +90,7 @@ Deno.test("the largest transform, and a batch larger than a binding", async () =
   }
 });
 
-Deno.test("bad options are refused before any allocation", async () => {
+kernelTest("bad options are refused before any allocation", async () => {
   const gpu = await testGpu();
   using watch = watchAllocations(gpu);
   const refuses = (options: object, text: string) =>
@@ -101,7 +104,7 @@ Deno.test("bad options are refused before any allocation", async () => {
   assertEquals(watch.counts.buffers, 0);
 });
 
-Deno.test("overlapping runs keep their own values, and a wrong length is refused", async () => {
+kernelTest("overlapping runs keep their own values, and a wrong length is refused", async () => {
   const gpu = await testGpu();
   using watch = watchAllocations(gpu);
   {

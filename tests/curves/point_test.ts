@@ -2,7 +2,8 @@ import type { Coordinate, Group, Point } from "../../src/curves/curve.ts";
 import { limbsOf } from "../../src/curves/field.ts";
 import { groupShader } from "../../src/curves/group_shader.ts";
 import { coordinateFrom, partsOf } from "../../src/curves/points.ts";
-import { assert, assertEquals } from "../../tasks/std/assert.ts";
+import { assert, assertEquals } from "@std/assert";
+import { kernelTest } from "../support/gpu.ts";
 import { chunks, dice, GROUPS, mapOnDevice, mod, randomPoint, valueOf } from "./support.ts";
 
 /** The bound on coordinates that point.wgsl derives, in tenths of p. */
@@ -19,12 +20,12 @@ for (const { title, host } of GROUPS) {
   const { Point: { Fp, ZERO }, fq, degree } = host;
   const { modulus: p, radix, limbs } = fq;
 
-  Deno.test(`${title}: the kernels' curve is isomorphic to the standard one`, () => {
+  kernelTest(`${title}: the kernels' curve is isomorphic to the standard one`, () => {
     const b = Fp.mul(host.Point.CURVE().b, Fp.pow(coordinateFrom(host.scale), 6n));
     assertEquals(partsOf(Fp.mul(b, 3n)), host.b3.map(BigInt));
   });
 
-  Deno.test(`${title}: addition is complete, with coordinates at their bound`, async () => {
+  kernelTest(`${title}: addition is complete, with coordinates at their bound`, async () => {
     const random = dice(4);
     const bound = boundOf(host);
     // The representative of each part that lies furthest out on one side or the other.

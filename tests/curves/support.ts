@@ -5,7 +5,7 @@ import { coordinatesOf, encodePoints } from "../../src/curves/points.ts";
 import type { Shader } from "../../src/gpu/shader.ts";
 import { seededRandom } from "../../src/io/random.ts";
 import { Graph, Msm, type MsmOptions } from "../../mod.ts";
-import { assertEquals } from "../../tasks/std/assert.ts";
+import { assertEquals } from "@std/assert";
 import { testGpu } from "../support/gpu.ts";
 
 export const GROUPS = Object.values(CURVES).flatMap(({ name: curve, g1, g2 }) =>

@@ -2,7 +2,6 @@ import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
 import {
   Arena,
   DeviceLostError,
-  Gpu,
   GpuError,
   Graph,
   OutOfMemoryError,
@@ -10,24 +9,31 @@ import {
 } from "../../mod.ts";
 import { compose } from "../../src/gpu/shader.ts";
 import { defineStruct } from "../../src/gpu/struct.ts";
-import { testGpu } from "../support/gpu.ts";
+import { kernelTest, openTestGpu, testGpu } from "../support/gpu.ts";
 
 const MAIN = "@compute @workgroup_size(1) fn main() {}";
 
-Deno.test("a shader error names the original file, its line and the chain of includes", async () => {
-  const gpu = await testGpu();
-  const inner = { name: "inner.wgsl", code: "// one\n// two\nconst bad: u32 = 1.5;" };
-  const middle = { name: "middle.wgsl", code: '\n#include "inner.wgsl"', includes: [inner] };
-  const outer = { name: "outer.wgsl", code: `#include "middle.wgsl"\n${MAIN}`, includes: [middle] };
-  const chain = "inner.wgsl:3, included from middle.wgsl:2, included from outer.wgsl:1";
-  await assertRejects(() => gpu.compile(outer), ShaderError, chain);
-  await assertRejects(
-    () => gpu.compile({ name: "a", code: MAIN }, { entry: "other" }),
-    ShaderError,
-  );
-});
+kernelTest(
+  "a shader error names the original file, its line and the chain of includes",
+  async () => {
+    const gpu = await testGpu();
+    const inner = { name: "inner.wgsl", code: "// one\n// two\nconst bad: u32 = 1.5;" };
+    const middle = { name: "middle.wgsl", code: '\n#include "inner.wgsl"', includes: [inner] };
+    const outer = {
+      name: "outer.wgsl",
+      code: `#include "middle.wgsl"\n${MAIN}`,
+      includes: [middle],
+    };
+    const chain = "inner.wgsl:3, included from middle.wgsl:2, included from outer.wgsl:1";
+    await assertRejects(() => gpu.compile(outer), ShaderError, chain);
+    await assertRejects(
+      () => gpu.compile({ name: "a", code: MAIN }, { entry: "other" }),
+      ShaderError,
+    );
+  },
+);
 
-Deno.test("an include is inserted once; a missing or ambiguous one is refused", () => {
+kernelTest("an include is inserted once; a missing or ambiguous one is refused", () => {
   const part = { name: "part", code: "const A = 1;" };
   const twice = { name: "root", code: '#include "part"\n#include "part"', includes: [part] };
   assertEquals(compose(twice).code, part.code);
@@ -42,7 +48,7 @@ Deno.test("an include is inserted once; a missing or ambiguous one is refused", 
   assertThrows(() => compose(part, { HALF: 0.5 }), ShaderError, "HALF");
 });
 
-Deno.test("bindings are found however they are written", () => {
+kernelTest("bindings are found however they are written", () => {
   const code = `var<storage> a: u32;
     @group(0) @binding(7) var<storage, read_write> b: u32;
     @binding(3) @group(1)
@@ -56,14 +62,14 @@ Deno.test("bindings are found however they are written", () => {
   );
 });
 
-Deno.test("equal sources compile once", async () => {
+kernelTest("equal sources compile once", async () => {
   const gpu = await testGpu();
   const compile = (N: number) => gpu.compile({ name: "a", code: MAIN }, { constants: { N } });
   assert(await compile(1) === await compile(1));
   assert(await compile(1) !== await compile(2));
 });
 
-Deno.test("host and device agree on a struct", async () => {
+kernelTest("host and device agree on a struct", async () => {
   const gpu = await testGpu();
   const Mixed = defineStruct("Mixed", { a: "u32", b: "i32", c: "f32", d: "atomic<u32>" });
   const kernel = await gpu.compile({
@@ -82,16 +88,19 @@ Deno.test("host and device agree on a struct", async () => {
   assertEquals(Mixed.unpack(await graph.ports.read()), { a: 2, b: -6, c: 0.75, d: 2 ** 32 - 1 });
 });
 
-Deno.test("validation errors, lack of memory and device loss are thrown with their types", async () => {
-  using gpu = await Gpu.open();
-  const invalid = () =>
-    gpu.device.createBindGroupLayout({ entries: [{ binding: 1e6, visibility: 4, buffer: {} }] });
-  await assertRejects(() => gpu.checked("a layout", invalid), GpuError, "a layout: ");
-  await assertRejects(() => Arena.create(gpu, 2 ** 50), OutOfMemoryError);
-  using arena = await Arena.create(gpu, 256);
-  const region = arena.allocate(4);
-  gpu.device.destroy();
-  await assertRejects(() => region.read(), DeviceLostError);
-  assert(gpu.lost);
-  await assertRejects(() => Arena.create(gpu, 256), DeviceLostError);
-});
+kernelTest(
+  "validation errors, lack of memory and device loss are thrown with their types",
+  async () => {
+    using gpu = await openTestGpu();
+    const invalid = () =>
+      gpu.device.createBindGroupLayout({ entries: [{ binding: 1e6, visibility: 4, buffer: {} }] });
+    await assertRejects(() => gpu.checked("a layout", invalid), GpuError, "a layout: ");
+    await assertRejects(() => Arena.create(gpu, 2 ** 50), OutOfMemoryError);
+    using arena = await Arena.create(gpu, 256);
+    const region = arena.allocate(4);
+    gpu.device.destroy();
+    await assertRejects(() => region.read(), DeviceLostError);
+    assert(gpu.lost);
+    await assertRejects(() => Arena.create(gpu, 256), DeviceLostError);
+  },
+);

@@ -7,7 +7,7 @@ import { prove } from "../../src/groth16/mod.ts";
 import { publicValues, readWitness } from "../../src/groth16/wtns.ts";
 import { readProvingKey } from "../../src/groth16/zkey.ts";
 import { sourceOf } from "../../src/io/sources.ts";
-import { testGpu, watchAllocations } from "../support/gpu.ts";
+import { kernelTest, testGpu, watchAllocations } from "../support/gpu.ts";
 import { unpackSections } from "./setup/files.ts";
 import { randomCircuit } from "./shapes.ts";
 
@@ -49,7 +49,7 @@ function smallestBudget(gpu: Gpu) {
   }
 }
 
-Deno.test("a key stays within its planned memory, whole or in slices", async () => {
+kernelTest("a key stays within its planned memory, whole or in slices", async () => {
   const gpu = await testGpu();
   const whole = DeviceKey.plan(gpu, key);
   const enough = whole.residentBytes + 2 * whole.jobBytes;
@@ -65,7 +65,7 @@ Deno.test("a key stays within its planned memory, whole or in slices", async () 
   }
 });
 
-Deno.test("with no budget given, a device that is too small gets slices", async () => {
+kernelTest("with no budget given, a device that is too small gets slices", async () => {
   const gpu = await testGpu();
   const stages: string[] = [];
   {
@@ -77,7 +77,7 @@ Deno.test("with no budget given, a device that is too small gets slices", async 
   await assertRejects(() => prove(gpu, files), OutOfMemoryError, "the device is full");
 });
 
-Deno.test("a bad point has the same index in slices", async () => {
+kernelTest("a bad point has the same index in slices", async () => {
   const gpu = await testGpu();
   const zkey = files.zkey.slice();
   unpackSections(zkey).get(8)![1000 * 64] ^= 1;
@@ -85,7 +85,7 @@ Deno.test("a bad point has the same index in slices", async () => {
   await assertRejects(attempt, InputError, "section 8 (C points): point 1000 is not on the curve");
 });
 
-Deno.test("the sparse products may come from the host", async () => {
+kernelTest("the sparse products may come from the host", async () => {
   const gpu = await testGpu();
   const [a, b] = [0, 1].map((matrix) => {
     const rows = circuit.constraints.map((row) => circuit.evaluate(row[matrix]));
@@ -102,7 +102,7 @@ Deno.test("the sparse products may come from the host", async () => {
   }
 });
 
-Deno.test("a key is read in parts, however large it is", async () => {
+kernelTest("a key is read in parts, however large it is", async () => {
   const reads: number[] = [];
   const { zkey, witness } = (() => {
     const builder = randomCircuit("bn254", 4);

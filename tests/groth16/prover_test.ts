@@ -1,20 +1,14 @@
 import { assert, assertEquals, assertNotEquals, assertRejects } from "@std/assert";
-import {
-  DeviceLostError,
-  Gpu,
-  InputError,
-  OutOfMemoryError,
-  UsageError,
-} from "../../src/gpu/mod.ts";
+import { DeviceLostError, InputError, OutOfMemoryError, UsageError } from "../../src/gpu/mod.ts";
 import { fullProve, ProofError, prove, Prover, verify } from "../../src/groth16/mod.ts";
-import { testGpu, watchAllocations } from "../support/gpu.ts";
+import { kernelTest, openTestGpu, testGpu, watchAllocations } from "../support/gpu.ts";
 import { watchTraffic } from "../support/traffic.ts";
 import { unpackSections } from "./setup/files.ts";
 import { SHAPES } from "./shapes.ts";
-import { CURVE_NAMES, fixture } from "./support.ts";
+import { CURVE_NAMES, fixture } from "./fixture.ts";
 
 for (const curve of CURVE_NAMES) {
-  Deno.test(`${curve}: fullProve gives snarkjs's public signals and a valid proof`, async () => {
+  kernelTest(`${curve}: fullProve gives snarkjs's public signals and a valid proof`, async () => {
     const { zkey, wasm, input, key, publicSignals } = fixture(curve);
     const result = await fullProve(await testGpu(), { input: JSON.stringify(input), wasm, zkey });
     assertEquals(result.publicSignals, publicSignals);
@@ -24,40 +18,43 @@ for (const curve of CURVE_NAMES) {
   });
 }
 
-Deno.test("the self-check passes for keys with no public or no private signals", async () => {
+kernelTest("the self-check passes for keys with no public or no private signals", async () => {
   for (const shape of ["no public signals", "no private signals", "an empty matrix B"] as const) {
     const files = SHAPES[shape]("bn254");
     assertEquals((await prove(await testGpu(), files)).publicSignals, files.publicSignals);
   }
 });
 
-Deno.test("a loaded key proves overlapping calls, later ones with one readback and no allocation", async () => {
-  const gpu = await testGpu();
-  const { zkey, wasm, key } = fixture();
-  using watch = watchAllocations(gpu);
-  {
-    using prover = await Prover.load(gpu, zkey);
-    const proveCube = (x: number) =>
-      prover.fullProve({ input: { x, matrix: [0, 0, 0, 0], determinant: 0 }, wasm });
-    const results = await Promise.all([1, 2, 3, 4, 5].map(proveCube));
-    assertEquals(results.map(({ publicSignals }) => publicSignals[0]), [
-      "1",
-      "8",
-      "27",
-      "64",
-      "125",
-    ]);
-    const before = { ...watch.counts };
-    using traffic = watchTraffic(gpu);
-    const { proof } = await proveCube(6);
-    assertEquals(traffic.mappedBytes.length, 1);
-    assert(await verify(key, [216, 0], proof));
-    assertEquals(watch.counts, before);
-  }
-  assertEquals(watch.liveBytes(), 0);
-});
+kernelTest(
+  "a loaded key proves overlapping calls, later ones with one readback and no allocation",
+  async () => {
+    const gpu = await testGpu();
+    const { zkey, wasm, key } = fixture();
+    using watch = watchAllocations(gpu);
+    {
+      using prover = await Prover.load(gpu, zkey);
+      const proveCube = (x: number) =>
+        prover.fullProve({ input: { x, matrix: [0, 0, 0, 0], determinant: 0 }, wasm });
+      const results = await Promise.all([1, 2, 3, 4, 5].map(proveCube));
+      assertEquals(results.map(({ publicSignals }) => publicSignals[0]), [
+        "1",
+        "8",
+        "27",
+        "64",
+        "125",
+      ]);
+      const before = { ...watch.counts };
+      using traffic = watchTraffic(gpu);
+      const { proof } = await proveCube(6);
+      assertEquals(traffic.mappedBytes.length, 1);
+      assert(await verify(key, [216, 0], proof));
+      assertEquals(watch.counts, before);
+    }
+    assertEquals(watch.liveBytes(), 0);
+  },
+);
 
-Deno.test("all blinding comes from crypto.getRandomValues, and reaches every point", async () => {
+kernelTest("all blinding comes from crypto.getRandomValues, and reaches every point", async () => {
   const { zkey, witness } = fixture();
   using prover = await Prover.load(await testGpu(), zkey);
   const withDraws = async (...fills: number[]) => {
@@ -79,7 +76,7 @@ Deno.test("all blinding comes from crypto.getRandomValues, and reaches every poi
   );
 });
 
-Deno.test("an unsatisfying witness fails alone, unless the check is off", async () => {
+kernelTest("an unsatisfying witness fails alone, unless the check is off", async () => {
   const gpu = await testGpu();
   const { zkey, witness, key, publicSignals } = fixture();
   const wrong = witness.slice();
@@ -96,7 +93,7 @@ Deno.test("an unsatisfying witness fails alone, unless the check is off", async 
   assertEquals(await verify(key, publicSignals, proof), false);
 });
 
-Deno.test("a miscompiled kernel gives an error and no proof", async () => {
+kernelTest("a miscompiled kernel gives an error and no proof", async () => {
   const gpu = await testGpu();
   const { compile } = gpu;
   gpu.compile = (shader, options) => {
@@ -114,7 +111,7 @@ Deno.test("a miscompiled kernel gives an error and no proof", async () => {
   }
 });
 
-Deno.test("a bad point in a key is named, and the failed load keeps no memory", async () => {
+kernelTest("a bad point in a key is named, and the failed load keeps no memory", async () => {
   const gpu = await testGpu();
   using watch = watchAllocations(gpu);
   const cases = [
@@ -134,7 +131,7 @@ Deno.test("a bad point in a key is named, and the failed load keeps no memory", 
   assertEquals(watch.liveBytes(), 0);
 });
 
-Deno.test("a key that makes A vanish is refused, since A could not be blinded", async () => {
+kernelTest("a key that makes A vanish is refused, since A could not be blinded", async () => {
   const { zkey, witness } = fixture();
   const sections = unpackSections(zkey);
   sections.get(2)!.fill(0, 84, 84 + 64);
@@ -143,13 +140,13 @@ Deno.test("a key that makes A vanish is refused, since A could not be blinded", 
   await assertRejects(attempt, ProofError, "cannot be blinded");
 });
 
-Deno.test("disposal, device loss and too small a budget give typed errors", async () => {
+kernelTest("disposal, device loss and too small a budget give typed errors", async () => {
   const { zkey, witness } = fixture();
   const disposed = await Prover.load(await testGpu(), zkey);
   disposed[Symbol.dispose]();
   await assertRejects(() => disposed.prove(witness), UsageError);
 
-  using gpu = await Gpu.open();
+  using gpu = await openTestGpu();
   await assertRejects(
     () => Prover.load(gpu, zkey, { memoryBytes: 1000 }),
     OutOfMemoryError,

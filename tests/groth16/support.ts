@@ -2,25 +2,10 @@ import { join } from "node:path";
 import type { CurveName } from "../../src/curves/curve.ts";
 import { finished, ROOT } from "../support/tasks.ts";
 
-export const CURVE_NAMES: CurveName[] = ["bn254", "bls12-381"];
+export { CURVE_NAMES, fixture } from "./fixture.ts";
 
 export function fixturePath(name: string, curve: CurveName = "bn254") {
   return join(ROOT, "tests/groth16/fixtures", curve, name);
-}
-
-/** Fresh copies of what circom and snarkjs made from fixtures/circuit.circom. */
-export function fixture(curve: CurveName = "bn254") {
-  const bytes = (name: string) => Deno.readFileSync(fixturePath(name, curve));
-  const json = (name: string) => JSON.parse(Deno.readTextFileSync(fixturePath(name, curve)));
-  return {
-    zkey: bytes("circuit.zkey"),
-    witness: bytes("witness.wtns"),
-    wasm: bytes("circuit.wasm"),
-    input: json("input.json"),
-    key: json("verification_key.json"),
-    proof: json("proof.json"),
-    publicSignals: json("public.json") as string[],
-  };
 }
 
 /** Runs a script of tests/peers with Node and returns its output. */

@@ -14,7 +14,7 @@ import { Readback } from "../../src/mcts/readback.ts";
 import { createTree } from "../../src/mcts/tree.ts";
 import { ROLLOUT } from "../../src/othello/rollout.ts";
 import { packPosition } from "../../src/othello/rules.ts";
-import { testGpu } from "../support/gpu.ts";
+import { kernelTest, testGpu } from "../support/gpu.ts";
 
 const gpu = await testGpu();
 const state = packPosition(START);
@@ -42,93 +42,102 @@ async function grownTree(options: SearchOptions) {
   };
 }
 
-Deno.test("recycling takes only cheap families of leaves, and their parents keep their statistics", async () => {
-  const pressure = { lowWater: 0.5, protectVisits: 30, protectMargin: 0.05 };
-  using grown = await grownTree({ maxNodes: 3000, expandAfter: 4, pressure });
-  let before = grown.copy;
-  const line = [before.root];
-  for (const action of grown.readback.root.principalLine) {
-    line.push(before.children(line.at(-1)!).find((child) => before.action(child) === action)!);
-  }
-  const mean = (node: number) =>
-    before.word(node, WORD.SCORE) / before.word(node, WORD.VISITS) / 254;
-  let families = 0;
-  for (let round = 0; round < 14; round++) {
-    const after = await grown.run([grown.tree.recycle]);
-    checkTree(after);
-    for (const node of after.subtree(after.root)) {
-      for (const word of [WORD.VISITS, WORD.SCORE]) {
-        assertEquals(after.word(node, word), before.word(node, word));
+kernelTest(
+  "recycling takes only cheap families of leaves, and their parents keep their statistics",
+  async () => {
+    const pressure = { lowWater: 0.5, protectVisits: 30, protectMargin: 0.05 };
+    using grown = await grownTree({ maxNodes: 3000, expandAfter: 4, pressure });
+    let before = grown.copy;
+    const line = [before.root];
+    for (const action of grown.readback.root.principalLine) {
+      line.push(before.children(line.at(-1)!).find((child) => before.action(child) === action)!);
+    }
+    const mean = (node: number) =>
+      before.word(node, WORD.SCORE) / before.word(node, WORD.VISITS) / 254;
+    let families = 0;
+    for (let round = 0; round < 14; round++) {
+      const after = await grown.run([grown.tree.recycle]);
+      checkTree(after);
+      for (const node of after.subtree(after.root)) {
+        for (const word of [WORD.VISITS, WORD.SCORE]) {
+          assertEquals(after.word(node, word), before.word(node, word));
+        }
+        const lost = before.children(node);
+        if (after.children(node).length === lost.length) continue;
+        const parent = before.word(node, WORD.PARENT);
+        families++;
+        assert(lost.every((leaf) => before.children(leaf).length === 0), "a subtree was pruned");
+        assert(!line.includes(node) && parent !== before.root, "the root's lines were touched");
+        assert(before.word(node, WORD.VISITS) < 30 && mean(node) - (1 - mean(parent)) < 0.0501);
       }
-      const lost = before.children(node);
-      if (after.children(node).length === lost.length) continue;
-      const parent = before.word(node, WORD.PARENT);
-      families++;
-      assert(lost.every((leaf) => before.children(leaf).length === 0), "a subtree was pruned");
-      assert(!line.includes(node) && parent !== before.root, "the root's lines were touched");
-      assert(before.word(node, WORD.VISITS) < 30 && mean(node) - (1 - mean(parent)) < 0.0501);
+      before = after;
     }
-    before = after;
-  }
-  const { counters, recycledValues } = grown.readback.statistics;
-  assert(families > 50);
-  assertEquals([counters.recycledFamilies, recycledValues.reduce((a, b) => a + b)], [
-    families,
-    families,
-  ]);
-  assertEquals(grown.copy.pool.live - before.pool.live, counters.recycledLeaves);
-  checkTree(await grown.run(Array(20).fill(grown.tree.waves.get(128))));
-  assert(grown.readback.statistics.counters.expansions > counters.expansions);
-});
+    const { counters, recycledValues } = grown.readback.statistics;
+    assert(families > 50);
+    assertEquals([counters.recycledFamilies, recycledValues.reduce((a, b) => a + b)], [
+      families,
+      families,
+    ]);
+    assertEquals(grown.copy.pool.live - before.pool.live, counters.recycledLeaves);
+    checkTree(await grown.run(Array(20).fill(grown.tree.waves.get(128))));
+    assert(grown.readback.statistics.counters.expansions > counters.expansions);
+  },
+);
 
-Deno.test("the audit notices each kind of damage, and selection steps round a freed node", async () => {
-  using grown = await grownTree({ maxNodes: 3000 });
-  const { copy } = grown;
-  const [child] = copy.children(copy.root);
-  const damaged = (word: number, change: (old: number) => number) => {
-    const nodes = copy.pool.nodes.slice();
-    nodes[child * NODE_WORDS + word] = change(copy.word(child, word));
-    return new TreeCopy({ ...copy.pool, nodes }, copy.root);
-  };
-  const found = (tree: TreeCopy, text: string) =>
-    assertThrows(() => checkTree(tree), AuditError, text);
-  found(damaged(WORD.FLAGS, (flags) => flags + 1), "virtual loss");
-  found(damaged(WORD.FLAGS, (flags) => flags | 1 << 31), "reachable but free");
-  found(damaged(WORD.VISITS, (visits) => visits + 1), "add up");
-  found(new TreeCopy({ ...copy.pool, live: copy.pool.live + 1 }, copy.root), "unreachable");
-  const changed = new TreeCopy(damaged(WORD.SCORE, (score) => score + 1).pool, child);
-  assertThrows(() => checkKept(copy, copy.action(child), changed), AuditError, "changed");
+kernelTest(
+  "the audit notices each kind of damage, and selection steps round a freed node",
+  async () => {
+    using grown = await grownTree({ maxNodes: 3000 });
+    const { copy } = grown;
+    const [child] = copy.children(copy.root);
+    const damaged = (word: number, change: (old: number) => number) => {
+      const nodes = copy.pool.nodes.slice();
+      nodes[child * NODE_WORDS + word] = change(copy.word(child, word));
+      return new TreeCopy({ ...copy.pool, nodes }, copy.root);
+    };
+    const found = (tree: TreeCopy, text: string) =>
+      assertThrows(() => checkTree(tree), AuditError, text);
+    found(damaged(WORD.FLAGS, (flags) => flags + 1), "virtual loss");
+    found(damaged(WORD.FLAGS, (flags) => flags | 1 << 31), "reachable but free");
+    found(damaged(WORD.VISITS, (visits) => visits + 1), "add up");
+    found(new TreeCopy({ ...copy.pool, live: copy.pool.live + 1 }, copy.root), "unreachable");
+    const changed = new TreeCopy(damaged(WORD.SCORE, (score) => score + 1).pool, child);
+    assertThrows(() => checkKept(copy, copy.action(child), changed), AuditError, "changed");
 
-  await grown.tree.pool.bindings.pool_nodes.slice(4 * NODE_WORDS * child).write(
-    Uint32Array.of(2 ** 31),
-  );
-  await grown.run(Array(20).fill(grown.tree.waves.get(128)));
-  assert(grown.readback.statistics.counters.endedInvalid > 0);
-});
+    await grown.tree.pool.bindings.pool_nodes.slice(4 * NODE_WORDS * child).write(
+      Uint32Array.of(2 ** 31),
+    );
+    await grown.run(Array(20).fill(grown.tree.waves.get(128)));
+    assert(grown.readback.statistics.counters.endedInvalid > 0);
+  },
+);
 
-Deno.test("with nothing cheap left, playouts go on until the threshold and the move is early", async () => {
-  for (const policy of [{ recycle: false }, { protectVisits: 20 }]) {
-    const pressure = { ...policy, earlyMoveVisits: 30_000 };
-    using search = await Search.create(gpu, ROLLOUT, {
-      state,
-      maxNodes: 512,
-      expandAfter: 2,
-      audit: true,
-      pressure,
-    });
-    const events: SearchEvent[] = [];
-    using _listening = search.listen((event) => events.push(event));
-    assertEquals((await search.run({ simulations: 20_000 })).reason, "simulations");
-    const { reason, visits, moves } = await search.run({ simulations: 1e7 });
-    assert(reason === "early" && visits >= 30_000 && visits < 60_000, `${reason} at ${visits}`);
-    await search.advance(moves[0].action);
-    const { counters, pressureEvents } = await search.statistics();
-    assert(counters.allocationFailures > 0 && pressureEvents === 1);
-    assertEquals(counters.recycledLeaves > 0, "protectVisits" in policy);
-    const kinds = events.map((event) => event.type === "halt" ? event.reason : event.type);
-    for (const kind of ["pressure", "exhausted", "early"] as const) {
-      assert(kinds.includes(kind), kind);
+kernelTest(
+  "with nothing cheap left, playouts go on until the threshold and the move is early",
+  async () => {
+    for (const policy of [{ recycle: false }, { protectVisits: 20 }]) {
+      const pressure = { ...policy, earlyMoveVisits: 30_000 };
+      using search = await Search.create(gpu, ROLLOUT, {
+        state,
+        maxNodes: 512,
+        expandAfter: 2,
+        audit: true,
+        pressure,
+      });
+      const events: SearchEvent[] = [];
+      using _listening = search.listen((event) => events.push(event));
+      assertEquals((await search.run({ simulations: 20_000 })).reason, "simulations");
+      const { reason, visits, moves } = await search.run({ simulations: 1e7 });
+      assert(reason === "early" && visits >= 30_000 && visits < 60_000, `${reason} at ${visits}`);
+      await search.advance(moves[0].action);
+      const { counters, pressureEvents } = await search.statistics();
+      assert(counters.allocationFailures > 0 && pressureEvents === 1);
+      assertEquals(counters.recycledLeaves > 0, "protectVisits" in policy);
+      const kinds = events.map((event) => event.type === "halt" ? event.reason : event.type);
+      for (const kind of ["pressure", "exhausted", "early"] as const) {
+        assert(kinds.includes(kind), kind);
+      }
+      assertEquals((await search.run({ simulations: 100 })).simulations, 100);
     }
-    assertEquals((await search.run({ simulations: 100 })).simulations, 100);
-  }
-});
+  },
+);

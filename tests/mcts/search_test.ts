@@ -1,15 +1,23 @@
 import { assert, assertAlmostEquals, assertEquals, assertRejects } from "@std/assert";
-import { InputError, perft, Search, type SearchEvent, START, UsageError } from "../../mod.ts";
+import {
+  InputError,
+  OthelloEngine,
+  perft,
+  Search,
+  type SearchEvent,
+  START,
+  UsageError,
+} from "../../mod.ts";
 import { ROLLOUT } from "../../src/othello/rollout.ts";
 import { packPosition } from "../../src/othello/rules.ts";
-import { testGpu, watchAllocations } from "../support/gpu.ts";
+import { kernelTest, testGpu, watchAllocations } from "../support/gpu.ts";
 import { endless, NIM } from "./games.ts";
 
 const gpu = await testGpu();
 const OPENING = { state: packPosition(START), maxNodes: 100_000 };
 const ZERO = { state: new Uint32Array(2), maxNodes: 100_000, audit: true };
 
-Deno.test("results reach the root from the right player's side at every depth", async () => {
+kernelTest("results reach the root from the right player's side at every depth", async () => {
   using search = await Search.create(gpu, endless(4), ZERO);
   const { moves, principalLine } = await search.run({ simulations: 20_000 });
   assertEquals(moves[0].action, 2);
@@ -19,7 +27,14 @@ Deno.test("results reach the root from the right player's side at every depth", 
   }
 });
 
-Deno.test("proofs climb to the root and agree with the theory of Nim", async () => {
+kernelTest("a wide wave spreads over the leaves instead of piling up on a few", async () => {
+  using engine = await OthelloEngine.create(gpu, { solver: false, maxNodes: 400_000 });
+  await engine.analyze(START, { simulations: 30_000 });
+  const { collisionsExpanded, expansions } = (await engine.search.statistics()).counters;
+  assert(collisionsExpanded < 10_000 && expansions > 7000, `${collisionsExpanded}, ${expansions}`);
+});
+
+kernelTest("proofs climb to the root and agree with the theory of Nim", async () => {
   using search = await Search.create(gpu, NIM, { ...ZERO, state: Uint32Array.of(1) });
   for (let stones = 0; stones <= 13; stones++) {
     await search.reset(Uint32Array.of(stones));
@@ -30,7 +45,7 @@ Deno.test("proofs climb to the root and agree with the theory of Nim", async () 
   }
 });
 
-Deno.test("a search runs exactly the simulations asked for, and its counters add up", async () => {
+kernelTest("a search runs exactly the simulations asked for, and its counters add up", async () => {
   using search = await Search.create(gpu, ROLLOUT, OPENING);
   let total = 0;
   for (const simulations of [1, 63, 1001, 30_003]) {
@@ -46,7 +61,7 @@ Deno.test("a search runs exactly the simulations asked for, and its counters add
   assert(c.collisionsExpanded > 0);
 });
 
-Deno.test("the played subtree survives, and an illegal move changes nothing", async () => {
+kernelTest("the played subtree survives, and an illegal move changes nothing", async () => {
   using search = await Search.create(gpu, ROLLOUT, { ...OPENING, audit: true });
   const { moves: [best], principalLine } = await search.run({ simulations: 20_000 });
   await assertRejects(() => search.advance(0), InputError, "not legal");
@@ -56,14 +71,14 @@ Deno.test("the played subtree survives, and an illegal move changes nothing", as
   assert(next.moves.some(({ action }) => action === principalLine[1]));
 });
 
-Deno.test("moves can be played far past the tree, and are still checked", async () => {
+kernelTest("moves can be played far past the tree, and are still checked", async () => {
   using search = await Search.create(gpu, NIM, { state: Uint32Array.of(10), maxNodes: 256 });
   for (const stones of [3, 3, 2]) await search.advance(stones);
   await assertRejects(() => search.advance(3), InputError);
   assertEquals((await search.run({ simulations: 1000 })).moves[0].action, 2);
 });
 
-Deno.test("paths stop at the cap, in a deep tree and in a wide one", async () => {
+kernelTest("paths stop at the cap, in a deep tree and in a wide one", async () => {
   // The second game would take a lane past llvmpipe's loop limit if only depth were capped.
   const narrow = "select(-20.0, 0.0, action == 2u)";
   for (const game of [endless(1), endless(128, narrow)]) {
@@ -77,7 +92,7 @@ Deno.test("paths stop at the cap, in a deep tree and in a wide one", async () =>
   }
 });
 
-Deno.test("statistics are halved before they can overflow, and keep their means", async () => {
+kernelTest("statistics are halved before they can overflow, and keep their means", async () => {
   using search = await Search.create(gpu, endless(4), { ...ZERO, rescaleVisits: 4096 });
   const events: SearchEvent[] = [];
   using _listening = search.listen((event) => events.push(event));
@@ -89,7 +104,7 @@ Deno.test("statistics are halved before they can overflow, and keep their means"
   assertEquals(kinds, ["start", "rescale", "halt", "advance"]);
 });
 
-Deno.test("a signal ends a search with its results, and calls may not overlap", async () => {
+kernelTest("a signal ends a search with its results, and calls may not overlap", async () => {
   using search = await Search.create(gpu, ROLLOUT, OPENING);
   const controller = new AbortController();
   const running = search.run({ signal: controller.signal, onProgress: () => controller.abort() });
@@ -100,21 +115,24 @@ Deno.test("a signal ends a search with its results, and calls may not overlap", 
   await assertRejects(() => search.run({}), InputError, "to end it");
 });
 
-Deno.test("2,000,000 nodes fit 192 MiB, and nothing is allocated after the first steps", async () => {
-  using watch = watchAllocations(gpu);
-  {
-    using search = await Search.create(gpu, ROLLOUT, { state: OPENING.state });
-    for (let i = 0; i < 3; i++) await search.run({ simulations: 100 });
-    const before = { ...watch.counts };
-    await search.advance((await search.run({ simulations: 50_000 })).moves[0].action);
-    assertEquals(watch.counts, before);
-    assertEquals(search.byteLength, watch.liveBytes());
-    assert(watch.liveBytes() <= 192 << 20);
-  }
-  assertEquals(watch.liveBytes(), 0);
-});
+kernelTest(
+  "2,000,000 nodes fit 192 MiB, and nothing is allocated after the first steps",
+  async () => {
+    using watch = watchAllocations(gpu);
+    {
+      using search = await Search.create(gpu, ROLLOUT, { state: OPENING.state });
+      for (let i = 0; i < 3; i++) await search.run({ simulations: 100 });
+      const before = { ...watch.counts };
+      await search.advance((await search.run({ simulations: 50_000 })).moves[0].action);
+      assertEquals(watch.counts, before);
+      assertEquals(search.byteLength, watch.liveBytes());
+      assert(watch.liveBytes() <= 192 << 20);
+    }
+    assertEquals(watch.liveBytes(), 0);
+  },
+);
 
-Deno.test("bad options are refused with their range", async () => {
+kernelTest("bad options are refused with their range", async () => {
   const refused = (options: object, text: string) =>
     assertRejects(() => Search.create(gpu, ROLLOUT, { ...OPENING, ...options }), InputError, text);
   await refused({ maxNodes: 255 }, "from 256");
@@ -123,7 +141,7 @@ Deno.test("bad options are refused with their range", async () => {
   await refused({ state: new Uint32Array(3) }, "16 bytes");
 });
 
-Deno.test("perft counts a finished game as a leaf", async () => {
+kernelTest("perft counts a finished game as a leaf", async () => {
   const leaves = (stones: number, depth: number): number =>
     stones === 0 || depth === 0 ? 1 : [1, 2, 3].filter((take) => take <= stones)
       .reduce((sum, take) => sum + leaves(stones - take, depth - 1), 0);

@@ -1,13 +1,7 @@
 import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
-import {
-  DeviceLostError,
-  Gpu,
-  InputError,
-  OutOfMemoryError,
-  UsageError,
-} from "../../src/gpu/mod.ts";
+import { DeviceLostError, InputError, OutOfMemoryError, UsageError } from "../../src/gpu/mod.ts";
 import { Oracle, type OracleBatch } from "../../src/oracle/mod.ts";
-import { testGpu, watchAllocations } from "../support/gpu.ts";
+import { kernelTest, openTestGpu, testGpu, watchAllocations } from "../support/gpu.ts";
 import { watchTraffic } from "../support/traffic.ts";
 import { BATCH, MODEL, PYTORCH, sampleBatch } from "./fixture.ts";
 import { assertClose } from "./twin.ts";
@@ -25,7 +19,7 @@ async function oneByOne(oracle: Oracle, batches: OracleBatch[]) {
   return results;
 }
 
-Deno.test("oracle: every way of asking gives the same bits", async () => {
+kernelTest("oracle: every way of asking gives the same bits", async () => {
   const gpu = await testGpu();
   using reference = await Oracle.load(gpu, MODEL, { synchronous: true });
   const expected = await oneByOne(reference, MIXED);
@@ -39,7 +33,7 @@ Deno.test("oracle: every way of asking gives the same bits", async () => {
   }
 });
 
-Deno.test("oracle: concurrent callers share one readback, and a bad one fails alone", async () => {
+kernelTest("oracle: concurrent callers share one readback, and a bad one fails alone", async () => {
   const gpu = await testGpu();
   using oracle = await Oracle.load(gpu, MODEL);
   using traffic = watchTraffic(gpu);
@@ -56,7 +50,7 @@ Deno.test("oracle: concurrent callers share one readback, and a bad one fails al
   assertEquals(traffic.log.filter((entry) => entry === "map").length, 3);
 });
 
-Deno.test("oracle: queries too large to merge go one after another", async () => {
+kernelTest("oracle: queries too large to merge go one after another", async () => {
   const gpu = await testGpu();
   using oracle = await Oracle.load(gpu, MODEL);
   using traffic = watchTraffic(gpu);
@@ -67,20 +61,23 @@ Deno.test("oracle: queries too large to merge go one after another", async () =>
   assertEquals(traffic.log.filter((entry) => entry === "map").length, 2);
 });
 
-Deno.test("oracle: submit starts the device at once, and reads back only what was asked", async () => {
-  const gpu = await testGpu();
-  using oracle = await Oracle.load(gpu, MODEL, { passTokens: 64 });
-  using traffic = watchTraffic(gpu);
-  const handle = oracle.submit({
-    ...sampleBatch(1, { decisions: 1, worlds: 200 }),
-    perWorld: false,
-  });
-  assertEquals([...new Set(traffic.log)], ["submit"]);
-  assertEquals(Object.keys(await handle.wait()), ["mean", "variance", "meanValue"]);
-  assertEquals(traffic.mappedBytes, [5 * 2 * 4]);
-});
+kernelTest(
+  "oracle: submit starts the device at once, and reads back only what was asked",
+  async () => {
+    const gpu = await testGpu();
+    using oracle = await Oracle.load(gpu, MODEL, { passTokens: 64 });
+    using traffic = watchTraffic(gpu);
+    const handle = oracle.submit({
+      ...sampleBatch(1, { decisions: 1, worlds: 200 }),
+      perWorld: false,
+    });
+    assertEquals([...new Set(traffic.log)], ["submit"]);
+    assertEquals(Object.keys(await handle.wait()), ["mean", "variance", "meanValue"]);
+    assertEquals(traffic.mappedBytes, [5 * 2 * 4]);
+  },
+);
 
-Deno.test("oracle: the caller's arrays may be reused at once", async () => {
+kernelTest("oracle: the caller's arrays may be reused at once", async () => {
   using oracle = await Oracle.load(await testGpu(), MODEL);
   const [tokens, weights] = [Int32Array.from(BATCH.tokens), Float32Array.from(BATCH.weights!)];
   const batch = { ...BATCH, tokens, weights };
@@ -90,7 +87,7 @@ Deno.test("oracle: the caller's arrays may be reused at once", async () => {
   for (const result of [await asked, await submitted.wait()]) assertClose(result, PYTORCH);
 });
 
-Deno.test("oracle: stream takes at most four batches ahead of its consumer", async () => {
+kernelTest("oracle: stream takes at most four batches ahead of its consumer", async () => {
   using oracle = await Oracle.load(await testGpu(), MODEL);
   let [produced, consumed] = [0, 0];
   function* endless() {
@@ -103,7 +100,7 @@ Deno.test("oracle: stream takes at most four batches ahead of its consumer", asy
   }
 });
 
-Deno.test("oracle: changing sizes create no buffer or bind group in steady state", async () => {
+kernelTest("oracle: changing sizes create no buffer or bind group in steady state", async () => {
   const gpu = await testGpu();
   using oracle = await Oracle.load(gpu, MODEL);
   const sized = (worlds: number) => sampleBatch(worlds, { decisions: 1, worlds });
@@ -113,21 +110,24 @@ Deno.test("oracle: changing sizes create no buffer or bind group in steady state
   assertEquals(watch.counts, { buffers: 0, bindGroups: 0 });
 });
 
-Deno.test("oracle: grows under batches that are running and queued, and frees it all", async () => {
-  const gpu = await testGpu();
-  using watch = watchAllocations(gpu);
-  {
-    using oracle = await Oracle.load(gpu, MODEL);
-    const large = sampleBatch(1, { worlds: 1100 });
-    const handles = [...Array(6).fill(BATCH), large, BATCH].map((batch) => oracle.submit(batch));
-    const results = await Promise.all(handles.map((handle) => handle.wait()));
-    assertEquals(results.splice(6, 1), [await oracle.query(large)]);
-    for (const result of results) assertClose(result, PYTORCH);
-  }
-  assertEquals(watch.liveBytes(), 0);
-});
+kernelTest(
+  "oracle: grows under batches that are running and queued, and frees it all",
+  async () => {
+    const gpu = await testGpu();
+    using watch = watchAllocations(gpu);
+    {
+      using oracle = await Oracle.load(gpu, MODEL);
+      const large = sampleBatch(1, { worlds: 1100 });
+      const handles = [...Array(6).fill(BATCH), large, BATCH].map((batch) => oracle.submit(batch));
+      const results = await Promise.all(handles.map((handle) => handle.wait()));
+      assertEquals(results.splice(6, 1), [await oracle.query(large)]);
+      for (const result of results) assertClose(result, PYTORCH);
+    }
+    assertEquals(watch.liveBytes(), 0);
+  },
+);
 
-Deno.test("oracle: a batch that finds no memory does not spoil the next", async () => {
+kernelTest("oracle: a batch that finds no memory does not spoil the next", async () => {
   const gpu = await testGpu();
   using oracle = await Oracle.load(gpu, MODEL);
   const { createBuffer } = gpu.device;
@@ -142,7 +142,7 @@ Deno.test("oracle: a batch that finds no memory does not spoil the next", async 
   assertClose(await small.wait(), PYTORCH);
 });
 
-Deno.test("oracle: disposal rejects whatever is unfinished", async () => {
+kernelTest("oracle: disposal rejects whatever is unfinished", async () => {
   const gpu = await testGpu();
   using watch = watchAllocations(gpu);
   const oracle = await Oracle.load(gpu, MODEL);
@@ -155,8 +155,8 @@ Deno.test("oracle: disposal rejects whatever is unfinished", async () => {
   assert(watch.counts.buffers > 0 && watch.liveBytes() === 0);
 });
 
-Deno.test("oracle: a lost device is a typed error", async () => {
-  using gpu = await Gpu.open();
+kernelTest("oracle: a lost device is a typed error", async () => {
+  using gpu = await openTestGpu();
   using oracle = await Oracle.load(gpu, MODEL);
   gpu.device.destroy();
   await assertRejects(() => oracle.query(BATCH), DeviceLostError);

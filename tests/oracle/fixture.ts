@@ -1,5 +1,4 @@
 /** A model of width 18 with 3 heads and 2 layers, a batch, and what PyTorch computed from them. */
-import { fileURLToPath } from "node:url";
 import { readBatchFile } from "../../src/oracle/batch_file.ts";
 import {
   type BatchShape,
@@ -8,14 +7,14 @@ import {
 } from "../../src/oracle/random_inputs.ts";
 import { readSafetensors } from "../../src/oracle/safetensors.ts";
 import { type TensorData, writeSafetensors } from "../../src/oracle/write_safetensors.ts";
+import { readProjectBytes } from "../support/platform.ts";
 
-export const fixturePath = (name: string) =>
-  fileURLToPath(new URL(`fixtures/${name}`, import.meta.url));
+const read = (name: string) => readProjectBytes(`tests/oracle/fixtures/${name}`);
 
-export const MODEL = Deno.readFileSync(fixturePath("model.safetensors"));
-export const BATCH_FILE = Deno.readFileSync(fixturePath("batch.safetensors"));
+export const MODEL = await read("model.safetensors");
+export const BATCH_FILE = await read("batch.safetensors");
 export const BATCH = { ...readBatchFile(BATCH_FILE, SAMPLE_VOCABULARIES.length), perWorld: true };
-export const PYTORCH = JSON.parse(Deno.readTextFileSync(fixturePath("expected.json")));
+export const PYTORCH = JSON.parse(new TextDecoder().decode(await read("expected.json")));
 
 export function sampleBatch(seed: number, shape: Partial<BatchShape> = {}) {
   const sizes = { length: 9, decisions: 2, worlds: 3, actions: 4, ...shape };

@@ -1,5 +1,5 @@
 import { assert, assertEquals, assertRejects } from "@std/assert";
-import { Gpu, InputError } from "../../src/gpu/mod.ts";
+import { InputError } from "../../src/gpu/mod.ts";
 import { seededRandom } from "../../src/io/random.ts";
 import { Oracle, type OracleShape } from "../../src/oracle/mod.ts";
 import {
@@ -9,16 +9,15 @@ import {
   SAMPLE_VOCABULARIES,
 } from "../../src/oracle/random_inputs.ts";
 import { writeSafetensors } from "../../src/oracle/write_safetensors.ts";
-import { checks } from "../../tasks/checks/oracle.ts";
-import { testGpu } from "../support/gpu.ts";
+import { kernelTest, openTestGpu, testGpu } from "../support/gpu.ts";
 import { BATCH, edited, MODEL, PYTORCH, sampleBatch } from "./fixture.ts";
 import { assertClose, twin, twinMoments } from "./twin.ts";
 
-Deno.test("oracle: the host twin matches PyTorch", () => {
+kernelTest("oracle: the host twin matches PyTorch", () => {
   assertClose(twin(MODEL, BATCH), PYTORCH, 3e-6);
 });
 
-Deno.test("oracle: the device matches PyTorch", async () => {
+kernelTest("oracle: the device matches PyTorch", async () => {
   using oracle = await Oracle.load(await testGpu(), MODEL);
   const shape = {
     vocabularies: SAMPLE_VOCABULARIES,
@@ -31,12 +30,15 @@ Deno.test("oracle: the device matches PyTorch", async () => {
   assertClose(await oracle.query(BATCH), PYTORCH);
 });
 
-Deno.test("oracle: so do the tiles and submissions that hardware adapters get", async () => {
-  using gpu = await Gpu.open();
-  Object.assign(gpu.adapter, { software: !gpu.adapter.software });
-  using oracle = await Oracle.load(gpu, MODEL, { passTokens: 25 });
-  assertClose(await oracle.query(BATCH), PYTORCH);
-});
+kernelTest(
+  "oracle: so do the largest tiles and workgroups, in a submission for each pass",
+  async () => {
+    const largest = { workgroupSize: 256, tileRows: 16, tileColumns: 16 };
+    using gpu = await openTestGpu({ profile: { joinSubmissions: false, oracle: largest } });
+    using oracle = await Oracle.load(gpu, MODEL, { passTokens: 25 });
+    assertClose(await oracle.query(BATCH), PYTORCH);
+  },
+);
 
 const SHAPES: [string, OracleShape][] = [
   ["every size 1", { vocabularies: [1], width: 1, heads: 1, layers: 1, feedForward: 1 }],
@@ -64,7 +66,7 @@ const SHAPES: [string, OracleShape][] = [
 ];
 
 for (const [name, shape] of SHAPES) {
-  Deno.test(`oracle: matches the twin with ${name}`, async () => {
+  kernelTest(`oracle: matches the twin with ${name}`, async () => {
     const model = randomModel(shape, 1);
     using oracle = await Oracle.load(await testGpu(), model, { passTokens: 70 });
     for (
@@ -76,7 +78,7 @@ for (const [name, shape] of SHAPES) {
   });
 }
 
-Deno.test("oracle: takes any mask, and reads padding as PyTorch does", async () => {
+kernelTest("oracle: takes any mask, and reads padding as PyTorch does", async () => {
   using oracle = await Oracle.load(await testGpu(), MODEL);
   const random = seededRandom(3);
   const batch = sampleBatch(3, { worlds: 20 });
@@ -95,7 +97,7 @@ Deno.test("oracle: takes any mask, and reads padding as PyTorch does", async () 
   }
 });
 
-Deno.test("oracle: attention scores far beyond the range of exp stay finite", async () => {
+kernelTest("oracle: attention scores far beyond the range of exp stay finite", async () => {
   const model = edited(MODEL, (tensors) => {
     const bias = new Float32Array(
       tensors["transformer.layers.0.self_attn.in_proj_bias"].data.buffer,
@@ -106,7 +108,7 @@ Deno.test("oracle: attention scores far beyond the range of exp stay finite", as
   assertClose(await oracle.query(BATCH), twin(model, BATCH), 1e-4);
 });
 
-Deno.test("oracle: reads F16 and BF16 weights", async () => {
+kernelTest("oracle: reads F16 and BF16 weights", async () => {
   const shape = {
     vocabularies: SAMPLE_VOCABULARIES,
     width: 18,
@@ -129,7 +131,7 @@ Deno.test("oracle: reads F16 and BF16 weights", async () => {
   assertClose(await oracle.query(BATCH), twin(writeSafetensors(widened, { heads: "3" }), BATCH));
 });
 
-Deno.test("oracle: the histogram holds each bin's share of the weight", async () => {
+kernelTest("oracle: the histogram holds each bin's share of the weight", async () => {
   using oracle = await Oracle.load(await testGpu(), MODEL);
   const batch = sampleBatch(4, { worlds: 70 });
   const sorted = (await oracle.query(batch)).q!.toSorted();
@@ -145,40 +147,49 @@ Deno.test("oracle: the histogram holds each bin's share of the weight", async ()
   }
 });
 
-Deno.test("oracle: reduces more worlds, and more cells, than a loop or a dispatch may count", async () => {
-  const shape = { vocabularies: [50], width: 4, heads: 1, layers: 1, feedForward: 4 };
-  using oracle = await Oracle.load(await testGpu(), randomModel(shape, 2));
-  for (
-    const sizes of [{ decisions: 1, worlds: 70_000, actions: 1 }, {
-      decisions: 700,
-      worlds: 2,
-      actions: 99,
-    }]
-  ) {
-    const batch = randomBatch(shape.vocabularies, { length: 1, ...sizes }, 2);
-    const result = await oracle.query({ ...batch, perWorld: true });
-    assertClose(result, twinMoments(result.q!, result.value!.length, batch));
-    const lastRow = { length: 1, tokens: [batch.tokens[batch.tokens.length - 1]], actions: [] };
-    assertClose({ value: result.value!.slice(-1) }, {
-      value: twin(randomModel(shape, 2), lastRow).value,
+kernelTest(
+  "oracle: reduces more worlds, and more cells, than a loop or a dispatch may count",
+  async () => {
+    const shape = { vocabularies: [50], width: 4, heads: 1, layers: 1, feedForward: 4 };
+    using oracle = await Oracle.load(await testGpu(), randomModel(shape, 2));
+    for (
+      const sizes of [{ decisions: 1, worlds: 70_000, actions: 1 }, {
+        decisions: 700,
+        worlds: 2,
+        actions: 99,
+      }]
+    ) {
+      const batch = randomBatch(shape.vocabularies, { length: 1, ...sizes }, 2);
+      const result = await oracle.query({ ...batch, perWorld: true });
+      assertClose(result, twinMoments(result.q!, result.value!.length, batch));
+      const lastRow = { length: 1, tokens: [batch.tokens[batch.tokens.length - 1]], actions: [] };
+      assertClose({ value: result.value!.slice(-1) }, {
+        value: twin(randomModel(shape, 2), lastRow).value,
+      });
+    }
+  },
+);
+
+kernelTest(
+  "oracle: the longest world attends to its last key, and a longer one is refused",
+  async () => {
+    const shape = { vocabularies: [2], width: 256, heads: 1, layers: 1, feedForward: 4 };
+    const model = randomModel(shape, 6);
+    using gpu = await openTestGpu({
+      profile: { base: (await testGpu()).profile.base, loopTurns: 60_000 },
     });
-  }
-});
-
-Deno.test("oracle: the longest world attends to its last key, and a longer one is refused", async () => {
-  const shape = { vocabularies: [2], width: 256, heads: 1, layers: 1, feedForward: 4 };
-  const model = randomModel(shape, 6);
-  using oracle = await Oracle.load(await testGpu(), model);
-  // Attention sees only the proportions of the tokens, so 3,692 of them must act like two.
-  const world = (length: number) => ({
-    length,
-    tokens: new Uint8Array(length).fill(1, length / 2),
-    actions: [length - 1],
-  });
-  assertClose(await oracle.query({ ...world(3692), perWorld: true }), twin(model, world(2)), 1e-4);
-  await assertRejects(() => oracle.query(world(3693)), InputError, "from 1 to 3692");
-});
-
-Deno.test("oracle: passes the doctor's check", async () => {
-  for (const { run, expected } of checks) assertEquals(await run(await testGpu()), expected);
-});
+    using oracle = await Oracle.load(gpu, model);
+    // Attention sees only the proportions of the tokens, so 3,692 of them must act like two.
+    const world = (length: number) => ({
+      length,
+      tokens: new Uint8Array(length).fill(1, length / 2),
+      actions: [length - 1],
+    });
+    assertClose(
+      await oracle.query({ ...world(3692), perWorld: true }),
+      twin(model, world(2)),
+      1e-4,
+    );
+    await assertRejects(() => oracle.query(world(3693)), InputError, "from 1 to 3692");
+  },
+);

@@ -1,7 +1,8 @@
-/** The model in plain double-precision loops, as PyTorch defines it: no packing, folding or skipping. */
+/** What the oracle should answer, from the host's reference: no packing, folding or skipping. */
 import { assert } from "@std/assert";
 import type { OracleBatch } from "../../src/oracle/mod.ts";
-import { decode, readSafetensors } from "../../src/oracle/safetensors.ts";
+import { readModel } from "../../src/oracle/model.ts";
+import { referenceScores } from "../../src/oracle/reference.ts";
 
 type Vector = number[];
 
@@ -10,68 +11,7 @@ const sum = (values: Vector) => values.reduce((a, b) => a + b, 0);
 const slice = (array: ArrayLike<number>, row: number, size: number) =>
   range(size).map((i) => array[row * size + i]);
 
-function dot(vector: Vector, other: ArrayLike<number>, offset = 0) {
-  let total = 0;
-  for (let i = 0; i < vector.length; i++) total += vector[i] * other[offset + i];
-  return total;
-}
-
-function attend(projected: Vector[], mask: Vector, heads: number) {
-  const width = projected[0].length / 3;
-  const size = width / heads;
-  const keys = projected.filter((_, token) => mask[token] === 1);
-  return projected.map((token) =>
-    range(heads).flatMap((head) => {
-      const query = slice(token, head, size);
-      const scores = keys.map((key) => dot(query, key, width + head * size) / Math.sqrt(size));
-      const peak = Math.max(...scores);
-      const shares = scores.map((score) => Math.exp(score - peak));
-      const total = sum(shares);
-      return range(size).map((i) =>
-        dot(shares, keys.map((key) => key[2 * width + head * size + i])) / total
-      );
-    })
-  );
-}
-
-function loadTwin(file: Uint8Array) {
-  const { tensors, metadata } = readSafetensors(file);
-  const values = new Map([...tensors].map(([name, tensor]) => [name, decode(tensor)]));
-  const tables = [...tensors.values()].filter(({ name }) => name.startsWith("embeddings."));
-  const linear = (x: Vector, stem: string) => {
-    const weight = values.get(`${stem}weight`)!;
-    return Array.from(
-      values.get(`${stem}bias`)!,
-      (bias, row) => bias + dot(x, weight, row * x.length),
-    );
-  };
-  const addNorm = (x: Vector, update: Vector, stem: string) => {
-    const y = x.map((value, i) => value + update[i]);
-    const mean = sum(y) / y.length;
-    const deviation = Math.sqrt(sum(y.map((value) => (value - mean) ** 2)) / y.length + 1e-5);
-    const [gain, bias] = [values.get(`${stem}weight`)!, values.get(`${stem}bias`)!];
-    return y.map((value, i) => (value - mean) / deviation * gain[i] + bias[i]);
-  };
-  function encode(tokens: Vector[], mask: Vector) {
-    let x = tokens.map((token) => {
-      const parts = tables.map(({ name, shape }, i) =>
-        slice(values.get(name)!, token[i], shape[1])
-      );
-      return linear(parts.flat(), "input_proj.");
-    });
-    for (let i = 0; values.has(`transformer.layers.${i}.norm1.bias`); i++) {
-      const stem = `transformer.layers.${i}.`;
-      const projected = x.map((token) => linear(token, `${stem}self_attn.in_proj_`));
-      x = attend(projected, mask, Number(metadata.heads)).map((mixed, token) => {
-        const y = addNorm(x[token], linear(mixed, `${stem}self_attn.out_proj.`), `${stem}norm1.`);
-        const hidden = linear(y, `${stem}linear1.`).map((value) => Math.max(value, 0));
-        return addNorm(y, linear(hidden, `${stem}linear2.`), `${stem}norm2.`);
-      });
-    }
-    return x;
-  }
-  return { features: tables.length, encode, linear };
-}
+const dot = (a: Vector, b: Vector) => sum(a.map((value, i) => value * b[i]));
 
 /** The weighted mean and variance of each column of `[rows, columns]`, for each decision. */
 export function twinMoments(
@@ -94,19 +34,21 @@ export function twinMoments(
 }
 
 export function twin(file: Uint8Array, batch: OracleBatch) {
-  const { features, encode, linear } = loadTwin(file);
+  const model = readModel(file);
+  const features = model.embeddings.length;
   const { length, tokens, mask, actions } = batch;
   const rows = tokens.length / length / features;
   const [q, value]: Vector[] = [[], []];
   for (let row = 0; row < rows; row++) {
-    const x = encode(
+    const scores = referenceScores(
+      model,
       range(length).map((token) => slice(tokens, row * length + token, features)),
-      mask ? slice(mask, row, length) : Array(length).fill(1),
+      mask ? slice(mask, row, length) : undefined,
     );
     for (const at of slice(actions, row, actions.length / rows)) {
-      q.push(...linear(x[at], "output_proj."));
+      q.push(scores[at].q);
     }
-    value.push(...linear(x[0], "value_head."));
+    value.push(scores[0].value);
   }
   return {
     q,

@@ -7,14 +7,14 @@ import { OthelloEngine } from "../../src/othello/engine.ts";
 import { parseBoard } from "../../src/othello/notation.ts";
 import { WEIGHT_COUNT } from "../../src/othello/patterns/shapes.ts";
 import { encodeWeights } from "../../src/othello/patterns/weights.ts";
-import { testGpu, watchAllocations } from "../support/gpu.ts";
+import { kernelTest, testGpu, watchAllocations } from "../support/gpu.ts";
 import { exactScore, moveScore, randomEndgame } from "./endgame_twin.ts";
 import { after, PASS_BOARD, squares, WIPEOUT } from "./samples.ts";
 
 const gpu = await testGpu();
 const SMALL = { maxNodes: 100_000, freeLists: 8 };
 
-Deno.test("endgames are exact, and so is every move if that is asked for", async () => {
+kernelTest("endgames are exact, and so is every move if that is asked for", async () => {
   using engine = await OthelloEngine.create(gpu, SMALL);
   const positions = [1, 2, 5, 8, 10, 12].map((holes) => randomEndgame(holes, holes));
   for (const position of [parseBoard(PASS_BOARD), ...positions]) {
@@ -41,7 +41,7 @@ Deno.test("endgames are exact, and so is every move if that is asked for", async
   assertEquals({ best, score, exact }, { best: null, score: -64, exact: true });
 });
 
-Deno.test("a search scores every move in discs, and claims no proof", async () => {
+kernelTest("a search scores every move in discs, and claims no proof", async () => {
   using engine = await OthelloEngine.create(gpu, SMALL);
   const opening = await engine.analyze(START, { simulations: 5000 });
   assertEquals([opening.exact, opening.simulations], [false, 5000]);
@@ -57,25 +57,28 @@ Deno.test("a search scores every move in discs, and claims no proof", async () =
   }
 });
 
-Deno.test("half a proof changes the move only for one that cannot lose or is surely better", () => {
-  const move = (move: number, score: number) => (
-    { move, score, visits: 1, winRate: 0.6, exact: false }
-  );
-  const estimate = {
-    ...{ best: 1, score: 7, exact: false, winRate: 0.6, principalLine: [1, 9] },
-    ...{ moves: [move(1, 7), move(2, -3)], simulations: 2, seconds: 0, early: false },
-  };
-  const outcome = (lower: number, upper: number, line: number[]) => {
-    const analysis = withPositionAnswer(estimate, { lower, upper, line, finished: false });
-    return [analysis.best, analysis.score, analysis.exact, analysis.principalLine];
-  };
-  assertEquals(outcome(-64, 64, []), [1, 7, false, [1, 9]]);
-  assertEquals(outcome(2, 64, [2]), [2, 2, false, [2]]);
-  assertEquals(outcome(-10, -2, [2]), [1, -2, false, [1, 9]]);
-  assertEquals(outcome(-4, -4, [2, 5]), [2, -4, true, [2, 5]]);
-});
+kernelTest(
+  "half a proof changes the move only for one that cannot lose or is surely better",
+  () => {
+    const move = (move: number, score: number) => (
+      { move, score, visits: 1, winRate: 0.6, exact: false }
+    );
+    const estimate = {
+      ...{ best: 1, score: 7, exact: false, winRate: 0.6, principalLine: [1, 9] },
+      ...{ moves: [move(1, 7), move(2, -3)], simulations: 2, seconds: 0, early: false },
+    };
+    const outcome = (lower: number, upper: number, line: number[]) => {
+      const analysis = withPositionAnswer(estimate, { lower, upper, line, finished: false });
+      return [analysis.best, analysis.score, analysis.exact, analysis.principalLine];
+    };
+    assertEquals(outcome(-64, 64, []), [1, 7, false, [1, 9]]);
+    assertEquals(outcome(2, 64, [2]), [2, 2, false, [2]]);
+    assertEquals(outcome(-10, -2, [2]), [1, -2, false, [1, 9]]);
+    assertEquals(outcome(-4, -4, [2, 5]), [2, -4, true, [2, 5]]);
+  },
+);
 
-Deno.test("playouts use the solver only when it is asked for", async () => {
+kernelTest("playouts use the solver only when it is asked for", async () => {
   const position = randomEndgame(4, 10);
   for (const solver of [undefined, true]) {
     using engine = await OthelloEngine.create(gpu, { ...SMALL, evaluator: "rollout", solver });
@@ -85,7 +88,7 @@ Deno.test("playouts use the solver only when it is asked for", async () => {
   }
 });
 
-Deno.test("a user's weights are used, and mistakes cost no memory", async () => {
+kernelTest("a user's weights are used, and mistakes cost no memory", async () => {
   using watch = watchAllocations(gpu);
   {
     // With 49 entries at one disc each, whoever is to move seems 49 ahead.

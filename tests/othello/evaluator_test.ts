@@ -7,8 +7,9 @@ import { Evaluator, loadWeights } from "../../src/othello/patterns/evaluator.ts"
 import { WEIGHT_COUNT } from "../../src/othello/patterns/shapes.ts";
 import { decodeWeights, encodeWeights } from "../../src/othello/patterns/weights.ts";
 import { positionsOf } from "../../src/othello/records/record.ts";
-import { testGpu } from "../support/gpu.ts";
+import { kernelTest, testGpu } from "../support/gpu.ts";
 import { assertSurvivesMutation } from "../support/mutate.ts";
+import { readProjectBytes } from "../support/platform.ts";
 import { exactScore, randomEndgame } from "./endgame_twin.ts";
 import { quarterTurn, twinScore } from "./pattern_twin.ts";
 import { after, BEFORE_PASS, randomGame, squares, WIPEOUT } from "./samples.ts";
@@ -29,31 +30,36 @@ function moved(position: Position, source: (square: number) => number): Position
 const turned = (position: Position) => moved(position, quarterTurn);
 const mirrored = (position: Position) => moved(position, (at) => at ^ 7);
 
-Deno.test("the kernel matches its twin, and no symmetry of the board changes a score", async () => {
-  using evaluator = await Evaluator.create(await testGpu(), NOISE);
-  const games = [1, 2, 3].map((seed) =>
-    positionsOf({ start: rules.START, moves: randomGame(seed) }).slice(-64)
-  );
-  for (const positions of [...games, [after(squares(BEFORE_PASS)), after(squares(WIPEOUT))]]) {
-    const scores = await evaluator.score(positions);
-    assertEquals(scores, positions.map((each) => twinScore(each, NOISE)));
-    assertEquals(await evaluator.score(positions.map(turned)), scores);
-    assertEquals(await evaluator.score(positions.map(mirrored)), scores);
-  }
-});
+kernelTest(
+  "the kernel matches its twin, and no symmetry of the board changes a score",
+  async () => {
+    using evaluator = await Evaluator.create(await testGpu(), NOISE);
+    const games = [1, 2, 3].map((seed) =>
+      positionsOf({ start: rules.START, moves: randomGame(seed) }).slice(-64)
+    );
+    for (const positions of [...games, [after(squares(BEFORE_PASS)), after(squares(WIPEOUT))]]) {
+      const scores = await evaluator.score(positions);
+      assertEquals(scores, positions.map((each) => twinScore(each, NOISE)));
+      assertEquals(await evaluator.score(positions.map(turned)), scores);
+      assertEquals(await evaluator.score(positions.map(mirrored)), scores);
+    }
+  },
+);
 
-Deno.test("the shipped weights fit 4 MiB and explain most of an endgame's exact score", async () => {
-  const file = new URL("../../src/othello/patterns/weights.txt", import.meta.url);
-  assert((await Deno.stat(file)).size <= 4 << 20);
-  using evaluator = await Evaluator.create(await testGpu(), await loadWeights());
-  const positions = SQUARES.map((seed) => randomEndgame(seed, 8));
-  const exact = positions.map(exactScore);
-  const missed = (await evaluator.score(positions)).map((score, index) => score - exact[index]);
-  const share = (Math.hypot(...missed) / Math.hypot(...exact)) ** 2;
-  assert(share < 0.3, `${share} of the variance is unexplained`);
-});
+kernelTest(
+  "the shipped weights fit 4 MiB and explain most of an endgame's exact score",
+  async () => {
+    assert((await readProjectBytes("src/othello/patterns/weights.txt")).length <= 4 << 20);
+    using evaluator = await Evaluator.create(await testGpu(), await loadWeights());
+    const positions = SQUARES.map((seed) => randomEndgame(seed, 8));
+    const exact = positions.map(exactScore);
+    const missed = (await evaluator.score(positions)).map((score, index) => score - exact[index]);
+    const share = (Math.hypot(...missed) / Math.hypot(...exact)) ** 2;
+    assert(share < 0.3, `${share} of the variance is unexplained`);
+  },
+);
 
-Deno.test("a weights file survives editors, and a bad one is refused by name", async () => {
+kernelTest("a weights file survives editors, and a bad one is refused by name", async () => {
   const sparse = new Int16Array(WEIGHT_COUNT).fill(-32768, 5, 9).fill(32767, -3);
   const text = await encodeWeights(sparse);
   const same = async (text: string) =>

@@ -4,7 +4,7 @@ import { seededRandom } from "../../src/io/random.ts";
 import { gameIncludes } from "../../src/mcts/game.ts";
 import { ROLLOUT } from "../../src/othello/rollout.ts";
 import { packPosition } from "../../src/othello/rules.ts";
-import { testGpu } from "../support/gpu.ts";
+import { kernelTest, testGpu } from "../support/gpu.ts";
 import { randomGame } from "./samples.ts";
 
 const gpu = await testGpu();
@@ -30,7 +30,7 @@ async function onDevice(states: Uint32Array[], expression: string) {
   return states.map((_, i) => new Uint32Array(bytes, 16 * i, 4).slice());
 }
 
-Deno.test("perft on the device matches the published counts to depth 10", async () => {
+kernelTest("perft on the device matches the published counts to depth 10", async () => {
   const counts = [4, 12, 56, 244, 1396, 8200, 55092, 390216, 3005288, 24571284];
   for (const [index, count] of counts.entries()) {
     assertEquals(
@@ -40,7 +40,7 @@ Deno.test("perft on the device matches the published counts to depth 10", async 
   }
 });
 
-Deno.test("device rules match the host's on seeded random games", async () => {
+kernelTest("device rules match the host's on seeded random games", async () => {
   const games = Array.from({ length: 150 }, (_, seed) => randomGame(seed));
   const positions = games.flatMap((moves) => positionsOf({ start: START, moves }));
   const states = positions.map(packPosition);
@@ -64,7 +64,7 @@ Deno.test("device rules match the host's on seeded random games", async () => {
   });
 });
 
-Deno.test("playouts win as often as uniform play on the host does", async () => {
+kernelTest("playouts win as often as uniform play on the host does", async () => {
   const random = seededRandom(1);
   for (const seed of [1, 2, 3]) {
     const start = positionsOf({ start: START, moves: randomGame(seed) })[50 + seed];

@@ -1,11 +1,11 @@
 import { assert, assertEquals, assertRejects } from "@std/assert";
 import { UsageError } from "../../src/gpu/errors.ts";
 import { finalScore, isOver, PASS, play, type Position, START } from "../../src/othello/board.ts";
-import { type Answer, HARDWARE_SIZES, SOFTWARE_SIZES } from "../../src/othello/endgame/layout.ts";
+import type { Answer } from "../../src/othello/endgame/layout.ts";
 import { Solver } from "../../src/othello/endgame/solver.ts";
 import { parseBoard } from "../../src/othello/notation.ts";
 import { Evaluator, loadWeights } from "../../src/othello/patterns/evaluator.ts";
-import { testGpu } from "../support/gpu.ts";
+import { kernelTest, testGpu } from "../support/gpu.ts";
 import { exactScore, moveScore, randomEndgame } from "./endgame_twin.ts";
 import { after, PASS_BOARD, squares, WIPEOUT } from "./samples.ts";
 
@@ -26,21 +26,29 @@ function assertSolved(position: Position, { lower, upper, line, finished }: Answ
   }, position);
 }
 
-for (const [name, sizes] of Object.entries({ SOFTWARE_SIZES, HARDWARE_SIZES, CRAMPED_SIZES })) {
-  Deno.test(`scores and best lines match alpha-beta, whatever the guess, with ${name}`, async () => {
-    using solver = await Solver.create(gpu, weights, sizes);
-    const positions = endgames(32, (index) => 1 + index % 11);
-    await solver.pose(positions.map((position, index) => (
-      { position, guess: 5 * index - 80, likelyMove: 2 * index, wholeLine: true }
-    )));
-    (await solver.run()).forEach((answer, index) => {
-      assertSolved(positions[index], answer);
-      assert(isOver(answer.line.reduce(play, positions[index])));
-    });
-  });
+for (
+  const [name, sizes] of Object.entries({
+    "the profile's sizes": gpu.profile.solver,
+    CRAMPED_SIZES,
+  })
+) {
+  kernelTest(
+    `scores and best lines match alpha-beta, whatever the guess, with ${name}`,
+    async () => {
+      using solver = await Solver.create(gpu, weights, sizes);
+      const positions = endgames(32, (index) => 1 + index % 11);
+      await solver.pose(positions.map((position, index) => (
+        { position, guess: 5 * index - 80, likelyMove: 2 * index, wholeLine: true }
+      )));
+      (await solver.run()).forEach((answer, index) => {
+        assertSolved(positions[index], answer);
+        assert(isOver(answer.line.reduce(play, positions[index])));
+      });
+    },
+  );
 }
 
-Deno.test("passes, early ends and the extreme scores", async () => {
+kernelTest("passes, early ends and the extreme scores", async () => {
   using solver = await Solver.create(gpu, weights);
   const positions = [
     PASS_BOARD,
@@ -58,7 +66,7 @@ Deno.test("passes, early ends and the extreme scores", async () => {
   assertEquals(finalScore(answers[1].line.reduce(play, positions[1])), -64);
 });
 
-Deno.test("a proof resumes step by step, and its bounds always hold", async () => {
+kernelTest("a proof resumes step by step, and its bounds always hold", async () => {
   using solver = await Solver.create(gpu, weights, CRAMPED_SIZES);
   const position = randomEndgame(3, 10);
   const score = exactScore(position);
@@ -73,7 +81,7 @@ Deno.test("a proof resumes step by step, and its bounds always hold", async () =
   assert(steps > 3, `it took only ${steps} steps`);
 });
 
-Deno.test("work that is far too large claims nothing, and leaves nothing behind", async () => {
+kernelTest("work that is far too large claims nothing, and leaves nothing behind", async () => {
   using solver = await Solver.create(gpu, weights);
   await solver.pose([{ position: START }]);
   const nothing = { lower: -64, upper: 64, line: [], finished: false };
@@ -87,9 +95,12 @@ Deno.test("work that is far too large claims nothing, and leaves nothing behind"
   await assertRejects(() => solver.pose([{ position: over }]), UsageError, "a move left");
 });
 
-Deno.test("weights that know nothing give the same answers", async () => {
+kernelTest("weights that know nothing give the same answers", async () => {
   using ignorant = await Evaluator.create(gpu, new Int16Array(weights.size / 2));
-  using solver = await Solver.create(gpu, ignorant.weights, { ...SOFTWARE_SIZES, leafEmpties: 5 });
+  using solver = await Solver.create(gpu, ignorant.weights, {
+    ...gpu.profile.solver,
+    leafEmpties: 5,
+  });
   const positions = endgames(4, () => 10);
   await solver.pose(positions.map((position) => ({ position })));
   (await solver.run()).forEach((answer, index) => assertSolved(positions[index], answer));

@@ -10,7 +10,7 @@ import {
   roundedWeights,
 } from "../../src/othello/training/checkpoint.ts";
 import { Trainer } from "../../src/othello/training/trainer.ts";
-import { testGpu } from "../support/gpu.ts";
+import { kernelTest, testGpu } from "../support/gpu.ts";
 import { assertSurvivesMutation } from "../support/mutate.ts";
 import { exactScore, randomEndgame } from "./endgame_twin.ts";
 import { twinRound } from "./training_twin.ts";
@@ -29,7 +29,7 @@ async function trained(start: Checkpoint, rounds: number) {
 const same = (a: Checkpoint, b: Checkpoint) =>
   a.unrounded.every((weight, index) => weight === b.unrounded[index]);
 
-Deno.test("a seed gives the same weights with or without a break, and they predict", async () => {
+kernelTest("a seed gives the same weights with or without a break, and they predict", async () => {
   const first = await trained(freshCheckpoint(PLAN), 1);
   assert(!same(first, await trained(freshCheckpoint({ ...PLAN, seed: 2 }), 1)));
   const unbroken = await trained(freshCheckpoint(PLAN), 4);
@@ -45,7 +45,7 @@ Deno.test("a seed gives the same weights with or without a break, and they predi
   assert(share < 0.7, `${share} of the variance is unexplained`);
 });
 
-Deno.test("a round moves every weight as its twin on the host does", async () => {
+kernelTest("a round moves every weight as its twin on the host does", async () => {
   const random = seededRandom(3);
   const { plan, unrounded } = freshCheckpoint({
     ...PLAN,
@@ -68,7 +68,7 @@ Deno.test("a round moves every weight as its twin on the host does", async () =>
   assert(steps.filter((step) => Math.abs(step) > 0.01).length > 100_000);
 });
 
-Deno.test("a bad checkpoint is refused by name", async () => {
+kernelTest("a bad checkpoint is refused by name", async () => {
   const good = encodeCheckpoint(freshCheckpoint(PLAN));
   const header = new TextDecoder().decode(good.subarray(0, 512));
   const withHeader = (head: Uint8Array) => {

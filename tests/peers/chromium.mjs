@@ -21,7 +21,7 @@ const browser = await chromium.launch({
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
   ],
 });
-const deadline = setTimeout(() => browser.close(), 420_000);
+const deadline = setTimeout(() => browser.close(), 1_200_000);
 try {
   const page = await browser.newPage();
   const log = [];

@@ -1,18 +1,21 @@
 import { assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { Arena, ArenaOverflowError, InputError, UsageError } from "../../mod.ts";
-import { testGpu, watchAllocations } from "../support/gpu.ts";
+import { kernelTest, testGpu, watchAllocations } from "../support/gpu.ts";
 
-Deno.test("regions are aligned in one buffer, and a request for nothing takes one unit", async () => {
-  const gpu = await testGpu();
-  using watch = watchAllocations(gpu);
-  using arena = await Arena.create(gpu, 4096);
-  const offsets = [1, 0, 256, 257, 4].map((size) => arena.allocate(size).offset);
-  assertEquals(offsets, [0, 256, 512, 768, 1280]);
-  assertEquals([arena.highWater, watch.counts.buffers], [1536, 1]);
-  for (const size of [-1, 0.5, NaN]) assertThrows(() => arena.allocate(size), InputError);
-});
+kernelTest(
+  "regions are aligned in one buffer, and a request for nothing takes one unit",
+  async () => {
+    const gpu = await testGpu();
+    using watch = watchAllocations(gpu);
+    using arena = await Arena.create(gpu, 4096);
+    const offsets = [1, 0, 256, 257, 4].map((size) => arena.allocate(size).offset);
+    assertEquals(offsets, [0, 256, 512, 768, 1280]);
+    assertEquals([arena.highWater, watch.counts.buffers], [1536, 1]);
+    for (const size of [-1, 0.5, NaN]) assertThrows(() => arena.allocate(size), InputError);
+  },
+);
 
-Deno.test("freeing never lowers the mark, and ignores foreign and freed regions", async () => {
+kernelTest("freeing never lowers the mark, and ignores foreign and freed regions", async () => {
   using arena = await Arena.create(await testGpu(), 1024);
   using other = await Arena.create(await testGpu(), 1024);
   arena.allocate(8);
@@ -22,7 +25,7 @@ Deno.test("freeing never lowers the mark, and ignores foreign and freed regions"
   assertEquals(arena.allocate(8).offset, 512);
 });
 
-Deno.test("overflow names both sizes and takes nothing", async () => {
+kernelTest("overflow names both sizes and takes nothing", async () => {
   using arena = await Arena.create(await testGpu(), [300, 0]);
   arena.allocate(300);
   const error = assertThrows(() => arena.allocate(257), ArenaOverflowError);
@@ -30,7 +33,7 @@ Deno.test("overflow names both sizes and takes nothing", async () => {
   assertEquals(arena.allocate(256).offset, 512);
 });
 
-Deno.test("regions from before a reset or disposal are refused", async () => {
+kernelTest("regions from before a reset or disposal are refused", async () => {
   using arena = await Arena.create(await testGpu(), 512);
   const old = arena.allocate(8);
   arena.reset();
@@ -44,7 +47,7 @@ Deno.test("regions from before a reset or disposal are refused", async () => {
   assertThrows(() => arena.allocate(4), UsageError, "disposed");
 });
 
-Deno.test("a write stays inside its region", async () => {
+kernelTest("a write stays inside its region", async () => {
   using arena = await Arena.create(await testGpu(), 512);
   const region = arena.allocate(12);
   await region.slice(4).write(Uint32Array.of(9, 7, 8).subarray(1));

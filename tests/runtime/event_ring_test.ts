@@ -1,6 +1,6 @@
 import { assert, assertEquals, assertRejects } from "@std/assert";
 import { EventRing, Graph, InputError, type RingEvent, Stream } from "../../mod.ts";
-import { testGpu } from "../support/gpu.ts";
+import { kernelTest, testGpu } from "../support/gpu.ts";
 
 const gpu = await testGpu();
 const kernel = await gpu.compile({
@@ -34,17 +34,20 @@ async function rig() {
   return { ring, seen, burst, newStream, [Symbol.dispose]: () => owned.dispose() };
 }
 
-Deno.test("each event arrives once and in order across wrap-around of the ring and the head", async () => {
-  using r = await rig();
-  await r.ring.region.write(Uint32Array.of(2 ** 32 - 250, 2 ** 32 - 250));
-  const kinds = [1, 2, 3, 4, 5, 6];
-  await Promise.all(kinds.map((kind) => r.burst([kind, 100, 0])).map((handle) => handle.wait()));
-  assertEquals(r.seen.map(({ type }) => type), kinds.flatMap((kind) => Array(100).fill(kind)));
-  assertEquals(new Set(r.seen.map(({ type, payload }) => `${type} ${payload[0]}`)).size, 600);
-  assertEquals([r.ring.delivered, r.ring.dropped], [600, 0]);
-});
+kernelTest(
+  "each event arrives once and in order across wrap-around of the ring and the head",
+  async () => {
+    using r = await rig();
+    await r.ring.region.write(Uint32Array.of(2 ** 32 - 250, 2 ** 32 - 250));
+    const kinds = [1, 2, 3, 4, 5, 6];
+    await Promise.all(kinds.map((kind) => r.burst([kind, 100, 0])).map((handle) => handle.wait()));
+    assertEquals(r.seen.map(({ type }) => type), kinds.flatMap((kind) => Array(100).fill(kind)));
+    assertEquals(new Set(r.seen.map(({ type, payload }) => `${type} ${payload[0]}`)).size, 600);
+    assertEquals([r.ring.delivered, r.ring.dropped], [600, 0]);
+  },
+);
 
-Deno.test("a full ring counts exactly what it drops, and tears no event", async () => {
+kernelTest("a full ring counts exactly what it drops, and tears no event", async () => {
   using r = await rig();
   await r.burst([1, 1000, 0]).wait();
   await r.burst([2, 256, 0]).wait();
@@ -52,30 +55,33 @@ Deno.test("a full ring counts exactly what it drops, and tears no event", async 
   assert(r.seen.every(({ payload }) => payload[1] === ~payload[0] >>> 0));
 });
 
-Deno.test("host events share the kernels' order, and a short payload shows no older one", async () => {
-  using r = await rig();
-  const full = new Uint8Array(1016).fill(0xab);
-  await r.ring.emit(7, full);
-  await r.burst([1, 255, 0]).wait();
-  await r.burst([2, 1, 0]).wait();
-  await r.ring.emit(8, Uint8Array.of(1, 2, 3));
-  await r.ring.drain();
-  assertEquals([0, 1, 256, 257].map((i) => r.seen[i].type), [7, 1, 2, 8]);
-  assertEquals(new Uint8Array(r.seen[0].payload.buffer), full);
-  assert(r.seen[256].payload.subarray(4).every((word) => word === 0));
-  assertEquals([...r.seen[257].payload.subarray(0, 2)], [0x030201, 0]);
-  assert(r.seen[257].timestamp > r.seen[0].timestamp);
-  await assertRejects(() => r.ring.emit(1, new Uint8Array(1017)), InputError, "1016");
-});
+kernelTest(
+  "host events share the kernels' order, and a short payload shows no older one",
+  async () => {
+    using r = await rig();
+    const full = new Uint8Array(1016).fill(0xab);
+    await r.ring.emit(7, full);
+    await r.burst([1, 255, 0]).wait();
+    await r.burst([2, 1, 0]).wait();
+    await r.ring.emit(8, Uint8Array.of(1, 2, 3));
+    await r.ring.drain();
+    assertEquals([0, 1, 256, 257].map((i) => r.seen[i].type), [7, 1, 2, 8]);
+    assertEquals(new Uint8Array(r.seen[0].payload.buffer), full);
+    assert(r.seen[256].payload.subarray(4).every((word) => word === 0));
+    assertEquals([...r.seen[257].payload.subarray(0, 2)], [0x030201, 0]);
+    assert(r.seen[257].timestamp > r.seen[0].timestamp);
+    await assertRejects(() => r.ring.emit(1, new Uint8Array(1017)), InputError, "1016");
+  },
+);
 
-Deno.test("a tally arrives as one event with its sum", async () => {
+kernelTest("a tally arrives as one event with its sum", async () => {
   using r = await rig();
   await r.burst([0, 0, 3]).wait();
   await r.burst([0, 0, 0]).wait();
   assertEquals(r.seen.map(({ type, payload }) => [type, payload[0]]), [[9, 3 * 1024]]);
 });
 
-Deno.test("streams that are read in the opposite order still deliver in order", async () => {
+kernelTest("streams that are read in the opposite order still deliver in order", async () => {
   using r = await rig();
   const first = r.burst([1, 2, 0]);
   await r.burst([2, 2, 0], r.newStream()).wait();
@@ -83,7 +89,7 @@ Deno.test("streams that are read in the opposite order still deliver in order", 
   assertEquals(r.seen.map(({ type }) => type), [1, 1, 2, 2]);
 });
 
-Deno.test("a listener hears of events without any readback", async () => {
+kernelTest("a listener hears of events without any readback", async () => {
   using ring = await EventRing.create(gpu);
   const heard = Promise.withResolvers<RingEvent>();
   using _listening = ring.listen(heard.resolve);

@@ -7,7 +7,7 @@ import {
   type Region,
   UsageError,
 } from "../../mod.ts";
-import { testGpu, watchAllocations } from "../support/gpu.ts";
+import { kernelTest, testGpu, watchAllocations } from "../support/gpu.ts";
 
 const gpu = await testGpu();
 const scaledSum = await gpu.compile({
@@ -31,7 +31,7 @@ function twoSteps(recorder: Recorder) {
   return { input, scale, output };
 }
 
-Deno.test("replays take new inputs and uniforms, and create nothing", async () => {
+kernelTest("replays take new inputs and uniforms, and create nothing", async () => {
   using graph = await Graph.capture(gpu, twoSteps);
   const { input, scale, output } = graph.ports;
   for (const k of [2, 5]) {
@@ -46,33 +46,36 @@ Deno.test("replays take new inputs and uniforms, and create nothing", async () =
   }
 });
 
-Deno.test("a graph sizes its own arena, or keeps to the size it is given", async () => {
+kernelTest("a graph sizes its own arena, or keeps to the size it is given", async () => {
   using graph = await Graph.capture(gpu, twoSteps);
   // Three regions, and the copy of the input that is read twice.
   assertEquals(graph.ports.input.buffer.size, 4 * 256);
   await assertRejects(() => Graph.capture(gpu, twoSteps, { arenaBytes: 768 }), ArenaOverflowError);
 });
 
-Deno.test("copies work within the arena, overlapping or not, and clears and indirect sizes too", async () => {
-  const count = 3 << 19;
-  const ramp = Uint32Array.from({ length: count }, (_, i) => i);
-  using graph = await Graph.capture(gpu, (recorder) => {
-    const big = recorder.allocate(ramp);
-    recorder.copy(big.slice(0, big.size - 4), big.slice(4));
-    const [a, b, sum] = [0, 1, 2].map(() => recorder.allocate(Uint32Array.of(7, 7, 7)));
-    recorder.clear(b.slice(4));
-    const indirect = recorder.allocate(Uint32Array.of(2, 1, 1));
-    recorder.dispatch(scaledSum, { scale: recorder.uniform(Uint32Array.of(2)), a, b, sum }, {
-      indirect,
+kernelTest(
+  "copies work within the arena, overlapping or not, and clears and indirect sizes too",
+  async () => {
+    const count = 3 << 19;
+    const ramp = Uint32Array.from({ length: count }, (_, i) => i);
+    using graph = await Graph.capture(gpu, (recorder) => {
+      const big = recorder.allocate(ramp);
+      recorder.copy(big.slice(0, big.size - 4), big.slice(4));
+      const [a, b, sum] = [0, 1, 2].map(() => recorder.allocate(Uint32Array.of(7, 7, 7)));
+      recorder.clear(b.slice(4));
+      const indirect = recorder.allocate(Uint32Array.of(2, 1, 1));
+      recorder.dispatch(scaledSum, { scale: recorder.uniform(Uint32Array.of(2)), a, b, sum }, {
+        indirect,
+      });
+      return { big, sum };
     });
-    return { big, sum };
-  });
-  await graph.replay();
-  assertEquals(new Uint32Array(await graph.ports.big.read()), ramp.copyWithin(1, 0));
-  assertEquals(await words(graph.ports.sum), [21, 14, 7]);
-});
+    await graph.replay();
+    assertEquals(new Uint32Array(await graph.ports.big.read()), ramp.copyWithin(1, 0));
+    assertEquals(await words(graph.ports.sum), [21, 14, 7]);
+  },
+);
 
-Deno.test("a capture that throws leaves nothing behind, however late it throws", async () => {
+kernelTest("a capture that throws leaves nothing behind, however late it throws", async () => {
   using stale = await Arena.create(gpu, 256);
   const gone = stale.allocate(4);
   stale.reset();
@@ -82,22 +85,25 @@ Deno.test("a capture that throws leaves nothing behind, however late it throws",
   assertEquals(watch.liveBytes(), 0);
 });
 
-Deno.test("a graph refuses to run after its own disposal or a reset of what it borrows", async () => {
-  using arena = await Arena.create(gpu, 256);
-  using watch = watchAllocations(gpu);
-  const graph = await Graph.capture(
-    gpu,
-    (recorder) => (recorder.clear(arena.allocate(4)), recorder),
-  );
-  arena.reset();
-  await assertRejects(() => graph.replay(), UsageError, "reset");
-  await assertRejects(async () => await graph.ports.split(), UsageError, "ended");
-  graph[Symbol.dispose]();
-  await assertRejects(() => graph.replay(), UsageError, "disposed");
-  assertEquals(watch.liveBytes(), 0);
-});
+kernelTest(
+  "a graph refuses to run after its own disposal or a reset of what it borrows",
+  async () => {
+    using arena = await Arena.create(gpu, 256);
+    using watch = watchAllocations(gpu);
+    const graph = await Graph.capture(
+      gpu,
+      (recorder) => (recorder.clear(arena.allocate(4)), recorder),
+    );
+    arena.reset();
+    await assertRejects(() => graph.replay(), UsageError, "reset");
+    await assertRejects(async () => await graph.ports.split(), UsageError, "ended");
+    graph[Symbol.dispose]();
+    await assertRejects(() => graph.replay(), UsageError, "disposed");
+    assertEquals(watch.liveBytes(), 0);
+  },
+);
 
-Deno.test("a wrong binding is named when it is recorded", async () => {
+kernelTest("a wrong binding is named when it is recorded", async () => {
   const refused = (change: (good: Record<string, Region>) => object, text: string, groups = 1) =>
     assertRejects(
       () =>

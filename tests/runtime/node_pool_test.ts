@@ -1,7 +1,7 @@
 import { assert, assertEquals, assertRejects } from "@std/assert";
 import { Graph, InputError, NodePool, type NodePoolOptions } from "../../mod.ts";
 import { seededRandom } from "../../src/io/random.ts";
-import { testGpu } from "../support/gpu.ts";
+import { kernelTest, testGpu } from "../support/gpu.ts";
 
 const gpu = await testGpu();
 const LANES = 2048;
@@ -53,30 +53,38 @@ async function rig(options: Omit<NodePoolOptions, "nodeWords">) {
 
 const allocations = (count: number) => Array(count).fill(ALLOCATE);
 
-Deno.test("pops and pushes in one dispatch lose nothing, and fail only on an empty pool", async () => {
-  for (const [lists, listCapacity] of [[256, 8192], [5, 7], [1, 1]]) {
-    using r = await rig({ capacity: 1500, lists, listCapacity });
-    const random = seededRandom(lists);
-    const held = new Set<number>();
-    for (let round = 0; round < 12; round++) {
-      const available = 1500 - held.size;
-      const [greed, spare] = [random() % 100, [...held]];
-      const orders = Array.from(
-        { length: LANES },
-        () => random() % 100 < greed ? ALLOCATE : random() % 2 ? spare.pop() ?? IDLE : IDLE,
-      );
-      const got = await r.order(orders);
-      assertEquals(got.length, Math.min(available, orders.filter((o) => o === ALLOCATE).length));
-      for (const node of got) assert(!held.has(node) && held.add(node), `${node} was given twice`);
-      for (const order of orders) held.delete(order);
-      const { live, free, neverUsed, lost, doubled } = await r.pool.audit();
-      assertEquals([live, live + free + neverUsed, lost, doubled], [held.size, 1500, 0, 0]);
-      await (round % 3 ? r.settle : r.rebalance).replay();
+kernelTest(
+  "pops and pushes in one dispatch lose nothing, and fail only on an empty pool",
+  async () => {
+    for (const [lists, listCapacity] of [[256, 8192], [5, 7], [1, 1]]) {
+      using r = await rig({ capacity: 1500, lists, listCapacity });
+      const random = seededRandom(lists);
+      const held = new Set<number>();
+      for (let round = 0; round < 12; round++) {
+        const available = 1500 - held.size;
+        const [greed, spare] = [random() % 100, [...held]];
+        const orders = Array.from(
+          { length: LANES },
+          () => random() % 100 < greed ? ALLOCATE : random() % 2 ? spare.pop() ?? IDLE : IDLE,
+        );
+        const got = await r.order(orders);
+        assertEquals(got.length, Math.min(available, orders.filter((o) => o === ALLOCATE).length));
+        for (const node of got) {
+          assert(
+            !held.has(node) && held.add(node),
+            `${node} was given twice`,
+          );
+        }
+        for (const order of orders) held.delete(order);
+        const { live, free, neverUsed, lost, doubled } = await r.pool.audit();
+        assertEquals([live, live + free + neverUsed, lost, doubled], [held.size, 1500, 0, 0]);
+        await (round % 3 ? r.settle : r.rebalance).replay();
+      }
     }
-  }
-});
+  },
+);
 
-Deno.test("a list is last in, first out, and comes before the unused nodes", async () => {
+kernelTest("a list is last in, first out, and comes before the unused nodes", async () => {
   using r = await rig({ capacity: 100 });
   const [a, b] = await r.order(allocations(2));
   for (const node of [b, a]) await r.order([node]);
@@ -84,7 +92,7 @@ Deno.test("a list is last in, first out, and comes before the unused nodes", asy
   assertEquals([await r.order([ALLOCATE]), await r.order([ALLOCATE])], [[a], [b]]);
 });
 
-Deno.test("a workgroup steals, and rebalancing evens the lists out", async () => {
+kernelTest("a workgroup steals, and rebalancing evens the lists out", async () => {
   using r = await rig({ capacity: 64, lists: 4, listCapacity: 40 });
   await r.order(await r.order(allocations(64)));
   assertEquals(await r.status(), {
@@ -103,7 +111,7 @@ Deno.test("a workgroup steals, and rebalancing evens the lists out", async () =>
   assertEquals([...lists, overflow], [15, 15, 15, 15, 2]);
 });
 
-Deno.test("requests to a full pool move no counter", async () => {
+kernelTest("requests to a full pool move no counter", async () => {
   using r = await rig({ capacity: 10 });
   assertEquals((await r.order(allocations(LANES))).length, 10);
   const before = await r.pool.counters.read();
@@ -111,16 +119,19 @@ Deno.test("requests to a full pool move no counter", async () => {
   assertEquals(new Uint32Array(await r.pool.counters.read()), new Uint32Array(before));
 });
 
-Deno.test("a node is freed once however many lanes try, and one never handed out not at all", async () => {
-  using r = await rig({ capacity: 10 });
-  const [node] = await r.order([ALLOCATE]);
-  await r.order([...Array(500).fill(node), 9, 11]);
-  assertEquals((await r.status()).freedTwice, 501);
-  await r.settle.replay();
-  assertEquals(new Set(await r.order(allocations(64))).size, 10);
-});
+kernelTest(
+  "a node is freed once however many lanes try, and one never handed out not at all",
+  async () => {
+    using r = await rig({ capacity: 10 });
+    const [node] = await r.order([ALLOCATE]);
+    await r.order([...Array(500).fill(node), 9, 11]);
+    assertEquals((await r.status()).freedTwice, 501);
+    await r.settle.replay();
+    assertEquals(new Set(await r.order(allocations(64))).size, 10);
+  },
+);
 
-Deno.test("the audit notices a lost node and a doubled one", async () => {
+kernelTest("the audit notices a lost node and a doubled one", async () => {
   using r = await rig({ capacity: 10 });
   const [first, second] = await r.order(allocations(2));
   await r.order([second]);
@@ -130,7 +141,7 @@ Deno.test("the audit notices a lost node and a doubled one", async () => {
   assertEquals({ lost, doubled }, { lost: 1, doubled: 1 });
 });
 
-Deno.test("a pool larger than a binding is refused with the limit", async () => {
+kernelTest("a pool larger than a binding is refused with the limit", async () => {
   const create = () => NodePool.create(gpu, { nodeWords: 8, capacity: 2 ** 22 });
   await assertRejects(create, InputError, "to 4194303");
 });

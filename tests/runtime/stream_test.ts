@@ -9,7 +9,7 @@ import {
 } from "../../src/gpu/mod.ts";
 import { seededRandom } from "../../src/io/random.ts";
 import { Arena, Graph, Stream } from "../../src/runtime/mod.ts";
-import { testGpu, watchAllocations } from "../support/gpu.ts";
+import { kernelTest, openTestGpu, testGpu, watchAllocations } from "../support/gpu.ts";
 import { watchTraffic } from "../support/traffic.ts";
 
 /** `total = 3 × total + term`, which tells the order in which batches ran. */
@@ -40,28 +40,31 @@ async function wordOf(handle: { wait(): Promise<ArrayBuffer[]> }) {
 }
 
 for (const options of [{ synchronous: true }, { depth: 2 }, {}, { depth: 8 }]) {
-  Deno.test(`stream ${JSON.stringify(options)}: runs in order, however it is waited for`, async () => {
-    const gpu = await testGpu();
-    using graph = await horner(gpu);
-    using stream = new Stream(gpu, options);
-    const random = seededRandom(7);
-    const reused = new Uint32Array(1);
-    const handles = [];
-    const expected = [0];
-    for (let i = 0; i < 24; i++) {
-      reused[0] = random();
-      expected.push((3 * expected[i] + reused[0]) >>> 0);
-      handles.push(stream.submit(graph.adding(reused)));
-      if (random() % 5 === 0) await handles[random() % handles.length].wait();
-      if (random() % 7 === 0) await stream.ready();
-    }
-    const found = [];
-    for (const handle of handles.toReversed()) found.unshift(await wordOf(handle));
-    assertEquals(found, expected.slice(1));
-  });
+  kernelTest(
+    `stream ${JSON.stringify(options)}: runs in order, however it is waited for`,
+    async () => {
+      const gpu = await testGpu();
+      using graph = await horner(gpu);
+      using stream = new Stream(gpu, options);
+      const random = seededRandom(7);
+      const reused = new Uint32Array(1);
+      const handles = [];
+      const expected = [0];
+      for (let i = 0; i < 24; i++) {
+        reused[0] = random();
+        expected.push((3 * expected[i] + reused[0]) >>> 0);
+        handles.push(stream.submit(graph.adding(reused)));
+        if (random() % 5 === 0) await handles[random() % handles.length].wait();
+        if (random() % 7 === 0) await stream.ready();
+      }
+      const found = [];
+      for (const handle of handles.toReversed()) found.unshift(await wordOf(handle));
+      assertEquals(found, expected.slice(1));
+    },
+  );
 }
 
-Deno.test("stream: batch N is mapped only just before N + 1 is submitted", async () => {
+kernelTest("stream: batch N is mapped only just before N + 1 is submitted", async () => {
   const gpu = await testGpu();
   using graph = await horner(gpu);
   using stream = new Stream(gpu);
@@ -75,7 +78,7 @@ Deno.test("stream: batch N is mapped only just before N + 1 is submitted", async
   assertEquals(traffic.log, ["submit", "map", "submit", "map"]);
 });
 
-Deno.test("stream: holds batches back while every set is busy", async () => {
+kernelTest("stream: holds batches back while every set is busy", async () => {
   const gpu = await testGpu();
   using graph = await horner(gpu);
   for (const [options, sets] of [[{ depth: 2 }, 2], [{ synchronous: true }, 1]] as const) {
@@ -92,7 +95,7 @@ Deno.test("stream: holds batches back while every set is busy", async () => {
   }
 });
 
-Deno.test("stream: buffers grow with twice the room, and are then reused", async () => {
+kernelTest("stream: buffers grow with twice the room, and are then reused", async () => {
   const gpu = await testGpu();
   using arena = await Arena.create(gpu, 8192);
   const region = arena.allocate(8192);
@@ -116,7 +119,7 @@ Deno.test("stream: buffers grow with twice the room, and are then reused", async
   assertEquals(watch.liveBytes(), 0);
 });
 
-Deno.test("stream: carries several, empty and unaligned inputs and outputs", async () => {
+kernelTest("stream: carries several, empty and unaligned inputs and outputs", async () => {
   const gpu = await testGpu();
   using arena = await Arena.create(gpu, [8, 4]);
   using stream = new Stream(gpu);
@@ -133,7 +136,7 @@ Deno.test("stream: carries several, empty and unaligned inputs and outputs", asy
   assertEquals(await stream.submit({}).wait(), []);
 });
 
-Deno.test("stream: a failed batch changes nothing and does not spoil the next", async () => {
+kernelTest("stream: a failed batch changes nothing and does not spoil the next", async () => {
   const gpu = await testGpu();
   using graph = await horner(gpu);
   const disposed = await horner(gpu);
@@ -151,7 +154,7 @@ Deno.test("stream: a failed batch changes nothing and does not spoil the next", 
   await assertRejects(() => invalid.wait(), GpuError);
 });
 
-Deno.test("stream: recovers from a failed allocation", async () => {
+kernelTest("stream: recovers from a failed allocation", async () => {
   const gpu = await testGpu();
   using graph = await horner(gpu);
   using arena = await Arena.create(gpu, 1 << 24);
@@ -162,7 +165,7 @@ Deno.test("stream: recovers from a failed allocation", async () => {
   assertEquals(await wordOf(stream.submit(graph.adding(4))), 4);
 });
 
-Deno.test("stream: a passenger's failure does not hold up the queue", async () => {
+kernelTest("stream: a passenger's failure does not hold up the queue", async () => {
   const gpu = await testGpu();
   using graph = await horner(gpu);
   using afterwards = await Graph.capture(gpu, (recorder) => recorder.allocate(4));
@@ -178,9 +181,9 @@ Deno.test("stream: a passenger's failure does not hold up the queue", async () =
   await assertRejects(() => first.wait(), RangeError, "fell");
 });
 
-Deno.test("stream: refuses misuse before anything runs", async () => {
+kernelTest("stream: refuses misuse before anything runs", async () => {
   const gpu = await testGpu();
-  using other = await Gpu.open();
+  using other = await openTestGpu();
   using graph = await horner(gpu);
   using foreign = await horner(other);
   using stream = new Stream(gpu);
@@ -190,7 +193,7 @@ Deno.test("stream: refuses misuse before anything runs", async () => {
   assertEquals(await wordOf(stream.submit(graph.adding(9))), 9);
 });
 
-Deno.test("stream: disposal rejects mapping, running and queued batches", async () => {
+kernelTest("stream: disposal rejects mapping, running and queued batches", async () => {
   const gpu = await testGpu();
   using graph = await horner(gpu);
   for (const count of [2, 4]) {
@@ -206,8 +209,8 @@ Deno.test("stream: disposal rejects mapping, running and queued batches", async 
   }
 });
 
-Deno.test("stream: losing the device rejects every unfinished batch", async () => {
-  using gpu = await Gpu.open();
+kernelTest("stream: losing the device rejects every unfinished batch", async () => {
+  using gpu = await openTestGpu();
   using graph = await horner(gpu);
   using stream = new Stream(gpu, { depth: 2 });
   const handles = [stream.submit(graph.adding(1))];

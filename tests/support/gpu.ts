@@ -1,12 +1,13 @@
-import { Gpu } from "../../src/gpu/gpu.ts";
-import { quietenMesa } from "../../tasks/lib/environment.ts";
+import type { Gpu } from "../../src/gpu/gpu.ts";
+import { openTestGpu } from "./platform.ts";
 
-quietenMesa();
+export { kernelTest, openTestGpu } from "./platform.ts";
+
 let shared: Promise<Gpu> | undefined;
 
 /** One device for the whole test file, so kernels compile once. With no adapter the test fails. */
 export function testGpu() {
-  return shared ??= Gpu.open();
+  return shared ??= openTestGpu();
 }
 
 /** Counts the buffers and bind groups that a device creates, and the buffers that it still holds. */

@@ -7,15 +7,16 @@ const TYPES: Record<string, string> = {
   ".ts": "application/typescript",
 };
 
-/** Serves a folder's files on loopback until the end of an `await using`. */
-export function serveFolder(folder: string) {
+/** Serves files on loopback until the end of an `await using`, each from the first folder that has it. */
+export function serveFolder(...folders: string[]) {
   const server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, async ({ url }) => {
-    const path = join(folder, new URL(url).pathname);
-    const headers = { "content-type": TYPES[extname(path)] ?? "text/plain" };
-    return await Deno.readFile(path).then(
-      (bytes) => new Response(bytes, { headers }),
-      () => new Response(null, { status: 404 }),
-    );
+    const { pathname } = new URL(url);
+    const headers = { "content-type": TYPES[extname(pathname)] ?? "text/plain" };
+    for (const folder of folders) {
+      const bytes = await Deno.readFile(join(folder, pathname)).catch(() => undefined);
+      if (bytes) return new Response(bytes, { headers });
+    }
+    return new Response(null, { status: 404 });
   });
   const host = `127.0.0.1:${server.addr.port}`;
   return { host, url: `http://${host}`, [Symbol.asyncDispose]: () => server.shutdown() };

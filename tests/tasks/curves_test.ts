@@ -4,7 +4,7 @@ import { coordinatesOf, encodePoints } from "../../src/curves/points.ts";
 import { decodeText } from "../../src/io/text.ts";
 import { checks } from "../../tasks/checks/curves.ts";
 import { parseVectors, precompileOf } from "../../tasks/lib/precompile_vectors.ts";
-import { assert, assertEquals, assertStringIncludes } from "../../tasks/std/assert.ts";
+import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import { testGpu } from "../support/gpu.ts";
 import { assertSurvivesMutation } from "../support/mutate.ts";
 import { runTask, scratchFolder } from "../support/tasks.ts";

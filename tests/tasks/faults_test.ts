@@ -109,11 +109,7 @@ Deno.test("verifying a proof needs no adapter", async () => {
   assertEquals((await runBroken("no adapter", ["groth16", "verify", ...files], ROOT)).code, 0);
 });
 
-Deno.test("doctor passes every check on a sound device, and every task has help", async () => {
-  const { code, stdout } = await runTask(["doctor", "--json"]);
-  const { checks, limits } = JSON.parse(stdout);
-  assertEquals([code, checks.filter(({ ok }: { ok: boolean }) => !ok)], [0, []]);
-  assert(checks.length >= 8 && limits.maxBufferSize > 0);
+Deno.test("every task has help", async () => {
   for (
     const task of ["run", "analyze", "engine", "play", "groth16", "queue", "conformance", "doctor"]
   ) {

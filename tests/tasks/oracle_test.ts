@@ -5,9 +5,9 @@ import {
   assertMatch,
   assertStringIncludes,
 } from "@std/assert";
-import { BATCH_FILE, edited, fixturePath, MODEL, PYTORCH, renamed } from "../oracle/fixture.ts";
+import { BATCH_FILE, edited, MODEL, PYTORCH, renamed } from "../oracle/fixture.ts";
 import { assertClose } from "../oracle/twin.ts";
-import { runTask, scratchFolder } from "../support/tasks.ts";
+import { ROOT, runTask, scratchFolder } from "../support/tasks.ts";
 
 const set = (...settings: string[]) => settings.flatMap((setting) => ["--set", setting]);
 
@@ -67,7 +67,10 @@ Deno.test("run oracle: a renamed checkpoint matches PyTorch, with and without as
 
 Deno.test("run oracle: bad input names its file and exits with 2", async () => {
   using folder = scratchFolder();
-  const [model, bad] = [fixturePath("model.safetensors"), folder.file("bad.safetensors")];
+  const [model, bad] = [
+    `${ROOT}/tests/oracle/fixtures/model.safetensors`,
+    folder.file("bad.safetensors"),
+  ];
   await Deno.writeFile(
     bad,
     edited(BATCH_FILE, ({ tokens }) => new Int32Array(tokens.data.buffer)[1] = 7),

@@ -92,6 +92,9 @@ Deno.test("TOML that was pasted from a page gets the cure", async () => {
       [`\`\`\`toml\n${SAMPLE}\`\`\``, "remove the Markdown fence"],
       ['workload =\u00a0"ntt"', "only plain spaces are allowed"],
       ["workload = “ntt”", "use straight quotes"],
+      ['a = [\n  1,\n]\nb = [\n  "x",\n  “y”,\n]\nc = 1', "line 4: not valid TOML"],
+      ['b = [\n  "x",\n  “y”,\n]', "use straight quotes"],
+      ["a = 1\nb = 2\na = 3\nc = 4", "line 3: not valid TOML"],
     ]
   ) await assertRejects(() => load(text), InputError, cure);
 });

@@ -4,10 +4,12 @@ import scheduleCode from "../../../shaders/othello/solve_schedule.wgsl" with { t
 import treeCode from "../../../shaders/othello/solve_tree.wgsl" with { type: "text" };
 import { UsageError } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
+import { expectAnswer, selfTest } from "../../gpu/self_test.ts";
 import { Graph } from "../../runtime/graph.ts";
 import type { Region } from "../../runtime/region.ts";
 import { type Handle, Stream } from "../../runtime/stream.ts";
-import { isOver } from "../board.ts";
+import { finalScore, isOver, play } from "../board.ts";
+import { KNOWN_ENDGAME, positionAfter } from "../known_answers.ts";
 import { EVALUATOR, SQUARES } from "../patterns/shaders.ts";
 import {
   type Answer,
@@ -39,6 +41,8 @@ const ROUNDS_PER_STEP = 8;
 const STEPS_IN_FLIGHT = 6;
 /** What the last step and its readback may take. */
 const LAST_STEP_MS = 25;
+/** Several times what the narrowest profile needs for the self-test. */
+const SELF_TEST_STEPS = 1000;
 
 type StepGraph = Graph<Record<"work" | "walks", Region>>;
 
@@ -85,8 +89,9 @@ export class Solver implements Disposable {
     }, { label: "a step of the endgame solver" });
     using owned = new DisposableStack();
     const solver = owned.use(new Solver(gpu, step, sizes));
-    // Drivers finish compiling at a kernel's first use, which must not happen on a player's clock.
-    await solver.#submit().wait();
+    // This is also the kernels' first use, when drivers finish compiling, so no player's clock pays.
+    const family = { name: "endgame solver", variant: JSON.stringify(sizes) };
+    await selfTest(gpu, family, () => testSolver(solver));
     owned.move();
     return solver;
   }
@@ -147,4 +152,16 @@ export class Solver implements Disposable {
     const outputs = [this.#step.ports.work.slice(0, STATUS_BYTES)];
     return this.#stream.submit({ graphs: [this.#step], outputs });
   }
+}
+
+async function testSolver(solver: Solver): Promise<void> {
+  const { moves, score } = KNOWN_ENDGAME;
+  const position = positionAfter(moves);
+  await solver.pose([{ position, guess: score, wholeLine: true }]);
+  const [{ lower, upper, line }] = await solver.run({ steps: SELF_TEST_STEPS });
+  expectAnswer("the bounds", [lower, upper], [score, score]);
+  const end = line.reduce(play, position);
+  const played = finalScore(end) * (end.side === position.side ? 1 : -1);
+  expectAnswer("the best line's score", isOver(end) && played, score);
+  await solver.pose([]);
 }

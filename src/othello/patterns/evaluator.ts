@@ -1,9 +1,11 @@
 import code from "../../../shaders/othello/score_positions.wgsl" with { type: "text" };
 import type { Gpu } from "../../gpu/gpu.ts";
+import { expectAnswer, selfTest } from "../../gpu/self_test.ts";
 import { Graph } from "../../runtime/graph.ts";
 import type { Region } from "../../runtime/region.ts";
 import { Stream } from "../../runtime/stream.ts";
 import type { Position } from "../board.ts";
+import { KNOWN_RAMP_SCORES, positionAfter, rampWeights } from "../known_answers.ts";
 import { packPosition } from "../rules.ts";
 import { EVALUATOR } from "./shaders.ts";
 import { UNITS_PER_DISC } from "./shapes.ts";
@@ -31,8 +33,17 @@ export class Evaluator implements Disposable {
   }
 
   static async create(gpu: Gpu, weights: Int16Array): Promise<Evaluator> {
+    // This is also the kernel's first use, when drivers finish compiling, so no player's clock pays.
+    await selfTest(gpu, { name: "pattern evaluator" }, async () => {
+      const { games, scores } = KNOWN_RAMP_SCORES;
+      using evaluator = await Evaluator.#upload(gpu, rampWeights());
+      expectAnswer("the scores", await evaluator.score(games.map(positionAfter)), scores);
+    });
+    return await Evaluator.#upload(gpu, weights);
+  }
+
+  static async #upload(gpu: Gpu, weights: Int16Array): Promise<Evaluator> {
     const kernel = await gpu.compile({ name: "score_positions.wgsl", code, includes: [EVALUATOR] });
-    using owned = new DisposableStack();
     const graph = await Graph.capture(gpu, (recorder) => {
       const regions = {
         weights: recorder.allocate(weights),
@@ -42,11 +53,7 @@ export class Evaluator implements Disposable {
       recorder.dispatch(kernel, regions, 1);
       return regions;
     }, { label: "the pattern evaluator" });
-    const evaluator = owned.use(new Evaluator(graph, new Stream(gpu)));
-    // Drivers finish compiling at a kernel's first use, which must not happen on a player's clock.
-    await evaluator.score([]);
-    owned.move();
-    return evaluator;
+    return new Evaluator(graph, new Stream(gpu));
   }
 
   /** For other kernels that include evaluator.wgsl. */

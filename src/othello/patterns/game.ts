@@ -3,6 +3,7 @@ import type { Gpu } from "../../gpu/gpu.ts";
 import type { Game } from "../../mcts/game.ts";
 import type { Region } from "../../runtime/region.ts";
 import type { ValueScale } from "../analysis.ts";
+import { knownSearches } from "../known_answers.ts";
 import { EVALUATOR } from "./shaders.ts";
 
 export const PATTERN_SCALE: ValueScale = { discs: 12, limit: 64 };
@@ -20,6 +21,7 @@ export function patternGame({ profile }: Gpu, weights: Region): Game {
     shader: { name: "patterns.wgsl", code, includes: [EVALUATOR, SCALES] },
     stateBytes: 16,
     bindings: { weights },
+    knownAnswers: knownSearches,
     tuning: {
       exploration: 1,
       firstPlayReduction: 0.05,

@@ -4,11 +4,13 @@ import sampleCode from "../../../shaders/othello/train_sample.wgsl" with { type:
 import updateCode from "../../../shaders/othello/train_update.wgsl" with { type: "text" };
 import type { Gpu } from "../../gpu/gpu.ts";
 import type { Kernel } from "../../gpu/kernel.ts";
+import { expectClose, selfTest } from "../../gpu/self_test.ts";
 import { defineStruct } from "../../gpu/struct.ts";
 import { Graph } from "../../runtime/graph.ts";
 import { RANDOM } from "../../runtime/random_shader.ts";
 import type { Region } from "../../runtime/region.ts";
 import { Stream } from "../../runtime/stream.ts";
+import { KNOWN_ROUND, rampWeights } from "../known_answers.ts";
 import { EVALUATOR, FEATURES, LAYOUT } from "../patterns/shaders.ts";
 import { PHASE_SIZE, UNITS_PER_DISC, WEIGHT_COUNT } from "../patterns/shapes.ts";
 import { RULES } from "../rules.ts";
@@ -53,9 +55,25 @@ export class Trainer implements Disposable {
 
   /** `roundGames` is a multiple of 64. Only a round that the host must follow needs to be small. */
   static async create(gpu: Gpu, start: Checkpoint, roundGames = ROUND_GAMES): Promise<Trainer> {
+    await selfTest(gpu, { name: "training" }, async () => {
+      const { plan, meanError, steps } = KNOWN_ROUND;
+      const unrounded = new Float32Array(rampWeights());
+      using trainer = await Trainer.#upload(gpu, { plan, games: 0, unrounded }, plan.games);
+      const found = [await trainer.round(), 0, 0];
+      (await trainer.checkpoint()).unrounded.forEach((weight, at) => {
+        found[1] += Math.abs(weight - unrounded[at]);
+        found[2] += (weight - unrounded[at]) * unrounded[at];
+      });
+      const shares = [meanError, ...steps].map((expected, i) => found[i] / expected);
+      expectClose("the share of total", shares, { expected: [1, 1, 1], tolerance: 1e-3 });
+    });
+    return await Trainer.#upload(gpu, start, roundGames);
+  }
+
+  static async #upload(gpu: Gpu, start: Checkpoint, roundGames: number): Promise<Trainer> {
     const includes = [...SHARED, { name: "train_sample.wgsl", code: sampleCode }];
     const compile = (name: string, code: string): Promise<Kernel> =>
-      gpu.compile({ name, code, includes }, { constants: { ROUND_GAMES: roundGames } });
+      gpu.compile({ name, code, includes });
     const samples = PLIES * roundGames;
     const play = await compile("train_play.wgsl", playCode);
     const blame = await compile("train_blame.wgsl", blameCode);

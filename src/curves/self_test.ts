@@ -1,0 +1,89 @@
+/** Known answers for the MSM and NTT kernels. They cost the host next to nothing to work out. */
+import type { Gpu } from "../gpu/gpu.ts";
+import { expectAnswer, selfTest } from "../gpu/self_test.ts";
+import { Graph } from "../runtime/graph.ts";
+import { Stream } from "../runtime/stream.ts";
+import { Bases } from "./bases.ts";
+import { decodeIntegers, encodeIntegers, SCALAR_BYTES } from "./bytes.ts";
+import { type Curve, type Group, rootOfUnity } from "./curve.ts";
+import { MAX_RUN } from "./msm_layout.ts";
+import { decodeSum, recordMsms } from "./msm_plan.ts";
+import { NttPlan } from "./ntt_plan.ts";
+import { encodePoints } from "./points.ts";
+import { evaluate, sampleScalars } from "./sample.ts";
+
+/** What decides which kernels an MSM runs. */
+interface MsmVariant {
+  readonly longLived: boolean;
+  readonly copies: number;
+}
+
+/** Small multiples of the generator G, with full-width scalars that are chosen to make the sum 3G. */
+async function testMsm(gpu: Gpu, group: Group, { longLived, copies }: MsmVariant): Promise<void> {
+  const { Point: { BASE, ZERO, Fn }, fr, pointBytes } = group;
+  const [k, m] = decodeIntegers(sampleScalars(fr, 2, 1), SCALAR_BYTES);
+  const twice = BASE.double();
+  // More than a run holds, so that a bucket is merged.
+  const crowd = MAX_RUN + 2;
+  const terms = [[twice, k], [BASE.negate(), m], [ZERO, k], [BASE, m]] as const;
+  const last = Fn.create(3n - 2n * k + m - 5n * BigInt(crowd));
+  const scalars = [...terms.map(([, scalar]) => scalar), last, ...Array<bigint>(crowd).fill(5n)];
+  const points = new Uint8Array(scalars.length * pointBytes);
+  points.set(encodePoints(group, terms.map(([point]) => point)));
+  for (let i = terms.length; i < scalars.length; i++) {
+    points.copyWithin(i * pointBytes, 3 * pointBytes, 4 * pointBytes);
+  }
+  // Point 3 leaves the curve, and so must be named and left out.
+  points[3 * pointBytes] ^= 2;
+
+  using bases = await Bases.create(gpu, group, { count: scalars.length, copies });
+  await bases.write(0, points, "plain");
+  using graph = await Graph.capture(gpu, (recorder) => {
+    const job = { bases, scalars: recorder.allocate(encodeIntegers(scalars, SCALAR_BYTES)) };
+    return recordMsms(recorder, [{ ...job, longLived }]);
+  }, { label: "the MSM's self-test" });
+  using stream = new Stream(gpu);
+  const outputs = [...graph.ports, bases.faults];
+  const [sum, faults] = await stream.submit({ graphs: [graph], outputs }).wait();
+  expectAnswer("the first bad point", ~new Uint32Array(faults)[0] >>> 1, 3);
+  expectAnswer(
+    "a sum",
+    decodeSum(group, sum).equals(twice.add(BASE)) ? "3G" : "another point",
+    "3G",
+  );
+}
+
+export function selfTestMsm(gpu: Gpu, group: Group, variant: MsmVariant): Promise<void> {
+  const family = {
+    name: `${group.title} MSM`,
+    variant: `${variant.longLived} ${variant.copies > 1}`,
+  };
+  return selfTest(gpu, family, () => testMsm(gpu, group, variant));
+}
+
+/** A short transform that takes the same kinds of pass as one of `size`, and so compiles no other. */
+export function nttTestSize(size: number): number {
+  return size <= 4 ? size : Math.log2(size) % 2 === 1 ? 8 : 16;
+}
+
+export function selfTestNtt(gpu: Gpu, curve: Curve, realSize: number): Promise<void> {
+  const [{ fr }, size, coset] = [curve, nttTestSize(realSize), 7n];
+  return selfTest(gpu, { name: `${curve.name} NTT`, variant: `${size}` }, async () => {
+    const coefficients = sampleScalars(fr, size, 1);
+    using graph = await Graph.capture(gpu, async (recorder) => {
+      const [values, back] = [recorder.allocate(coefficients), recorder.allocate(size * fr.bytes)];
+      (await NttPlan.create(recorder, { curve, size, coset })).record(values);
+      recorder.copy(values, back);
+      (await NttPlan.create(recorder, { curve, size, coset, inverse: true })).record(back);
+      return [values, back];
+    }, { label: "the NTT's self-test" });
+    using stream = new Stream(gpu);
+    const [values, back] = await stream.submit({ graphs: [graph], outputs: graph.ports }).wait();
+    const root = rootOfUnity(fr, size);
+    decodeIntegers(new Uint8Array(values), SCALAR_BYTES).forEach((value, i) => {
+      const x = coset * root ** BigInt(i) % fr.modulus;
+      expectAnswer(`value ${i}`, value, evaluate(fr, coefficients, x));
+    });
+    expectAnswer("the inverse's bytes", new Uint8Array(back), coefficients);
+  });
+}

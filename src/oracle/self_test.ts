@@ -1,0 +1,57 @@
+/**
+ * The oracle's known answer. The kernels are compiled for a model's width, heads and features, so a
+ * random model of one thin layer with those same sizes runs the very kernels that the real one will.
+ */
+import type { Gpu } from "../gpu/gpu.ts";
+import { expectClose, selfTest } from "../gpu/self_test.ts";
+import { Launcher } from "./launcher.ts";
+import { readModel } from "./model.ts";
+import { loadNetwork } from "./network.ts";
+import { packBatch } from "./pack.ts";
+import { randomTensors } from "./random_inputs.ts";
+import { referenceScores } from "./reference.ts";
+import type { OracleShape } from "./shape.ts";
+import { Workspace } from "./workspace.ts";
+import { writeSafetensors } from "./write_safetensors.ts";
+
+/** Attention takes four keys at a time, so its running softmax has to join two sets. */
+const LENGTH = 7;
+const SHARES = [0.75, 0.25];
+const TOLERANCE = 1e-3;
+
+async function testOracle(gpu: Gpu, { width, heads, ...shape }: OracleShape): Promise<void> {
+  const vocabularies = shape.vocabularies.map(() => LENGTH);
+  const tensors = randomTensors({ vocabularies, width, heads, layers: 1, feedForward: 8 }, 1, 2);
+  const model = readModel(writeSafetensors(tensors), { heads });
+  const places = [...Array(LENGTH).keys()];
+  const worlds = [1, 3].map((step) =>
+    places.map((token) =>
+      vocabularies.map((_, feature) => (step * token + feature * step * step) % LENGTH)
+    )
+  );
+  const batch = {
+    ...{ length: LENGTH, tokens: worlds.flat(2), actions: [...places, ...places] },
+    ...{ weights: SHARES, perWorld: true },
+  };
+  using network = await loadNetwork(gpu, model, 16);
+  using launcher = new Launcher(network, await Workspace.create(network), {});
+  const handle = launcher.launch([packBatch(batch, vocabularies, LENGTH)]);
+
+  const [first, second] = worlds.map((tokens) => referenceScores(model, tokens));
+  const expected = {
+    q: [...first, ...second].map(({ q }) => q),
+    value: [first[0].value, second[0].value],
+    mean: places.map((i) => SHARES[0] * first[i].q + SHARES[1] * second[i].q),
+    variance: places.map((i) => SHARES[0] * SHARES[1] * (first[i].q - second[i].q) ** 2),
+    meanValue: [SHARES[0] * first[0].value + SHARES[1] * second[0].value],
+  };
+  const [result] = await handle.wait();
+  for (const name of Object.keys(expected) as (keyof typeof expected)[]) {
+    expectClose(name, result[name]!, { expected: expected[name], tolerance: TOLERANCE });
+  }
+}
+
+export function selfTestOracle(gpu: Gpu, shape: OracleShape): Promise<void> {
+  const variant = `${shape.width} ${shape.heads} ${shape.vocabularies.length}`;
+  return selfTest(gpu, { name: "oracle", variant }, () => testOracle(gpu, shape));
+}

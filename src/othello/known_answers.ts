@@ -1,0 +1,48 @@
+/** What the self-tests of Othello's kernels expect. The tests derive each figure on the host. */
+import type { KnownAnswers } from "../mcts/game.ts";
+import { play, type Position, START } from "./board.ts";
+import { parseBoard, parseMove } from "./notation.ts";
+import { WEIGHT_COUNT } from "./patterns/shapes.ts";
+import { packPosition } from "./rules.ts";
+
+const MIDDLE = "f5f6d3f4g5c4e3e6c6d6c3b6b5g4c5f3g6h5c7e2d7f7f1d1";
+/** Ten squares are left. */
+const ENDGAME = `${MIDDLE}a6b7f2d2h3h4h6d8e7g7h8h7g8f8e8b8c1b1g3c8c2b3e1g1a2a5`;
+
+export function positionAfter(moves: string): Position {
+  return (moves.match(/../g) ?? []).map(parseMove).reduce(play, START);
+}
+
+export function knownSearches(): KnownAnswers {
+  return {
+    open: { state: packPosition(positionAfter(MIDDLE)), action: parseMove("a6"), leaves: 2042 },
+    // Both end with White's last disc taken.
+    won: { state: packPosition(positionAfter("e6f4e3f6g5d6e7f5")), action: parseMove("c5") },
+    sure: packPosition(parseBoard(`-O${"X".repeat(50)}${"-".repeat(12)} X`)),
+  };
+}
+
+export const KNOWN_ENDGAME = { moves: ENDGAME, score: 12 };
+
+/** Weights that differ from entry to entry, so that a wrong index changes the sum. */
+export function rampWeights(): Int16Array<ArrayBuffer> {
+  const weights = new Int16Array(WEIGHT_COUNT);
+  for (let entry = 0; entry < weights.length; entry++) weights[entry] = entry % 101 - 50;
+  return weights;
+}
+
+export const KNOWN_RAMP_SCORES = {
+  games: ["", MIDDLE, ENDGAME],
+  scores: [-8.9375, -19.9375, 12.875],
+};
+
+/** A first round from the ramp weights. Its lambda is 1, so no rounding can change its games. */
+export const KNOWN_ROUND = {
+  plan: {
+    ...{ seed: 1, games: 64, openingPlies: 12, exploration: 0.0625 },
+    ...{ lambda: 0, firstRate: 0.01, lastRate: 0.01 },
+  },
+  meanError: 24.41966,
+  /** The sum of the steps' sizes, and of each step times its weight. */
+  steps: [526_689.4, -486_175.6],
+};

@@ -1,0 +1,45 @@
+/** The ways to run a suite of kernel tests. Each resolves with how many passed, or throws. */
+import { assert, assertEquals } from "@std/assert";
+import { resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { serveFolder } from "../support/serve.ts";
+import { ROOT, runDeno, runProgram, scratchFolder } from "../support/tasks.ts";
+
+/** Elsewhere Deno has one back end. */
+const LINUX = Deno.build.os === "linux";
+const VULKAN: Record<string, string> = LINUX ? { DENO_WEBGPU_BACKEND: "vulkan" } : {};
+
+export const DENO_CONFIGURATIONS: Record<string, Record<string, string>> = {
+  "Vulkan with the software profile": { ...VULKAN, KILN_PROFILE: "software" },
+  "Vulkan with the hardware profile": { ...VULKAN, KILN_PROFILE: "hardware" },
+  ...LINUX ? { "OpenGL": { DENO_WEBGPU_BACKEND: "gl", KILN_PROFILE: "software" } } : {},
+};
+
+export async function runInDeno(files: readonly string[], env: Record<string, string>) {
+  const permissions = ["--allow-read", "--allow-env"];
+  const output = await runDeno(["test", "--no-check", ...permissions, ...files], { env });
+  return Number(/^ok \| (\d+) passed/m.exec(output)![1]);
+}
+
+export async function runInChromium(files: readonly string[]) {
+  using site = scratchFolder();
+  const url = (path: string) => JSON.stringify(pathToFileURL(resolve(ROOT, path)));
+  const entry = files.map((path) => `import ${url(path)};\n`).join("") +
+    `export { run } from ${url("tests/configurations/page_platform.ts")};`;
+  await Deno.writeTextFile(site.file("entry.ts"), entry);
+  await runDeno([
+    ...["bundle", "--platform=browser", "--import-map", "tests/configurations/page_imports.json"],
+    ...["--no-lock", "--output", site.file("page.js"), site.file("entry.ts")],
+  ]);
+  await Deno.writeTextFile(site.file("index.html"), "<!DOCTYPE html><title>Kiln</title>");
+  await using server = serveFolder(site.path, ROOT);
+  const { outcomes } = JSON.parse(
+    await runProgram("node", ["tests/peers/chromium.mjs", server.url]),
+  );
+  if (Deno.env.get("TIMES")) {
+    for (const { name, ms } of outcomes) if (ms > 1500) console.log(ms, name);
+  }
+  assertEquals(outcomes.filter(({ error }: { error?: string }) => error), []);
+  assert(outcomes.length > 0);
+  return outcomes.length as number;
+}

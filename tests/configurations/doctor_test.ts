@@ -1,0 +1,9 @@
+import { assertEquals } from "@std/assert";
+import { everyCheck } from "../../tasks/checks/every_check.ts";
+import { kernelTest, testGpu } from "../support/gpu.ts";
+
+for (const check of everyCheck) {
+  kernelTest(`doctor: ${check.name}`, async () => {
+    assertEquals(await check.run(await testGpu()), check.expected);
+  });
+}

@@ -1,0 +1,32 @@
+/** support/platform.ts for a page. */
+import { Gpu, type GpuOptions } from "../../src/gpu/gpu.ts";
+
+const tests: { name: string; test: () => unknown }[] = [];
+
+export function kernelTest(name: string, test: () => unknown) {
+  tests.push({ name, test });
+}
+
+/** Browsers' users have GPUs, so it is the hardware profile's kernels that Chromium must take. */
+export function openTestGpu(options: GpuOptions = {}) {
+  return Gpu.open({ portable: true, profile: "hardware", ...options });
+}
+
+export async function readProjectBytes(path: string) {
+  return await (await fetch(`/${path}`)).bytes();
+}
+
+export async function run() {
+  const outcomes = [];
+  for (const { name, test } of tests) {
+    const start = performance.now();
+    const error = await Promise.try(test).then(
+      () => undefined,
+      (error) => `${error?.stack ?? error}`,
+    );
+    outcomes.push({ name, error, ms: Math.round(performance.now() - start) });
+  }
+  return { outcomes };
+}
+
+export const ON_OPENGL = false;

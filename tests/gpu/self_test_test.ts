@@ -1,0 +1,158 @@
+/** A driver that mistranslates a kernel is played by a device that edits the WGSL it is given. */
+import { assert, assertMatch, assertRejects } from "@std/assert";
+import { describe, it } from "@std/testing/bdd";
+import * as kiln from "../../mod.ts";
+import { CURVES } from "../../src/curves/curve.ts";
+import { samplePoints } from "../../src/curves/sample.ts";
+import { selfTest } from "../../src/gpu/self_test.ts";
+import { KNOWN_ROUND } from "../../src/othello/known_answers.ts";
+import { ROLLOUT } from "../../src/othello/rollout.ts";
+import { packPosition } from "../../src/othello/rules.ts";
+import { freshCheckpoint } from "../../src/othello/training/checkpoint.ts";
+import { Trainer } from "../../src/othello/training/trainer.ts";
+import { fixture } from "../groth16/fixture.ts";
+import { NIM } from "../mcts/games.ts";
+import { MODEL } from "../oracle/fixture.ts";
+import { openTestGpu } from "../support/gpu.ts";
+
+type Use = (gpu: kiln.Gpu) => Promise<unknown>;
+/** The end of a kernel's label, and what to replace in its code. By default it does nothing at all. */
+type Break = [kernel: string, from?: string | RegExp, to?: string];
+
+const BODY = /@compute[^]*?\)\s*\{/g;
+const idle = (...kernels: string[]) => kernels.map((kernel): Break => [kernel]);
+const points = samplePoints(CURVES.bn254.g1, 1, 1);
+const engine: Use = (gpu) => kiln.OthelloEngine.create(gpu, { maxNodes: 256 });
+
+const FAMILIES: [name: string, use: Use, breaks: Break[]][] = [
+  [
+    "event ring",
+    (gpu) => kiln.EventRing.create(gpu),
+    idle("events_post.wgsl", "events_drain.wgsl"),
+  ],
+  ["node pool", (gpu) => kiln.NodePool.create(gpu, { nodeWords: 2, capacity: 9 }), [
+    ...idle("(close_gaps)", "(recount)", "(plan)", "(spill)", "(refill)"),
+    ["pool_self_test.wgsl", "count - 1u - ticket", "count - 1u"],
+  ]],
+  ["perft", (gpu) => kiln.perft(gpu, ROLLOUT, { state: packPosition(kiln.START), depth: 3 }), [
+    ...idle("(split)"),
+    ["(tally)", "run_ends(state.own, inner, 7u) |", ""],
+  ]],
+  [
+    "tree search",
+    (gpu) => kiln.Search.create(gpu, NIM, { state: Uint32Array.of(5), maxNodes: 256 }),
+    [
+      ...idle(
+        ": select",
+        ": expand",
+        ": evaluate",
+        ": summarize",
+        ": reroot",
+        ": prune",
+        ": halve",
+        ": balance",
+      ),
+      [": collapse", "node_set_link(node, CHILD, NO_NODE);", ""],
+    ],
+  ],
+  ["tree search", engine, [[
+    "patterns.wgsl: evaluate",
+    "return value_of(best);",
+    "return value_of(-best);",
+  ]]],
+  ["pattern evaluator", engine, [[
+    "score_positions.wgsl",
+    "bits.x + 2u * bits.y",
+    "bits.y + 2u * bits.x",
+  ]]],
+  ["endgame solver", engine, [
+    ["solve_leaves.wgsl", "walk.asking == 1u", "walk.asking == 0u"],
+    ["solve_schedule.wgsl", ".lower = threshold + 1", ".lower = threshold + 3"],
+  ]],
+  ["training", (gpu) => Trainer.create(gpu, freshCheckpoint(KNOWN_ROUND.plan)), [
+    ...idle("train_play.wgsl", "train_blame.wgsl"),
+    ["train_update.wgsl", "STAGE_SHARE = 0.4", "STAGE_SHARE = 0.39"],
+  ]],
+  ["bn254 G1 MSM", (gpu) => kiln.Msm.create(gpu, { curve: "bn254", points }), [
+    ...idle(": import", ": digits", ": sort", ": plan", ": accumulate", ": fold"),
+    // What OpenGL made of @size.
+    [": schedule", ", padding: array<u32, 56>", ""],
+    [": accumulate", "select(1, -1,", "select(1, 1,"],
+  ]],
+  [
+    "bn254 G1 MSM",
+    (gpu) => kiln.Msm.create(gpu, { curve: "bn254", points, precompute: true }),
+    idle(": multiples"),
+  ],
+  ["bls12-381 NTT", (gpu) => kiln.Ntt.create(gpu, { curve: "bls12-381", size: 512 }), [
+    ...idle("radix2", "radix4", "scale"),
+    ["radix4", "twiddle(at, 3u)", "twiddle(at, 2u)"],
+  ]],
+  ["bn254 Groth16 quotient", (gpu) => kiln.prove(gpu, fixture(), { check: false }), [
+    ...idle("multiply and subtract", "radix4"),
+    ["row sums", "fr_pack(sum)", "fr_pack(fr_add(sum, sum))"],
+  ]],
+  // Neither the witness nor the key gets the blame.
+  ["bn254 G2 MSM", (gpu) => kiln.prove(gpu, fixture()), [[
+    "G2: import",
+    "let valid = in_field",
+    "let valid = !in_field",
+  ]]],
+  ["bn254 G2 MSM", (gpu) => kiln.Prover.load(gpu, fixture().zkey), idle("G2: fold")],
+  ["oracle", (gpu) => kiln.Oracle.load(gpu, MODEL), [
+    ...idle(
+      ...["embed", "linear", "add_norm", "gather", "score", "expectation"].map((name) =>
+        `${name}.wgsl`
+      ),
+    ),
+    ["attention.wgsl", "total * fade +", "total +"],
+  ]],
+];
+
+async function brokenGpu([kernel, from = BODY, to = "$& if true { return; }"]: Break) {
+  const gpu = await openTestGpu();
+  const { device } = gpu;
+  const { createShaderModule } = device;
+  device.createShaderModule = ({ label, code }) => {
+    const edited = label!.endsWith(kernel) ? code.replace(from, to) : code;
+    return createShaderModule.call(device, { label, code: edited });
+  };
+  return gpu;
+}
+
+describe("a broken kernel gives an error that names the adapter and doctor", () => {
+  for (const [family, use, breaks] of FAMILIES) {
+    for (const each of breaks) {
+      it(`${family}: ${each[0]}${each[1] ? ", slightly wrong" : ", idle"}`, async () => {
+        using gpu = await brokenGpu(each);
+        const text = `the ${family} kernels failed their self-test on ${gpu.adapter.name}`;
+        const { message } = await assertRejects(() => use(gpu), kiln.SelfTestError, text);
+        assertMatch(message, /doctor/);
+      });
+    }
+  }
+});
+
+describe("a self-test", () => {
+  it("runs once for each variant, and its failure stands", async () => {
+    using gpu = await openTestGpu();
+    let runs = 0;
+    const failing = () => Promise.reject(new Error(`run ${++runs}`));
+    for (const [variant, text] of [["a", "run 1"], ["a", "run 1"], ["b", "run 2"]]) {
+      await assertRejects(
+        () => selfTest(gpu, { name: "own", variant }, failing),
+        kiln.SelfTestError,
+        text,
+      );
+    }
+  });
+
+  it("is tried again when it was the device that failed", async () => {
+    using gpu = await openTestGpu();
+    const full = () => Promise.reject(new kiln.OutOfMemoryError("full"));
+    await assertRejects(() => selfTest(gpu, { name: "own" }, full), kiln.OutOfMemoryError);
+    let ran = false;
+    await selfTest(gpu, { name: "own" }, () => Promise.resolve(void (ran = true)));
+    assert(ran);
+  });
+});

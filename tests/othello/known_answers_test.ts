@@ -1,0 +1,49 @@
+/** The self-tests' figures, derived with no device. */
+import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
+import { finalScore, isOver, legalMoves, play, type Position } from "../../src/othello/board.ts";
+import * as known from "../../src/othello/known_answers.ts";
+import { exactScore } from "./endgame_twin.ts";
+import { twinScore } from "./pattern_twin.ts";
+import { twinRound } from "./training_twin.ts";
+
+function unpacked({ buffer }: ArrayBufferView): Position {
+  const [own, foe] = new BigUint64Array(buffer);
+  return { own, foe, side: "X" };
+}
+
+Deno.test("the search's known answers follow from the rules", () => {
+  const { open, won, sure } = known.knownSearches();
+  const leaves = (position: Position, depth: number): number =>
+    depth === 0 ? 1 : legalMoves(position).reduce(
+      (sum, move) => sum + leaves(play(position, move), depth - 1),
+      0,
+    );
+  const wipeouts = (position: Position) =>
+    legalMoves(position).filter((move) =>
+      isOver(play(position, move)) && finalScore(play(position, move)) === -64
+    );
+  assertEquals(leaves(unpacked(open.state), 3), open.leaves);
+  assert(legalMoves(unpacked(open.state)).includes(open.action));
+  assertEquals(wipeouts(unpacked(won.state)), [won.action]);
+  assertEquals([wipeouts(unpacked(sure)), legalMoves(unpacked(sure))], [[0], [0]]);
+});
+
+Deno.test("those of the solver, the evaluator and training come from their twins", () => {
+  const ramp = known.rampWeights();
+  assertEquals(
+    exactScore(known.positionAfter(known.KNOWN_ENDGAME.moves)),
+    known.KNOWN_ENDGAME.score,
+  );
+  const { games, scores } = known.KNOWN_RAMP_SCORES;
+  assertEquals(games.map((moves) => twinScore(known.positionAfter(moves), ramp)), scores);
+
+  const { plan, meanError, steps: [size, weighted] } = known.KNOWN_ROUND;
+  const round = twinRound({ ...plan, firstGame: 0, lambda: 1, rate: plan.firstRate }, ramp);
+  assertAlmostEquals(round.meanError, meanError, 1e-5);
+  assertAlmostEquals(round.steps.reduce((sum, step) => sum + Math.abs(step), 0), size, 0.1);
+  assertAlmostEquals(
+    round.steps.reduce((sum, step, at) => sum + step * ramp[at], 0),
+    weighted,
+    0.1,
+  );
+});

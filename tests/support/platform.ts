@@ -1,0 +1,24 @@
+/** All that a kernel test needs from Deno. In Chromium, configurations/page_platform.ts stands in. */
+import type { GpuOptions } from "../../src/gpu/gpu.ts";
+import { openGpu } from "../../tasks/lib/device.ts";
+import { quietenMesa } from "../../tasks/lib/environment.ts";
+
+quietenMesa();
+
+/**
+ * Registers a test that runs in every configuration: here, and through configurations_test.ts with
+ * the other profile, on OpenGL and in Chromium. Its file must reach Deno only through this module.
+ */
+export const kernelTest: (name: string, test: () => unknown) => void = Deno.test as never;
+
+/** A new device of this configuration. It refuses WGSL that any back end mistranslates. */
+export function openTestGpu(options: GpuOptions = {}) {
+  return openGpu({ portable: true, ...options });
+}
+
+/** `path` is from the project's root. */
+export function readProjectBytes(path: string) {
+  return Deno.readFile(new URL(`../../${path}`, import.meta.url));
+}
+
+export const ON_OPENGL = Deno.env.get("DENO_WEBGPU_BACKEND") === "gl";

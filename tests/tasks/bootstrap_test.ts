@@ -1,0 +1,125 @@
+/** The set-up script's decisions, on a machine that is made of stand-in programs. */
+import { assertEquals, assertMatch } from "@std/assert";
+import { afterEach, beforeEach, describe, it } from "@std/testing/bdd";
+import { join } from "node:path";
+import { finished, ROOT, runProgram, scratchFolder } from "../support/tasks.ts";
+
+const REAL_TOOLS = "bash env dirname sort head grep mkdir true".split(" ");
+const REAL_PATHS = (await runProgram("bash", ["-c", `type -P ${REAL_TOOLS.join(" ")}`])).split(
+  "\n",
+);
+
+/** A back end is there when a file of its name is. */
+const DENO = `case $1 in
+  -v) echo deno 2.9.6 ;;
+  eval) echo probe >>"$MACHINE/probes"
+    for backend in \${DENO_WEBGPU_BACKEND:-vulkan gl metal}; do [ -e "$MACHINE/$backend" ] && exit; done
+    exit 1 ;;
+  task) echo "ran \${*:5}" ;;
+esac`;
+const APT = `[[ $* == *install*mesa-vulkan-drivers ]] && : >"$MACHINE/vulkan"; true`;
+
+describe("bootstrap.sh", () => {
+  let machine: ReturnType<typeof scratchFolder>;
+  const put = (name: string, text = "") =>
+    Deno.writeTextFileSync(machine.file(name), text, { mode: 0o755 });
+  const program = (name: string, script: string) =>
+    put(`bin/${name}`, `#!${REAL_PATHS[0]}\n${script}\n`);
+  const has = (name: string) =>
+    [...Deno.readDirSync(machine.path)].some((each) => each.name === name);
+  const run = (env = {}) =>
+    finished(new Deno.Command(REAL_PATHS[0], {
+      args: [machine.file("tasks/bootstrap.sh"), "run", "a b"],
+      clearEnv: true,
+      env: { PATH: machine.file("bin"), MACHINE: machine.path, ...env },
+      stdin: "null",
+      stdout: "piped",
+      stderr: "piped",
+    }).spawn());
+
+  async function assertGoesOn(reason: RegExp) {
+    const { code, stdout, stderr } = await run();
+    assertEquals([code, stdout, has("vulkan")], [0, "ran run a b\n", false], stderr);
+    assertMatch(stderr, reason);
+    assertMatch(stderr, /going on with OpenGL/);
+  }
+
+  beforeEach(() => {
+    machine = scratchFolder();
+    for (const folder of ["bin", "tasks"]) Deno.mkdirSync(machine.file(folder));
+    for (const file of ["tasks/bootstrap.sh", "deno.json"]) {
+      Deno.copyFileSync(join(ROOT, file), machine.file(file));
+    }
+    REAL_TOOLS.forEach((name, i) => program(name, `exec ${REAL_PATHS[i]} "$@"`));
+    program("deno", DENO);
+    program("apt-get", APT);
+    program("id", "echo 0");
+    program("uname", "echo Linux");
+    put("gl");
+  });
+  afterEach(() => machine[Symbol.dispose]());
+
+  it("installs a Vulkan driver when there is only OpenGL, and then probes no more", async () => {
+    const { stdout, stderr } = await run();
+    assertEquals([stdout, has("vulkan")], ["ran run a b\n", true]);
+    assertMatch(stderr, /installing mesa-vulkan-drivers/);
+    Deno.removeSync(machine.file("probes"));
+    assertEquals([(await run()).stderr, has("probes")], ["", false]);
+  });
+
+  it("does not trust the note of an earlier release, which OpenGL satisfied", async () => {
+    Deno.mkdirSync(machine.file(".tools"));
+    put(
+      ".tools/adapter",
+      await runProgram("bash", ["-c", 'echo "$HOSTNAME" /usr/share/vulkan/icd.d/*']),
+    );
+    await run();
+    assertEquals(has("vulkan"), true);
+  });
+
+  it("installs through sudo", async () => {
+    program("id", "echo 1000");
+    program("sudo", 'shift; exec "$@"');
+    assertEquals([(await run()).code, has("vulkan")], [0, true]);
+  });
+
+  it("says so and goes on when it may not install", async () => {
+    program("id", "echo 1000");
+    await assertGoesOn(/may not install; as root, run: apt-get install mesa-vulkan-drivers/);
+  });
+
+  it("says so and goes on when sudo wants a password", async () => {
+    program("id", "echo 1000");
+    program("sudo", "exit 1");
+    await assertGoesOn(/may not install/);
+  });
+
+  it("says so and goes on when the installation fails", async () => {
+    program("apt-get", "exit 100");
+    await assertGoesOn(/the installation failed/);
+  });
+
+  it("says so and goes on without apt-get", async () => {
+    Deno.removeSync(machine.file("bin/apt-get"));
+    await assertGoesOn(/only with apt-get/);
+  });
+
+  it("fails when it is left with no adapter at all", async () => {
+    Deno.removeSync(machine.file("gl"));
+    program("apt-get", "exit 100");
+    const { code, stdout, stderr } = await run();
+    assertEquals([code, stdout], [1, ""]);
+    assertMatch(stderr, /found no WebGPU adapter/);
+  });
+
+  it("leaves alone a back end that the user chose", async () => {
+    const { code, stderr } = await run({ DENO_WEBGPU_BACKEND: "gl" });
+    assertEquals([code, stderr, has("vulkan")], [0, "", false]);
+  });
+
+  it("looks for Vulkan on Linux alone", async () => {
+    program("uname", "echo Darwin");
+    const { code, stderr } = await run();
+    assertEquals([code, stderr, has("vulkan")], [0, "", false]);
+  });
+});
