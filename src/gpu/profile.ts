@@ -15,6 +15,8 @@ export interface DeviceProfile {
     readonly waveSize: number;
     /** The same for Othello's pattern evaluator, whose search is deep and narrow. */
     readonly patternWaveSize: number;
+    /** A search for a number of simulations narrows its waves so as to have at least this many. */
+    readonly fewestWaves: number;
     /** Shares out a node's arrivals by their tickets, for lanes that all select at the same time. */
     readonly selectByTicket: boolean;
     /** Otherwise, how many lanes run at the same time and so cannot see each other's choices. */
@@ -81,6 +83,8 @@ const HARDWARE: DeviceProfile = {
   search: {
     waveSize: 16_384,
     patternWaveSize: 4096,
+    // A wave deepens a line by one move at most, however wide it is.
+    fewestWaves: 24,
     selectByTicket: true,
     lockstepLanes: 64,
     bundle: 1,
@@ -103,6 +107,7 @@ const SOFTWARE: DeviceProfile = {
   search: {
     waveSize: 8192,
     patternWaveSize: 1024,
+    fewestWaves: 1,
     selectByTicket: false,
     lockstepLanes: 16,
     bundle: 8,
@@ -153,6 +158,7 @@ const RULES: Rules = {
   search: {
     waveSize: powerOfTwo(64, 32_768),
     patternWaveSize: powerOfTwo(64, 32_768),
+    fewestWaves: whole(1, 1024),
     selectByTicket: among(true, false),
     lockstepLanes: whole(1, 32_768),
     bundle: powerOfTwo(1, 8),

@@ -49,6 +49,7 @@ export interface SearchPlan {
   readonly settings: Uint8Array;
   readonly seed: number;
   readonly waveSize: number;
+  readonly fewestWaves: number;
   readonly expandAfter: number;
   readonly lowWaterNodes: number;
   readonly window: number;
@@ -99,6 +100,7 @@ export function planSearch({ profile }: Gpu, game: Game, options: SearchOptions)
     pool: { nodeWords: NODE_WORDS, capacity, lists, listCapacity },
     seed: whole("seed", seed, [0, 2 ** 32 - 1]),
     rescaleVisits: whole("rescaleVisits", rescaleVisits, [1024, MAX_RESCALE_VISITS]),
+    fewestWaves: profile.search.fewestWaves,
     ...{ settings, waveSize, expandAfter, lowWaterNodes, window },
   };
 }

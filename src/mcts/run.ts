@@ -6,7 +6,7 @@ import { EVENTS } from "./layout.ts";
 import type { SearchPlan } from "./options.ts";
 import type { Pacer } from "./pacer.ts";
 import type { Readback } from "./readback.ts";
-import { expectedNodes, type Forecast, planStep, type Step } from "./step.ts";
+import { expectedNodes, type Forecast, planStep, type Step, widestWave } from "./step.ts";
 import type { RootSummary } from "./summary.ts";
 import type { Tree } from "./tree.ts";
 
@@ -79,10 +79,11 @@ export async function runSearch(
     seconds: (performance.now() - startedAt) / 1000,
   });
   let left = limits.simulations ?? Infinity;
+  const widest = widestWave(plan, left);
   const punctual = deadline < Infinity || limits.signal !== undefined;
 
   function submit(work: number): { step: Step; handle: Handle<ArrayBuffer[]> } {
-    const step = planStep(session, forecast, { simulations: left, work, punctual });
+    const step = planStep(session, forecast, { simulations: left, work, widest, punctual });
     left -= step.simulations;
     pacer.submitted(step.work);
     const handle = stream.submit({

@@ -33,10 +33,15 @@ export function expectedNodes(plan: SearchPlan, simulations: number): number {
   return simulations * 16 / (1 + plan.expandAfter);
 }
 
-function waveWidth(plan: SearchPlan, rootVisits: number, simulationsLeft: number): number {
+/** The widest wave of a search for `simulations` in all. */
+export function widestWave({ waveSize, fewestWaves }: SearchPlan, simulations: number): number {
+  return Math.min(waveSize, 2 ** Math.floor(Math.log2(simulations / fewestWaves)));
+}
+
+function waveWidth(widest: number, rootVisits: number, simulationsLeft: number): number {
   const informed = 2 ** Math.floor(Math.log2(1 + rootVisits * WAVE_SHARE));
   const needed = 2 ** Math.ceil(Math.log2(simulationsLeft));
-  return Math.max(LANES, Math.min(informed, needed, plan.waveSize));
+  return Math.max(LANES, Math.min(informed, needed, widest));
 }
 
 /**
@@ -46,7 +51,7 @@ function waveWidth(plan: SearchPlan, rootVisits: number, simulationsLeft: number
 export function planStep(
   { tree, plan }: { tree: Tree; plan: SearchPlan },
   forecast: Forecast,
-  limits: { simulations: number; work: number; punctual: boolean },
+  limits: { simulations: number; work: number; widest: number; punctual: boolean },
 ): Step {
   const graphs: Graph[] = [];
   const most = Math.min(limits.simulations, MAX_STEP_SIMULATIONS);
@@ -57,7 +62,11 @@ export function planStep(
       forecast.rootVisits /= 2;
     }
     const affordable = limits.punctual ? Math.max(1, limits.work - work) : Infinity;
-    const width = waveWidth(plan, forecast.rootVisits, Math.min(most - simulations, affordable));
+    const width = waveWidth(
+      limits.widest,
+      forecast.rootVisits,
+      Math.min(most - simulations, affordable),
+    );
     if (forecast.freeNodes < plan.lowWaterNodes && forecast.sinceRecycling >= width) {
       graphs.push(tree.recycle);
       if (++forecast.recyclingRounds % REBALANCE_EVERY === 0) graphs.push(tree.rebalance);
