@@ -7,9 +7,8 @@ import { ROOT, runTask, scratchFolder } from "../support/tasks.ts";
 import { filesIn, readProjectFile } from "../support/tree.ts";
 import { DENO_CONFIGURATIONS, runInChromium, runInDeno } from "./configurations.ts";
 
-const SUITE = filesIn("tests", "_test.ts").filter((path) =>
-  /^ *kernelTest\(/m.test(readProjectFile(path))
-);
+const SUITE = Deno.env.get("KILN_SUITE")?.split(",") ??
+  filesIn("tests", "_test.ts").filter((path) => /^ *kernelTest\(/m.test(readProjectFile(path)));
 
 Deno.test("the kernel tests pass in every configuration", async () => {
   const here = `Vulkan with the ${(await testGpu()).profile.base} profile`;
