@@ -4,13 +4,9 @@
  *
  * @module
  */
-export * from "./src/gpu/mod.ts";
-export type { ByteSource } from "./src/io/byte_source.ts";
 export * from "./src/runtime/mod.ts";
-export * from "./src/othello/mod.ts";
 export * from "./src/mcts/mod.ts";
+export * from "./src/othello/mod.ts";
+export * from "./src/curves/mod.ts";
 export * from "./src/groth16/mod.ts";
 export * from "./src/oracle/mod.ts";
-export * from "./src/curves/mod.ts";
-export * from "./src/runtime/scheduler/mod.ts";
-export * from "./src/groth16/pipeline/mod.ts";

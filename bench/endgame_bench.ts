@@ -2,7 +2,7 @@
 import { assertEquals } from "@std/assert";
 import { Solver } from "../src/othello/endgame/solver.ts";
 import { Evaluator, loadWeights } from "../src/othello/patterns/evaluator.ts";
-import { exactScore, randomEndgame } from "../tests/othello/endgame_twin.ts";
+import { exactScore, randomEndgame } from "../tests/othello/endgame/twin.ts";
 import { testGpu } from "../tests/support/gpu.ts";
 
 const gpu = await testGpu();

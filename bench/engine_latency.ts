@@ -4,12 +4,11 @@
  *
  * deno run --allow-read --allow-run bench/engine_latency.ts
  */
-import type { LineProcess } from "../src/io/line_process.ts";
-import { seededRandom } from "../src/io/random.ts";
-import { GtpPlayer } from "../src/othello/match/gtp_player.ts";
+import { GtpPlayer, type LineProcess } from "../src/othello/match/gtp_player.ts";
 import { refereeGame } from "../src/othello/match/referee.ts";
 import { moveName } from "../src/othello/notation.ts";
-import { median } from "../src/workloads/median.ts";
+import { seededRandom } from "../src/runtime/random.ts";
+import { median } from "../src/workloads/timing.ts";
 import { columns } from "../tasks/lib/format.ts";
 import { startProcess } from "../tasks/lib/processes.ts";
 import { print } from "../tasks/lib/terminal.ts";

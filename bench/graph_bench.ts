@@ -1,8 +1,8 @@
 /** Host time only: the clock stops at the submission, and the device is drained outside it. */
 import { Gpu } from "../src/gpu/mod.ts";
-import { recordPass } from "../src/oracle/forward.ts";
-import { readModel } from "../src/oracle/model.ts";
-import { loadNetwork } from "../src/oracle/network.ts";
+import { readModel } from "../src/oracle/formats/model.ts";
+import { recordPass } from "../src/oracle/network/forward.ts";
+import { loadNetwork } from "../src/oracle/network/network.ts";
 import { randomModel, SAMPLE_VOCABULARIES } from "../src/oracle/random_inputs.ts";
 import { Graph } from "../src/runtime/mod.ts";
 import { quietenMesa } from "../tasks/lib/environment.ts";

@@ -1,7 +1,7 @@
 /** Groth16 beside snarkjs. Kiln verifies each proof as it goes, and snarkjs does not. */
 import { join } from "node:path";
 import { Prover } from "../src/groth16/mod.ts";
-import type { LineProcess } from "../src/io/line_process.ts";
+import type { LineProcess } from "../src/othello/match/gtp_player.ts";
 import { runPeer } from "../tests/groth16/support.ts";
 import { testGpu } from "../tests/support/gpu.ts";
 import { ROOT, runTask } from "../tests/support/tasks.ts";

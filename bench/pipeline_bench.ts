@@ -1,7 +1,7 @@
 /** A stream of proofs beside snarkjs. An iteration is the wait for one more proof. */
 import { join } from "node:path";
-import { ProvingPipeline } from "../src/groth16/pipeline/mod.ts";
-import type { LineProcess } from "../src/io/line_process.ts";
+import { ProvingPipeline } from "../src/groth16/mod.ts";
+import type { LineProcess } from "../src/othello/match/gtp_player.ts";
 import { quietenMesa } from "../tasks/lib/environment.ts";
 import { keyFolder } from "./groth16_keys.ts";
 import { proveWithSnarkjs, startSnarkjs } from "./loaded_snarkjs.ts";

@@ -3,7 +3,7 @@
  * `deno run -A bench/pipeline_load.ts [memory] [throughput]`; with no argument it runs both.
  */
 import { join } from "node:path";
-import { oneOf } from "../src/io/one_of.ts";
+import { oneOf } from "../src/io/input_errors.ts";
 import type { SweepRun } from "../src/workloads/sweep.ts";
 import { files } from "../tasks/lib/files.ts";
 import { columns } from "../tasks/lib/format.ts";

@@ -3,7 +3,7 @@
  * `deno run -A bench/pipeline_memory.ts N`
  */
 import { resourceUsage } from "node:process";
-import { ProvingPipeline } from "../src/groth16/pipeline/mod.ts";
+import { ProvingPipeline } from "../src/groth16/mod.ts";
 import { quietenMesa } from "../tasks/lib/environment.ts";
 import { print } from "../tasks/lib/terminal.ts";
 import { fixture } from "../tests/groth16/support.ts";

@@ -6,7 +6,7 @@
  * that the search makes every move.
  */
 import { Gpu, OthelloEngine } from "../mod.ts";
-import { oneOf } from "../src/io/one_of.ts";
+import { oneOf } from "../src/io/input_errors.ts";
 import { EVALUATORS } from "../src/othello/engine.ts";
 import { integerFlag } from "../tasks/lib/arguments.ts";
 import { quietenMesa } from "../tasks/lib/environment.ts";

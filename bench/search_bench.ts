@@ -5,8 +5,8 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { Search, START } from "../mod.ts";
-import { ROLLOUT } from "../src/othello/rollout.ts";
-import { packPosition } from "../src/othello/rules.ts";
+import { packPosition } from "../src/othello/board.ts";
+import { ROLLOUT } from "../src/othello/rules.ts";
 import { testGpu } from "../tests/support/gpu.ts";
 import { ROOT } from "../tests/support/tasks.ts";
 

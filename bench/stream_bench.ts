@@ -1,6 +1,6 @@
 import { Gpu } from "../src/gpu/mod.ts";
-import { seededRandom } from "../src/io/random.ts";
-import { calibrate, prepareInput, runBatches } from "../src/workloads/busywork.ts";
+import { seededRandom } from "../src/runtime/random.ts";
+import { calibrate, prepareInput, runBatches } from "../src/workloads/synthetic_load.ts";
 import { quietenMesa } from "../tasks/lib/environment.ts";
 
 /** llvmpipe would otherwise take every core, and leave none for the host's work. */

@@ -1,6 +1,6 @@
 /** The `kiln` command. Every task runs it, and `deno install -g` installs it. */
 import { InputError, KilnError } from "../src/gpu/errors.ts";
-import { oneOf } from "../src/io/one_of.ts";
+import { oneOf } from "../src/io/input_errors.ts";
 import type { Command } from "./lib/arguments.ts";
 import { quietenMesa } from "./lib/environment.ts";
 import { print, tell } from "./lib/terminal.ts";

@@ -7,7 +7,7 @@
  * what WGSL promises: each f32 operation is off by less than an ulp, in either direction, and a
  * compiler may fuse operations and add terms in any order.
  */
-import { type Field, MAX_MODULI } from "./field.ts";
+import { type Field, MAX_MODULI } from "./field/field.ts";
 
 /**
  * The most that each limb of a carried element holds. A carry leaves a limb within 2^(w−1) and then

@@ -4,10 +4,10 @@ import {
   type WeierstrassPoint,
   type WeierstrassPointCons,
 } from "../deps/noble.ts";
-import { oneOf } from "../io/one_of.ts";
-import { defineField, type Field } from "./field.ts";
+import { oneOf } from "../io/input_errors.ts";
+import { defineField, type Field } from "./field/field.ts";
 
-export { type Field, rootOfUnity } from "./field.ts";
+export { type Field, rootOfUnity } from "./field/field.ts";
 
 /** A pairing curve. snarkjs calls these two `bn128` and `bls12381`. */
 export type CurveName = "bn254" | "bls12-381";

@@ -1,3 +1,9 @@
+/**
+ * Multi-scalar multiplication and the number-theoretic transform.
+ *
+ * @module
+ */
+export * from "../gpu/mod.ts";
 export type { CurveName, GroupName } from "./curve.ts";
-export { Msm, type MsmOptions } from "./msm.ts";
-export { Ntt, type NttOptions } from "./ntt.ts";
+export { Msm, type MsmOptions } from "./msm/msm.ts";
+export { Ntt, type NttOptions } from "./ntt/ntt.ts";

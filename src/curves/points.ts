@@ -28,3 +28,16 @@ export function encodePoints(group: Group, points: readonly Point[]): Uint8Array
   const coordinates = points.flatMap((point) => coordinatesOf(group, point) ?? infinity);
   return encodeIntegers(coordinates, group.fq.bytes);
 }
+
+/** No point of either group has y = 0. noble throws on such a one, or takes (0, 0) for infinity. */
+export function affinePoint(group: Group, coordinates: bigint[]): Point | undefined {
+  const y = coordinates.slice(coordinates.length / 2);
+  return y.every((value) => value === 0n) ? undefined : pointFrom(group, coordinates);
+}
+
+export function isOnCurve({ Point }: Group, point: Point): boolean {
+  if (point.is0()) return true;
+  const { Fp } = Point;
+  const { x, y } = point.toAffine();
+  return Fp.eql(Fp.sqr(y), Fp.add(Fp.mul(Fp.sqr(x), x), Point.CURVE().b));
+}

@@ -1,8 +1,8 @@
 /** Seeded inputs, and the answers to expect, for workloads, checks and benchmarks. None of it is fit for secrets. */
-import { seededRandom } from "../io/random.ts";
+import { seededRandom } from "../runtime/random.ts";
 import { readInteger, writeInteger } from "./bytes.ts";
 import type { Group, Point } from "./curve.ts";
-import type { Field } from "./field.ts";
+import type { Field } from "./field/field.ts";
 import { partsOf } from "./points.ts";
 
 /** This many affine additions share an inversion. */

@@ -3,12 +3,12 @@ import type { Gpu } from "../gpu/gpu.ts";
 import { expectAnswer, selfTest } from "../gpu/self_test.ts";
 import { Graph } from "../runtime/graph.ts";
 import { Stream } from "../runtime/stream.ts";
-import { Bases } from "./bases.ts";
 import { decodeIntegers, encodeIntegers, SCALAR_BYTES } from "./bytes.ts";
 import { type Curve, type Group, rootOfUnity } from "./curve.ts";
-import { MAX_RUN } from "./msm_layout.ts";
-import { decodeSum, recordMsms } from "./msm_plan.ts";
-import { NttPlan } from "./ntt_plan.ts";
+import { Bases } from "./msm/bases.ts";
+import { MAX_RUN } from "./msm/layout.ts";
+import { decodeSum, recordMsms } from "./msm/record.ts";
+import { NttPlan } from "./ntt/plan.ts";
 import { encodePoints } from "./points.ts";
 import { evaluate, sampleScalars } from "./sample.ts";
 

@@ -46,3 +46,19 @@ export function messageOf(error: unknown): string {
 export function reasonOf({ message }: { readonly message?: string }): string {
   return message?.trim() || "the driver refused it and gave no reason";
 }
+
+export type Exclusive = <T>(action: () => Promise<T>) => Promise<T>;
+
+/** Guards calls that must not overlap. A call that does is refused, with `owner` named. */
+export function exclusive(owner: string): Exclusive {
+  let busy = false;
+  return async (action) => {
+    if (busy) throw new UsageError(`${owner} is busy; wait for the last call to finish`);
+    busy = true;
+    try {
+      return await action();
+    } finally {
+      busy = false;
+    }
+  };
+}

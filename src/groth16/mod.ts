@@ -1,6 +1,15 @@
-export { ProofError } from "./finisher.ts";
-export type { CircuitInput, SignalValue } from "./input.ts";
-export type { Proof, ProofResult, VerificationKey } from "./proof_json.ts";
+/**
+ * Groth16: the prover, the verifier and the proving pipeline.
+ *
+ * @module
+ */
+export * from "../gpu/mod.ts";
+export type { ByteSource } from "../io/sources.ts";
+export { ProofError } from "./prove/assemble.ts";
+export type { CircuitInput, SignalValue } from "./witness/input.ts";
+export type { Proof, ProofResult, VerificationKey } from "./formats/proof_json.ts";
 export { fullProve, prove, Prover, type WitnessRecipe } from "./prover.ts";
-export type { ProverOptions } from "./prover_options.ts";
-export { verify } from "./verify.ts";
+export type { ProverOptions } from "./prove/prove.ts";
+export { verify } from "./verify/verify.ts";
+export { type PipelineKey, ProvingPipeline } from "./pipeline/pipeline.ts";
+export type { KeyFiles, Lazy, PipelineOptions, ProofRequest } from "./pipeline/options.ts";

@@ -1,13 +1,18 @@
 import type { Gpu } from "../gpu/gpu.ts";
-import type { ByteSource } from "../io/byte_source.ts";
-import { sourceOf } from "../io/sources.ts";
-import { Circuit } from "./circuit.ts";
-import { type CircuitInput, parseCircuitInput } from "./input.ts";
-import { KeyProver } from "./key_prover.ts";
-import type { ProofResult } from "./proof_json.ts";
-import type { ProverOptions } from "./prover_options.ts";
-import { readWitness, type Witness } from "./wtns.ts";
-import { readProvingKey } from "./zkey.ts";
+import { type ByteSource, sourceOf } from "../io/sources.ts";
+import type { ProofResult } from "./formats/proof_json.ts";
+import { readWitness, type Witness } from "./formats/wtns.ts";
+import { readProvingKey } from "./formats/zkey.ts";
+import {
+  DeviceKey,
+  HostKey,
+  proveOnce,
+  type ProverOptions,
+  proveWith,
+  withPlan,
+} from "./prove/prove.ts";
+import { Circuit } from "./witness/circuit.ts";
+import { type CircuitInput, parseCircuitInput } from "./witness/input.ts";
 
 /** A circuit's witness generator and what to run it on. */
 export interface WitnessRecipe {
@@ -42,11 +47,11 @@ async function generate({ input, wasm }: WitnessRecipe, options: ProverOptions):
  * ```
  */
 export class Prover implements Disposable {
-  readonly #prover: KeyProver;
+  readonly #key: { device: DeviceKey; host: HostKey };
   readonly #options: ProverOptions;
 
-  private constructor(prover: KeyProver, options: ProverOptions) {
-    this.#prover = prover;
+  private constructor(key: { device: DeviceKey; host: HostKey }, options: ProverOptions) {
+    this.#key = key;
     this.#options = options;
   }
 
@@ -60,22 +65,29 @@ export class Prover implements Disposable {
     options: ProverOptions = {},
   ): Promise<Prover> {
     const key = await readProvingKey(sourceOf(zkey));
-    return new Prover(await KeyProver.load(gpu, { key }, options), options);
+    options.onStage?.("loading the key");
+    const host = new HostKey(key.header);
+    const device = await withPlan(
+      { gpu, key },
+      options,
+      (plan) => DeviceKey.load(gpu, { key, plan }),
+    );
+    return new Prover({ device, host }, options);
   }
 
   /** Proves a `.wtns` file. One that does not satisfy the circuit gives a {@linkcode ProofError}. */
   async prove(witness: Uint8Array | ByteSource): Promise<ProofResult> {
-    return await this.#prover.prove({ witness: await readWitness(sourceOf(witness)) });
+    return await proveWith(this.#key, await readWitness(sourceOf(witness)), this.#options);
   }
 
   /** Computes a witness on the calling thread, and proves it. */
   async fullProve(recipe: WitnessRecipe): Promise<ProofResult> {
-    return await this.#prover.prove({ witness: await generate(recipe, this.#options) });
+    return await proveWith(this.#key, await generate(recipe, this.#options), this.#options);
   }
 
   /** Releases the key's device memory. */
   [Symbol.dispose](): void {
-    this.#prover[Symbol.dispose]();
+    this.#key.device[Symbol.dispose]();
   }
 }
 
@@ -99,7 +111,7 @@ export async function prove(
   options: ProverOptions = {},
 ): Promise<ProofResult> {
   const key = await readProvingKey(sourceOf(zkey));
-  return await KeyProver.proveOnce(
+  return await proveOnce(
     gpu,
     { key, witness: await readWitness(sourceOf(witness)) },
     options,
@@ -129,5 +141,5 @@ export async function fullProve(
   options: ProverOptions = {},
 ): Promise<ProofResult> {
   const key = await readProvingKey(sourceOf(zkey));
-  return await KeyProver.proveOnce(gpu, { key, witness: await generate(recipe, options) }, options);
+  return await proveOnce(gpu, { key, witness: await generate(recipe, options) }, options);
 }

@@ -1,6 +1,5 @@
 /** Views of bytes as a {@linkcode ByteSource}. None of them reads anything until it is asked to. */
 import { InputError } from "../gpu/errors.ts";
-import type { ByteSource } from "./byte_source.ts";
 
 function bounded(size: number, read: ByteSource["read"]): ByteSource {
   return {
@@ -28,4 +27,12 @@ export function partOf(source: ByteSource, offset: number, size: number): ByteSo
 export function wordsOf(bytes: Uint8Array): Uint32Array {
   const aligned = bytes.byteOffset % 4 === 0 ? bytes : new Uint8Array(bytes);
   return new Uint32Array(aligned.buffer, aligned.byteOffset, bytes.length / 4);
+}
+
+/** Bytes that can be read in parts, so that a large file never sits in memory whole. */
+export interface ByteSource {
+  /** The length in bytes. */
+  readonly size: number;
+  /** Returns exactly `length` bytes from `offset` on. */
+  read(offset: number, length: number): Promise<Uint8Array>;
 }

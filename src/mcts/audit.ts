@@ -1,7 +1,7 @@
 /** Checks a copy of the whole tree on the host. */
 import { KilnError } from "../gpu/errors.ts";
-import type { PoolAudit } from "../runtime/pool_audit.ts";
-import { DELETED, LIVE } from "../runtime/pool_layout.ts";
+import type { PoolAudit } from "../runtime/pool/audit.ts";
+import { DELETED, LIVE } from "../runtime/pool/layout.ts";
 import { IN_FLIGHT_MASK, LINK_BITS, LINK_MASK, LOCKED, NODE_WORDS, WIN, WORD } from "./layout.ts";
 
 /** An audited search found its tree or pool damaged, which points to Kiln or to the driver. */

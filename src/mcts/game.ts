@@ -3,7 +3,7 @@ import nimCode from "../../shaders/mcts/nim.wgsl" with { type: "text" };
 import { alignUp } from "../gpu/buffer.ts";
 import { InputError, requireInteger } from "../gpu/errors.ts";
 import type { Shader } from "../gpu/shader.ts";
-import { RANDOM } from "../runtime/random_shader.ts";
+import { RANDOM } from "../runtime/random.ts";
 import type { Region } from "../runtime/region.ts";
 
 /** How a search explores. A game brings its own defaults, and a search may override them. */

@@ -4,8 +4,8 @@ import countersCode from "../../shaders/mcts/counters.wgsl" with { type: "text" 
 import evaluateCode from "../../shaders/mcts/evaluate.wgsl" with { type: "text" };
 import expandCode from "../../shaders/mcts/expand.wgsl" with { type: "text" };
 import pruneCode from "../../shaders/mcts/prune.wgsl" with { type: "text" };
-import puctCode from "../../shaders/mcts/puct.wgsl" with { type: "text" };
 import queueCode from "../../shaders/mcts/prune_queue.wgsl" with { type: "text" };
+import puctCode from "../../shaders/mcts/puct.wgsl" with { type: "text" };
 import recycleCode from "../../shaders/mcts/recycle.wgsl" with { type: "text" };
 import rerootCode from "../../shaders/mcts/reroot.wgsl" with { type: "text" };
 import rescaleCode from "../../shaders/mcts/rescale.wgsl" with { type: "text" };
@@ -16,7 +16,7 @@ import waveCode from "../../shaders/mcts/wave.wgsl" with { type: "text" };
 import type { Gpu } from "../gpu/gpu.ts";
 import type { Kernel } from "../gpu/kernel.ts";
 import { EventRing } from "../runtime/event_ring.ts";
-import { poolShader } from "../runtime/pool_layout.ts";
+import { poolShader } from "../runtime/pool/layout.ts";
 import { type Game, gameIncludes } from "./game.ts";
 import { LAYOUT, NODE_WORDS } from "./layout.ts";
 

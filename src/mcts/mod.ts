@@ -1,3 +1,9 @@
+/**
+ * Monte Carlo tree search over any game that is written in WGSL.
+ *
+ * @module
+ */
+export * from "../gpu/mod.ts";
 export { AuditError } from "./audit.ts";
 export type { SearchEvent, StopReason } from "./events.ts";
 export type { Game, Tuning } from "./game.ts";

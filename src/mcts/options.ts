@@ -1,6 +1,6 @@
 import { InputError, requireInteger } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
-import type { NodePoolOptions } from "../runtime/node_pool.ts";
+import type { NodePoolOptions } from "../runtime/pool/node_pool.ts";
 import type { Game, Tuning } from "./game.ts";
 import { LINK_MASK, MAX_ACTIONS, NODE_WORDS, Settings } from "./layout.ts";
 

@@ -1,8 +1,8 @@
 import code from "../../shaders/mcts/perft.wgsl" with { type: "text" };
+import { slicesOf } from "../gpu/buffer.ts";
 import { requireInteger } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 import { expectAnswer, selfTest } from "../gpu/self_test.ts";
-import { slicesOf } from "../io/slices.ts";
 import { Graph } from "../runtime/graph.ts";
 import type { Region } from "../runtime/region.ts";
 import { Stream } from "../runtime/stream.ts";

@@ -1,4 +1,4 @@
-import type { PoolStatus } from "../runtime/node_pool.ts";
+import type { PoolStatus } from "../runtime/pool/node_pool.ts";
 import type { Region } from "../runtime/region.ts";
 import { Control, HALTS } from "./layout.ts";
 import { CounterTotals, type SearchStatistics } from "./statistics.ts";

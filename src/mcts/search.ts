@@ -1,6 +1,5 @@
-import { InputError, requireInteger } from "../gpu/errors.ts";
+import { exclusive, InputError, requireInteger } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
-import { exclusive } from "../runtime/exclusive.ts";
 import type { Graph } from "../runtime/graph.ts";
 import { Stream } from "../runtime/stream.ts";
 import { checkKept, checkTree, TreeCopy } from "./audit.ts";

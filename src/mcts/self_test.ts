@@ -2,7 +2,7 @@
 import type { Gpu } from "../gpu/gpu.ts";
 import { expectAnswer, selfTest } from "../gpu/self_test.ts";
 import type { Graph } from "../runtime/graph.ts";
-import { auditPool } from "../runtime/pool_audit.ts";
+import { auditPool } from "../runtime/pool/audit.ts";
 import { Stream } from "../runtime/stream.ts";
 import { checkKept, checkTree, TreeCopy } from "./audit.ts";
 import { type Game, testedGame } from "./game.ts";

@@ -1,4 +1,4 @@
-import type { PoolStatus } from "../runtime/node_pool.ts";
+import type { PoolStatus } from "../runtime/pool/node_pool.ts";
 import { COUNTERS, SHARD_WORDS, VALUE_BINS } from "./layout.ts";
 
 /** What the kernels have counted since the search was created. */

@@ -2,7 +2,7 @@
 import type { Gpu } from "../gpu/gpu.ts";
 import { EventRing } from "../runtime/event_ring.ts";
 import { Graph } from "../runtime/graph.ts";
-import { NodePool } from "../runtime/node_pool.ts";
+import { NodePool } from "../runtime/pool/node_pool.ts";
 import type { Recorder } from "../runtime/recorder.ts";
 import type { Region } from "../runtime/region.ts";
 import { type Game, stateStride } from "./game.ts";

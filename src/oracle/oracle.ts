@@ -3,16 +3,15 @@ import { requireInteger } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 import { overlapped } from "../runtime/overlapped.ts";
 import type { Handle } from "../runtime/stream.ts";
-import type { OracleBatch, OracleResult } from "./batch.ts";
-import { Collector } from "./collector.ts";
-import { longestWorld, QUERIES_PER_TILE } from "./geometry.ts";
-import { Launcher } from "./launcher.ts";
-import { type OracleModelOptions, readModel } from "./model.ts";
-import { loadNetwork } from "./network.ts";
-import { packBatch, type PackedBatch } from "./pack.ts";
+import type { OracleBatch, OracleResult, OracleShape } from "./batch.ts";
+import { Collector } from "./batching/collector.ts";
+import { Launcher } from "./batching/launcher.ts";
+import { packBatch, type PackedBatch } from "./batching/pack.ts";
+import { Workspace } from "./batching/workspace.ts";
+import { type OracleModelOptions, readModel } from "./formats/model.ts";
+import { longestWorld, QUERIES_PER_TILE } from "./network/geometry.ts";
+import { loadNetwork } from "./network/network.ts";
 import { selfTestOracle } from "./self_test.ts";
-import type { OracleShape } from "./shape.ts";
-import { Workspace } from "./workspace.ts";
 
 /** Options of {@linkcode Oracle.load}. */
 export interface OracleOptions extends OracleModelOptions {

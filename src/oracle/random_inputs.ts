@@ -1,9 +1,8 @@
 /** Seeded models and batches, for running the oracle without a checkpoint. */
-import { seededRandom } from "../io/random.ts";
-import type { OracleBatch } from "./batch.ts";
-import { requireWithinLimits } from "./batch_sizes.ts";
-import type { OracleShape } from "./shape.ts";
-import { type TensorData, writeSafetensors } from "./write_safetensors.ts";
+import { seededRandom } from "../runtime/random.ts";
+import type { OracleBatch, OracleShape } from "./batch.ts";
+import { requireWithinLimits } from "./batching/batch_sizes.ts";
+import { type TensorData, writeSafetensors } from "./formats/write_safetensors.ts";
 
 export interface BatchShape {
   readonly length: number;

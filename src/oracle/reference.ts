@@ -1,5 +1,5 @@
 /** The model in plain double-precision loops, as PyTorch defines it. It only checks the kernels. */
-import type { Affine, Model } from "./model.ts";
+import type { Affine, Model } from "./formats/model.ts";
 
 type Vector = readonly number[];
 

@@ -4,15 +4,15 @@
  */
 import type { Gpu } from "../gpu/gpu.ts";
 import { expectClose, selfTest } from "../gpu/self_test.ts";
-import { Launcher } from "./launcher.ts";
-import { readModel } from "./model.ts";
-import { loadNetwork } from "./network.ts";
-import { packBatch } from "./pack.ts";
+import type { OracleShape } from "./batch.ts";
+import { Launcher } from "./batching/launcher.ts";
+import { packBatch } from "./batching/pack.ts";
+import { Workspace } from "./batching/workspace.ts";
+import { readModel } from "./formats/model.ts";
+import { writeSafetensors } from "./formats/write_safetensors.ts";
+import { loadNetwork } from "./network/network.ts";
 import { randomTensors } from "./random_inputs.ts";
 import { referenceScores } from "./reference.ts";
-import type { OracleShape } from "./shape.ts";
-import { Workspace } from "./workspace.ts";
-import { writeSafetensors } from "./write_safetensors.ts";
 
 /** Attention takes four keys at a time, so its running softmax has to join two sets. */
 const LENGTH = 7;

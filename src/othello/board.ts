@@ -184,3 +184,8 @@ export function finalScore(position: Position): number {
 export function forBlack(score: number, side: Side): number {
   return side === "X" ? score : 0 - score;
 }
+
+/** A position as the `State` of rules.wgsl. */
+export function packPosition({ own, foe }: Position): Uint32Array<ArrayBuffer> {
+  return new Uint32Array(BigUint64Array.of(own, foe).buffer);
+}

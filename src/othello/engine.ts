@@ -1,19 +1,17 @@
-import { InputError } from "../gpu/errors.ts";
+import { exclusive, InputError } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
-import { oneOf } from "../io/one_of.ts";
+import { oneOf } from "../io/input_errors.ts";
 import type { SearchOptions } from "../mcts/options.ts";
 import { checkLimits, type SearchLimits } from "../mcts/run.ts";
 import { Search } from "../mcts/search.ts";
-import { exclusive } from "../runtime/exclusive.ts";
 import { type Analysis, finishedAnalysis, searchedAnalysis, type ValueScale } from "./analysis.ts";
-import { empties, isOver, legalMoves, play, type Position, START } from "./board.ts";
+import { empties, isOver, legalMoves, packPosition, play, type Position, START } from "./board.ts";
 import { shareBudget } from "./endgame/budget.ts";
 import { prove } from "./endgame/prove.ts";
 import { Solver } from "./endgame/solver.ts";
 import { Evaluator, loadWeights } from "./patterns/evaluator.ts";
 import { PATTERN_SCALE, patternGame } from "./patterns/game.ts";
-import { ROLLOUT } from "./rollout.ts";
-import { packPosition } from "./rules.ts";
+import { ROLLOUT } from "./rules.ts";
 
 export type { Analysis, MoveAnalysis } from "./analysis.ts";
 
@@ -174,3 +172,9 @@ export class OthelloEngine implements Disposable {
     return { ...searchedAnalysis(result, scale, glances), early: result.reason === "early" };
   }
 }
+
+/** All that the protocols and the review of games need of an engine. */
+export type Analyser = Pick<OthelloEngine, "analyze">;
+
+export const DEFAULT_MOVE_MS = 1000;
+export const MAX_MOVE_MS = 86_400_000;

@@ -1,9 +1,8 @@
 /** What the self-tests of Othello's kernels expect. The tests derive each figure on the host. */
 import type { KnownAnswers } from "../mcts/game.ts";
-import { play, type Position, START } from "./board.ts";
+import { packPosition, play, type Position, START } from "./board.ts";
 import { parseBoard, parseMove } from "./notation.ts";
 import { WEIGHT_COUNT } from "./patterns/shapes.ts";
-import { packPosition } from "./rules.ts";
 
 const MIDDLE = "f5f6d3f4g5c4e3e6c6d6c3b6b5g4c5f3g6h5c7e2d7f7f1d1";
 /** Ten squares are left. */

@@ -1,3 +1,9 @@
+/**
+ * Othello: the rules, the engine and game records.
+ *
+ * @module
+ */
+export * from "../gpu/mod.ts";
 export {
   discs,
   finalScore,

@@ -1,7 +1,6 @@
 /** Analyses every position of a game and finds the moves that cost discs. */
-import { type Analyser, DEFAULT_MOVE_MS } from "./analyser.ts";
 import { empties, PASS, type Position, type Side } from "./board.ts";
-import type { Analysis } from "./engine.ts";
+import { type Analyser, type Analysis, DEFAULT_MOVE_MS } from "./engine.ts";
 import { type GameRecord, positionsOf } from "./records/record.ts";
 
 export interface ReviewedPosition {

@@ -1,10 +1,15 @@
-import code from "../../shaders/othello/rules.wgsl" with { type: "text" };
+import rolloutCode from "../../shaders/othello/rollout.wgsl" with { type: "text" };
+import rulesCode from "../../shaders/othello/rules.wgsl" with { type: "text" };
 import type { Shader } from "../gpu/shader.ts";
-import type { Position } from "./board.ts";
+import type { Game } from "../mcts/game.ts";
+import { knownSearches } from "./known_answers.ts";
 
-export const RULES: Shader = { name: "rules.wgsl", code };
+export const RULES: Shader = { name: "rules.wgsl", code: rulesCode };
 
-/** A position as the `State` of rules.wgsl. */
-export function packPosition({ own, foe }: Position): Uint32Array<ArrayBuffer> {
-  return new Uint32Array(BigUint64Array.of(own, foe).buffer);
-}
+/** Othello for the search, with random playouts. */
+export const ROLLOUT: Game = {
+  shader: { name: "rollout.wgsl", code: rolloutCode, includes: [RULES] },
+  stateBytes: 16,
+  knownAnswers: knownSearches,
+  tuning: { exploration: 2.5, firstPlayReduction: 0, virtualLoss: 0.25, expandAfter: 16 },
+};

@@ -1,5 +1,5 @@
 /** Turns recorded steps into commands that hold only raw WebGPU objects, and encodes those. */
-import { slicesOf } from "../io/slices.ts";
+import { slicesOf } from "../gpu/buffer.ts";
 import type { Step } from "./recorder.ts";
 import { Region } from "./region.ts";
 

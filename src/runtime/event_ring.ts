@@ -8,7 +8,7 @@ import { expectAnswer, selfTest } from "../gpu/self_test.ts";
 import type { Shader } from "../gpu/shader.ts";
 import { Graph } from "./graph.ts";
 import type { Region } from "./region.ts";
-import { type Handle, type Passenger, Stream } from "./stream.ts";
+import { type Handle, type SideOutput, Stream } from "./stream.ts";
 
 /** An event from a kernel or the host. */
 export interface RingEvent {
@@ -34,7 +34,7 @@ const DRAIN_INTERVAL_MS = 25;
  * 256 slots of 1,024 bytes that kernels and the host write and the host reads, once and in order.
  * Pass it to a {@linkcode Stream} as `events`, and it is drained with every readback.
  */
-export class EventRing implements Passenger, Disposable {
+export class EventRing implements SideOutput, Disposable {
   /** `#include "events.wgsl"` gives a kernel `event_emit`, `event_claim` and `event_tally`. */
   static readonly shader: Shader = { name: "events.wgsl", code: eventsCode };
 
@@ -50,7 +50,7 @@ export class EventRing implements Passenger, Disposable {
   /** Copies of the ring that are on their way to the host, oldest first. */
   readonly #underway: Handle<ArrayBuffer>[] = [];
   #deliveries: Promise<void> = Promise.resolve();
-  #boardedAt = 0;
+  #submittedAt = 0;
   #timer: ReturnType<typeof setInterval> | undefined;
   #head: number | undefined;
   #delivered = 0;
@@ -142,15 +142,15 @@ export class EventRing implements Passenger, Disposable {
   }
 
   /** @internal Called by a stream just before it submits a batch that will read the ring. */
-  board(contents: Handle<ArrayBuffer>): void {
+  beforeSubmit(contents: Handle<ArrayBuffer>): void {
     const { buffer, offset } = this.region;
     this.#gpu.device.queue.writeBuffer(buffer, offset + 4 * NOW, Uint32Array.of(this.#now()));
-    this.#boardedAt = performance.now();
+    this.#submittedAt = performance.now();
     this.#underway.push(contents);
   }
 
   /** @internal Called by a stream when the copy that `contents` stands for has arrived or failed. */
-  arrived(contents: Handle<ArrayBuffer>): Promise<void> {
+  afterReadback(contents: Handle<ArrayBuffer>): Promise<void> {
     // Several streams may carry the ring and finish in any order, so earlier copies go first.
     for (const earlier of this.#underway.splice(0, this.#underway.indexOf(contents) + 1)) {
       const copy = earlier.wait().catch(() => undefined);
@@ -180,8 +180,8 @@ export class EventRing implements Passenger, Disposable {
 
   #drainIfDue(): void {
     if (this.#gpu.lost) return this.#stopTimer();
-    if (performance.now() - this.#boardedAt < DRAIN_INTERVAL_MS) return;
-    this.#boardedAt = performance.now();
+    if (performance.now() - this.#submittedAt < DRAIN_INTERVAL_MS) return;
+    this.#submittedAt = performance.now();
     // Nobody awaits a timer. Whoever uses the device next meets the same failure.
     this.drain().catch(() => {});
   }

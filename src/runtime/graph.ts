@@ -12,6 +12,8 @@ export interface GraphOptions {
   readonly label?: string;
   /** Fixes the size of the graph's arena. By default it is exactly what the capture allocated. */
   readonly arenaBytes?: number;
+  /** Ignores every `split`, for work that is known to be short. */
+  readonly oneSubmission?: boolean;
 }
 
 /** The graph's buffers. Regions are cut before the buffers exist, which is how a graph sizes itself. */
@@ -104,13 +106,14 @@ export class Graph<Ports = unknown> implements Disposable {
   static async capture<Ports>(
     gpu: Gpu,
     record: (recorder: Recorder) => Ports | Promise<Ports>,
-    { label = "the graph", arenaBytes = Infinity }: GraphOptions = {},
+    { label = "the graph", arenaBytes = Infinity, oneSubmission = false }: GraphOptions = {},
   ): Promise<Graph<Ports>> {
     const memory = new GraphMemory(gpu, label);
     const storage = new Bump(memory.source("storage"), arenaBytes);
     const list = new StepList(gpu, storage, new Bump(memory.source("uniform"), Infinity));
     try {
       const ports = await record(list);
+      if (oneSubmission) list.dropSplits();
       return await gpu.checked(label, () => new Graph(ports, memory, list));
     } catch (error) {
       memory[Symbol.dispose]();

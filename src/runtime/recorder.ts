@@ -45,7 +45,7 @@ export type Step =
 
 /** A recorder that checks each step as it is added, so that errors point at the caller. */
 export class StepList implements Recorder {
-  readonly steps: Step[] = [];
+  steps: Step[] = [];
   readonly initialData: [Region, Uint8Array<ArrayBuffer>][] = [];
   #closed = false;
 
@@ -53,6 +53,10 @@ export class StepList implements Recorder {
 
   close(): void {
     this.#closed = true;
+  }
+
+  dropSplits(): void {
+    this.steps = this.steps.filter(({ kind }) => kind !== "split");
   }
 
   allocate(sizeOrData: number | ArrayBufferView): Region {

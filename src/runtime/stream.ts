@@ -11,16 +11,16 @@ export interface Handle<Result> {
   wait(): Promise<Result>;
 }
 
-/** @internal What rides along with every readback of a stream, as an {@linkcode EventRing} does. */
-export interface Passenger {
+/** @internal A region that is read with every batch of a stream, as an {@linkcode EventRing} is. */
+export interface SideOutput {
   /** The region to read with each batch. */
   readonly region: Region;
   /** Runs on the device right after the region has been staged. */
   readonly afterwards: Graph;
   /** Called just before a batch is submitted, with a handle for the region's contents. */
-  board(contents: Handle<ArrayBuffer>): void;
+  beforeSubmit(contents: Handle<ArrayBuffer>): void;
   /** Called when that handle has settled. The batch's own result waits for this. */
-  arrived(contents: Handle<ArrayBuffer>): Promise<void>;
+  afterReadback(contents: Handle<ArrayBuffer>): Promise<void>;
 }
 
 /** Options of a {@linkcode Stream}. */
@@ -30,12 +30,12 @@ export interface StreamOptions {
   /** Finishes each batch before the next one starts. The results are the same. */
   readonly synchronous?: boolean;
   /** An event ring to drain with every readback. */
-  readonly events?: Passenger;
+  readonly events?: SideOutput;
 }
 
 interface Ticket {
   readonly result: PromiseWithResolvers<ArrayBuffer[]>;
-  /** Resolves when the passenger has dealt with its part of the result. */
+  /** Resolves when the side output has dealt with its part of the result. */
   delivered?: Promise<void>;
   /** Starts the readback. Present from the batch's submission until the readback starts. */
   collect?: () => void;
@@ -62,7 +62,7 @@ interface Ticket {
  */
 export class Stream implements Disposable {
   readonly #gpu: Gpu;
-  readonly #events: Passenger | undefined;
+  readonly #events: SideOutput | undefined;
   readonly #sets: readonly BufferSet[];
   readonly #idle: BufferSet[];
   /** The batch is held here and not by its ticket, so that a handle does not keep inputs alive. */
@@ -170,7 +170,7 @@ export class Stream implements Disposable {
     const outputs = [...batch.outputs ?? [], ...events ? [events.region] : []];
     const contents = { wait: async () => (await this.#wait(ticket))[outputs.length - 1] };
     const accepted = this.#gpu.checked(batch.graphs?.[0]?.label ?? "a batch", () => {
-      events?.board(contents);
+      events?.beforeSubmit(contents);
       set.submit({ ...batch, outputs }, events?.afterwards);
     });
     accepted.catch(() => {});
@@ -186,8 +186,8 @@ export class Stream implements Disposable {
       this.#idle.push(set);
       if (failure) result.reject(failure.reason);
       else result.resolve(collected);
-      // A passenger's failure belongs to this batch, and must not hold up the queue.
-      ticket.delivered = (async (): Promise<void> => await events?.arrived(contents))();
+      // A side output's failure belongs to this batch, and must not hold up the queue.
+      ticket.delivered = (async (): Promise<void> => await events?.afterReadback(contents))();
       ticket.delivered.catch(() => {});
       this.#advance();
     };

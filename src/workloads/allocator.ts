@@ -1,14 +1,12 @@
 import code from "../../shaders/workloads/allocator.wgsl" with { type: "text" };
 import { z } from "../deps/zod.ts";
 import { defineStruct } from "../gpu/struct.ts";
-import { seededRandom } from "../io/random.ts";
 import { Graph } from "../runtime/graph.ts";
-import { NodePool, type NodePoolOptions } from "../runtime/node_pool.ts";
-import { MAX_LIST_CAPACITY, MAX_LISTS } from "../runtime/pool_layout.ts";
-import { RANDOM } from "../runtime/random_shader.ts";
+import { MAX_LIST_CAPACITY, MAX_LISTS } from "../runtime/pool/layout.ts";
+import { NodePool, type NodePoolOptions } from "../runtime/pool/node_pool.ts";
+import { RANDOM, seededRandom } from "../runtime/random.ts";
 import { Stream } from "../runtime/stream.ts";
-import { seedKey } from "./keys.ts";
-import type { Workload, WorkloadContext } from "./workload.ts";
+import { seedKey, type Workload, type WorkloadContext } from "./workload.ts";
 
 const schema = z.strictObject({
   nodes: z.int().min(1).max(4_000_000).default(2_000_000).describe("The size of the pool."),

@@ -1,6 +1,6 @@
 import { z } from "../deps/zod.ts";
 import { KilnError } from "../gpu/errors.ts";
-import { within } from "../io/within.ts";
+import { within } from "../io/input_errors.ts";
 import { EngineFault, GtpPlayer } from "../othello/match/gtp_player.ts";
 import {
   drawnOpenings,
@@ -17,9 +17,8 @@ import {
   standings,
 } from "../othello/match/standings.ts";
 import { MAX_RECORD_BYTES } from "../othello/records/read.ts";
-import { pathKey, seedKey } from "./keys.ts";
-import { median } from "./median.ts";
-import type { Workload, WorkloadContext } from "./workload.ts";
+import { median } from "./timing.ts";
+import { pathKey, seedKey, type Workload, type WorkloadContext } from "./workload.ts";
 
 const RANDOM_OPENING_MOVES = 6;
 const MAX_FAULTS_IN_A_ROW = 3;

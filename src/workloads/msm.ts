@@ -5,14 +5,13 @@ import {
   GROUP_NAMES,
   type GroupName,
 } from "../curves/curve.ts";
-import { Msm } from "../curves/msm.ts";
+import { Msm } from "../curves/msm/msm.ts";
 import { coordinatesOf } from "../curves/points.ts";
 import { samplePoints, sampleScalars, sampleSum } from "../curves/sample.ts";
 import { z } from "../deps/zod.ts";
-import { within } from "../io/within.ts";
-import { pathKey, repeatKey, seedKey } from "./keys.ts";
-import { timeRepeated, type Timing } from "./repeat.ts";
-import type { Workload, WorkloadContext } from "./workload.ts";
+import { within } from "../io/input_errors.ts";
+import { timeRepeated, type Timing } from "./timing.ts";
+import { pathKey, repeatKey, seedKey, type Workload, type WorkloadContext } from "./workload.ts";
 
 const DEFAULT_SIZE = 1 << 16;
 const MAX_FILE_BYTES = 2 ** 32;

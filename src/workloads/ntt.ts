@@ -1,14 +1,13 @@
 import { readInteger } from "../curves/bytes.ts";
 import { CURVE_NAMES, type CurveName, CURVES, rootOfUnity } from "../curves/curve.ts";
-import { MAX_NTT_ELEMENTS, Ntt } from "../curves/ntt.ts";
-import { MAX_NTT_SIZE } from "../curves/ntt_plan.ts";
+import { MAX_NTT_ELEMENTS, Ntt } from "../curves/ntt/ntt.ts";
+import { MAX_NTT_SIZE } from "../curves/ntt/plan.ts";
 import { evaluate, sampleScalars } from "../curves/sample.ts";
 import { pow } from "../deps/noble.ts";
 import { z } from "../deps/zod.ts";
-import { seededRandom } from "../io/random.ts";
-import { repeatKey, seedKey } from "./keys.ts";
-import { timeRepeated, type Timing } from "./repeat.ts";
-import type { Workload } from "./workload.ts";
+import { seededRandom } from "../runtime/random.ts";
+import { timeRepeated, type Timing } from "./timing.ts";
+import { repeatKey, seedKey, type Workload } from "./workload.ts";
 
 const COSET = 5n;
 

@@ -1,9 +1,9 @@
 import { z } from "../deps/zod.ts";
 import { InputError } from "../gpu/errors.ts";
-import { within } from "../io/within.ts";
-import type { OracleBatch, OracleResult } from "../oracle/batch.ts";
-import { readBatchFile } from "../oracle/batch_file.ts";
-import { MAX_BINS } from "../oracle/batch_sizes.ts";
+import { within } from "../io/input_errors.ts";
+import type { OracleBatch, OracleResult, OracleShape } from "../oracle/batch.ts";
+import { MAX_BINS } from "../oracle/batching/batch_sizes.ts";
+import { readBatchFile } from "../oracle/formats/batch_file.ts";
 import {
   BATCHES_UNDER_WAY,
   DEFAULT_PASS_TOKENS,
@@ -11,11 +11,9 @@ import {
   Oracle,
 } from "../oracle/oracle.ts";
 import { randomBatch, randomModel, SAMPLE_VOCABULARIES } from "../oracle/random_inputs.ts";
-import type { OracleShape } from "../oracle/shape.ts";
 import { overlapped } from "../runtime/overlapped.ts";
 import { BatchTimeline } from "./batch_timeline.ts";
-import { pathKey, seedKey } from "./keys.ts";
-import type { Workload, WorkloadContext } from "./workload.ts";
+import { pathKey, seedKey, type Workload, type WorkloadContext } from "./workload.ts";
 
 const MAX_MODEL_BYTES = 2 ** 31;
 const MAX_BATCH_BYTES = 2 ** 29;

@@ -1,8 +1,7 @@
 import { z } from "../deps/zod.ts";
 import { MAX_PERFT_DEPTH, perft as countLeaves } from "../mcts/perft.ts";
-import { START } from "../othello/board.ts";
-import { ROLLOUT } from "../othello/rollout.ts";
-import { packPosition } from "../othello/rules.ts";
+import { packPosition, START } from "../othello/board.ts";
+import { ROLLOUT } from "../othello/rules.ts";
 import type { Workload } from "./workload.ts";
 
 const schema = z.strictObject({

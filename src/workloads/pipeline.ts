@@ -1,7 +1,6 @@
 import { z } from "../deps/zod.ts";
 import { ProvingPipeline } from "../groth16/pipeline/pipeline.ts";
-import { within } from "../io/within.ts";
-import { pathKey } from "./keys.ts";
+import { within } from "../io/input_errors.ts";
 import { Batch } from "./proving/batch.ts";
 import { type Feed, feed, type StageSeconds, type Throughput } from "./proving/feed.ts";
 import type { Job } from "./proving/jobs.ts";
@@ -12,7 +11,7 @@ import {
   provingKeys,
   requireOneSource,
 } from "./proving/keys.ts";
-import type { Workload, WorkloadContext } from "./workload.ts";
+import { pathKey, type Workload, type WorkloadContext } from "./workload.ts";
 
 const schema = provingKeys.extend({
   output: pathKey("The folder for NAME.proof.json and NAME.public.json."),

@@ -1,5 +1,5 @@
+import { within } from "../io/input_errors.ts";
 import { decodeText } from "../io/text.ts";
-import { within } from "../io/within.ts";
 import type { SearchEvent } from "../mcts/events.ts";
 import type { SearchCounters } from "../mcts/statistics.ts";
 import { START } from "../othello/board.ts";

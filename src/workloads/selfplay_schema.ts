@@ -1,8 +1,8 @@
 import { z } from "../deps/zod.ts";
 import { MAX_NODES, MAX_WAVE, MIN_NODES } from "../mcts/options.ts";
 import { type EngineOptions, EVALUATORS } from "../othello/engine.ts";
-import { MAX_LISTS } from "../runtime/pool_layout.ts";
-import { pathKey, seedKey } from "./keys.ts";
+import { MAX_LISTS } from "../runtime/pool/layout.ts";
+import { pathKey, seedKey } from "./workload.ts";
 
 const byEvaluator = "By default, what suits the evaluator.";
 

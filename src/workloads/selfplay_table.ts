@@ -1,4 +1,3 @@
-import { seededRandom } from "../io/random.ts";
 import {
   discs,
   isOver,
@@ -8,8 +7,9 @@ import {
   type Side,
   START,
 } from "../othello/board.ts";
-import { type Analysis, OthelloEngine } from "../othello/engine.ts";
+import type { Analysis, OthelloEngine } from "../othello/engine.ts";
 import { drawBoard, moveName, transcript } from "../othello/notation.ts";
+import { seededRandom } from "../runtime/random.ts";
 import type { SelfplayConfig } from "./selfplay_schema.ts";
 import type { WorkloadContext } from "./workload.ts";
 

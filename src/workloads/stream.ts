@@ -1,7 +1,6 @@
 import { z } from "../deps/zod.ts";
-import { type BusyRun, calibrate, runBatches } from "./busywork.ts";
-import { seedKey } from "./keys.ts";
-import type { Workload, WorkloadContext } from "./workload.ts";
+import { calibrate, type LoadRun, runBatches } from "./synthetic_load.ts";
+import { seedKey, type Workload, type WorkloadContext } from "./workload.ts";
 
 const schema = z.strictObject({
   batches: z.int().min(1).max(1_000_000).default(200).describe("The batches to run in each mode."),
@@ -36,7 +35,7 @@ export interface StreamRun {
 /** The modes take turns of this many batches, so that a drift in the machine's speed hits both. */
 const BATCHES_PER_TURN = 100;
 
-function joined(runs: readonly BusyRun[]): BusyRun {
+function joined(runs: readonly LoadRun[]): LoadRun {
   const checksums = runs.flatMap((run) => run.checksums);
   const mean = (key: "msPerBatch" | "hostMs"): number =>
     runs.reduce((sum, run) => sum + run[key] * run.checksums.length, 0) / checksums.length;
@@ -49,7 +48,7 @@ async function run(config: Config, context: WorkloadContext): Promise<StreamRun>
   const calibrated = await calibrate(gpu, config.device_ms);
   using work = calibrated.work;
   const { latencyMs } = calibrated;
-  const turns: [BusyRun[], BusyRun[]] = [[], []];
+  const turns: [LoadRun[], LoadRun[]] = [[], []];
   for (
     let first = 0;
     first < config.batches && (first === 0 || !signal.aborted);

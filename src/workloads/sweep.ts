@@ -1,7 +1,7 @@
 import { z } from "../deps/zod.ts";
-import { Crew } from "../groth16/pipeline/crew.ts";
 import { scheduleProofs } from "../groth16/pipeline/stages.ts";
-import { within } from "../io/within.ts";
+import { PipelineWorkers } from "../groth16/pipeline/workers.ts";
+import { within } from "../io/input_errors.ts";
 import { Batch } from "./proving/batch.ts";
 import { type Failure, feed, type Throughput } from "./proving/feed.ts";
 import type { Job } from "./proving/jobs.ts";
@@ -57,13 +57,16 @@ async function run(config: Config, context: WorkloadContext): Promise<SweepResul
   const { files, progress, signal, trace } = context;
   using batch = await Batch.open(config, files);
   // Every run gets a new scheduler but the same Workers, which stay warm.
-  using crew = new Crew({ ...optionsOf(config, settingOf(1, null)), profile: context.gpu.profile });
+  using workers = new PipelineWorkers({
+    ...optionsOf(config, settingOf(1, null)),
+    profile: context.gpu.profile,
+  });
   progress.status("Loading the key");
-  const lock = scheduleProofs(crew, crew.options);
-  const key = await within(config.zkey, () => crew.load(batch.key, lock));
+  const lock = scheduleProofs(workers, workers.options);
+  const key = await within(config.zkey, () => workers.load(batch.key, lock));
 
   function measure(label: string, setting: Setting, proofs: number): Promise<Throughput> {
-    const scheduler = scheduleProofs(crew, optionsOf(config, setting));
+    const scheduler = scheduleProofs(workers, optionsOf(config, setting));
     const prove = (): Promise<Throughput> =>
       feed(inTurn(batch, proofs), {
         ready: () => scheduler.ready(),

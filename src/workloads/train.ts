@@ -1,7 +1,7 @@
 import { z } from "../deps/zod.ts";
 import { alignUp } from "../gpu/buffer.ts";
 import { InputError } from "../gpu/errors.ts";
-import { within } from "../io/within.ts";
+import { within } from "../io/input_errors.ts";
 import { encodeWeights } from "../othello/patterns/weights.ts";
 import {
   type Checkpoint,
@@ -13,8 +13,7 @@ import {
   type TrainingPlan,
 } from "../othello/training/checkpoint.ts";
 import { ROUND_GAMES, Trainer } from "../othello/training/trainer.ts";
-import { pathKey, seedKey } from "./keys.ts";
-import type { Files, Workload, WorkloadContext } from "./workload.ts";
+import { type Files, pathKey, seedKey, type Workload, type WorkloadContext } from "./workload.ts";
 
 const rateKey = z.number().min(1e-6).max(0.05);
 

@@ -1,7 +1,7 @@
-import type { z } from "../deps/zod.ts";
+import { z } from "../deps/zod.ts";
 import type { Gpu } from "../gpu/gpu.ts";
-import type { ByteSource } from "../io/byte_source.ts";
-import type { StartProcess } from "../io/line_process.ts";
+import type { ByteSource } from "../io/sources.ts";
+import type { StartProcess } from "../othello/match/gtp_player.ts";
 import type { Trace } from "../runtime/trace.ts";
 
 /** The files that a workload names. Failures are input errors that name the path. */
@@ -39,4 +39,19 @@ export interface WorkloadContext {
 export interface Workload<Config, Result extends object> {
   readonly schema: z.ZodType<Config>;
   run(config: Config, context: WorkloadContext): Promise<Result>;
+}
+
+/** A key that names a file or folder. The runner gets it resolved against where it was written. */
+export function pathKey(description: string): z.ZodString {
+  return z.string().min(1).meta({ description, format: "path" });
+}
+
+export function seedKey(): z.ZodDefault<z.ZodNumber> {
+  return z.int().min(0).max(2 ** 32 - 1).default(1).describe("Seeds every random choice.");
+}
+
+export function repeatKey(): z.ZodDefault<z.ZodNumber> {
+  return z.int().min(1).max(10_000).default(3).describe(
+    "How many timed runs to take the median of.",
+  );
 }

@@ -1,7 +1,7 @@
 import { readInteger } from "../../src/curves/bytes.ts";
 import { type Curve, CURVES, type Group, rootOfUnity } from "../../src/curves/curve.ts";
-import { LONG_LIVED_SIZE, Msm } from "../../src/curves/msm.ts";
-import { Ntt } from "../../src/curves/ntt.ts";
+import { LONG_LIVED_SIZE, Msm } from "../../src/curves/msm/msm.ts";
+import { Ntt } from "../../src/curves/ntt/ntt.ts";
 import { coordinatesOf } from "../../src/curves/points.ts";
 import { evaluate, samplePoints, sampleScalars, sampleSum } from "../../src/curves/sample.ts";
 import type { Gpu } from "../../src/gpu/gpu.ts";

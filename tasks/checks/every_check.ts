@@ -1,10 +1,46 @@
+/** All of doctor's checks: the other files' lists, and the two short ones. */
+import type { Gpu } from "../../src/gpu/gpu.ts";
+import { prove } from "../../src/groth16/prover.ts";
+import { Oracle } from "../../src/oracle/mod.ts";
+import { randomBatch, randomModel } from "../../src/oracle/random_inputs.ts";
 import type { Check } from "./check.ts";
 import { checks as curves } from "./curves.ts";
-import { checks as groth16 } from "./groth16.ts";
-import { checks as oracle } from "./oracle.ts";
+import samples from "./groth16_samples.json" with { type: "json" };
 import { checks as othello } from "./othello.ts";
 import { checks as runtime } from "./runtime.ts";
 import { checks as search } from "./search.ts";
+
+/** The samples are snarkjs's keys for a small circuit. `prove` throws unless its proof verifies. */
+const groth16: Check[] = Object.entries(samples).map(([curve, { zkey, witness }]) => ({
+  name: `Groth16 proof, ${curve}`,
+  expected: `${123456789123456789n ** 3n + 12n},41`,
+  async run(gpu: Gpu): Promise<string> {
+    const files = { zkey: Uint8Array.fromBase64(zkey), witness: Uint8Array.fromBase64(witness) };
+    const { publicSignals } = await prove(gpu, files);
+    return publicSignals.join();
+  },
+}));
+
+const SHAPE = { vocabularies: [3, 5], width: 32, heads: 2, layers: 3, feedForward: 70 };
+const BATCH = { length: 11, decisions: 1, worlds: 5, actions: 2 };
+
+/** The two means, the two variances and the mean value that PyTorch computes from these. */
+const PYTORCH = [0.1271797, 0.2663186, 0.0574776, 0.0214851, -0.1318865];
+const AGREES = "within 1e-4 of PyTorch";
+
+const oracle: readonly Check[] = [{
+  name: "oracle transformer",
+  expected: AGREES,
+  async run(gpu): Promise<string> {
+    using oracle = await Oracle.load(gpu, randomModel(SHAPE, 1), { passTokens: 64 });
+    const { mean, variance, meanValue } = await oracle.query(
+      randomBatch(SHAPE.vocabularies, BATCH, 2),
+    );
+    const found = [...mean, ...variance, ...meanValue];
+    const error = Math.max(...PYTORCH.map((value, i) => Math.abs(found[i] - value)));
+    return error <= 1e-4 ? AGREES : `an error of ${error}`;
+  },
+}];
 
 export const everyCheck: readonly Check[] = [runtime, search, othello, curves, groth16, oracle]
   .flat();

@@ -2,11 +2,10 @@ import type { Gpu } from "../../src/gpu/gpu.ts";
 import { NIM } from "../../src/mcts/game.ts";
 import { perft } from "../../src/mcts/perft.ts";
 import { Search } from "../../src/mcts/search.ts";
-import { START } from "../../src/othello/board.ts";
+import { packPosition, START } from "../../src/othello/board.ts";
 import { knownSearches } from "../../src/othello/known_answers.ts";
 import { moveName } from "../../src/othello/notation.ts";
-import { ROLLOUT } from "../../src/othello/rollout.ts";
-import { packPosition } from "../../src/othello/rules.ts";
+import { ROLLOUT } from "../../src/othello/rules.ts";
 import type { Check } from "./check.ts";
 
 /** An audited search in a pool so small that it recycles, and then a forced win. */

@@ -9,8 +9,8 @@ import {
 } from "../../src/othello/review.ts";
 import { parseArguments } from "../lib/arguments.ts";
 import { openGpu } from "../lib/device.ts";
+import { catchInterrupt } from "../lib/environment.ts";
 import { files } from "../lib/files.ts";
-import { catchInterrupt } from "../lib/interrupt.ts";
 import { print, printJson, ProgressDisplay, tell } from "../lib/terminal.ts";
 import {
   createEngine,

@@ -1,8 +1,8 @@
 import { join } from "node:path";
-import { Msm } from "../../src/curves/msm.ts";
+import { Msm } from "../../src/curves/msm/msm.ts";
 import { InputError } from "../../src/gpu/errors.ts";
 import type { Gpu } from "../../src/gpu/gpu.ts";
-import { within } from "../../src/io/within.ts";
+import { within } from "../../src/io/input_errors.ts";
 import { parseArguments } from "../lib/arguments.ts";
 import { openGpu } from "../lib/device.ts";
 import { files, readText } from "../lib/files.ts";

@@ -1,7 +1,5 @@
-import { messageOf } from "../../src/gpu/errors.ts";
-import type { Gpu } from "../../src/gpu/gpu.ts";
 import type { DeviceProfile } from "../../src/gpu/profile.ts";
-import type { Check } from "../checks/check.ts";
+import { attempt, type Outcome } from "../checks/check.ts";
 import { everyCheck } from "../checks/every_check.ts";
 import { parseArguments } from "../lib/arguments.ts";
 import { openGpu, storedProfile } from "../lib/device.ts";
@@ -26,22 +24,6 @@ const LIMITS = [
   "maxComputeInvocationsPerWorkgroup",
   "maxComputeWorkgroupsPerDimension",
 ] as const;
-
-interface Outcome {
-  readonly name: string;
-  readonly ok: boolean;
-  readonly error?: string;
-}
-
-async function attempt(gpu: Gpu, { name, expected, run }: Check): Promise<Outcome> {
-  try {
-    const found = await run(gpu);
-    if (found === expected) return { name, ok: true };
-    return { name, ok: false, error: `expected ${expected}, found ${found}` };
-  } catch (error) {
-    return { name, ok: false, error: messageOf(error) };
-  }
-}
 
 function describeProfile({ base, ...choices }: DeviceProfile): string {
   const pairs = (group: object): string =>

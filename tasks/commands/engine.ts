@@ -1,17 +1,16 @@
-import { oneOf } from "../../src/io/one_of.ts";
+import { oneOf } from "../../src/io/input_errors.ts";
 import { serveGtp } from "../../src/othello/protocols/gtp.ts";
 import { serveNBoard } from "../../src/othello/protocols/nboard.ts";
 import type { Protocol } from "../../src/othello/protocols/protocol.ts";
 import { parseArguments } from "../lib/arguments.ts";
 import { openGpu } from "../lib/device.ts";
+import { print, readLines } from "../lib/terminal.ts";
 import {
   createEngine,
   ENGINE_FLAGS,
   engineSettings,
   EVALUATOR_HELP,
 } from "../othello/engine_flags.ts";
-import { readLines } from "../lib/lines.ts";
-import { print } from "../lib/terminal.ts";
 
 export const help = `Usage: engine gtp|nboard [OPTIONS]
 

@@ -1,13 +1,12 @@
 import { InputError } from "../../src/gpu/errors.ts";
-import { KeyProver } from "../../src/groth16/key_prover.ts";
-import { formatJson } from "../../src/groth16/proof_json.ts";
-import { type Document, findFault } from "../../src/groth16/verify.ts";
-import { requireWitnessFits } from "../../src/groth16/wtns.ts";
-import { readProvingKey } from "../../src/groth16/zkey.ts";
+import { formatJson } from "../../src/groth16/formats/proof_json.ts";
+import { requireWitnessFits } from "../../src/groth16/formats/wtns.ts";
+import { readProvingKey } from "../../src/groth16/formats/zkey.ts";
+import { proveOnce } from "../../src/groth16/prove/prove.ts";
+import { type Document, findFault } from "../../src/groth16/verify/verify.ts";
 import { parseExactJson } from "../../src/io/exact_json.ts";
-import { oneOf } from "../../src/io/one_of.ts";
-import { within } from "../../src/io/within.ts";
-import { type Flags, parseArguments } from "../lib/arguments.ts";
+import { oneOf, within } from "../../src/io/input_errors.ts";
+import { type Flags, memoryFlag, parseArguments } from "../lib/arguments.ts";
 import { openGpu } from "../lib/device.ts";
 import { files } from "../lib/files.ts";
 import { print, printJson } from "../lib/terminal.ts";
@@ -17,8 +16,7 @@ import {
   readJson,
   requireSafeOutputs,
 } from "../proving/argument_files.ts";
-import { memoryFlag } from "../proving/memory_flag.ts";
-import { StageDisplay } from "../proving/stage_display.ts";
+import { StageDisplay } from "../proving/display.ts";
 
 const DEFAULT_FILES = {
   prove: ["circuit_final.zkey", "witness.wtns", "proof.json", "public.json"],
@@ -71,7 +69,7 @@ async function prove(action: Action, paths: string[], flags: Flags<typeof KINDS>
   const options = { check, memoryBytes, onStage: stages.enter };
   const { proof, publicSignals } = await within(
     keyPath,
-    () => KeyProver.proveOnce(gpu, { key, witness }, options),
+    () => proveOnce(gpu, { key, witness }, options),
   );
   // The proof goes last: if it is there, so are its public signals.
   await files.write(publicPath, formatJson(publicSignals));

@@ -1,13 +1,12 @@
 import { InputError } from "../../src/gpu/errors.ts";
-import { oneOf } from "../../src/io/one_of.ts";
-import { DEFAULT_MOVE_MS } from "../../src/othello/analyser.ts";
+import { oneOf } from "../../src/io/input_errors.ts";
+import { DEFAULT_MOVE_MS } from "../../src/othello/engine.ts";
 import { Game } from "../../src/othello/game.ts";
 import { gameLine } from "../../src/othello/records/lines.ts";
 import { parseArguments } from "../lib/arguments.ts";
 import { openGpu } from "../lib/device.ts";
-import { catchInterrupt } from "../lib/interrupt.ts";
-import { readLines } from "../lib/lines.ts";
-import { print } from "../lib/terminal.ts";
+import { catchInterrupt } from "../lib/environment.ts";
+import { print, readLines } from "../lib/terminal.ts";
 import {
   createEngine,
   ENGINE_FLAGS,

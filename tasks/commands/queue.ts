@@ -1,18 +1,17 @@
 import { InputError, KilnError } from "../../src/gpu/errors.ts";
 import type { DeviceProfile } from "../../src/gpu/profile.ts";
 import type { PipelineOptions } from "../../src/groth16/pipeline/options.ts";
-import { PLACES } from "../../src/groth16/place.ts";
-import { oneOf } from "../../src/io/one_of.ts";
+import { PROCESSORS } from "../../src/groth16/prove/job.ts";
+import { oneOf } from "../../src/io/input_errors.ts";
 import { MAX_CONCURRENCY, MAX_SLOTS } from "../../src/runtime/scheduler/options.ts";
 import { Batch } from "../../src/workloads/proving/batch.ts";
-import { type Flags, integerFlag, parseArguments } from "../lib/arguments.ts";
+import { type Flags, integerFlag, memoryFlag, parseArguments } from "../lib/arguments.ts";
 import { openGpu } from "../lib/device.ts";
+import { catchInterrupt } from "../lib/environment.ts";
 import { files, readText } from "../lib/files.ts";
 import { columns } from "../lib/format.ts";
-import { catchInterrupt } from "../lib/interrupt.ts";
 import { print, printJson, ProgressDisplay } from "../lib/terminal.ts";
-import { failureLines, jobCounts } from "../proving/format.ts";
-import { memoryFlag } from "../proving/memory_flag.ts";
+import { failureLines, jobCounts } from "../proving/display.ts";
 import { connect, describeRedisError, parseRedisUrl, URL_VARIABLE } from "../queue/connection.ts";
 import { Store } from "../queue/store.ts";
 import { submit, type SubmitResult } from "../queue/submit.ts";
@@ -119,8 +118,8 @@ function pipelineOptions(flags: Flags<typeof WORK>): PipelineOptions {
     memoryBytes: memoryFlag(flags["memory-mib"]),
     synthesisSlots: integerFlag("synthesis-workers", flags["synthesis-workers"], [1, MAX_SLOTS]),
     tailSlots: integerFlag("tail-workers", flags["tail-workers"], [1, MAX_SLOTS]),
-    spmv: oneOf("--spmv", flags.spmv ?? "device", PLACES),
-    g2: oneOf("--g2", flags.g2 ?? "device", PLACES),
+    spmv: oneOf("--spmv", flags.spmv ?? "device", PROCESSORS),
+    g2: oneOf("--g2", flags.g2 ?? "device", PROCESSORS),
   };
 }
 

@@ -1,8 +1,8 @@
 import { Trace } from "../../src/runtime/trace.ts";
 import { parseArguments } from "../lib/arguments.ts";
 import { openGpu } from "../lib/device.ts";
+import { catchInterrupt } from "../lib/environment.ts";
 import { files } from "../lib/files.ts";
-import { catchInterrupt } from "../lib/interrupt.ts";
 import { startProcess } from "../lib/processes.ts";
 import { print, printJson, ProgressDisplay } from "../lib/terminal.ts";
 import { loadWorkload } from "../lib/workload_file.ts";

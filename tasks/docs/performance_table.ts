@@ -1,9 +1,8 @@
 /** Runs the benchmarks, or the files that are named, and prints the table of docs/performance.md. */
 import { openGpu } from "../lib/device.ts";
 import { quietenMesa } from "../lib/environment.ts";
-import { duration } from "../lib/format.ts";
+import { duration, markdownTable } from "../lib/format.ts";
 import { print, tell } from "../lib/terminal.ts";
-import { markdownTable } from "./markdown.ts";
 
 /** The part of `deno bench --json` that the table needs. Times are in nanoseconds. */
 interface Report {

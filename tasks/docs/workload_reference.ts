@@ -1,9 +1,8 @@
 /** Writes docs/workloads.md from the zod schemas. */
-import { grouped } from "../lib/format.ts";
-import { type JsonSchema, jsonSchemaOf, keysOf } from "../lib/json_schema.ts";
+import { grouped, markdownTable } from "../lib/format.ts";
+import { type JsonSchema, jsonSchemaOf, keysOf } from "../lib/schemas.ts";
 import { CATALOG } from "../views/catalog.ts";
 import introduction from "./workloads_introduction.txt" with { type: "text" };
-import { markdownTable } from "./markdown.ts";
 
 function range({ minimum, maximum, exclusiveMinimum, exclusiveMaximum }: JsonSchema): string {
   const show = (bound: number): string => Number.isInteger(bound) ? grouped(bound) : String(bound);
@@ -46,7 +45,7 @@ function rows(table: JsonSchema, prefix = ""): string[][] {
 
 export async function workloadReference(): Promise<string> {
   const sections = Object.entries(CATALOG).map(async ([name, { about, load }]) => {
-    const { view } = await load();
+    const view = await load();
     const table = markdownTable(
       ["Key", "Takes", "Default", "Meaning"],
       rows(jsonSchemaOf(view.workload.schema)),

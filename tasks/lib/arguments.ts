@@ -1,6 +1,6 @@
 import { parseArgs } from "@std/cli/parse-args";
 import { InputError } from "../../src/gpu/errors.ts";
-import { suggest } from "../../src/io/suggest.ts";
+import { suggest } from "../../src/io/input_errors.ts";
 
 /** The flags of a command by name: on or off, one value, or a value that may be repeated. */
 export type FlagKinds = Readonly<Record<string, "switch" | "value" | "values">>;
@@ -55,4 +55,10 @@ export function integerFlag(
   const value = /^\d[\d_]*$/.test(text) ? Number(text.replaceAll("_", "")) : NaN;
   if (value >= min && value <= max) return value;
   throw new InputError(`--${name} must be a whole number from ${min} to ${max}, found "${text}"`);
+}
+
+/** The value of `--memory-mib`, in bytes. */
+export function memoryFlag(text: string | undefined): number | undefined {
+  const mebibytes = integerFlag("memory-mib", text, [1, 2 ** 24]);
+  return mebibytes && mebibytes * 2 ** 20;
 }

@@ -2,10 +2,8 @@
 import { InputError } from "../../src/gpu/errors.ts";
 import { Gpu, type GpuOptions } from "../../src/gpu/gpu.ts";
 import { type DeviceProfile, type ProfileOption, requireProfile } from "../../src/gpu/profile.ts";
-import { type ExactJson, parseExactJson } from "../../src/io/exact_json.ts";
-import { isRecord } from "../../src/io/is_record.ts";
-import { suggest } from "../../src/io/suggest.ts";
-import { within } from "../../src/io/within.ts";
+import { type ExactJson, isRecord, parseExactJson } from "../../src/io/exact_json.ts";
+import { suggest, within } from "../../src/io/input_errors.ts";
 import { variable } from "./environment.ts";
 import { files, readText } from "./files.ts";
 

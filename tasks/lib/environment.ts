@@ -1,3 +1,6 @@
+/** What reaches a command from outside: variables and Ctrl-C. */
+import { tell } from "./terminal.ts";
+
 function mayUse(name: string): boolean {
   return Deno.permissions.querySync({ name: "env", variable: name }).state === "granted";
 }
@@ -13,4 +16,28 @@ export function quietenMesa(): void {
   if (Deno.build.os === "linux" && mayUse(name) && !Deno.env.get(name)) {
     Deno.env.set(name, "/nonexistent");
   }
+}
+
+/** The status of a process that Ctrl-C ended, by shell convention. */
+const INTERRUPTED = 130;
+
+// `deno task` passes on the signal that the terminal has already sent to the whole group.
+const ECHO_MS = 500;
+
+/** While held, the first Ctrl-C aborts the signal and the second ends the process. */
+export function catchInterrupt(): { signal: AbortSignal } & Disposable {
+  const controller = new AbortController();
+  let firstAt: number | undefined;
+  const onInterrupt = (): void => {
+    if (firstAt === undefined) {
+      firstAt = performance.now();
+      tell("Stopping. Press Ctrl-C again to quit without results.");
+      controller.abort();
+    } else if (performance.now() - firstAt > ECHO_MS) Deno.exit(INTERRUPTED);
+  };
+  Deno.addSignalListener("SIGINT", onInterrupt);
+  return {
+    signal: controller.signal,
+    [Symbol.dispose]: (): void => Deno.removeSignalListener("SIGINT", onInterrupt),
+  };
 }

@@ -1,8 +1,8 @@
 import { basename, dirname, join } from "node:path";
 import { InputError, messageOf } from "../../src/gpu/errors.ts";
-import type { ByteSource } from "../../src/io/byte_source.ts";
+import { within } from "../../src/io/input_errors.ts";
+import type { ByteSource } from "../../src/io/sources.ts";
 import { decodeText } from "../../src/io/text.ts";
-import { within } from "../../src/io/within.ts";
 import type { Files } from "../../src/workloads/workload.ts";
 
 /** Reports what the system refuses as bad input that names the path. */

@@ -1,6 +1,6 @@
 import { InputError, messageOf } from "../../src/gpu/errors.ts";
-import type { LineProcess } from "../../src/io/line_process.ts";
-import { readLines } from "./lines.ts";
+import type { LineProcess } from "../../src/othello/match/gtp_player.ts";
+import { readLines } from "./terminal.ts";
 
 const EXIT_GRACE_MS = 500;
 const MAX_COMPLAINT_LENGTH = 300;

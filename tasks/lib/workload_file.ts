@@ -2,15 +2,12 @@
 import { parse } from "@std/toml";
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import { InputError } from "../../src/gpu/errors.ts";
-import { isRecord } from "../../src/io/is_record.ts";
-import { oneOf } from "../../src/io/one_of.ts";
-import { suggest } from "../../src/io/suggest.ts";
-import { within } from "../../src/io/within.ts";
+import { isRecord } from "../../src/io/exact_json.ts";
+import { oneOf, suggest, within } from "../../src/io/input_errors.ts";
 import { CATALOG } from "../views/catalog.ts";
 import type { View } from "../views/view.ts";
 import { readText } from "./files.ts";
-import { type JsonSchema, jsonSchemaOf, keysOf, schemaAt } from "./json_schema.ts";
-import { describeIssues } from "./schema_errors.ts";
+import { describeIssues, type JsonSchema, jsonSchemaOf, keysOf, schemaAt } from "./schemas.ts";
 import { parseToml } from "./toml.ts";
 
 type Table = Record<string, unknown>;
@@ -86,7 +83,7 @@ export async function loadWorkload(
   const renames = changes.filter(({ path }) => path.join() === "workload");
   const chosen = renames.length > 0 ? settingValue(renames.at(-1)!.text, undefined) : written;
   const name = await within(place, () => workloadName(chosen, Object.keys(keys)));
-  const { view } = await CATALOG[name].load();
+  const view = await CATALOG[name].load();
   const schema = jsonSchemaOf(view.workload.schema);
   if (file !== undefined) resolvePaths(keys, schema, dirname(file));
   const table = changes.filter((change) => !renames.includes(change)).reduce(

@@ -1,9 +1,12 @@
 /** The flags that `analyze`, `engine` and `play` share. */
 import type { Gpu } from "../../src/gpu/gpu.ts";
-import { oneOf } from "../../src/io/one_of.ts";
-import { within } from "../../src/io/within.ts";
-import { MAX_MOVE_MS } from "../../src/othello/analyser.ts";
-import { type EngineOptions, EVALUATORS, OthelloEngine } from "../../src/othello/engine.ts";
+import { oneOf, within } from "../../src/io/input_errors.ts";
+import {
+  type EngineOptions,
+  EVALUATORS,
+  MAX_MOVE_MS,
+  OthelloEngine,
+} from "../../src/othello/engine.ts";
 import { MAX_WEIGHTS_BYTES } from "../../src/othello/patterns/weights.ts";
 import { type Flags, integerFlag } from "../lib/arguments.ts";
 import { readText } from "../lib/files.ts";

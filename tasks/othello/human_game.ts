@@ -1,7 +1,6 @@
 /** A game between a person at the terminal and the engine. */
 import { InputError } from "../../src/gpu/errors.ts";
-import { suggest } from "../../src/io/suggest.ts";
-import type { Analyser } from "../../src/othello/analyser.ts";
+import { suggest } from "../../src/io/input_errors.ts";
 import {
   isOver,
   legalMoves,
@@ -10,6 +9,7 @@ import {
   type Side,
   sideName,
 } from "../../src/othello/board.ts";
+import type { Analyser } from "../../src/othello/engine.ts";
 import type { Game } from "../../src/othello/game.ts";
 import { drawBoard, moveName, parseMove, scoreText } from "../../src/othello/notation.ts";
 import { positionsOf } from "../../src/othello/records/record.ts";

@@ -1,5 +1,5 @@
 /** The `FILE|POSITION` argument of `analyze` and `play`. */
-import { within } from "../../src/io/within.ts";
+import { within } from "../../src/io/input_errors.ts";
 import { isGgf } from "../../src/othello/records/ggf.ts";
 import { looksLikeBoard } from "../../src/othello/records/lines.ts";
 import { MAX_RECORD_BYTES, readRecords } from "../../src/othello/records/read.ts";

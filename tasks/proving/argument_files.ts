@@ -1,11 +1,11 @@
 /** Reads and checks the files that the `groth16` command is given. */
 import { basename, dirname, join, resolve } from "node:path";
 import { InputError } from "../../src/gpu/errors.ts";
-import { Circuit, MAX_WASM_BYTES } from "../../src/groth16/circuit.ts";
-import { MAX_JSON_BYTES, parseCircuitInput } from "../../src/groth16/input.ts";
-import { describeBinary } from "../../src/groth16/sections.ts";
-import { readWitness, type Witness } from "../../src/groth16/wtns.ts";
-import { within } from "../../src/io/within.ts";
+import { describeBinary } from "../../src/groth16/formats/sections.ts";
+import { readWitness, type Witness } from "../../src/groth16/formats/wtns.ts";
+import { Circuit, MAX_WASM_BYTES } from "../../src/groth16/witness/circuit.ts";
+import { MAX_JSON_BYTES, parseCircuitInput } from "../../src/groth16/witness/input.ts";
+import { within } from "../../src/io/input_errors.ts";
 import { files, readText } from "../lib/files.ts";
 
 async function binaryKindOf(path: string): Promise<string | undefined> {

@@ -1,8 +1,8 @@
 import { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";
+import { slicesOf } from "../../src/gpu/buffer.ts";
 import { InputError } from "../../src/gpu/errors.ts";
-import type { ByteSource } from "../../src/io/byte_source.ts";
-import { slicesOf } from "../../src/io/slices.ts";
+import type { ByteSource } from "../../src/io/sources.ts";
 import type { Redis } from "./connection.ts";
 import { KEEP_SECONDS } from "./format.ts";
 

@@ -1,7 +1,7 @@
 /** What is stored in Redis. A change that an older Kiln would misread needs a new version. */
 import { z } from "../../src/deps/zod.ts";
 import { InputError } from "../../src/gpu/errors.ts";
-import type { ProofResult } from "../../src/groth16/proof_json.ts";
+import type { ProofResult } from "../../src/groth16/formats/proof_json.ts";
 
 export const FORMAT_VERSION = 1;
 /** Every Redis key starts with this, so that Kilns of different versions never meet. */

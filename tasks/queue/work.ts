@@ -1,13 +1,12 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../../src/gpu/errors.ts";
-import { ProofError } from "../../src/groth16/finisher.ts";
-import type { PipelineOptions } from "../../src/groth16/pipeline/options.ts";
+import type { PipelineOptions, ProofRequest } from "../../src/groth16/pipeline/options.ts";
 import { ProvingPipeline } from "../../src/groth16/pipeline/pipeline.ts";
-import type { ProofRequest } from "../../src/groth16/pipeline/request.ts";
+import { ProofError } from "../../src/groth16/prove/assemble.ts";
 import { tell } from "../lib/terminal.ts";
 import { describeRedisError } from "./connection.ts";
 import { failure, FORMAT_VERSION, type Outcome, parseJob, type QueuedJob } from "./format.ts";
-import { KeyShelf } from "./key_shelf.ts";
+import { LoadedKeys } from "./loaded_keys.ts";
 import { ATTEMPTS, type Store } from "./store.ts";
 
 export interface WorkOptions {
@@ -53,7 +52,7 @@ async function untilDone(store: Store, { drain, signal }: WorkOptions): Promise<
  */
 export async function work(store: Store, options: WorkOptions): Promise<WorkResult> {
   using pipeline = new ProvingPipeline(options.pipeline);
-  using shelf = new KeyShelf(pipeline, store.blobs, options.maxKeys);
+  using keys = new LoadedKeys(pipeline, store.blobs, options.maxKeys);
   const result = { completed: 0, failed: 0 };
 
   async function settle(id: string, name: string, outcome: Outcome): Promise<void> {
@@ -70,7 +69,7 @@ export async function work(store: Store, options: WorkOptions): Promise<WorkResu
     try {
       const job = parseJob(data);
       name = job.name;
-      const proofs = await shelf.use(job, (key) => key.prove(requestsOf(store, id, job)));
+      const proofs = await keys.use(job, (key) => key.prove(requestsOf(store, id, job)));
       await settle(id, name, { version: FORMAT_VERSION, proofs });
     } catch (error) {
       if (!(error instanceof InputError || error instanceof ProofError)) throw error;

@@ -13,7 +13,7 @@ function row(name: string, run: AllocatorRun): string[] {
   return [name, ...[allocations, frees, refusals, lost, doubled].map(grouped), each];
 }
 
-export const view: View<AllocatorConfig, AllocatorResult> = {
+export const allocatorView: View<AllocatorConfig, AllocatorResult> = {
   workload: allocator,
   summary: ({ workgroupLists, globalList }) =>
     columns([

@@ -4,53 +4,53 @@ interface Entry {
   /** Markdown for the workload reference. */
   readonly about: string;
   /** Workloads are loaded on demand, to keep start-up short. */
-  load(): Promise<{ view: View }>;
+  load(): Promise<View>;
 }
 
 /** Every value that `workload` can take. */
 export const CATALOG: Readonly<Record<string, Entry>> = {
   selfplay: {
     about: "Plays Othello against itself with the [tree search](search.md).",
-    load: () => import("./selfplay.ts"),
+    load: async () => (await import("./selfplay.ts")).view,
   },
   perft: {
     about: "Counts Othello positions on the device, to check the rules.",
-    load: () => import("./perft.ts"),
+    load: async () => (await import("./othello.ts")).perftView,
   },
   allocator: {
     about: "Stresses the [node pool](runtime.md#node-pool), beside a single global free list.",
-    load: () => import("./allocator.ts"),
+    load: async () => (await import("./allocator.ts")).allocatorView,
   },
   match: {
     about: "Plays two GTP [Othello engines](othello.md) against each other.",
-    load: () => import("./match.ts"),
+    load: async () => (await import("./match.ts")).view,
   },
   train: {
     about: "Learns the [pattern evaluator](evaluator.md) by self-play.",
-    load: () => import("./train.ts"),
+    load: async () => (await import("./othello.ts")).trainView,
   },
   msm: {
     about: "Runs and times a [multi-scalar multiplication](curves.md).",
-    load: () => import("./msm.ts"),
+    load: async () => (await import("./curves.ts")).msmView,
   },
   ntt: {
     about: "Runs and times a [number-theoretic transform](curves.md).",
-    load: () => import("./ntt.ts"),
+    load: async () => (await import("./curves.ts")).nttView,
   },
   pipeline: {
     about: "Proves a folder of witnesses or inputs with the [proving pipeline](pipeline.md).",
-    load: () => import("./pipeline.ts"),
+    load: async () => (await import("./pipeline.ts")).view,
   },
   sweep: {
     about: "Times that pipeline across concurrency, with each control on and off.",
-    load: () => import("./sweep.ts"),
+    load: async () => (await import("./sweep.ts")).view,
   },
   oracle: {
     about: "Runs a batch through the [transformer oracle](oracle.md).",
-    load: () => import("./oracle.ts"),
+    load: async () => (await import("./oracle.ts")).view,
   },
   stream: {
     about: "Times synchronous against pipelined batches on a [stream](runtime.md#stream).",
-    load: () => import("./stream.ts"),
+    load: async () => (await import("./stream.ts")).view,
   },
 };

@@ -2,7 +2,7 @@ import type { Trace } from "../../src/runtime/trace.ts";
 import { pipeline, type PipelineResult } from "../../src/workloads/pipeline.ts";
 import { STAGES } from "../../src/workloads/proving/feed.ts";
 import { duration, percent } from "../lib/format.ts";
-import { failureLines, jobCounts, slowdown } from "../proving/format.ts";
+import { failureLines, jobCounts, slowdown } from "../proving/display.ts";
 import { idleGaps, inSeconds, utilisation } from "../proving/spans.ts";
 import { barChart, timeline } from "../report/charts.ts";
 import { type Html, html } from "../report/html.ts";

@@ -1,7 +1,7 @@
 import { STAGES } from "../../src/workloads/proving/feed.ts";
 import { sweep, type SweepResult, type SweepRun } from "../../src/workloads/sweep.ts";
 import { columns, duration, percent } from "../lib/format.ts";
-import { failureLines, slowdown } from "../proving/format.ts";
+import { failureLines, slowdown } from "../proving/display.ts";
 import { lineChart } from "../report/charts.ts";
 import { type Html, html } from "../report/html.ts";
 import { section, table, textLines } from "../report/page.ts";

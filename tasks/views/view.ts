@@ -2,7 +2,7 @@ import type { Trace } from "../../src/runtime/trace.ts";
 import type { Workload } from "../../src/workloads/workload.ts";
 import type { Html } from "../report/html.ts";
 
-/** A workload, and how `run` shows its result. Each module in this folder exports one as `view`. */
+/** A workload, and how `run` shows its result. */
 export interface View<Config = unknown, Result extends object = object> {
   readonly workload: Workload<Config, Result>;
   /** What standard output gets without `--json`. */

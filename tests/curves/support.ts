@@ -1,11 +1,11 @@
+import { assertEquals } from "@std/assert";
+import { Graph, Msm, type MsmOptions } from "../../mod.ts";
 import { encodeIntegers, readInteger } from "../../src/curves/bytes.ts";
 import { CURVES, type Group, type Point } from "../../src/curves/curve.ts";
-import type { Field } from "../../src/curves/field.ts";
+import type { Field } from "../../src/curves/field/field.ts";
 import { coordinatesOf, encodePoints } from "../../src/curves/points.ts";
 import type { Shader } from "../../src/gpu/shader.ts";
-import { seededRandom } from "../../src/io/random.ts";
-import { Graph, Msm, type MsmOptions } from "../../mod.ts";
-import { assertEquals } from "@std/assert";
+import { seededRandom } from "../../src/runtime/random.ts";
 import { testGpu } from "../support/gpu.ts";
 
 export const GROUPS = Object.values(CURVES).flatMap(({ name: curve, g1, g2 }) =>

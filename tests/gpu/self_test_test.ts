@@ -1,19 +1,19 @@
 /** A driver that mistranslates a kernel is played by a device that edits the WGSL it is given. */
 import { assert, assertMatch, assertRejects } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
-import * as kiln from "../../mod.ts";
 import { CURVES } from "../../src/curves/curve.ts";
 import { samplePoints } from "../../src/curves/sample.ts";
 import { selfTest } from "../../src/gpu/self_test.ts";
+import { packPosition } from "../../src/othello/board.ts";
 import { KNOWN_ROUND } from "../../src/othello/known_answers.ts";
-import { ROLLOUT } from "../../src/othello/rollout.ts";
-import { packPosition } from "../../src/othello/rules.ts";
+import { ROLLOUT } from "../../src/othello/rules.ts";
 import { freshCheckpoint } from "../../src/othello/training/checkpoint.ts";
 import { Trainer } from "../../src/othello/training/trainer.ts";
 import { fixture } from "../groth16/fixture.ts";
 import { NIM } from "../mcts/games.ts";
 import { MODEL } from "../oracle/fixture.ts";
 import { openTestGpu } from "../support/gpu.ts";
+import * as kiln from "../../mod.ts";
 
 type Use = (gpu: kiln.Gpu) => Promise<unknown>;
 /** The end of a kernel's label, and what to replace in its code. By default it does nothing at all. */
@@ -70,7 +70,7 @@ const FAMILIES: [name: string, use: Use, breaks: Break[]][] = [
     ["solve_schedule.wgsl", ".lower = threshold + 1", ".lower = threshold + 3"],
   ]],
   ["training", (gpu) => Trainer.create(gpu, freshCheckpoint(KNOWN_ROUND.plan)), [
-    ...idle("train_play.wgsl", "train_blame.wgsl"),
+    ...idle("train_play.wgsl", "train_gradient.wgsl"),
     ["train_update.wgsl", "STAGE_SHARE = 0.4", "STAGE_SHARE = 0.39"],
   ]],
   ["bn254 G1 MSM", (gpu) => kiln.Msm.create(gpu, { curve: "bn254", points }), [

@@ -1,6 +1,6 @@
 /** Constraint systems of awkward shapes, each with a witness that satisfies it. */
 import { type CurveName, CURVES } from "../../src/curves/curve.ts";
-import { seededRandom } from "../../src/io/random.ts";
+import { seededRandom } from "../../src/runtime/random.ts";
 import type { Combination, ConstraintSystem } from "./setup/constraints.ts";
 import { witnessFile } from "./setup/files.ts";
 import { trapdoorKey } from "./setup/trapdoor_key.ts";

@@ -1,8 +1,8 @@
 import { assert, assertEquals } from "@std/assert";
 import type { CurveName } from "../../src/curves/curve.ts";
+import { formatJson } from "../../src/groth16/formats/proof_json.ts";
 import { prove, verify } from "../../src/groth16/mod.ts";
-import { formatJson } from "../../src/groth16/proof_json.ts";
-import { seededRandom } from "../../src/io/random.ts";
+import { seededRandom } from "../../src/runtime/random.ts";
 import { testGpu } from "../support/gpu.ts";
 import { scratchFolder } from "../support/tasks.ts";
 import { packSections, unpackSections } from "./setup/files.ts";

@@ -83,6 +83,44 @@ Deno.test("every source file and shader can be reached from mod.ts or a task", (
   assertEquals(all.filter((path) => !reached.has(path)), []);
 });
 
+Deno.test("each entry point brings a device, and loads no other audience's code", async () => {
+  const { ".": root, ...entries } = JSON.parse(readProjectFile("deno.json")).exports;
+  assertEquals([root, Object.keys(entries).length], ["./mod.ts", 1 + DOMAINS.length]);
+  for (const [name, path] of Object.entries<string>(entries)) {
+    const own = name.slice(2);
+    const allowed = [own, ...MAY_IMPORT[own]];
+    const reached = new Set([posix.join(path)]);
+    for (const each of reached) {
+      if (each.endsWith(".ts")) importsOf(each).forEach((target) => reached.add(target));
+    }
+    const foreign = (each: string) =>
+      !each.startsWith("npm:") && !allowed.includes(each.split("/")[1]);
+    assertEquals([...reached].filter(foreign), []);
+    const entry = await import(`../../${path}`);
+    assertEquals(entry.Gpu, kiln.Gpu);
+    for (const [key, value] of Object.entries(entry)) assert(Reflect.get(kiln, key) === value, key);
+  }
+});
+
+Deno.test("paths that a released manual named are still there, and so are those that this one names", () => {
+  const released = [
+    "src/groth16/pipeline/worker.ts",
+    "src/curves/column_bounds.ts",
+    "tasks/kiln.ts",
+  ];
+  const named = ["README.md", ...filesIn("docs", ".md")].flatMap((page) =>
+    readProjectFile(page).match(
+      /(?<=[`\s"])(src|tasks|bench|tests|shaders|examples)\/[\w/.-]*[\w/](?=[`\s"])/g,
+    ) ?? []
+  );
+  assertEquals(
+    [...released, ...named].filter((path) =>
+      !path.endsWith("FILE") && !existsSync(posix.join(ROOT, path))
+    ),
+    [],
+  );
+});
+
 Deno.test("mod.ts exports the promised values and types, and the manual names each value", () => {
   const lists = ["mod.ts", ...filesIn("src", "/mod.ts")].flatMap((path) =>
     [...codeOf(path).matchAll(/^export (type )?\{([^}]*)\}/gm)].flatMap(([, type = "", names]) =>

@@ -12,8 +12,8 @@ import { NO_ACTION, NODE_WORDS, WORD } from "../../src/mcts/layout.ts";
 import { planSearch } from "../../src/mcts/options.ts";
 import { Readback } from "../../src/mcts/readback.ts";
 import { createTree } from "../../src/mcts/tree.ts";
-import { ROLLOUT } from "../../src/othello/rollout.ts";
-import { packPosition } from "../../src/othello/rules.ts";
+import { packPosition } from "../../src/othello/board.ts";
+import { ROLLOUT } from "../../src/othello/rules.ts";
 import { kernelTest, testGpu } from "../support/gpu.ts";
 
 const gpu = await testGpu();

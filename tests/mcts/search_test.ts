@@ -8,8 +8,8 @@ import {
   START,
   UsageError,
 } from "../../mod.ts";
-import { ROLLOUT } from "../../src/othello/rollout.ts";
-import { packPosition } from "../../src/othello/rules.ts";
+import { packPosition } from "../../src/othello/board.ts";
+import { ROLLOUT } from "../../src/othello/rules.ts";
 import { kernelTest, testGpu, watchAllocations } from "../support/gpu.ts";
 import { endless, NIM } from "./games.ts";
 

@@ -1,12 +1,12 @@
 /** A model of width 18 with 3 heads and 2 layers, a batch, and what PyTorch computed from them. */
-import { readBatchFile } from "../../src/oracle/batch_file.ts";
+import { readBatchFile } from "../../src/oracle/formats/batch_file.ts";
+import { readSafetensors } from "../../src/oracle/formats/safetensors.ts";
+import { type TensorData, writeSafetensors } from "../../src/oracle/formats/write_safetensors.ts";
 import {
   type BatchShape,
   randomBatch,
   SAMPLE_VOCABULARIES,
 } from "../../src/oracle/random_inputs.ts";
-import { readSafetensors } from "../../src/oracle/safetensors.ts";
-import { type TensorData, writeSafetensors } from "../../src/oracle/write_safetensors.ts";
 import { readProjectBytes } from "../support/platform.ts";
 
 const read = (name: string) => readProjectBytes(`tests/oracle/fixtures/${name}`);

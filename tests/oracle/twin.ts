@@ -1,7 +1,7 @@
 /** What the oracle should answer, from the host's reference: no packing, folding or skipping. */
 import { assert } from "@std/assert";
+import { readModel } from "../../src/oracle/formats/model.ts";
 import type { OracleBatch } from "../../src/oracle/mod.ts";
-import { readModel } from "../../src/oracle/model.ts";
 import { referenceScores } from "../../src/oracle/reference.ts";
 
 type Vector = number[];

@@ -8,7 +8,7 @@ import { parseBoard } from "../../src/othello/notation.ts";
 import { WEIGHT_COUNT } from "../../src/othello/patterns/shapes.ts";
 import { encodeWeights } from "../../src/othello/patterns/weights.ts";
 import { kernelTest, testGpu, watchAllocations } from "../support/gpu.ts";
-import { exactScore, moveScore, randomEndgame } from "./endgame_twin.ts";
+import { exactScore, moveScore, randomEndgame } from "./endgame/twin.ts";
 import { after, PASS_BOARD, squares, WIPEOUT } from "./samples.ts";
 
 const gpu = await testGpu();

@@ -1,10 +1,10 @@
 /** The self-tests' figures, derived with no device. */
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { finalScore, isOver, legalMoves, play, type Position } from "../../src/othello/board.ts";
+import { exactScore } from "./endgame/twin.ts";
+import { twinScore } from "./patterns/twin.ts";
+import { twinRound } from "./training/twin.ts";
 import * as known from "../../src/othello/known_answers.ts";
-import { exactScore } from "./endgame_twin.ts";
-import { twinScore } from "./pattern_twin.ts";
-import { twinRound } from "./training_twin.ts";
 
 function unpacked({ buffer }: ArrayBufferView): Position {
   const [own, foe] = new BigUint64Array(buffer);

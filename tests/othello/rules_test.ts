@@ -1,9 +1,9 @@
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { finalScore, Graph, legalMoves, perft, play, positionsOf, START } from "../../mod.ts";
-import { seededRandom } from "../../src/io/random.ts";
 import { gameIncludes } from "../../src/mcts/game.ts";
-import { ROLLOUT } from "../../src/othello/rollout.ts";
-import { packPosition } from "../../src/othello/rules.ts";
+import { packPosition } from "../../src/othello/board.ts";
+import { ROLLOUT } from "../../src/othello/rules.ts";
+import { seededRandom } from "../../src/runtime/random.ts";
 import { kernelTest, testGpu } from "../support/gpu.ts";
 import { randomGame } from "./samples.ts";
 

@@ -1,7 +1,7 @@
-import { seededRandom } from "../../src/io/random.ts";
 import { legalMoves, PASS, play, START } from "../../src/othello/board.ts";
 import { boardString, moveName, parseMove } from "../../src/othello/notation.ts";
 import { positionsOf } from "../../src/othello/records/record.ts";
+import { seededRandom } from "../../src/runtime/random.ts";
 
 /** Black must pass after these moves. */
 export const BEFORE_PASS = "f5d6c5f4d3e3f2c6g5b5a5b4b3c4c3a6a7a3f3e6c7b6d7d8b8e7f7e8c8a8a4f8a2b7";

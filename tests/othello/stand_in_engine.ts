@@ -1,5 +1,5 @@
-import type { Analyser } from "../../src/othello/analyser.ts";
 import { empties, finalScore, legalMoves, play, type Position } from "../../src/othello/board.ts";
+import type { Analyser } from "../../src/othello/engine.ts";
 
 type Options = Parameters<Analyser["analyze"]>[1];
 

@@ -1,14 +1,14 @@
 import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
 import {
   DeviceLostError,
-  Gpu,
+  type Gpu,
   GpuError,
   InputError,
   OutOfMemoryError,
   UsageError,
 } from "../../src/gpu/mod.ts";
-import { seededRandom } from "../../src/io/random.ts";
 import { Arena, Graph, Stream } from "../../src/runtime/mod.ts";
+import { seededRandom } from "../../src/runtime/random.ts";
 import { kernelTest, openTestGpu, testGpu, watchAllocations } from "../support/gpu.ts";
 import { watchTraffic } from "../support/traffic.ts";
 
@@ -165,16 +165,16 @@ kernelTest("stream: recovers from a failed allocation", async () => {
   assertEquals(await wordOf(stream.submit(graph.adding(4))), 4);
 });
 
-kernelTest("stream: a passenger's failure does not hold up the queue", async () => {
+kernelTest("stream: a side output's failure does not hold up the queue", async () => {
   const gpu = await testGpu();
   using graph = await horner(gpu);
   using afterwards = await Graph.capture(gpu, (recorder) => recorder.allocate(4));
   let arrivals = 0;
-  const arrived = () => {
-    if (arrivals++ === 0) throw new RangeError("the passenger fell");
+  const afterReadback = () => {
+    if (arrivals++ === 0) throw new RangeError("the side output fell");
     return Promise.resolve();
   };
-  const events = { region: afterwards.ports, afterwards, board() {}, arrived };
+  const events = { region: afterwards.ports, afterwards, beforeSubmit() {}, afterReadback };
   using stream = new Stream(gpu, { synchronous: true, events });
   const [first, second] = [1, 2].map((term) => stream.submit(graph.adding(term)));
   assertEquals(await wordOf(second), 5);

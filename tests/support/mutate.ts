@@ -1,5 +1,5 @@
 import { InputError } from "../../src/gpu/errors.ts";
-import { seededRandom } from "../../src/io/random.ts";
+import { seededRandom } from "../../src/runtime/random.ts";
 
 const EDGE_WORDS = [0, 1, 0x7fffffff, 0x80000000, 0xffffffff];
 

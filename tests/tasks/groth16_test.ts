@@ -1,5 +1,5 @@
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
-import { checks } from "../../tasks/checks/groth16.ts";
+import { everyCheck } from "../../tasks/checks/every_check.ts";
 import { unpackSections } from "../groth16/setup/files.ts";
 import { SHAPES } from "../groth16/shapes.ts";
 import { fixture, fixturePath } from "../groth16/support.ts";
@@ -119,6 +119,7 @@ Deno.test("bad input gives status 2, names the file and changes nothing", async 
 });
 
 Deno.test("the doctor's checks pass", async () => {
+  const checks = everyCheck.filter(({ name }) => name.startsWith("Groth16"));
   assertEquals(checks.length, 2);
   for (const { expected, run } of checks) assertEquals(await run(await testGpu()), expected);
 });

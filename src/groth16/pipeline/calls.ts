@@ -1,12 +1,12 @@
-/** What passes between the pipeline and its Workers. */
+/** What passes between the pipeline and its Workers, and what they keep of each key. */
 import type { ProfileOption } from "../../gpu/profile.ts";
 import type { YieldGate } from "../../runtime/scheduler/yield_gate.ts";
-import type { DeviceJob } from "../device_job.ts";
-import type { CircuitInput } from "../input.ts";
-import type { DeviceKeyOptions } from "../memory_plan.ts";
+import type { DeviceJob } from "../prove/job.ts";
+import type { MemoryOptions } from "../prove/memory_plan.ts";
+import type { CircuitInput } from "../witness/input.ts";
 
 /** Names a key in a call. A Worker that has not met it yet asks the host for its bytes. */
-export interface KeyRef extends Required<DeviceKeyOptions> {
+export interface KeyRef extends Required<MemoryOptions> {
   readonly id: number;
   readonly zkeyBytes: number;
   readonly hasCircuit: boolean;
@@ -32,4 +32,25 @@ export interface SynthesisCall {
 export function buffersOf({ witness, products }: DeviceJob): ArrayBuffer[] {
   const views = [witness.values, ...products ? [products.a, products.b] : []];
   return views.map(({ buffer }) => buffer as ArrayBuffer);
+}
+
+/** What a Worker has made from each key. A failure is not kept, so the next call tries again. */
+export class KeyCache<T> {
+  readonly #entries = new Map<number, Promise<T>>();
+
+  get(id: number, make: () => Promise<T>): Promise<T> {
+    let entry = this.#entries.get(id);
+    if (!entry) {
+      this.#entries.set(id, entry = make());
+      entry.catch(() => this.#entries.delete(id));
+    }
+    return entry;
+  }
+
+  /** Removes an entry and gives it back. */
+  async take(id: number): Promise<T | undefined> {
+    const entry = this.#entries.get(id);
+    this.#entries.delete(id);
+    return await entry;
+  }
 }

@@ -1,10 +1,9 @@
 import type { Gpu } from "../../gpu/gpu.ts";
-import type { DeviceJob, DeviceSums } from "../device_job.ts";
-import { DeviceKey } from "../device_key.ts";
-import { STAGED_JOBS } from "../memory_plan.ts";
-import type { ProvingKey } from "../zkey.ts";
-import type { KeyRef } from "./calls.ts";
-import { KeyCache } from "./key_cache.ts";
+import type { ProvingKey } from "../formats/zkey.ts";
+import type { DeviceJob, DeviceSums } from "../prove/job.ts";
+import { type MemoryPlan, planMemory, STAGED_JOBS } from "../prove/memory_plan.ts";
+import { DeviceKey } from "../prove/prove.ts";
+import { KeyCache, type KeyRef } from "./calls.ts";
 
 /** The device memory that a key holds between jobs, and what a job adds while it runs. */
 export interface Footprint {
@@ -16,6 +15,7 @@ export interface Footprint {
 export class DeviceStage {
   #gpu: Gpu | undefined;
   #keys = new KeyCache<DeviceKey>();
+  #plans = new KeyCache<{ key: ProvingKey; plan: MemoryPlan }>();
 
   constructor(
     private readonly openGpu: () => Promise<Gpu>,
@@ -23,8 +23,7 @@ export class DeviceStage {
   ) {}
 
   async footprint(key: KeyRef): Promise<Footprint> {
-    const plan = DeviceKey.plan(await this.#open(), await this.readKey(key), key);
-    const { residentBytes, jobBytes, sliced } = plan;
+    const { plan: { residentBytes, jobBytes, sliced } } = await this.#planned(key);
     if (sliced) return { keyBytes: residentBytes, jobBytes };
     // A key that fits keeps its staging buffers, so its jobs allocate nothing.
     return { keyBytes: residentBytes + STAGED_JOBS * jobBytes, jobBytes: 0 };
@@ -33,7 +32,7 @@ export class DeviceStage {
   load(key: KeyRef): Promise<DeviceKey> {
     return this.#keys.get(
       key.id,
-      async () => await DeviceKey.load(await this.#open(), await this.readKey(key), key),
+      async () => await DeviceKey.load(await this.#open(), await this.#planned(key)),
     );
   }
 
@@ -42,6 +41,7 @@ export class DeviceStage {
   }
 
   async evict(id: number): Promise<void> {
+    await this.#plans.take(id);
     (await this.#keys.take(id))?.[Symbol.dispose]();
   }
 
@@ -49,7 +49,15 @@ export class DeviceStage {
     this.#gpu?.[Symbol.dispose]();
     this.#gpu = undefined;
     this.#keys = new KeyCache();
+    this.#plans = new KeyCache();
     await this.#open();
+  }
+
+  #planned(ref: KeyRef): Promise<{ key: ProvingKey; plan: MemoryPlan }> {
+    return this.#plans.get(ref.id, async () => {
+      const key = await this.readKey(ref);
+      return { key, plan: planMemory(await this.#open(), key, ref) };
+    });
   }
 
   async #open(): Promise<Gpu> {

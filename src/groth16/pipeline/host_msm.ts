@@ -1,11 +1,10 @@
 /** The sum of the B points in G2 on the host, for `g2 = "host"`: Pippenger's bucket method. */
 import { CURVES, type Group } from "../../curves/curve.ts";
-import { coordinatesOf, encodePoints } from "../../curves/points.ts";
-import { slicesOf } from "../../io/slices.ts";
+import { affinePoint, coordinatesOf, encodePoints } from "../../curves/points.ts";
+import { slicesOf } from "../../gpu/buffer.ts";
 import { wordsOf } from "../../io/sources.ts";
-import { pointDecoder } from "../key_points.ts";
-import { affinePoint } from "../pairing_check.ts";
-import type { ProvingKey } from "../zkey.ts";
+import { pointDecoder } from "../formats/key_points.ts";
+import type { ProvingKey } from "../formats/zkey.ts";
 import { type Affine, sumEach } from "./affine_sums.ts";
 
 const READ_POINTS = 1 << 14;

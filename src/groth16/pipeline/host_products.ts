@@ -2,10 +2,9 @@
 import { decodeIntegers, readInteger, SCALAR_BYTES, writeInteger } from "../../curves/bytes.ts";
 import { CURVES } from "../../curves/curve.ts";
 import { invert } from "../../deps/noble.ts";
-import { bytesOf } from "../../gpu/buffer.ts";
-import { slicesOf } from "../../io/slices.ts";
-import { COEFFICIENT_SCALE, readTerms, TERM_WORDS, termCount } from "../terms.ts";
-import type { ProvingKey } from "../zkey.ts";
+import { bytesOf, slicesOf } from "../../gpu/buffer.ts";
+import { COEFFICIENT_SCALE, readTerms, TERM_WORDS, termCount } from "../formats/terms.ts";
+import type { ProvingKey } from "../formats/zkey.ts";
 
 const CHUNK_ROWS = 16;
 const CHUNKS_BETWEEN_PAUSES = 64;

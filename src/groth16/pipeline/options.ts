@@ -1,8 +1,11 @@
+/** What a caller gives a pipeline: its options, its keys and its requests. */
 import { type ProfileOption, requireProfile } from "../../gpu/profile.ts";
-import { oneOf } from "../../io/one_of.ts";
+import { oneOf } from "../../io/input_errors.ts";
+import type { ByteSource } from "../../io/sources.ts";
 import { type SchedulerOptions, settle } from "../../runtime/scheduler/options.ts";
-import { DEFAULT_MEMORY_BYTES } from "../memory_plan.ts";
-import { PLACES } from "../place.ts";
+import { PROCESSORS } from "../prove/job.ts";
+import { DEFAULT_MEMORY_BYTES } from "../prove/memory_plan.ts";
+import type { CircuitInput } from "../witness/input.ts";
 
 /**
  * Options of a {@linkcode ProvingPipeline}. Three defaults differ from a bare scheduler's: one
@@ -39,8 +42,27 @@ export function settlePipeline(options: PipelineOptions): Required<PipelineOptio
     tailSlots = workersFor(4),
     memoryBytes = DEFAULT_MEMORY_BYTES,
   } = options;
-  for (const [name, place] of Object.entries({ spmv, g2 })) oneOf(name, place, PLACES);
+  for (const [name, processor] of Object.entries({ spmv, g2 })) oneOf(name, processor, PROCESSORS);
   requireProfile(profile);
   const scheduling = settle({ ...options, synthesisSlots, tailSlots, memoryBytes });
   return { ...scheduling, spmv, g2, check, profile, workerUrl };
+}
+
+/** A value, or a function that fetches it when synthesis starts, and again for each retry. */
+export type Lazy<T> = T | (() => Promise<T>);
+
+/**
+ * One proof to make: from the contents of a `.wtns` file, or from a circuit's input, which may be
+ * the text of `input.json`. A `name` goes before the message if the witness is at fault.
+ */
+export type ProofRequest =
+  | { readonly name?: string; readonly witness: Lazy<Uint8Array> }
+  | { readonly name?: string; readonly input: Lazy<CircuitInput | string> };
+
+/** What {@linkcode ProvingPipeline.load} takes. */
+export interface KeyFiles {
+  /** The `.zkey`. A source must stay open while the key is loaded: new Workers read it again. */
+  readonly zkey: Uint8Array | ByteSource;
+  /** The witness generator that circom 2 made. Only requests with an `input` need it. */
+  readonly wasm?: Uint8Array;
 }

@@ -1,10 +1,14 @@
 import { UsageError } from "../../gpu/errors.ts";
 import type { JobOptions } from "../../runtime/scheduler/stages.ts";
-import type { ProofResult } from "../proof_json.ts";
-import { Crew } from "./crew.ts";
-import { type PipelineOptions, settlePipeline } from "./options.ts";
-import type { KeyFiles, ProofRequest } from "./request.ts";
+import type { ProofResult } from "../formats/proof_json.ts";
+import {
+  type KeyFiles,
+  type PipelineOptions,
+  type ProofRequest,
+  settlePipeline,
+} from "./options.ts";
 import { type ProofScheduler, scheduleProofs } from "./stages.ts";
+import { PipelineWorkers } from "./workers.ts";
 
 /** A key in a {@linkcode ProvingPipeline}. Disposing of it unloads it once its jobs have ended. */
 export interface PipelineKey extends Disposable {
@@ -36,14 +40,14 @@ export interface PipelineKey extends Disposable {
  * ```
  */
 export class ProvingPipeline implements Disposable {
-  readonly #crew: Crew;
+  readonly #workers: PipelineWorkers;
   readonly #scheduler: ProofScheduler;
 
   /** Workers start with the first key. Throws an `InputError` for an option that is out of range. */
   constructor(options: PipelineOptions = {}) {
     const settled = settlePipeline(options);
-    this.#crew = new Crew(settled);
-    this.#scheduler = scheduleProofs(this.#crew, settled);
+    this.#workers = new PipelineWorkers(settled);
+    this.#scheduler = scheduleProofs(this.#workers, settled);
   }
 
   /** How many jobs are in flight at once. */
@@ -61,10 +65,10 @@ export class ProvingPipeline implements Disposable {
    * longest ago makes room, and is loaded again by its next job.
    */
   async load(files: KeyFiles): Promise<PipelineKey> {
-    const key = await this.#crew.load(files, this.#scheduler);
+    const key = await this.#workers.load(files, this.#scheduler);
     let [users, disposed] = [1, false];
     const leave = (): void => {
-      if (--users === 0) this.#crew.unload(key, this.#scheduler);
+      if (--users === 0) this.#workers.unload(key, this.#scheduler);
     };
     return {
       prove: async (requests, options): Promise<ProofResult[]> => {
@@ -82,6 +86,6 @@ export class ProvingPipeline implements Disposable {
 
   /** Ends the Workers and closes the device. Unfinished jobs are rejected. */
   [Symbol.dispose](): void {
-    this.#crew[Symbol.dispose]();
+    this.#workers[Symbol.dispose]();
   }
 }

@@ -1,10 +1,10 @@
 import { decodeIntegers, SCALAR_BYTES } from "../../curves/bytes.ts";
-import type { Circuit } from "../circuit.ts";
-import { verifierPointsOf } from "../key_points.ts";
-import { PairingCheck, type VerifierPoints } from "../pairing_check.ts";
-import { readProof } from "../verify.ts";
-import { publicValues, requireWitnessFits } from "../wtns.ts";
-import type { KeyHeader } from "../zkey.ts";
+import { verifierPointsOf } from "../formats/key_points.ts";
+import { publicValues, requireWitnessFits } from "../formats/wtns.ts";
+import type { KeyHeader } from "../formats/zkey.ts";
+import { PairingCheck, type VerifierPoints } from "../verify/pairing_check.ts";
+import { readProof } from "../verify/verify.ts";
+import type { Circuit } from "../witness/circuit.ts";
 import type { WitnessSource } from "./calls.ts";
 import { witnessOf } from "./synthesis_stage.ts";
 

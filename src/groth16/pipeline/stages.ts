@@ -1,16 +1,16 @@
-/** Proving as the scheduler sees it: each stage hands its work to the crew's Workers. */
+/** Proving as the scheduler sees it: each stage hands its work to the Workers. */
 import { InputError } from "../../gpu/errors.ts";
 import { moving } from "../../runtime/scheduler/channel.ts";
 import type { SchedulerOptions } from "../../runtime/scheduler/options.ts";
 import { Scheduler } from "../../runtime/scheduler/scheduler.ts";
 import type { StageContext } from "../../runtime/scheduler/stages.ts";
-import type { DeviceJob, DeviceSums } from "../device_job.ts";
-import { ProofError } from "../finisher.ts";
-import type { ProofResult } from "../proof_json.ts";
-import { publicValues } from "../wtns.ts";
+import type { ProofResult } from "../formats/proof_json.ts";
+import { publicValues } from "../formats/wtns.ts";
+import { ProofError } from "../prove/assemble.ts";
+import type { DeviceJob, DeviceSums } from "../prove/job.ts";
 import { buffersOf, type WitnessSource } from "./calls.ts";
-import type { Crew, LoadedKey } from "./crew.ts";
-import type { Lazy, ProofRequest } from "./request.ts";
+import type { Lazy, ProofRequest } from "./options.ts";
+import type { LoadedKey, PipelineWorkers } from "./workers.ts";
 
 interface Order {
   readonly key: LoadedKey;
@@ -64,21 +64,28 @@ async function naming<T>({ name }: ProofRequest, stage: Promise<T>): Promise<T> 
   });
 }
 
-export function scheduleProofs(crew: Crew, options: SchedulerOptions): ProofScheduler {
-  const { check, g2 } = crew.options;
+export function scheduleProofs(
+  workers: PipelineWorkers,
+  options: SchedulerOptions,
+): ProofScheduler {
+  const { check, g2 } = workers.options;
   return new Scheduler({
     async synthesis({ key, request }: Order, { gate }): Promise<Prepared> {
       const source = await sourceFor(request);
       const moved = "witness" in source ? [source.witness.buffer as ArrayBuffer] : [];
       const call = moving({ key: key.ref, source, gate }, moved);
-      return { key, request, job: await naming(request, crew.synthesis.call("synthesise", call)) };
+      return {
+        key,
+        request,
+        job: await naming(request, workers.synthesis.call("synthesise", call)),
+      };
     },
 
     claim: ({ key }) => key.claim,
 
     async device({ key, request, job: sent }, context): Promise<Computed> {
       const call = moving({ key: key.ref, job: sent }, buffersOf(sent));
-      const { sums, job } = await crew.device("compute", call);
+      const { sums, job } = await workers.device("compute", call);
       const computed = { key, request, sums, publicValues: publicValues(key.header, job.witness) };
       const [witness, ...products] = buffersOf(job);
       retireAll(g2 === "host" ? products : [witness, ...products], context);
@@ -89,11 +96,11 @@ export function scheduleProofs(crew: Crew, options: SchedulerOptions): ProofSche
 
     async tail({ key, request, ...parts }, context): Promise<ProofResult> {
       const call = moving({ key: key.ref, check, ...parts }, parts.job ? buffersOf(parts.job) : []);
-      const { result, job } = await naming(request, crew.tail.call("finish", call));
+      const { result, job } = await naming(request, workers.tail.call("finish", call));
       if (job) retireAll(buffersOf(job), context);
       return result;
     },
 
-    recover: () => crew.device("reopen", undefined),
+    recover: () => workers.device("reopen", undefined),
   }, options);
 }

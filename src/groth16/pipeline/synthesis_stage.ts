@@ -1,11 +1,11 @@
 import { InputError } from "../../gpu/errors.ts";
 import { sourceOf } from "../../io/sources.ts";
 import { yieldToTails } from "../../runtime/scheduler/yield_gate.ts";
-import type { Circuit } from "../circuit.ts";
-import type { DeviceJob } from "../device_job.ts";
-import { parseCircuitInput } from "../input.ts";
-import { readWitness, requireWitnessFits, type Witness } from "../wtns.ts";
-import type { KeyHeader } from "../zkey.ts";
+import { readWitness, requireWitnessFits, type Witness } from "../formats/wtns.ts";
+import type { KeyHeader } from "../formats/zkey.ts";
+import type { DeviceJob } from "../prove/job.ts";
+import type { Circuit } from "../witness/circuit.ts";
+import { parseCircuitInput } from "../witness/input.ts";
 import type { SynthesisCall, WitnessSource } from "./calls.ts";
 import type { HostMatrices } from "./host_products.ts";
 

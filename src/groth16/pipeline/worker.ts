@@ -2,20 +2,20 @@
 import { Gpu } from "../../gpu/gpu.ts";
 import { moving } from "../../runtime/scheduler/channel.ts";
 import { serveCalls } from "../../runtime/scheduler/serve.ts";
-import { Circuit } from "../circuit.ts";
-import type { DeviceJob, DeviceSums } from "../device_job.ts";
-import { Finisher, type UnfinishedProof } from "../finisher.ts";
-import type { ProofResult } from "../proof_json.ts";
-import { type ProvingKey, readProvingKey } from "../zkey.ts";
-import { buffersOf, type HostCalls, type KeyRef, type SynthesisCall } from "./calls.ts";
+import type { ProofResult } from "../formats/proof_json.ts";
+import { type ProvingKey, readProvingKey } from "../formats/zkey.ts";
+import type { UnfinishedProof } from "../prove/assemble.ts";
+import type { DeviceJob, DeviceSums } from "../prove/job.ts";
+import { HostKey } from "../prove/prove.ts";
+import { Circuit } from "../witness/circuit.ts";
+import { buffersOf, type HostCalls, KeyCache, type KeyRef, type SynthesisCall } from "./calls.ts";
 import { DeviceStage, type Footprint } from "./device_stage.ts";
 import { HostBases } from "./host_msm.ts";
 import { HostMatrices } from "./host_products.ts";
-import { KeyCache } from "./key_cache.ts";
 import { synthesise, type Synthesiser } from "./synthesis_stage.ts";
 
 interface Tail {
-  readonly finisher: Finisher;
+  readonly hostKey: HostKey;
   readonly bases?: HostBases;
 }
 
@@ -54,8 +54,8 @@ function synthesiserOf(ref: KeyRef): Promise<Synthesiser> {
 function tailOf(ref: KeyRef): Promise<Tail> {
   return tails.get(ref.id, async () => {
     const key = await readKey(ref);
-    const finisher = new Finisher(key.header);
-    return { finisher, bases: ref.g2 === "host" ? await HostBases.load(key) : undefined };
+    const hostKey = new HostKey(key.header);
+    return { hostKey, bases: ref.g2 === "host" ? await HostBases.load(key) : undefined };
   });
 }
 
@@ -79,14 +79,14 @@ const calls = {
   reopen: (): Promise<void> => device.reopen(),
 
   async prepareTail({ key, check }: Pick<TailCall, "key" | "check">): Promise<void> {
-    const { finisher } = await tailOf(key);
-    if (check) finisher.prepareCheck();
+    const { hostKey } = await tailOf(key);
+    if (check) hostKey.prepareCheck();
   },
   async finish(call: TailCall): Promise<{ result: ProofResult; job?: DeviceJob }> {
     const { key, check, job, sums, publicValues } = call;
-    const { finisher, bases } = await tailOf(key);
+    const { hostKey, bases } = await tailOf(key);
     const b2 = job && bases?.sum(job.witness.values);
-    const result = finisher.finish({ sums, publicValues, b2 }, { check });
+    const result = hostKey.finish({ sums, publicValues, b2 }, { check });
     return moving({ result, job }, job ? buffersOf(job) : []);
   },
 

@@ -2,8 +2,7 @@
 import type { DeviceProfile } from "../../gpu/profile.ts";
 import type { Shader } from "../../gpu/shader.ts";
 import { defineStruct } from "../../gpu/struct.ts";
-import type { Position } from "../board.ts";
-import { packPosition } from "../rules.ts";
+import { packPosition, type Position } from "../board.ts";
 
 /** How much the solver holds and does at once. */
 export type SolverSizes = DeviceProfile["solver"];

@@ -1,7 +1,9 @@
-import branchCode from "../../../shaders/othello/solve_branch.wgsl" with { type: "text" };
-import leavesCode from "../../../shaders/othello/solve_leaves.wgsl" with { type: "text" };
-import scheduleCode from "../../../shaders/othello/solve_schedule.wgsl" with { type: "text" };
-import treeCode from "../../../shaders/othello/solve_tree.wgsl" with { type: "text" };
+import branchCode from "../../../shaders/othello/endgame/solve_branch.wgsl" with { type: "text" };
+import leavesCode from "../../../shaders/othello/endgame/solve_leaves.wgsl" with { type: "text" };
+import scheduleCode from "../../../shaders/othello/endgame/solve_schedule.wgsl" with {
+  type: "text",
+};
+import treeCode from "../../../shaders/othello/endgame/solve_tree.wgsl" with { type: "text" };
 import { UsageError } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import { expectAnswer, selfTest } from "../../gpu/self_test.ts";

@@ -1,6 +1,5 @@
 /** The controller's end of GTP. */
 import { KilnError } from "../../gpu/errors.ts";
-import type { LineProcess } from "../../io/line_process.ts";
 import { quoted } from "../notation.ts";
 
 /** An engine crashed, hung or broke the rules. It loses the game. */
@@ -79,3 +78,16 @@ export class GtpPlayer implements AsyncDisposable {
     throw new EngineFault(this, `ended during "${command}" with ${await process.stop()}`);
   }
 }
+
+/** A running program that is spoken to in lines. Disposing of it ends it. */
+export interface LineProcess extends AsyncDisposable {
+  /** Writes a line. If the program has gone, it is `receive` that says so. */
+  send(line: string): void;
+  /** The next line of its standard output, or `undefined` once that has ended. */
+  receive(): Promise<string | undefined>;
+  /** Ends the program if need be, and gives its exit status with the last thing that it complained of. */
+  stop(): Promise<string>;
+}
+
+/** Starts a program from its name and arguments. No shell is involved. */
+export type StartProcess = (command: readonly string[]) => LineProcess;

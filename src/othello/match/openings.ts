@@ -1,6 +1,6 @@
 /** Where the games of a match begin. Each opening is a list of moves from the standard start. */
 import { InputError } from "../../gpu/errors.ts";
-import { seededRandom } from "../../io/random.ts";
+import { seededRandom } from "../../runtime/random.ts";
 import { isOver, isStart, legalMoves, play, START } from "../board.ts";
 import { boardString } from "../notation.ts";
 import { readRecords } from "../records/read.ts";

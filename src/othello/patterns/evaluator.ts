@@ -1,12 +1,11 @@
-import code from "../../../shaders/othello/score_positions.wgsl" with { type: "text" };
+import code from "../../../shaders/othello/patterns/score_positions.wgsl" with { type: "text" };
 import type { Gpu } from "../../gpu/gpu.ts";
 import { expectAnswer, selfTest } from "../../gpu/self_test.ts";
 import { Graph } from "../../runtime/graph.ts";
 import type { Region } from "../../runtime/region.ts";
 import { Stream } from "../../runtime/stream.ts";
-import type { Position } from "../board.ts";
+import { packPosition, type Position } from "../board.ts";
 import { KNOWN_RAMP_SCORES, positionAfter, rampWeights } from "../known_answers.ts";
-import { packPosition } from "../rules.ts";
 import { EVALUATOR } from "./shaders.ts";
 import { UNITS_PER_DISC } from "./shapes.ts";
 import { decodeWeights } from "./weights.ts";

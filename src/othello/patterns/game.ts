@@ -1,4 +1,4 @@
-import code from "../../../shaders/othello/patterns.wgsl" with { type: "text" };
+import code from "../../../shaders/othello/patterns/patterns.wgsl" with { type: "text" };
 import type { Gpu } from "../../gpu/gpu.ts";
 import type { Game } from "../../mcts/game.ts";
 import type { Region } from "../../runtime/region.ts";

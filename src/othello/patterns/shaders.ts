@@ -1,6 +1,6 @@
-import evaluatorCode from "../../../shaders/othello/evaluator.wgsl" with { type: "text" };
-import featuresCode from "../../../shaders/othello/features.wgsl" with { type: "text" };
-import squaresCode from "../../../shaders/othello/squares.wgsl" with { type: "text" };
+import evaluatorCode from "../../../shaders/othello/patterns/evaluator.wgsl" with { type: "text" };
+import featuresCode from "../../../shaders/othello/patterns/features.wgsl" with { type: "text" };
+import squaresCode from "../../../shaders/othello/patterns/squares.wgsl" with { type: "text" };
 import type { Shader } from "../../gpu/shader.ts";
 import { RULES } from "../rules.ts";
 import { PHASE_SIZE, SHAPES, STAGES, tableStart, UNITS_PER_DISC } from "./shapes.ts";

@@ -1,5 +1,5 @@
-import { MAX_MOVE_MS } from "../analyser.ts";
 import { empties, type Position } from "../board.ts";
+import { MAX_MOVE_MS } from "../engine.ts";
 
 /** Canadian timing: a main time, then periods in each of which some moves must be made. */
 export interface TimeControl {

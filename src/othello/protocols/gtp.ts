@@ -1,6 +1,5 @@
 /** Version 2 of the Go Text Protocol, as Othello programs speak it. */
 import { InputError, messageOf } from "../../gpu/errors.ts";
-import { DEFAULT_MOVE_MS } from "../analyser.ts";
 import {
   finalScore,
   forBlack,
@@ -11,6 +10,7 @@ import {
   type Side,
   sideName,
 } from "../board.ts";
+import { DEFAULT_MOVE_MS } from "../engine.ts";
 import { Game } from "../game.ts";
 import { drawBoard, parseMove, quoted } from "../notation.ts";
 import { withForcedPass } from "../records/record.ts";

@@ -1,8 +1,7 @@
 /** Version 2 of the protocol of NBoard, Chris Welty's Othello GUI. */
 import { InputError } from "../../gpu/errors.ts";
-import { DEFAULT_MOVE_MS } from "../analyser.ts";
 import { opponent, type Side } from "../board.ts";
-import type { Analysis } from "../engine.ts";
+import { type Analysis, DEFAULT_MOVE_MS } from "../engine.ts";
 import { Game } from "../game.ts";
 import { quoted } from "../notation.ts";
 import { parseGgf, parseSeconds, parseTimedMove, type Tag, tagValue } from "../records/ggf.ts";

@@ -1,6 +1,5 @@
-import type { Analyser } from "../analyser.ts";
 import { legalMoves, PASS, type Position } from "../board.ts";
-import type { Analysis } from "../engine.ts";
+import type { Analyser, Analysis } from "../engine.ts";
 import { moveName } from "../notation.ts";
 
 export const ENGINE_NAME = "Kiln";

@@ -1,13 +1,15 @@
-import blameCode from "../../../shaders/othello/train_blame.wgsl" with { type: "text" };
-import playCode from "../../../shaders/othello/train_play.wgsl" with { type: "text" };
-import sampleCode from "../../../shaders/othello/train_sample.wgsl" with { type: "text" };
-import updateCode from "../../../shaders/othello/train_update.wgsl" with { type: "text" };
+import gradientCode from "../../../shaders/othello/training/train_gradient.wgsl" with {
+  type: "text",
+};
+import playCode from "../../../shaders/othello/training/train_play.wgsl" with { type: "text" };
+import sampleCode from "../../../shaders/othello/training/train_sample.wgsl" with { type: "text" };
+import updateCode from "../../../shaders/othello/training/train_update.wgsl" with { type: "text" };
 import type { Gpu } from "../../gpu/gpu.ts";
 import type { Kernel } from "../../gpu/kernel.ts";
 import { expectClose, selfTest } from "../../gpu/self_test.ts";
 import { defineStruct } from "../../gpu/struct.ts";
 import { Graph } from "../../runtime/graph.ts";
-import { RANDOM } from "../../runtime/random_shader.ts";
+import { RANDOM } from "../../runtime/random.ts";
 import type { Region } from "../../runtime/region.ts";
 import { Stream } from "../../runtime/stream.ts";
 import { KNOWN_ROUND, rampWeights } from "../known_answers.ts";
@@ -76,21 +78,23 @@ export class Trainer implements Disposable {
       gpu.compile({ name, code, includes });
     const samples = PLIES * roundGames;
     const play = await compile("train_play.wgsl", playCode);
-    const blame = await compile("train_blame.wgsl", blameCode);
+    const gradient = await compile("train_gradient.wgsl", gradientCode);
     const update = await compile("train_update.wgsl", updateCode);
     const graph = await Graph.capture(gpu, (recorder) => {
       const regions = {
         round: recorder.uniform(ROUND.byteLength),
         totals: recorder.allocate(TOTALS.byteLength),
         samples: recorder.allocate(samples * SAMPLE_BYTES),
-        blame: recorder.allocate(8 * WEIGHT_COUNT),
+        gradient: recorder.allocate(8 * WEIGHT_COUNT),
         unrounded: recorder.allocate(start.unrounded),
         weights: recorder.allocate(roundedWeights(start)),
       };
-      for (const region of [regions.totals, regions.samples, regions.blame]) recorder.clear(region);
+      for (const region of [regions.totals, regions.samples, regions.gradient]) {
+        recorder.clear(region);
+      }
       recorder.dispatch(play, regions, roundGames / WORKGROUP);
       recorder.split();
-      recorder.dispatch(blame, regions, samples / WORKGROUP);
+      recorder.dispatch(gradient, regions, samples / WORKGROUP);
       recorder.dispatch(update, regions, Math.ceil(PHASE_SIZE / 2 / WORKGROUP));
       return regions;
     }, { label: "a training round" });

@@ -1,6 +1,5 @@
 import { messageOf } from "../../gpu/errors.ts";
 import { type Caller, Channel, type Handlers, type Message, type Port } from "./channel.ts";
-import { holdLifeLock } from "./life_lock.ts";
 
 /**
  * Makes this Worker answer the calls of a {@linkcode WorkerPool}. Call it before the module's first
@@ -20,6 +19,26 @@ export function serveCalls<Host extends Handlers = Handlers>(handlers: Handlers)
     unhandledrejection: (event: Event): void => die(event, (event as PromiseRejectionEvent).reason),
   };
   for (const [type, listener] of Object.entries(listeners)) scope.addEventListener(type, listener);
-  holdLifeLock((lock) => scope.postMessage({ kind: "alive", lock }, []));
+  announceAlive((lock) => scope.postMessage({ kind: "alive", lock }, []));
   return channel.call.bind(channel) as Caller<Host>;
+}
+
+/** No event tells of a Worker that closes itself, but a Web Lock that it held comes free. */
+interface Locks {
+  request(name: string, whileHeld: () => unknown): Promise<unknown>;
+}
+
+/** Browsers offer locks in secure contexts only. */
+function locks(): Locks | undefined {
+  return (navigator as { locks?: Locks }).locks;
+}
+
+/** Takes a lock that is never given back, and then calls `announce` with its name. */
+function announceAlive(announce: (name: string) => void): void {
+  const name = `kiln worker ${crypto.randomUUID()}`;
+  locks()?.request(name, () => new Promise(() => announce(name))).catch(() => {});
+}
+
+export function watchForExit(name: string, onDeath: () => void): void {
+  locks()?.request(name, onDeath).catch(() => {});
 }

@@ -6,8 +6,8 @@ import {
   type Message,
   WorkerDiedError,
 } from "./channel.ts";
-import { watchLifeLock } from "./life_lock.ts";
 import { MAX_SLOTS } from "./options.ts";
+import { watchForExit } from "./serve.ts";
 import { Slots } from "./slots.ts";
 
 /** Options of a {@linkcode WorkerPool}. */
@@ -89,7 +89,7 @@ export class WorkerPool<Api extends Handlers> implements Disposable {
     const died = (cause: string): void =>
       this.#end(channel, new WorkerDiedError(`a Worker died: ${cause}`));
     worker.onmessage = ({ data }: MessageEvent<Message>): void => {
-      if (data.kind === "alive") watchLifeLock(data.lock, () => died("it closed itself"));
+      if (data.kind === "alive") watchForExit(data.lock, () => died("it closed itself"));
       else if (data.kind === "dying") died(data.text);
       else channel.receive(data);
     };

@@ -1,9 +1,9 @@
 /** Runs jobs through a proving pipeline as fast as it takes them, and times what happens. */
 import { messageOf } from "../../gpu/errors.ts";
-import type { ProofResult } from "../../groth16/proof_json.ts";
+import type { ProofResult } from "../../groth16/formats/proof_json.ts";
 import type { JobOptions } from "../../runtime/scheduler/stages.ts";
 import type { Span, Trace } from "../../runtime/trace.ts";
-import { median } from "../median.ts";
+import { median } from "../timing.ts";
 import type { Job } from "./jobs.ts";
 
 export const STAGES = ["synthesis", "device", "tail"] as const;

@@ -1,12 +1,12 @@
 /** The keys that the `pipeline` and `sweep` workloads share. */
 import { z } from "../../deps/zod.ts";
-import { DEFAULT_MEMORY_BYTES } from "../../groth16/memory_plan.ts";
 import { type PipelineOptions, settlePipeline } from "../../groth16/pipeline/options.ts";
-import { PLACES } from "../../groth16/place.ts";
+import { PROCESSORS } from "../../groth16/prove/job.ts";
+import { DEFAULT_MEMORY_BYTES } from "../../groth16/prove/memory_plan.ts";
 import { MAX_CONCURRENCY, MAX_RETRIES, MAX_SLOTS } from "../../runtime/scheduler/options.ts";
-import { pathKey } from "../keys.ts";
+import { pathKey } from "../workload.ts";
 
-const placeKey = z.enum(PLACES).default("device");
+const processorKey = z.enum(PROCESSORS).default("device");
 const slotsKey = z.int().min(1).max(MAX_SLOTS);
 
 export const concurrencyKey = z.int().min(1).max(MAX_CONCURRENCY);
@@ -16,8 +16,8 @@ export const provingKeys = z.strictObject({
   witnesses: pathKey("A folder of .wtns files. Give this, or else wasm and inputs.").optional(),
   wasm: pathKey("The circuit's witness generator.").optional(),
   inputs: pathKey("A folder of .json inputs for the witness generator.").optional(),
-  spmv: placeKey.describe("Where the sparse products run."),
-  g2: placeKey.describe("Where the multi-scalar multiplication in G2 runs."),
+  spmv: processorKey.describe("Where the sparse products run."),
+  g2: processorKey.describe("Where the multi-scalar multiplication in G2 runs."),
   check: z.boolean().default(true).describe("Verifies each proof as it is made."),
   memory_mib: z.int().min(1).max(2 ** 24).default(DEFAULT_MEMORY_BYTES / 2 ** 20)
     .describe("The device memory to stay within. A key that needs more is proved in slices."),

@@ -3,9 +3,13 @@ import { encodeIntegers } from "../../../src/curves/bytes.ts";
 import { type CurveName, CURVES, type Point } from "../../../src/curves/curve.ts";
 import { coordinatesOf, encodePoints } from "../../../src/curves/points.ts";
 import { InputError } from "../../../src/gpu/errors.ts";
+import {
+  type KeyHeader,
+  type ProvingKey,
+  readProvingKey,
+} from "../../../src/groth16/formats/zkey.ts";
 import { HostBases } from "../../../src/groth16/pipeline/host_msm.ts";
 import { HostMatrices } from "../../../src/groth16/pipeline/host_products.ts";
-import { type KeyHeader, type ProvingKey, readProvingKey } from "../../../src/groth16/zkey.ts";
 import { sourceOf } from "../../../src/io/sources.ts";
 import { Builder, randomCircuit } from "../shapes.ts";
 import { CURVE_NAMES } from "../support.ts";

@@ -5,10 +5,9 @@ import {
   OutOfMemoryError,
   UsageError,
 } from "../../../src/gpu/errors.ts";
-import { DeviceKey } from "../../../src/groth16/device_key.ts";
-import { ProofError, verify } from "../../../src/groth16/mod.ts";
-import { ProvingPipeline } from "../../../src/groth16/pipeline/mod.ts";
-import { readProvingKey } from "../../../src/groth16/zkey.ts";
+import { planMemory } from "../../../src/groth16/prove/memory_plan.ts";
+import { readProvingKey } from "../../../src/groth16/formats/zkey.ts";
+import { ProofError, ProvingPipeline, verify } from "../../../src/groth16/mod.ts";
 import { sourceOf } from "../../../src/io/sources.ts";
 import { Trace } from "../../../src/runtime/trace.ts";
 import { testGpu } from "../../support/gpu.ts";
@@ -90,7 +89,7 @@ Deno.test("with no retries a loss fails one job, and the next gets a new device"
 Deno.test("keys that do not fit together take turns, and one that is too large is sliced", async () => {
   const large = randomCircuit("bn254", 300, 2).files(1);
   const gpu = await testGpu();
-  const whole = DeviceKey.plan(gpu, await readProvingKey(sourceOf(large.zkey)));
+  const whole = planMemory(gpu, await readProvingKey(sourceOf(large.zkey)));
   using pipeline = new ProvingPipeline({ memoryBytes: whole.residentBytes });
   let reads = 0;
   const source = sourceOf(zkey);

@@ -1,9 +1,9 @@
 import { assert } from "@std/assert";
 import { existsSync } from "node:fs";
-import { verify } from "../../../src/groth16/verify.ts";
-import "../../support/gpu.ts";
+import { verify } from "../../../src/groth16/verify/verify.ts";
 import { ROOT, scratchFolder } from "../../support/tasks.ts";
 import { fixture } from "../support.ts";
+import "../../support/gpu.ts";
 
 /** An input of the fixture circuit, whose public signals are then `signalsFor(x)`. */
 export function inputFor(x: number, determinant = -2) {

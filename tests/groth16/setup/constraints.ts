@@ -1,7 +1,7 @@
 import { readInteger } from "../../../src/curves/bytes.ts";
 import type { CurveName } from "../../../src/curves/curve.ts";
-import { curveOfOrder } from "../../../src/groth16/curve_names.ts";
-import { viewOf } from "../../../src/groth16/sections.ts";
+import { curveOfOrder } from "../../../src/groth16/formats/curve_names.ts";
+import { viewOf } from "../../../src/groth16/formats/sections.ts";
 import { unpackSections } from "./files.ts";
 
 export type Combination = readonly (readonly [signal: number, coefficient: bigint])[];

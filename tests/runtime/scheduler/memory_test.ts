@@ -1,7 +1,7 @@
 import { assert, assertEquals, assertRejects } from "@std/assert";
 import { DeviceLostError, InputError, OutOfMemoryError } from "../../../src/gpu/errors.ts";
 import { Arena } from "../../../src/runtime/arena.ts";
-import { Scheduler } from "../../../src/runtime/scheduler/mod.ts";
+import { Scheduler } from "../../../src/runtime/mod.ts";
 import { testGpu, watchAllocations } from "../../support/gpu.ts";
 import { heldStage, range, same, settled } from "./support.ts";
 

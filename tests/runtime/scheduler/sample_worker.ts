@@ -1,5 +1,5 @@
 import { InputError } from "../../../src/gpu/errors.ts";
-import { serveCalls, type YieldGate, yieldToTails } from "../../../src/runtime/scheduler/mod.ts";
+import { serveCalls, type YieldGate, yieldToTails } from "../../../src/runtime/mod.ts";
 
 const id = crypto.randomUUID();
 const never = () => new Promise(() => {});

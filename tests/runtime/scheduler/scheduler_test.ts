@@ -1,11 +1,7 @@
 import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { DeviceLostError, InputError } from "../../../src/gpu/errors.ts";
-import { seededRandom } from "../../../src/io/random.ts";
-import {
-  Scheduler,
-  type StageContext,
-  WorkerDiedError,
-} from "../../../src/runtime/scheduler/mod.ts";
+import { Scheduler, type StageContext, WorkerDiedError } from "../../../src/runtime/mod.ts";
+import { seededRandom } from "../../../src/runtime/random.ts";
 import { Trace } from "../../../src/runtime/trace.ts";
 import { heldStage, range, same, settled } from "./support.ts";
 

@@ -6,7 +6,7 @@ import {
   WorkerDiedError,
   WorkerPool,
   type YieldGate,
-} from "../../../src/runtime/scheduler/mod.ts";
+} from "../../../src/runtime/mod.ts";
 import type { calls } from "./sample_worker.ts";
 import { heldStage, range, same, settled } from "./support.ts";
 

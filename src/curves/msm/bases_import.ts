@@ -1,0 +1,97 @@
+/** Records the checking and conversion of uploaded points, and the making of their multiples. */
+import importCode from "../../../shaders/curves/msm/bases_import.wgsl" with { type: "text" };
+import multiplesCode from "../../../shaders/curves/msm/bases_multiples.wgsl" with { type: "text" };
+import { slicesOf } from "../../gpu/buffer.ts";
+import { defineStruct } from "../../gpu/struct.ts";
+import type { Recorder } from "../../runtime/recorder.ts";
+import type { Region } from "../../runtime/region.ts";
+import { encodeIntegers } from "../bytes.ts";
+import type { Coordinate, Group } from "../curve.ts";
+import { coordinateFrom, partsOf } from "../points.ts";
+import { groupShader } from "./group_shader.ts";
+import { additionsPerSubmission, MAX_COPIES, type MsmLayout } from "./layout.ts";
+
+/** How coordinates are written: as they are, or times 2^(8·bytes) as in a zkey. */
+export type PointForm = "plain" | "montgomery";
+
+/** As many bases as one MSM pass takes. */
+export interface Slice {
+  readonly group: Group;
+  /** The index of its first base in the whole set. */
+  readonly first: number;
+  readonly count: number;
+  readonly layout: MsmLayout;
+  /** The bases, then each of the layout's other copies of them. */
+  readonly points: Region;
+  /** One word for each base: 0 for infinity, otherwise 1. */
+  readonly finite: Region;
+}
+
+/** Which of a slice's bases have been uploaded. */
+interface Range {
+  readonly first: number;
+  readonly count: number;
+}
+
+const Import = defineStruct("Import", { origin: "u32", first: "u32", count: "u32" });
+const Multiples = defineStruct("Multiples", {
+  first: "u32",
+  count: "u32",
+  copies: "u32",
+  stride: "u32",
+  doublings: "u32",
+});
+
+/** The 240 or so doublings of a base and its inversion, counted in additions. */
+const ADDITIONS_PER_BASE = 320;
+
+/** What x and y are multiplied by on their way in, and the constant of the curve that they land on. */
+function importFactors(group: Group, form: PointForm): Uint8Array {
+  const { Point: { Fp }, fq: { modulus, radix, bytes }, scale, b3, degree } = group;
+  const lift = (value: bigint): Coordinate =>
+    coordinateFrom([value % modulus, 0n].slice(0, degree));
+  const given = form === "plain" ? 1n : 1n << BigInt(8 * bytes);
+  const u = coordinateFrom(scale);
+  const x = Fp.mul(Fp.sqr(u), lift(radix * radix / given));
+  const b = Fp.div(Fp.mul(coordinateFrom(b3.map(BigInt)), lift(radix)), lift(3n));
+  return encodeIntegers([x, Fp.mul(x, u), b].flatMap(partsOf), bytes);
+}
+
+export async function recordImport(
+  recorder: Recorder,
+  { group, first: origin, points, finite }: Slice,
+  { first, count, form, fault }: Range & { form: PointForm; fault: Region },
+): Promise<void> {
+  const includes = [groupShader(group), Import.shader];
+  const shader = { name: "bases_import.wgsl", code: importCode, includes };
+  const WORKGROUP = recorder.gpu.profile.msm.workgroupSize;
+  const label = `${group.title}: import`;
+  const kernel = await recorder.gpu.compile(shader, { label, constants: { WORKGROUP } });
+  const job = recorder.uniform(Import.pack({ origin, first, count }));
+  const factors = recorder.allocate(importFactors(group, form));
+  recorder.dispatch(kernel, { job, factors, points, finite, fault }, Math.ceil(count / WORKGROUP));
+}
+
+export async function recordMultiples(
+  recorder: Recorder,
+  { group, count: stride, layout, points, finite }: Slice,
+  { first, count }: Range,
+): Promise<void> {
+  const { fq } = group;
+  const includes = [groupShader(group), Multiples.shader];
+  const shader = { name: "bases_multiples.wgsl", code: multiplesCode, includes };
+  const WORKGROUP = recorder.gpu.profile.msm.workgroupSize;
+  const constants = { WORKGROUP, MAX_COPIES, FQ_BITS: fq.bits };
+  const kernel = await recorder.gpu.compile(shader, {
+    label: `${group.title}: multiples`,
+    constants,
+  });
+  const exponent = recorder.allocate(encodeIntegers([fq.modulus - 2n], fq.bytes));
+  const shift = { copies: layout.copies, stride, doublings: layout.windows * layout.windowBits };
+  const most = Math.floor(additionsPerSubmission(recorder.gpu, group) / ADDITIONS_PER_BASE);
+  for (const part of slicesOf(count, most)) {
+    const job = recorder.uniform(Multiples.pack({ ...part, first: first + part.first, ...shift }));
+    recorder.split();
+    recorder.dispatch(kernel, { job, exponent, points, finite }, Math.ceil(part.count / WORKGROUP));
+  }
+}

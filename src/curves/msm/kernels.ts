@@ -1,0 +1,74 @@
+import accumulateCode from "../../../shaders/curves/msm/msm_accumulate.wgsl" with { type: "text" };
+import binsCode from "../../../shaders/curves/msm/msm_bins.wgsl" with { type: "text" };
+import digitsCode from "../../../shaders/curves/msm/msm_digits.wgsl" with { type: "text" };
+import foldCode from "../../../shaders/curves/msm/msm_fold.wgsl" with { type: "text" };
+import planCode from "../../../shaders/curves/msm/msm_plan.wgsl" with { type: "text" };
+import scheduleCode from "../../../shaders/curves/msm/msm_schedule.wgsl" with { type: "text" };
+import sortCode from "../../../shaders/curves/msm/msm_sort.wgsl" with { type: "text" };
+import tasksCode from "../../../shaders/curves/msm/msm_tasks.wgsl" with { type: "text" };
+import type { Gpu } from "../../gpu/gpu.ts";
+import type { Kernel } from "../../gpu/kernel.ts";
+import { defineStruct } from "../../gpu/struct.ts";
+import { CURVES, type Group } from "../curve.ts";
+import { fieldShaders } from "../field/shader.ts";
+import { groupShader } from "./group_shader.ts";
+import { MAX_RUN, MERGE_LEVELS } from "./layout.ts";
+import { FAN_IN } from "./reduction.ts";
+
+/** The parameters of the sorting stages. `placing` is 0 while they count, and 1 while they place. */
+export const Sort = defineStruct("Sort", {
+  points: "u32",
+  window_bits: "u32",
+  windows: "u32",
+  window_slots: "u32",
+  first_spill: "u32",
+  runs_per_launch: "u32",
+  placing: "u32",
+});
+
+/** A dispatch's workgroup counts, then its tasks, each of which runs in `windows` windows. */
+export const Launch = defineStruct("Launch", {
+  x: "u32",
+  y: "u32",
+  z: "u32",
+  first: "u32",
+  count: "u32",
+  windows: "u32",
+  window_slots: "u32",
+  doublings: "u32",
+});
+
+type Stage = "digits" | "sort" | "plan" | "schedule" | "accumulate" | "fold";
+export type MsmKernels = Record<Stage, Kernel>;
+
+/**
+ * Sizes and windows are parameters, so each group compiles once. Only the last two kernels are heavy.
+ *
+ * llvmpipe moves every operand of a loop over products through masked stores, an eighth of the time
+ * of an addition. For `longLived` work, the loops of the smallest group can therefore be unrolled,
+ * at three times the compile time. In the other groups it would gain less and take over ten seconds.
+ */
+export async function compileMsm(gpu: Gpu, group: Group, longLived: boolean): Promise<MsmKernels> {
+  const shared = [
+    { name: "msm_bins.wgsl", code: binsCode },
+    { name: "msm_tasks.wgsl", code: tasksCode },
+    Sort.shader,
+    Launch.shader,
+    ...fieldShaders(group.fr, "Fr"),
+  ];
+  const constants = { WORKGROUP: gpu.profile.msm.workgroupSize, MAX_RUN, MERGE_LEVELS, FAN_IN };
+  const compile = (stage: string, code: string, unrolled = false): Promise<Kernel> => {
+    const includes = [...shared, groupShader(group, { unrolled })];
+    const label = `${group.title}: ${stage}${unrolled ? ", unrolled" : ""}`;
+    return gpu.compile({ name: `msm_${stage}.wgsl`, code, includes }, { label, constants });
+  };
+  const unrolled = longLived && gpu.profile.msm.unroll && group === CURVES.bn254.g1;
+  return {
+    digits: await compile("digits", digitsCode),
+    sort: await compile("sort", sortCode),
+    plan: await compile("plan", planCode),
+    schedule: await compile("schedule", scheduleCode),
+    accumulate: await compile("accumulate", accumulateCode, unrolled),
+    fold: await compile("fold", foldCode),
+  };
+}

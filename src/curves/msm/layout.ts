@@ -1,0 +1,116 @@
+/** Cuts an MSM into slices, chooses their window, and bounds all that depends on the scalars. */
+import type { Gpu } from "../../gpu/gpu.ts";
+import type { Group } from "../curve.ts";
+import { FAN_IN, planReduction, type Reduction } from "./reduction.ts";
+
+/** The most entries that one invocation accumulates. */
+export const MAX_RUN = 64;
+/** Enough for a whole slice in one bucket: MAX_RUN · FAN_IN^4 is 2^22. */
+export const MERGE_LEVELS = 4;
+/** The most multiples of a base that are kept, itself included. */
+export const MAX_COPIES = 16;
+
+/** A fold takes at most 32 windows, and a scalar has up to 255 bits. */
+const MIN_WINDOW_BITS = 8;
+const MAX_WINDOW_BITS = 16;
+/** WebGPU's default limit, which `Gpu.open` keeps. */
+const BINDING_BYTES = 128 << 20;
+
+export interface MsmLayout {
+  readonly windowBits: number;
+  /**
+   * How many windows have buckets of their own. With precomputed multiples, window w borrows those
+   * of window w mod `windows` and adds copy ⌊w / `windows`⌋ of the base, which is shifted to match.
+   */
+  readonly windows: number;
+  readonly copies: number;
+  readonly reduction: Reduction;
+  /** Slots hold points: first those of each window, and from here on the spills of heavy buckets. */
+  readonly firstSpill: number;
+  readonly slots: number;
+  readonly entries: number;
+  readonly runs: number;
+  readonly tasks: number;
+  readonly mergeLevels: number;
+  readonly runsPerLaunch: number;
+}
+
+/** How many of the group's additions make a submission. */
+export function additionsPerSubmission({ profile }: Gpu, { fq, degree }: Group): number {
+  return profile.msm.additionsPerSubmission / (fq.limbs / 11) ** 2 / (degree === 1 ? 1 : 3);
+}
+
+/** The largest slice whose bases fit a binding. Half of one leaves room for a wide window's slots. */
+export function sliceCapacity({ pointBytes }: Group, copies = 1): number {
+  return 2 ** Math.floor(Math.log2(BINDING_BYTES / pointBytes / Math.max(copies, 2)));
+}
+
+/** Cuts `count` points into even slices, at places where their scalars can be bound. */
+export function sliceSizes(count: number, capacity: number): number[] {
+  const slices = Math.ceil(count / capacity);
+  const size = 8 * Math.ceil(count / slices / 8);
+  return Array.from({ length: slices }, (_, i) => Math.min(size, count - i * size));
+}
+
+/** The bytes of a projective point. */
+export function slotBytes({ pointBytes }: Group): number {
+  return 1.5 * pointBytes;
+}
+
+/** Signed digits of a magnitude of at most r/2 need as many bits as r has. */
+function digitsOf({ fr }: Group, windowBits: number): number {
+  return Math.ceil(fr.bits / windowBits);
+}
+
+function layoutWith(
+  group: Group,
+  { points, maxCopies }: { points: number; maxCopies: number },
+  windowBits: number,
+): Omit<MsmLayout, "runsPerLaunch"> {
+  const digits = digitsOf(group, windowBits);
+  const windows = Math.ceil(digits / maxCopies);
+  const copies = Math.ceil(digits / windows);
+  const reduction = planReduction(windowBits);
+  const firstSpill = windows * reduction.slots;
+  const entries = digits * points;
+  const runs = Math.min(entries, (windows << windowBits - 1) + Math.floor(entries / MAX_RUN));
+  // Only a bucket of n > MAX_RUN entries spills, into under 2n / MAX_RUN slots on all levels
+  // together, and it needs under half as many merges.
+  const merges = Math.ceil(entries / MAX_RUN);
+  let mergeLevels = 0;
+  while (MAX_RUN * FAN_IN ** mergeLevels < points * copies) mergeLevels++;
+  return {
+    windowBits,
+    windows,
+    copies,
+    reduction,
+    firstSpill,
+    slots: firstSpill + 2 * merges,
+    entries,
+    runs,
+    tasks: runs + merges,
+    mergeLevels,
+  };
+}
+
+/** The layout with the least work for uniform scalars, among those whose slots fit a binding. */
+export function chooseLayout(
+  gpu: Gpu,
+  group: Group,
+  { points, maxCopies }: { points: number; maxCopies: number },
+): MsmLayout {
+  const { additionsPerBucket } = gpu.profile.msm;
+  const runsPerLaunch = Math.floor(additionsPerSubmission(gpu, group) / MAX_RUN);
+  const additions = (bits: number): number => {
+    const digits = digitsOf(group, bits);
+    return digits * points + additionsPerBucket * Math.ceil(digits / maxCopies) * 2 ** (bits - 1);
+  };
+  let windowBits = MIN_WINDOW_BITS;
+  for (let wider = windowBits + 1; wider <= MAX_WINDOW_BITS; wider++) {
+    if (additions(wider) < additions(windowBits)) windowBits = wider;
+  }
+  for (;; windowBits--) {
+    const layout = layoutWith(group, { points, maxCopies }, windowBits);
+    if (layout.slots * slotBytes(group) <= BINDING_BYTES) return { ...layout, runsPerLaunch };
+  }
+}

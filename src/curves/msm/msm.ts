@@ -1,0 +1,178 @@
+import { InputError, requireInteger, UsageError } from "../../gpu/errors.ts";
+import type { Gpu } from "../../gpu/gpu.ts";
+import { Arena } from "../../runtime/arena.ts";
+import { Graph } from "../../runtime/graph.ts";
+import type { Region } from "../../runtime/region.ts";
+import { Stream } from "../../runtime/stream.ts";
+import { countElements, SCALAR_BYTES } from "../bytes.ts";
+import { type CurveName, type Group, type GroupName, groupNamed } from "../curve.ts";
+import { coordinatesOf } from "../points.ts";
+import { selfTestMsm } from "../self_test.ts";
+import { Bases } from "./bases.ts";
+import { type MemoryPlan, planMemory } from "./memory.ts";
+import { decodeSum, recordMsms } from "./record.ts";
+
+/** Options of {@linkcode Msm.create}. */
+export interface MsmOptions {
+  /** The curve. */
+  readonly curve: CurveName;
+  /** The group, by default `"g1"`. */
+  readonly group?: GroupName;
+  /**
+   * The bases: x then y (in G2: x.c0, x.c1, y.c0, y.c1) as plain little-endian integers, of 32 bytes
+   * on BN254 and 48 on BLS12-381. All zeros is infinity. Each is checked to be on the curve, but not
+   * to be in the subgroup of order r.
+   */
+  readonly points: Uint8Array;
+  /**
+   * The most device memory to hold, by default 2 GiB. Bases that do not fit are kept on the host and
+   * uploaded again for each run.
+   */
+  readonly memoryBytes?: number;
+  /**
+   * Keeps up to 16 multiples of each base, as far as `memoryBytes` allows. Making them takes as long
+   * as a dozen runs, and each run then saves up to a fifth.
+   */
+  readonly precompute?: boolean;
+}
+
+const MAX_MSM_SIZE = 1 << 26;
+/** From here on, a few runs repay the kernels that take longer to compile. */
+export const LONG_LIVED_SIZE = 1 << 15;
+
+/** A set of bases on the device, and the graph that sums it. */
+interface LoadedBases {
+  readonly bases: Bases;
+  readonly graph: Graph<Region[]>;
+}
+
+interface Pass extends LoadedBases {
+  readonly first: number;
+  readonly count: number;
+  /** The pass's points, when it shares its bases with other passes. */
+  readonly reload?: Uint8Array;
+}
+
+/**
+ * Multi-scalar multiplication: Σ scalar·base over a fixed set of bases that stays on the device.
+ *
+ * @example
+ * ```ts
+ * import { Gpu, Msm } from "../../../mod.ts";
+ *
+ * const points = new Uint8Array(64); // BN254's generator, (1, 2)
+ * [points[0], points[32]] = [1, 2];
+ * const scalars = new Uint8Array(32);
+ * scalars[0] = 5;
+ *
+ * using gpu = await Gpu.open();
+ * using msm = await Msm.create(gpu, { curve: "bn254", points });
+ * console.log(await msm.run(scalars)); // x and y of five times the generator
+ * ```
+ */
+export class Msm implements Disposable {
+  /** The number of bases. */
+  readonly size: number;
+  readonly #group: Group;
+  readonly #owned = new DisposableStack();
+  readonly #passes: Pass[] = [];
+  readonly #stream: Stream;
+  readonly #scalars: Region;
+  readonly #scratch: Region;
+  #previous: Promise<unknown> = Promise.resolve();
+
+  private constructor(gpu: Gpu, group: Group, { arena, plan }: { arena: Arena; plan: MemoryPlan }) {
+    this.size = plan.sizes.reduce((sum, size) => sum + size, 0);
+    this.#group = group;
+    this.#scratch = this.#owned.use(arena).allocate(plan.scratchBytes);
+    this.#scalars = arena.allocate((plan.sizes[0] ?? 0) * SCALAR_BYTES);
+    this.#stream = this.#owned.use(new Stream(gpu, { synchronous: true }));
+  }
+
+  /** Uploads and checks the bases. A bad one is an {@linkcode InputError} that names its index. */
+  static async create(gpu: Gpu, options: MsmOptions): Promise<Msm> {
+    const { points, memoryBytes = 2 ** 31, precompute = false } = options;
+    const group = groupNamed(options.curve, options.group ?? "g1");
+    const count = countElements("point", points, group.pointBytes);
+    requireInteger("the number of points", count, [0, MAX_MSM_SIZE]);
+    requireInteger("memoryBytes", memoryBytes, [1, Number.MAX_SAFE_INTEGER]);
+    const plan = planMemory({ gpu, group, count, memoryBytes }, precompute);
+    await selfTestMsm(gpu, group, { longLived: count >= LONG_LIVED_SIZE, copies: plan.copies });
+    const arena = await Arena.create(gpu, [plan.scratchBytes, (plan.sizes[0] ?? 0) * SCALAR_BYTES]);
+    using unfinished = new DisposableStack();
+    const msm = unfinished.use(new Msm(gpu, group, { arena, plan }));
+    await msm.#load(points, plan);
+    unfinished.move();
+    return msm;
+  }
+
+  /**
+   * Takes one 32-byte little-endian scalar for each base; those of r or more are reduced. Gives the
+   * sum's coordinates in the order of {@linkcode MsmOptions.points}, or `null` for infinity. Calls
+   * take turns, and `scalars` must not change until the call has settled.
+   */
+  run(scalars: Uint8Array): Promise<bigint[] | null> {
+    const result = this.#previous.then(() => this.#run(scalars));
+    this.#previous = result.catch(() => {});
+    return result;
+  }
+
+  /** Releases the device memory. */
+  [Symbol.dispose](): void {
+    this.#owned.dispose();
+  }
+
+  async #loadBases(count: number, copies: number): Promise<LoadedBases> {
+    const { gpu } = this.#scalars.source;
+    const bases = this.#owned.use(await Bases.create(gpu, this.#group, { count, copies }));
+    const job = { bases, scalars: this.#scalars, longLived: this.size >= LONG_LIVED_SIZE };
+    const graph = await Graph.capture(
+      gpu,
+      (recorder) => recordMsms(recorder, [job], this.#scratch),
+      { label: "the MSM" },
+    );
+    return { bases, graph: this.#owned.use(graph) };
+  }
+
+  async #load(points: Uint8Array, { sizes, resident, copies }: MemoryPlan): Promise<void> {
+    const { pointBytes } = this.#group;
+    let shared: LoadedBases | undefined;
+    let first = 0;
+    for (const [index, count] of sizes.entries()) {
+      const own = points.subarray(first * pointBytes, (first + count) * pointBytes);
+      let reload: Uint8Array | undefined;
+      if (index >= resident) {
+        shared ??= await this.#loadBases(count, 1);
+        // A short last pass is filled up with infinity.
+        reload = new Uint8Array(shared.bases.count * pointBytes);
+        reload.set(own);
+      }
+      const loaded = shared ?? await this.#loadBases(count, copies);
+      await loaded.bases.write(0, reload ?? own, "plain");
+      await loaded.bases.check(first);
+      this.#passes.push({ ...loaded, first, count, reload });
+      first += count;
+    }
+  }
+
+  async #run(scalars: Uint8Array): Promise<bigint[] | null> {
+    if (this.#owned.disposed) throw new UsageError("the MSM has been disposed of");
+    const given = countElements("scalar", scalars, SCALAR_BYTES);
+    if (given !== this.size) {
+      const lone = given < this.size
+        ? `point ${given} has no scalar`
+        : `scalar ${this.size} has no point`;
+      throw new InputError(`${lone}: expected ${this.size} scalars, found ${given}`);
+    }
+    let sum = this.#group.Point.ZERO;
+    for (const { bases, graph, first, count, reload } of this.#passes) {
+      if (reload) await bases.write(0, reload, "plain");
+      await this.#scalars.write(
+        scalars.subarray(first * SCALAR_BYTES, (first + count) * SCALAR_BYTES),
+      );
+      const [bytes] = await this.#stream.submit({ graphs: [graph], outputs: graph.ports }).wait();
+      sum = sum.add(decodeSum(this.#group, bytes));
+    }
+    return coordinatesOf(this.#group, sum);
+  }
+}

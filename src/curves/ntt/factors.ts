@@ -1,0 +1,63 @@
+/** The few field elements that the host works out for a transform. The device makes the rest. */
+import { invert } from "../../deps/noble.ts";
+import type { Curve } from "../curve.ts";
+import { type Field, rootOfUnity } from "../field/field.ts";
+
+export interface NttPlanOptions {
+  readonly curve: Curve;
+  readonly size: number;
+  readonly inverse?: boolean;
+  /** The values are those at coset·ω^i. */
+  readonly coset?: bigint;
+  /** Leaves an inverse transform's results multiplied by `size`, which saves a pass. */
+  readonly unscaled?: boolean;
+}
+
+/** x^(2^(count−1)), …, x², x: one power for each stage, shortest transforms first. */
+function stagePowers({ modulus }: Field, x: bigint, count: number): bigint[] {
+  const powers: bigint[] = [];
+  for (; powers.length < count; x = x * x % modulus) powers.unshift(x);
+  return powers;
+}
+
+/** first, first·x, first·x², … */
+function geometric({ modulus }: Field, [first, x]: bigint[], count: number): bigint[] {
+  let value = first;
+  return Array.from({ length: count }, (_, i) => i === 0 ? value : value = value * x % modulus);
+}
+
+/**
+ * Stage k has the twiddles shifts[k]·roots[k]^j, so a forward transform's coset costs nothing. This
+ * gives the first stage's only twiddle, and then for each later stage the two factors that make its
+ * even and odd twiddles from those of the stage before, which has the squares of its shift and root.
+ */
+export function twiddleFactors(
+  { curve: { fr }, size, inverse, coset = 1n }: NttPlanOptions,
+): bigint[][] {
+  const stages = Math.log2(size);
+  const root = rootOfUnity(fr, size);
+  const shift = inverse ? 1n : coset;
+  const roots = stagePowers(fr, inverse ? invert(root, fr.modulus) : root, stages);
+  const [first] = stagePowers(fr, shift, stages);
+  return stagePowers(fr, invert(shift, fr.modulus), stages)
+    .map((unshift, k) => k === 0 ? [first] : [unshift, unshift * roots[k]]);
+}
+
+/** The rows that scale the results. Each factor applies to 2^shift neighbours, and a row repeats. */
+export function finalFactors(
+  { curve: { fr }, size, inverse, coset = 1n, unscaled }: NttPlanOptions,
+): { row: bigint[]; shift: number }[] {
+  // With no pass at all, something must still reduce the values.
+  if (size === 1) return [{ row: [1n], shift: 0 }];
+  if (!inverse) return [];
+  const scale = unscaled ? 1n : invert(BigInt(size), fr.modulus);
+  if (coset === 1n) return unscaled ? [] : [{ row: [scale], shift: 0 }];
+  // Coefficient i is divided by coset^i in two steps, so that both tables are short.
+  const shift = Math.log2(size) >> 1;
+  const ratio = invert(coset, fr.modulus);
+  const [coarse] = stagePowers(fr, ratio, shift + 1);
+  return [
+    { row: geometric(fr, [scale, ratio], 2 ** shift), shift: 0 },
+    { row: geometric(fr, [1n, coarse], size >> shift), shift },
+  ];
+}

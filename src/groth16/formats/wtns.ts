@@ -1,0 +1,62 @@
+import { encodeIntegers, readInteger, SCALAR_BYTES } from "../../curves/bytes.ts";
+import { type CurveName, CURVES } from "../../curves/curve.ts";
+import { InputError, requireInteger } from "../../gpu/errors.ts";
+import { type ByteSource, wordsOf } from "../../io/sources.ts";
+import { curveOfOrder } from "./curve_names.ts";
+import { Sections, viewOf } from "./sections.ts";
+import { type KeyHeader, MAX_VARIABLES } from "./zkey.ts";
+
+/** The value of every variable: 1, the public signals, then the secret ones. */
+export interface Witness {
+  readonly curve: CurveName;
+  /** Little-endian integers of 32 bytes, each less than the field's order. */
+  readonly values: Uint8Array;
+}
+
+const HEADER_BYTES = 4 + SCALAR_BYTES + 4;
+
+function requireInField({ curve, values }: Witness): void {
+  const order = wordsOf(encodeIntegers([CURVES[curve].fr.modulus], SCALAR_BYTES));
+  const words = wordsOf(values);
+  for (let at = 0; at < words.length; at += order.length) {
+    let top = order.length - 1;
+    while (top > 0 && words[at + top] === order[top]) top--;
+    if (words[at + top] < order[top]) continue;
+    throw new InputError(`value ${at / order.length} of the witness is outside the field`);
+  }
+}
+
+export async function readWitness(file: ByteSource): Promise<Witness> {
+  const sections = await Sections.read(file, "wtns");
+  const section = sections.get(1, "header");
+  const header = await section.read(0, Math.min(section.size, HEADER_BYTES));
+  const fits = section.size === HEADER_BYTES && viewOf(header).getUint32(0, true) === SCALAR_BYTES;
+  const curve = curveOfOrder(fits ? readInteger(header.subarray(4, -4)) : undefined).name;
+  const count = viewOf(header).getUint32(HEADER_BYTES - 4, true);
+  const body = sections.get(2, `${count} values`, count * SCALAR_BYTES);
+  requireInteger("the number of values", count, [1, MAX_VARIABLES]);
+  const witness = { curve, values: await body.read(0, body.size) };
+  requireInField(witness);
+  return witness;
+}
+
+export function requireWitnessFits(header: KeyHeader, { curve, values }: Witness): void {
+  if (curve !== header.curve) {
+    throw new InputError(`the witness is for the curve ${curve}, but the key for ${header.curve}`);
+  }
+  const length = values.length / SCALAR_BYTES;
+  if (length !== header.variables) {
+    throw new InputError(
+      `the witness has the wrong length: ${length} values, but the key has ` +
+        `${header.variables} variables; are they from the same circuit?`,
+    );
+  }
+  if (readInteger(values.subarray(0, SCALAR_BYTES)) !== 1n) {
+    throw new InputError("the first value of a witness must be 1");
+  }
+}
+
+/** A copy of the public signals. */
+export function publicValues({ publicCount }: KeyHeader, { values }: Witness): Uint8Array {
+  return new Uint8Array(values.subarray(SCALAR_BYTES, SCALAR_BYTES * (1 + publicCount)));
+}

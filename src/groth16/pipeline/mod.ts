@@ -1,3 +1,0 @@
-export type { PipelineOptions } from "./options.ts";
-export { type PipelineKey, ProvingPipeline } from "./pipeline.ts";
-export type { KeyFiles, Lazy, ProofRequest } from "./request.ts";

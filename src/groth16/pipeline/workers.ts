@@ -1,0 +1,111 @@
+import { DeviceLostError, UsageError } from "../../gpu/errors.ts";
+import { type ByteSource, sourceOf } from "../../io/sources.ts";
+import type { Claim } from "../../runtime/scheduler/budget.ts";
+import { type Caller, moving, WorkerDiedError } from "../../runtime/scheduler/channel.ts";
+import type { Scheduler } from "../../runtime/scheduler/scheduler.ts";
+import { WorkerPool } from "../../runtime/scheduler/worker_pool.ts";
+import { type KeyHeader, readProvingKey } from "../formats/zkey.ts";
+import { ProofError } from "../prove/assemble.ts";
+import type { HostCalls, KeyRef } from "./calls.ts";
+import type { KeyFiles, PipelineOptions } from "./options.ts";
+import type { WorkerCalls } from "./worker.ts";
+
+export interface LoadedKey {
+  readonly ref: KeyRef;
+  readonly header: KeyHeader;
+  readonly claim: Required<Claim>;
+}
+
+type DeviceLock = Pick<Scheduler<never, never, never, never>, "withDevice" | "evict">;
+
+/**
+ * A pipeline's Workers and the keys that they serve. The device has a Worker to itself, because
+ * waiting for it blocks a thread, and the scheduler's thread must go on feeding the other stages.
+ */
+export class PipelineWorkers implements Disposable {
+  readonly synthesis: WorkerPool<WorkerCalls>;
+  readonly tail: WorkerPool<WorkerCalls>;
+  readonly #device: WorkerPool<WorkerCalls>;
+  readonly #files = new Map<number, { zkey: ByteSource; wasm?: Uint8Array }>();
+  #nextId = 0;
+
+  constructor(readonly options: Required<PipelineOptions>) {
+    const host: HostCalls = {
+      readKey: async ({ id, offset, length }) => {
+        // Copied, since a view would take all the memory behind it along.
+        const bytes = new Uint8Array(await this.#filesOf(id).zkey.read(offset, length));
+        return moving(bytes, [bytes.buffer]);
+      },
+      readProfile: () => options.profile,
+      readCircuit: (id) => this.#filesOf(id).wasm!,
+    };
+    const shared = { host, errors: [ProofError] };
+    this.synthesis = new WorkerPool(options.workerUrl, shared);
+    this.tail = new WorkerPool(options.workerUrl, shared);
+    this.#device = new WorkerPool(options.workerUrl, { ...shared, size: 1 });
+  }
+
+  /** Calls the device's Worker, whose death takes the device with it. */
+  readonly device: Caller<WorkerCalls> = (name, argument) =>
+    this.#device.call(name, argument).catch((cause: unknown) => {
+      throw cause instanceof WorkerDiedError
+        ? new DeviceLostError(cause.message, { cause })
+        : cause;
+    });
+
+  #filesOf(id: number): { zkey: ByteSource; wasm?: Uint8Array } {
+    const files = this.#files.get(id);
+    if (files) return files;
+    throw new UsageError("the key has been disposed of");
+  }
+
+  /** Readies a key in every stage at once, so that a bad one is refused before any job. */
+  async load({ zkey, wasm }: KeyFiles, lock: DeviceLock): Promise<LoadedKey> {
+    const source = sourceOf(zkey);
+    const { header } = await readProvingKey(source);
+    const { spmv: products, g2, memoryBytes, check } = this.options;
+    const id = this.#nextId++;
+    const ref = { id, zkeyBytes: source.size, hasCircuit: !!wasm, products, g2, memoryBytes };
+    this.#files.set(id, { zkey: source, wasm });
+    const onDevice = this.#putOnDevice(ref, lock).then((claim) => ({ ref, header, claim }));
+    const outcomes = await Promise.allSettled([
+      onDevice,
+      this.synthesis.call("prepareSynthesis", ref),
+      this.tail.call("prepareTail", { key: ref, check }),
+    ]);
+    // A Worker that died is replaced by the first job, which prepares the new one.
+    const failure = outcomes.filter((outcome) => outcome.status === "rejected")
+      .find(({ reason }) => !(reason instanceof WorkerDiedError));
+    if (!failure) return await onDevice;
+    this.unload(await onDevice.catch(() => ({ ref })), lock);
+    throw failure.reason;
+  }
+
+  unload({ ref: { id }, claim }: { ref: KeyRef; claim?: Required<Claim> }, lock: DeviceLock): void {
+    this.#files.delete(id);
+    this.synthesis.broadcast("forget", id);
+    this.tail.broadcast("forget", id);
+    // This fails only when the device, and so the key's memory, has gone already.
+    if (claim) lock.evict(claim.resident).catch(() => {});
+  }
+
+  [Symbol.dispose](): void {
+    for (const pool of [this.synthesis, this.#device, this.tail]) pool[Symbol.dispose]();
+    this.#files.clear();
+  }
+
+  async #putOnDevice(ref: KeyRef, lock: DeviceLock): Promise<Required<Claim>> {
+    const { keyBytes, jobBytes } = await lock.withDevice(
+      { bytes: 0 },
+      () => this.device("footprint", ref),
+    );
+    const resident = { bytes: keyBytes, evict: (): Promise<void> => this.device("evict", ref.id) };
+    try {
+      await lock.withDevice({ bytes: 0, resident }, () => this.device("load", ref));
+    } catch (error) {
+      await lock.evict(resident);
+      throw error;
+    }
+    return { bytes: jobBytes, resident };
+  }
+}

@@ -1,0 +1,71 @@
+/** What a job brings to the device, where it goes there, and what comes back. */
+import { SCALAR_BYTES } from "../../curves/bytes.ts";
+import { UsageError } from "../../gpu/errors.ts";
+import type { Gpu } from "../../gpu/gpu.ts";
+import { Arena } from "../../runtime/arena.ts";
+import { footprint } from "../../runtime/bump.ts";
+import type { Region } from "../../runtime/region.ts";
+import type { Witness } from "../formats/wtns.ts";
+import type { KeyHeader } from "../formats/zkey.ts";
+
+export const PROCESSORS = ["device", "host"] as const;
+
+/** Who multiplies the matrices by the witness, or sums the B points. */
+export type Processor = typeof PROCESSORS[number];
+
+/** Like its sums, a job can cross to a Worker. */
+export interface DeviceJob {
+  readonly witness: Witness;
+  /** With host products: A·witness and B·witness, as a plain 32-byte value for each row. */
+  readonly products?: { readonly a: Uint8Array; readonly b: Uint8Array };
+}
+
+/** For each part of a proof, the points that add up to it, as the MSM kernels leave them. */
+export type DeviceSums = Readonly<Record<"a" | "b" | "c", ArrayBuffer[]>>;
+
+export type Inputs = readonly (readonly [Region, Uint8Array])[];
+
+/** The scalars of the proof in progress. */
+export interface Vectors {
+  readonly witness: Region;
+  /** The matrices A and B times the witness. */
+  readonly a: Region;
+  readonly b: Region;
+  /** First the product of those two, and in the end the scalars of the H points. */
+  readonly h: Region;
+}
+
+export function vectorsBytes({ variables, domainSize }: KeyHeader): number {
+  return footprint(variables * SCALAR_BYTES) + 3 * footprint(domainSize * SCALAR_BYTES);
+}
+
+/** Each vector has its own buffer, since together they can outgrow the largest that an adapter makes. */
+export async function createVectors(
+  gpu: Gpu,
+  { variables, domainSize }: KeyHeader,
+  owner: DisposableStack,
+): Promise<Vectors> {
+  const vector = async (length: number): Promise<Region> =>
+    owner.use(await Arena.create(gpu, length * SCALAR_BYTES)).allocate(length * SCALAR_BYTES);
+  return {
+    witness: await vector(variables),
+    a: await vector(domainSize),
+    b: await vector(domainSize),
+    h: await vector(domainSize),
+  };
+}
+
+export function inputsOf(
+  { witness, products }: DeviceJob,
+  vectors: Vectors,
+  from: Processor,
+): Inputs {
+  const inputs: Inputs = [[vectors.witness, witness.values]];
+  if (from === "device" && !products) return inputs;
+  const { a, b } = vectors;
+  if (from === "host" && products?.a.length === a.size && products.b.length === b.size) {
+    return [...inputs, [a, products.a], [b, products.b]];
+  }
+  const expected = from === "host" ? `two products of ${a.size} bytes` : "no products";
+  throw new UsageError(`this key was loaded for jobs with ${expected}`);
+}

@@ -1,0 +1,138 @@
+/** Decides, before anything is allocated, whether a key stays on the device or is proved in slices. */
+import { SCALAR_BYTES } from "../../curves/bytes.ts";
+import { Bases } from "../../curves/msm/bases.ts";
+import { msmScratchBytes } from "../../curves/msm/record.ts";
+import { slicesOf } from "../../gpu/buffer.ts";
+import { OutOfMemoryError, requireInteger } from "../../gpu/errors.ts";
+import type { Gpu } from "../../gpu/gpu.ts";
+import { termCount } from "../formats/terms.ts";
+import type { ProvingKey } from "../formats/zkey.ts";
+import { type Processor, vectorsBytes } from "./job.ts";
+import { type PointSet, pointSetsOf } from "./point_sets.ts";
+import { quotientBytes } from "./quotient.ts";
+import { MAX_BLOCK_TERMS, termBlocksBytes } from "./sparse_products.ts";
+
+export interface MemoryOptions {
+  readonly memoryBytes?: number;
+  readonly products?: Processor;
+  readonly g2?: Processor;
+}
+
+/** A piece of a proof's work on the device, with the part of the key that it needs. */
+export type Step =
+  | { readonly kind: "products"; readonly first: number; readonly count: number }
+  | { readonly kind: "quotient" }
+  | {
+    readonly kind: "sum";
+    readonly set: PointSet;
+    readonly first: number;
+    readonly count: number;
+  };
+
+export interface MemoryPlan {
+  /** What the loaded key holds. */
+  readonly residentBytes: number;
+  /** What one job adds. Two jobs can be staged at once, or one when the key is sliced. */
+  readonly jobBytes: number;
+  readonly sliced: boolean;
+  readonly products: Processor;
+  /** The terms that go to the device, and how many go at a time. */
+  readonly terms: { readonly count: number; readonly slice: number };
+  /** The point sets that go to the device, and how many points of each go at a time. */
+  readonly sets: readonly (PointSet & { readonly slice: number })[];
+}
+
+/** WebGPU does not tell how much memory a device has. */
+export const DEFAULT_MEMORY_BYTES = 2 * 2 ** 30;
+export const STAGED_JOBS = 2;
+
+/** Uniforms, results and the buffers that read them back. */
+const SMALL_BUFFERS_BYTES = 256 << 10;
+/** A multiple of 8 scalars, so that every slice of a vector starts where a binding may. */
+const MIN_SLICE = 256;
+
+function mebibytes(bytes: number): string {
+  return `${Math.ceil(bytes / 2 ** 20)} MiB`;
+}
+
+function sum(values: readonly number[]): number {
+  return values.reduce((total, value) => total + value, 0);
+}
+
+/** The size of the fewest equal slices that each take at most `room`, or else the smallest size. */
+function sliceWithin(room: number, total: number, bytesOf: (count: number) => number): number {
+  for (let slices = 1;; slices = Math.ceil(1.2 * slices)) {
+    const size = Math.max(1, Math.ceil(total / slices / MIN_SLICE)) * MIN_SLICE;
+    if (size === MIN_SLICE || bytesOf(Math.min(size, total)) <= room) return size;
+  }
+}
+
+/** The working memory that sums share, one after another. */
+export function scratchBytesOf(
+  gpu: Gpu,
+  sums: readonly Pick<PointSet, "group" | "count">[],
+): number {
+  return Math.max(0, ...sums.map(({ group, count }) => msmScratchBytes(gpu, group, count)));
+}
+
+export function planMemory(gpu: Gpu, key: ProvingKey, options: MemoryOptions = {}): MemoryPlan {
+  const { memoryBytes = DEFAULT_MEMORY_BYTES, products = "device", g2 = "device" } = options;
+  requireInteger("the memory budget", memoryBytes, [0, Number.MAX_SAFE_INTEGER]);
+  const { header } = key;
+  const count = products === "device" ? termCount(key) : 0;
+  const sets = pointSetsOf(key, g2);
+  const fixed = vectorsBytes(header) + SMALL_BUFFERS_BYTES;
+
+  const residentBytes = fixed + termBlocksBytes(count) + quotientBytes(header) +
+    sum(sets.map(({ group, count }) => Bases.byteLength(group, count))) +
+    scratchBytesOf(gpu, sets);
+  // A stream makes its buffers twice as large as the first batch.
+  const inputs = header.variables + (products === "host" ? 2 * header.domainSize : 0);
+  const jobBytes = 2 * inputs * SCALAR_BYTES;
+  if (residentBytes + STAGED_JOBS * jobBytes <= memoryBytes) {
+    const terms = { count, slice: MAX_BLOCK_TERMS };
+    const whole = sets.map((set) => ({ ...set, slice: set.count }));
+    return { residentBytes, jobBytes, sliced: false, products, terms, sets: whole };
+  }
+
+  const room = memoryBytes - fixed;
+  const setBytes = ({ group }: PointSet, points: number): number =>
+    Bases.byteLength(group, points) + msmScratchBytes(gpu, group, points);
+  const termSlice = sliceWithin(room, Math.min(count, MAX_BLOCK_TERMS), termBlocksBytes);
+  const cut = sets.map((set) => (
+    { ...set, slice: sliceWithin(room, set.count, (points) => setBytes(set, points)) }
+  ));
+  const largestStep = Math.max(
+    termBlocksBytes(Math.min(termSlice, count)),
+    quotientBytes(header),
+    ...cut.map((set) => setBytes(set, Math.min(set.slice, set.count))),
+  );
+  if (largestStep > room) {
+    throw new OutOfMemoryError(
+      `even in slices this key needs ${mebibytes(fixed + largestStep)} of device memory, ` +
+        `but the budget is ${mebibytes(memoryBytes)}`,
+    );
+  }
+  const terms = { count, slice: termSlice };
+  return { residentBytes: fixed, jobBytes: largestStep, sliced: true, products, terms, sets: cut };
+}
+
+/** The steps in their order, grouped by what is on the device together: all of them, or each alone. */
+export function slicesOfPlan({ sliced, products, terms, sets }: MemoryPlan): Step[][] {
+  const sums = (point: PointSet["sum"]): Step[] =>
+    sets.filter(({ sum }) => sum === point)
+      .flatMap((set) =>
+        [...slicesOf(set.count, set.slice)].map((run) => ({ kind: "sum", set, ...run }))
+      );
+  // The first run of terms clears the products, so there is one even if the matrices are empty.
+  const runs = terms.count > 0 ? [...slicesOf(terms.count, terms.slice)] : [{ first: 0, count: 0 }];
+  const steps: Step[] = [
+    ...sums("a"),
+    ...products === "device" ? runs.map((run) => ({ kind: "products", ...run } as const)) : [],
+    { kind: "quotient" },
+    ...sums("c"),
+    // Last, because its kernels take the longest to compile, and the device is busy meanwhile.
+    ...sums("b"),
+  ];
+  return sliced ? steps.map((step) => [step]) : [steps];
+}

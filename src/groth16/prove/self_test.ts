@@ -1,0 +1,86 @@
+/** Known answers for every kernel that a proof under one key runs. */
+import { decodeIntegers, encodeIntegers, SCALAR_BYTES } from "../../curves/bytes.ts";
+import { type Curve, CURVES, rootOfUnity } from "../../curves/curve.ts";
+import { sampleScalars } from "../../curves/sample.ts";
+import { nttTestSize, selfTestMsm } from "../../curves/self_test.ts";
+import { bytesOf } from "../../gpu/buffer.ts";
+import type { Gpu } from "../../gpu/gpu.ts";
+import { expectAnswer, selfTest } from "../../gpu/self_test.ts";
+import { sourceOf } from "../../io/sources.ts";
+import { Graph } from "../../runtime/graph.ts";
+import { Stream } from "../../runtime/stream.ts";
+import { COEFFICIENT_SCALE, TERM_WORDS } from "../formats/terms.ts";
+import type { KeyHeader, ProvingKey } from "../formats/zkey.ts";
+import { recordQuotient } from "./quotient.ts";
+import type { SliceContext } from "./slice.ts";
+import { TermBlock } from "./sparse_products.ts";
+
+/** Enough for a row to be summed in two rounds. */
+const VARIABLES = 17;
+
+/** a·b − c at the odd powers of a 2n-th root, from a, b and c = a·b at the even ones, by Lagrange. */
+function expectedQuotient({ fr, g1: { Point: { Fn } } }: Curve, [a, b]: bigint[][]): bigint[] {
+  const n = a.length;
+  const powers = [1n, rootOfUnity(fr, 2 * n)];
+  while (powers.length < 2 * n) powers.push(Fn.mul(powers[1], powers[powers.length - 1]));
+  // The basis polynomial of ω^2i is −2 / (n·(ω^(2j+1−2i) − 1)) at ω^(2j+1), since ω^n = −1.
+  const basis = Fn.invertBatch(a.map((_, d) => Fn.mul(BigInt(n), Fn.sub(1n, powers[2 * d + 1]))));
+  const c = a.map((value, i) => Fn.mul(value, b[i]));
+  return a.map((_, j) => {
+    const at = (values: bigint[]): bigint =>
+      Fn.create(2n * values.reduce((sum, value, i) => sum + value * basis[(j - i + n) % n], 0n));
+    return Fn.sub(Fn.mul(at(a), at(b)), at(c));
+  });
+}
+
+/** Sparse products, transforms and the quotient. Row 0 has every variable, and the others one. */
+async function testQuotient(gpu: Gpu, header: KeyHeader): Promise<void> {
+  const curve = CURVES[header.curve];
+  const { fr, g1: { Point: { Fn } } } = curve;
+  const { domainSize } = header;
+  const witness = sampleScalars(fr, VARIABLES, 1);
+  const values = decodeIntegers(witness, SCALAR_BYTES);
+  const count = VARIABLES + domainSize - 1;
+  const products = [0, 1].map(() => Array<bigint>(domainSize).fill(0n));
+  const terms = new Uint32Array(2 * count * TERM_WORDS);
+  for (let term = 0; term < 2 * count; term++) {
+    const [matrix, index, factor] = [term % 2, term >> 1, BigInt(term + 1)];
+    const [row, signal] = [Math.max(0, index - VARIABLES + 1), index % VARIABLES];
+    products[matrix][row] = Fn.create(products[matrix][row] + factor * values[signal]);
+    const words = terms.subarray(term * TERM_WORDS);
+    words.set([matrix, row, signal]);
+    bytesOf(words).set(encodeIntegers([Fn.create(factor * COEFFICIENT_SCALE)], SCALAR_BYTES), 12);
+  }
+
+  const key = { header, terms: sourceOf(bytesOf(terms)) } as ProvingKey;
+  using block = await TermBlock.load(gpu, key, { first: 0, count: 2 * count });
+  using graph = await Graph.capture(gpu, async (recorder) => {
+    const [a, b, h] = [0, 1, 2].map(() => recorder.allocate(domainSize * SCALAR_BYTES));
+    const vectors = { witness: recorder.allocate(witness), a, b, h };
+    block.record(recorder, vectors);
+    await recordQuotient(recorder, vectors, { header, products: "device" });
+    return [h];
+  }, { label: "the prover's self-test" });
+  using stream = new Stream(gpu);
+  const [h] = await stream.submit({ graphs: [graph], outputs: graph.ports }).wait();
+  const found = decodeIntegers(new Uint8Array(h), SCALAR_BYTES);
+  expectedQuotient(curve, products).forEach((value, i) => expectAnswer(`h[${i}]`, found[i], value));
+}
+
+export async function selfTestProver(
+  { gpu, key: { header }, plan, longLived }: Pick<
+    SliceContext,
+    "gpu" | "key" | "plan" | "longLived"
+  >,
+): Promise<void> {
+  const small = { ...header, variables: VARIABLES, domainSize: nttTestSize(header.domainSize) };
+  const family = { name: `${header.curve} Groth16 quotient`, variant: `${small.domainSize}` };
+  const groups = new Set(plan.sets.map(({ group }) => group));
+  // All run to their end, so that none still holds memory when an error is thrown.
+  const tests = [
+    selfTest(gpu, family, () => testQuotient(gpu, small)),
+    ...[...groups].map((group) => selfTestMsm(gpu, group, { longLived, copies: 1 })),
+  ];
+  await Promise.allSettled(tests);
+  await Promise.all(tests);
+}

@@ -1,0 +1,117 @@
+import code from "../../../shaders/groth16/prove/row_sums.wgsl" with { type: "text" };
+import { SCALAR_BYTES } from "../../curves/bytes.ts";
+import { CURVES } from "../../curves/curve.ts";
+import { fieldShader } from "../../curves/field/shader.ts";
+import { workgroupsOver } from "../../curves/ntt/plan.ts";
+import type { Gpu } from "../../gpu/gpu.ts";
+import type { Kernel } from "../../gpu/kernel.ts";
+import { defineStruct } from "../../gpu/struct.ts";
+import { Arena } from "../../runtime/arena.ts";
+import type { Recorder } from "../../runtime/recorder.ts";
+import type { Region } from "../../runtime/region.ts";
+import { readTerms } from "../formats/terms.ts";
+import type { ProvingKey } from "../formats/zkey.ts";
+import { buildCsr, type Csr, PIECE_WORDS, type Pieces } from "./csr.ts";
+import type { Vectors } from "./job.ts";
+
+const ROW_SUMS = defineStruct("RowSums", { pieces: "u32", weighted: "u32" });
+
+/** The most terms that are read, sorted and submitted at a time. */
+export const MAX_BLOCK_TERMS = 1 << 18;
+
+/** What a block's row pieces and partial sums can take: most of all when each row has one term. */
+const BYTES_PER_TERM = 4 + SCALAR_BYTES + 4 * PIECE_WORDS;
+/** Alignment and uniforms. */
+const BYTES_PER_BLOCK = 16 << 10;
+
+/** An upper bound on the device memory of `terms` terms. */
+export function termBlocksBytes(terms: number): number {
+  return terms * BYTES_PER_TERM + Math.ceil(terms / MAX_BLOCK_TERMS) * BYTES_PER_BLOCK;
+}
+
+function partialsBytes(cut: Pieces): number {
+  return cut.length / PIECE_WORDS * SCALAR_BYTES;
+}
+
+interface DeviceRound {
+  readonly whole: Region | undefined;
+  readonly cut: Region | undefined;
+  readonly partials: Region | undefined;
+}
+
+/** Consecutive terms of a key, on the device. A row may go on in another block. */
+export class TermBlock implements Disposable {
+  private constructor(
+    private readonly arena: Arena,
+    private readonly kernel: Kernel,
+    private readonly terms: { signals: Region; coefficients: Region },
+    private readonly rounds: readonly (readonly DeviceRound[])[],
+  ) {}
+
+  static async load(
+    gpu: Gpu,
+    key: ProvingKey,
+    { first, count }: { first: number; count: number },
+  ): Promise<TermBlock> {
+    const includes = [fieldShader(CURVES[key.header.curve].fr, "Fr"), ROW_SUMS.shader];
+    const shader = { name: "row_sums.wgsl", code, includes };
+    const kernel = await gpu.compile(shader, {
+      label: `${key.header.curve} Fr: row sums`,
+      constants: { WORKGROUP_SIZE: gpu.profile.ntt.workgroupSize },
+    });
+    return await TermBlock.#upload(gpu, kernel, buildCsr(await readTerms(key, first, count)));
+  }
+
+  static async #upload(gpu: Gpu, kernel: Kernel, csr: Csr): Promise<TermBlock> {
+    const sizes = csr.rounds.flat().flatMap((
+      { whole, cut },
+    ) => [whole.byteLength, cut.byteLength, partialsBytes(cut)]);
+    using owner = new DisposableStack();
+    const arena = owner.use(
+      await Arena.create(gpu, [csr.signals.byteLength, csr.coefficients.byteLength, ...sizes]),
+    );
+    const writes: Promise<void>[] = [];
+    const place = (data: Uint32Array): Region => {
+      const region = arena.allocate(data.byteLength);
+      writes.push(region.write(data));
+      return region;
+    };
+    const terms = { signals: place(csr.signals), coefficients: place(csr.coefficients) };
+    const rounds = csr.rounds.map((matrix) =>
+      matrix.map(({ whole, cut }) => ({
+        whole: whole.length > 0 ? place(whole) : undefined,
+        cut: cut.length > 0 ? place(cut) : undefined,
+        partials: cut.length > 0 ? arena.allocate(partialsBytes(cut)) : undefined,
+      }))
+    );
+    await Promise.all(writes);
+    owner.move();
+    return new TermBlock(arena, kernel, terms, rounds);
+  }
+
+  /** Adds the block's share of A·witness to `a`, and of B·witness to `b`. */
+  record(recorder: Recorder, { witness, a, b }: Vectors): void {
+    for (const [matrix, product] of [a, b].entries()) {
+      let values = witness;
+      const sum = (pieces: Region, sums: Region): void => {
+        const count = pieces.size / (4 * PIECE_WORDS);
+        const weighted = Number(values === witness);
+        const params = recorder.uniform(ROW_SUMS.pack({ pieces: count, weighted }));
+        const bindings = { ...this.terms, params, pieces, values, sums };
+        recorder.dispatch(this.kernel, bindings, workgroupsOver(recorder, count));
+      };
+      for (const { whole, cut, partials } of this.rounds[matrix]) {
+        if (whole) sum(whole, product);
+        if (!cut || !partials) break;
+        recorder.clear(partials);
+        sum(cut, partials);
+        values = partials;
+      }
+    }
+    recorder.split();
+  }
+
+  [Symbol.dispose](): void {
+    this.arena[Symbol.dispose]();
+  }
+}

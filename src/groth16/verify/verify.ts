@@ -1,0 +1,132 @@
+import type { Curve, Group, Point } from "../../curves/curve.ts";
+import { affinePoint } from "../../curves/points.ts";
+import { InputError } from "../../gpu/errors.ts";
+import { integerOf, isRecord } from "../../io/exact_json.ts";
+import { within } from "../../io/input_errors.ts";
+import { curveInJson } from "../formats/curve_names.ts";
+import { coordinatesIn, type Proof, type VerificationKey } from "../formats/proof_json.ts";
+import { MAX_PUBLIC_SIGNALS } from "../formats/zkey.ts";
+import { membershipFault, PairingCheck, type VerifierPoints } from "./pairing_check.ts";
+
+/** Parsed JSON, and what error messages call it. */
+export interface Document {
+  readonly name: string;
+  readonly json: unknown;
+}
+
+function kindOf(json: unknown): string | undefined {
+  if (Array.isArray(json)) return "a list of public signals";
+  if (!isRecord(json)) return undefined;
+  return "pi_a" in json ? "a proof" : "vk_alpha_1" in json ? "a verification key" : undefined;
+}
+
+function requireKind(json: unknown, expected: string): void {
+  if (isRecord(json) && (json.protocol ?? "groth16") !== "groth16") {
+    const found = typeof json.protocol === "string"
+      ? `, found "${json.protocol.slice(0, 20)}"`
+      : "";
+    throw new InputError(`protocol: expected "groth16"${found}`);
+  }
+  const kind = kindOf(json);
+  if (kind === expected) return;
+  const finding = kind ? `, found ${kind}; check the order of the arguments` : "";
+  throw new InputError(`expected ${expected}${finding}`);
+}
+
+function requireList(json: unknown, place: string): unknown[] {
+  if (Array.isArray(json) && json.length <= MAX_PUBLIC_SIGNALS + 1) return json;
+  throw new InputError(
+    `${place}: expected a list for at most ${MAX_PUBLIC_SIGNALS} public signals`,
+  );
+}
+
+/** A point that may still be off the curve, or why the numbers are no point at all. */
+function pointIn(json: unknown, group: Group, place: string): Point | string {
+  const coordinates = coordinatesIn(json, group, place);
+  if (!coordinates) return group.Point.ZERO;
+  if (coordinates.some((value) => value < 0n || value >= group.fq.modulus)) {
+    return `${place} has a coordinate outside the field`;
+  }
+  return affinePoint(group, coordinates) ?? `${place} is not on the curve`;
+}
+
+function readKey(json: unknown): VerifierPoints {
+  requireKind(json, "a verification key");
+  const key = json as Record<string, unknown>;
+  const curve = curveInJson(key.curve);
+  const member = (group: Group, place: string, value: unknown = key[place]): Point => {
+    const point = pointIn(value, group, place);
+    if (typeof point === "string") throw new InputError(point);
+    const fault = membershipFault(group, point);
+    if (fault) throw new InputError(`${place} ${fault}`);
+    return point;
+  };
+  const ic = requireList(key.IC, "IC").map((point, i) => member(curve.g1, `IC[${i}]`, point));
+  if (
+    ic.length === 0 || integerOf(key.nPublic ?? ic.length - 1, "nPublic") !== BigInt(ic.length - 1)
+  ) {
+    throw new InputError(`IC must hold nPublic + 1 points, found ${ic.length}`);
+  }
+  const [beta, gamma, delta] = ["beta", "gamma", "delta"].map((x) => member(curve.g2, `vk_${x}_2`));
+  return { curve, alpha: member(curve.g1, "vk_alpha_1"), beta, gamma, delta, ic };
+}
+
+function readSignals(json: unknown): bigint[] {
+  requireKind(json, "a list of public signals");
+  return requireList(json, "public signals").map((x, i) => integerOf(x, `public signal ${i}`));
+}
+
+/** The three points, or in place of some of them why the proof is invalid. */
+export function readProof(json: unknown, curve: Curve): (Point | string)[] {
+  requireKind(json, "a proof");
+  const proof = json as Record<string, unknown>;
+  // rapidsnark leaves the curve out.
+  const claimed = proof.curve === undefined ? curve : curveInJson(proof.curve);
+  if (claimed !== curve) {
+    return [`it is for the curve ${claimed.name}, but the key for ${curve.name}`];
+  }
+  const groups = { pi_a: curve.g1, pi_b: curve.g2, pi_c: curve.g1 };
+  return Object.entries(groups).map(([place, group]) => pointIn(proof[place], group, place));
+}
+
+/** Why a proof is invalid, or `undefined` if it is valid. Malformed documents throw. */
+export async function findFault(
+  key: Document,
+  signals: Document,
+  proof: Document,
+): Promise<string | undefined> {
+  const points = await within(key.name, () => readKey(key.json));
+  const values = await within(signals.name, () => readSignals(signals.json));
+  const parts = await within(proof.name, () => readProof(proof.json, points.curve));
+  const [a, b, c] = parts as Point[];
+  return parts.find((part) => typeof part === "string") ??
+    new PairingCheck(points).fault(values, { a, b, c });
+}
+
+/**
+ * Checks a Groth16 proof, as `snarkjs.groth16.verify` does. It needs no device.
+ *
+ * The answer is `false` for a point off the curve or outside the subgroup, a public signal outside
+ * the field and the wrong number of them. A malformed argument throws an {@linkcode InputError}.
+ *
+ * @example
+ * ```ts
+ * import { verify } from "../../../mod.ts";
+ *
+ * const folder = "tests/groth16/fixtures/bn254";
+ * const json = async (name: string) => JSON.parse(await Deno.readTextFile(`${folder}/${name}.json`));
+ * console.log(await verify(await json("verification_key"), await json("public"), await json("proof")));
+ * ```
+ */
+export async function verify(
+  key: VerificationKey,
+  publicSignals: readonly (string | bigint | number)[],
+  proof: Proof,
+): Promise<boolean> {
+  const fault = await findFault(
+    { name: "the verification key", json: key },
+    { name: "the public signals", json: publicSignals },
+    { name: "the proof", json: proof },
+  );
+  return fault === undefined;
+}

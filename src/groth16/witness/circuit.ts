@@ -1,0 +1,120 @@
+import type { Curve } from "../../curves/curve.ts";
+import { InputError, KilnError, messageOf } from "../../gpu/errors.ts";
+import { suggest } from "../../io/input_errors.ts";
+import { curveOfOrder } from "../formats/curve_names.ts";
+import { requireKind } from "../formats/sections.ts";
+import type { Witness } from "../formats/wtns.ts";
+import { CircuitInstance, type InputSignal } from "./circuit_instance.ts";
+import { type CircuitInput, flattenInput } from "./input.ts";
+import { hashName, nameInSymbols, recoverNames } from "./signal_names.ts";
+
+export const MAX_WASM_BYTES = 1 << 30;
+
+/** Recovering a name takes a fraction of a second, so a message names only the first few. */
+const MAX_NAMED = 6;
+
+/** Gives the text of the circuit's `.sym` file, if there is one. It is called only on failure. */
+export type SymbolsLoader = () => Promise<string | undefined>;
+
+/** Reports a trap, or a generator that lacks what circom 2 gives it, as bad input. */
+function guarded<T>(action: () => T): T {
+  try {
+    return action();
+  } catch (cause) {
+    if (cause instanceof KilnError) throw cause;
+    const hint = cause instanceof WebAssembly.RuntimeError ? "; did it divide by zero?" : "";
+    throw new InputError(`the witness generator stopped: ${messageOf(cause)}${hint}`, { cause });
+  }
+}
+
+/** The inputs that nothing in `given` covers. A bus is listed whole and by field, so entries overlap. */
+function missingInputs(inputs: readonly InputSignal[], given: Set<bigint>): InputSignal[] {
+  const covered = inputs.filter(({ hash }) => given.has(hash));
+  const missing: InputSignal[] = [];
+  for (const input of inputs) {
+    const meets = ({ first, size }: InputSignal): boolean =>
+      first < input.first + input.size && input.first < first + size;
+    if (!covered.some(meets) && !missing.some(meets)) missing.push(input);
+    if (missing.length > MAX_NAMED) break;
+  }
+  return missing;
+}
+
+/** A compiled circom 2 witness generator. It needs no device, and keeps nothing between runs. */
+export class Circuit {
+  readonly #module: WebAssembly.Module;
+  readonly #curve: Curve;
+  readonly #symbols: SymbolsLoader | undefined;
+
+  private constructor(module: WebAssembly.Module, curve: Curve, symbols?: SymbolsLoader) {
+    this.#module = module;
+    this.#curve = curve;
+    this.#symbols = symbols;
+  }
+
+  static async load(
+    wasm: Uint8Array | WebAssembly.Module,
+    symbols?: SymbolsLoader,
+  ): Promise<Circuit> {
+    if (wasm instanceof Uint8Array) {
+      requireKind(wasm, "\0asm");
+      wasm = await WebAssembly.compile(wasm as Uint8Array<ArrayBuffer>).catch((cause: unknown) => {
+        throw new InputError(`the WebAssembly is damaged: ${messageOf(cause)}`, { cause });
+      });
+    }
+    const instance = await CircuitInstance.create(wasm);
+    return new Circuit(wasm, curveOfOrder(guarded(() => instance.order)), symbols);
+  }
+
+  async witness(input: CircuitInput): Promise<Witness> {
+    const signals = flattenInput(input);
+    const instance = await CircuitInstance.create(this.#module);
+    await this.#requireMatch(instance, signals);
+    const { name: curve, fr: { modulus } } = this.#curve;
+    const reduced = (value: bigint): bigint => (value % modulus + modulus) % modulus;
+    const inputs = [...signals].map(([name, all]) => [hashName(name), all.map(reduced)] as const);
+    return { curve, values: guarded(() => instance.run(inputs)) };
+  }
+
+  async #requireMatch(instance: CircuitInstance, signals: Map<string, bigint[]>): Promise<void> {
+    let unknown: string | undefined;
+    let total = 0;
+    for (const [name, { length }] of signals) {
+      const size = guarded(() => instance.sizeOf(hashName(name))) ?? length;
+      if (size === 0) unknown ??= name.slice(0, 80);
+      else if (size !== length) {
+        const expected = size === 1 ? "1 value" : `${size} values`;
+        throw new InputError(`signal ${name}: expected ${expected}, found ${length}`);
+      }
+      total += size;
+    }
+    const needed = guarded(() => instance.inputSize);
+    if (unknown === undefined && total >= needed) return;
+
+    const given = new Set([...signals.keys()].map(hashName));
+    const missing = missingInputs(guarded(() => instance.inputs()), given);
+    const names = await this.#namesOf(missing.slice(0, MAX_NAMED));
+    if (unknown !== undefined) {
+      const hint = suggest(unknown, names.filter((name) => name !== undefined));
+      throw new InputError(`the circuit has no input signal "${unknown}"${hint}`);
+    }
+    const list = missing.map(({ first }, i) =>
+      i === MAX_NAMED ? "and more" : names[i] ? `"${names[i]}"` : `number ${first} in the .sym file`
+    );
+    throw new InputError(
+      `missing input signal ${list.join(", ")} (${total} of ${needed} values were given)`,
+    );
+  }
+
+  async #namesOf(inputs: readonly InputSignal[]): Promise<(string | undefined)[]> {
+    if (inputs.length === 0) return [];
+    const symbols = await this.#symbols?.() ?? "";
+    // The hash tells whether the file belongs to this circuit.
+    const listed = inputs.map(({ first, hash }) => {
+      const name = nameInSymbols(symbols, first);
+      return name !== undefined && hashName(name) === hash ? name : undefined;
+    });
+    if (!listed.includes(undefined)) return listed;
+    return recoverNames(inputs.map(({ hash }) => hash)).map((name, i) => listed[i] ?? name);
+  }
+}

@@ -1,0 +1,76 @@
+/** Cuts a device batch into passes that fit the scratch matrices. */
+import { alignUp } from "../../gpu/buffer.ts";
+import { QUERIES_PER_TILE } from "../network/geometry.ts";
+import type { PackedWorld } from "./pack.ts";
+
+export interface PassPlan {
+  /** The capacity that each pass needs, in tokens. */
+  readonly loads: readonly number[];
+  /** Two `Extent`s for each pass: its tokens and its reads. */
+  readonly passes: Uint32Array;
+  /** The `QueryTile`s. */
+  readonly tiles: Uint32Array;
+  /** For each read, its token's row in the pass. */
+  readonly reads: Uint32Array;
+}
+
+const TILE_WORDS = 4;
+
+/** Rounded up so that a pass's capacity bounds its query tiles as well as its tokens. */
+function loadOf({ tokens }: PackedWorld): number {
+  return alignUp(tokens, QUERIES_PER_TILE);
+}
+
+function* cut(worlds: readonly PackedWorld[], capacity: number): Generator<PackedWorld[]> {
+  let [first, load] = [0, 0];
+  for (const [index, world] of worlds.entries()) {
+    if (load + loadOf(world) > capacity) {
+      yield worlds.slice(first, index);
+      [first, load] = [index, 0];
+    }
+    load += loadOf(world);
+  }
+  yield worlds.slice(first);
+}
+
+export function planPasses(worlds: readonly PackedWorld[], capacity: number): PassPlan {
+  const [loads, passes, tiles, reads]: number[][] = [[], [], [], []];
+
+  /** Adds the tiles for `count(world)` queries of each world, and the extent that covers them. */
+  function addExtent(
+    pass: readonly PackedWorld[],
+    firstRow: number,
+    count: (world: PackedWorld) => number,
+  ): number {
+    const firstTile = tiles.length / TILE_WORDS;
+    let [rows, firstKey] = [0, 0];
+    for (const world of pass) {
+      const end = rows + count(world);
+      for (let query = rows; query < end; query += QUERIES_PER_TILE) {
+        tiles.push(query, Math.min(QUERIES_PER_TILE, end - query), firstKey, world.keys);
+      }
+      rows = end;
+      firstKey += world.tokens;
+    }
+    passes.push(rows, firstRow, tiles.length / TILE_WORDS - firstTile, firstTile);
+    return rows;
+  }
+
+  let tokenCount = 0;
+  for (const pass of cut(worlds, capacity)) {
+    loads.push(pass.reduce((sum, world) => sum + loadOf(world), 0));
+    tokenCount += addExtent(pass, tokenCount, (world) => world.tokens);
+    addExtent(pass, reads.length, (world) => world.reads.length);
+    let firstToken = 0;
+    for (const world of pass) {
+      for (const token of world.reads) reads.push(firstToken + token);
+      firstToken += world.tokens;
+    }
+  }
+  return {
+    loads,
+    passes: new Uint32Array(passes),
+    tiles: new Uint32Array(tiles),
+    reads: new Uint32Array(reads),
+  };
+}

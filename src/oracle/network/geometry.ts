@@ -1,0 +1,34 @@
+/** How a model's matrices are padded and tiled on the device. */
+import { alignUp } from "../../gpu/buffer.ts";
+import type { OracleShape } from "../batch.ts";
+
+/** Matrices are padded to a multiple of this many columns, which every tile divides. */
+export const COLUMN_UNIT = 16;
+/** The side of the largest texture that every adapter offers. */
+export const MAX_TEXTURE_SIDE = 8192;
+/** The queries that one invocation of the attention kernel takes. */
+export const QUERIES_PER_TILE = 4;
+
+/** The texels of a head's output that one invocation of the attention kernel sums, at most. */
+const MAX_CHUNK = 8;
+
+export interface HeadLayout {
+  /** The texels that an invocation sums. */
+  readonly chunk: number;
+  /** The texels of one head, a multiple of `chunk`. */
+  readonly texels: number;
+  /** The columns of all heads, with their padding. */
+  readonly columns: number;
+}
+
+export function headLayout({ width, heads }: OracleShape): HeadLayout {
+  const needed = Math.ceil(width / heads / 4);
+  const chunk = Math.ceil(needed / Math.ceil(needed / MAX_CHUNK));
+  const texels = alignUp(needed, chunk);
+  return { chunk, texels, columns: 4 * heads * texels };
+}
+
+/** The most tokens that one world may have. */
+export function longestWorld(shape: OracleShape, passTokens: number, loopTurns: number): number {
+  return Math.min(passTokens, 4 * Math.floor(loopTurns / (headLayout(shape).texels + 1)));
+}

@@ -1,0 +1,69 @@
+import { alignUp } from "../../gpu/buffer.ts";
+import type { Gpu } from "../../gpu/gpu.ts";
+import { COLUMN_UNIT } from "./geometry.ts";
+
+/** Row-major floats on the host, whose rows are padded with zeros to `pitch`. */
+export class HostMatrix {
+  readonly pitch: number;
+  readonly values: Float32Array<ArrayBuffer>;
+
+  constructor(readonly rows: number, readonly columns: number) {
+    this.pitch = alignUp(columns, COLUMN_UNIT);
+    this.values = new Float32Array(rows * this.pitch);
+  }
+
+  static ofRows(rows: readonly ArrayLike<number>[]): HostMatrix {
+    const matrix = new HostMatrix(rows.length, Math.max(...rows.map(({ length }) => length)));
+    rows.forEach((row, index) => matrix.row(index).set(row));
+    return matrix;
+  }
+
+  row(index: number): Float32Array {
+    return this.values.subarray(index * this.pitch, (index + 1) * this.pitch);
+  }
+}
+
+/** A matrix on the device. */
+export interface Matrix {
+  readonly view: GPUTextureView;
+  /** With the padding. */
+  readonly columns: number;
+}
+
+/**
+ * Owns matrices, each a texture with four columns in a texel. A GPU serves textures through a cache
+ * made for two-dimensional tiles, and llvmpipe loads a texel three times as fast as a `vec4f` from
+ * a buffer. Call the methods inside `gpu.checked`.
+ */
+export class Textures implements Disposable {
+  readonly #textures: GPUTexture[] = [];
+
+  constructor(readonly gpu: Gpu) {}
+
+  allocate(rows: number, columns: number): Matrix {
+    const texture = this.#create(rows, alignUp(columns, COLUMN_UNIT));
+    return { view: texture.createView(), columns: 4 * texture.width };
+  }
+
+  upload({ rows, pitch, values }: HostMatrix): Matrix {
+    const texture = this.#create(rows, pitch);
+    const size = [texture.width, rows];
+    this.gpu.device.queue.writeTexture({ texture }, values, { bytesPerRow: 4 * pitch }, size);
+    return { view: texture.createView(), columns: pitch };
+  }
+
+  [Symbol.dispose](): void {
+    for (const texture of this.#textures.splice(0)) texture.destroy();
+  }
+
+  #create(rows: number, pitch: number): GPUTexture {
+    const texture = this.gpu.device.createTexture({
+      label: "a matrix of the oracle",
+      size: [pitch / 4, rows],
+      format: "rgba32float",
+      usage: GPUTextureUsage.STORAGE_BINDING | GPUTextureUsage.COPY_DST,
+    });
+    this.#textures.push(texture);
+    return texture;
+  }
+}

@@ -1,0 +1,77 @@
+import { assert, assertEquals } from "@std/assert";
+import type { Coordinate, Group, Point } from "../../../src/curves/curve.ts";
+import { limbsOf } from "../../../src/curves/field/field.ts";
+import { groupShader } from "../../../src/curves/msm/group_shader.ts";
+import { coordinateFrom, partsOf } from "../../../src/curves/points.ts";
+import { kernelTest } from "../../support/gpu.ts";
+import { chunks, dice, GROUPS, mapOnDevice, mod, randomPoint, valueOf } from "../support.ts";
+
+/** The bound on coordinates that point.wgsl derives, in tenths of p. */
+function boundOf({ degree, fq }: Group) {
+  return (degree === 1 ? 10n : 25n) * fq.modulus / 10n;
+}
+
+function onKernelCurve({ Point: { Fp }, scale }: Group, { X, Y, Z }: Point) {
+  const u = coordinateFrom(scale);
+  return [Fp.mul(X, Fp.pow(u, 2n)), Fp.mul(Y, Fp.pow(u, 3n)), Z];
+}
+
+for (const { title, host } of GROUPS) {
+  const { Point: { Fp, ZERO }, fq, degree } = host;
+  const { modulus: p, radix, limbs } = fq;
+
+  kernelTest(`${title}: the kernels' curve is isomorphic to the standard one`, () => {
+    const b = Fp.mul(host.Point.CURVE().b, Fp.pow(coordinateFrom(host.scale), 6n));
+    assertEquals(partsOf(Fp.mul(b, 3n)), host.b3.map(BigInt));
+  });
+
+  kernelTest(`${title}: addition is complete, with coordinates at their bound`, async () => {
+    const random = dice(4);
+    const bound = boundOf(host);
+    // The representative of each part that lies furthest out on one side or the other.
+    const stretched = (coordinate: Coordinate) =>
+      partsOf(coordinate).flatMap((part) => {
+        const sign = random.pick([1n, -1n]);
+        return limbsOf(fq, sign * (bound - mod(bound - sign * part * radix, p)));
+      });
+    const projective = (point: Point) => {
+      const factor = coordinateFrom(Array.from({ length: degree }, () => random.bits(400) % p));
+      return onKernelCurve(host, point).flatMap((each) => stretched(Fp.mul(each, factor)));
+    };
+    const [a, b] = [randomPoint(host, random), randomPoint(host, random)];
+    const points = [a, a.negate(), b, ZERO];
+    const cases = Array.from(
+      { length: 256 },
+      (_, i) => [points[i & 3], points[i >> 2 & 3], points[(i >> 4) % 3]],
+    );
+    const rows = cases.map(([left, right, affine]) => [
+      ...projective(left),
+      ...projective(right),
+      ...onKernelCurve(host, affine).slice(0, 2).flatMap(stretched),
+    ]);
+    const code = `#include "point.wgsl"
+      struct Input { left: Point, right: Point, affine: Affine }
+      alias Output = array<Point, 2>;
+      fn transform(i: Input) -> Output { return array(point_add(i.left, i.right), point_add_affine(i.left, i.affine)); }`;
+    const outputs = await mapOnDevice(
+      { name: "sums", code, includes: [groupShader(host)] },
+      rows,
+      6 * degree * limbs,
+    );
+
+    cases.forEach(([left, ...addends], i) => {
+      const parts = chunks(outputs[i], limbs).map((each) => valueOf(fq, each));
+      assert(parts.every((part) => -bound < part && part < bound));
+      const sums = chunks(chunks(parts.map((part) => mod(part, p)), degree).map(coordinateFrom), 3);
+      sums.forEach(([x, y, z], j) => {
+        const [X, Y, Z] = onKernelCurve(host, left.add(addends[j]));
+        assert(!Fp.is0(y));
+        assertEquals(
+          [Fp.mul(x, Y), Fp.mul(z, Y)],
+          [Fp.mul(X, y), Fp.mul(Z, y)],
+          `case ${i}, sum ${j}`,
+        );
+      });
+    });
+  });
+}

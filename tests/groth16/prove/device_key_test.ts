@@ -1,0 +1,123 @@
+import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
+import { encodeIntegers } from "../../../src/curves/bytes.ts";
+import { type Gpu, InputError, OutOfMemoryError, UsageError } from "../../../src/gpu/mod.ts";
+import { publicValues, readWitness } from "../../../src/groth16/formats/wtns.ts";
+import { readProvingKey } from "../../../src/groth16/formats/zkey.ts";
+import { prove } from "../../../src/groth16/mod.ts";
+import { planMemory } from "../../../src/groth16/prove/memory_plan.ts";
+import { DeviceKey, HostKey } from "../../../src/groth16/prove/prove.ts";
+import { sourceOf } from "../../../src/io/sources.ts";
+import { kernelTest, testGpu, watchAllocations } from "../../support/gpu.ts";
+import { unpackSections } from "../setup/files.ts";
+import { randomCircuit } from "../shapes.ts";
+
+const circuit = randomCircuit("bn254", 1500, 30);
+// More public signals than a slice has points, so that some slices of C are empty.
+const files = circuit.files(300);
+const key = await readProvingKey(sourceOf(files.zkey));
+const witness = await readWitness(sourceOf(files.witness));
+const host = new HostKey(key.header);
+
+/** Throws unless the proof verifies. */
+async function proveWith(device: DeviceKey, job: Parameters<DeviceKey["submit"]>[0] = { witness }) {
+  const sums = await device.submit(job).wait();
+  const result = host.finish({ sums, publicValues: publicValues(key.header, witness) });
+  assertEquals(result.publicSignals, files.publicSignals);
+}
+
+/** Tracks the most memory held at once, and refuses buffers past `capacity` as a full device would. */
+function meter(gpu: Gpu, capacity = Infinity) {
+  const watch = watchAllocations(gpu);
+  const { createBuffer } = gpu.device;
+  const meter = { peak: 0, [Symbol.dispose]: watch[Symbol.dispose] };
+  gpu.device.createBuffer = (descriptor) => {
+    const total = watch.liveBytes() + descriptor.size;
+    if (total > capacity) throw new OutOfMemoryError("the device is full");
+    meter.peak = Math.max(meter.peak, total);
+    return createBuffer(descriptor);
+  };
+  return meter;
+}
+
+function smallestBudget(gpu: Gpu) {
+  for (let memoryBytes = 1 << 18;; memoryBytes += 1 << 14) {
+    try {
+      return planMemory(gpu, key, { memoryBytes }), memoryBytes;
+    } catch (error) {
+      assert(error instanceof OutOfMemoryError);
+    }
+  }
+}
+
+kernelTest("a key stays within its planned memory, whole or in slices", async () => {
+  const gpu = await testGpu();
+  const whole = planMemory(gpu, key);
+  const enough = whole.residentBytes + 2 * whole.jobBytes;
+  const least = smallestBudget(gpu);
+  const { terms, sets } = planMemory(gpu, key, { memoryBytes: least });
+  assert(terms.slice < terms.count && sets.some(({ slice, count }) => slice < count));
+  for (const memoryBytes of [enough, enough - 1, least]) {
+    using memory = meter(gpu);
+    using device = await DeviceKey.load(gpu, { key, plan: planMemory(gpu, key, { memoryBytes }) });
+    assertEquals(device.plan.sliced, memoryBytes < enough);
+    await Promise.all([proveWith(device), proveWith(device)]);
+    assert(memory.peak <= memoryBytes, `${memory.peak} bytes in a budget of ${memoryBytes}`);
+  }
+});
+
+kernelTest("with no budget given, a device that is too small gets slices", async () => {
+  const gpu = await testGpu();
+  const stages: string[] = [];
+  {
+    using _ = meter(gpu, 0.8 * planMemory(gpu, key).residentBytes);
+    await prove(gpu, files, { onStage: (stage) => stages.push(stage) });
+  }
+  assertEquals(stages, ["loading the key and proving", "proving in slices", "checking the proof"]);
+  using _ = meter(gpu, 1000);
+  await assertRejects(() => prove(gpu, files), OutOfMemoryError, "the device is full");
+});
+
+kernelTest("a bad point has the same index in slices", async () => {
+  const gpu = await testGpu();
+  const zkey = files.zkey.slice();
+  unpackSections(zkey).get(8)![1000 * 64] ^= 1;
+  const attempt = () => prove(gpu, { ...files, zkey }, { memoryBytes: smallestBudget(gpu) });
+  await assertRejects(attempt, InputError, "section 8 (C points): point 1000 is not on the curve");
+});
+
+kernelTest("the sparse products may come from the host", async () => {
+  const gpu = await testGpu();
+  const [a, b] = [0, 1].map((matrix) => {
+    const rows = circuit.constraints.map((row) => circuit.evaluate(row[matrix]));
+    if (matrix === 0) rows.push(...circuit.values.slice(0, key.header.publicCount + 1));
+    return encodeIntegers(
+      Array.from({ length: key.header.domainSize }, (_, i) => rows[i] ?? 0n),
+      32,
+    );
+  });
+  for (const memoryBytes of [undefined, smallestBudget(gpu)]) {
+    using device = await DeviceKey.load(gpu, {
+      key,
+      plan: planMemory(gpu, key, { products: "host", memoryBytes }),
+    });
+    await proveWith(device, { witness, products: { a, b } });
+    assertThrows(() => device.submit({ witness }), UsageError, "two products");
+  }
+});
+
+kernelTest("a key is read in parts, however large it is", async () => {
+  const reads: number[] = [];
+  const { zkey, witness } = (() => {
+    const builder = randomCircuit("bn254", 4);
+    // One row that runs through three blocks of terms.
+    const row = builder.combination(1000);
+    return builder.product(Array(600).fill(row).flat(), row).files(1);
+  })();
+  const source = sourceOf(zkey);
+  const read = (
+    offset: number,
+    length: number,
+  ) => (reads.push(length), source.read(offset, length));
+  await prove(await testGpu(), { zkey: { size: source.size, read }, witness });
+  assert(Math.max(...reads) < zkey.length / 2);
+});

@@ -1,0 +1,114 @@
+import { assert, assertEquals, assertRejects } from "@std/assert";
+import { UsageError } from "../../../src/gpu/errors.ts";
+import {
+  finalScore,
+  isOver,
+  PASS,
+  play,
+  type Position,
+  START,
+} from "../../../src/othello/board.ts";
+import type { Answer } from "../../../src/othello/endgame/layout.ts";
+import { Solver } from "../../../src/othello/endgame/solver.ts";
+import { parseBoard } from "../../../src/othello/notation.ts";
+import { Evaluator, loadWeights } from "../../../src/othello/patterns/evaluator.ts";
+import { kernelTest, testGpu } from "../../support/gpu.ts";
+import { after, PASS_BOARD, squares, WIPEOUT } from "../samples.ts";
+import { exactScore, moveScore, randomEndgame } from "./twin.ts";
+
+const gpu = await testGpu();
+const { weights } = await Evaluator.create(gpu, await loadWeights());
+/** A deep tree in too few nodes, and walks that are cut off and stored all the time. */
+const CRAMPED_SIZES = { nodes: 256, batch: 256, lanes: 8, walks: 16, turns: 1, leafEmpties: 5 };
+
+const endgames = (count: number, holes: (index: number) => number) =>
+  Array.from({ length: count }, (_, index) => randomEndgame(index + 1, holes(index)));
+
+function assertSolved(position: Position, { lower, upper, line, finished }: Answer) {
+  const score = exactScore(position);
+  assertEquals([lower, upper, finished], [score, score, true]);
+  line.reduce((before, move, ply) => {
+    assertEquals(moveScore(before, move), ply % 2 ? 0 - score : score);
+    return play(before, move);
+  }, position);
+}
+
+for (
+  const [name, sizes] of Object.entries({
+    "the profile's sizes": gpu.profile.solver,
+    CRAMPED_SIZES,
+  })
+) {
+  kernelTest(
+    `scores and best lines match alpha-beta, whatever the guess, with ${name}`,
+    async () => {
+      using solver = await Solver.create(gpu, weights, sizes);
+      const positions = endgames(32, (index) => 1 + index % 11);
+      await solver.pose(positions.map((position, index) => (
+        { position, guess: 5 * index - 80, likelyMove: 2 * index, wholeLine: true }
+      )));
+      (await solver.run()).forEach((answer, index) => {
+        assertSolved(positions[index], answer);
+        assert(isOver(answer.line.reduce(play, positions[index])));
+      });
+    },
+  );
+}
+
+kernelTest("passes, early ends and the extreme scores", async () => {
+  using solver = await Solver.create(gpu, weights);
+  const positions = [
+    PASS_BOARD,
+    // White's last disc is lost: with twelve squares left over, and after a pass.
+    `-O${"X".repeat(50)}${"-".repeat(12)} X`,
+    `-O${"X".repeat(62)} O`,
+    // Nobody can ever play h8, and it goes to the winner.
+    `-OX${"X".repeat(21)}${"O".repeat(39)}- X`,
+  ].map(parseBoard);
+  await solver.pose(positions.map((position) => ({ position, wholeLine: true })));
+  const answers = await solver.run();
+  answers.forEach((answer, index) => assertSolved(positions[index], answer));
+  assertEquals(answers[0].line[0], PASS);
+  assertEquals(answers.slice(1, 3).map(({ lower }) => lower), [64, -64]);
+  assertEquals(finalScore(answers[1].line.reduce(play, positions[1])), -64);
+});
+
+kernelTest("a proof resumes step by step, and its bounds always hold", async () => {
+  using solver = await Solver.create(gpu, weights, CRAMPED_SIZES);
+  const position = randomEndgame(3, 10);
+  const score = exactScore(position);
+  await solver.pose([{ position, guess: -score }]);
+  let steps = 0;
+  for (let done = false; !done; steps++) {
+    const [{ lower, upper, line, finished }] = await solver.run({ steps: 1 });
+    assert(lower <= score && score <= upper, `${score} is outside ${lower} to ${upper}`);
+    if (line.length > 0) assert(moveScore(position, line[0]) >= lower);
+    done = finished;
+  }
+  assert(steps > 3, `it took only ${steps} steps`);
+});
+
+kernelTest("work that is far too large claims nothing, and leaves nothing behind", async () => {
+  using solver = await Solver.create(gpu, weights);
+  await solver.pose([{ position: START }]);
+  const nothing = { lower: -64, upper: 64, line: [], finished: false };
+  assertEquals(await solver.run({ steps: 20 }), [nothing]);
+  assertEquals(await solver.run({ signal: AbortSignal.abort() }), [nothing]);
+  assertEquals(await solver.run({ deadline: performance.now() }), [nothing]);
+  const position = randomEndgame(5, 13);
+  await solver.pose([{ position }]);
+  assertSolved(position, (await solver.run())[0]);
+  const over = after(squares(WIPEOUT));
+  await assertRejects(() => solver.pose([{ position: over }]), UsageError, "a move left");
+});
+
+kernelTest("weights that know nothing give the same answers", async () => {
+  using ignorant = await Evaluator.create(gpu, new Int16Array(weights.size / 2));
+  using solver = await Solver.create(gpu, ignorant.weights, {
+    ...gpu.profile.solver,
+    leafEmpties: 5,
+  });
+  const positions = endgames(4, () => 10);
+  await solver.pose(positions.map((position) => ({ position })));
+  (await solver.run()).forEach((answer, index) => assertSolved(positions[index], answer));
+});
