@@ -1,12 +1,17 @@
 import { OutOfMemoryError } from "./errors.ts";
-import type { Gpu } from "./gpu.ts";
+
+/** What these helpers need of a `Gpu`. */
+export interface Device {
+  readonly device: GPUDevice;
+  checked<T>(label: string, action: () => T | Promise<T>): Promise<T>;
+}
 
 export function alignUp(value: number, unit: number): number {
   return Math.ceil(value / unit) * unit;
 }
 
 /** Creates a buffer. Call it inside `gpu.checked`, which reports a failed allocation. */
-export function createBuffer(gpu: Gpu, descriptor: GPUBufferDescriptor): GPUBuffer {
+export function createBuffer(gpu: Device, descriptor: GPUBufferDescriptor): GPUBuffer {
   const { maxBufferSize } = gpu.device.limits;
   if (descriptor.size > maxBufferSize) {
     throw new OutOfMemoryError(
@@ -24,7 +29,7 @@ export function bytesOf(data: ArrayBufferView): Uint8Array<ArrayBuffer> {
 
 /** Maps the first `size` bytes of a staging buffer, and hands them to `take` while they are mapped. */
 export function readStaging<T>(
-  gpu: Gpu,
+  gpu: Device,
   { buffer, size }: { buffer: GPUBuffer; size: number },
   take: (mapped: ArrayBuffer) => T,
 ): Promise<T> {

@@ -8,9 +8,11 @@ import {
 } from "./errors.ts";
 import type { Hazard } from "./hazards.ts";
 import { buildKernel, type Kernel, type KernelOptions } from "./kernel.ts";
+import { KernelClock } from "./kernel_clock.ts";
 import { passesProbe } from "./probe.ts";
 import { chooseProfile, type DeviceProfile, type ProfileOption } from "./profile.ts";
 import { compose, type ComposedShader, hazardsIn, type Shader } from "./shader.ts";
+import type { Trace } from "./trace.ts";
 
 /** What the work runs on. */
 export interface AdapterInfo {
@@ -31,6 +33,8 @@ export interface GpuOptions {
    * mistranslates is refused.
    */
   readonly portable?: boolean;
+  /** Gets a span for each step of the host's and, with {@linkcode Gpu.flushTrace}, for each dispatch. */
+  readonly trace?: Trace;
 }
 
 const NO_ADAPTER = "no WebGPU adapter was found. Install your GPU's Vulkan, Metal or DirectX 12 " +
@@ -59,6 +63,10 @@ export class Gpu implements Disposable {
   readonly adapter: AdapterInfo;
   /** How the kernels are sized. */
   readonly profile: DeviceProfile;
+  /** Where times go, if anywhere. */
+  readonly trace: Trace | undefined;
+  /** @internal Present with a trace. */
+  readonly clock: Pick<KernelClock, "running" | "time" | "flush"> | undefined;
   readonly #portable: boolean;
   readonly #harmless = new Set<Hazard>();
   readonly #kernels = new Map<string, Promise<Kernel>>();
@@ -67,11 +75,13 @@ export class Gpu implements Disposable {
   private constructor(
     device: GPUDevice,
     settings: Pick<Gpu, "adapter" | "profile">,
-    portable: boolean,
+    { portable = false, trace }: GpuOptions,
   ) {
     this.device = device;
     this.adapter = settings.adapter;
     this.profile = settings.profile;
+    this.trace = trace;
+    this.clock = trace && new KernelClock(this, trace);
     this.#portable = portable;
     device.lost.then(({ message }) => {
       this.#lost ??= new DeviceLostError(`the GPU device was lost: ${message}`);
@@ -80,16 +90,22 @@ export class Gpu implements Disposable {
 
   /** Opens a device with WebGPU's default limits, except that buffers may be as large as it allows. */
   static async open(options: GpuOptions = {}): Promise<Gpu> {
-    const { powerPreference = "high-performance", portable = false } = options;
+    const { powerPreference = "high-performance", trace } = options;
     const adapter = await globalThis.navigator?.gpu?.requestAdapter({ powerPreference });
     if (!adapter) throw new NoAdapterError(NO_ADAPTER);
     const info = describeAdapter(adapter);
     const profile = chooseProfile(info, options.profile);
     const requiredLimits = { maxBufferSize: adapter.limits.maxBufferSize };
-    const device = await adapter.requestDevice({ requiredLimits }).catch((cause: unknown) => {
-      throw new GpuError(`the adapter gave no device: ${messageOf(cause)}`, { cause });
-    });
-    return new Gpu(device, { adapter: info, profile }, portable);
+    const timed = trace && adapter.features.has("timestamp-query");
+    const requiredFeatures = timed ? ["timestamp-query" as const] : [];
+    const device = await adapter.requestDevice({ requiredLimits, requiredFeatures }).catch(
+      (cause: unknown) => {
+        throw new GpuError(`the adapter gave no device: ${messageOf(cause)}`, { cause });
+      },
+    );
+    const gpu = new Gpu(device, { adapter: info, profile }, options);
+    await gpu.flushTrace();
+    return gpu;
   }
 
   /** Whether the device has been lost or disposed of. */
@@ -100,15 +116,22 @@ export class Gpu implements Disposable {
   /** Composes and compiles a shader. The same source and options are compiled once. */
   async compile(shader: Shader, options: KernelOptions = {}): Promise<Kernel> {
     const { entry, constants, label = entry ? `${shader.name} (${entry})` : shader.name } = options;
+    const start = performance.now();
     const composed = compose(shader, constants);
     const key = `${entry}\n${composed.code}`;
     let kernel = this.#kernels.get(key);
     if (!kernel) {
       kernel = this.#build(composed, { label, entry });
+      this.trace?.add({ track: "host", name: `compiling ${label}`, start, end: performance.now() });
       this.#kernels.set(key, kernel);
       kernel.catch(() => this.#kernels.delete(key));
     }
     return await kernel;
+  }
+
+  /** With a trace, waits for the device and adds the time of each dispatch so far. */
+  async flushTrace(): Promise<void> {
+    if (this.clock) await this.checked("timing the kernels", () => this.clock!.flush());
   }
 
   /** Every kernel that has been compiled on this device, oldest first. */

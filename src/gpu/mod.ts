@@ -13,3 +13,4 @@ export { type AdapterInfo, Gpu, type GpuOptions } from "./gpu.ts";
 export type { Kernel, KernelOptions } from "./kernel.ts";
 export type { DeviceProfile, ProfileOption } from "./profile.ts";
 export type { KernelBinding, Shader, ShaderConstants } from "./shader.ts";
+export { type Span, Trace } from "./trace.ts";

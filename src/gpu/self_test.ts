@@ -1,6 +1,7 @@
 /** Known-answer tests, which turn a driver's mistranslation of a kernel into an error. */
 import { GpuError, messageOf, SelfTestError } from "./errors.ts";
 import type { Gpu } from "./gpu.ts";
+import { hostStep } from "./trace.ts";
 
 /** Kernels that are tested together. */
 export interface Family {
@@ -24,7 +25,7 @@ export function selfTest(
   const known = verdicts.get(gpu) ?? verdicts.set(gpu, new Map()).get(gpu)!;
   const key = `${name}\n${variant}`;
   if (!known.has(key)) {
-    const verdict = test().catch((cause: unknown) => {
+    const verdict = hostStep(gpu.trace, `self-test of ${name}`, test).catch((cause: unknown) => {
       if (cause instanceof GpuError) {
         known.delete(key);
         throw cause;

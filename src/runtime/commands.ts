@@ -1,10 +1,12 @@
 /** Turns recorded steps into commands that hold only raw WebGPU objects, and encodes those. */
 import { slicesOf } from "../gpu/buffer.ts";
+import type { Gpu } from "../gpu/gpu.ts";
+import type { Kernel } from "../gpu/kernel.ts";
 import type { Step } from "./recorder.ts";
 import { Region } from "./region.ts";
 
 type Command =
-  | { pass: (pass: GPUComputePassEncoder) => void; pipeline: GPUComputePipeline }
+  | { pass: (pass: GPUComputePassEncoder) => void; kernel: Kernel }
   | { transfer: (encoder: GPUCommandEncoder) => void };
 
 /** The commands of one submission. */
@@ -78,7 +80,7 @@ function dispatchCommands(
     })),
   });
   const run = (dispatch: (pass: GPUComputePassEncoder) => void): Command => ({
-    pipeline: kernel.pipeline,
+    kernel,
     pass(pass): void {
       pass.setBindGroup(0, group);
       dispatch(pass);
@@ -111,8 +113,12 @@ export function lower(device: GPUDevice, steps: readonly Step[], transit: GPUBuf
   return submissions;
 }
 
-/** Encodes a submission, with neighbouring dispatches in one pass. */
-export function encode(encoder: GPUCommandEncoder, submission: Submission): void {
+/** Encodes a submission, with neighbouring dispatches in one pass unless they are timed. */
+export function encode(
+  encoder: GPUCommandEncoder,
+  submission: Submission,
+  clock: Gpu["clock"],
+): GPUCommandEncoder {
   let pass: GPUComputePassEncoder | undefined;
   let pipeline: GPUComputePipeline | undefined;
   for (const command of submission) {
@@ -122,9 +128,18 @@ export function encode(encoder: GPUCommandEncoder, submission: Submission): void
       command.transfer(encoder);
       continue;
     }
+    const { kernel } = command;
+    if (clock?.running) {
+      encoder = clock.time(encoder, kernel.label, (own) => {
+        own.setPipeline(kernel.pipeline);
+        command.pass(own);
+      });
+      continue;
+    }
     pass ??= encoder.beginComputePass();
-    if (pipeline !== command.pipeline) pass.setPipeline(pipeline = command.pipeline);
+    if (pipeline !== kernel.pipeline) pass.setPipeline(pipeline = kernel.pipeline);
     command.pass(pass);
   }
   pass?.end();
+  return encoder;
 }

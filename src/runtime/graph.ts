@@ -150,7 +150,7 @@ export class Graph<Ports = unknown> implements Disposable {
    * the last one is returned unfinished.
    */
   encode(encoder: GPUCommandEncoder): GPUCommandEncoder {
-    const { device } = this.#memory.gpu;
+    const { device, clock } = this.#memory.gpu;
     this.#memory.requireOpen();
     // Throws if an arena that the steps borrow from has been reset or disposed of.
     for (const source of this.#sources) source.buffer();
@@ -159,7 +159,7 @@ export class Graph<Ports = unknown> implements Disposable {
         device.queue.submit([encoder.finish()]);
         encoder = device.createCommandEncoder();
       }
-      encode(encoder, submission);
+      encoder = encode(encoder, submission, clock);
     });
     return encoder;
   }

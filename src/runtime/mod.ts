@@ -12,7 +12,6 @@ export { Graph, type GraphOptions } from "./graph.ts";
 export type { Recorder, Workgroups } from "./recorder.ts";
 export type { Region } from "./region.ts";
 export { type Handle, Stream, type StreamOptions } from "./stream.ts";
-export { type Span, Trace } from "./trace.ts";
 export { NodePool, type NodePoolOptions, type PoolStatus } from "./pool/node_pool.ts";
 export type { PoolAudit } from "./pool/audit.ts";
 export type { Claim, Resident } from "./scheduler/budget.ts";

@@ -1,5 +1,5 @@
+import type { Trace } from "../gpu/trace.ts";
 import type { Handle } from "../runtime/stream.ts";
-import type { Trace } from "../runtime/trace.ts";
 
 /**
  * Traces batches on their way through a stream.

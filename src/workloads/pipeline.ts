@@ -64,6 +64,7 @@ async function run(config: Config, context: WorkloadContext): Promise<PipelineRe
   using pipeline = new ProvingPipeline({
     ...optionsOf(config, config),
     profile: context.gpu.profile,
+    deviceTrace: context.gpu.trace,
   });
   progress.status("Loading the key");
   const needed = total > 0 && !signal.aborted;

@@ -1,12 +1,12 @@
 /** Batches that cost the host and the device a chosen time each. */
 import code from "../../shaders/workloads/synthetic_load.wgsl" with { type: "text" };
 import type { Gpu } from "../gpu/gpu.ts";
+import type { Trace } from "../gpu/trace.ts";
 import { Graph } from "../runtime/graph.ts";
 import { overlapped } from "../runtime/overlapped.ts";
 import { seededRandom } from "../runtime/random.ts";
 import type { Region } from "../runtime/region.ts";
 import { type Handle, Stream } from "../runtime/stream.ts";
-import type { Trace } from "../runtime/trace.ts";
 import { BatchTimeline } from "./batch_timeline.ts";
 import { median } from "./timing.ts";
 

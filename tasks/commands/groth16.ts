@@ -1,4 +1,5 @@
 import { InputError } from "../../src/gpu/errors.ts";
+import { hostStep } from "../../src/gpu/trace.ts";
 import { formatJson } from "../../src/groth16/formats/proof_json.ts";
 import { requireWitnessFits } from "../../src/groth16/formats/wtns.ts";
 import { readProvingKey } from "../../src/groth16/formats/zkey.ts";
@@ -7,7 +8,7 @@ import { type Document, findFault } from "../../src/groth16/verify/verify.ts";
 import { parseExactJson } from "../../src/io/exact_json.ts";
 import { oneOf, within } from "../../src/io/input_errors.ts";
 import { type Flags, memoryFlag, parseArguments } from "../lib/arguments.ts";
-import { openGpu } from "../lib/device.ts";
+import { openGpu, traceFor } from "../lib/device.ts";
 import { files } from "../lib/files.ts";
 import { print, printJson } from "../lib/terminal.ts";
 import {
@@ -40,6 +41,8 @@ A proof is verified before it is written. verify exits with status 1 if a proof 
   --no-check        write the proof without verifying it
   --memory-mib N    the device memory to stay within (default 2048); a larger key is proved in slices
   --verbose, -v     list the stages with their times on standard error
+  --trace FILE.json   write the time of each kernel and host step as a Chrome trace
+  --report FILE.html  write them as a page
   --json            print the result as one JSON object`;
 
 const KINDS = {
@@ -47,6 +50,8 @@ const KINDS = {
   "memory-mib": "value",
   verbose: "switch",
   v: "switch",
+  trace: "value",
+  report: "value",
   json: "switch",
 } as const;
 
@@ -55,16 +60,21 @@ async function prove(action: Action, paths: string[], flags: Flags<typeof KINDS>
   const full = action === "fullprove";
   const [keyPath, witnessPath] = [paths[full ? 2 : 0], paths[1]];
   const [proofPath, publicPath] = paths.slice(-2);
+  const trace = traceFor(flags);
   using stages = new StageDisplay(flags.verbose || flags.v);
   using keyFile = await files.open(keyPath);
   const key = await within(keyPath, () => readProvingKey(keyFile));
   await requireSafeOutputs(paths);
   stages.enter(full ? "computing the witness" : "reading the witness");
-  const witness = await (full ? computeWitness(paths[0], witnessPath) : loadWitness(witnessPath));
+  const witness = await hostStep(
+    trace,
+    "the witness",
+    () => full ? computeWitness(paths[0], witnessPath) : loadWitness(witnessPath),
+  );
   await within(witnessPath, () => requireWitnessFits(key.header, witness));
 
   stages.enter("opening the device");
-  using gpu = await openGpu();
+  using gpu = await openGpu({ trace });
   const check = !flags["no-check"];
   const options = { check, memoryBytes, onStage: stages.enter };
   const { proof, publicSignals } = await within(
@@ -75,6 +85,10 @@ async function prove(action: Action, paths: string[], flags: Flags<typeof KINDS>
   await files.write(publicPath, formatJson(publicSignals));
   await files.write(proofPath, formatJson(proof));
   if (flags.json) printJson({ adapter: gpu.adapter.name, checked: check, proof, publicSignals });
+  if (trace) {
+    const { writeRecording } = await import("../report/recording.ts");
+    await writeRecording(flags, { gpu, heading: { title: `groth16 ${action}`, source: keyPath } });
+  }
   return 0;
 }
 

@@ -1,13 +1,13 @@
-import { Trace } from "../../src/runtime/trace.ts";
+import { Trace } from "../../src/gpu/trace.ts";
 import { parseArguments } from "../lib/arguments.ts";
-import { openGpu } from "../lib/device.ts";
+import { openGpu, traceFor } from "../lib/device.ts";
 import { catchInterrupt } from "../lib/environment.ts";
 import { files } from "../lib/files.ts";
 import { startProcess } from "../lib/processes.ts";
 import { print, printJson, ProgressDisplay } from "../lib/terminal.ts";
 import { loadWorkload } from "../lib/workload_file.ts";
-import { html } from "../report/html.ts";
-import { page } from "../report/page.ts";
+import { type Content, html } from "../report/html.ts";
+import { writeRecording } from "../report/recording.ts";
 import { CATALOG } from "../views/catalog.ts";
 
 export const help = `Usage: run [FILE.toml] [OPTIONS]
@@ -18,7 +18,7 @@ tasks/workloads has a file for each, and docs/workloads.md lists their keys.
 
   --set KEY=VALUE     override a key, as in --set search.time_ms=100; may be repeated
   --json              print the result as one JSON object
-  --report FILE.html  write a self-contained page about the run
+  --report FILE.html  write a self-contained page about the run, with a time for each kernel
   --trace FILE.json   write a Chrome trace, which Perfetto opens
 
 Ctrl-C ends the run with the results so far.`;
@@ -27,10 +27,10 @@ export async function main(args: string[]): Promise<number> {
   const kinds = { set: "values", json: "switch", report: "value", trace: "value" } as const;
   const { flags, positionals: [file] } = parseArguments(args, kinds, 1);
   const { name, view, config } = await loadWorkload(file, flags.set);
-  using gpu = await openGpu();
+  using gpu = await openGpu({ trace: traceFor(flags) });
   using interrupt = catchInterrupt();
   const { signal } = interrupt;
-  const trace = flags.trace || flags.report ? new Trace() : undefined;
+  const trace = gpu.trace && new Trace();
   let result: object;
   {
     using progress = new ProgressDisplay();
@@ -41,10 +41,14 @@ export async function main(args: string[]): Promise<number> {
   const adapter = gpu.adapter.name;
   if (flags.json) printJson({ workload: name, adapter, ...result, interrupted: signal.aborted });
   else print(`${view.summary(result)}\nAdapter: ${adapter}`);
-  if (flags.trace) await files.write(flags.trace, JSON.stringify(trace));
-  if (flags.report && trace) {
-    const body = view.report?.(result, trace) ?? html`<pre>${view.summary(result)}</pre>`;
-    await files.write(flags.report, page({ title: name, source: file, adapter }, body));
+  if (trace) {
+    const report = (): Content =>
+      view.report?.(result, trace) ?? html`<pre>${view.summary(result)}</pre>`;
+    await writeRecording(flags, {
+      gpu,
+      heading: { title: name, source: file },
+      own: { trace, report },
+    });
   }
   return view.failed?.(result) ? 1 : 0;
 }

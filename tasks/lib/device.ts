@@ -2,6 +2,7 @@
 import { InputError } from "../../src/gpu/errors.ts";
 import { Gpu, type GpuOptions } from "../../src/gpu/gpu.ts";
 import { type DeviceProfile, type ProfileOption, requireProfile } from "../../src/gpu/profile.ts";
+import { hostStep, Trace } from "../../src/gpu/trace.ts";
 import { type ExactJson, isRecord, parseExactJson } from "../../src/io/exact_json.ts";
 import { suggest, within } from "../../src/io/input_errors.ts";
 import { variable } from "./environment.ts";
@@ -49,9 +50,22 @@ async function askedProfile(): Promise<ProfileOption | undefined> {
   return await within(value, () => parseProfile(text));
 }
 
+/** A trace for the device, if either file is asked for. It opens with the time until now. */
+export function traceFor(flags: { trace?: string; report?: string }): Trace | undefined {
+  if (!flags.trace && !flags.report) return undefined;
+  const trace = new Trace();
+  trace.add({ track: "host", name: "starting", start: 0, end: performance.now() });
+  return trace;
+}
+
 export function openGpu(options: GpuOptions = {}): Promise<Gpu> {
   return within(
     "KILN_PROFILE",
-    async () => Gpu.open({ profile: await askedProfile(), ...options }),
+    () =>
+      hostStep(
+        options.trace,
+        "opening the device",
+        async () => Gpu.open({ profile: await askedProfile(), ...options }),
+      ),
   );
 }

@@ -1,5 +1,5 @@
 /** What a scheduler's trace says about the device. */
-import type { Span } from "../../src/runtime/trace.ts";
+import type { Span } from "../../src/gpu/trace.ts";
 
 export interface Gap {
   readonly start: number;

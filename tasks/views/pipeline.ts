@@ -1,4 +1,4 @@
-import type { Trace } from "../../src/runtime/trace.ts";
+import type { Trace } from "../../src/gpu/trace.ts";
 import { pipeline, type PipelineResult } from "../../src/workloads/pipeline.ts";
 import { STAGES } from "../../src/workloads/proving/feed.ts";
 import { duration, percent } from "../lib/format.ts";

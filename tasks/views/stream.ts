@@ -1,4 +1,4 @@
-import type { Trace } from "../../src/runtime/trace.ts";
+import type { Trace } from "../../src/gpu/trace.ts";
 import { type StreamRun, streamWorkload } from "../../src/workloads/stream.ts";
 import { columns } from "../lib/format.ts";
 import { timeline } from "../report/charts.ts";

@@ -1,4 +1,4 @@
-import type { Trace } from "../../src/runtime/trace.ts";
+import type { Trace } from "../../src/gpu/trace.ts";
 import type { Workload } from "../../src/workloads/workload.ts";
 import type { Html } from "../report/html.ts";
 

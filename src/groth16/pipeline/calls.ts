@@ -1,5 +1,6 @@
 /** What passes between the pipeline and its Workers, and what they keep of each key. */
 import type { ProfileOption } from "../../gpu/profile.ts";
+import type { Span } from "../../gpu/trace.ts";
 import type { YieldGate } from "../../runtime/scheduler/yield_gate.ts";
 import type { DeviceJob } from "../prove/job.ts";
 import type { MemoryOptions } from "../prove/memory_plan.ts";
@@ -14,7 +15,9 @@ export interface KeyRef extends Required<MemoryOptions> {
 
 export type HostCalls = {
   readKey(range: { id: number; offset: number; length: number }): Promise<Uint8Array>;
-  readProfile(): ProfileOption;
+  readDeviceOptions(): { profile: ProfileOption; traced: boolean };
+  /** `origin` is the `timeOrigin` of the spans' thread. */
+  addSpans(times: { spans: readonly Span[]; origin: number }): void;
   readCircuit(id: number): Uint8Array;
 };
 

@@ -1,4 +1,5 @@
 import type { Gpu } from "../../gpu/gpu.ts";
+import type { Span } from "../../gpu/trace.ts";
 import type { ProvingKey } from "../formats/zkey.ts";
 import type { DeviceJob, DeviceSums } from "../prove/job.ts";
 import { type MemoryPlan, planMemory, STAGED_JOBS } from "../prove/memory_plan.ts";
@@ -14,6 +15,7 @@ export interface Footprint {
 /** The device and the keys on it. It opens and loads on demand, so a new Worker needs no set-up. */
 export class DeviceStage {
   #gpu: Gpu | undefined;
+  #spansTaken = 0;
   #keys = new KeyCache<DeviceKey>();
   #plans = new KeyCache<{ key: ProvingKey; plan: MemoryPlan }>();
 
@@ -40,6 +42,14 @@ export class DeviceStage {
     return await (await this.load(key)).submit(job).wait();
   }
 
+  /** The spans since the last call, if the device is traced. */
+  async takeSpans(): Promise<readonly Span[]> {
+    await this.#gpu?.flushTrace();
+    const spans = this.#gpu?.trace?.spans.slice(this.#spansTaken) ?? [];
+    this.#spansTaken += spans.length;
+    return spans;
+  }
+
   async evict(id: number): Promise<void> {
     await this.#plans.take(id);
     (await this.#keys.take(id))?.[Symbol.dispose]();
@@ -48,6 +58,7 @@ export class DeviceStage {
   async reopen(): Promise<void> {
     this.#gpu?.[Symbol.dispose]();
     this.#gpu = undefined;
+    this.#spansTaken = 0;
     this.#keys = new KeyCache();
     this.#plans = new KeyCache();
     await this.#open();

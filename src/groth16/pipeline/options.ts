@@ -1,5 +1,6 @@
 /** What a caller gives a pipeline: its options, its keys and its requests. */
 import { type ProfileOption, requireProfile } from "../../gpu/profile.ts";
+import type { Trace } from "../../gpu/trace.ts";
 import { oneOf } from "../../io/input_errors.ts";
 import type { ByteSource } from "../../io/sources.ts";
 import { type SchedulerOptions, settle } from "../../runtime/scheduler/options.ts";
@@ -21,6 +22,8 @@ export interface PipelineOptions extends SchedulerOptions {
   readonly check?: boolean;
   /** How to size the kernels, as for `Gpu.open`. */
   readonly profile?: ProfileOption;
+  /** Gets the times of the device's Worker: its steps, and each dispatch. That adds 20 ms to a job. */
+  readonly deviceTrace?: Trace | null;
   /** Where the Workers' module is served. Only a bundle, which cannot hold it, needs this. */
   readonly workerUrl?: string | URL;
 }
@@ -37,6 +40,7 @@ export function settlePipeline(options: PipelineOptions): Required<PipelineOptio
     g2 = "device",
     check = true,
     profile = {},
+    deviceTrace = null,
     workerUrl = new URL("./worker.ts", import.meta.url),
     synthesisSlots = workersFor(2),
     tailSlots = workersFor(4),
@@ -45,7 +49,7 @@ export function settlePipeline(options: PipelineOptions): Required<PipelineOptio
   for (const [name, processor] of Object.entries({ spmv, g2 })) oneOf(name, processor, PROCESSORS);
   requireProfile(profile);
   const scheduling = settle({ ...options, synthesisSlots, tailSlots, memoryBytes });
-  return { ...scheduling, spmv, g2, check, profile, workerUrl };
+  return { ...scheduling, spmv, g2, check, profile, deviceTrace, workerUrl };
 }
 
 /** A value, or a function that fetches it when synthesis starts, and again for each retry. */

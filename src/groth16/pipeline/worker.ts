@@ -1,5 +1,6 @@
 /** The module that every Worker of a pipeline runs. Its pool decides which calls it gets. */
 import { Gpu } from "../../gpu/gpu.ts";
+import { Trace } from "../../gpu/trace.ts";
 import { moving } from "../../runtime/scheduler/channel.ts";
 import { serveCalls } from "../../runtime/scheduler/serve.ts";
 import type { ProofResult } from "../formats/proof_json.ts";
@@ -31,7 +32,8 @@ const tails = new KeyCache<Tail>();
 const device = new DeviceStage(openGpu, readKey);
 
 async function openGpu(): Promise<Gpu> {
-  return await Gpu.open({ profile: await host("readProfile", undefined) });
+  const { profile, traced } = await host("readDeviceOptions", undefined);
+  return await Gpu.open({ profile, trace: traced ? new Trace() : undefined });
 }
 
 function readKey({ id, zkeyBytes }: KeyRef): Promise<ProvingKey> {
@@ -73,7 +75,10 @@ const calls = {
     call: { key: KeyRef; job: DeviceJob },
   ): Promise<{ sums: DeviceSums; job: DeviceJob }> {
     const { key, job } = call;
-    return moving({ sums: await device.compute(key, job), job }, buffersOf(job));
+    const sums = await device.compute(key, job);
+    const spans = await device.takeSpans();
+    if (spans.length > 0) await host("addSpans", { spans, origin: performance.timeOrigin });
+    return moving({ sums, job }, buffersOf(job));
   },
   evict: (id: number): Promise<void> => device.evict(id),
   reopen: (): Promise<void> => device.reopen(),

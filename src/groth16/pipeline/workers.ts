@@ -36,7 +36,13 @@ export class PipelineWorkers implements Disposable {
         const bytes = new Uint8Array(await this.#filesOf(id).zkey.read(offset, length));
         return moving(bytes, [bytes.buffer]);
       },
-      readProfile: () => options.profile,
+      readDeviceOptions: () => ({ profile: options.profile, traced: !!options.deviceTrace }),
+      addSpans({ spans, origin }): void {
+        const lag = origin - performance.timeOrigin;
+        for (const span of spans) {
+          options.deviceTrace?.add({ ...span, start: span.start + lag, end: span.end + lag });
+        }
+      },
       readCircuit: (id) => this.#filesOf(id).wasm!,
     };
     const shared = { host, errors: [ProofError] };

@@ -6,6 +6,7 @@
 import { decodeIntegers, SCALAR_BYTES } from "../../curves/bytes.ts";
 import { OutOfMemoryError } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
+import { hostStep } from "../../gpu/trace.ts";
 import { type Handle, Stream } from "../../runtime/stream.ts";
 import { verifierPointsOf } from "../formats/key_points.ts";
 import { proofJson, type ProofResult } from "../formats/proof_json.ts";
@@ -77,21 +78,23 @@ export async function proveWith(
   witness: Witness,
   { check = true, onStage }: ProverOptions,
 ): Promise<ProofResult> {
+  const { trace } = device.gpu;
   if (device.plan.sliced) onStage?.("proving in slices");
   const handle = device.submit({ witness }, () => {
     if (!device.plan.sliced) onStage?.("proving");
-    if (check) host.prepareCheck();
+    if (check) hostStep(trace, "preparing the check", () => host.prepareCheck());
   });
   const unfinished = {
     publicValues: publicValues(host.header, witness),
     sums: await handle.wait(),
   };
   if (check) onStage?.("checking the proof");
-  return host.finish(unfinished, { check });
+  return hostStep(trace, "assembling and checking", () => host.finish(unfinished, { check }));
 }
 
 /** The device's half: from a witness to the sums of a proof's three points. */
 export class DeviceKey implements Disposable {
+  readonly gpu: Gpu;
   readonly plan: MemoryPlan;
   readonly #context: SliceContext;
   readonly #owned: DisposableStack;
@@ -100,6 +103,7 @@ export class DeviceKey implements Disposable {
   #turn: Promise<unknown> = Promise.resolve();
 
   private constructor(context: SliceContext, owned: DisposableStack) {
+    this.gpu = context.gpu;
     this.plan = context.plan;
     this.#context = context;
     this.#owned = owned;

@@ -3,6 +3,7 @@ import { SCALAR_BYTES } from "../../curves/bytes.ts";
 import { Bases } from "../../curves/msm/bases.ts";
 import { recordMsms } from "../../curves/msm/record.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
+import { hostStep } from "../../gpu/trace.ts";
 import { within } from "../../io/input_errors.ts";
 import { Arena } from "../../runtime/arena.ts";
 import { Graph } from "../../runtime/graph.ts";
@@ -58,8 +59,11 @@ export class Slice implements Disposable {
     const size = scratchBytesOf(context.gpu, sums);
     const scratch = slice.#owned.use(await Arena.create(context.gpu, size)).allocate(size);
     for (const step of steps) {
-      const graph =
-        await (step.kind === "sum" ? slice.#uploadSum(step, scratch) : slice.#upload(step));
+      const graph = await hostStep(
+        context.gpu.trace,
+        `loading ${step.kind === "sum" ? step.set.name : `the ${step.kind}`}`,
+        () => step.kind === "sum" ? slice.#uploadSum(step, scratch) : slice.#upload(step),
+      );
       slice.graphs.push(graph);
       if (!context.resident) await graph.replay();
     }

@@ -1,4 +1,4 @@
-import type { Trace } from "../trace.ts";
+import type { Trace } from "../../gpu/trace.ts";
 import type { Claim } from "./budget.ts";
 import type { YieldGate } from "./yield_gate.ts";
 

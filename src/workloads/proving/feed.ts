@@ -1,8 +1,8 @@
 /** Runs jobs through a proving pipeline as fast as it takes them, and times what happens. */
 import { messageOf } from "../../gpu/errors.ts";
+import type { Span, Trace } from "../../gpu/trace.ts";
 import type { ProofResult } from "../../groth16/formats/proof_json.ts";
 import type { JobOptions } from "../../runtime/scheduler/stages.ts";
-import type { Span, Trace } from "../../runtime/trace.ts";
 import { median } from "../timing.ts";
 import type { Job } from "./jobs.ts";
 

@@ -5,11 +5,11 @@ import {
   OutOfMemoryError,
   UsageError,
 } from "../../../src/gpu/errors.ts";
-import { planMemory } from "../../../src/groth16/prove/memory_plan.ts";
+import { Trace } from "../../../src/gpu/trace.ts";
 import { readProvingKey } from "../../../src/groth16/formats/zkey.ts";
 import { ProofError, ProvingPipeline, verify } from "../../../src/groth16/mod.ts";
+import { planMemory } from "../../../src/groth16/prove/memory_plan.ts";
 import { sourceOf } from "../../../src/io/sources.ts";
-import { Trace } from "../../../src/runtime/trace.ts";
 import { testGpu } from "../../support/gpu.ts";
 import { randomCircuit } from "../shapes.ts";
 import { fixture } from "../support.ts";

@@ -1,8 +1,8 @@
 import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { DeviceLostError, InputError } from "../../../src/gpu/errors.ts";
+import { Trace } from "../../../src/gpu/trace.ts";
 import { Scheduler, type StageContext, WorkerDiedError } from "../../../src/runtime/mod.ts";
 import { seededRandom } from "../../../src/runtime/random.ts";
-import { Trace } from "../../../src/runtime/trace.ts";
 import { heldStage, range, same, settled } from "./support.ts";
 
 function heldScheduler(options = {}) {

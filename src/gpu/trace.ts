@@ -50,3 +50,14 @@ export class Trace {
     return { traceEvents: [...names, ...events], displayTimeUnit: "ms" };
   }
 }
+
+/** Runs a step of the host's, and adds its time to the trace if there is one. */
+export function hostStep<T>(trace: Trace | undefined, name: string, step: () => T): T {
+  if (!trace) return step();
+  const start = performance.now();
+  const add = (): void => trace.add({ track: "host", name, start, end: performance.now() });
+  const result = step();
+  if (result instanceof Promise) result.then(add, add);
+  else add();
+  return result;
+}
