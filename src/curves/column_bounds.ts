@@ -1,5 +1,5 @@
 /**
- * The bounds that make the products of field_product.ts exact.
+ * The bounds that make the products of field/product.ts exact.
  *
  * A column S of a product is a sum of products of w-bit limbs, about 50 bits wide. Kernels add it up
  * twice: in u32, which wraps and so gives S mod 2^32, and in f32, which gives an estimate. The two

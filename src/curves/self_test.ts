@@ -6,20 +6,22 @@ import { Stream } from "../runtime/stream.ts";
 import { decodeIntegers, encodeIntegers, SCALAR_BYTES } from "./bytes.ts";
 import { type Curve, type Group, rootOfUnity } from "./curve.ts";
 import { Bases } from "./msm/bases.ts";
+import type { Lifetime } from "./msm/kernels.ts";
 import { MAX_RUN } from "./msm/layout.ts";
-import { decodeSum, recordMsms } from "./msm/record.ts";
+import { recordMsms } from "./msm/record.ts";
+import { decodeSum } from "./msm/sum.ts";
 import { NttPlan } from "./ntt/plan.ts";
 import { encodePoints } from "./points.ts";
 import { evaluate, sampleScalars } from "./sample.ts";
 
 /** What decides which kernels an MSM runs. */
 interface MsmVariant {
-  readonly longLived: boolean;
+  readonly lifetime: Lifetime;
   readonly copies: number;
 }
 
 /** Small multiples of the generator G, with full-width scalars that are chosen to make the sum 3G. */
-async function testMsm(gpu: Gpu, group: Group, { longLived, copies }: MsmVariant): Promise<void> {
+async function testMsm(gpu: Gpu, group: Group, { lifetime, copies }: MsmVariant): Promise<void> {
   const { Point: { BASE, ZERO, Fn }, fr, pointBytes } = group;
   const [k, m] = decodeIntegers(sampleScalars(fr, 2, 1), SCALAR_BYTES);
   const twice = BASE.double();
@@ -40,7 +42,7 @@ async function testMsm(gpu: Gpu, group: Group, { longLived, copies }: MsmVariant
   await bases.write(0, points, "plain");
   using graph = await Graph.capture(gpu, (recorder) => {
     const job = { bases, scalars: recorder.allocate(encodeIntegers(scalars, SCALAR_BYTES)) };
-    return recordMsms(recorder, [{ ...job, longLived }]);
+    return recordMsms(recorder, [{ ...job, lifetime }]);
   }, { label: "the MSM's self-test" });
   using stream = new Stream(gpu);
   const outputs = [...graph.ports, bases.faults];
@@ -56,7 +58,7 @@ async function testMsm(gpu: Gpu, group: Group, { longLived, copies }: MsmVariant
 export function selfTestMsm(gpu: Gpu, group: Group, variant: MsmVariant): Promise<void> {
   const family = {
     name: `${group.title} MSM`,
-    variant: `${variant.longLived} ${variant.copies > 1}`,
+    variant: `${variant.lifetime} ${variant.copies > 1}`,
   };
   return selfTest(gpu, family, () => testMsm(gpu, group, variant));
 }

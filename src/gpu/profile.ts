@@ -41,6 +41,11 @@ export interface DeviceProfile {
     /** A position with no more empty squares than this is searched by a single lane. */
     readonly leafEmpties: number;
   };
+  /** Arithmetic in the curves' fields. */
+  readonly field: {
+    /** Multiplies limbs as unsigned 24-bit numbers, at the price of a few more additions. */
+    readonly mul24: boolean;
+  };
   /** Multi-scalar multiplication. */
   readonly msm: {
     /** The lanes of a workgroup. */
@@ -49,6 +54,10 @@ export interface DeviceProfile {
     readonly additionsPerSubmission: number;
     /** What a bucket costs, in mixed additions. More makes the windows narrower. */
     readonly additionsPerBucket: number;
+    /** The most additions in a row with which one lane joins windows. The host joins what is left. */
+    readonly additionsInARow: number;
+    /** Gives a point of G2 to two lanes, so that each needs half the registers. */
+    readonly pairLanes: boolean;
     /** Writes out the products of a BN254 G1 addition, for work that repays the longer compilation. */
     readonly unroll: boolean;
   };
@@ -92,8 +101,16 @@ const HARDWARE: DeviceProfile = {
   },
   // Short walks keep all the lanes busy.
   solver: { nodes: 2 ** 16, batch: 4096, lanes: 64, walks: 8192, turns: 8, leafEmpties: 8 },
+  field: { mul24: true },
   // Folds have few invocations and idle a GPU's lanes, so a bucket is reckoned dear. It is a guess.
-  msm: { workgroupSize: 64, additionsPerSubmission: 2 ** 22, additionsPerBucket: 4, unroll: false },
+  msm: {
+    workgroupSize: 64,
+    additionsPerSubmission: 2 ** 22,
+    additionsPerBucket: 4,
+    additionsInARow: 64,
+    pairLanes: true,
+    unroll: false,
+  },
   ntt: { workgroupSize: 128, elementsPerSubmission: 2 ** 19 },
   // 64 sums and their operands fit the registers of a GPU's thread.
   oracle: { workgroupSize: 64, tileRows: 8, tileColumns: 8 },
@@ -115,7 +132,15 @@ const SOFTWARE: DeviceProfile = {
   },
   // Long walks keep the rounds few.
   solver: { nodes: 2 ** 13, batch: 128, lanes: 8, walks: 48, turns: 64, leafEmpties: 11 },
-  msm: { workgroupSize: 64, additionsPerSubmission: 2 ** 22, additionsPerBucket: 2, unroll: true },
+  field: { mul24: false },
+  msm: {
+    workgroupSize: 64,
+    additionsPerSubmission: 2 ** 22,
+    additionsPerBucket: 2,
+    additionsInARow: 512,
+    pairLanes: false,
+    unroll: true,
+  },
   ntt: { workgroupSize: 128, elementsPerSubmission: 2 ** 19 },
   oracle: { workgroupSize: 64, tileRows: 12, tileColumns: 16 },
 };
@@ -172,10 +197,14 @@ const RULES: Rules = {
     turns: whole(1, 128),
     leafEmpties: whole(2, 15),
   },
+  field: { mul24: among(true, false) },
   msm: {
-    workgroupSize: powerOfTwo(32, 256),
+    // The parts that 256 paired lanes swap would not fit in workgroup memory.
+    workgroupSize: powerOfTwo(32, 128),
+    pairLanes: among(true, false),
     additionsPerSubmission: whole(2 ** 16, 2 ** 26),
     additionsPerBucket: whole(1, 64),
+    additionsInARow: whole(64, 512),
     unroll: among(true, false),
   },
   ntt: { workgroupSize: powerOfTwo(128, 256), elementsPerSubmission: whole(2 ** 10, 2 ** 24) },

@@ -11,5 +11,4 @@ export type { Proof, ProofResult, VerificationKey } from "./formats/proof_json.t
 export { fullProve, prove, Prover, type WitnessRecipe } from "./prover.ts";
 export type { ProverOptions } from "./prove/prove.ts";
 export { verify } from "./verify/verify.ts";
-export { type PipelineKey, ProvingPipeline } from "./pipeline/pipeline.ts";
-export type { KeyFiles, Lazy, PipelineOptions, ProofRequest } from "./pipeline/options.ts";
+export * from "./pipeline/mod.ts";

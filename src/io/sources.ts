@@ -4,9 +4,9 @@ import { InputError } from "../gpu/errors.ts";
 function bounded(size: number, read: ByteSource["read"]): ByteSource {
   return {
     size,
-    async read(offset: number, length: number): Promise<Uint8Array> {
+    async read(offset: number, length: number, spare?: Uint8Array): Promise<Uint8Array> {
       if (offset + length > size) throw new InputError("the file ends early");
-      return await read(offset, length);
+      return await read(offset, length, spare);
     },
   };
 }
@@ -20,7 +20,7 @@ export function sourceOf(data: Uint8Array | ByteSource): ByteSource {
 }
 
 export function partOf(source: ByteSource, offset: number, size: number): ByteSource {
-  return bounded(size, (at, length) => source.read(offset + at, length));
+  return bounded(size, (at, length, spare) => source.read(offset + at, length, spare));
 }
 
 /** Little-endian words, copied only if they are not aligned. */
@@ -33,6 +33,9 @@ export function wordsOf(bytes: Uint8Array): Uint32Array {
 export interface ByteSource {
   /** The length in bytes. */
   readonly size: number;
-  /** Returns exactly `length` bytes from `offset` on. */
-  read(offset: number, length: number): Promise<Uint8Array>;
+  /**
+   * Returns exactly `length` bytes from `offset` on. If `spare` is given it has room for them, and
+   * the source may return its start instead of new memory.
+   */
+  read(offset: number, length: number, spare?: Uint8Array): Promise<Uint8Array>;
 }

@@ -31,17 +31,21 @@ function open(path: string): Promise<ByteSource & Disposable> {
     const file = await Deno.open(path);
     // Reads share the file's position, so they take turns.
     let turn: Promise<unknown> = Promise.resolve();
-    const readAt = async (offset: number, length: number): Promise<Uint8Array> => {
+    const readAt = async (
+      offset: number,
+      length: number,
+      spare?: Uint8Array,
+    ): Promise<Uint8Array> => {
       if (offset + length > size) throw new Error("the file ends early");
-      const bytes = new Uint8Array(length);
+      const bytes = spare?.subarray(0, length) ?? new Uint8Array(length);
       await file.seek(offset, Deno.SeekMode.Start);
       await readExactly(file, bytes);
       return bytes;
     };
     return {
       size,
-      read(offset: number, length: number): Promise<Uint8Array> {
-        const reading = turn.then(() => naming(path, () => readAt(offset, length)));
+      read(offset: number, length: number, spare?: Uint8Array): Promise<Uint8Array> {
+        const reading = turn.then(() => naming(path, () => readAt(offset, length, spare)));
         turn = reading.catch(() => {});
         return reading;
       },
@@ -91,4 +95,8 @@ export const files: Files = { read, open, list, exists, write };
 export async function readText(path: string, maxBytes: number): Promise<string> {
   const bytes = await read(path, maxBytes);
   return await within(path, () => decodeText(bytes));
+}
+
+export function removeFile(path: string): Promise<void> {
+  return naming(path, () => Deno.remove(path));
 }

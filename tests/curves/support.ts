@@ -2,7 +2,7 @@ import { assertEquals } from "@std/assert";
 import { Graph, Msm, type MsmOptions } from "../../mod.ts";
 import { encodeIntegers, readInteger } from "../../src/curves/bytes.ts";
 import { CURVES, type Group, type Point } from "../../src/curves/curve.ts";
-import type { Field } from "../../src/curves/field/field.ts";
+import { elementOf, type Field, limbAt, range } from "../../src/curves/field/field.ts";
 import { coordinatesOf, encodePoints } from "../../src/curves/points.ts";
 import type { Shader } from "../../src/gpu/shader.ts";
 import { seededRandom } from "../../src/runtime/random.ts";
@@ -41,7 +41,19 @@ export function valueOf({ limbBits }: Field, limbs: readonly number[]) {
   return limbs.reduceRight((value, limb) => (value << BigInt(limbBits)) + BigInt(limb), 0n);
 }
 
-/** Runs `transform(input: Input) -> Output` on each row of i32, and returns a row for each. */
+/** WGSL that converts between an Fq and its limbs with no padding, which is how rows hold it. */
+export function limbArrays(field: Field) {
+  return `alias Limbs = array<i32, ${field.limbs}>;
+    fn from_limbs(a: Limbs) -> Fq { return ${elementOf(field, "Fq", (i) => `a[${i}]`)}; }
+    fn to_limbs(a: Fq) -> Limbs { return array(${
+    range(field.limbs).map((i) => limbAt(field, "a", i))
+  }); }`;
+}
+
+/**
+ * Runs `transform(input: Input, lane: u32) -> Output` on each row of i32, and returns a row for each.
+ * Every lane of a workgroup makes the call.
+ */
 export async function mapOnDevice(shader: Shader, rows: readonly number[][], outputWords: number) {
   const gpu = await testGpu();
   const kernel = await gpu.compile({
@@ -49,9 +61,11 @@ export async function mapOnDevice(shader: Shader, rows: readonly number[][], out
     code: `${shader.code}
       var<storage, read> inputs: array<Input>;
       var<storage, read_write> outputs: array<Output>;
-      @compute @workgroup_size(8)
+      const WORKGROUP = 8u;
+      @compute @workgroup_size(WORKGROUP)
       fn main(@builtin(global_invocation_id) id: vec3u) {
-        if id.x < arrayLength(&inputs) { outputs[id.x] = transform(inputs[id.x]); }
+        let output = transform(inputs[min(id.x, arrayLength(&inputs) - 1u)], id.x % WORKGROUP);
+        if id.x < arrayLength(&inputs) { outputs[id.x] = output; }
       }`,
   });
   using graph = await Graph.capture(gpu, (recorder) => {

@@ -77,7 +77,7 @@ const FAMILIES: [name: string, use: Use, breaks: Break[]][] = [
     ...idle(": import", ": digits", ": sort", ": plan", ": accumulate", ": fold"),
     // What OpenGL made of @size.
     [": schedule", ", padding: array<u32, 56>", ""],
-    [": accumulate", "select(1, -1,", "select(1, 1,"],
+    [": accumulate", "entry >= NEGATED", "false"],
   ]],
   [
     "bn254 G1 MSM",
@@ -89,7 +89,7 @@ const FAMILIES: [name: string, use: Use, breaks: Break[]][] = [
     ["radix4", "twiddle(at, 3u)", "twiddle(at, 2u)"],
   ]],
   ["bn254 Groth16 quotient", (gpu) => kiln.prove(gpu, fixture(), { check: false }), [
-    ...idle("multiply and subtract", "radix4"),
+    ...idle("multiply and subtract", "radix2"),
     ["row sums", "fr_pack(sum)", "fr_pack(fr_add(sum, sum))"],
   ]],
   // Neither the witness nor the key gets the blame.
@@ -97,6 +97,11 @@ const FAMILIES: [name: string, use: Use, breaks: Break[]][] = [
     "G2: import",
     "let valid = in_field",
     "let valid = !in_field",
+  ]]],
+  ["bn254 G1 MSM", (gpu) => kiln.prove(gpu, fixture()), [[
+    "G1: accumulate and fold",
+    "projective_base_at(first + i)",
+    "projective_base_at(first)",
   ]]],
   ["bn254 G2 MSM", (gpu) => kiln.Prover.load(gpu, fixture().zkey), idle("G2: fold")],
   ["oracle", (gpu) => kiln.Oracle.load(gpu, MODEL), [

@@ -2,43 +2,48 @@
 #include "point.wgsl"
 #include "Import"
 
-struct Factors { x: CoordWords, y: CoordWords, b: CoordWords }
-
 var<uniform> job: Import;
-var<storage, read> factors: Factors;
-var<storage, read_write> points: array<AffineWords>;
+// Laid out as one projective point: the factors of x and y, and the constant of the kernels' curve.
+var<storage, read> factors: array<CoordWords>;
+var<storage, read_write> points: array<CoordWords>;
 var<storage, read_write> finite: array<u32>;
 // The complement of 2·index + (1 if merely off the curve) for the first bad point, or zero.
 var<storage, read_write> fault: atomic<u32>;
 
 @compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3u) {
-  if id.x >= job.count { return; }
-  let index = job.first + id.x;
-  let words = points[index];
-  let given = Affine(coord_unpack(words.x), coord_unpack(words.y));
-  let scale = Affine(coord_unpack(factors.x), coord_unpack(factors.y));
-
-  var moved: Affine;
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+  let number = group.x * POINTS_PER_WORKGROUP + take_part(lane);
+  let present = number < job.count;
+  let index = job.first + number;
+  var zero = true;
+  var reduced = true;
   var y_squared: Coord;
+  var moved: Coord;
   var product: Coord;
-  for (var turn = 0; turn < 5; turn++) {
+  for (var turn = 0u; turn < 5u; turn++) {
     // y, y², x, x², x³
+    let k = u32(turn == 0u);
+    let moving = turn == 0u || turn == 2u;
     var a = product;
-    var b = product;
-    if turn == 0 { a = given.y; b = scale.y; }
-    if turn == 2 { a = given.x; b = scale.x; }
-    if turn == 4 { b = moved.x; }
+    var b = moved;
+    if moving && present {
+      let words = points[affine_at(index, k)];
+      a = coord_unpack(words);
+      b = coord_unpack(factors[projective_at(0u, k)]);
+      zero &= coord_same(words, CoordWords());
+      reduced &= coord_same(coord_pack(a), words);
+    }
     product = coord_mul(a, b);
-    if turn == 0 { moved.y = product; }
-    if turn == 1 { y_squared = product; }
-    if turn == 2 { moved.x = product; }
+    if moving { moved = product; }
+    if moving && present { points[affine_at(index, k)] = coord_pack(product); }
+    if turn == 1u { y_squared = product; }
   }
 
-  let infinite = coord_same(words.x, CoordWords()) && coord_same(words.y, CoordWords());
-  let in_field = coord_same(coord_pack(given.x), words.x) && coord_same(coord_pack(given.y), words.y);
-  let valid = in_field && coord_same(coord_pack(coord_sub(y_squared, product)), factors.b);
-  points[index] = AffineWords(coord_pack(moved.x), coord_pack(moved.y));
+  let infinite = in_all_parts(zero);
+  let in_field = in_all_parts(reduced);
+  let on_curve = coord_same(coord_pack(coord_sub(y_squared, product)), factors[projective_at(0u, 2u)]);
+  let valid = in_field & in_all_parts(on_curve);
+  if !present { return; }
   finite[index] = u32(valid);
   if !valid && !infinite { atomicMax(&fault, ~(2u * (job.origin + index) + u32(in_field))); }
 }

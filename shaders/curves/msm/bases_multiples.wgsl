@@ -5,9 +5,11 @@
 
 var<uniform> job: Multiples;
 // p − 2
-var<storage, read> exponent: array<u32>;
+var<uniform> exponent: FqWords;
 var<storage, read> finite: array<u32>;
-var<storage, read_write> points: array<AffineWords>;
+var<storage, read_write> points: array<CoordWords>;
+// In an array of its own, an invocation's denominators would take most of its registers.
+var<storage, read_write> denominators: array<CoordWords>;
 
 fn scaled(p: Point, factor: Coord) -> Point {
   var result = p;
@@ -26,33 +28,45 @@ fn inverse(a: Coord) -> Coord {
   for (var bit = 0u; bit < FQ_BITS; bit++) {
     power = coord_mul(power, other);
     other = power;
-    if ((exponent[bit / 32u] >> (bit % 32u)) & 1u) == 1u { result = coord_mul(result, power); }
+    if ((exponent[bit / 128u][bit / 32u % 4u] >> (bit % 32u)) & 1u) == 1u { result = coord_mul(result, power); }
   }
   return result;
 }
 
+fn denominator_at(number: u32, copy: u32) -> u32 {
+  return ((copy - 1u) * job.count + number) * LANES_PER_POINT + own_part();
+}
+
+fn load_copy(index: u32, z: Coord) -> Point {
+  return Point(coord_unpack(points[affine_at(index, 0u)]), coord_unpack(points[affine_at(index, 1u)]), z);
+}
+
+fn store_copy(index: u32, copy: Point) {
+  points[affine_at(index, 0u)] = coord_pack(copy.x);
+  points[affine_at(index, 1u)] = coord_pack(copy.y);
+}
+
 @compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3u) {
-  let index = job.first + id.x;
-  if id.x >= job.count || finite[index] == 0u { return; }
-  let base = points[index];
-  var multiple = Point(coord_unpack(base.x), coord_unpack(base.y), coord_one());
-  var denominators: array<CoordWords, MAX_COPIES>;
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+  let number = group.x * POINTS_PER_WORKGROUP + take_part(lane);
+  let index = job.first + min(number, job.count - 1u);
+  let present = number < job.count && finite[index] != 0u;
+  var multiple = load_copy(index, coord_one());
   // Going up, a copy is multiplied by the product of the earlier denominators. Going down, it is
   // divided by the product of those and its own.
   var product = coord_one();
   for (var copy = 1u; copy < job.copies; copy++) {
-    for (var i = 0u; i < job.doublings; i++) { multiple = point_add(multiple, multiple); }
-    denominators[copy] = coord_pack(multiple.z);
+    for (var i = 0u; i < job.doublings; i++) { multiple = point_double(multiple); }
+    if present { denominators[denominator_at(number, copy)] = coord_pack(multiple.z); }
     let raised = scaled(multiple, product);
-    points[index + copy * job.stride] = AffineWords(coord_pack(raised.x), coord_pack(raised.y));
+    if present { store_copy(index + copy * job.stride, raised); }
     product = raised.z;
   }
   product = inverse(product);
   for (var copy = job.copies - 1u; copy > 0u; copy--) {
-    let raised = points[index + copy * job.stride];
-    let affine = scaled(point_unpack(PointWords(raised.x, raised.y, denominators[copy])), product);
-    points[index + copy * job.stride] = AffineWords(coord_pack(affine.x), coord_pack(affine.y));
+    let z = coord_unpack(denominators[denominator_at(index - job.first, copy)]);
+    let affine = scaled(load_copy(index + copy * job.stride, z), product);
+    if present { store_copy(index + copy * job.stride, affine); }
     product = affine.z;
   }
 }

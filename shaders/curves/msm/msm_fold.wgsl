@@ -1,42 +1,53 @@
 // Sums up to 32 evenly spaced slots, giving member k the weight 2^(k·doublings) by Horner's rule.
-// Merging a heavy bucket, weighing the buckets and joining the windows are all made of this.
+// Merging a heavy bucket and weighing a window's buckets are both made of this.
 // Empty slots are skipped, so sparse scalars pay for the buckets that they use.
+// With SUMS_RUNS it does msm_accumulate.wgsl's work too, more slowly, and so saves its compilation.
 #include "Launch"
+#include "msm_entries.wgsl"
+#include "msm_slots.wgsl"
 #include "msm_tasks.wgsl"
-#include "point.wgsl"
 
 var<storage, read> launch: Launch;
 var<storage, read> tasks: array<Task>;
-var<storage, read_write> slots: array<PointWords>;
-var<storage, read_write> occupied: array<u32>;
 
 fn highest(members: u32) -> u32 { return firstLeadingBit(members | 1u); }
 
 @compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3u) {
-  if id.x >= launch.count * launch.windows { return; }
-  let task = tasks[launch.first + id.x % launch.count];
-  let origin = id.x / launch.count * launch.window_slots;
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+  let index = dealt(group, launch.y) * POINTS_PER_WORKGROUP + take_part(lane);
+  var task = Task();
+  var origin = 0u;
+  if index < launch.count * launch.windows {
+    task = tasks[launch.first + index % launch.count];
+    origin = index / launch.count * launch.window_slots;
+  }
   let first = origin + task.first;
+  let is_run = SUMS_RUNS && task.stride == 0u;
   var members = 0u;
-  for (var k = 0u; k < task.count; k++) { members |= occupied[first + k * task.stride] << k; }
-  if members == 0u { return; }
+  for (var k = 0u; k < task.count && !is_run; k++) { members |= occupied[first + k * task.stride] << k; }
 
   var member = highest(members);
-  var sum = point_unpack(slots[first + member * task.stride]);
   var doublings_left = member * launch.doublings;
-  members ^= 1u << member;
-  while (members | doublings_left) != 0u {
+  // Taking the first member counts as a step.
+  let steps = select(countOneBits(members) + doublings_left, task.count, is_run);
+  var sum: Point;
+  if is_run { sum = projective_base_at(first); }
+  if members != 0u { sum = load_slot(first + member * task.stride); }
+  members &= ~(1u << member);
+  let turns = turns_together(steps);
+  for (var i = 1u; i < turns; i++) {
+    // A lane that is done goes through the motions for its workgroup's sake.
+    if LANES_PER_POINT > 1u && i == steps { store_slot(origin + task.destination, sum); }
     member = highest(members);
     var addend = sum;
+    if is_run && i < steps { addend = projective_base_at(first + i); }
     if doublings_left > member * launch.doublings {
       doublings_left--;
-    } else {
-      addend = point_unpack(slots[first + member * task.stride]);
+    } else if members != 0u {
+      addend = load_slot(first + member * task.stride);
       members ^= 1u << member;
     }
     sum = point_add(sum, addend);
   }
-  slots[origin + task.destination] = point_pack(sum);
-  occupied[origin + task.destination] = 1u;
+  if steps == max(turns, 1u) { store_slot(origin + task.destination, sum); }
 }

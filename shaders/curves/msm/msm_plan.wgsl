@@ -35,7 +35,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
       let count = min(most, remaining - i * most);
       let bin = select(merge_bin(level - 1u), run_bin(count), level == 0u);
       let position = atomicAdd(&bins.cursors[bin], 1u);
-      if placing { tasks[position] = Task(first + i * most, count, 1u, destination + i); }
+      if placing { tasks[position] = Task(first + i * most, count, min(level, 1u), destination + i); }
     }
     first = destination;
     remaining = select(sums, 0u, sums == 1u);

@@ -14,7 +14,7 @@ var<storage, read_write> launches: array<SpacedLaunch>;
 const RUN_ROWS = 16u;
 
 fn launch_of(first: u32, count: u32, rows: u32) -> Launch {
-  let per_column = rows * WORKGROUP;
+  let per_column = rows * TASKS_PER_WORKGROUP;
   return Launch((count + per_column - 1u) / per_column, rows, 1u, first, count, 1u, 0u, 0u);
 }
 

@@ -3,29 +3,29 @@
 // all four of ours have, so equal points, opposite points and infinity take no branch.
 //
 // Products run as turns of a loop because every call is inlined, and compile time follows code size.
-// msm_kernels.ts says when they are unrolled.
+// kernels.ts says when they are unrolled. A result takes the place of an operand that is done with,
+// so that at most eight coordinates are in registers beside a product's own working.
 //
 // Bounds, in units of p, given R > 1200 p. A product is at most 1/2 + Σ|a·b| / 1200.
-//   G1, where |3b| ≤ 12: with coordinates up to 1, first products are below 0.51. Then xy, yz and
-//   triple_xx are below 1.6, plus and minus 12.6 and b3_xz 19, so results are below 0.7.
+//   G1, where |3b| ≤ 12: with coordinates up to 1.2, first products are below 0.51. Then xy, yz and
+//   triple_xx are below 1.8, plus and minus 15 and b3_xz 21, so results are below 0.8.
 //   G2, where multiplying by 3b gives at most 4 times: with parts of coordinates up to 2.5, first
 //   products are below 0.55. Then xy and yz are below 3.1, triple_xx 1.7, plus and minus 10.6 and
 //   b3_xz 12.4. Karatsuba's three sums are below 0.62, 0.62 and 0.95, so results are below 2.2.
-// No limb sums more than 36 carried limbs.
+//   With paired lanes a result is the sum of two products, each below 0.77.
+//   A doubling's y is the sum of two products: below 1.2 in both groups.
+// No limb sums more than 37 carried limbs.
 #include "coordinate"
 
 struct Affine { x: Coord, y: Coord }
 struct Point { x: Coord, y: Coord, z: Coord }
-struct AffineWords { x: CoordWords, y: CoordWords }
-struct PointWords { x: CoordWords, y: CoordWords, z: CoordWords }
 
-fn point_unpack(words: PointWords) -> Point {
-  return Point(coord_unpack(words.x), coord_unpack(words.y), coord_unpack(words.z));
-}
+// Buffers of points are arrays of CoordWords, with a point's coordinates one after another. These
+// give the index of the lane's part of coordinate k.
+fn affine_at(point: u32, k: u32) -> u32 { return (2u * point + k) * LANES_PER_POINT + own_part(); }
+fn projective_at(point: u32, k: u32) -> u32 { return (3u * point + k) * LANES_PER_POINT + own_part(); }
 
-fn point_pack(p: Point) -> PointWords {
-  return PointWords(coord_pack(p.x), coord_pack(p.y), coord_pack(p.z));
-}
+const POINTS_PER_WORKGROUP = WORKGROUP / LANES_PER_POINT;
 
 // For points 1 and 2, xx is x1·x2 and xy is x1·y2 + x2·y1, and so on.
 struct Products { xx: Coord, yy: Coord, zz: Coord, xy: Coord, yz: Coord, xz: Coord }
@@ -38,18 +38,17 @@ fn combine(t: Products) -> Point {
   let yz = coord_carry(t.yz);
   let b3_xz = coord_carry(coord_times_b3(t.xz));
   let triple_xx = coord_carry(coord_times(t.xx, 3));
-  var sum: Point;
+  // x = xy·minus − yz·b3_xz;  y = minus·plus + b3_xz·triple_xx;  z = plus·yz + triple_xx·xy.
+  // So each turn takes the same places of a ring of six, which then moves on by one. From the second
+  // turn on, its first place is done with and takes a result.
+  var ring = array(xy, minus, plus, yz, b3_xz, triple_xx);
+  var latest = xy;
   for (var turn = 0; turn < 3; turn++) { // unrollable
-    // x = xy·minus − yz·b3_xz;  y = plus·minus + triple_xx·b3_xz;  z = plus·yz + triple_xx·xy
-    var a = plus;
-    var b = minus;
-    var c = triple_xx;
-    var d = b3_xz;
-    if turn == 0 { a = xy; c = coord_sub(Coord(), yz); }
-    if turn == 2 { b = yz; d = xy; }
-    sum = Point(sum.y, sum.z, coord_dot(a, b, c, d));
+    let sum = coord_dot(ring[0], ring[1], coord_negate_if(ring[3], turn == 0), ring[4]);
+    ring = array(ring[1], ring[2], ring[3], ring[4], ring[5], latest);
+    latest = sum;
   }
-  return sum;
+  return Point(ring[4], ring[5], latest);
 }
 
 fn carried_sum(a: Coord, b: Coord) -> Coord { return coord_carry(coord_add(a, b)); }
@@ -59,39 +58,58 @@ fn cross_term(of_sums: Coord, aa: Coord, bb: Coord) -> Coord {
   return coord_sub(of_sums, coord_add(aa, bb));
 }
 
-fn point_add(p: Point, q: Point) -> Point {
-  let p_sums = Point(carried_sum(p.x, p.y), carried_sum(p.y, p.z), carried_sum(p.x, p.z));
-  let q_sums = Point(carried_sum(q.x, q.y), carried_sum(q.y, q.z), carried_sum(q.x, q.z));
-  var t: Products;
+// The turns take x + y, y + z, y, z + x, z and x, as the coordinates go round once.
+fn point_add(first: Point, second: Point) -> Point {
+  var p = first;
+  var q = second;
+  var xy: Coord;
+  var yz: Coord;
   for (var turn = 0; turn < 6; turn++) { // unrollable
+    let of_sums = turn < 2 || turn == 3;
     var a = p.x;
     var b = q.x;
-    if turn == 1 { a = p.y; b = q.y; }
-    if turn == 2 { a = p.z; b = q.z; }
-    if turn == 3 { a = p_sums.x; b = q_sums.x; }
-    if turn == 4 { a = p_sums.y; b = q_sums.y; }
-    if turn == 5 { a = p_sums.z; b = q_sums.z; }
-    t = Products(t.yy, t.zz, t.xy, t.yz, t.xz, coord_mul(a, b));
+    if of_sums { a = carried_sum(p.x, p.y); b = carried_sum(q.x, q.y); }
+    let product = coord_mul(a, b);
+    if turn < 2 { xy = yz; yz = product; }
+    if turn == 3 { q.z = product; }
+    if !of_sums { p.x = product; }
+    if (turn & 1) == 0 { p = Point(p.y, p.z, p.x); q = Point(q.y, q.z, q.x); }
   }
-  let xy = cross_term(t.xy, t.xx, t.yy);
-  let yz = cross_term(t.yz, t.yy, t.zz);
-  let xz = cross_term(t.xz, t.xx, t.zz);
-  return combine(Products(t.xx, t.yy, t.zz, xy, yz, xz));
+  return combine(Products(p.x, p.y, p.z, cross_term(xy, p.x, p.y), cross_term(yz, p.y, p.z), cross_term(q.y, p.x, p.z)));
 }
 
+// After the product of the sums, two turns replace x1 and x2 with xx and xz, and two do so for y.
 fn point_add_affine(p: Point, q: Affine) -> Point {
-  let p_sum = carried_sum(p.x, p.y);
-  let q_sum = carried_sum(q.x, q.y);
-  var t: Products;
+  var of_sums = carried_sum(p.x, p.y);
+  var held = carried_sum(q.x, q.y);
+  var ring = array(p.x, q.x, p.y, q.y);
   for (var turn = 0; turn < 5; turn++) { // unrollable
     var a = p.z;
-    var b = q.x;
-    if turn == 0 { a = p.x; }
-    if turn == 1 { a = p.y; }
-    if (turn & 1) == 1 { b = q.y; }
-    if turn == 2 { a = p_sum; b = q_sum; }
-    t = Products(t.yy, t.xy, Coord(), t.yz, t.xz, coord_mul(a, b));
+    var b = ring[1];
+    if turn == 0 { a = of_sums; b = held; }
+    if (turn & 1) == 1 { a = ring[0]; }
+    let product = coord_mul(a, b);
+    if turn == 0 { of_sums = product; }
+    if turn == 2 || turn == 4 { ring = array(ring[2], ring[3], held, coord_add(product, ring[0])); }
+    held = product;
   }
-  let xy = cross_term(t.xy, t.xx, t.yy);
-  return combine(Products(t.xx, t.yy, p.z, xy, coord_add(t.yz, p.y), coord_add(t.xz, p.x)));
+  return combine(Products(ring[0], ring[2], p.z, cross_term(of_sums, ring[0], ring[2]), ring[3], ring[1]));
+}
+
+// With t = 3b·z²:  x = 2xy·(y² − 3t);  y = (y² − 3t)(y² + t) + 8y²·t;  z = 8y²·yz.
+fn point_double(p: Point) -> Point {
+  var ring = array(p.x, p.y, p.y, p.z, p.z);
+  for (var turn = 0; turn < 4; turn++) {
+    ring = array(ring[1], ring[2], ring[3], ring[4], coord_mul(ring[0], ring[1]));
+  }
+  // The ring now ends with xy, y², yz and z².
+  let t = coord_times_b3(ring[4]);
+  var right = coord_carry(coord_sub(ring[2], coord_times(t, 3)));
+  let eight_yy = coord_carry(coord_times(ring[2], 8));
+  var left = array(carried_sum(ring[1], ring[1]), carried_sum(ring[2], t), coord_carry(t), ring[3]);
+  for (var turn = 0; turn < 4; turn++) {
+    if turn == 2 { right = eight_yy; }
+    left = array(left[1], left[2], left[3], coord_mul(left[0], right));
+  }
+  return Point(left[0], carried_sum(left[1], left[2]), left[3]);
 }

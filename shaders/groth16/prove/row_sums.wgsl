@@ -8,10 +8,12 @@ struct Piece {
   destination: u32,
 }
 
+// As in a key's file.
+struct Term { matrix_index: u32, row: u32, signal: u32, coefficient: array<u32, 8> }
+
 var<uniform> params: RowSums;
 var<storage, read> pieces: array<Piece>;
-var<storage, read> signals: array<u32>;
-var<storage, read> coefficients: array<FrWords>;
+var<storage, read> terms: array<Term>;
 // The witness in the first round, and the partial sums of long rows in later ones.
 var<storage, read> values: array<FrWords>;
 var<storage, read_write> sums: array<FrWords>;
@@ -27,11 +29,14 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   for (var term = piece.start; term < piece.end; term++) {
     var index = term;
     if weighted {
-      index = signals[term];
+      index = terms[term].signal;
     }
     var value = fr_unpack(values[index]);
     if weighted {
-      value = fr_mul(value, fr_unpack(coefficients[term]));
+      let words = terms[term].coefficient;
+      let low = vec4u(words[0], words[1], words[2], words[3]);
+      let high = vec4u(words[4], words[5], words[6], words[7]);
+      value = fr_mul(value, fr_unpack(array(low, high)));
     }
     sum = fr_add(sum, value);
   }

@@ -5,117 +5,244 @@
  * high part of each column in f32 (see column_bounds.ts) allows 24, for under a third as many limb
  * products, each done once by the integer unit and once by the float unit.
  *
+ * The reduction clears the low columns one by one. All but the last two just take the column's low
+ * digit d off, and add d·J to the next columns, where J ≡ 2^−w modulo p. That has as many limb
+ * products as Montgomery's step, but half the chain of dependent instructions from digit to digit.
+ * The last two steps are Montgomery's, and keep the result as small as his.
+ *
  * Whatever may wrap is a u32, because Metal leaves signed overflow undefined. A value is signed only
  * to be shifted right or converted to a float.
+ *
+ * AMD's GPUs multiply unsigned 24-bit numbers four times as fast as any others. With `mul24`, a limb a
+ * is held as a' = a + 2^23, and a·b ≡ a'·b' − 2^23·(a' + b') modulo 2^32. A column's limbs have
+ * consecutive indices, so two running totals of them correct all its terms.
  */
 import { invert } from "../../deps/noble.ts";
 import { carriedBounds, estimableRuns } from "../column_bounds.ts";
-import { type Field, limbsOf, range } from "./field.ts";
+import { elementOf, type Field, limbAt, limbsOf, range } from "./field.ts";
+
+const OFFSET = 2 ** 23;
 
 /** One product of two limbs: modulo 2^32, divided by 2^w as a float, and its largest magnitude. */
 interface Term {
-  /** Which pair of operands it comes from. The reduction, m·p, counts as one more. */
+  /** Which pair of operands it comes from. The reduction counts as one more. */
   readonly pair: number;
+  /** The index of its left factor: a limb, or a digit of the reduction. */
+  readonly row: number;
   readonly exact: string;
   readonly estimate: string;
   readonly magnitude: number;
+  /** In the reduction, the right factor. */
+  readonly constant?: number;
 }
 
-/** The columns of Σ a·b + m·p, each cut into runs. A low column ends with its term in p's limb 0. */
+/** A step of the reduction adds its digit times these limbs, from this column on. */
+export interface ReductionStep {
+  readonly isJump: boolean;
+  readonly column: number;
+  readonly limbs: readonly number[];
+}
+
+export function reductionSteps(field: Field): ReductionStep[] {
+  const { limbs, limbBits, modulus } = field;
+  const inverse = invert(1n << BigInt(limbBits), modulus);
+  const jump = limbsOf(field, 2n * inverse > modulus ? inverse - modulus : inverse);
+  const p = limbsOf(field, modulus);
+  return range(limbs).map((i) =>
+    i < limbs - 2
+      ? { isJump: true, column: i + 1, limbs: jump }
+      : { isJump: false, column: i, limbs: p }
+  );
+}
+
+/** The columns of Σ a·b and of its reduction, each cut into runs. */
 function columnsOf(field: Field, pairs: number): Term[][][] {
   const { limbs, limbBits } = field;
-  const [bounds, p] = [carriedBounds(field), limbsOf(field, field.modulus)];
-  let carry = 0;
-  return range(2 * limbs - 1).map((column) => {
-    const indices = range(limbs).map((i) => [i, column - i]).filter(([, j]) => j >= 0 && j < limbs);
-    const products = range(pairs).flatMap((pair) =>
-      indices.map(([i, j]) => ({
-        pair,
-        exact: `a${pair}_${i}*b${pair}_${j}`,
-        estimate: `x${pair}_${i}*y${pair}_${j}`,
-        magnitude: bounds[i] * bounds[j],
-      }))
+  const bounds = carriedBounds(field);
+  const columns: Term[][] = range(2 * limbs - 1).map(() => []);
+  for (const pair of range(pairs)) {
+    bounds.forEach((left, i) =>
+      bounds.forEach((right, j) =>
+        columns[i + j].push({
+          pair,
+          row: i,
+          exact: `a${pair}_${i}*b${pair}_${j}`,
+          estimate: `x${pair}_${i}*y${pair}_${j}`,
+          magnitude: left * right,
+        })
+      )
     );
-    const terms = products.concat(indices.map(([i, j]) => ({
-      pair: pairs,
-      exact: `m${i}*p${j}`,
-      estimate: `n${i}*q${j}`,
-      magnitude: 2 ** (limbBits - 1) * Math.abs(p[j]),
-    })));
+  }
+  reductionSteps(field).forEach(({ isJump, column, limbs }, i) =>
+    limbs.forEach((constant, j) =>
+      columns[column + j].push({
+        pair: pairs,
+        row: i,
+        exact: `m${i}*${isJump ? "j" : "p"}${j}`,
+        estimate: `n${i}*${isJump ? "k" : "q"}${j}`,
+        magnitude: 2 ** (limbBits - 1) * Math.abs(constant),
+        constant,
+      })
+    )
+  );
+  let carry = 0;
+  return columns.map((terms) => {
     const runs = estimableRuns(terms, { limbBits, carry });
     carry = terms.reduce((sum, { magnitude }) => sum + magnitude, carry) / 2 ** limbBits + 1;
     return runs;
   });
 }
 
+/** The statements of a product, written one phase after another. */
+class ProductWriter {
+  readonly lines: string[] = [];
+  readonly #field: Field;
+  readonly #offset: number;
+  readonly #columns: Term[][][];
+  /** The latest partial sum of each column, and of each run of each column. */
+  readonly #sums = new Map<string, string>();
+
+  constructor(field: Field, pairs: number) {
+    this.#field = field;
+    this.#offset = field.mul24 ? OFFSET : 0;
+    this.#columns = columnsOf(field, pairs);
+  }
+
+  multiplyExactly(pair: number): void {
+    const [a, b] = [`a${pair}`, `b${pair}`];
+    for (const i of range(this.#field.limbs)) {
+      for (const each of [a, b]) {
+        this.#let(`${each}_${i}`, this.#unsigned(limbAt(this.#field, each, i)));
+      }
+      this.#addToTotal(pair, i, `${a}_${i} + ${b}_${i}`);
+    }
+    this.#columns.forEach((runs, k) => this.#addExact(k, termsOf(pair, runs.flat())));
+  }
+
+  estimate(pair: number): void {
+    const field = this.#field;
+    for (const i of range(field.limbs)) {
+      this.#let(`x${pair}_${i}`, `f32(${limbAt(field, `a${pair}`, i)}) * ${2 ** -field.limbBits}f`);
+      this.#let(`y${pair}_${i}`, `f32(${limbAt(field, `b${pair}`, i)})`);
+    }
+    this.#columns.forEach((_, k) => this.#addEstimates(k, pair));
+  }
+
+  /** Leaves column k's low 32 bits in s_k, and its carry in c_k. */
+  reduce(pair: number): void {
+    const { limbBits: w, modulus } = this.#field;
+    const steps = reductionSteps(this.#field);
+    for (
+      const [{ limbs }, exact, estimate] of [[steps[0], "j", "k"], [
+        steps.at(-1)!,
+        "p",
+        "q",
+      ]] as const
+    ) {
+      limbs.forEach((limb, j) => {
+        this.#let(`${exact}${j}`, `${limb + this.#offset >>> 0}u`);
+        this.#let(`${estimate}${j}`, `${limb / 2 ** w}f`);
+      });
+    }
+    const unit = 1n << BigInt(w);
+    const negativeInverse = Number(unit - invert(modulus, unit));
+    this.#columns.forEach((runs, k) => {
+      const step = steps.at(k);
+      this.#addExact(k, termsOf(pair, runs.flat()).filter(({ row }) => row < k));
+      this.#let(`s${k}`, `${this.#sums.get(`${k}`)}${k > 0 ? ` + c${k - 1}` : ""}`);
+      if (step) {
+        // Shifted to the top of the word, so that one arithmetic shift leaves a balanced digit.
+        const factor = (step.isJump ? 1 : negativeInverse) << 32 - w >>> 0;
+        this.#let(`d${k}`, `i32(s${k} * ${factor}u) >> ${32 - w}`);
+        this.#let(`m${k}`, this.#unsigned(`d${k}`));
+        this.#let(`n${k}`, `f32(d${k})`);
+        this.#addToTotal(pair, k, `m${k}`);
+      }
+      // Montgomery's step makes its column a multiple of 2^w. Any other is rounded to the nearest.
+      const last = step?.isJump === false
+        ? `u32(d${k})*${step.limbs[0] >>> 0}u`
+        : `${2 ** (w - 1)}u`;
+      const estimates = this.#addEstimates(k, pair).map((estimate) => `i32(${estimate})`);
+      this.#let(`h${k}`, `u32(${estimates.join(" + ")})`);
+      this.#let(`c${k}`, `h${k} + u32(i32(s${k} + ${last} - (h${k} << ${w})) >> ${w})`);
+    });
+  }
+
+  #let(name: string, value: string): void {
+    this.lines.push(`let ${name} = ${value};`);
+  }
+
+  /** The mask changes nothing, but tells the compiler which multiplication will do. */
+  #unsigned(limb: string): string {
+    return this.#offset ? `(u32(${limb}) + ${this.#offset}u) & 0xffffffu` : `u32(${limb})`;
+  }
+
+  /** Keeps the total of a pair's offset factors up to each row. */
+  #addToTotal(pair: number, row: number, factors: string): void {
+    if (this.#offset) {
+      this.#let(`w${pair}_${row}`, row > 0 ? `w${pair}_${row - 1} + ${factors}` : factors);
+    }
+  }
+
+  #addExact(k: number, terms: readonly Term[]): void {
+    const addends = terms.map(({ exact }) => exact);
+    if (this.#offset && terms.length > 0) {
+      const [{ pair, row: first }, { row: last }] = [terms[0], terms.at(-1)!];
+      const variables = `w${pair}_${last}${first > 0 ? ` - w${pair}_${first - 1}` : ""}`;
+      const constants = terms.reduce(
+        (sum, { constant }) => constant === undefined ? sum : sum + constant + OFFSET,
+        0,
+      );
+      addends.push(`(${variables} + ${constants >>> 0}u)*${2 ** 32 - OFFSET}u`);
+    }
+    this.#extend(`${k}`, addends);
+  }
+
+  #addEstimates(k: number, pair: number): string[] {
+    return this.#columns[k].map((run, i) =>
+      this.#extend(`${k} ${i}`, termsOf(pair, run).map(({ estimate }) => estimate))
+    );
+  }
+
+  /** The newest digit's term goes last, so that the rest of the sum need not wait for it. */
+  #extend(key: string, addends: readonly string[]): string {
+    if (addends.length > 0) {
+      const earlier = this.#sums.has(key) ? [this.#sums.get(key)] : [];
+      this.#sums.set(key, `t${this.lines.length}`);
+      this.#let(`t${this.lines.length}`, [...earlier, ...addends].join("+"));
+    }
+    return this.#sums.get(key)!;
+  }
+}
+
+function termsOf(pair: number, terms: readonly Term[]): Term[] {
+  return terms.filter((term) => term.pair === pair);
+}
+
 /**
  * A function of `pairs` pairs of carried elements that returns (Σ a·b + m·p) / R, with one reduction
- * for the whole sum. The digits of m are balanced, so the result is within p/2 + |Σ a·b| / R of zero.
- * It is carried.
+ * for the whole sum. The digits of m are balanced, so the result is within p/2 + |Σ a·b| / R of zero,
+ * and a millionth of p. It is carried.
  */
 export function productFunction(
   field: Field,
   { name, type, pairs }: { name: string; type: string; pairs: number },
 ): string {
-  const { limbs, limbBits: w, modulus } = field;
-  const columns = columnsOf(field, pairs);
-  const lines: string[] = [];
-  /** The latest partial sum of each column, and of each run of each column. */
-  const sums = new Map<string, string>();
-  function extend(key: string, addends: string[]): string {
-    if (addends.length > 0) {
-      const earlier = sums.has(key) ? [sums.get(key)] : [];
-      sums.set(key, `t${lines.length}`);
-      lines.push(`let t${lines.length} = ${[...addends, ...earlier].join("+")};`);
-    }
-    return sums.get(key)!;
-  }
-  const from = (pair: number, terms: Term[]): Term[] => terms.filter((term) => term.pair === pair);
-  const addExact = (k: number, terms: Term[]): string => extend(`${k}`, terms.map((t) => t.exact));
-  const addEstimates = (k: number, pair: number): string[] =>
-    columns[k].map((run, i) => extend(`${k} ${i}`, from(pair, run).map((t) => t.estimate)));
-
+  const { limbs, limbBits } = field;
+  const writer = new ProductWriter(field, pairs);
   // Each phase needs only two rows of limbs at a time, which keeps them in registers.
-  for (const pair of range(pairs)) {
-    const [a, b] = [`a${pair}`, `b${pair}`];
-    for (const i of range(limbs)) {
-      lines.push(`let ${a}_${i} = u32(${a}.l${i}); let ${b}_${i} = u32(${b}.l${i});`);
-    }
-    columns.forEach((runs, k) => addExact(k, from(pair, runs.flat())));
-    for (const i of range(limbs)) {
-      lines.push(
-        `let x${pair}_${i} = f32(${a}.l${i}) * ${2 ** -w}f; let y${pair}_${i} = f32(${b}.l${i});`,
-      );
-    }
-    columns.forEach((_, k) => addEstimates(k, pair));
-  }
-
-  limbsOf(field, modulus).forEach((limb, j) => {
-    lines.push(`let p${j} = ${limb >>> 0}u; let q${j} = ${limb / 2 ** w}f;`);
-  });
-  const unit = 1n << BigInt(w);
-  // Shifted to the top of the word, so that one arithmetic shift leaves a balanced digit.
-  const negativeInverse = Number(unit - invert(modulus, unit)) << 32 - w >>> 0;
-  columns.forEach((runs, k) => {
-    const terms = from(pairs, runs.flat());
-    // A low column becomes a multiple of 2^w. A high one is rounded to the nearest multiple.
-    const last = k < limbs ? terms.pop()!.exact : `${2 ** (w - 1)}u`;
-    const sum = addExact(k, terms);
-    lines.push(`let s${k} = ${sum}${k > 0 ? ` + c${k - 1}` : ""};`);
-    if (k < limbs) {
-      lines.push(
-        `let d${k} = i32(s${k} * ${negativeInverse}u) >> ${32 - w};`,
-        `let m${k} = u32(d${k}); let n${k} = f32(d${k});`,
-      );
-    }
-    const estimates = addEstimates(k, pairs).map((estimate) => `i32(${estimate})`);
-    lines.push(
-      `let h${k} = u32(${estimates.join(" + ")});`,
-      `let c${k} = h${k} + u32(i32(s${k} + ${last} - (h${k} << ${w})) >> ${w});`,
-    );
-  });
+  for (const pair of range(pairs)) writer.multiplyExactly(pair);
+  for (const pair of range(pairs)) writer.estimate(pair);
+  writer.reduce(pairs);
+  const result = elementOf(
+    field,
+    type,
+    (i) =>
+      i < limbs - 1
+        ? `i32(s${limbs + i} - (c${limbs + i} << ${limbBits}))`
+        : `i32(c${limbs + i - 1})`,
+  );
   const parameters = range(pairs).map((pair) => `a${pair}: ${type}, b${pair}: ${type}`);
-  const result = range(limbs - 1).map((i) => `i32(s${limbs + i} - (c${limbs + i} << ${w}))`);
-  lines.push(`return ${type}(${result.join(", ")}, i32(c${2 * limbs - 2}));`);
-  return `fn ${name}(${parameters.join(", ")}) -> ${type} {\n  ${lines.join("\n  ")}\n}`;
+  const body = [...writer.lines, `return ${result};`].join("\n  ");
+  return `fn ${name}(${parameters.join(", ")}) -> ${type} {\n  ${body}\n}`;
 }

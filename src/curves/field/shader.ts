@@ -1,13 +1,22 @@
 /**
- * Generates a field's WGSL. Limbs are named scalars and every loop over them is unrolled, because
- * some compilers put indexed arrays in memory.
+ * Generates a field's WGSL. Limbs are named and every loop over them is unrolled, because some
+ * compilers put indexed arrays in memory.
  *
  * An element is *carried* when it meets `carriedBounds`; products take only carried elements. Sums
  * are lazy: they add limb by limb, and up to 64 carried elements may be summed before a carry. With
  * w ≤ 24 a limb then stays within 2^29, and taking off up to MAX_MODULI moduli adds at most 2^30.
  */
 import type { Shader } from "../../gpu/shader.ts";
-import { type Field, limbsOf, range } from "./field.ts";
+import {
+  elementOf,
+  type Field,
+  groupType,
+  hasTightLimbs,
+  limbAt,
+  limbGroups,
+  limbsOf,
+  range,
+} from "./field.ts";
 import { productFunction } from "./product.ts";
 
 /** The names of a field's types and functions all derive from one, such as `Fr`. */
@@ -15,32 +24,42 @@ type TypeName = "Fr" | "Fq";
 
 /** A WGSL expression for a constant, as it is and not in Montgomery form. */
 export function fieldLiteral(field: Field, value: bigint, type: TypeName = "Fr"): string {
-  return `${type}(${limbsOf(field, value).join(", ")})`;
+  const limbs = limbsOf(field, value);
+  return elementOf(field, type, (i) => limbs[i]);
 }
 
 function linearFunctions(field: Field, type: TypeName): string {
   const { limbs, limbBits: w, modulus } = field;
   const prefix = type.toLowerCase();
   const p = limbsOf(field, modulus);
-  const each = (limb: (i: number) => string): string =>
-    `${type}(${range(limbs).map(limb).join(", ")})`;
-  const carries = range(limbs - 1).map((i) => `let c${i} = (a.l${i} + ${2 ** (w - 1)}) >> ${w};`);
+  const groups = limbGroups(field);
+  const each = (member: (name: string) => string): string =>
+    `${type}(${groups.map((_, i) => member(`v${i}`)).join(", ")})`;
+  const a = (i: number): string => limbAt(field, "a", i);
+  const tight = hasTightLimbs(field);
+  const carries = range(limbs - 1).map((i) =>
+    `let c${i} = (${a(i)}${tight && i > 0 ? ` + c${i - 1}` : ""} + ${2 ** (w - 1)}) >> ${w};`
+  );
   const carried = (i: number): string =>
-    `a.l${i}${i < limbs - 1 ? ` - c${i} * ${2 ** w}` : ""}${i > 0 ? ` + c${i - 1}` : ""}`;
+    `${a(i)}${i < limbs - 1 ? ` - c${i} * ${2 ** w}` : ""}${i > 0 ? ` + c${i - 1}` : ""}`;
   return `
-struct ${type} { ${range(limbs).map((i) => `l${i}: i32`).join(", ")} }
-fn ${prefix}_add(a: ${type}, b: ${type}) -> ${type} { return ${each((i) => `a.l${i} + b.l${i}`)}; }
-fn ${prefix}_sub(a: ${type}, b: ${type}) -> ${type} { return ${each((i) => `a.l${i} - b.l${i}`)}; }
-fn ${prefix}_neg(a: ${type}) -> ${type} { return ${each((i) => `-a.l${i}`)}; }
-fn ${prefix}_times(a: ${type}, k: i32) -> ${type} { return ${each((i) => `a.l${i} * k`)}; }
+struct ${type} { ${groups.map((group, i) => `v${i}: ${groupType(group)}`).join(", ")} }
+fn ${prefix}_add(a: ${type}, b: ${type}) -> ${type} { return ${each((v) => `a.${v} + b.${v}`)}; }
+fn ${prefix}_sub(a: ${type}, b: ${type}) -> ${type} { return ${each((v) => `a.${v} - b.${v}`)}; }
+fn ${prefix}_neg(a: ${type}) -> ${type} { return ${each((v) => `-a.${v}`)}; }
+fn ${prefix}_times(a: ${type}, k: i32) -> ${type} { return ${each((v) => `a.${v} * k`)}; }
 fn ${prefix}_carry(a: ${type}) -> ${type} {
   ${carries.join("\n  ")}
-  return ${each(carried)};
+  return ${elementOf(field, type, carried)};
+}
+// A carried element, or its carried negative.
+fn ${prefix}_negate_if(a: ${type}, negate: bool) -> ${type} {
+  return ${tight ? `${prefix}_carry` : ""}(${each((v) => `select(a.${v}, -a.${v}, negate)`)});
 }
 // Takes off the nearest multiple of p, as judged by the top limb. Leaves less than 0.52 p.
 fn ${prefix}_centre(a: ${type}) -> ${type} {
-  let k = i32(round(f32(a.l${limbs - 1}) * ${1 / p[limbs - 1]}f));
-  return ${each((i) => `a.l${i} - k * ${p[i]}`)};
+  let k = i32(round(f32(${a(limbs - 1)}) * ${1 / p[limbs - 1]}f));
+  return ${elementOf(field, type, (i) => `${a(i)} - k * ${p[i]}`)};
 }
 fn ${prefix}_reduce(a: ${type}) -> ${type} { return ${prefix}_carry(${prefix}_centre(a)); }`;
 }
@@ -68,15 +87,16 @@ function storageFunctions(field: Field, type: TypeName): string {
   const word = (i: number): string =>
     bitField((j) => `u${j}`, { size: w, count: limbs }, [32 * i, 32]);
   const ripple = (name: string, i: number): string => i > 0 ? ` + (${name}${i - 1} >> ${w})` : "";
-  const signed = range(limbs).map((i) => `let s${i} = a.l${i}${ripple("s", i)};`);
+  const a = (i: number): string => limbAt(field, "a", i);
+  const signed = range(limbs).map((i) => `let s${i} = ${a(i)}${ripple("s", i)};`);
   const unsigned = range(limbs).map((i) =>
-    `let t${i} = a.l${i} + (negative & ${p[i]})${ripple("t", i)}; let u${i} = u32(t${i} & ${mask});`
+    `let t${i} = ${a(i)} + (negative & ${p[i]})${ripple("t", i)}; let u${i} = u32(t${i} & ${mask});`
   );
   return `
 alias ${type}Words = array<vec4u, ${quads.length}>;
 // Takes any integer that fits the words.
 fn ${prefix}_unpack(words: ${type}Words) -> ${type} {
-  return ${prefix}_carry(${type}(${range(limbs).map(limb).join(", ")}));
+  return ${prefix}_carry(${elementOf(field, type, limb)});
 }
 // Gives the residue from 0 to p - 1.
 fn ${prefix}_pack(lazy: ${type}) -> ${type}Words {
@@ -110,7 +130,7 @@ const generated = new Map<string, Shader[]>();
  * of two products instead.
  */
 export function fieldShaders(field: Field, type: TypeName): readonly Shader[] {
-  const key = `${type} ${field.modulus}`;
+  const key = `${type} ${field.modulus} ${field.mul24 === true}`;
   if (generated.has(key)) return generated.get(key)!;
   const linear = lazyShader(
     `${type}.linear`,

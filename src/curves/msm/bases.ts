@@ -5,7 +5,13 @@ import { footprint } from "../../runtime/bump.ts";
 import { Graph } from "../../runtime/graph.ts";
 import type { Region } from "../../runtime/region.ts";
 import type { Group } from "../curve.ts";
-import { type PointForm, recordImport, recordMultiples, type Slice } from "./bases_import.ts";
+import {
+  denominatorBytes,
+  type PointForm,
+  recordImport,
+  recordMultiples,
+  type Slice,
+} from "./bases_import.ts";
 import { chooseLayout, sliceCapacity, sliceSizes } from "./layout.ts";
 
 /** A number of bases, or that and how many multiples of each may be kept, from 1 to 16. */
@@ -35,12 +41,16 @@ export class Bases implements Disposable {
     this.count = slices.reduce((sum, { count }) => sum + count, 0);
   }
 
-  /** The most device memory that the bases take. */
+  /** The most device memory that the bases take, also while they are written. */
   static byteLength(group: Group, size: BasesSize): number {
-    return sliceShapes(group, size).reduce(
+    const shapes = sliceShapes(group, size);
+    const working = shapes.map(({ points, maxCopies }) =>
+      denominatorBytes(group, points, maxCopies)
+    );
+    return shapes.reduce(
       (sum, { points, maxCopies }) =>
         sum + footprint(points * maxCopies * group.pointBytes) + footprint(points * 4),
-      footprint(4),
+      footprint(4) + Math.max(0, ...working),
     );
   }
 

@@ -8,8 +8,8 @@ import type { Region } from "../../runtime/region.ts";
 import { encodeIntegers } from "../bytes.ts";
 import type { Coordinate, Group } from "../curve.ts";
 import { coordinateFrom, partsOf } from "../points.ts";
-import { groupShader } from "./group_shader.ts";
-import { additionsPerSubmission, MAX_COPIES, type MsmLayout } from "./layout.ts";
+import { groupShader, pointsPerWorkgroup } from "./group_shader.ts";
+import { additionsPerSubmission, type MsmLayout } from "./layout.ts";
 
 /** How coordinates are written: as they are, or times 2^(8·bytes) as in a zkey. */
 export type PointForm = "plain" | "montgomery";
@@ -43,7 +43,14 @@ const Multiples = defineStruct("Multiples", {
 });
 
 /** The 240 or so doublings of a base and its inversion, counted in additions. */
-const ADDITIONS_PER_BASE = 320;
+const ADDITIONS_PER_BASE = 256;
+/** Bounds the memory of the denominators. */
+const MAX_BASES_AT_ONCE = 1 << 13;
+
+/** The working memory that making the multiples of `count` bases takes. */
+export function denominatorBytes({ pointBytes }: Group, count: number, copies: number): number {
+  return Math.min(count, MAX_BASES_AT_ONCE) * (copies - 1) * pointBytes / 2;
+}
 
 /** What x and y are multiplied by on their way in, and the constant of the curve that they land on. */
 function importFactors(group: Group, form: PointForm): Uint8Array {
@@ -62,14 +69,18 @@ export async function recordImport(
   { group, first: origin, points, finite }: Slice,
   { first, count, form, fault }: Range & { form: PointForm; fault: Region },
 ): Promise<void> {
-  const includes = [groupShader(group), Import.shader];
+  const includes = [groupShader(recorder.gpu.profile, group), Import.shader];
   const shader = { name: "bases_import.wgsl", code: importCode, includes };
   const WORKGROUP = recorder.gpu.profile.msm.workgroupSize;
   const label = `${group.title}: import`;
   const kernel = await recorder.gpu.compile(shader, { label, constants: { WORKGROUP } });
   const job = recorder.uniform(Import.pack({ origin, first, count }));
   const factors = recorder.allocate(importFactors(group, form));
-  recorder.dispatch(kernel, { job, factors, points, finite, fault }, Math.ceil(count / WORKGROUP));
+  recorder.dispatch(
+    kernel,
+    { job, factors, points, finite, fault },
+    Math.ceil(count / pointsPerWorkgroup(recorder.gpu.profile, group)),
+  );
 }
 
 export async function recordMultiples(
@@ -78,20 +89,25 @@ export async function recordMultiples(
   { first, count }: Range,
 ): Promise<void> {
   const { fq } = group;
-  const includes = [groupShader(group), Multiples.shader];
+  const includes = [groupShader(recorder.gpu.profile, group), Multiples.shader];
   const shader = { name: "bases_multiples.wgsl", code: multiplesCode, includes };
   const WORKGROUP = recorder.gpu.profile.msm.workgroupSize;
-  const constants = { WORKGROUP, MAX_COPIES, FQ_BITS: fq.bits };
+  const constants = { WORKGROUP, FQ_BITS: fq.bits };
   const kernel = await recorder.gpu.compile(shader, {
     label: `${group.title}: multiples`,
     constants,
   });
-  const exponent = recorder.allocate(encodeIntegers([fq.modulus - 2n], fq.bytes));
+  const exponent = recorder.uniform(encodeIntegers([fq.modulus - 2n], fq.bytes));
   const shift = { copies: layout.copies, stride, doublings: layout.windows * layout.windowBits };
   const most = Math.floor(additionsPerSubmission(recorder.gpu, group) / ADDITIONS_PER_BASE);
-  for (const part of slicesOf(count, most)) {
+  const denominators = recorder.allocate(denominatorBytes(group, count, layout.copies));
+  for (const part of slicesOf(count, Math.min(most, MAX_BASES_AT_ONCE))) {
     const job = recorder.uniform(Multiples.pack({ ...part, first: first + part.first, ...shift }));
     recorder.split();
-    recorder.dispatch(kernel, { job, exponent, points, finite }, Math.ceil(part.count / WORKGROUP));
+    recorder.dispatch(
+      kernel,
+      { job, exponent, points, finite, denominators },
+      Math.ceil(part.count / pointsPerWorkgroup(recorder.gpu.profile, group)),
+    );
   }
 }

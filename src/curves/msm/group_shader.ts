@@ -1,23 +1,51 @@
 import fqCode from "../../../shaders/curves/msm/coordinate_fq.wgsl" with { type: "text" };
 import fq2Code from "../../../shaders/curves/msm/coordinate_fq2.wgsl" with { type: "text" };
+import pairedCode from "../../../shaders/curves/msm/coordinate_fq2_paired.wgsl" with {
+  type: "text",
+};
+import partCode from "../../../shaders/curves/msm/coordinate_part.wgsl" with { type: "text" };
+import pairedLanesCode from "../../../shaders/curves/msm/lanes_paired.wgsl" with { type: "text" };
+import singleLanesCode from "../../../shaders/curves/msm/lanes_single.wgsl" with { type: "text" };
 import pointCode from "../../../shaders/curves/msm/point.wgsl" with { type: "text" };
+import type { DeviceProfile } from "../../gpu/profile.ts";
 import { type Shader, unroll } from "../../gpu/shader.ts";
 import type { Group } from "../curve.ts";
+import { fieldFor } from "../field/field.ts";
 import { fieldLiteral, fieldShaders } from "../field/shader.ts";
 
-/** point.wgsl, specialised for one group. */
-export function groupShader(group: Group, { unrolled = false } = {}): Shader {
+const PARTS: Shader[] = [
+  { name: "coordinate_fq.wgsl", code: fqCode },
+  { name: "coordinate_fq2.wgsl", code: fq2Code },
+  { name: "coordinate_fq2_paired.wgsl", code: pairedCode },
+  { name: "coordinate_part.wgsl", code: partCode },
+  { name: "lanes_paired.wgsl", code: pairedLanesCode },
+  { name: "lanes_single.wgsl", code: singleLanesCode },
+];
+
+function isPaired({ msm }: DeviceProfile, { degree }: Group): boolean {
+  return degree === 2 && msm.pairLanes;
+}
+
+/** How many points, or sums of them, one workgroup of a group's kernels takes. */
+export function pointsPerWorkgroup(profile: DeviceProfile, group: Group): number {
+  return profile.msm.workgroupSize / (isPaired(profile, group) ? 2 : 1);
+}
+
+/** point.wgsl, specialised for one group. A kernel that includes it declares `WORKGROUP`. */
+export function groupShader(
+  profile: DeviceProfile,
+  group: Group,
+  { unrolled = false } = {},
+): Shader {
   const { fq, degree, b3: [real, imaginary = 0] } = group;
-  const arithmetic = degree === 1
-    ? { name: "coordinate_fq.wgsl", code: fqCode }
-    : { name: "coordinate_fq2.wgsl", code: fq2Code };
+  const arithmetic = degree === 1 ? "fq" : isPaired(profile, group) ? "fq2_paired" : "fq2";
   const coordinate = {
     name: "coordinate",
-    code: `#include "${arithmetic.name}"
+    code: `#include "coordinate_${arithmetic}.wgsl"
       const FQ_ONE = ${fieldLiteral(fq, fq.radix % fq.modulus, "Fq")};
       const B3_REAL = ${real};
       const B3_IMAGINARY = ${imaginary};`,
-    includes: [arithmetic, ...fieldShaders(fq, "Fq")],
+    includes: [...PARTS, ...fieldShaders(fieldFor(profile, fq), "Fq")],
   };
   const shader = { name: "point.wgsl", code: pointCode, includes: [coordinate] };
   return unrolled ? unroll(shader) : shader;

@@ -1,9 +1,11 @@
 import accumulateCode from "../../../shaders/curves/msm/msm_accumulate.wgsl" with { type: "text" };
 import binsCode from "../../../shaders/curves/msm/msm_bins.wgsl" with { type: "text" };
 import digitsCode from "../../../shaders/curves/msm/msm_digits.wgsl" with { type: "text" };
+import entriesCode from "../../../shaders/curves/msm/msm_entries.wgsl" with { type: "text" };
 import foldCode from "../../../shaders/curves/msm/msm_fold.wgsl" with { type: "text" };
 import planCode from "../../../shaders/curves/msm/msm_plan.wgsl" with { type: "text" };
 import scheduleCode from "../../../shaders/curves/msm/msm_schedule.wgsl" with { type: "text" };
+import slotsCode from "../../../shaders/curves/msm/msm_slots.wgsl" with { type: "text" };
 import sortCode from "../../../shaders/curves/msm/msm_sort.wgsl" with { type: "text" };
 import tasksCode from "../../../shaders/curves/msm/msm_tasks.wgsl" with { type: "text" };
 import type { Gpu } from "../../gpu/gpu.ts";
@@ -11,7 +13,7 @@ import type { Kernel } from "../../gpu/kernel.ts";
 import { defineStruct } from "../../gpu/struct.ts";
 import { CURVES, type Group } from "../curve.ts";
 import { fieldShaders } from "../field/shader.ts";
-import { groupShader } from "./group_shader.ts";
+import { groupShader, pointsPerWorkgroup } from "./group_shader.ts";
 import { MAX_RUN, MERGE_LEVELS } from "./layout.ts";
 import { FAN_IN } from "./reduction.ts";
 
@@ -41,34 +43,51 @@ export const Launch = defineStruct("Launch", {
 type Stage = "digits" | "sort" | "plan" | "schedule" | "accumulate" | "fold";
 export type MsmKernels = Record<Stage, Kernel>;
 
+/** How long kernels will run, which decides how long they may take to compile. */
+export type Lifetime = "brief" | "ordinary" | "long";
+
 /**
  * Sizes and windows are parameters, so each group compiles once. Only the last two kernels are heavy.
+ * For brief work one kernel stands in for both.
  *
  * llvmpipe moves every operand of a loop over products through masked stores, an eighth of the time
- * of an addition. For `longLived` work, the loops of the smallest group can therefore be unrolled,
+ * of an addition. For long work, the loops of the smallest group can therefore be unrolled,
  * at three times the compile time. In the other groups it would gain less and take over ten seconds.
  */
-export async function compileMsm(gpu: Gpu, group: Group, longLived: boolean): Promise<MsmKernels> {
+export async function compileMsm(gpu: Gpu, group: Group, lifetime: Lifetime): Promise<MsmKernels> {
   const shared = [
     { name: "msm_bins.wgsl", code: binsCode },
+    { name: "msm_entries.wgsl", code: entriesCode },
     { name: "msm_tasks.wgsl", code: tasksCode },
+    { name: "msm_slots.wgsl", code: slotsCode },
     Sort.shader,
     Launch.shader,
     ...fieldShaders(group.fr, "Fr"),
   ];
-  const constants = { WORKGROUP: gpu.profile.msm.workgroupSize, MAX_RUN, MERGE_LEVELS, FAN_IN };
-  const compile = (stage: string, code: string, unrolled = false): Promise<Kernel> => {
-    const includes = [...shared, groupShader(group, { unrolled })];
-    const label = `${group.title}: ${stage}${unrolled ? ", unrolled" : ""}`;
-    return gpu.compile({ name: `msm_${stage}.wgsl`, code, includes }, { label, constants });
+  const constants = {
+    WORKGROUP: gpu.profile.msm.workgroupSize,
+    MAX_RUN,
+    TASKS_PER_WORKGROUP: pointsPerWorkgroup(gpu.profile, group),
+    MERGE_LEVELS,
+    FAN_IN,
   };
-  const unrolled = longLived && gpu.profile.msm.unroll && group === CURVES.bn254.g1;
+  const isBrief = lifetime === "brief";
+  const compile = (stage: string, code: string, unrolled = false): Promise<Kernel> => {
+    const includes = [...shared, groupShader(gpu.profile, group, { unrolled })];
+    const label = `${group.title}: ${stage}${unrolled ? ", unrolled" : ""}`;
+    return gpu.compile({ name: `msm_${stage.split(" ").at(-1)}.wgsl`, code, includes }, {
+      label,
+      constants: { ...constants, ...stage.endsWith("fold") && { SUMS_RUNS: isBrief } },
+    });
+  };
+  const unrolled = lifetime === "long" && gpu.profile.msm.unroll && group === CURVES.bn254.g1;
+  const fold = await compile(isBrief ? "accumulate and fold" : "fold", foldCode);
   return {
     digits: await compile("digits", digitsCode),
     sort: await compile("sort", sortCode),
     plan: await compile("plan", planCode),
     schedule: await compile("schedule", scheduleCode),
-    accumulate: await compile("accumulate", accumulateCode, unrolled),
-    fold: await compile("fold", foldCode),
+    accumulate: isBrief ? fold : await compile("accumulate", accumulateCode, unrolled),
+    fold,
   };
 }

@@ -33,6 +33,8 @@ export interface MsmLayout {
   readonly tasks: number;
   readonly mergeLevels: number;
   readonly runsPerLaunch: number;
+  /** How many neighbouring windows one invocation joins. */
+  readonly windowsPerJoin: number;
 }
 
 /** How many of the group's additions make a submission. */
@@ -66,7 +68,7 @@ function layoutWith(
   group: Group,
   { points, maxCopies }: { points: number; maxCopies: number },
   windowBits: number,
-): Omit<MsmLayout, "runsPerLaunch"> {
+): Omit<MsmLayout, "runsPerLaunch" | "windowsPerJoin"> {
   const digits = digitsOf(group, windowBits);
   const windows = Math.ceil(digits / maxCopies);
   const copies = Math.ceil(digits / windows);
@@ -99,7 +101,7 @@ export function chooseLayout(
   group: Group,
   { points, maxCopies }: { points: number; maxCopies: number },
 ): MsmLayout {
-  const { additionsPerBucket } = gpu.profile.msm;
+  const { additionsPerBucket, additionsInARow } = gpu.profile.msm;
   const runsPerLaunch = Math.floor(additionsPerSubmission(gpu, group) / MAX_RUN);
   const additions = (bits: number): number => {
     const digits = digitsOf(group, bits);
@@ -111,6 +113,9 @@ export function chooseLayout(
   }
   for (;; windowBits--) {
     const layout = layoutWith(group, { points, maxCopies }, windowBits);
-    if (layout.slots * slotBytes(group) <= BINDING_BYTES) return { ...layout, runsPerLaunch };
+    if (layout.slots * slotBytes(group) > BINDING_BYTES) continue;
+    // Each window after the first takes a doubling for each bit, and an addition.
+    const windowsPerJoin = 1 + Math.floor(additionsInARow / (windowBits + 1));
+    return { ...layout, runsPerLaunch, windowsPerJoin };
   }
 }

@@ -9,8 +9,10 @@ import { type CurveName, type Group, type GroupName, groupNamed } from "../curve
 import { coordinatesOf } from "../points.ts";
 import { selfTestMsm } from "../self_test.ts";
 import { Bases } from "./bases.ts";
+import type { Lifetime } from "./kernels.ts";
 import { type MemoryPlan, planMemory } from "./memory.ts";
-import { decodeSum, recordMsms } from "./record.ts";
+import { recordMsms } from "./record.ts";
+import { decodeSum } from "./sum.ts";
 
 /** Options of {@linkcode Msm.create}. */
 export interface MsmOptions {
@@ -31,7 +33,7 @@ export interface MsmOptions {
   readonly memoryBytes?: number;
   /**
    * Keeps up to 16 multiples of each base, as far as `memoryBytes` allows. Making them takes as long
-   * as a dozen runs, and each run then saves up to a fifth.
+   * as about ten runs, and each run then saves up to a fifth.
    */
   readonly precompute?: boolean;
 }
@@ -39,6 +41,10 @@ export interface MsmOptions {
 const MAX_MSM_SIZE = 1 << 26;
 /** From here on, a few runs repay the kernels that take longer to compile. */
 export const LONG_LIVED_SIZE = 1 << 15;
+
+function lifetimeOf(count: number): Lifetime {
+  return count >= LONG_LIVED_SIZE ? "long" : "ordinary";
+}
 
 /** A set of bases on the device, and the graph that sums it. */
 interface LoadedBases {
@@ -97,7 +103,7 @@ export class Msm implements Disposable {
     requireInteger("the number of points", count, [0, MAX_MSM_SIZE]);
     requireInteger("memoryBytes", memoryBytes, [1, Number.MAX_SAFE_INTEGER]);
     const plan = planMemory({ gpu, group, count, memoryBytes }, precompute);
-    await selfTestMsm(gpu, group, { longLived: count >= LONG_LIVED_SIZE, copies: plan.copies });
+    await selfTestMsm(gpu, group, { lifetime: lifetimeOf(count), copies: plan.copies });
     const arena = await Arena.create(gpu, [plan.scratchBytes, (plan.sizes[0] ?? 0) * SCALAR_BYTES]);
     using unfinished = new DisposableStack();
     const msm = unfinished.use(new Msm(gpu, group, { arena, plan }));
@@ -125,7 +131,7 @@ export class Msm implements Disposable {
   async #loadBases(count: number, copies: number): Promise<LoadedBases> {
     const { gpu } = this.#scalars.source;
     const bases = this.#owned.use(await Bases.create(gpu, this.#group, { count, copies }));
-    const job = { bases, scalars: this.#scalars, longLived: this.size >= LONG_LIVED_SIZE };
+    const job = { bases, scalars: this.#scalars, lifetime: lifetimeOf(this.size) };
     const graph = await Graph.capture(
       gpu,
       (recorder) => recordMsms(recorder, [job], this.#scratch),

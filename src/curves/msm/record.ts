@@ -1,22 +1,23 @@
-/** Records Pippenger's method, from scalars on the device to one point for each slice of bases. */
+/** Records Pippenger's method, from scalars on the device to a few points for each slice of bases. */
+import { slicesOf } from "../../gpu/buffer.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import type { Recorder } from "../../runtime/recorder.ts";
 import { type Region, REGION_ALIGNMENT } from "../../runtime/region.ts";
-import { decodeIntegers, SCALAR_BYTES } from "../bytes.ts";
-import type { Group, Point } from "../curve.ts";
-import { coordinateFrom } from "../points.ts";
+import { SCALAR_BYTES } from "../bytes.ts";
+import type { Group } from "../curve.ts";
 import { type Bases, type BasesSize, sliceShapes } from "./bases.ts";
 import type { Slice } from "./bases_import.ts";
-import { compileMsm, Launch, type MsmKernels, Sort } from "./kernels.ts";
-import { chooseLayout, MERGE_LEVELS, type MsmLayout, slotBytes } from "./layout.ts";
+import { pointsPerWorkgroup } from "./group_shader.ts";
+import { compileMsm, Launch, type Lifetime, type MsmKernels, Sort } from "./kernels.ts";
+import { chooseLayout, MERGE_LEVELS, type MsmLayout } from "./layout.ts";
 import { carveScratch, type Scratch, scratchBytes } from "./scratch.ts";
+import { allocateSum } from "./sum.ts";
 
 export interface MsmJob {
   readonly bases: Bases;
   /** One plain 256-bit integer for each base. */
   readonly scalars: Region;
-  /** The job will run long or often enough to repay a slower compilation. */
-  readonly longLived?: boolean;
+  readonly lifetime?: Lifetime;
 }
 
 /** What the stages of one slice's pass work with. */
@@ -54,6 +55,8 @@ function recordSort({ recorder, kernels, layout, scratch, slice }: Pass, scalars
   recorder.dispatch(kernels.schedule, counting, 1);
   recorder.dispatch(kernels.plan, placing, workgroupsFor(recorder, layout.firstSpill));
   recorder.dispatch(kernels.sort, placing, { indirect: scratch.grid });
+  // Scalars that are all alike make every entry wait for the same counter.
+  if (layout.entries > recorder.gpu.profile.msm.additionsPerSubmission) recorder.split();
 }
 
 /** Leaves each bucket's sum in its slot. The device has sized these dispatches itself. */
@@ -70,24 +73,34 @@ function recordBuckets({ recorder, kernels, layout, scratch, slice }: Pass): voi
   for (let level = 0; level < layout.mergeLevels; level++) run("fold", level);
 }
 
-/** Weighs the buckets and joins the windows. The sum lands in slot 0, which is no digit's bucket. */
-function recordReduction({ recorder, kernels, layout, scratch }: Pass): void {
-  const { windows, windowBits, reduction: { levels, bitSums, total, slots } } = layout;
+/** Weighs the buckets and joins the windows. The joins land in the first slots, whose work is done. */
+function recordReduction(
+  { recorder, kernels, layout, scratch, slice }: Pass,
+  output: Region,
+): void {
+  const { windows, windowBits, windowsPerJoin, reduction: { levels, bitSums, total, slots } } =
+    layout;
   const fold = (words: readonly number[], windows: number, doublings: number): void => {
     const count = words.length / 4;
     const tasks = recorder.allocate(Uint32Array.from(words));
     const launch = recorder.allocate(
-      Launch.pack({ count, windows, window_slots: slots, doublings }),
+      Launch.pack({ y: 1, count, windows, window_slots: slots, doublings }),
     );
     recorder.dispatch(
       kernels.fold,
-      { ...scratch, tasks, launch },
-      workgroupsFor(recorder, count * windows),
+      { ...scratch, tasks, launch, points: slice.points },
+      Math.ceil(count * windows / pointsPerWorkgroup(recorder.gpu.profile, slice.group)),
     );
   };
   for (const level of levels) fold(level, windows, 0);
   fold([bitSums, windowBits, 1, total], windows, 1);
-  fold([total, windows, slots, 0], 1, windowBits);
+  const joins = [...slicesOf(windows, windowsPerJoin)]
+    .flatMap(({ first, count }, i) => [total + first * slots, count, slots, i]);
+  // A fold with nothing to add writes nothing, and z = 0 stands for infinity.
+  const results = scratch.slots.slice(0, output.size);
+  recorder.clear(results);
+  fold(joins, 1, windowBits);
+  recorder.copy(results, output);
 }
 
 /** The working memory that an MSM of this size needs. */
@@ -99,7 +112,7 @@ export function msmScratchBytes(gpu: Gpu, group: Group, size: BasesSize): number
 
 /**
  * Records the jobs one after another in the same working memory, which comes from the recorder
- * unless it is given. Returns a region for each job, to be read and passed to {@linkcode decodeSum}.
+ * unless it is given. Returns a region for each job, to be read and passed to `decodeSum`.
  */
 export async function recordMsms(
   recorder: Recorder,
@@ -111,41 +124,19 @@ export async function recordMsms(
     .map(({ group, layout }) => scratchBytes(group, layout));
   memory ??= recorder.allocate(Math.max(0, ...needs));
   const sums: Region[] = [];
-  for (const { bases: { group, slices }, scalars, longLived = false } of jobs) {
-    const size = slotBytes(group);
-    const sum = recorder.allocate(Math.max(1, slices.length) * size);
+  for (const { bases: { group, slices }, scalars, lifetime = "ordinary" } of jobs) {
+    const { region, places } = allocateSum(recorder, group, slices.map(({ layout }) => layout));
     for (const [index, slice] of slices.entries()) {
       const { layout } = slice;
       const scratch = carveScratch(memory, group, layout);
-      const kernels = await compileMsm(gpu, group, longLived);
+      const kernels = await compileMsm(gpu, group, lifetime);
       const pass = { recorder, kernels, layout, scratch, slice };
       recordSort(pass, scalars.slice(slice.first * SCALAR_BYTES, slice.count * SCALAR_BYTES));
-      // If there is nothing to add, no fold writes the result, and z = 0 stands for infinity.
-      const result = scratch.slots.slice(0, size);
-      recorder.clear(result);
       recordBuckets(pass);
-      recordReduction(pass);
-      recorder.copy(result, sum.slice(index * size));
+      recordReduction(pass, places[index]);
       recorder.split();
     }
-    sums.push(sum);
+    sums.push(region);
   }
   return sums;
-}
-
-/** Adds up the slices' points, back on the group's own curve. It needs no device. */
-export function decodeSum({ Point, fq, degree, scale }: Group, bytes: ArrayBuffer): Point {
-  const { Fp } = Point;
-  const u = coordinateFrom(scale);
-  const parts = decodeIntegers(new Uint8Array(bytes), fq.bytes);
-  let sum = Point.ZERO;
-  for (let at = 0; at < parts.length; at += 3 * degree) {
-    const [x, y, z] = [0, 1, 2].map((i) =>
-      coordinateFrom(parts.slice(at + i * degree, at + (i + 1) * degree))
-    );
-    if (Fp.is0(z)) continue;
-    // (x/u² : y/u³ : z) is (x·u : y : z·u³), and the Montgomery factor cancels likewise.
-    sum = sum.add(new Point(Fp.mul(x, u), y, Fp.mul(Fp.mul(z, u), Fp.sqr(u))));
-  }
-  return sum;
 }

@@ -11,6 +11,8 @@ export interface NttPlanOptions {
   readonly coset?: bigint;
   /** Leaves an inverse transform's results multiplied by `size`, which saves a pass. */
   readonly unscaled?: boolean;
+  /** Takes only passes of radix 2, whose kernel compiles in half the time. */
+  readonly brief?: boolean;
 }
 
 /** x^(2^(count−1)), …, x², x: one power for each stage, shortest transforms first. */

@@ -7,6 +7,7 @@ import { defineStruct } from "../../gpu/struct.ts";
 import type { Recorder } from "../../runtime/recorder.ts";
 import type { Region } from "../../runtime/region.ts";
 import { encodeIntegers, SCALAR_BYTES } from "../bytes.ts";
+import { fieldFor } from "../field/field.ts";
 import { fieldShader } from "../field/shader.ts";
 import { finalFactors, type NttPlanOptions, twiddleFactors } from "./factors.ts";
 
@@ -62,7 +63,11 @@ export class NttPlan {
   /** Records the making of the twiddle table, which costs about a tenth of one transform. */
   static async create(recorder: Recorder, options: NttPlanOptions): Promise<NttPlan> {
     requireNttSize(options.size);
-    const includes = [fieldShader(options.curve.fr, "Fr"), Pass.shader, Scale.shader];
+    const includes = [
+      fieldShader(fieldFor(recorder.gpu.profile, options.curve.fr), "Fr"),
+      Pass.shader,
+      Scale.shader,
+    ];
     const compile = (name: string, code: string, entry?: string): Promise<Kernel> =>
       recorder.gpu.compile({ name, code, includes }, {
         entry,
@@ -72,7 +77,7 @@ export class NttPlan {
     const passes: [number, Kernel][] = [];
     const kernels = new Map<number, Kernel>();
     for (let left = options.size; left > 1;) {
-      const radix = left === 2 ? 2 : 4;
+      const radix = left === 2 || options.brief ? 2 : 4;
       const kernel = kernels.get(radix) ??
         await compile("ntt_pass.wgsl", passCode, `radix${radix}`);
       kernels.set(radix, kernel);

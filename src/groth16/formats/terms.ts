@@ -14,10 +14,10 @@ export function termCount({ terms }: ProvingKey): number {
 /** Reads terms in the file's order, which may be any, and checks that each lies in its matrix. */
 export async function readTerms(
   key: ProvingKey,
-  first: number,
-  count: number,
+  { first, count }: { first: number; count: number },
+  spare?: Uint8Array,
 ): Promise<Uint32Array> {
-  const words = wordsOf(await key.terms.read(first * TERM_BYTES, count * TERM_BYTES));
+  const words = wordsOf(await key.terms.read(first * TERM_BYTES, count * TERM_BYTES, spare));
   const { domainSize, variables } = key.header;
   for (let at = 0; at < words.length; at += TERM_WORDS) {
     if (words[at] < 2 && words[at + 1] < domainSize && words[at + 2] < variables) continue;

@@ -34,7 +34,7 @@ export class HostMatrices {
     const modulus = matrices.#modulus;
     const unscale = invert(COEFFICIENT_SCALE % modulus, modulus);
     for (const { first, count } of slicesOf(termCount(key), READ_TERMS)) {
-      const words = await readTerms(key, first, count);
+      const words = await readTerms(key, { first, count });
       for (let term = first, at = 0; at < words.length; term++, at += TERM_WORDS) {
         const line = 2 * words[at + 1] + words[at];
         const scaled = readInteger(bytesOf(words.subarray(at + 3, at + TERM_WORDS)));

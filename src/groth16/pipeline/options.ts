@@ -20,6 +20,8 @@ export interface PipelineOptions extends SchedulerOptions {
   readonly g2?: "device" | "host";
   /** Whether each proof is verified before it is returned. The default is `true`. */
   readonly check?: boolean;
+  /** Keeps multiples of each key's points, as for `Prover.load`. The default is `false`. */
+  readonly precompute?: boolean;
   /** How to size the kernels, as for `Gpu.open`. */
   readonly profile?: ProfileOption;
   /** Gets the times of the device's Worker: its steps, and each dispatch. That adds 20 ms to a job. */
@@ -39,6 +41,7 @@ export function settlePipeline(options: PipelineOptions): Required<PipelineOptio
     spmv = "device",
     g2 = "device",
     check = true,
+    precompute = false,
     profile = {},
     deviceTrace = null,
     workerUrl = new URL("./worker.ts", import.meta.url),
@@ -49,7 +52,7 @@ export function settlePipeline(options: PipelineOptions): Required<PipelineOptio
   for (const [name, processor] of Object.entries({ spmv, g2 })) oneOf(name, processor, PROCESSORS);
   requireProfile(profile);
   const scheduling = settle({ ...options, synthesisSlots, tailSlots, memoryBytes });
-  return { ...scheduling, spmv, g2, check, profile, deviceTrace, workerUrl };
+  return { ...scheduling, spmv, g2, check, precompute, profile, deviceTrace, workerUrl };
 }
 
 /** A value, or a function that fetches it when synthesis starts, and again for each retry. */

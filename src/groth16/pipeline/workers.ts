@@ -16,6 +16,8 @@ export interface LoadedKey {
   readonly claim: Required<Claim>;
 }
 
+const DRIVER_CLOSING_MS = 200;
+
 type DeviceLock = Pick<Scheduler<never, never, never, never>, "withDevice" | "evict">;
 
 /**
@@ -69,9 +71,17 @@ export class PipelineWorkers implements Disposable {
   async load({ zkey, wasm }: KeyFiles, lock: DeviceLock): Promise<LoadedKey> {
     const source = sourceOf(zkey);
     const { header } = await readProvingKey(source);
-    const { spmv: products, g2, memoryBytes, check } = this.options;
+    const { spmv: products, g2, memoryBytes, precompute, check } = this.options;
     const id = this.#nextId++;
-    const ref = { id, zkeyBytes: source.size, hasCircuit: !!wasm, products, g2, memoryBytes };
+    const ref = {
+      id,
+      zkeyBytes: source.size,
+      hasCircuit: !!wasm,
+      products,
+      g2,
+      memoryBytes,
+      precompute,
+    };
     this.#files.set(id, { zkey: source, wasm });
     const onDevice = this.#putOnDevice(ref, lock).then((claim) => ({ ref, header, claim }));
     const outcomes = await Promise.allSettled([
@@ -98,6 +108,9 @@ export class PipelineWorkers implements Disposable {
   [Symbol.dispose](): void {
     for (const pool of [this.synthesis, this.#device, this.tail]) pool[Symbol.dispose]();
     this.#files.clear();
+    // An ended Worker closes its driver with no word of when it is done, and a process that exits
+    // meanwhile can crash. The timer keeps it alive.
+    if (this.#nextId > 0) setTimeout(() => {}, DRIVER_CLOSING_MS);
   }
 
   async #putOnDevice(ref: KeyRef, lock: DeviceLock): Promise<Required<Claim>> {

@@ -1,7 +1,7 @@
 /** Adds the device's sums up to a proof's three points, and blinds them. */
 import { decodeIntegers, readInteger } from "../../curves/bytes.ts";
 import type { Group, Point } from "../../curves/curve.ts";
-import { decodeSum } from "../../curves/msm/record.ts";
+import { decodeSum } from "../../curves/msm/sum.ts";
 import { pointFrom } from "../../curves/points.ts";
 import { KilnError } from "../../gpu/errors.ts";
 import type { ProofPoints, VerifierPoints } from "../verify/pairing_check.ts";

@@ -1,4 +1,4 @@
-/** Sorts a run of a key's terms into compressed sparse rows, and cuts the rows into even work. */
+/** Finds the rows in a run of a key's terms, and cuts the rows into even work. */
 import { TERM_WORDS } from "../formats/terms.ts";
 
 /** With the running total, a piece makes the 16 lazy additions that the field allows. */
@@ -17,10 +17,8 @@ export interface Round {
 }
 
 export interface Csr {
-  /** The signal of each term, with the terms of a row side by side. */
-  readonly signals: Uint32Array;
-  /** Eight words for each term. */
-  readonly coefficients: Uint32Array;
+  /** In the key's format, with the terms of a row side by side. */
+  readonly terms: Uint32Array;
   /** The rounds for A and those for B. */
   readonly rounds: readonly (readonly Round[])[];
 }
@@ -58,31 +56,41 @@ function planRounds(rows: readonly number[]): Round[] {
   return [{ whole: byLength(whole), cut: byLength(cut) }, ...planRounds(unfinished)];
 }
 
+/** Each matrix's rows as pieces, unless a row goes back: then it may have terms in two places. */
+function rowsInOrder(terms: Uint32Array): number[][] | undefined {
+  const rows: number[][] = [[], []];
+  const latest = [-1, -1];
+  for (let start = 0, end = 0; start < terms.length; start = end) {
+    const matrix = terms[start], row = terms[start + 1];
+    if (row <= latest[matrix]) return undefined;
+    latest[matrix] = row;
+    while (end < terms.length && terms[end] === matrix && terms[end + 1] === row) end += TERM_WORDS;
+    rows[matrix].push(start / TERM_WORDS, end / TERM_WORDS, row);
+  }
+  return rows;
+}
+
 /** A counting sort by row and matrix, over only the rows that these terms touch. */
-export function buildCsr(terms: Uint32Array): Csr {
-  let low = terms[1] ?? 0, high = low;
+function sortedByRow(terms: Uint32Array): Uint32Array {
+  let low = terms[1], high = low;
   for (let at = 1; at < terms.length; at += TERM_WORDS) {
     low = Math.min(low, terms[at]);
     high = Math.max(high, terms[at]);
   }
   const slotOf = (at: number): number => 2 * (terms[at + 1] - low) + terms[at];
-  const next = new Uint32Array(2 * (high - low + 1));
-  for (let at = 0; at < terms.length; at += TERM_WORDS) next[slotOf(at)]++;
-
-  const rows: number[][] = [[], []];
-  for (let slot = 0, start = 0; slot < next.length; slot++) {
-    const end = start + next[slot];
-    if (end > start) rows[slot & 1].push(start, end, low + (slot >> 1));
-    next[slot] = start;
-    start = end;
-  }
-
-  const signals = new Uint32Array(terms.length / TERM_WORDS);
-  const coefficients = new Uint32Array(8 * signals.length);
+  const next = new Uint32Array(2 * (high - low + 1) + 1);
+  for (let at = 0; at < terms.length; at += TERM_WORDS) next[slotOf(at) + 1] += TERM_WORDS;
+  for (let slot = 1; slot < next.length; slot++) next[slot] += next[slot - 1];
+  const sorted = new Uint32Array(terms.length);
   for (let at = 0; at < terms.length; at += TERM_WORDS) {
-    const place = next[slotOf(at)]++;
-    signals[place] = terms[at + 2];
-    for (let word = 0; word < 8; word++) coefficients[8 * place + word] = terms[at + 3 + word];
+    const slot = slotOf(at);
+    for (let word = 0; word < TERM_WORDS; word++) sorted[next[slot]++] = terms[at + word];
   }
-  return { signals, coefficients, rounds: rows.map(planRounds) };
+  return sorted;
+}
+
+/** snarkjs writes the terms row by row, and they are then used where they lie. */
+export function buildCsr(terms: Uint32Array): Csr {
+  const rows = rowsInOrder(terms);
+  return rows ? { terms, rounds: rows.map(planRounds) } : buildCsr(sortedByRow(terms));
 }

@@ -1,6 +1,7 @@
 /** Decides, before anything is allocated, whether a key stays on the device or is proved in slices. */
 import { SCALAR_BYTES } from "../../curves/bytes.ts";
 import { Bases } from "../../curves/msm/bases.ts";
+import { MAX_COPIES } from "../../curves/msm/layout.ts";
 import { msmScratchBytes } from "../../curves/msm/record.ts";
 import { slicesOf } from "../../gpu/buffer.ts";
 import { OutOfMemoryError, requireInteger } from "../../gpu/errors.ts";
@@ -16,6 +17,7 @@ export interface MemoryOptions {
   readonly memoryBytes?: number;
   readonly products?: Processor;
   readonly g2?: Processor;
+  readonly precompute?: boolean;
 }
 
 /** A piece of a proof's work on the device, with the part of the key that it needs. */
@@ -35,6 +37,8 @@ export interface MemoryPlan {
   /** What one job adds. Two jobs can be staged at once, or one when the key is sliced. */
   readonly jobBytes: number;
   readonly sliced: boolean;
+  /** The most multiples of each point that are kept, itself included. */
+  readonly copies: number;
   readonly products: Processor;
   /** The terms that go to the device, and how many go at a time. */
   readonly terms: { readonly count: number; readonly slice: number };
@@ -71,8 +75,12 @@ function sliceWithin(room: number, total: number, bytesOf: (count: number) => nu
 export function scratchBytesOf(
   gpu: Gpu,
   sums: readonly Pick<PointSet, "group" | "count">[],
+  copies: number,
 ): number {
-  return Math.max(0, ...sums.map(({ group, count }) => msmScratchBytes(gpu, group, count)));
+  return Math.max(
+    0,
+    ...sums.map(({ group, count }) => msmScratchBytes(gpu, group, { count, copies })),
+  );
 }
 
 export function planMemory(gpu: Gpu, key: ProvingKey, options: MemoryOptions = {}): MemoryPlan {
@@ -83,16 +91,17 @@ export function planMemory(gpu: Gpu, key: ProvingKey, options: MemoryOptions = {
   const sets = pointSetsOf(key, g2);
   const fixed = vectorsBytes(header) + SMALL_BUFFERS_BYTES;
 
-  const residentBytes = fixed + termBlocksBytes(count) + quotientBytes(header) +
-    sum(sets.map(({ group, count }) => Bases.byteLength(group, count))) +
-    scratchBytesOf(gpu, sets);
   // A stream makes its buffers twice as large as the first batch.
   const inputs = header.variables + (products === "host" ? 2 * header.domainSize : 0);
   const jobBytes = 2 * inputs * SCALAR_BYTES;
-  if (residentBytes + STAGED_JOBS * jobBytes <= memoryBytes) {
+  for (let copies = options.precompute ? MAX_COPIES : 1; copies >= 1; copies /= 2) {
+    const residentBytes = fixed + termBlocksBytes(count) + quotientBytes(header) +
+      sum(sets.map(({ group, count }) => Bases.byteLength(group, { count, copies }))) +
+      scratchBytesOf(gpu, sets, copies);
+    if (residentBytes + STAGED_JOBS * jobBytes > memoryBytes) continue;
     const terms = { count, slice: MAX_BLOCK_TERMS };
     const whole = sets.map((set) => ({ ...set, slice: set.count }));
-    return { residentBytes, jobBytes, sliced: false, products, terms, sets: whole };
+    return { residentBytes, jobBytes, sliced: false, copies, products, terms, sets: whole };
   }
 
   const room = memoryBytes - fixed;
@@ -114,25 +123,33 @@ export function planMemory(gpu: Gpu, key: ProvingKey, options: MemoryOptions = {
     );
   }
   const terms = { count, slice: termSlice };
-  return { residentBytes: fixed, jobBytes: largestStep, sliced: true, products, terms, sets: cut };
+  return {
+    residentBytes: fixed,
+    jobBytes: largestStep,
+    sliced: true,
+    copies: 1,
+    products,
+    terms,
+    sets: cut,
+  };
 }
 
 /** The steps in their order, grouped by what is on the device together: all of them, or each alone. */
 export function slicesOfPlan({ sliced, products, terms, sets }: MemoryPlan): Step[][] {
-  const sums = (point: PointSet["sum"]): Step[] =>
-    sets.filter(({ sum }) => sum === point)
-      .flatMap((set) =>
-        [...slicesOf(set.count, set.slice)].map((run) => ({ kind: "sum", set, ...run }))
-      );
+  const sums = (wanted: (set: PointSet) => boolean): Step[] =>
+    sets.filter(wanted).flatMap((set) =>
+      [...slicesOf(set.count, set.slice)].map((run) => ({ kind: "sum", set, ...run }))
+    );
   // The first run of terms clears the products, so there is one even if the matrices are empty.
   const runs = terms.count > 0 ? [...slicesOf(terms.count, terms.slice)] : [{ first: 0, count: 0 }];
+  // The transforms and the H sum are long whatever the witness holds. Each goes just before a group's
+  // first sum, and so keeps the device busy while that group's kernels are compiled.
   const steps: Step[] = [
-    ...sums("a"),
     ...products === "device" ? runs.map((run) => ({ kind: "products", ...run } as const)) : [],
     { kind: "quotient" },
-    ...sums("c"),
-    // Last, because its kernels take the longest to compile, and the device is busy meanwhile.
-    ...sums("b"),
+    ...sums(({ scalars }) => scalars === "h"),
+    ...sums(({ sum }) => sum === "b"),
+    ...sums(({ scalars, sum }) => scalars === "witness" && sum !== "b"),
   ];
   return sliced ? steps.map((step) => [step]) : [steps];
 }

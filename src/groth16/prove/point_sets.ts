@@ -20,8 +20,6 @@ export interface PointSet {
   readonly sum: "a" | "b" | "c";
 }
 
-const READ_BYTES = 4 << 20;
-
 export function pointSetsOf(key: ProvingKey, g2Processor: Processor): PointSet[] {
   const { curve, variables, publicCount, domainSize } = key.header;
   const { g1, g2 } = CURVES[curve];
@@ -43,12 +41,16 @@ export function pointSetsOf(key: ProvingKey, g2Processor: Processor): PointSet[]
 export async function* uploadPoints(
   bases: Bases,
   { points, offset, group: { pointBytes } }: PointSet,
-  start = 0,
+  { start, spare }: { start: number; spare: Uint8Array },
 ): AsyncGenerator<number> {
   const from = Math.max(start, offset);
-  const step = Math.floor(READ_BYTES / pointBytes);
+  const step = Math.floor(spare.length / pointBytes);
   for (const { first, count } of slicesOf(start + bases.count - from, step)) {
-    const bytes = await points.read((from + first - offset) * pointBytes, count * pointBytes);
+    const bytes = await points.read(
+      (from + first - offset) * pointBytes,
+      count * pointBytes,
+      spare,
+    );
     await bases.write(from + first - start, bytes, "montgomery");
     yield bytes.length;
   }

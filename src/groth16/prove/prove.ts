@@ -4,6 +4,7 @@
  * go down it on one thread. The pipeline, and so the queue, runs its two halves in different Workers.
  */
 import { decodeIntegers, SCALAR_BYTES } from "../../curves/bytes.ts";
+import type { Lifetime } from "../../curves/msm/kernels.ts";
 import { OutOfMemoryError } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import { hostStep } from "../../gpu/trace.ts";
@@ -28,12 +29,19 @@ export interface ProverOptions {
    * 2 GiB, or less if the device runs out while the key loads.
    */
   readonly memoryBytes?: number;
+  /**
+   * A {@linkcode Prover} keeps up to 16 multiples of each of the key's points, as far as `memoryBytes`
+   * allows. It loads far more slowly, and then proves faster. A single proof ignores it.
+   */
+  readonly precompute?: boolean;
   /** Told in a few words what is about to be done, for showing to a person. */
   readonly onStage?: (stage: string) => void;
 }
 
-/** The domain from which a key repays the MSM kernels that take longer to compile. */
-const LONG_LIVED_SIZE = { once: 1 << 18, resident: 1 << 14 };
+function lifetimeOf({ domainSize }: KeyHeader, resident: boolean): Lifetime {
+  if (domainSize >= (resident ? 1 << 14 : 1 << 18)) return "long";
+  return resident || domainSize > 1 << 13 ? "ordinary" : "brief";
+}
 
 /** The whole path, for a key that is used once. Each step runs as soon as its part has arrived. */
 export async function proveOnce(
@@ -44,7 +52,7 @@ export async function proveOnce(
   options.onStage?.("loading the key and proving");
   const host = new HostKey(key.header);
   requireWitnessFits(key.header, witness);
-  return await withPlan({ gpu, key }, options, async (plan) => {
+  return await withPlan({ gpu, key }, { ...options, precompute: false }, async (plan) => {
     using device = await DeviceKey.load(gpu, { key, plan, keep: false });
     return await proveWith({ device, host }, witness, options);
   });
@@ -53,10 +61,10 @@ export async function proveOnce(
 /** Plan. With no budget given, a device that turns out to be too small gets half as much, and so on. */
 export async function withPlan<T>(
   { gpu, key }: { gpu: Gpu; key: ProvingKey },
-  { memoryBytes }: ProverOptions,
+  { memoryBytes, precompute }: ProverOptions,
   use: (plan: MemoryPlan) => Promise<T>,
 ): Promise<T> {
-  for (let plan = planMemory(gpu, key, { memoryBytes });;) {
+  for (let plan = planMemory(gpu, key, { memoryBytes, precompute });;) {
     try {
       return await use(plan);
     } catch (error) {
@@ -64,6 +72,7 @@ export async function withPlan<T>(
       try {
         plan = planMemory(gpu, key, {
           memoryBytes: Math.floor((plan.residentBytes + plan.jobBytes) / 2),
+          precompute,
         });
       } catch {
         throw error;
@@ -118,14 +127,14 @@ export class DeviceKey implements Disposable {
     { key, plan, keep = true }: { key: ProvingKey; plan: MemoryPlan; keep?: boolean },
   ): Promise<DeviceKey> {
     const resident = keep && !plan.sliced;
-    const longLived = key.header.domainSize >= LONG_LIVED_SIZE[resident ? "resident" : "once"];
+    const lifetime = lifetimeOf(key.header, resident);
     // Before the key takes its memory, unless a single proof can share its own wait with the test.
-    if (keep || plan.sliced) await selfTestProver({ gpu, key, plan, longLived });
+    if (keep || plan.sliced) await selfTestProver({ gpu, key, plan, lifetime });
     using unfinished = new DisposableStack();
     const owned = unfinished.use(new DisposableStack());
     const vectors = await createVectors(gpu, key.header, owned);
     const stream = owned.use(new Stream(gpu, { depth: STAGED_JOBS }));
-    const context = { gpu, key, plan, vectors, stream, resident, longLived };
+    const context = { gpu, key, plan, vectors, stream, resident, lifetime };
     const device = new DeviceKey(context, owned);
     if (resident) {
       const slice = device.#resident = owned.use(

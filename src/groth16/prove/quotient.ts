@@ -1,6 +1,7 @@
 import code from "../../../shaders/groth16/prove/multiply_subtract.wgsl" with { type: "text" };
 import { encodeIntegers, SCALAR_BYTES } from "../../curves/bytes.ts";
 import { CURVES, rootOfUnity } from "../../curves/curve.ts";
+import { fieldFor } from "../../curves/field/field.ts";
 import { fieldShader } from "../../curves/field/shader.ts";
 import { nttBytes, NttPlan, workgroupsOver } from "../../curves/ntt/plan.ts";
 import type { Recorder } from "../../runtime/recorder.ts";
@@ -19,12 +20,16 @@ export function quotientBytes({ domainSize }: KeyHeader): number {
 export async function recordQuotient(
   recorder: Recorder,
   { a, b, h }: Vectors,
-  { header, products }: { header: KeyHeader; products: Processor },
+  { header, products, brief }: { header: KeyHeader; products: Processor; brief: boolean },
 ): Promise<void> {
   const curve = CURVES[header.curve];
   const { fr } = curve;
   const size = header.domainSize;
-  const shader = { name: "multiply_subtract.wgsl", code, includes: [fieldShader(fr, "Fr")] };
+  const shader = {
+    name: "multiply_subtract.wgsl",
+    code,
+    includes: [fieldShader(fieldFor(recorder.gpu.profile, fr), "Fr")],
+  };
   const kernel = await recorder.gpu.compile(shader, {
     label: `${curve.name} Fr: multiply and subtract`,
     constants: { WORKGROUP_SIZE: recorder.gpu.profile.ntt.workgroupSize },
@@ -43,10 +48,16 @@ export async function recordQuotient(
   const toCoefficients = await NttPlan.create(recorder, {
     curve,
     size,
+    brief,
     inverse: true,
     unscaled: true,
   });
-  const toCoset = await NttPlan.create(recorder, { curve, size, coset: rootOfUnity(fr, 2 * size) });
+  const toCoset = await NttPlan.create(recorder, {
+    curve,
+    size,
+    brief,
+    coset: rootOfUnity(fr, 2 * size),
+  });
   recorder.clear(h);
   multiplySubtract(Fn.mul(radix, n));
   for (const vector of [a, b, h]) {

@@ -34,7 +34,7 @@ function expectedQuotient({ fr, g1: { Point: { Fn } } }: Curve, [a, b]: bigint[]
 }
 
 /** Sparse products, transforms and the quotient. Row 0 has every variable, and the others one. */
-async function testQuotient(gpu: Gpu, header: KeyHeader): Promise<void> {
+async function testQuotient(gpu: Gpu, header: KeyHeader, brief: boolean): Promise<void> {
   const curve = CURVES[header.curve];
   const { fr, g1: { Point: { Fn } } } = curve;
   const { domainSize } = header;
@@ -58,7 +58,7 @@ async function testQuotient(gpu: Gpu, header: KeyHeader): Promise<void> {
     const [a, b, h] = [0, 1, 2].map(() => recorder.allocate(domainSize * SCALAR_BYTES));
     const vectors = { witness: recorder.allocate(witness), a, b, h };
     block.record(recorder, vectors);
-    await recordQuotient(recorder, vectors, { header, products: "device" });
+    await recordQuotient(recorder, vectors, { header, products: "device", brief });
     return [h];
   }, { label: "the prover's self-test" });
   using stream = new Stream(gpu);
@@ -68,18 +68,22 @@ async function testQuotient(gpu: Gpu, header: KeyHeader): Promise<void> {
 }
 
 export async function selfTestProver(
-  { gpu, key: { header }, plan, longLived }: Pick<
+  { gpu, key: { header }, plan, lifetime }: Pick<
     SliceContext,
-    "gpu" | "key" | "plan" | "longLived"
+    "gpu" | "key" | "plan" | "lifetime"
   >,
 ): Promise<void> {
   const small = { ...header, variables: VARIABLES, domainSize: nttTestSize(header.domainSize) };
-  const family = { name: `${header.curve} Groth16 quotient`, variant: `${small.domainSize}` };
+  const brief = lifetime === "brief";
+  const family = {
+    name: `${header.curve} Groth16 quotient`,
+    variant: `${small.domainSize} ${brief}`,
+  };
   const groups = new Set(plan.sets.map(({ group }) => group));
   // All run to their end, so that none still holds memory when an error is thrown.
   const tests = [
-    selfTest(gpu, family, () => testQuotient(gpu, small)),
-    ...[...groups].map((group) => selfTestMsm(gpu, group, { longLived, copies: 1 })),
+    selfTest(gpu, family, () => testQuotient(gpu, small, brief)),
+    ...[...groups].map((group) => selfTestMsm(gpu, group, { lifetime, copies: plan.copies })),
   ];
   await Promise.allSettled(tests);
   await Promise.all(tests);

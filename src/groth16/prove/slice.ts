@@ -1,6 +1,7 @@
 /** A slice of a proof on the device: parts of the key, and a graph for each step that uses them. */
 import { SCALAR_BYTES } from "../../curves/bytes.ts";
 import { Bases } from "../../curves/msm/bases.ts";
+import type { Lifetime } from "../../curves/msm/kernels.ts";
 import { recordMsms } from "../../curves/msm/record.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import { hostStep } from "../../gpu/trace.ts";
@@ -10,12 +11,12 @@ import { Graph } from "../../runtime/graph.ts";
 import type { Recorder } from "../../runtime/recorder.ts";
 import type { Region } from "../../runtime/region.ts";
 import type { Stream } from "../../runtime/stream.ts";
-import type { ProvingKey } from "../formats/zkey.ts";
+import { type ProvingKey, TERM_BYTES } from "../formats/zkey.ts";
 import type { DeviceSums, Vectors } from "./job.ts";
 import { type MemoryPlan, scratchBytesOf, type Step } from "./memory_plan.ts";
 import { uploadPoints } from "./point_sets.ts";
 import { recordQuotient } from "./quotient.ts";
-import { TermBlock, termBlocksBytes } from "./sparse_products.ts";
+import { MAX_BLOCK_TERMS, TermBlock, termBlocksBytes } from "./sparse_products.ts";
 
 /** What all slices of a key share. */
 export interface SliceContext {
@@ -26,11 +27,18 @@ export interface SliceContext {
   readonly stream: Stream;
   /** Whether the slice stays for many proofs. If not, each step starts as soon as it has arrived. */
   readonly resident: boolean;
-  /** Whether the work will repay MSM kernels that run faster but take longer to compile. */
-  readonly longLived: boolean;
+  readonly lifetime: Lifetime;
 }
 
 type SumStep = Step & { kind: "sum" };
+
+/** What a step is loaded with. */
+interface Loading {
+  /** Room for one read of the key. */
+  readonly spare: Uint8Array;
+  /** What only this step uses. Where it runs once, later steps reuse the memory. */
+  readonly stepOwned: DisposableStack;
+}
 
 /** The driver keeps a copy of each upload until it is waited for, so the backlog is bounded. */
 const MAX_UNWAITED_BYTES = 64 << 20;
@@ -44,28 +52,35 @@ export class Slice implements Disposable {
   readonly #context: SliceContext;
   readonly #sums: { step: SumStep; bases: Bases }[] = [];
   readonly #owned = new DisposableStack();
+  readonly #scratchBytes: number;
+  #scratch: Region | undefined;
   #unwaited = 0;
 
-  private constructor(context: SliceContext) {
+  private constructor(context: SliceContext, steps: readonly Step[]) {
+    const sums = steps.flatMap((step) =>
+      step.kind === "sum" ? [{ ...step.set, count: step.count }] : []
+    );
     this.#context = context;
+    this.#scratchBytes = scratchBytesOf(context.gpu, sums, context.plan.copies);
   }
 
   static async upload(context: SliceContext, steps: readonly Step[]): Promise<Slice> {
     using unfinished = new DisposableStack();
-    const slice = unfinished.use(new Slice(context));
-    const sums = steps.flatMap((step) =>
-      step.kind === "sum" ? [{ ...step.set, count: step.count }] : []
-    );
-    const size = scratchBytesOf(context.gpu, sums);
-    const scratch = slice.#owned.use(await Arena.create(context.gpu, size)).allocate(size);
+    const slice = unfinished.use(new Slice(context, steps));
+    // Fresh memory for every read would cost more than the read.
+    const spare = new Uint8Array(MAX_BLOCK_TERMS * TERM_BYTES);
     for (const step of steps) {
+      const loading = { spare, stepOwned: slice.#owned.use(new DisposableStack()) };
       const graph = await hostStep(
         context.gpu.trace,
         `loading ${step.kind === "sum" ? step.set.name : `the ${step.kind}`}`,
-        () => step.kind === "sum" ? slice.#uploadSum(step, scratch) : slice.#upload(step),
+        () => step.kind === "sum" ? slice.#uploadSum(step, loading) : slice.#upload(step, loading),
       );
-      slice.graphs.push(graph);
-      if (!context.resident) await graph.replay();
+      if (context.resident) slice.graphs.push(graph);
+      else {
+        await graph.replay();
+        loading.stepOwned.dispose();
+      }
     }
     unfinished.move();
     return slice;
@@ -84,35 +99,55 @@ export class Slice implements Disposable {
     this.#owned.dispose();
   }
 
-  async #upload(step: Exclude<Step, SumStep>): Promise<Graph> {
-    const { gpu, key, plan: { products }, vectors } = this.#context;
+  async #upload(
+    step: Exclude<Step, SumStep>,
+    { stepOwned, spare }: Loading,
+  ): Promise<Graph> {
+    const { gpu, key, plan: { products }, vectors, lifetime } = this.#context;
     if (step.kind === "quotient") {
-      return await this.#capture(
-        "the quotient",
-        (recorder) => recordQuotient(recorder, vectors, { header: key.header, products }),
+      return stepOwned.use(
+        await this.#capture(
+          "the quotient",
+          (recorder) =>
+            recordQuotient(recorder, vectors, {
+              header: key.header,
+              products,
+              brief: lifetime === "brief",
+            }),
+        ),
       );
     }
-    const block = this.#owned.use(await TermBlock.load(gpu, key, step));
+    const block = stepOwned.use(await TermBlock.load(gpu, key, { ...step, spare }));
     await this.#sent(termBlocksBytes(step.count));
-    return await this.#capture("the sparse products", (recorder) => {
-      if (step.first === 0) [vectors.a, vectors.b].forEach((each) => recorder.clear(each));
-      block.record(recorder, vectors);
-    });
+    return stepOwned.use(
+      await this.#capture("the sparse products", (recorder) => {
+        if (step.first === 0) [vectors.a, vectors.b].forEach((each) => recorder.clear(each));
+        block.record(recorder, vectors);
+      }),
+    );
   }
 
-  async #uploadSum(step: SumStep, scratch: Region): Promise<Graph> {
-    const { gpu, vectors, longLived } = this.#context;
+  async #uploadSum(step: SumStep, { stepOwned, spare }: Loading): Promise<Graph> {
+    const { gpu, vectors, lifetime, resident, plan: { copies } } = this.#context;
     const { set, first, count } = step;
-    const bases = this.#owned.use(await Bases.create(gpu, set.group, count));
+    const size = this.#scratchBytes;
+    const scratch = this.#scratch ??= this.#owned.use(await Arena.create(gpu, size)).allocate(size);
+    const bases = stepOwned.use(await Bases.create(gpu, set.group, { count, copies }));
     const scalars = vectors[set.scalars].slice(first * SCALAR_BYTES, count * SCALAR_BYTES);
     // Kernels are compiled first, because an upload may have to wait for the step before this one.
-    const graph = await this.#capture(
-      `the sum of ${set.name}`,
-      (recorder) => recordMsms(recorder, [{ bases, scalars, longLived }], scratch),
-    );
-    for await (const bytes of uploadPoints(bases, set, first)) await this.#sent(bytes);
+    const graph = await this.#capture(`the sum of ${set.name}`, async (recorder) => {
+      const [sum] = await recordMsms(recorder, [{ bases, scalars, lifetime }], scratch);
+      if (resident) return [sum, bases.faults];
+      const faults = recorder.allocate(bases.faults.size);
+      recorder.copy(bases.faults, faults);
+      return [sum, faults];
+    });
+    this.#owned.use(graph);
+    for await (const bytes of uploadPoints(bases, set, { start: first, spare })) {
+      await this.#sent(bytes);
+    }
     this.#sums.push({ step, bases });
-    this.outputs.push(graph.ports[0], bases.faults);
+    this.outputs.push(...graph.ports);
     return graph;
   }
 
@@ -124,7 +159,7 @@ export class Slice implements Disposable {
     // Where each submission blocks until the last is done, the host can only work beside a last one.
     const oneSubmission = !resident && gpu.profile.joinSubmissions &&
       Math.max(variables, domainSize) <= MAX_JOINED_SIZE;
-    return this.#owned.use(await Graph.capture(gpu, record, { label, oneSubmission }));
+    return await Graph.capture(gpu, record, { label, oneSubmission });
   }
 
   async #sent(bytes: number): Promise<void> {

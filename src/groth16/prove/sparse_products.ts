@@ -1,6 +1,7 @@
 import code from "../../../shaders/groth16/prove/row_sums.wgsl" with { type: "text" };
 import { SCALAR_BYTES } from "../../curves/bytes.ts";
 import { CURVES } from "../../curves/curve.ts";
+import { fieldFor } from "../../curves/field/field.ts";
 import { fieldShader } from "../../curves/field/shader.ts";
 import { workgroupsOver } from "../../curves/ntt/plan.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
@@ -10,17 +11,17 @@ import { Arena } from "../../runtime/arena.ts";
 import type { Recorder } from "../../runtime/recorder.ts";
 import type { Region } from "../../runtime/region.ts";
 import { readTerms } from "../formats/terms.ts";
-import type { ProvingKey } from "../formats/zkey.ts";
+import { type ProvingKey, TERM_BYTES } from "../formats/zkey.ts";
 import { buildCsr, type Csr, PIECE_WORDS, type Pieces } from "./csr.ts";
 import type { Vectors } from "./job.ts";
 
 const ROW_SUMS = defineStruct("RowSums", { pieces: "u32", weighted: "u32" });
 
 /** The most terms that are read, sorted and submitted at a time. */
-export const MAX_BLOCK_TERMS = 1 << 18;
+export const MAX_BLOCK_TERMS = 1 << 17;
 
 /** What a block's row pieces and partial sums can take: most of all when each row has one term. */
-const BYTES_PER_TERM = 4 + SCALAR_BYTES + 4 * PIECE_WORDS;
+const BYTES_PER_TERM = TERM_BYTES + 4 * PIECE_WORDS;
 /** Alignment and uniforms. */
 const BYTES_PER_BLOCK = 16 << 10;
 
@@ -44,22 +45,25 @@ export class TermBlock implements Disposable {
   private constructor(
     private readonly arena: Arena,
     private readonly kernel: Kernel,
-    private readonly terms: { signals: Region; coefficients: Region },
+    private readonly terms: Region,
     private readonly rounds: readonly (readonly DeviceRound[])[],
   ) {}
 
   static async load(
     gpu: Gpu,
     key: ProvingKey,
-    { first, count }: { first: number; count: number },
+    { spare, ...run }: { first: number; count: number; spare?: Uint8Array },
   ): Promise<TermBlock> {
-    const includes = [fieldShader(CURVES[key.header.curve].fr, "Fr"), ROW_SUMS.shader];
+    const includes = [
+      fieldShader(fieldFor(gpu.profile, CURVES[key.header.curve].fr), "Fr"),
+      ROW_SUMS.shader,
+    ];
     const shader = { name: "row_sums.wgsl", code, includes };
     const kernel = await gpu.compile(shader, {
       label: `${key.header.curve} Fr: row sums`,
       constants: { WORKGROUP_SIZE: gpu.profile.ntt.workgroupSize },
     });
-    return await TermBlock.#upload(gpu, kernel, buildCsr(await readTerms(key, first, count)));
+    return await TermBlock.#upload(gpu, kernel, buildCsr(await readTerms(key, run, spare)));
   }
 
   static async #upload(gpu: Gpu, kernel: Kernel, csr: Csr): Promise<TermBlock> {
@@ -68,7 +72,7 @@ export class TermBlock implements Disposable {
     ) => [whole.byteLength, cut.byteLength, partialsBytes(cut)]);
     using owner = new DisposableStack();
     const arena = owner.use(
-      await Arena.create(gpu, [csr.signals.byteLength, csr.coefficients.byteLength, ...sizes]),
+      await Arena.create(gpu, [csr.terms.byteLength, ...sizes]),
     );
     const writes: Promise<void>[] = [];
     const place = (data: Uint32Array): Region => {
@@ -76,7 +80,7 @@ export class TermBlock implements Disposable {
       writes.push(region.write(data));
       return region;
     };
-    const terms = { signals: place(csr.signals), coefficients: place(csr.coefficients) };
+    const terms = place(csr.terms);
     const rounds = csr.rounds.map((matrix) =>
       matrix.map(({ whole, cut }) => ({
         whole: whole.length > 0 ? place(whole) : undefined,
@@ -97,7 +101,7 @@ export class TermBlock implements Disposable {
         const count = pieces.size / (4 * PIECE_WORDS);
         const weighted = Number(values === witness);
         const params = recorder.uniform(ROW_SUMS.pack({ pieces: count, weighted }));
-        const bindings = { ...this.terms, params, pieces, values, sums };
+        const bindings = { terms: this.terms, params, pieces, values, sums };
         recorder.dispatch(this.kernel, bindings, workgroupsOver(recorder, count));
       };
       for (const { whole, cut, partials } of this.rounds[matrix]) {

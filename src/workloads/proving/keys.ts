@@ -19,6 +19,8 @@ export const provingKeys = z.strictObject({
   spmv: processorKey.describe("Where the sparse products run."),
   g2: processorKey.describe("Where the multi-scalar multiplication in G2 runs."),
   check: z.boolean().default(true).describe("Verifies each proof as it is made."),
+  precompute: z.boolean().default(false)
+    .describe("Keeps multiples of the key's points: a far slower load, and then faster proofs."),
   memory_mib: z.int().min(1).max(2 ** 24).default(DEFAULT_MEMORY_BYTES / 2 ** 20)
     .describe("The device memory to stay within. A key that needs more is proved in slices."),
   synthesis_workers: slotsKey.optional()
@@ -72,6 +74,7 @@ export function optionsOf(
     spmv: config.spmv,
     g2: config.g2,
     check: config.check,
+    precompute: config.precompute,
     memoryBytes: config.memory_mib * 2 ** 20,
     synthesisSlots: config.synthesis_workers,
     tailSlots: config.tail_workers,

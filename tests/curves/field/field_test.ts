@@ -1,11 +1,18 @@
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import { carriedBounds, estimableRuns } from "../../../src/curves/column_bounds.ts";
 import { CURVES } from "../../../src/curves/curve.ts";
-import { type Field, limbsOf, MAX_MODULI } from "../../../src/curves/field/field.ts";
+import {
+  type Field,
+  fieldFor,
+  hasTightLimbs,
+  limbsOf,
+  MAX_MODULI,
+} from "../../../src/curves/field/field.ts";
+import { reductionSteps } from "../../../src/curves/field/product.ts";
 import { fieldShaders } from "../../../src/curves/field/shader.ts";
 import { invert } from "../../../src/deps/noble.ts";
-import { kernelTest } from "../../support/gpu.ts";
-import { chunks, dice, mapOnDevice, mod, valueOf } from "../support.ts";
+import { kernelTest, testGpu } from "../../support/gpu.ts";
+import { chunks, dice, limbArrays, mapOnDevice, mod, valueOf } from "../support.ts";
 import { callStrictly } from "./strict_wgsl.ts";
 
 const FIELDS = Object.values(CURVES).flatMap(({ name, fq, fr }) =>
@@ -20,6 +27,7 @@ function magnitude(value: bigint) {
 function assertCarried(field: Field, limbs: number[]) {
   const bounds = carriedBounds(field);
   assert(limbs.every((limb, i) => Math.abs(limb) <= bounds[i]), `not carried: ${limbs}`);
+  if (hasTightLimbs(field)) assert(limbs.every((limb) => limb >= -(2 ** 23) && limb < 2 ** 23));
 }
 
 /** Limbs at or just under their bounds. Low bits vary, since round numbers never round in f32. */
@@ -28,20 +36,25 @@ function extreme(bounds: number[], sign: (i: number) => number, random: Dice) {
   return bounds.map((bound, i) => sign(i) * (bound - random.below(slack)));
 }
 
-/** A partner for `a` that drives the reduction's digits to their bounds, with the signs of p's limbs. */
+/** A partner for `a` that drives the reduction's digits to their bounds, with the signs of their factors. */
 function partnerWithExtremeDigits(field: Field, a: number[], column: number) {
   const { limbs, limbBits, modulus, radix } = field;
-  const p = limbsOf(field, modulus);
-  const digits = p.map((_, i) => Math.sign(p[column - i] ?? 1) * (2 ** (limbBits - 1) - 1));
-  const b = mod(
-    -valueOf(field, digits) * modulus * invert(mod(valueOf(field, a), radix), radix),
-    radix,
-  );
+  let added = 0n;
+  reductionSteps(field).forEach((step, i) => {
+    const digit = Math.sign(step.limbs[column - step.column] ?? 1) * (2 ** (limbBits - 1) - 1);
+    const factor = valueOf(field, step.limbs) << BigInt(limbBits * step.column);
+    const multipleOfP = factor - (step.isJump ? 1n << BigInt(limbBits * i) : 0n);
+    assertEquals(multipleOfP % modulus, 0n);
+    added += BigInt(digit) * multipleOfP;
+  });
+  const b = mod(-added * invert(mod(valueOf(field, a), radix), radix), radix);
   return limbsOf(field, b).with(limbs - 1, 0);
 }
 
 function operands(field: Field) {
-  const [bounds, random] = [carriedBounds(field), dice(1)];
+  const random = dice(1);
+  const tight = hasTightLimbs(field);
+  const bounds = carriedBounds(field).map((bound) => tight ? Math.min(bound, 2 ** 23 - 1) : bound);
   const signs = [() => 1, () => -1, (i: number) => i % 2 ? 1 : -1, () => random.pick([1, -1])];
   const rows: number[][][] = [];
   for (let round = 0; round < 400; round++) {
@@ -59,19 +72,30 @@ function operands(field: Field) {
   const edges = [0n, 1n, -1n, field.modulus, field.modulus - 1n].map((value) =>
     limbsOf(field, value)
   );
+  edges.push(bounds.map((bound) => -Math.min(2 ** (field.limbBits - 1), bound + 1)).with(-1, 0));
   return [...rows, ...edges.flatMap((a) => edges.map((b) => [a, b, b, a]))];
 }
 
-for (const [title, field] of FIELDS) {
-  const { limbs, modulus: p, radix, bytes } = field;
-  const includes = fieldShaders(field, "Fq");
+/** The field as this configuration's kernels hold it. */
+async function onDevice(plain: Field) {
+  const field = fieldFor((await testGpu()).profile, plain);
+  return { field, includes: fieldShaders(field, "Fq") };
+}
+
+for (const [title, plain] of FIELDS) {
+  const { limbs, modulus: p, radix, bytes } = plain;
 
   kernelTest(`${title}: products are exact with every limb at its bound`, async () => {
+    const { field, includes } = await onDevice(plain);
     const rows = operands(field);
     const code = `#include "Fq"\n#include "Fq.dot2"
-      alias Input = array<Fq, 4>;
-      alias Output = array<Fq, 2>;
-      fn transform(f: Input) -> Output { return array(fq_mul(f[0], f[1]), fq_dot2(f[0], f[1], f[2], f[3])); }`;
+      ${limbArrays(field)}
+      alias Input = array<Limbs, 4>;
+      alias Output = array<Limbs, 2>;
+      fn transform(i: Input, lane: u32) -> Output {
+        let f = array(from_limbs(i[0]), from_limbs(i[1]), from_limbs(i[2]), from_limbs(i[3]));
+        return array(to_limbs(fq_mul(f[0], f[1])), to_limbs(fq_dot2(f[0], f[1], f[2], f[3])));
+      }`;
     const outputs = await mapOnDevice(
       { name: "products", code, includes },
       rows.map((row) => row.flat()),
@@ -90,7 +114,8 @@ for (const [title, field] of FIELDS) {
 
   kernelTest(
     `${title}: no signed arithmetic overflows in a product, a carry or a reduction`,
-    () => {
+    async () => {
+      const { field, includes } = await onDevice(plain);
       const code = includes.map(({ code }) => code).join("\n");
       for (const row of operands(field).slice(0, 12)) {
         const [a, b, c, d] = row.map((each) => valueOf(field, each));
@@ -102,7 +127,7 @@ for (const [title, field] of FIELDS) {
         assertEquals(run("fq_carry", lazy), valueOf(field, lazy));
         assertEquals(mod(run("fq_centre", lazy) - valueOf(field, lazy), p), 0n);
       }
-      const signed = code.replaceAll(/u32\((\w+\.l\d+)\)/g, "$1");
+      const signed = code.replaceAll(/u32\((\w+\.v[\w.]+)\)/g, "$1");
       assertThrows(
         () => callStrictly(signed, "fq_mul", ...operands(field)[0]),
         RangeError,
@@ -112,6 +137,7 @@ for (const [title, field] of FIELDS) {
   );
 
   kernelTest(`${title}: the longest lazy sums carry, reduce and pack`, async () => {
+    const { field, includes } = await onDevice(plain);
     const random = dice(2);
     const bounds = carriedBounds(field).map((bound, i) => i < limbs - 1 ? 64 * bound : bound - 66);
     const signs = [() => 1, () => -1, () => random.pick([1, -1])];
@@ -120,27 +146,33 @@ for (const [title, field] of FIELDS) {
         [-1n, 0n, 1n, p / 2n, p / 2n + 1n].map((offset) => limbsOf(field, BigInt(k) * p + offset))
       );
     const rows = [
+      // The one limb whose negative is not carried.
+      Array(limbs).fill(-(2 ** (field.limbBits - 1))).with(-1, 0),
       ...nearMultiples,
       ...Array.from({ length: 300 }, (_, i) => extreme(bounds, signs[i % 3], random)),
     ];
     const words = Array.from({ length: bytes / 4 }, (_, i) => `i32(packed[${i >> 2}][${i & 3}])`);
     const code = `#include "Fq.linear"
-      alias Input = Fq;
-      struct Output { carried: Fq, reduced: Fq, unpacked: Fq, words: array<i32, ${words.length}> }
-      fn transform(a: Fq) -> Output {
+      ${limbArrays(field)}
+      alias Input = Limbs;
+      struct Output { elements: array<Limbs, 4>, words: array<i32, ${words.length}> }
+      fn transform(input: Limbs, lane: u32) -> Output {
+        let a = from_limbs(input);
         let packed = fq_pack(a);
-        return Output(fq_carry(a), fq_reduce(a), fq_unpack(packed), array(${words}));
+        let negated = to_limbs(fq_negate_if(fq_carry(a), true));
+        let elements = array(to_limbs(fq_carry(a)), to_limbs(fq_reduce(a)), to_limbs(fq_unpack(packed)), negated);
+        return Output(elements, array(${words}));
       }`;
     const outputs = await mapOnDevice(
       { name: "sums", code, includes },
       rows,
-      3 * limbs + words.length,
+      4 * limbs + words.length,
     );
     rows.forEach((row, i) => {
       const value = valueOf(field, row);
-      const results = chunks(outputs[i].slice(0, 3 * limbs), limbs);
-      const [carried, reduced, unpacked] = results.map((each) => valueOf(field, each));
-      const packed = outputs[i].slice(3 * limbs).reduceRight(
+      const results = chunks(outputs[i].slice(0, 4 * limbs), limbs);
+      const [carried, reduced, unpacked, negated] = results.map((each) => valueOf(field, each));
+      const packed = outputs[i].slice(4 * limbs).reduceRight(
         (sum, word) => sum << 32n | BigInt(word >>> 0),
         0n,
       );
@@ -148,6 +180,7 @@ for (const [title, field] of FIELDS) {
         value,
         ...Array(3).fill(mod(value, p)),
       ]);
+      assertEquals(negated, -value);
       assert(100n * magnitude(reduced) < 52n * p);
       for (const result of results) assertCarried(field, result);
     });

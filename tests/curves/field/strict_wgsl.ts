@@ -3,7 +3,7 @@
  * be undefined: on signed overflow, a negative number shifted left, or a float that no i32 holds.
  */
 type Scalar = { type: "i32" | "u32" | "f32" | "abstract"; value: number };
-type Value = Scalar | Record<string, Scalar>;
+type Value = Scalar | Scalar[];
 
 const PRECEDENCE: Record<string, number> = {
   "&": 1,
@@ -50,12 +50,11 @@ function convert(name: string, { type, value }: Scalar): Scalar {
 /** Calls a function of `code` whose parameters and result are elements, given as lists of limbs. */
 export function callStrictly(code: string, name: string, ...elements: number[][]): number[] {
   const [, parameters, body] = new RegExp(`fn ${name}\\((.*?)\\) -> \\w+ \\{([^}]*)`).exec(code)!;
-  const element = (limbs: Scalar[]) => Object.fromEntries(limbs.map((limb, i) => [`l${i}`, limb]));
   const scope = new Map<string, Value>(
     parameters.match(/\w+(?=:)/g)!.map((
       each,
       i,
-    ) => [each, element(elements[i].map((value) => ({ type: "i32", value })))]),
+    ) => [each, elements[i].map((value) => ({ type: "i32", value }))]),
   );
   const tokens = body.match(/\d[\d.]*(?:e-?\d+)?[uf]?|[\w.]+|<<|>>|\S/g)!.reverse();
 
@@ -68,12 +67,14 @@ export function callStrictly(code: string, name: string, ...elements: number[][]
       return { type, value: parseFloat(token) };
     }
     if (tokens.at(-1) !== "(") {
-      const [variable, member] = token.split(".");
-      return member ? Reflect.get(scope.get(variable)!, member) : scope.get(variable)!;
+      const [variable, member, component = "x"] = token.split(".");
+      const value = scope.get(variable)!;
+      if (!member) return value;
+      return (value as Scalar[])[4 * Number(member.slice(1)) + "xyzw".indexOf(component)];
     }
-    const given: Scalar[] = [];
-    while (tokens.pop() !== ")") given.push(expression() as Scalar);
-    return given.length > 1 ? element(given) : convert(token, given[0]);
+    const given: Value[] = [];
+    while (tokens.pop() !== ")") given.push(expression());
+    return given.length > 1 ? given.flat() : convert(token, given[0] as Scalar);
   }
 
   function expression(above = 0): Value {
@@ -90,5 +91,5 @@ export function callStrictly(code: string, name: string, ...elements: number[][]
     scope.set(variable, expression());
     tokens.pop();
   }
-  return Object.values(expression()).map(({ value }) => value);
+  return (expression() as Scalar[]).map(({ value }) => value);
 }

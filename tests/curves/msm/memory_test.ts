@@ -8,7 +8,8 @@ import {
   sliceCapacity,
 } from "../../../src/curves/msm/layout.ts";
 import { planMemory } from "../../../src/curves/msm/memory.ts";
-import { decodeSum, msmScratchBytes, recordMsms } from "../../../src/curves/msm/record.ts";
+import { decodeSum } from "../../../src/curves/msm/sum.ts";
+import { msmScratchBytes, recordMsms } from "../../../src/curves/msm/record.ts";
 import { FAN_IN, planReduction } from "../../../src/curves/msm/reduction.ts";
 import { coordinatesOf } from "../../../src/curves/points.ts";
 import { samplePoints, sampleScalars, sampleSum } from "../../../src/curves/sample.ts";

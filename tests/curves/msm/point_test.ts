@@ -1,14 +1,23 @@
 import { assert, assertEquals } from "@std/assert";
 import type { Coordinate, Group, Point } from "../../../src/curves/curve.ts";
 import { limbsOf } from "../../../src/curves/field/field.ts";
-import { groupShader } from "../../../src/curves/msm/group_shader.ts";
+import { groupShader, pointsPerWorkgroup } from "../../../src/curves/msm/group_shader.ts";
 import { coordinateFrom, partsOf } from "../../../src/curves/points.ts";
-import { kernelTest } from "../../support/gpu.ts";
-import { chunks, dice, GROUPS, mapOnDevice, mod, randomPoint, valueOf } from "../support.ts";
+import { kernelTest, testGpu } from "../../support/gpu.ts";
+import {
+  chunks,
+  dice,
+  GROUPS,
+  limbArrays,
+  mapOnDevice,
+  mod,
+  randomPoint,
+  valueOf,
+} from "../support.ts";
 
 /** The bound on coordinates that point.wgsl derives, in tenths of p. */
 function boundOf({ degree, fq }: Group) {
-  return (degree === 1 ? 10n : 25n) * fq.modulus / 10n;
+  return (degree === 1 ? 12n : 25n) * fq.modulus / 10n;
 }
 
 function onKernelCurve({ Point: { Fp }, scale }: Group, { X, Y, Z }: Point) {
@@ -25,53 +34,89 @@ for (const { title, host } of GROUPS) {
     assertEquals(partsOf(Fp.mul(b, 3n)), host.b3.map(BigInt));
   });
 
-  kernelTest(`${title}: addition is complete, with coordinates at their bound`, async () => {
-    const random = dice(4);
-    const bound = boundOf(host);
-    // The representative of each part that lies furthest out on one side or the other.
-    const stretched = (coordinate: Coordinate) =>
-      partsOf(coordinate).flatMap((part) => {
-        const sign = random.pick([1n, -1n]);
-        return limbsOf(fq, sign * (bound - mod(bound - sign * part * radix, p)));
-      });
-    const projective = (point: Point) => {
-      const factor = coordinateFrom(Array.from({ length: degree }, () => random.bits(400) % p));
-      return onKernelCurve(host, point).flatMap((each) => stretched(Fp.mul(each, factor)));
-    };
-    const [a, b] = [randomPoint(host, random), randomPoint(host, random)];
-    const points = [a, a.negate(), b, ZERO];
-    const cases = Array.from(
-      { length: 256 },
-      (_, i) => [points[i & 3], points[i >> 2 & 3], points[(i >> 4) % 3]],
-    );
-    const rows = cases.map(([left, right, affine]) => [
-      ...projective(left),
-      ...projective(right),
-      ...onKernelCurve(host, affine).slice(0, 2).flatMap(stretched),
-    ]);
-    const code = `#include "point.wgsl"
-      struct Input { left: Point, right: Point, affine: Affine }
-      alias Output = array<Point, 2>;
-      fn transform(i: Input) -> Output { return array(point_add(i.left, i.right), point_add_affine(i.left, i.affine)); }`;
-    const outputs = await mapOnDevice(
-      { name: "sums", code, includes: [groupShader(host)] },
-      rows,
-      6 * degree * limbs,
-    );
+  kernelTest(
+    `${title}: addition and doubling are complete, with coordinates at their bound`,
+    async () => {
+      const random = dice(4);
+      const bound = boundOf(host);
+      // The representative of each part that lies furthest out on one side or the other.
+      const stretched = (coordinate: Coordinate) =>
+        partsOf(coordinate).flatMap((part) => {
+          const sign = random.pick([1n, -1n]);
+          return limbsOf(fq, sign * (bound - mod(bound - sign * part * radix, p)));
+        });
+      const projective = (point: Point) => {
+        const factor = coordinateFrom(Array.from({ length: degree }, () => random.bits(400) % p));
+        return onKernelCurve(host, point).flatMap((each) => stretched(Fp.mul(each, factor)));
+      };
+      const [a, b] = [randomPoint(host, random), randomPoint(host, random)];
+      const points = [a, a.negate(), b, ZERO];
+      const cases = Array.from(
+        { length: 256 },
+        (_, i) => [points[i & 3], points[i >> 2 & 3], points[(i >> 4) % 3]],
+      );
+      const rows = cases.map(([left, right, affine]) => [
+        ...projective(left),
+        ...projective(right),
+        ...onKernelCurve(host, affine).slice(0, 2).flatMap(stretched),
+      ]);
+      // Paired lanes take one part of each coordinate, in a row each.
+      const { profile } = await testGpu();
+      const lanes = profile.msm.workgroupSize / pointsPerWorkgroup(profile, host);
+      const [read, write] = degree === lanes
+        ? ["from_limbs(c[0])", "array(to_limbs(c))"]
+        : ["Coord(from_limbs(c[0]), from_limbs(c[1]))", "array(to_limbs(c.re), to_limbs(c.im))"];
+      const code = `#include "point.wgsl"
+      ${limbArrays(fq)}
+      alias Parts = array<Limbs, ${degree / lanes}>;
+      alias Input = array<Parts, 8>;
+      alias Output = array<array<Parts, 3>, 3>;
+      fn take(c: Parts) -> Coord { return ${read}; }
+      fn give(c: Coord) -> Parts { return ${write}; }
+      fn give_point(p: Point) -> array<Parts, 3> { return array(give(p.x), give(p.y), give(p.z)); }
+      fn transform(i: Input, lane: u32) -> Output {
+        _ = take_part(lane);
+        let left = Point(take(i[0]), take(i[1]), take(i[2]));
+        let sum = point_add(left, Point(take(i[3]), take(i[4]), take(i[5])));
+        let mixed = point_add_affine(left, Affine(take(i[6]), take(i[7])));
+        return array(give_point(sum), give_point(mixed), give_point(point_double(left)));
+      }`;
+      const shares = rows.flatMap((row) =>
+        Array.from(
+          { length: lanes },
+          (_, lane) => row.filter((_, i) => Math.floor(i / limbs) % lanes === lane),
+        )
+      );
+      const outputs = chunks(
+        await mapOnDevice(
+          { name: "sums", code, includes: [groupShader(profile, host)] },
+          shares,
+          9 * degree / lanes * limbs,
+        ),
+        lanes,
+      ).map((shares) =>
+        chunks(shares[0], limbs).flatMap((_, i) =>
+          shares.flatMap((each) => each.slice(i * limbs, (i + 1) * limbs))
+        )
+      );
 
-    cases.forEach(([left, ...addends], i) => {
-      const parts = chunks(outputs[i], limbs).map((each) => valueOf(fq, each));
-      assert(parts.every((part) => -bound < part && part < bound));
-      const sums = chunks(chunks(parts.map((part) => mod(part, p)), degree).map(coordinateFrom), 3);
-      sums.forEach(([x, y, z], j) => {
-        const [X, Y, Z] = onKernelCurve(host, left.add(addends[j]));
-        assert(!Fp.is0(y));
-        assertEquals(
-          [Fp.mul(x, Y), Fp.mul(z, Y)],
-          [Fp.mul(X, y), Fp.mul(Z, y)],
-          `case ${i}, sum ${j}`,
+      cases.forEach(([left, ...addends], i) => {
+        const parts = chunks(outputs[i], limbs).map((each) => valueOf(fq, each));
+        assert(parts.every((part) => -bound < part && part < bound));
+        const sums = chunks(
+          chunks(parts.map((part) => mod(part, p)), degree).map(coordinateFrom),
+          3,
         );
+        sums.forEach(([x, y, z], j) => {
+          const [X, Y, Z] = onKernelCurve(host, left.add(addends[j] ?? left));
+          assert(!Fp.is0(y));
+          assertEquals(
+            [Fp.mul(x, Y), Fp.mul(z, Y)],
+            [Fp.mul(X, y), Fp.mul(Z, y)],
+            `case ${i}, sum ${j}`,
+          );
+        });
       });
-    });
-  });
+    },
+  );
 }

@@ -16,7 +16,7 @@ const [VARIABLES, PUBLIC_COUNT, DOMAIN] = [72, 76, 80];
 
 async function readWholeKey(file: Uint8Array) {
   const key = await readProvingKey(sourceOf(file));
-  await readTerms(key, 0, termCount(key));
+  await readTerms(key, { first: 0, count: termCount(key) });
   new HostKey(key.header);
 }
 

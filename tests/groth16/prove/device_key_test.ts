@@ -3,7 +3,7 @@ import { encodeIntegers } from "../../../src/curves/bytes.ts";
 import { type Gpu, InputError, OutOfMemoryError, UsageError } from "../../../src/gpu/mod.ts";
 import { publicValues, readWitness } from "../../../src/groth16/formats/wtns.ts";
 import { readProvingKey } from "../../../src/groth16/formats/zkey.ts";
-import { prove } from "../../../src/groth16/mod.ts";
+import { prove, Prover } from "../../../src/groth16/mod.ts";
 import { planMemory } from "../../../src/groth16/prove/memory_plan.ts";
 import { DeviceKey, HostKey } from "../../../src/groth16/prove/prove.ts";
 import { sourceOf } from "../../../src/io/sources.ts";
@@ -68,8 +68,17 @@ kernelTest("a key stays within its planned memory, whole or in slices", async ()
 kernelTest("with no budget given, a device that is too small gets slices", async () => {
   const gpu = await testGpu();
   const stages: string[] = [];
+  let needed: number;
   {
-    using _ = meter(gpu, 0.8 * planMemory(gpu, key).residentBytes);
+    await prove(gpu, files);
+    using memory = meter(gpu);
+    await prove(gpu, files);
+    needed = memory.peak;
+    // Each step's memory is reused by the next.
+    assert(needed < planMemory(gpu, key).residentBytes / 2);
+  }
+  {
+    using _ = meter(gpu, needed - 1);
     await prove(gpu, files, { onStage: (stage) => stages.push(stage) });
   }
   assertEquals(stages, ["loading the key and proving", "proving in slices", "checking the proof"]);
@@ -109,7 +118,7 @@ kernelTest("a key is read in parts, however large it is", async () => {
   const reads: number[] = [];
   const { zkey, witness } = (() => {
     const builder = randomCircuit("bn254", 4);
-    // One row that runs through three blocks of terms.
+    // One row that runs through several blocks of terms.
     const row = builder.combination(1000);
     return builder.product(Array(600).fill(row).flat(), row).files(1);
   })();
@@ -120,4 +129,33 @@ kernelTest("a key is read in parts, however large it is", async () => {
   ) => (reads.push(length), source.read(offset, length));
   await prove(await testGpu(), { zkey: { size: source.size, read }, witness });
   assert(Math.max(...reads) < zkey.length / 2);
+});
+
+kernelTest("a loaded key keeps as many multiples as its budget allows", async () => {
+  const gpu = await testGpu();
+  const needs = (precompute: boolean) => {
+    const { residentBytes, jobBytes } = planMemory(gpu, key, { precompute });
+    return residentBytes + 2 * jobBytes;
+  };
+  const copiesIn = (memoryBytes: number) =>
+    planMemory(gpu, key, { memoryBytes, precompute: true }).copies;
+  assertEquals([needs(true), needs(true) - 1].map(copiesIn), [16, 8]);
+  assertEquals(copiesIn(smallestBudget(gpu)), 1);
+  const options = { memoryBytes: needs(true), precompute: true };
+  using memory = meter(gpu);
+  using prover = await Prover.load(gpu, files.zkey, options);
+  assertEquals((await prover.prove(files.witness)).publicSignals, files.publicSignals);
+  assert(memory.peak > needs(false) && memory.peak <= options.memoryBytes, `${memory.peak} bytes`);
+});
+
+kernelTest("the order of a key's terms does not matter", async () => {
+  const zkey = files.zkey.slice();
+  const terms = unpackSections(zkey).get(4)!.subarray(4);
+  const [first, last] = [terms.slice(0, 44), terms.slice(-44)];
+  terms.set(last);
+  terms.set(first, terms.length - 44);
+  assertEquals(
+    (await prove(await testGpu(), { ...files, zkey })).publicSignals,
+    files.publicSignals,
+  );
 });

@@ -1,0 +1,18 @@
+// The bases, in the order of the sorted entries.
+#include "msm_tasks.wgsl"
+#include "point.wgsl"
+
+var<storage, read> entries: array<u32>;
+var<storage, read> points: array<CoordWords>;
+
+fn base_at(position: u32) -> Affine {
+  let entry = entries[position];
+  let x = coord_unpack(points[affine_at(entry & ~NEGATED, 0u)]);
+  let y = coord_unpack(points[affine_at(entry & ~NEGATED, 1u)]);
+  return Affine(x, coord_negate_if(y, entry >= NEGATED));
+}
+
+fn projective_base_at(position: u32) -> Point {
+  let base = base_at(position);
+  return Point(base.x, base.y, coord_one());
+}

@@ -1,0 +1,61 @@
+/**
+ * What an MSM hands to the host. For each slice: two words, the number of its points and the bits
+ * between their weights, and then the points, lightest first.
+ */
+import type { Recorder } from "../../runtime/recorder.ts";
+import type { Region } from "../../runtime/region.ts";
+import { decodeIntegers } from "../bytes.ts";
+import type { Group, Point } from "../curve.ts";
+import { coordinateFrom } from "../points.ts";
+import { type MsmLayout, slotBytes } from "./layout.ts";
+
+const HEADER_BYTES = 8;
+
+/** The region to read, and where in it each slice's points go. With no slice it is a header of zeros. */
+export function allocateSum(
+  recorder: Recorder,
+  group: Group,
+  layouts: readonly MsmLayout[],
+): { region: Region; places: Region[] } {
+  const words: number[] = layouts.length === 0 ? [0, 0] : [];
+  const spans = layouts.map(({ windows, windowsPerJoin, windowBits }) => {
+    const points = Math.ceil(windows / windowsPerJoin);
+    const [start, size] = [
+      4 * words.push(points, windowsPerJoin * windowBits),
+      points * slotBytes(group),
+    ];
+    words.push(...new Uint32Array(size / 4));
+    return [start, size] as const;
+  });
+  const region = recorder.allocate(Uint32Array.from(words));
+  return { region, places: spans.map(([start, size]) => region.slice(start, size)) };
+}
+
+/** A slot's point, back on the group's own curve. */
+function decodeSlot({ Point, fq, degree, scale }: Group, bytes: Uint8Array): Point {
+  const { Fp } = Point;
+  const u = coordinateFrom(scale);
+  const parts = decodeIntegers(bytes, fq.bytes);
+  const [x, y, z] = [0, 1, 2].map((i) => coordinateFrom(parts.slice(i * degree, (i + 1) * degree)));
+  if (Fp.is0(z)) return Point.ZERO;
+  // (x/u² : y/u³ : z) is (x·u : y : z·u³), and the Montgomery factor cancels likewise.
+  return new Point(Fp.mul(x, u), y, Fp.mul(Fp.mul(z, u), Fp.sqr(u)));
+}
+
+/** Joins each slice's points by Horner's rule, and adds the slices up. It needs no device. */
+export function decodeSum(group: Group, bytes: ArrayBuffer): Point {
+  const size = slotBytes(group);
+  let sum = group.Point.ZERO;
+  for (let at = 0; at < bytes.byteLength;) {
+    const [points, bits] = new Uint32Array(bytes, at, 2);
+    at += HEADER_BYTES;
+    let slice = group.Point.ZERO;
+    for (let i = points - 1; i >= 0; i--) {
+      for (let bit = slice.is0() ? 0 : bits; bit > 0; bit--) slice = slice.double();
+      slice = slice.add(decodeSlot(group, new Uint8Array(bytes, at + i * size, size)));
+    }
+    sum = sum.add(slice);
+    at += points * size;
+  }
+  return sum;
+}

@@ -1,0 +1,2 @@
+export { type PipelineKey, ProvingPipeline } from "./pipeline.ts";
+export type { KeyFiles, Lazy, PipelineOptions, ProofRequest } from "./options.ts";
