@@ -1,5 +1,5 @@
 /** The `kiln` command. Every task runs it, and `deno install -g` installs it. */
-import { InputError, KilnError } from "../src/gpu/errors.ts";
+import { DeviceLostError, InputError, KilnError } from "../src/gpu/errors.ts";
 import { oneOf } from "../src/io/input_errors.ts";
 import type { Command } from "./lib/arguments.ts";
 import { quietenMesa } from "./lib/environment.ts";
@@ -15,6 +15,7 @@ const COMMANDS: Record<string, () => Promise<Command>> = {
   queue: () => import("./commands/queue.ts"),
   conformance: () => import("./commands/conformance.ts"),
   doctor: () => import("./commands/doctor.ts"),
+  tune: () => import("./commands/tune.ts"),
 };
 
 const HELP = `Usage: kiln COMMAND [ARGUMENTS]
@@ -44,5 +45,10 @@ try {
   if (error instanceof Deno.errors.BrokenPipe) Deno.exit(0);
   if (!(error instanceof KilnError)) throw error;
   tell(`error: ${error.message}`);
-  Deno.exit(error instanceof InputError ? 2 : 1);
+  if (error instanceof DeviceLostError) {
+    // A lost device cannot be waited for, and exiting under a driver's busy thread can crash it. So
+    // the process ends by itself, which closes the driver in order, unless something holds it open.
+    Deno.exitCode = 1;
+    Deno.unrefTimer(setTimeout(Deno.exit, 1000));
+  } else Deno.exit(error instanceof InputError ? 2 : 1);
 }

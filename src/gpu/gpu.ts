@@ -45,6 +45,13 @@ function describeAdapter({ info }: GPUAdapter): AdapterInfo {
   return { name, software: info.isFallbackAdapter || /llvmpipe|swiftshader/i.test(name) };
 }
 
+function describeDriver({ info, features, limits }: GPUAdapter): string {
+  const facts = [info.vendor, info.architecture, info.device, ...[...features].sort()];
+  // The limits are getters of a prototype.
+  for (const name in limits) facts.push(`${name}=${Reflect.get(limits, name)}`);
+  return facts.join(" ");
+}
+
 /**
  * A WebGPU device whose failures are thrown as typed errors and whose kernels are cached.
  *
@@ -61,6 +68,8 @@ export class Gpu implements Disposable {
   readonly device: GPUDevice;
   /** The adapter behind it. */
   readonly adapter: AdapterInfo;
+  /** The IDs, features and limits that the driver reports, as text to compare. WebGPU gives no version. */
+  readonly driver: string;
   /** How the kernels are sized. */
   readonly profile: DeviceProfile;
   /** Where times go, if anywhere. */
@@ -74,11 +83,12 @@ export class Gpu implements Disposable {
 
   private constructor(
     device: GPUDevice,
-    settings: Pick<Gpu, "adapter" | "profile">,
+    settings: Pick<Gpu, "adapter" | "driver" | "profile">,
     { portable = false, trace }: GpuOptions,
   ) {
     this.device = device;
     this.adapter = settings.adapter;
+    this.driver = settings.driver;
     this.profile = settings.profile;
     this.trace = trace;
     this.clock = trace && new KernelClock(this, trace);
@@ -103,7 +113,11 @@ export class Gpu implements Disposable {
         throw new GpuError(`the adapter gave no device: ${messageOf(cause)}`, { cause });
       },
     );
-    const gpu = new Gpu(device, { adapter: info, profile }, options);
+    const gpu = new Gpu(
+      device,
+      { adapter: info, driver: describeDriver(adapter), profile },
+      options,
+    );
     await gpu.flushTrace();
     return gpu;
   }

@@ -2,9 +2,10 @@ import type { DeviceProfile } from "../../src/gpu/profile.ts";
 import { attempt, type Outcome } from "../checks/check.ts";
 import { everyCheck } from "../checks/every_check.ts";
 import { parseArguments } from "../lib/arguments.ts";
-import { openGpu, storedProfile } from "../lib/device.ts";
+import { openGpu } from "../lib/device.ts";
 import { files } from "../lib/files.ts";
 import { columns, grouped } from "../lib/format.ts";
+import { storedProfile } from "../lib/profile_file.ts";
 import { print, printJson, ProgressDisplay } from "../lib/terminal.ts";
 
 export const help = `Usage: doctor [--json] [--kernels FILE.json]

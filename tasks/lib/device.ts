@@ -1,40 +1,15 @@
 /** Opens the device as the environment asks. */
 import { InputError } from "../../src/gpu/errors.ts";
 import { Gpu, type GpuOptions } from "../../src/gpu/gpu.ts";
-import { type DeviceProfile, type ProfileOption, requireProfile } from "../../src/gpu/profile.ts";
+import type { ProfileOption } from "../../src/gpu/profile.ts";
 import { hostStep, Trace } from "../../src/gpu/trace.ts";
-import { type ExactJson, isRecord, parseExactJson } from "../../src/io/exact_json.ts";
 import { suggest, within } from "../../src/io/input_errors.ts";
 import { variable } from "./environment.ts";
-import { files, readText } from "./files.ts";
+import { files } from "./files.ts";
+import { identityOf, readProfile, tunedProfilePath } from "./profile_file.ts";
+import { tell } from "./terminal.ts";
 
-const PROFILE_VERSION = 1;
-const MAX_PROFILE_BYTES = 1 << 16;
 const BUILT_IN = ["hardware", "software"] as const;
-
-/** A profile as its file holds it. */
-export function storedProfile(profile: DeviceProfile): DeviceProfile & { version: number } {
-  return { version: PROFILE_VERSION, ...profile };
-}
-
-function withNumbers(json: ExactJson): unknown {
-  if (!isRecord(json)) return typeof json === "bigint" ? Number(json) : json;
-  return Object.fromEntries(Object.entries(json).map(([key, each]) => [key, withNumbers(each)]));
-}
-
-export function parseProfile(text: string): ProfileOption {
-  const json = withNumbers(parseExactJson(text));
-  if (!isRecord(json)) throw new InputError('expected an object, such as {"base": "hardware"}');
-  const { version = PROFILE_VERSION, ...profile } = json;
-  if (version !== PROFILE_VERSION) {
-    const found = typeof version === "number"
-      ? `version ${version}`
-      : "a version that is no number";
-    throw new InputError(`expected a profile of version ${PROFILE_VERSION}, found ${found}`);
-  }
-  requireProfile(profile);
-  return profile;
-}
 
 /** What KILN_PROFILE asks for: a built-in profile, or a file. */
 async function askedProfile(): Promise<ProfileOption | undefined> {
@@ -46,8 +21,24 @@ async function askedProfile(): Promise<ProfileOption | undefined> {
     const hint = suggest(value, BUILT_IN);
     throw new InputError(`expected hardware, software or a JSON file, found "${value}"${hint}`);
   }
-  const text = await readText(value, MAX_PROFILE_BYTES);
-  return await within(value, () => parseProfile(text));
+  return (await readProfile(value)).profile;
+}
+
+/** Opens the device with the profile that `tune` saved, if that is sound and is for this device. */
+async function openTuned(options: GpuOptions): Promise<Gpu | undefined> {
+  const path = tunedProfilePath();
+  if (!path || Deno.permissions.querySync({ name: "read", path }).state !== "granted") return;
+  if (!await files.exists(path)) return;
+  try {
+    const { profile, tunedFor } = await readProfile(path);
+    const gpu = await within(path, () => Gpu.open({ ...options, profile }));
+    if (tunedFor === await identityOf(gpu)) return gpu;
+    gpu[Symbol.dispose]();
+    throw new InputError(`${path}: it is for another adapter, driver or version of Deno`);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    tell(`The tuned profile is ignored. ${error.message}. Run tune again, or tune --forget.`);
+  }
 }
 
 /** A trace for the device, if either file is asked for. It opens with the time until now. */
@@ -58,14 +49,14 @@ export function traceFor(flags: { trace?: string; report?: string }): Trace | un
   return trace;
 }
 
-export function openGpu(options: GpuOptions = {}): Promise<Gpu> {
-  return within(
-    "KILN_PROFILE",
-    () =>
-      hostStep(
-        options.trace,
-        "opening the device",
-        async () => Gpu.open({ profile: await askedProfile(), ...options }),
-      ),
-  );
+/** The profile is KILN_PROFILE's, or else the tuned one, or else the adapter's built-in one. */
+export function openGpu(
+  { tuned = true, ...options }: GpuOptions & { tuned?: boolean } = {},
+): Promise<Gpu> {
+  async function open(): Promise<Gpu> {
+    const profile = await askedProfile();
+    const gpu = tuned && !profile ? await openTuned(options) : undefined;
+    return gpu ?? await Gpu.open({ profile, ...options });
+  }
+  return within("KILN_PROFILE", () => hostStep(options.trace, "opening the device", open));
 }

@@ -2,7 +2,7 @@ import { assert, assertEquals, assertMatch, assertThrows } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { InputError, ProvingPipeline } from "../../mod.ts";
 import { chooseProfile } from "../../src/gpu/profile.ts";
-import { parseProfile, storedProfile } from "../../tasks/lib/device.ts";
+import { parseProfile, storedProfile } from "../../tasks/lib/profile_file.ts";
 import { assertSurvivesMutation } from "../support/mutate.ts";
 import { runTask, scratchFolder } from "../support/tasks.ts";
 import { filesIn, readProjectFile } from "../support/tree.ts";
@@ -45,7 +45,7 @@ describe("a profile", () => {
       [{ msm: 3 }, "profile.msm must be an object"],
       [
         { msm: { workgroupSize: 512 } },
-        "profile.msm.workgroupSize must be a power of two from 32 to 256",
+        "profile.msm.workgroupSize must be a power of two from 32 to 128",
       ],
       [{ search: { bundel: 2 } }, 'profile.search has no key "bundel"'],
       [{ constructor: 1 }, 'profile has no key "constructor"'],
@@ -74,14 +74,14 @@ describe("a profile's file", () => {
   const saved = JSON.stringify(storedProfile(chooseProfile(RADEON)), null, 2);
 
   it("gives back what doctor showed", () => {
-    assertEquals(chooseProfile(RADEON, parseProfile(saved)), chooseProfile(RADEON));
+    assertEquals(chooseProfile(RADEON, parseProfile(saved).profile), chooseProfile(RADEON));
   });
 
   it("is read or refused, however it is damaged", async () => {
     assertThrows(() => parseProfile('{"version": 2}'), InputError, "version 1, found version 2");
     await assertSurvivesMutation(
       new TextEncoder().encode(saved),
-      (bytes) => chooseProfile(RADEON, parseProfile(new TextDecoder().decode(bytes))),
+      (bytes) => chooseProfile(RADEON, parseProfile(new TextDecoder().decode(bytes)).profile),
     );
   });
 

@@ -13,7 +13,7 @@ export const kernelTest: (name: string, test: () => unknown) => void = Deno.test
 
 /** A new device of this configuration. It refuses WGSL that any back end mistranslates. */
 export function openTestGpu(options: GpuOptions = {}) {
-  return openGpu({ portable: true, ...options });
+  return openGpu({ portable: true, tuned: false, ...options });
 }
 
 /** `path` is from the project's root. */

@@ -14,7 +14,8 @@ export function startTask(args: string[], { cwd = ROOT, env }: TaskOptions = {})
   return new Deno.Command(Deno.execPath(), {
     args: ["task", "--quiet", "--config", join(ROOT, "deno.json"), ...args],
     cwd,
-    env: { INIT_CWD: cwd, NO_COLOR: "1", ...env },
+    // The folder has no profile, so a developer's tuned one stays out of the tests.
+    env: { INIT_CWD: cwd, NO_COLOR: "1", XDG_CONFIG_HOME: join(ROOT, "tests"), ...env },
     stdin: "piped",
     stdout: "piped",
     stderr: "piped",

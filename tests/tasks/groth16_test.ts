@@ -4,7 +4,7 @@ import { unpackSections } from "../groth16/setup/files.ts";
 import { SHAPES } from "../groth16/shapes.ts";
 import { fixture, fixturePath } from "../groth16/support.ts";
 import { testGpu } from "../support/gpu.ts";
-import { runTask, scratchFolder } from "../support/tasks.ts";
+import { ROOT, runTask, scratchFolder } from "../support/tasks.ts";
 
 const { input, witness, publicSignals } = fixture();
 
@@ -122,4 +122,19 @@ Deno.test("the doctor's checks pass", async () => {
   const checks = everyCheck.filter(({ name }) => name.startsWith("Groth16"));
   assertEquals(checks.length, 2);
   for (const { expected, run } of checks) assertEquals(await run(await testGpu()), expected);
+});
+
+Deno.test("--trace and --report give each kernel and each host step from the start", async () => {
+  using folder = scratchFolder();
+  const files = ["circuit.zkey", "witness.wtns"].map((name) =>
+    `${ROOT}tests/groth16/fixtures/bn254/${name}`
+  );
+  const args = ["groth16", "prove", ...files, "--trace", "trace.json", "--report", "report.html"];
+  const { code, stderr } = await runTask(args, { cwd: folder.path });
+  assertEquals(code, 0, stderr);
+  const steps = ["starting", "opening the device", "bn254 G2: import", "assembling and checking"];
+  for (const file of ["trace.json", "report.html"]) {
+    const text = await Deno.readTextFile(folder.file(file));
+    assertEquals(steps.filter((step) => !text.includes(step)), [], file);
+  }
 });
