@@ -74,7 +74,7 @@ const FAMILIES: [name: string, use: Use, breaks: Break[]][] = [
     ["train_update.wgsl", "STAGE_SHARE = 0.4", "STAGE_SHARE = 0.39"],
   ]],
   ["bn254 G1 MSM", (gpu) => kiln.Msm.create(gpu, { curve: "bn254", points }), [
-    ...idle(": import", ": digits", ": sort", ": plan", ": accumulate", ": fold"),
+    ...idle(": import", ": digits", ", count", ", place", ": plan", ": accumulate", ": fold"),
     // What OpenGL made of @size.
     [": schedule", ", padding: array<u32, 56>", ""],
     [": accumulate", "entry >= NEGATED", "false"],

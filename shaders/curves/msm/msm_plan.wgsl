@@ -7,7 +7,7 @@
 #include "msm_tasks.wgsl"
 
 var<uniform> sort: Sort;
-// Sizes, which placing turns into cursors into the entries.
+// Sizes, which placing turns into starts among the entries.
 var<storage, read_write> buckets: array<u32>;
 var<storage, read_write> bins: Bins;
 var<storage, read_write> tasks: array<Task>;

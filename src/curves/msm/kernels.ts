@@ -7,6 +7,8 @@ import planCode from "../../../shaders/curves/msm/msm_plan.wgsl" with { type: "t
 import scheduleCode from "../../../shaders/curves/msm/msm_schedule.wgsl" with { type: "text" };
 import slotsCode from "../../../shaders/curves/msm/msm_slots.wgsl" with { type: "text" };
 import sortCode from "../../../shaders/curves/msm/msm_sort.wgsl" with { type: "text" };
+import countCode from "../../../shaders/curves/msm/msm_sort_count.wgsl" with { type: "text" };
+import placeCode from "../../../shaders/curves/msm/msm_sort_place.wgsl" with { type: "text" };
 import tasksCode from "../../../shaders/curves/msm/msm_tasks.wgsl" with { type: "text" };
 import type { Gpu } from "../../gpu/gpu.ts";
 import type { Kernel } from "../../gpu/kernel.ts";
@@ -40,7 +42,7 @@ export const Launch = defineStruct("Launch", {
   doublings: "u32",
 });
 
-type Stage = "digits" | "sort" | "plan" | "schedule" | "accumulate" | "fold";
+type Stage = "digits" | "count" | "place" | "plan" | "schedule" | "accumulate" | "fold";
 export type MsmKernels = Record<Stage, Kernel>;
 
 /** How long kernels will run, which decides how long they may take to compile. */
@@ -58,6 +60,7 @@ export async function compileMsm(gpu: Gpu, group: Group, lifetime: Lifetime): Pr
   const shared = [
     { name: "msm_bins.wgsl", code: binsCode },
     { name: "msm_entries.wgsl", code: entriesCode },
+    { name: "msm_sort.wgsl", code: sortCode },
     { name: "msm_tasks.wgsl", code: tasksCode },
     { name: "msm_slots.wgsl", code: slotsCode },
     Sort.shader,
@@ -75,7 +78,11 @@ export async function compileMsm(gpu: Gpu, group: Group, lifetime: Lifetime): Pr
   const compile = (stage: string, code: string, unrolled = false): Promise<Kernel> => {
     const includes = [...shared, groupShader(gpu.profile, group, { unrolled })];
     const label = `${group.title}: ${stage}${unrolled ? ", unrolled" : ""}`;
-    return gpu.compile({ name: `msm_${stage.split(" ").at(-1)}.wgsl`, code, includes }, {
+    return gpu.compile({
+      name: `msm_${stage.replace(/.* and /, "").replace(", ", "_")}.wgsl`,
+      code,
+      includes,
+    }, {
       label,
       constants: { ...constants, ...stage.endsWith("fold") && { SUMS_RUNS: isBrief } },
     });
@@ -84,7 +91,8 @@ export async function compileMsm(gpu: Gpu, group: Group, lifetime: Lifetime): Pr
   const fold = await compile(isBrief ? "accumulate and fold" : "fold", foldCode);
   return {
     digits: await compile("digits", digitsCode),
-    sort: await compile("sort", sortCode),
+    count: await compile("sort, count", countCode),
+    place: await compile("sort, place", placeCode),
     plan: await compile("plan", planCode),
     schedule: await compile("schedule", scheduleCode),
     accumulate: isBrief ? fold : await compile("accumulate", accumulateCode, unrolled),

@@ -50,11 +50,11 @@ function recordSort({ recorder, kernels, layout, scratch, slice }: Pass, scalars
   recorder.clear(scratch.counters);
   recorder.clear(scratch.keys);
   recorder.dispatch(kernels.digits, counting, workgroupsFor(recorder, slice.count));
-  recorder.dispatch(kernels.sort, counting, { indirect: scratch.grid });
+  recorder.dispatch(kernels.count, counting, { indirect: scratch.grid });
   recorder.dispatch(kernels.plan, counting, workgroupsFor(recorder, layout.firstSpill));
   recorder.dispatch(kernels.schedule, counting, 1);
   recorder.dispatch(kernels.plan, placing, workgroupsFor(recorder, layout.firstSpill));
-  recorder.dispatch(kernels.sort, placing, { indirect: scratch.grid });
+  recorder.dispatch(kernels.place, placing, { indirect: scratch.grid });
   // Scalars that are all alike make every entry wait for the same counter.
   if (layout.entries > recorder.gpu.profile.msm.additionsPerSubmission) recorder.split();
 }

@@ -9,9 +9,9 @@ type Part = "grid" | "bins" | "buckets" | "occupied" | "launches" | "entries" | 
 
 /**
  * The working memory of one MSM pass. `counters` spans the parts that must start as zeros, and the
- * sort keeps its `keys` where the slots will be.
+ * sort keeps its `keys` and `ranks` where the slots will be.
  */
-export type Scratch = Readonly<Record<Part | "counters" | "keys", Region>>;
+export type Scratch = Readonly<Record<Part | "counters" | "keys" | "ranks", Region>>;
 
 function partSizes(group: Group, layout: MsmLayout): Record<Part, number> {
   return {
@@ -22,7 +22,7 @@ function partSizes(group: Group, layout: MsmLayout): Record<Part, number> {
     launches: REGION_ALIGNMENT * (MERGE_LEVELS + Math.ceil(layout.runs / layout.runsPerLaunch)),
     entries: 4 * layout.entries,
     tasks: TASK_BYTES * layout.tasks,
-    slots: Math.max(slotBytes(group) * layout.slots, 4 * layout.entries),
+    slots: Math.max(slotBytes(group) * layout.slots, 2 * footprint(4 * layout.entries)),
   };
 }
 
@@ -40,5 +40,8 @@ export function carveScratch(memory: Region, group: Group, layout: MsmLayout): S
     }),
   ) as Record<Part, Region>;
   const counters = memory.slice(0, parts.launches.offset - memory.offset);
-  return { ...parts, counters, keys: parts.slots.slice(0, parts.entries.size) };
+  const { size } = parts.entries;
+  const [keys, ranks] = [0, footprint(size)].map((start) => parts.slots.slice(start, size));
+  const slots = parts.slots.slice(0, slotBytes(group) * layout.slots);
+  return { ...parts, counters, keys, ranks, slots };
 }
