@@ -91,7 +91,8 @@ export class Solver implements Disposable {
     }, { label: "a step of the endgame solver" });
     using owned = new DisposableStack();
     const solver = owned.use(new Solver(gpu, step, sizes));
-    // This is also the kernels' first use, when drivers finish compiling, so no player's clock pays.
+    // Drivers finish compiling, and clear new memory, at first use. No player's clock must pay for it.
+    await solver.#submit().wait();
     const family = { name: "endgame solver", variant: JSON.stringify(sizes) };
     await selfTest(gpu, family, () => testSolver(solver));
     owned.move();
