@@ -94,7 +94,7 @@ Deno.test("TOML that was pasted from a page gets the cure", async () => {
       ["workload = “ntt”", "use straight quotes"],
       ['a = [\n  1,\n]\nb = [\n  "x",\n  “y”,\n]\nc = 1', "line 4: not valid TOML"],
       ['b = [\n  "x",\n  “y”,\n]', "use straight quotes"],
-      ["a = 1\nb = 2\na = 3\nc = 4", "line 3: not valid TOML"],
+      ["a = 1\nb = 2\nc = 1,000\nd = 4", "line 3: not valid TOML"],
     ]
   ) await assertRejects(() => load(text), InputError, cure);
 });

@@ -74,28 +74,27 @@ export async function compileMsm(gpu: Gpu, group: Group, lifetime: Lifetime): Pr
     MERGE_LEVELS,
     FAN_IN,
   };
-  const isBrief = lifetime === "brief";
-  const compile = (stage: string, code: string, unrolled = false): Promise<Kernel> => {
+  const compile = (
+    file: string,
+    code: string,
+    { stage = file, unrolled = false, own = {} } = {},
+  ): Promise<Kernel> => {
     const includes = [...shared, groupShader(gpu.profile, group, { unrolled })];
+    const shader = { name: `msm_${file}.wgsl`, code, includes };
     const label = `${group.title}: ${stage}${unrolled ? ", unrolled" : ""}`;
-    return gpu.compile({
-      name: `msm_${stage.replace(/.* and /, "").replace(", ", "_")}.wgsl`,
-      code,
-      includes,
-    }, {
-      label,
-      constants: { ...constants, ...stage.endsWith("fold") && { SUMS_RUNS: isBrief } },
-    });
+    return gpu.compile(shader, { label, constants: { ...constants, ...own } });
   };
+  const isBrief = lifetime === "brief";
   const unrolled = lifetime === "long" && gpu.profile.msm.unroll && group === CURVES.bn254.g1;
-  const fold = await compile(isBrief ? "accumulate and fold" : "fold", foldCode);
+  const stage = isBrief ? "accumulate and fold" : "fold";
+  const fold = await compile("fold", foldCode, { stage, own: { SUMS_RUNS: isBrief } });
   return {
     digits: await compile("digits", digitsCode),
-    count: await compile("sort, count", countCode),
-    place: await compile("sort, place", placeCode),
+    count: await compile("sort_count", countCode, { stage: "sort, count" }),
+    place: await compile("sort_place", placeCode, { stage: "sort, place" }),
     plan: await compile("plan", planCode),
     schedule: await compile("schedule", scheduleCode),
-    accumulate: isBrief ? fold : await compile("accumulate", accumulateCode, unrolled),
+    accumulate: isBrief ? fold : await compile("accumulate", accumulateCode, { unrolled }),
     fold,
   };
 }
