@@ -36,9 +36,6 @@ export async function runInChromium(files: readonly string[]) {
   const { outcomes } = JSON.parse(
     await runProgram("node", ["tests/peers/chromium.mjs", server.url]),
   );
-  if (Deno.env.get("TIMES")) {
-    for (const { name, ms } of outcomes) if (ms > 1500) console.log(ms, name);
-  }
   assertEquals(outcomes.filter(({ error }: { error?: string }) => error), []);
   assert(outcomes.length > 0);
   return outcomes.length as number;

@@ -23,7 +23,6 @@ Deno.test("the kernel tests pass in every configuration", async () => {
   const runs = [inDeno(), runInChromium(SUITE).then((count) => counts.Chromium = count)];
   await Promise.allSettled(runs);
   await Promise.all(runs);
-  console.log(counts);
   assertEquals(new Set(Object.values(counts)).size, 1);
 });
 

@@ -56,7 +56,7 @@ export function callStrictly(code: string, name: string, ...elements: number[][]
       i,
     ) => [each, elements[i].map((value) => ({ type: "i32", value }))]),
   );
-  const tokens = body.match(/\d[\d.]*(?:e-?\d+)?[uf]?|[\w.]+|<<|>>|\S/g)!.reverse();
+  const tokens = body.match(/0x[\da-f]+u|\d[\d.]*(?:e-?\d+)?[uf]?|[\w.]+|<<|>>|\S/g)!.reverse();
 
   function operand(): Value {
     const token = tokens.pop()!;
@@ -64,7 +64,7 @@ export function callStrictly(code: string, name: string, ...elements: number[][]
     if (token === "(") return [expression(), tokens.pop()][0] as Value;
     if (/^\d/.test(token)) {
       const type = ({ u: "u32", f: "f32" } as const)[token.at(-1)!] ?? "abstract";
-      return { type, value: parseFloat(token) };
+      return { type, value: Number(token.replace(/[uf]$/, "")) };
     }
     if (tokens.at(-1) !== "(") {
       const [variable, member, component = "x"] = token.split(".");
