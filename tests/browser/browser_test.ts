@@ -11,7 +11,7 @@ import { collectShaders, opening } from "./shaders.ts";
 const CIRCUIT = "tests/groth16/fixtures/bn254";
 const MODEL = "tests/oracle/fixtures/model.safetensors";
 
-Deno.test("in Chromium, every shader compiles and the three workloads give the right answers", async () => {
+Deno.test("in Chromium, the software profile's shaders compile and the three workloads give the right answers", async () => {
   const { modules, sources } = await collectShaders();
   assertEquals(
     filesIn("shaders", ".wgsl").filter((path) => !sources.has(opening(readProjectFile(path)))),

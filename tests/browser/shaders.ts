@@ -27,7 +27,11 @@ export async function collectShaders() {
       return compile.call(gpu, shader, options);
     };
     for (const check of everyCheck) await check.run(gpu);
-    for (const { label, code } of await gpu.kernels()) modules.set(code, label);
+    for (const { label, code } of await gpu.kernels()) {
+      // The kernel tests already run the hardware profile's in Chromium.
+      if (profile === "software") modules.set(code, label);
+      else modules.delete(code);
+    }
   }
   return { modules: [...modules].map(([code, name]) => ({ name, code })), sources };
 }
