@@ -63,12 +63,9 @@ export class KernelClock {
   /** Waits for the device, and adds the dispatches so far to the trace. The first call sets the clock. */
   async flush(): Promise<void> {
     const { device } = this.gpu;
-    const started = this.#origin !== undefined;
-    if (started || !device.features.has("timestamp-query")) {
-      await device.queue.onSubmittedWorkDone();
-    }
-    if (!device.features.has("timestamp-query")) return;
-    if (!started) this.#addPage();
+    if (!device.features.has("timestamp-query")) return await device.queue.onSubmittedWorkDone();
+    if (this.#origin) await device.queue.onSubmittedWorkDone();
+    else this.#addPage();
     for (const page of this.#pages.splice(0)) {
       const { ms, ticks } = await this.#read(page);
       const origin = this.#origin ??= { tick: ticks[0], ms };

@@ -84,6 +84,9 @@ export type ProfileOption =
   | DeviceProfile["base"]
   | { readonly [Key in keyof DeviceProfile]?: Partial<DeviceProfile[Key]> };
 
+/** llvmpipe silently ends an invocation's loops after 65,535 turns in all. */
+const LLVMPIPE_LOOP_TURNS = 60_000;
+
 /** Thousands of slow lanes, few registers for each, and a watchdog. */
 const HARDWARE: DeviceProfile = {
   base: "hardware",
@@ -119,7 +122,7 @@ const HARDWARE: DeviceProfile = {
 /** A few fast lanes, for which loads and dispatches are dear. Measured on llvmpipe. */
 const SOFTWARE: DeviceProfile = {
   base: "software",
-  loopTurns: 60_000,
+  loopTurns: LLVMPIPE_LOOP_TURNS,
   joinSubmissions: true,
   search: {
     waveSize: 8192,
@@ -144,9 +147,6 @@ const SOFTWARE: DeviceProfile = {
   ntt: { workgroupSize: 128, elementsPerSubmission: 2 ** 19 },
   oracle: { workgroupSize: 64, tileRows: 12, tileColumns: 16 },
 };
-
-/** llvmpipe silently ends an invocation's loops after 65,535 turns in all. */
-const LLVMPIPE_LOOP_TURNS = 60_000;
 
 class Rule {
   constructor(readonly expected: string, readonly allows: (value: unknown) => boolean) {}

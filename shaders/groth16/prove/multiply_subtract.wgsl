@@ -6,7 +6,7 @@ var<storage, read> a: array<FrWords>;
 var<storage, read> b: array<FrWords>;
 var<storage, read_write> c: array<FrWords>;
 
-@compute @workgroup_size(WORKGROUP_SIZE)
+@compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3u) {
   let i = id.x;
   if i >= arrayLength(&c) {

@@ -18,7 +18,7 @@ var<storage, read> terms: array<Term>;
 var<storage, read> values: array<FrWords>;
 var<storage, read_write> sums: array<FrWords>;
 
-@compute @workgroup_size(WORKGROUP_SIZE)
+@compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3u) {
   if id.x >= params.pieces {
     return;

@@ -132,18 +132,8 @@ class ProductWriter {
   reduce(pair: number): void {
     const { limbBits: w, modulus } = this.#field;
     const steps = reductionSteps(this.#field);
-    for (
-      const [{ limbs }, exact, estimate] of [[steps[0], "j", "k"], [
-        steps.at(-1)!,
-        "p",
-        "q",
-      ]] as const
-    ) {
-      limbs.forEach((limb, j) => {
-        this.#let(`${exact}${j}`, `${limb + this.#offset >>> 0}u`);
-        this.#let(`${estimate}${j}`, `${limb / 2 ** w}f`);
-      });
-    }
+    this.#declareConstants(steps[0].limbs, "j", "k");
+    this.#declareConstants(steps.at(-1)!.limbs, "p", "q");
     const unit = 1n << BigInt(w);
     const negativeInverse = Number(unit - invert(modulus, unit));
     this.#columns.forEach((runs, k) => {
@@ -165,6 +155,13 @@ class ProductWriter {
       const estimates = this.#addEstimates(k, pair).map((estimate) => `i32(${estimate})`);
       this.#let(`h${k}`, `u32(${estimates.join(" + ")})`);
       this.#let(`c${k}`, `h${k} + u32(i32(s${k} + ${last} - (h${k} << ${w})) >> ${w})`);
+    });
+  }
+
+  #declareConstants(limbs: readonly number[], exact: string, estimate: string): void {
+    limbs.forEach((limb, j) => {
+      this.#let(`${exact}${j}`, `${limb + this.#offset >>> 0}u`);
+      this.#let(`${estimate}${j}`, `${limb / 2 ** this.#field.limbBits}f`);
     });
   }
 

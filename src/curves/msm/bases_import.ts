@@ -2,13 +2,16 @@
 import importCode from "../../../shaders/curves/msm/bases_import.wgsl" with { type: "text" };
 import multiplesCode from "../../../shaders/curves/msm/bases_multiples.wgsl" with { type: "text" };
 import { slicesOf } from "../../gpu/buffer.ts";
+import type { Gpu } from "../../gpu/gpu.ts";
+import type { Kernel } from "../../gpu/kernel.ts";
+import type { Shader, ShaderConstants } from "../../gpu/shader.ts";
 import { defineStruct } from "../../gpu/struct.ts";
 import type { Recorder } from "../../runtime/recorder.ts";
 import type { Region } from "../../runtime/region.ts";
 import { encodeIntegers } from "../bytes.ts";
 import type { Coordinate, Group } from "../curve.ts";
 import { coordinateFrom, partsOf } from "../points.ts";
-import { groupShader, pointsPerWorkgroup } from "./group_shader.ts";
+import { groupShader, workgroupsForPoints } from "./group_shader.ts";
 import { additionsPerSubmission, type MsmLayout } from "./layout.ts";
 
 /** How coordinates are written: as they are, or times 2^(8·bytes) as in a zkey. */
@@ -64,22 +67,39 @@ function importFactors(group: Group, form: PointForm): Uint8Array {
   return encodeIntegers([x, Fp.mul(x, u), b].flatMap(partsOf), bytes);
 }
 
+function compileStage(
+  gpu: Gpu,
+  group: Group,
+  { stage, code, job, constants }: {
+    stage: string;
+    code: string;
+    job: Shader;
+    constants?: ShaderConstants;
+  },
+): Promise<Kernel> {
+  const includes = [groupShader(gpu.profile, group), job];
+  return gpu.compile({ name: `bases_${stage}.wgsl`, code, includes }, {
+    label: `${group.title}: ${stage}`,
+    constants: { WORKGROUP: gpu.profile.msm.workgroupSize, ...constants },
+  });
+}
+
 export async function recordImport(
   recorder: Recorder,
   { group, first: origin, points, finite }: Slice,
   { first, count, form, fault }: Range & { form: PointForm; fault: Region },
 ): Promise<void> {
-  const includes = [groupShader(recorder.gpu.profile, group), Import.shader];
-  const shader = { name: "bases_import.wgsl", code: importCode, includes };
-  const WORKGROUP = recorder.gpu.profile.msm.workgroupSize;
-  const label = `${group.title}: import`;
-  const kernel = await recorder.gpu.compile(shader, { label, constants: { WORKGROUP } });
+  const kernel = await compileStage(recorder.gpu, group, {
+    stage: "import",
+    code: importCode,
+    job: Import.shader,
+  });
   const job = recorder.uniform(Import.pack({ origin, first, count }));
   const factors = recorder.allocate(importFactors(group, form));
   recorder.dispatch(
     kernel,
     { job, factors, points, finite, fault },
-    Math.ceil(count / pointsPerWorkgroup(recorder.gpu.profile, group)),
+    workgroupsForPoints(recorder.gpu.profile, group, count),
   );
 }
 
@@ -89,13 +109,11 @@ export async function recordMultiples(
   { first, count }: Range,
 ): Promise<void> {
   const { fq } = group;
-  const includes = [groupShader(recorder.gpu.profile, group), Multiples.shader];
-  const shader = { name: "bases_multiples.wgsl", code: multiplesCode, includes };
-  const WORKGROUP = recorder.gpu.profile.msm.workgroupSize;
-  const constants = { WORKGROUP, FQ_BITS: fq.bits };
-  const kernel = await recorder.gpu.compile(shader, {
-    label: `${group.title}: multiples`,
-    constants,
+  const kernel = await compileStage(recorder.gpu, group, {
+    stage: "multiples",
+    code: multiplesCode,
+    job: Multiples.shader,
+    constants: { FQ_BITS: fq.bits },
   });
   const exponent = recorder.uniform(encodeIntegers([fq.modulus - 2n], fq.bytes));
   const shift = { copies: layout.copies, stride, doublings: layout.windows * layout.windowBits };
@@ -107,7 +125,7 @@ export async function recordMultiples(
     recorder.dispatch(
       kernel,
       { job, exponent, points, finite, denominators },
-      Math.ceil(part.count / pointsPerWorkgroup(recorder.gpu.profile, group)),
+      workgroupsForPoints(recorder.gpu.profile, group, part.count),
     );
   }
 }

@@ -31,6 +31,10 @@ export function pointsPerWorkgroup(profile: DeviceProfile, group: Group): number
   return profile.msm.workgroupSize / (isPaired(profile, group) ? 2 : 1);
 }
 
+export function workgroupsForPoints(profile: DeviceProfile, group: Group, count: number): number {
+  return Math.ceil(count / pointsPerWorkgroup(profile, group));
+}
+
 /** point.wgsl, specialised for one group. A kernel that includes it declares `WORKGROUP`. */
 export function groupShader(
   profile: DeviceProfile,

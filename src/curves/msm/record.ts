@@ -7,7 +7,7 @@ import { SCALAR_BYTES } from "../bytes.ts";
 import type { Group } from "../curve.ts";
 import { type Bases, type BasesSize, sliceShapes } from "./bases.ts";
 import type { Slice } from "./bases_import.ts";
-import { pointsPerWorkgroup } from "./group_shader.ts";
+import { workgroupsForPoints } from "./group_shader.ts";
 import { compileMsm, Launch, type Lifetime, type MsmKernels, Sort } from "./kernels.ts";
 import { chooseLayout, MERGE_LEVELS, type MsmLayout } from "./layout.ts";
 import { carveScratch, type Scratch, scratchBytes } from "./scratch.ts";
@@ -89,7 +89,7 @@ function recordReduction(
     recorder.dispatch(
       kernels.fold,
       { ...scratch, tasks, launch, points: slice.points },
-      Math.ceil(count * windows / pointsPerWorkgroup(recorder.gpu.profile, slice.group)),
+      workgroupsForPoints(recorder.gpu.profile, slice.group, count * windows),
     );
   };
   for (const level of levels) fold(level, windows, 0);

@@ -20,10 +20,8 @@ export function allocateSum(
   const words: number[] = layouts.length === 0 ? [0, 0] : [];
   const spans = layouts.map(({ windows, windowsPerJoin, windowBits }) => {
     const points = Math.ceil(windows / windowsPerJoin);
-    const [start, size] = [
-      4 * words.push(points, windowsPerJoin * windowBits),
-      points * slotBytes(group),
-    ];
+    words.push(points, windowsPerJoin * windowBits);
+    const [start, size] = [4 * words.length, points * slotBytes(group)];
     words.push(...new Uint32Array(size / 4));
     return [start, size] as const;
   });

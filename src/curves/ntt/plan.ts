@@ -2,11 +2,14 @@ import passCode from "../../../shaders/curves/ntt/ntt_pass.wgsl" with { type: "t
 import scaleCode from "../../../shaders/curves/ntt/ntt_scale.wgsl" with { type: "text" };
 import { slicesOf } from "../../gpu/buffer.ts";
 import { InputError, UsageError } from "../../gpu/errors.ts";
+import type { Gpu } from "../../gpu/gpu.ts";
 import type { Kernel } from "../../gpu/kernel.ts";
+import type { Shader } from "../../gpu/shader.ts";
 import { defineStruct } from "../../gpu/struct.ts";
 import type { Recorder } from "../../runtime/recorder.ts";
 import type { Region } from "../../runtime/region.ts";
 import { encodeIntegers, SCALAR_BYTES } from "../bytes.ts";
+import type { Curve } from "../curve.ts";
 import { fieldFor } from "../field/field.ts";
 import { fieldShader } from "../field/shader.ts";
 import { finalFactors, type NttPlanOptions, twiddleFactors } from "./factors.ts";
@@ -30,6 +33,21 @@ const Scale = defineStruct("Scale", {
 export function requireNttSize(size: number): void {
   if (size >= 1 && size <= MAX_NTT_SIZE && 2 ** Math.round(Math.log2(size)) === size) return;
   throw new InputError(`size must be a power of two from 1 to ${MAX_NTT_SIZE}, found ${size}`);
+}
+
+/** Compiles a kernel that may include "Fr", and has workgroups of `WORKGROUP` elements. */
+export function compileOverScalars(
+  gpu: Gpu,
+  shader: Shader,
+  { curve, role, entry }: { curve: Curve; role: string; entry?: string },
+): Promise<Kernel> {
+  const includes = [fieldShader(fieldFor(gpu.profile, curve.fr), "Fr"), ...shader.includes ?? []];
+  const constants = { WORKGROUP: gpu.profile.ntt.workgroupSize };
+  return gpu.compile({ ...shader, includes }, {
+    entry,
+    label: `${curve.name} Fr: ${role}`,
+    constants,
+  });
 }
 
 /** The workgroups of a kernel that has an invocation for each of `count` elements. */
@@ -63,16 +81,12 @@ export class NttPlan {
   /** Records the making of the twiddle table, which costs about a tenth of one transform. */
   static async create(recorder: Recorder, options: NttPlanOptions): Promise<NttPlan> {
     requireNttSize(options.size);
-    const includes = [
-      fieldShader(fieldFor(recorder.gpu.profile, options.curve.fr), "Fr"),
-      Pass.shader,
-      Scale.shader,
-    ];
+    const includes = [Pass.shader, Scale.shader];
     const compile = (name: string, code: string, entry?: string): Promise<Kernel> =>
-      recorder.gpu.compile({ name, code, includes }, {
+      compileOverScalars(recorder.gpu, { name, code, includes }, {
+        curve: options.curve,
+        role: `NTT ${entry ?? "scale"}`,
         entry,
-        label: `${options.curve.name} Fr: NTT ${entry ?? "scale"}`,
-        constants: { WORKGROUP: recorder.gpu.profile.ntt.workgroupSize },
       });
     const passes: [number, Kernel][] = [];
     const kernels = new Map<number, Kernel>();

@@ -1,9 +1,7 @@
 import code from "../../../shaders/groth16/prove/multiply_subtract.wgsl" with { type: "text" };
 import { encodeIntegers, SCALAR_BYTES } from "../../curves/bytes.ts";
 import { CURVES, rootOfUnity } from "../../curves/curve.ts";
-import { fieldFor } from "../../curves/field/field.ts";
-import { fieldShader } from "../../curves/field/shader.ts";
-import { nttBytes, NttPlan, workgroupsOver } from "../../curves/ntt/plan.ts";
+import { compileOverScalars, nttBytes, NttPlan, workgroupsOver } from "../../curves/ntt/plan.ts";
 import type { Recorder } from "../../runtime/recorder.ts";
 import { COEFFICIENT_SCALE } from "../formats/terms.ts";
 import type { KeyHeader } from "../formats/zkey.ts";
@@ -25,14 +23,10 @@ export async function recordQuotient(
   const curve = CURVES[header.curve];
   const { fr } = curve;
   const size = header.domainSize;
-  const shader = {
-    name: "multiply_subtract.wgsl",
-    code,
-    includes: [fieldShader(fieldFor(recorder.gpu.profile, fr), "Fr")],
-  };
-  const kernel = await recorder.gpu.compile(shader, {
-    label: `${curve.name} Fr: multiply and subtract`,
-    constants: { WORKGROUP_SIZE: recorder.gpu.profile.ntt.workgroupSize },
+  const shader = { name: "multiply_subtract.wgsl", code };
+  const kernel = await compileOverScalars(recorder.gpu, shader, {
+    curve,
+    role: "multiply and subtract",
   });
   const multiplySubtract = (value: bigint): void => {
     const factor = recorder.uniform(encodeIntegers([value], SCALAR_BYTES));

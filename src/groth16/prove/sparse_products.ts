@@ -1,9 +1,7 @@
 import code from "../../../shaders/groth16/prove/row_sums.wgsl" with { type: "text" };
 import { SCALAR_BYTES } from "../../curves/bytes.ts";
 import { CURVES } from "../../curves/curve.ts";
-import { fieldFor } from "../../curves/field/field.ts";
-import { fieldShader } from "../../curves/field/shader.ts";
-import { workgroupsOver } from "../../curves/ntt/plan.ts";
+import { compileOverScalars, workgroupsOver } from "../../curves/ntt/plan.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import type { Kernel } from "../../gpu/kernel.ts";
 import { defineStruct } from "../../gpu/struct.ts";
@@ -54,15 +52,9 @@ export class TermBlock implements Disposable {
     key: ProvingKey,
     { spare, ...run }: { first: number; count: number; spare?: Uint8Array },
   ): Promise<TermBlock> {
-    const includes = [
-      fieldShader(fieldFor(gpu.profile, CURVES[key.header.curve].fr), "Fr"),
-      ROW_SUMS.shader,
-    ];
-    const shader = { name: "row_sums.wgsl", code, includes };
-    const kernel = await gpu.compile(shader, {
-      label: `${key.header.curve} Fr: row sums`,
-      constants: { WORKGROUP_SIZE: gpu.profile.ntt.workgroupSize },
-    });
+    const shader = { name: "row_sums.wgsl", code, includes: [ROW_SUMS.shader] };
+    const curve = CURVES[key.header.curve];
+    const kernel = await compileOverScalars(gpu, shader, { curve, role: "row sums" });
     return await TermBlock.#upload(gpu, kernel, buildCsr(await readTerms(key, run, spare)));
   }
 
