@@ -64,7 +64,8 @@ async function prove(action: Action, paths: string[], flags: Flags<typeof KINDS>
   using stages = new StageDisplay(flags.verbose || flags.v);
   using keyFile = await files.open(keyPath);
   const key = await within(keyPath, () => readProvingKey(keyFile));
-  await requireSafeOutputs(paths);
+  const recordings = [flags.trace, flags.report].filter((path) => path !== undefined);
+  await requireSafeOutputs(paths.slice(0, -2), [proofPath, publicPath, ...recordings]);
   stages.enter(full ? "computing the witness" : "reading the witness");
   const witness = await hostStep(
     trace,

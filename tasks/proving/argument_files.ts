@@ -44,11 +44,15 @@ export async function loadWitness(path: string): Promise<Witness> {
 }
 
 /** Refuses, before any work, outputs that would fail halfway or replace something precious. */
-export async function requireSafeOutputs(paths: readonly string[]): Promise<void> {
+export async function requireSafeOutputs(
+  inputs: readonly string[],
+  outputs: readonly string[],
+): Promise<void> {
+  const paths = [...inputs, ...outputs];
   const real = await Promise.all(
     paths.map((path) => Deno.realPath(path).catch(() => resolve(path))),
   );
-  for (const i of [paths.length - 2, paths.length - 1]) {
+  for (let i = inputs.length; i < paths.length; i++) {
     if (real.indexOf(real[i]) < i) {
       throw new InputError(`${paths[i]} is given twice, and would be overwritten`);
     }

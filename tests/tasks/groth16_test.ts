@@ -138,3 +138,27 @@ Deno.test("--trace and --report give each kernel and each host step from the sta
     assertEquals(steps.filter((step) => !text.includes(step)), [], file);
   }
 });
+
+Deno.test("--trace and --report overwrite no input, no key and no other output", async () => {
+  using folder = scratchFolder();
+  const { zkey, witness } = fixture();
+  const given = { "circuit.zkey": zkey, "other.zkey": zkey, "witness.wtns": witness };
+  for (const [name, bytes] of Object.entries(given)) await Deno.writeFile(folder.file(name), bytes);
+  for (
+    const flags of [
+      ["--trace", "circuit.zkey"],
+      ["--report", "other.zkey"],
+      ["--trace", "proof.json"],
+      ["--trace", "times", "--report", "times"],
+    ]
+  ) {
+    const args = ["groth16", "prove", "circuit.zkey", "witness.wtns", ...flags];
+    const { code, stderr } = await runTask(args, { cwd: folder.path });
+    assertEquals(code, 2, stderr);
+    assertStringIncludes(stderr, "overwrit");
+  }
+  assertEquals([...Deno.readDirSync(folder.path)].length, 3);
+  for (const [name, bytes] of Object.entries(given)) {
+    assertEquals(await Deno.readFile(folder.file(name)), new Uint8Array(bytes));
+  }
+});
