@@ -109,6 +109,6 @@ fi
 grep -qF "    \"$1\": {" "$root/deno.json" || { say "there is no task \"$1\"; see --help" && exit 2; }
 
 find_deno
-[ "$1" = check ] || find_adapter
+case $1 in check | pack) ;; *) find_adapter ;; esac
 case $1 in test | test:*) find_test_tools ;; esac
 INIT_CWD=$PWD exec deno task --quiet --config "$root/deno.json" "$@"

@@ -40,6 +40,19 @@ export interface GpuOptions {
 const NO_ADAPTER = "no WebGPU adapter was found. Install your GPU's Vulkan, Metal or DirectX 12 " +
   "driver, or Mesa's software adapter (mesa-vulkan-drivers on Debian and Ubuntu).";
 
+const NO_WEBGPU = "no WebGPU adapter was found, because WebGPU is missing here. A page needs " +
+  "HTTPS or localhost, and a current Chrome, Edge, Firefox or Safari.";
+
+async function requestAdapter(powerPreference: GPUPowerPreference): Promise<GPUAdapter> {
+  const gpu = globalThis.navigator?.gpu;
+  if (!gpu) throw new NoAdapterError(NO_WEBGPU);
+  const adapter = await gpu.requestAdapter({ powerPreference }).catch((cause: unknown) => {
+    throw new NoAdapterError(`no WebGPU adapter was found. ${messageOf(cause)}`, { cause });
+  });
+  if (adapter) return adapter;
+  throw new NoAdapterError(NO_ADAPTER);
+}
+
 function describeAdapter({ info }: GPUAdapter): AdapterInfo {
   const name = info.description || `${info.vendor} ${info.architecture}`.trim() || "unknown";
   return { name, software: info.isFallbackAdapter || /llvmpipe|swiftshader/i.test(name) };
@@ -101,8 +114,7 @@ export class Gpu implements Disposable {
   /** Opens a device with WebGPU's default limits, except that buffers may be as large as it allows. */
   static async open(options: GpuOptions = {}): Promise<Gpu> {
     const { powerPreference = "high-performance", trace } = options;
-    const adapter = await globalThis.navigator?.gpu?.requestAdapter({ powerPreference });
-    if (!adapter) throw new NoAdapterError(NO_ADAPTER);
+    const adapter = await requestAdapter(powerPreference);
     const info = describeAdapter(adapter);
     const profile = chooseProfile(info, options.profile);
     const requiredLimits = { maxBufferSize: adapter.limits.maxBufferSize };

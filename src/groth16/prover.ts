@@ -18,7 +18,7 @@ import { type CircuitInput, parseCircuitInput } from "./witness/input.ts";
 export interface WitnessRecipe {
   /** The input signals, or the text of `input.json`, whose numbers are then read exactly. */
   readonly input: CircuitInput | string;
-  /** The `.wasm` that circom 2 made. Compile it once when there are many inputs. */
+  /** The `.wasm` that circom made. Compile it once when there are many inputs. */
   readonly wasm: Uint8Array | WebAssembly.Module;
 }
 

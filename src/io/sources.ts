@@ -23,6 +23,12 @@ export function partOf(source: ByteSource, offset: number, size: number): ByteSo
   return bounded(size, (at, length, spare) => source.read(offset + at, length, spare));
 }
 
+export function joinBytes(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
+  const whole = new Uint8Array(parts.reduce((total, { length }) => total + length, 0));
+  parts.reduce((at, part) => (whole.set(part, at), at + part.length), 0);
+  return whole;
+}
+
 /** Little-endian words, copied only if they are not aligned. */
 export function wordsOf(bytes: Uint8Array): Uint32Array {
   const aligned = bytes.byteOffset % 4 === 0 ? bytes : new Uint8Array(bytes);

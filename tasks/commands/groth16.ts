@@ -1,16 +1,17 @@
-import { InputError } from "../../src/gpu/errors.ts";
 import { hostStep } from "../../src/gpu/trace.ts";
 import { formatJson } from "../../src/groth16/formats/proof_json.ts";
-import { requireWitnessFits } from "../../src/groth16/formats/wtns.ts";
+import { encodeWitness, requireWitnessFits } from "../../src/groth16/formats/wtns.ts";
 import { readProvingKey } from "../../src/groth16/formats/zkey.ts";
 import { proveOnce } from "../../src/groth16/prove/prove.ts";
+import { exportVerificationKey, solidityCallData } from "../../src/groth16/verify/exports.ts";
 import { type Document, findFault } from "../../src/groth16/verify/verify.ts";
 import { parseExactJson } from "../../src/io/exact_json.ts";
-import { oneOf, within } from "../../src/io/input_errors.ts";
+import { within } from "../../src/io/input_errors.ts";
 import { type Flags, memoryFlag, parseArguments } from "../lib/arguments.ts";
 import { openGpu, traceFor } from "../lib/device.ts";
 import { files } from "../lib/files.ts";
 import { print, printJson } from "../lib/terminal.ts";
+import { type Action, readAction, USAGE } from "../proving/actions.ts";
 import {
   computeWitness,
   loadWitness,
@@ -19,21 +20,8 @@ import {
 } from "../proving/argument_files.ts";
 import { StageDisplay } from "../proving/display.ts";
 
-const DEFAULT_FILES = {
-  prove: ["circuit_final.zkey", "witness.wtns", "proof.json", "public.json"],
-  fullprove: ["input.json", "circuit.wasm", "circuit_final.zkey", "proof.json", "public.json"],
-  verify: ["verification_key.json", "public.json", "proof.json"],
-} as const;
-
-type Action = keyof typeof DEFAULT_FILES;
-const ACTIONS = Object.keys(DEFAULT_FILES) as Action[];
-
-function usage(action: Action): string {
-  return `  groth16 ${action.padEnd(9)} [${DEFAULT_FILES[action].join("] [")}]`;
-}
-
 export const help = `Usage:
-${ACTIONS.map(usage).join("\n")}
+${USAGE}
 
 Groth16 over BN254 and BLS12-381, with snarkjs's arguments, default names and files.
 A proof is verified before it is written. verify exits with status 1 if a proof is invalid.
@@ -93,24 +81,57 @@ async function prove(action: Action, paths: string[], flags: Flags<typeof KINDS>
   return 0;
 }
 
-async function verify(paths: string[], json: boolean): Promise<number> {
+async function readDocuments(paths: string[]): Promise<Document[]> {
   const documents: Document[] = [];
   for (const name of paths) documents.push({ name, json: await readJson(name, parseExactJson) });
+  return documents;
+}
+
+async function verify(paths: string[], json: boolean): Promise<number> {
+  const documents = await readDocuments(paths);
   const reason = await findFault(documents[0], documents[1], documents[2]);
   if (json) printJson({ valid: reason === undefined, reason });
   else print(reason === undefined ? "OK!" : `Invalid proof: ${reason}`);
   return reason === undefined ? 0 : 1;
 }
 
+async function writeWitness([wasm, input, output]: string[], json: boolean): Promise<number> {
+  await requireSafeOutputs([wasm, input], [output], "wtns");
+  await files.write(output, encodeWitness(await computeWitness(input, wasm)));
+  if (json) printJson({ written: output });
+  return 0;
+}
+
+async function writeVerificationKey([zkey, output]: string[], json: boolean): Promise<number> {
+  using file = await files.open(zkey);
+  const key = await within(
+    zkey,
+    async () => exportVerificationKey((await readProvingKey(file)).header),
+  );
+  await requireSafeOutputs([zkey], [output]);
+  await files.write(output, formatJson(key));
+  if (json) printJson(key);
+  return 0;
+}
+
+async function printCallData(paths: string[], json: boolean): Promise<number> {
+  const [signals, proof] = await readDocuments(paths);
+  const callData = await solidityCallData(proof, signals);
+  if (json) printJson({ callData });
+  else print(callData);
+  return 0;
+}
+
+const WITHOUT_DEVICE = {
+  "verify": verify,
+  "wtns calculate": writeWitness,
+  "zkey export verificationkey": writeVerificationKey,
+  "zkey export soliditycalldata": printCallData,
+};
+
 export async function main(args: string[]): Promise<number> {
-  const { flags, positionals: [word, ...given] } = parseArguments(args, KINDS, Infinity);
-  const action = oneOf("the action", word, ACTIONS);
-  const defaults = DEFAULT_FILES[action];
-  if (given.length > defaults.length) {
-    throw new InputError(
-      `unexpected argument "${given[defaults.length]}"; usage:\n${usage(action)}`,
-    );
-  }
-  const paths = defaults.map((name, i) => given[i] || name);
-  return await (action === "verify" ? verify(paths, flags.json) : prove(action, paths, flags));
+  const { flags, positionals } = parseArguments(args, KINDS, Infinity);
+  const { action, paths } = readAction(positionals);
+  if (action === "prove" || action === "fullprove") return await prove(action, paths, flags);
+  return await WITHOUT_DEVICE[action](paths, flags.json);
 }

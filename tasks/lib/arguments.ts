@@ -11,12 +11,6 @@ export type Flags<Kinds extends FlagKinds> = {
     : string | undefined;
 };
 
-/** What each module in `tasks/commands` exports. `main` returns the exit status. */
-export interface Command {
-  readonly help: string;
-  main(args: string[]): Promise<number>;
-}
-
 export function parseArguments<const Kinds extends FlagKinds>(
   args: string[],
   kinds: Kinds,

@@ -8,9 +8,10 @@ import { MAX_JSON_BYTES, parseCircuitInput } from "../../src/groth16/witness/inp
 import { within } from "../../src/io/input_errors.ts";
 import { files, readText } from "../lib/files.ts";
 
-async function binaryKindOf(path: string): Promise<string | undefined> {
+async function binaryKindOf(path: string, except?: string): Promise<string | undefined> {
   using file = await files.open(path);
-  return describeBinary(await file.read(0, Math.min(file.size, 4)));
+  const start = await file.read(0, Math.min(file.size, 4));
+  return new TextDecoder().decode(start) === except ? undefined : describeBinary(start);
 }
 
 export async function readJson<T>(path: string, parse: (text: string) => T): Promise<T> {
@@ -43,10 +44,14 @@ export async function loadWitness(path: string): Promise<Witness> {
   return await within(path, () => readWitness(file));
 }
 
-/** Refuses, before any work, outputs that would fail halfway or replace something precious. */
+/**
+ * Refuses, before any work, outputs that would fail halfway or replace something precious.
+ * A binary output may replace a file of its own kind, which starts with `ownMagic`.
+ */
 export async function requireSafeOutputs(
   inputs: readonly string[],
   outputs: readonly string[],
+  ownMagic?: string,
 ): Promise<void> {
   const paths = [...inputs, ...outputs];
   const real = await Promise.all(
@@ -57,7 +62,7 @@ export async function requireSafeOutputs(
       throw new InputError(`${paths[i]} is given twice, and would be overwritten`);
     }
     if (!await files.exists(paths[i])) continue;
-    const binary = await binaryKindOf(paths[i]);
+    const binary = await binaryKindOf(paths[i], ownMagic);
     if (binary) throw new InputError(`${paths[i]}: the output would overwrite ${binary}`);
   }
 }

@@ -49,7 +49,7 @@ export interface VerificationKey {
 }
 
 /** The text of a file, byte for byte as snarkjs writes it. */
-export function formatJson(value: Proof | readonly string[]): string {
+export function formatJson(value: Proof | VerificationKey | readonly string[]): string {
   return JSON.stringify(value, null, 1);
 }
 

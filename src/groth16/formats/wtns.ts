@@ -1,7 +1,8 @@
 import { encodeIntegers, readInteger, SCALAR_BYTES } from "../../curves/bytes.ts";
 import { type CurveName, CURVES } from "../../curves/curve.ts";
+import { bytesOf } from "../../gpu/buffer.ts";
 import { InputError, requireInteger } from "../../gpu/errors.ts";
-import { type ByteSource, wordsOf } from "../../io/sources.ts";
+import { type ByteSource, joinBytes, wordsOf } from "../../io/sources.ts";
 import { curveOfOrder } from "./curve_names.ts";
 import { Sections, viewOf } from "./sections.ts";
 import { type KeyHeader, MAX_VARIABLES } from "./zkey.ts";
@@ -13,6 +14,7 @@ export interface Witness {
   readonly values: Uint8Array;
 }
 
+const VERSION = 2;
 const HEADER_BYTES = 4 + SCALAR_BYTES + 4;
 
 function requireInField({ curve, values }: Witness): void {
@@ -38,6 +40,23 @@ export async function readWitness(file: ByteSource): Promise<Witness> {
   const witness = { curve, values: await body.read(0, body.size) };
   requireInField(witness);
   return witness;
+}
+
+/** The contents of a `.wtns` file, byte for byte as snarkjs writes it. */
+export function encodeWitness({ curve, values }: Witness): Uint8Array<ArrayBuffer> {
+  const words = (...each: number[]): Uint8Array => bytesOf(Uint32Array.from(each));
+  const sectionOf = (id: number, size: number): Uint8Array =>
+    words(id, size % 2 ** 32, size / 2 ** 32);
+  return joinBytes([
+    new TextEncoder().encode("wtns"),
+    words(VERSION, 2),
+    sectionOf(1, HEADER_BYTES),
+    words(SCALAR_BYTES),
+    encodeIntegers([CURVES[curve].fr.modulus], SCALAR_BYTES),
+    words(values.length / SCALAR_BYTES),
+    sectionOf(2, values.length),
+    values,
+  ]);
 }
 
 export function requireWitnessFits(header: KeyHeader, { curve, values }: Witness): void {

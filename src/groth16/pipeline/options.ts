@@ -70,6 +70,6 @@ export type ProofRequest =
 export interface KeyFiles {
   /** The `.zkey`. A source must stay open while the key is loaded: new Workers read it again. */
   readonly zkey: Uint8Array | ByteSource;
-  /** The witness generator that circom 2 made. Only requests with an `input` need it. */
+  /** The witness generator that circom made. Only requests with an `input` need it. */
   readonly wasm?: Uint8Array;
 }

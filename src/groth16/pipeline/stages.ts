@@ -49,7 +49,7 @@ function retireAll(buffers: readonly ArrayBuffer[], { retire }: StageContext): v
   for (const buffer of buffers) {
     retire(() => {
       new Uint8Array(buffer).fill(0);
-      buffer.transfer(0);
+      buffer.transfer?.(0);
     });
   }
 }

@@ -55,6 +55,11 @@ const SMALL_BUFFERS_BYTES = 256 << 10;
 /** A multiple of 8 scalars, so that every slice of a vector starts where a binding may. */
 const MIN_SLICE = 256;
 
+/** The most that a key takes under this plan, with its jobs. */
+export function heldBytes({ residentBytes, jobBytes, sliced }: MemoryPlan): number {
+  return residentBytes + (sliced ? 1 : STAGED_JOBS) * jobBytes;
+}
+
 function mebibytes(bytes: number): string {
   return `${Math.ceil(bytes / 2 ** 20)} MiB`;
 }

@@ -26,7 +26,7 @@ export interface ProverOptions {
   readonly check?: boolean;
   /**
    * The device memory to stay within; a key that needs more is proved in slices. The default is
-   * 2 GiB, or less if the device runs out while the key loads.
+   * 2 GiB. Less is used if the device runs out while the key loads.
    */
   readonly memoryBytes?: number;
   /**
@@ -58,7 +58,7 @@ export async function proveOnce(
   });
 }
 
-/** Plan. With no budget given, a device that turns out to be too small gets half as much, and so on. */
+/** Plan. A device that turns out to be smaller than the plan gets half as much, and so on. */
 export async function withPlan<T>(
   { gpu, key }: { gpu: Gpu; key: ProvingKey },
   { memoryBytes, precompute }: ProverOptions,
@@ -68,7 +68,7 @@ export async function withPlan<T>(
     try {
       return await use(plan);
     } catch (error) {
-      if (memoryBytes !== undefined || !(error instanceof OutOfMemoryError)) throw error;
+      if (!(error instanceof OutOfMemoryError)) throw error;
       try {
         plan = planMemory(gpu, key, {
           memoryBytes: Math.floor((plan.residentBytes + plan.jobBytes) / 2),

@@ -32,6 +32,31 @@ export function membershipFault(group: Group, point: Point): string | undefined 
   return point.is0() || point.isTorsionFree() ? undefined : "is outside the subgroup";
 }
 
+function pairingOf({ name }: Curve): Pairing {
+  return name === "bn254" ? bn254 : bls12_381;
+}
+
+export function pairAlphaBeta({ curve, alpha, beta }: VerifierPoints): Fp12 {
+  const pairing = pairingOf(curve);
+  return pairing.fields.Fp12.finalExponentiate(
+    millerLoop(pairing, [[alpha, linesOf(pairing, beta)]]),
+  );
+}
+
+function linesOf({ utils }: Pairing, point: Point): Lines {
+  if (point.is0()) return undefined;
+  return utils.calcPairingPrecomputes(point as Pairing["G2"]["Point"]["BASE"]);
+}
+
+/** A pair that holds infinity contributes 1. */
+function millerLoop(pairing: Pairing, pairs: readonly (readonly [Point, Lines])[]): Fp12 {
+  return pairing.millerLoopBatch(pairs.flatMap(([point, lines]) => {
+    if (!lines || point.is0()) return [];
+    const { x, y } = point.toAffine();
+    return [[lines, x as bigint, y as bigint]];
+  }));
+}
+
 /** Does once what every check under one key shares. */
 export class PairingCheck {
   readonly #key: VerifierPoints;
@@ -42,10 +67,10 @@ export class PairingCheck {
 
   constructor(key: VerifierPoints) {
     this.#key = key;
-    this.#pairing = key.curve.name === "bn254" ? bn254 : bls12_381;
-    this.#gamma = this.#linesOf(key.gamma);
-    this.#delta = this.#linesOf(key.delta);
-    this.#alphaBeta = this.#millerLoop([[key.alpha, this.#linesOf(key.beta)]]);
+    this.#pairing = pairingOf(key.curve);
+    this.#gamma = linesOf(this.#pairing, key.gamma);
+    this.#delta = linesOf(this.#pairing, key.delta);
+    this.#alphaBeta = millerLoop(this.#pairing, [[key.alpha, linesOf(this.#pairing, key.beta)]]);
   }
 
   /** Why a proof is invalid, or `undefined` if it is valid. */
@@ -61,8 +86,8 @@ export class PairingCheck {
       if (fault) return `pi_${name} ${fault}`;
     }
     const { Fp12 } = this.#pairing.fields;
-    const product = this.#millerLoop([
-      [a.negate(), this.#linesOf(b)],
+    const product = millerLoop(this.#pairing, [
+      [a.negate(), linesOf(this.#pairing, b)],
       [this.#publicSum(signals), this.#gamma],
       [c, this.#delta],
     ]);
@@ -83,19 +108,5 @@ export class PairingCheck {
       );
     }
     return sum;
-  }
-
-  #linesOf(point: Point): Lines {
-    if (point.is0()) return undefined;
-    return this.#pairing.utils.calcPairingPrecomputes(point as Pairing["G2"]["Point"]["BASE"]);
-  }
-
-  /** A pair that holds infinity contributes 1. */
-  #millerLoop(pairs: readonly (readonly [Point, Lines])[]): Fp12 {
-    return this.#pairing.millerLoopBatch(pairs.flatMap(([point, lines]) => {
-      if (!lines || point.is0()) return [];
-      const { x, y } = point.toAffine();
-      return [[lines, x as bigint, y as bigint]];
-    }));
   }
 }

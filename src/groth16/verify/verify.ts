@@ -20,7 +20,7 @@ function kindOf(json: unknown): string | undefined {
   return "pi_a" in json ? "a proof" : "vk_alpha_1" in json ? "a verification key" : undefined;
 }
 
-function requireKind(json: unknown, expected: string): void {
+export function requireKind(json: unknown, expected: string): void {
   if (isRecord(json) && (json.protocol ?? "groth16") !== "groth16") {
     const found = typeof json.protocol === "string"
       ? `, found "${json.protocol.slice(0, 20)}"`
@@ -71,7 +71,7 @@ function readKey(json: unknown): VerifierPoints {
   return { curve, alpha: member(curve.g1, "vk_alpha_1"), beta, gamma, delta, ic };
 }
 
-function readSignals(json: unknown): bigint[] {
+export function readSignals(json: unknown): bigint[] {
   requireKind(json, "a list of public signals");
   return requireList(json, "public signals").map((x, i) => integerOf(x, `public signal ${i}`));
 }
@@ -89,18 +89,33 @@ export function readProof(json: unknown, curve: Curve): (Point | string)[] {
   return Object.entries(groups).map(([place, group]) => pointIn(proof[place], group, place));
 }
 
-/** Why a proof is invalid, or `undefined` if it is valid. Malformed documents throw. */
+/** Checks any number of proofs under one key. */
+export class Verifier {
+  readonly #points: VerifierPoints;
+  #check: PairingCheck | undefined;
+
+  /** `key` is parsed `verification_key.json`. A malformed one throws. */
+  constructor(key: unknown) {
+    this.#points = readKey(key);
+  }
+
+  /** Why a proof is invalid, or `undefined` if it is valid. Malformed documents throw. */
+  async findFault(signals: Document, proof: Document): Promise<string | undefined> {
+    const values = await within(signals.name, () => readSignals(signals.json));
+    const parts = await within(proof.name, () => readProof(proof.json, this.#points.curve));
+    const [a, b, c] = parts as Point[];
+    return parts.find((part) => typeof part === "string") ??
+      (this.#check ??= new PairingCheck(this.#points)).fault(values, { a, b, c });
+  }
+}
+
 export async function findFault(
   key: Document,
   signals: Document,
   proof: Document,
 ): Promise<string | undefined> {
-  const points = await within(key.name, () => readKey(key.json));
-  const values = await within(signals.name, () => readSignals(signals.json));
-  const parts = await within(proof.name, () => readProof(proof.json, points.curve));
-  const [a, b, c] = parts as Point[];
-  return parts.find((part) => typeof part === "string") ??
-    new PairingCheck(points).fault(values, { a, b, c });
+  const verifier = await within(key.name, () => new Verifier(key.json));
+  return await verifier.findFault(signals, proof);
 }
 
 /**

@@ -4,7 +4,9 @@ import { suggest } from "../../io/input_errors.ts";
 import { curveOfOrder } from "../formats/curve_names.ts";
 import { requireKind } from "../formats/sections.ts";
 import type { Witness } from "../formats/wtns.ts";
-import { CircuitInstance, type InputSignal } from "./circuit_instance.ts";
+import { Circom1 } from "./circom1.ts";
+import { Circom2 } from "./circom2.ts";
+import type { Generator, InputSignal } from "./generator.ts";
 import { type CircuitInput, flattenInput } from "./input.ts";
 import { hashName, nameInSymbols, recoverNames } from "./signal_names.ts";
 
@@ -16,7 +18,7 @@ const MAX_NAMED = 6;
 /** Gives the text of the circuit's `.sym` file, if there is one. It is called only on failure. */
 export type SymbolsLoader = () => Promise<string | undefined>;
 
-/** Reports a trap, or a generator that lacks what circom 2 gives it, as bad input. */
+/** Reports a trap, or a generator that lacks what circom gives it, as bad input. */
 function guarded<T>(action: () => T): T {
   try {
     return action();
@@ -25,6 +27,11 @@ function guarded<T>(action: () => T): T {
     const hint = cause instanceof WebAssembly.RuntimeError ? "; did it divide by zero?" : "";
     throw new InputError(`the witness generator stopped: ${messageOf(cause)}${hint}`, { cause });
   }
+}
+
+function instantiate(module: WebAssembly.Module): Promise<Generator> {
+  const old = WebAssembly.Module.exports(module).some(({ name }) => name === "getWitnessBuffer");
+  return (old ? Circom1 : Circom2).create(module);
 }
 
 /** The inputs that nothing in `given` covers. A bus is listed whole and by field, so entries overlap. */
@@ -40,7 +47,7 @@ function missingInputs(inputs: readonly InputSignal[], given: Set<bigint>): Inpu
   return missing;
 }
 
-/** A compiled circom 2 witness generator. It needs no device, and keeps nothing between runs. */
+/** A compiled witness generator. It needs no device, and keeps nothing between runs. */
 export class Circuit {
   readonly #module: WebAssembly.Module;
   readonly #curve: Curve;
@@ -62,13 +69,13 @@ export class Circuit {
         throw new InputError(`the WebAssembly is damaged: ${messageOf(cause)}`, { cause });
       });
     }
-    const instance = await CircuitInstance.create(wasm);
+    const instance = await instantiate(wasm);
     return new Circuit(wasm, curveOfOrder(guarded(() => instance.order)), symbols);
   }
 
   async witness(input: CircuitInput): Promise<Witness> {
     const signals = flattenInput(input);
-    const instance = await CircuitInstance.create(this.#module);
+    const instance = await instantiate(this.#module);
     await this.#requireMatch(instance, signals);
     const { name: curve, fr: { modulus } } = this.#curve;
     const reduced = (value: bigint): bigint => (value % modulus + modulus) % modulus;
@@ -76,11 +83,11 @@ export class Circuit {
     return { curve, values: guarded(() => instance.run(inputs)) };
   }
 
-  async #requireMatch(instance: CircuitInstance, signals: Map<string, bigint[]>): Promise<void> {
+  async #requireMatch(instance: Generator, signals: Map<string, bigint[]>): Promise<void> {
     let unknown: string | undefined;
     let total = 0;
     for (const [name, { length }] of signals) {
-      const size = guarded(() => instance.sizeOf(hashName(name))) ?? length;
+      const size = guarded(() => instance.sizeOf(hashName(name)));
       if (size === 0) unknown ??= name.slice(0, 80);
       else if (size !== length) {
         const expected = size === 1 ? "1 value" : `${size} values`;

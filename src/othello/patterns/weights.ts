@@ -14,7 +14,9 @@ export const MAX_WEIGHTS_BYTES = 16 << 20;
 
 export async function encodeWeights(weights: Int16Array): Promise<string> {
   const zipped = new Blob([bytesOf(weights)]).stream().pipeThrough(new CompressionStream("gzip"));
-  const base64 = (await new Response(zipped).bytes()).toBase64();
+  // `toBase64` is too new for Node.
+  const bytes = new Uint8Array(await new Response(zipped).arrayBuffer());
+  const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
   return `${FORMAT} ${VERSION}\n${base64.replace(/.{1,4096}/g, "$&\n")}`;
 }
 

@@ -6,7 +6,7 @@ import { type Caller, Channel, type Handlers, type Message, type Port } from "./
  * `await`. It returns the means to call the pool's `host` functions.
  */
 export function serveCalls<Host extends Handlers = Handlers>(handlers: Handlers): Caller<Host> {
-  const scope = globalThis as unknown as Port & EventTarget;
+  const scope = self as unknown as Port & EventTarget;
   const channel = new Channel(scope, handlers);
   const die = (event: Event, cause: unknown): void => {
     // Otherwise the runtime prints a stack trace, and the pool's owner should decide what is shown.

@@ -62,7 +62,8 @@ export class WorkerPool<Api extends Handlers> implements Disposable {
     using _turn = await this.#turns.take();
     if (this.#disposed) throw new UsageError("the Worker pool has been disposed of");
     // The oldest is preferred, because its code and caches are the warmest.
-    const channel = this.#workers.keys().find((each) => !this.#busy.has(each)) ?? this.#start();
+    const channel = [...this.#workers.keys()].find((each) => !this.#busy.has(each)) ??
+      this.#start();
     this.#busy.add(channel);
     try {
       return await channel.call(name, argument) as Awaited<ReturnType<Api[Name]>>;

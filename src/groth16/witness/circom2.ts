@@ -1,8 +1,19 @@
-/** One run of a circom 2 witness generator: the calls that its `.wasm` offers, made safe to use. */
+/** The generators of circom 2. The first ones say less of themselves, and the rest is read from memory. */
 import { readInteger, SCALAR_BYTES, writeInteger } from "../../curves/bytes.ts";
 import { InputError, messageOf, requireInteger } from "../../gpu/errors.ts";
 import { wordsOf } from "../../io/sources.ts";
 import { MAX_VARIABLES } from "../formats/zkey.ts";
+import {
+  discard,
+  FAILED_ASSERTION,
+  type Generator,
+  type HashedInputs,
+  type InputSignal,
+  MAX_MESSAGE_LENGTH,
+  notAGenerator,
+  OUT_OF_MEMORY,
+  TABLE_SLOTS,
+} from "./generator.ts";
 
 interface CircomExports {
   readonly memory: WebAssembly.Memory;
@@ -19,39 +30,29 @@ interface CircomExports {
   setInputSignal(high: number, low: number, index: number): void;
 }
 
-/** An entry of the generator's table of inputs. */
-export interface InputSignal {
-  readonly hash: bigint;
-  /** The number of its first signal, as in the `.sym` file. */
-  readonly first: number;
-  readonly size: number;
-}
-
 const FAILURES: Record<number, string> = {
   1: "the circuit has no such input signal",
   2: "too many input values were given",
   3: "an input value was given twice",
-  4: "an assertion failed",
-  5: "the witness generator ran out of memory",
+  4: FAILED_ASSERTION,
+  5: OUT_OF_MEMORY,
   6: "an input signal was given too many values",
 };
 
-const MAX_MESSAGE_LENGTH = 256;
 const MAX_PLACES = 20;
 
 function halves(hash: bigint): [number, number] {
   return [Number(hash >> 32n), Number(BigInt.asUintN(32, hash))];
 }
 
-export class CircuitInstance {
+export class Circom2 implements Generator {
   /** The templates and lines that a failure passed through, innermost first. */
   readonly #places: string[] = [];
   #exports!: CircomExports;
+  #inputs: InputSignal[] | undefined;
 
-  static async create(module: WebAssembly.Module): Promise<CircuitInstance> {
-    const instance = new CircuitInstance();
-    // What a circuit logs may be secret, so it goes nowhere.
-    const discard = (): void => {};
+  static async create(module: WebAssembly.Module): Promise<Circom2> {
+    const instance = new Circom2();
     const runtime = {
       exceptionHandler: (code: number): void => instance.#fail(code),
       printErrorMessage: (): void => instance.#notePlace(),
@@ -64,48 +65,36 @@ export class CircuitInstance {
       instance.#exports = exports as unknown as CircomExports;
       if (instance.#exports.getVersion() !== 2) throw new Error("the version is not 2");
     } catch (cause) {
-      throw new InputError(`not a witness generator made by circom 2: ${messageOf(cause)}`);
+      throw notAGenerator(messageOf(cause));
     }
     return instance;
   }
 
-  /** The order of the field, unless its elements have another size than ours. */
   get order(): bigint | undefined {
     if (4 * this.#exports.getFieldNumLen32() !== SCALAR_BYTES) return undefined;
     this.#exports.getRawPrime();
     return readInteger(this.#shared());
   }
 
-  /** The number of values in all inputs together. */
   get inputSize(): number {
-    return this.#exports.getInputSize();
+    if (this.#exports.getInputSignalSize) return this.#exports.getInputSize();
+    return this.inputs().reduce((total, { size }) => total + size, 0);
   }
 
-  /** How many values an input takes: 0 if there is none such, `undefined` if the generator is too old to say. */
-  sizeOf(hash: bigint): number | undefined {
+  sizeOf(hash: bigint): number {
     const size = this.#exports.getInputSignalSize?.(...halves(hash));
-    return size && Math.max(size, 0);
+    return Math.max(0, size ?? this.inputs().find((input) => input.hash === hash)?.size ?? 0);
   }
 
-  /**
-   * The inputs in the order of their signals. No call lists them, but their hash table follows the
-   * shared value in memory, and `sizeOf` confirms each entry. Only error messages rely on this.
-   */
-  inputs(): InputSignal[] {
-    const view = new DataView(this.#exports.memory.buffer);
+  /** No call lists them, but their hash table follows the shared value in memory. */
+  inputs(): readonly InputSignal[] {
     const start = this.#exports.getSharedRWMemoryStart() + SCALAR_BYTES + 8;
-    const end = Math.min(view.byteLength, start + 16 * Math.max(256, 8 * this.inputSize));
-    const found: InputSignal[] = [];
-    for (let at = start; at + 16 <= end; at += 16) {
-      const hash = view.getBigUint64(at, true);
-      const [first, size] = [view.getUint32(at + 8, true), view.getUint32(at + 12, true)];
-      if (hash !== 0n && size > 0 && this.sizeOf(hash) === size) found.push({ hash, first, size });
-    }
-    return found.sort((a, b) => a.first - b.first || b.size - a.size);
+    return this.#inputs ??= this.#exports.getInputSignalSize
+      ? this.#sizedTable(start)
+      : this.#unsizedTable(start);
   }
 
-  /** Sets every input, which runs the circuit, and returns the witness's values. */
-  run(inputs: Iterable<readonly [hash: bigint, values: readonly bigint[]]>): Uint8Array {
+  run(inputs: HashedInputs): Uint8Array {
     const exports = this.#exports;
     exports.init(1);
     for (const [hash, values] of inputs) {
@@ -125,6 +114,40 @@ export class CircuitInstance {
     return new Uint8Array(witness.buffer);
   }
 
+  /** `sizeOf` confirms each entry, and only error messages rely on the list. */
+  #sizedTable(start: number): InputSignal[] {
+    const view = new DataView(this.#exports.memory.buffer);
+    const end = Math.min(view.byteLength, start + 16 * Math.max(TABLE_SLOTS, 8 * this.inputSize));
+    const found: InputSignal[] = [];
+    for (let at = start; at + 16 <= end; at += 16) {
+      const hash = view.getBigUint64(at, true);
+      const [first, size] = [view.getUint32(at + 8, true), view.getUint32(at + 12, true)];
+      if (hash !== 0n && size > 0 && this.sizeOf(hash) === size) found.push({ hash, first, size });
+    }
+    return found.sort((a, b) => a.first - b.first || b.size - a.size);
+  }
+
+  /** Up to circom 2.0.3 an entry has no size, but each input ends where the next begins. */
+  #unsizedTable(start: number): InputSignal[] {
+    this.#exports.init(1);
+    const view = new DataView(this.#exports.memory.buffer);
+    const entries: Omit<InputSignal, "size">[] = [];
+    let at = start;
+    for (; at < start + 12 * TABLE_SLOTS; at += 12) {
+      const hash = view.getBigUint64(at, true);
+      if (hash !== 0n) entries.push({ hash, first: view.getUint32(at + 8, true) });
+    }
+    if (entries.length === 0) return [];
+    entries.sort((a, b) => a.first - b.first);
+    // After some padding comes the count of values still to be set, which circom 2.0.0 has no call for.
+    while (view.getUint32(at, true) === 0) at += 4;
+    const end = entries[0].first + view.getUint32(at, true);
+    return entries.map((each, i) => ({
+      ...each,
+      size: (entries[i + 1]?.first ?? end) - each.first,
+    }));
+  }
+
   /** Where values go in and out. The view lasts until the memory grows. */
   #shared(): Uint8Array {
     const { memory, getSharedRWMemoryStart } = this.#exports;
@@ -141,10 +164,12 @@ export class CircuitInstance {
     }
     // circom numbers the instances of a template, which means nothing to the circuit's author.
     const place = message.replace(/^Error in template (.*?)(?:_\d+)? line: /, "template $1, line ");
-    if (this.#places.length < MAX_PLACES) this.#places.push(place);
+    if (place && this.#places.length < MAX_PLACES) this.#places.push(place);
   }
 
   #fail(code: number): never {
+    // Before circom 2.0.7 the place is left to be fetched, and not announced.
+    if (this.#places.length === 0 && FAILURES[code] === FAILED_ASSERTION) this.#notePlace();
     const where = this.#places.length > 0 ? ` in ${this.#places.join(", used in ")}` : "";
     throw new InputError((FAILURES[code] ?? `the witness generator gave error ${code}`) + where);
   }

@@ -1,0 +1,57 @@
+/** Node's `navigator`, with a GPU from Dawn. */
+import { createRequire } from "node:module";
+import { availableParallelism } from "node:os";
+import { pathToFileURL } from "node:url";
+
+interface Dawn {
+  create(options: string[]): GPU;
+  readonly globals: Record<string, unknown>;
+}
+
+const NO_ADAPTER = "Dawn needs your GPU's Vulkan, Metal or Direct3D 12 driver. On Linux with no " +
+  "GPU, install Chromium and set VK_ICD_FILENAMES to its vk_swiftshader_icd.json.";
+
+/** Not an `import`, so that an application's bundler leaves the native module where it is. */
+async function requireDawn(): Promise<Dawn> {
+  const require = createRequire(import.meta.url);
+  try {
+    return require("webgpu");
+  } catch (cause) {
+    const { code, message } = cause as NodeJS.ErrnoException;
+    if (code === "ERR_REQUIRE_ESM") {
+      return await import(pathToFileURL(require.resolve("webgpu")).href);
+    }
+    const reason = code === "MODULE_NOT_FOUND" ? "is not installed" : `did not load (${message})`;
+    throw new Error(`Node needs the package "webgpu", which ${reason}: npm install webgpu`, {
+      cause,
+    });
+  }
+}
+
+/** Kept for good: Dawn's devices do not outlive it. It does not hold the process open. */
+let dawn: Promise<GPU> | undefined;
+
+async function startDawn(): Promise<GPU> {
+  const { create, globals } = await requireDawn();
+  for (const [name, value] of Object.entries(globals)) {
+    if (!(name in globalThis)) Reflect.set(globalThis, name, value);
+  }
+  return create([]);
+}
+
+async function requestAdapter(options?: GPURequestAdapterOptions): Promise<GPUAdapter> {
+  const adapter = await (await (dawn ??= startDawn())).requestAdapter(options);
+  if (adapter) return adapter;
+  throw new Error(NO_ADAPTER);
+}
+
+const own: Partial<Navigator> | undefined = Reflect.get(globalThis, "navigator");
+
+export const navigator = {
+  /** A runtime's own WebGPU comes first, as under Deno and in Electron's pages. */
+  get gpu(): Pick<GPU, "requestAdapter"> {
+    return own?.gpu ?? { requestAdapter };
+  },
+  hardwareConcurrency: availableParallelism(),
+  userAgent: own?.userAgent ?? "Node.js",
+};

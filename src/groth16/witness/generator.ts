@@ -1,0 +1,41 @@
+/** What the generations of circom's `.wasm` files have in common. */
+import { InputError } from "../../gpu/errors.ts";
+
+/** An entry of a generator's table of inputs. */
+export interface InputSignal {
+  readonly hash: bigint;
+  /** The number of its first signal, as in the `.sym` file. */
+  readonly first: number;
+  readonly size: number;
+}
+
+export type HashedInputs = Iterable<readonly [hash: bigint, values: readonly bigint[]]>;
+
+/** One run of a witness generator: the calls that its `.wasm` offers, made safe to use. */
+export interface Generator {
+  /** The order of the field, unless its elements have another size than ours. */
+  readonly order: bigint | undefined;
+  /** The number of values in all inputs together. */
+  readonly inputSize: number;
+  /** How many values an input takes, or 0 if there is none such. */
+  sizeOf(hash: bigint): number;
+  /** The inputs in the order of their signals. */
+  inputs(): readonly InputSignal[];
+  /** Sets every input, which runs the circuit, and returns the witness's values. */
+  run(inputs: HashedInputs): Uint8Array;
+}
+
+export const PAGE_BYTES = 1 << 16;
+/** The slots of a hash table of names. Recent compilers make larger ones if need be. */
+export const TABLE_SLOTS = 256;
+export const MAX_MESSAGE_LENGTH = 256;
+
+export const OUT_OF_MEMORY = "the witness generator ran out of memory";
+export const FAILED_ASSERTION = "an assertion failed";
+
+/** What a circuit logs may be secret, so it goes nowhere. */
+export function discard(): void {}
+
+export function notAGenerator(reason: string): InputError {
+  return new InputError(`not a witness generator made by circom 2 or circom 1: ${reason}`);
+}

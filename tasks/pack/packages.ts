@@ -1,0 +1,115 @@
+/** What goes into each of the two npm packages. */
+import { join } from "node:path";
+import project from "../../deno.json" with { type: "json" };
+import { bundle, bundledPackages, type Contents, ROOT } from "./bundle.ts";
+import { declare } from "./declarations.ts";
+
+/** The release of snarkjs that the stand-in is tested against. Applications check for its range. */
+const SNARKJS_VERSION = "0.7.6";
+const DAWN = { webgpu: "^0.6.2" };
+const AMBIENT_TYPES =
+  '/// <reference lib="esnext.disposable" />\n/// <reference types="@webgpu/types" />\n';
+
+function conditionsOf(name: string): object {
+  const types = `./types/${name}.d.ts`;
+  return {
+    node: {
+      import: { types, default: `./node/${name}.js` },
+      require: { types: `./types/${name}.d.cts`, default: `./node/${name}.cjs` },
+    },
+    types,
+    default: `./browser/${name}.js`,
+  };
+}
+
+async function licences(): Promise<string> {
+  const texts = [await Deno.readTextFile(join(ROOT, "LICENSE"))];
+  for (const folder of [...bundledPackages].sort()) {
+    const { name } = JSON.parse(await Deno.readTextFile(join(folder, "package.json")));
+    texts.push(`Bundled: ${name}\n\n${await Deno.readTextFile(join(folder, "LICENSE"))}`);
+  }
+  bundledPackages.clear();
+  return texts.join("\n---\n\n");
+}
+
+/** What the packages share: the modules three times over, the command, and the papers. */
+async function common(
+  entries: Record<string, string>,
+  manifest: { name: string; [key: string]: unknown },
+): Promise<Contents> {
+  const [command, ...modules] = await Promise.all([
+    bundle({ platform: "node", format: "esm", entries: { command: "npm/node/command.ts" } }),
+    bundle({ platform: "node", format: "esm", entries }),
+    bundle({ platform: "node", format: "cjs", entries }),
+    bundle({ platform: "browser", format: "esm", entries }),
+  ]);
+  const subpaths = Object.keys(entries).map((name) =>
+    [name === "index" ? "." : `./${name}`, conditionsOf(name)] as const
+  );
+  const whole = {
+    ...manifest,
+    license: "MIT",
+    type: "module",
+    engines: { node: ">=20.3" },
+    main: "./node/index.cjs",
+    types: "./types/index.d.cts",
+    exports: {
+      ...Object.fromEntries(subpaths),
+      "./package.json": "./package.json",
+    },
+    bin: { [manifest.name]: "node/command.js" },
+    optionalDependencies: DAWN,
+  };
+  return Object.assign({}, ...modules, {
+    "node/command.js": `#!/usr/bin/env node\n${command["node/command.js"]}`,
+    "package.json": JSON.stringify(whole, null, 2),
+    "README.md": await Deno.readTextFile(join(ROOT, "docs/npm.md")),
+    "LICENSE": await licences(),
+  });
+}
+
+export async function libraryPackage(): Promise<Contents> {
+  const entries = Object.fromEntries(
+    Object.entries(project.exports).map(([subpath, path]) => [subpath.slice(2) || "index", path]),
+  );
+  const { text, names } = await declare(Object.values(entries));
+  const contents = await common(entries, {
+    name: "kiln",
+    version: project.version,
+    description: "Tree search, Groth16 proving and a transformer oracle on WebGPU",
+    sideEffects: false,
+    typesVersions: { "*": { "*": ["./types/*.d.cts", "./*"] } },
+    dependencies: { "@webgpu/types": "^0.1.72" },
+  });
+  for (const [name, path] of Object.entries(entries)) {
+    for (const kind of ["", "c"]) {
+      contents[`types/${name}.d.${kind}ts`] = name === "index"
+        ? AMBIENT_TYPES + text
+        : `export { ${names[path].join(", ")} } from "./index.${kind}js";\n`;
+    }
+  }
+  // A bundler copies a Worker's module as it is, so that one shares no chunk.
+  const worker = { worker: "src/groth16/pipeline/worker.ts" };
+  for (const platform of ["node", "browser"] as const) {
+    Object.assign(contents, await bundle({ platform, format: "esm", entries: worker }));
+  }
+  return contents;
+}
+
+export async function snarkjsPackage(): Promise<Contents> {
+  const entries = { index: "npm/snarkjs/mod.ts" };
+  const { text } = await declare([entries.index]);
+  const script = await bundle({ platform: "browser", format: "iife", entries });
+  return {
+    ...await common(entries, {
+      name: "snarkjs",
+      version: SNARKJS_VERSION,
+      description: `Kiln ${project.version} in the place of snarkjs: Groth16 proofs on WebGPU`,
+      // It must never be published under this name.
+      private: true,
+    }),
+    "types/index.d.ts": text,
+    "types/index.d.cts": text,
+    "build/snarkjs.min.js": script["browser/index.js"],
+  };
+}
