@@ -3,8 +3,9 @@
  * globals that `ponyfills` lists in tasks/pack/bundle.ts, so an application's globals stay its own.
  */
 
-/** The fallback is the key that bundlers use when they lower `using`. */
-export const dispose: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for("Symbol.dispose");
+/** Spelt so that it is not replaced by itself. The fallback is the key of a lowered `using`. */
+export const dispose: typeof Symbol.dispose = Reflect.get(Symbol, "dispose") ??
+  Symbol.for("Symbol.dispose");
 
 export class Stack {
   /** Gone once the stack has been disposed of or moved. */

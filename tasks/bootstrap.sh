@@ -90,7 +90,8 @@ find_adapter() {
 }
 
 find_test_tools() {
-  has node || install_packages Node nodejs || fail "the tests need Node 18 or later"
+  has node || install_packages Node nodejs || fail "the tests need Node 20.19 or later"
+  has npm || install_packages npm npm || fail "the tests need npm"
   has git || install_packages git git || fail "the tests need git"
   has openssl || install_packages OpenSSL openssl || fail "the tests need OpenSSL"
   has redis-server || install_packages Redis redis-server || fail "the tests need Redis 6.2 or later"

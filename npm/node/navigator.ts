@@ -1,7 +1,8 @@
 /** Node's `navigator`, with a GPU from Dawn. */
 import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
-import { pathToFileURL } from "node:url";
+import { join } from "node:path";
+import { arch, platform } from "node:process";
 
 interface Dawn {
   create(options: string[]): GPU;
@@ -12,14 +13,16 @@ const NO_ADAPTER = "Dawn needs your GPU's Vulkan, Metal or Direct3D 12 driver. O
   "GPU, install Chromium and set VK_ICD_FILENAMES to its vk_swiftshader_icd.json.";
 
 /** Not an `import`, so that an application's bundler leaves the native module where it is. */
-async function requireDawn(): Promise<Dawn> {
+function requireDawn(): Dawn {
   const require = createRequire(import.meta.url);
   try {
     return require("webgpu");
   } catch (cause) {
     const { code, message } = cause as NodeJS.ErrnoException;
     if (code === "ERR_REQUIRE_ESM") {
-      return await import(pathToFileURL(require.resolve("webgpu")).href);
+      // Jest and Node before 20.19 cannot load the wrapper, but can load what it wraps.
+      const system = `${platform}-${platform === "darwin" ? "universal" : arch}`;
+      return require(join(require.resolve("webgpu"), "../dist", system, "dawn.node"));
     }
     const reason = code === "MODULE_NOT_FOUND" ? "is not installed" : `did not load (${message})`;
     throw new Error(`Node needs the package "webgpu", which ${reason}: npm install webgpu`, {
@@ -29,10 +32,10 @@ async function requireDawn(): Promise<Dawn> {
 }
 
 /** Kept for good: Dawn's devices do not outlive it. It does not hold the process open. */
-let dawn: Promise<GPU> | undefined;
+let dawn: GPU | undefined;
 
-async function startDawn(): Promise<GPU> {
-  const { create, globals } = await requireDawn();
+function startDawn(): GPU {
+  const { create, globals } = requireDawn();
   for (const [name, value] of Object.entries(globals)) {
     if (!(name in globalThis)) Reflect.set(globalThis, name, value);
   }
@@ -40,7 +43,7 @@ async function startDawn(): Promise<GPU> {
 }
 
 async function requestAdapter(options?: GPURequestAdapterOptions): Promise<GPUAdapter> {
-  const adapter = await (await (dawn ??= startDawn())).requestAdapter(options);
+  const adapter = await (dawn ??= startDawn()).requestAdapter(options);
   if (adapter) return adapter;
   throw new Error(NO_ADAPTER);
 }

@@ -77,6 +77,7 @@ async function toCommonJs(code: string): Promise<string> {
   const converted = await esbuild.transform(code, {
     format: "cjs",
     platform: "node",
+    supported: { "dynamic-import": false },
     define: { "import.meta.url": "moduleUrl" },
     banner: '"use strict";\nconst moduleUrl = require("node:url").pathToFileURL(__filename).href;',
   });

@@ -29,7 +29,6 @@ export async function declare(entries: readonly string[]): Promise<Declarations>
       declaration: true,
       emitDeclarationOnly: true,
       allowImportingTsExtensions: true,
-      stripInternal: true,
       rootDir: ROOT,
       outDir: folder,
     });

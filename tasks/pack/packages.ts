@@ -4,9 +4,13 @@ import project from "../../deno.json" with { type: "json" };
 import { bundle, bundledPackages, type Contents, ROOT } from "./bundle.ts";
 import { declare } from "./declarations.ts";
 
-/** The release of snarkjs that the stand-in is tested against. Applications check for its range. */
-const SNARKJS_VERSION = "0.7.6";
-const DAWN = { webgpu: "^0.6.2" };
+/**
+ * The release that the stand-in is tested against, marked so that no ordinary range accepts it.
+ * Otherwise npm would also give it to a project that overrides snarkjs for one dependency only.
+ */
+const SNARKJS_VERSION = `0.7.6-kiln.${project.version}`;
+/** Exact, because npm/node/navigator.ts knows where its files are. */
+const DAWN = { webgpu: "0.6.2" };
 const AMBIENT_TYPES =
   '/// <reference lib="esnext.disposable" />\n/// <reference types="@webgpu/types" />\n';
 

@@ -46,7 +46,7 @@ Deno.test("imports point one way, and src/ needs no import map", () => {
 });
 
 Deno.test("no file imports itself, however indirectly, not even for a type", () => {
-  const files = [...filesIn("src", ".ts"), ...filesIn("tasks", ".ts")];
+  const files = [...filesIn("src", ".ts"), ...filesIn("tasks", ".ts"), ...filesIn("npm", ".ts")];
   // A Worker's module is named by URL, and only runs in the Worker.
   const graph = new Map(files.map((path) => [
     path,
@@ -61,7 +61,7 @@ Deno.test("no file imports itself, however indirectly, not even for a type", () 
 });
 
 Deno.test("the product imports no test code, and src/ neither prints nor uses Deno's own API", () => {
-  const product = [...filesIn("src", ".ts"), ...filesIn("tasks", ".ts")];
+  const product = [...filesIn("src", ".ts"), ...filesIn("tasks", ".ts"), ...filesIn("npm", ".ts")];
   assertEquals(
     product.filter((path) => importsOf(path).some((name) => /^(tests|bench)\//.test(name))),
     [],
@@ -110,7 +110,7 @@ Deno.test("paths that a released manual named are still there, and so are those 
   ];
   const named = ["README.md", ...filesIn("docs", ".md")].flatMap((page) =>
     readProjectFile(page).match(
-      /(?<=[`\s"])(src|tasks|bench|tests|shaders|examples)\/[\w/.-]*[\w/](?=[`\s"])/g,
+      /(?<=[`\s"])(src|tasks|npm|bench|tests|shaders|examples)\/[\w/.-]*[\w/](?=[`\s"])/g,
     ) ?? []
   );
   assertEquals(

@@ -4,7 +4,7 @@ import { unpackSections } from "../groth16/setup/files.ts";
 import { SHAPES } from "../groth16/shapes.ts";
 import { fixture, fixturePath } from "../groth16/support.ts";
 import { testGpu } from "../support/gpu.ts";
-import { ROOT, runTask, scratchFolder } from "../support/tasks.ts";
+import { ROOT, runProgram, runTask, scratchFolder } from "../support/tasks.ts";
 
 const { input, witness, publicSignals } = fixture();
 
@@ -160,5 +160,38 @@ Deno.test("--trace and --report overwrite no input, no key and no other output",
   assertEquals([...Deno.readDirSync(folder.path)].length, 3);
   for (const [name, bytes] of Object.entries(given)) {
     assertEquals(await Deno.readFile(folder.file(name)), new Uint8Array(bytes));
+  }
+});
+
+Deno.test("snarkjs's short and long names write what snarkjs writes", async () => {
+  using folder = scratchFolder();
+  const inFolder = (...args: string[]) => runTask(["groth16", ...args], { cwd: folder.path });
+  const [wasm, input, zkey] = ["circuit.wasm", "input.json", "circuit.zkey"].map((name) =>
+    fixturePath(name)
+  );
+  const written = (name: string) => Deno.readFileSync(folder.file(name));
+  // The second of each pair writes over the first.
+  for (const words of [["wc"], ["wtns", "calculate"]]) {
+    assertEquals((await inFolder(...words, wasm, input)).code, 0);
+    assertEquals(written("witness.wtns"), fixture().witness);
+  }
+  for (const words of [["zkev"], ["zkey", "export", "verificationKey"]]) {
+    assertEquals((await inFolder(...words, zkey)).code, 0);
+    assertEquals(
+      JSON.parse(new TextDecoder().decode(written("verification_key.json"))),
+      fixture().key,
+    );
+  }
+  assertEquals((await inFolder("g16f", input, wasm, zkey)).code, 0);
+  assertEquals((await inFolder("g16v")).stdout, "OK!\n");
+  const snarkjs = `${ROOT}/tests/peers/node_modules/.bin/snarkjs`;
+  assertEquals(
+    (await inFolder("zkesc")).stdout,
+    await runProgram(snarkjs, ["zkesc"], { cwd: folder.path }),
+  );
+
+  Deno.copyFileSync(zkey, folder.file("key"));
+  for (const args of [["wc", wasm, input, "key"], ["zkev", zkey, "key"]]) {
+    assertEquals([(await inFolder(...args)).code, written("key")], [2, fixture().zkey]);
   }
 });
