@@ -1,7 +1,6 @@
 /** What other verifiers are given: a key as JSON, and a proof as the arguments of a contract. */
 import { CURVES } from "../../curves/curve.ts";
 import { InputError } from "../../gpu/errors.ts";
-import { integerOf } from "../../io/exact_json.ts";
 import { within } from "../../io/input_errors.ts";
 import { SNARKJS_NAMES } from "../formats/curve_names.ts";
 import { verifierPointsOf } from "../formats/key_points.ts";
