@@ -23,6 +23,12 @@ export class Worker {
     this.#thread.postMessage(message, transfer);
   }
 
+  /** As under Deno; see thread.ts. */
+  [Symbol()](held: boolean): void {
+    if (held) this.#thread.ref();
+    else this.#thread.unref();
+  }
+
   terminate(): void {
     this.#thread.terminate();
   }

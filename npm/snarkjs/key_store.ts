@@ -3,13 +3,14 @@ import type { Gpu } from "../../src/gpu/gpu.ts";
 import type { ProofResult } from "../../src/groth16/formats/proof_json.ts";
 import { requireWitnessFits, type Witness } from "../../src/groth16/formats/wtns.ts";
 import { readProvingKey } from "../../src/groth16/formats/zkey.ts";
-import { heldBytes } from "../../src/groth16/prove/memory_plan.ts";
-import { DeviceKey, HostKey, proveWith, withPlan } from "../../src/groth16/prove/prove.ts";
+import { FittedKey } from "../../src/groth16/prove/fitted_key.ts";
+import { heldBytes, planMemory } from "../../src/groth16/prove/memory_plan.ts";
+import { HostKey, proveWith } from "../../src/groth16/prove/prove.ts";
 import { Budget, type Resident } from "../../src/runtime/scheduler/budget.ts";
 import type { OpenArtifact } from "./contents.ts";
 
 interface StoredKey extends Resident {
-  readonly device: DeviceKey;
+  readonly device: FittedKey;
   readonly host: HostKey;
 }
 
@@ -61,23 +62,21 @@ export class KeyStore {
     onStage?.("loading the key");
     const host = new HostKey(key.header);
     const gpu = this.#gpu ??= await this.openGpu();
-    return await withPlan({ gpu, key }, { memoryBytes: this.#budget.capacity }, async (plan) => {
-      const bytes = heldBytes(plan);
-      // Makes room.
-      (await this.#budget.reserve({ bytes }))();
-      const device = await DeviceKey.load(gpu, { key, plan });
-      const evict = (): void => {
-        this.#keys.delete(digest);
-        device[Symbol.dispose]();
-      };
-      if (await zkey.digest().catch(() => "") !== digest) {
-        evict();
-        throw new InputError("it changed while it was being read");
-      }
-      const stored = { device, host, bytes, evict };
-      this.#keys.set(digest, stored);
-      return stored;
-    });
+    const options = { memoryBytes: this.#budget.capacity };
+    // Makes room.
+    (await this.#budget.reserve({ bytes: heldBytes(planMemory(gpu, key, options)) }))();
+    const device = await FittedKey.load(gpu, key, options);
+    const evict = (): void => {
+      this.#keys.delete(digest);
+      device[Symbol.dispose]();
+    };
+    if (await zkey.digest().catch(() => "") !== digest) {
+      evict();
+      throw new InputError("it changed while it was being read");
+    }
+    const stored = { device, host, bytes: heldBytes(device.plan), evict };
+    this.#keys.set(digest, stored);
+    return stored;
   }
 
   #close(): void {

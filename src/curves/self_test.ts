@@ -10,6 +10,7 @@ import type { Lifetime } from "./msm/kernels.ts";
 import { MAX_RUN } from "./msm/layout.ts";
 import { recordMsms } from "./msm/record.ts";
 import { decodeSum } from "./msm/sum.ts";
+import { PagedNtt } from "./ntt/paged_ntt.ts";
 import { NttPlan } from "./ntt/plan.ts";
 import { encodePoints } from "./points.ts";
 import { evaluate, sampleScalars } from "./sample.ts";
@@ -68,8 +69,18 @@ export function nttTestSize(size: number): number {
   return size <= 4 ? size : Math.log2(size) % 2 === 1 ? 8 : 16;
 }
 
+const COSET = 7n;
+
+function expectValues({ fr }: Curve, coefficients: Uint8Array, values: Uint8Array): void {
+  const root = rootOfUnity(fr, values.length / SCALAR_BYTES);
+  decodeIntegers(values, SCALAR_BYTES).forEach((value, i) => {
+    const x = COSET * root ** BigInt(i) % fr.modulus;
+    expectAnswer(`value ${i}`, value, evaluate(fr, coefficients, x));
+  });
+}
+
 export function selfTestNtt(gpu: Gpu, curve: Curve, realSize: number): Promise<void> {
-  const [{ fr }, size, coset] = [curve, nttTestSize(realSize), 7n];
+  const [{ fr }, size, coset] = [curve, nttTestSize(realSize), COSET];
   return selfTest(gpu, { name: `${curve.name} NTT`, variant: `${size}` }, async () => {
     const coefficients = sampleScalars(fr, size, 1);
     using graph = await Graph.capture(gpu, async (recorder) => {
@@ -81,11 +92,19 @@ export function selfTestNtt(gpu: Gpu, curve: Curve, realSize: number): Promise<v
     }, { label: "the NTT's self-test" });
     using stream = new Stream(gpu);
     const [values, back] = await stream.submit({ graphs: [graph], outputs: graph.ports }).wait();
-    const root = rootOfUnity(fr, size);
-    decodeIntegers(new Uint8Array(values), SCALAR_BYTES).forEach((value, i) => {
-      const x = coset * root ** BigInt(i) % fr.modulus;
-      expectAnswer(`value ${i}`, value, evaluate(fr, coefficients, x));
-    });
+    expectValues(curve, coefficients, new Uint8Array(values));
     expectAnswer("the inverse's bytes", new Uint8Array(back), coefficients);
+  });
+}
+
+/** Small pages with passes of both radices, and columns that take a pass of radix 4. */
+export const PAGED_TEST = { size: 32, page: 8 };
+
+export function selfTestPagedNtt(gpu: Gpu, curve: Curve): Promise<void> {
+  return selfTest(gpu, { name: `${curve.name} NTT`, variant: "paged" }, async () => {
+    const options = { curve, ...PAGED_TEST, coset: COSET };
+    const coefficients = sampleScalars(curve.fr, options.size, 1);
+    using ntt = await PagedNtt.create(gpu, options);
+    expectValues(curve, coefficients, await ntt.run(coefficients));
   });
 }

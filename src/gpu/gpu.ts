@@ -193,6 +193,14 @@ export class Gpu implements Disposable {
     throw nativeFailure ? new GpuError(`${label}: ${messageOf(cause)}`, { cause }) : cause;
   }
 
+  /** Refuses new work, waits for what has been submitted, and then destroys the device. */
+  async close(): Promise<void> {
+    const alive = !this.#lost;
+    this.#lost ??= new DeviceLostError("the GPU device has been closed");
+    if (alive) await this.device.queue.onSubmittedWorkDone().catch(() => {});
+    this.device.destroy();
+  }
+
   /** Destroys the device and everything made from it. */
   [Symbol.dispose](): void {
     this.#lost ??= new DeviceLostError("the GPU device has been disposed of");

@@ -3,14 +3,8 @@ import { type ByteSource, sourceOf } from "../io/sources.ts";
 import type { ProofResult } from "./formats/proof_json.ts";
 import { readWitness, type Witness } from "./formats/wtns.ts";
 import { readProvingKey } from "./formats/zkey.ts";
-import {
-  DeviceKey,
-  HostKey,
-  proveOnce,
-  type ProverOptions,
-  proveWith,
-  withPlan,
-} from "./prove/prove.ts";
+import { FittedKey } from "./prove/fitted_key.ts";
+import { HostKey, proveOnce, type ProverOptions, proveWith } from "./prove/prove.ts";
 import { Circuit } from "./witness/circuit.ts";
 import { type CircuitInput, parseCircuitInput } from "./witness/input.ts";
 
@@ -47,10 +41,10 @@ async function generate({ input, wasm }: WitnessRecipe, options: ProverOptions):
  * ```
  */
 export class Prover implements Disposable {
-  readonly #key: { device: DeviceKey; host: HostKey };
+  readonly #key: { device: FittedKey; host: HostKey };
   readonly #options: ProverOptions;
 
-  private constructor(key: { device: DeviceKey; host: HostKey }, options: ProverOptions) {
+  private constructor(key: { device: FittedKey; host: HostKey }, options: ProverOptions) {
     this.#key = key;
     this.#options = options;
   }
@@ -67,11 +61,8 @@ export class Prover implements Disposable {
     const key = await readProvingKey(sourceOf(zkey));
     options.onStage?.("loading the key");
     const host = new HostKey(key.header);
-    const device = await withPlan(
-      { gpu, key },
-      options,
-      (plan) => DeviceKey.load(gpu, { key, plan }),
-    );
+    const { memoryBytes, precompute } = options;
+    const device = await FittedKey.load(gpu, key, { memoryBytes, precompute });
     return new Prover({ device, host }, options);
   }
 

@@ -28,3 +28,4 @@ export { serveCalls } from "./scheduler/serve.ts";
 export type { JobOptions, StageContext, Stages } from "./scheduler/stages.ts";
 export { WorkerPool, type WorkerPoolOptions } from "./scheduler/worker_pool.ts";
 export { type YieldGate, yieldToTails } from "./scheduler/yield_gate.ts";
+export type { ThreadOptions } from "./scheduler/thread.ts";

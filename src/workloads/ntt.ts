@@ -1,7 +1,6 @@
 import { readInteger } from "../curves/bytes.ts";
 import { CURVE_NAMES, type CurveName, CURVES, rootOfUnity } from "../curves/curve.ts";
-import { MAX_NTT_ELEMENTS, Ntt } from "../curves/ntt/ntt.ts";
-import { MAX_NTT_SIZE } from "../curves/ntt/plan.ts";
+import { MAX_NTT_ELEMENTS, MAX_NTT_SIZE, Ntt } from "../curves/ntt/ntt.ts";
 import { evaluate, sampleScalars } from "../curves/sample.ts";
 import { pow } from "../deps/noble.ts";
 import { z } from "../deps/zod.ts";
@@ -21,7 +20,7 @@ const schema = z.strictObject({
   coset: z.boolean().default(false).describe(`Shifts the domain by ${COSET}.`),
   seed: seedKey(),
   repeat: repeatKey(),
-}).refine(({ size, batch }) => size * batch <= MAX_NTT_ELEMENTS, {
+}).refine(({ size, batch }) => batch === 1 || size * batch <= MAX_NTT_ELEMENTS, {
   path: ["batch"],
   message: `expected size times batch to be at most ${MAX_NTT_ELEMENTS}`,
 });

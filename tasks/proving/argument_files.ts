@@ -35,7 +35,10 @@ async function symbolsNear(wasm: string): Promise<string | undefined> {
 export async function computeWitness(inputPath: string, wasmPath: string): Promise<Witness> {
   const input = await readJson(inputPath, parseCircuitInput);
   const wasm = await files.read(wasmPath, MAX_WASM_BYTES);
-  const circuit = await within(wasmPath, () => Circuit.load(wasm, () => symbolsNear(wasmPath)));
+  const circuit = await within(
+    wasmPath,
+    () => Circuit.load(wasm, { symbols: () => symbolsNear(wasmPath) }),
+  );
   return await within(inputPath, () => circuit.witness(input));
 }
 

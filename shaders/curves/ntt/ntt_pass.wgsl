@@ -1,6 +1,8 @@
 // One pass of a Stockham transform, which needs no bit reversal. It joins transforms of length
 // `span` into ones two or four times as long. twiddles[m + j] is what the j-th value of the odd half
 // is multiplied by when two transforms of length m are joined, in Montgomery form.
+// With 2^columns_log transforms side by side, as the columns of a matrix, `size` and `span` count the
+// values of all columns, which share their twiddles.
 #include "Fr"
 #include "Pass"
 
@@ -21,7 +23,9 @@ fn butterfly(index: u32, radix: u32) -> Butterfly {
 
 fn input(at: Butterfly, k: u32) -> Fr { return fr_unpack(source[at.input + k * at.gap]); }
 fn output(at: Butterfly, k: u32, value: Fr) { destination[at.output + k * step.span] = fr_pack(value); }
-fn twiddle(at: Butterfly, k: u32) -> Fr { return fr_unpack(twiddles[at.j + k * step.span]); }
+fn twiddle(at: Butterfly, k: u32) -> Fr {
+  return fr_unpack(twiddles[(at.j + k * step.span) >> step.columns_log]);
+}
 
 @compute @workgroup_size(WORKGROUP)
 fn radix2(@builtin(global_invocation_id) id: vec3u) {

@@ -13,6 +13,8 @@ export interface NttPlanOptions {
   readonly unscaled?: boolean;
   /** Takes only passes of radix 2, whose kernel compiles in half the time. */
   readonly brief?: boolean;
+  /** The transforms are the columns of a matrix that is this wide: a power of two. */
+  readonly columns?: number;
 }
 
 /** x^(2^(count−1)), …, x², x: one power for each stage, shortest transforms first. */
@@ -45,21 +47,30 @@ export function twiddleFactors(
     .map((unshift, k) => k === 0 ? [first] : [unshift, unshift * roots[k]]);
 }
 
-/** The rows that scale the results. Each factor applies to 2^shift neighbours, and a row repeats. */
+/** Each factor applies to 2^shift neighbours, and the row repeats. */
+export interface FactorRow {
+  readonly row: readonly bigint[];
+  readonly shift: number;
+}
+
+/** The rows that scale the results. */
 export function finalFactors(
   { curve: { fr }, size, inverse, coset = 1n, unscaled }: NttPlanOptions,
-): { row: bigint[]; shift: number }[] {
+): FactorRow[] {
   // With no pass at all, something must still reduce the values.
   if (size === 1) return [{ row: [1n], shift: 0 }];
   if (!inverse) return [];
   const scale = unscaled ? 1n : invert(BigInt(size), fr.modulus);
   if (coset === 1n) return unscaled ? [] : [{ row: [scale], shift: 0 }];
-  // Coefficient i is divided by coset^i in two steps, so that both tables are short.
+  return powerRows(fr, [scale, invert(coset, fr.modulus)], size);
+}
+
+/** Multiplies value i of `size` by first·ratio^i in two steps, so that both tables are short. */
+export function powerRows(field: Field, [first, ratio]: bigint[], size: number): FactorRow[] {
   const shift = Math.log2(size) >> 1;
-  const ratio = invert(coset, fr.modulus);
-  const [coarse] = stagePowers(fr, ratio, shift + 1);
+  const [coarse] = stagePowers(field, ratio, shift + 1);
   return [
-    { row: geometric(fr, [scale, ratio], 2 ** shift), shift: 0 },
-    { row: geometric(fr, [1n, coarse], size >> shift), shift },
+    { row: geometric(field, [first, ratio], 2 ** shift), shift: 0 },
+    { row: geometric(field, [1n, coarse], size >> shift), shift },
   ];
 }

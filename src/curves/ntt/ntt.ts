@@ -1,20 +1,22 @@
 import { InputError, requireInteger } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import { Graph } from "../../runtime/graph.ts";
-import type { Region } from "../../runtime/region.ts";
 import { Stream } from "../../runtime/stream.ts";
 import { countElements, SCALAR_BYTES } from "../bytes.ts";
 import { type CurveName, curveNamed } from "../curve.ts";
-import { selfTestNtt } from "../self_test.ts";
-import { NttPlan, requireNttSize } from "./plan.ts";
+import { selfTestNtt, selfTestPagedNtt } from "../self_test.ts";
+import type { NttPlanOptions } from "./factors.ts";
+import { PagedNtt } from "./paged_ntt.ts";
+import { PAGE_SIZE } from "./pages.ts";
+import { MAX_BOUND_SIZE, NttPlan } from "./plan.ts";
 
 /** Options of {@linkcode Ntt.create}. */
 export interface NttOptions {
   /** The curve whose scalar field holds the values. */
   readonly curve: CurveName;
-  /** The length of each transform: a power of two from 1 to 2^22. */
+  /** The length of each transform: a power of two from 1 to 2^26. */
   readonly size: number;
-  /** How many transforms each run takes, by default one. `size` × `batch` is at most 2^24. */
+  /** How many transforms each run takes, by default one. Several may hold 2^24 values together. */
   readonly batch?: number;
   /** Goes from values to coefficients. */
   readonly inverse?: boolean;
@@ -22,7 +24,43 @@ export interface NttOptions {
   readonly coset?: bigint;
 }
 
+export const MAX_NTT_SIZE = 1 << 26;
+/** Of a batch of several transforms. */
 export const MAX_NTT_ELEMENTS = 1 << 24;
+
+interface Transform extends Disposable {
+  run(values: Uint8Array): Promise<Uint8Array<ArrayBuffer>>;
+}
+
+function requireNttSize(size: number): void {
+  if (size >= 1 && size <= MAX_NTT_SIZE && 2 ** Math.round(Math.log2(size)) === size) return;
+  throw new InputError(`size must be a power of two from 1 to ${MAX_NTT_SIZE}, found ${size}`);
+}
+
+/** Transforms whose values are all on the device at once. */
+async function createWhole(gpu: Gpu, plan: NttPlanOptions, batch: number): Promise<Transform> {
+  using unfinished = new DisposableStack();
+  const owned = unfinished.use(new DisposableStack());
+  const tables = owned.use(await Graph.capture(gpu, (recorder) => NttPlan.create(recorder, plan)));
+  await tables.replay();
+  const graph = owned.use(
+    await Graph.capture(gpu, (recorder) => {
+      const values = recorder.allocate(plan.size * batch * SCALAR_BYTES);
+      tables.ports.record(values, recorder);
+      return values;
+    }, { label: "the NTT" }),
+  );
+  const stream = owned.use(new Stream(gpu, { synchronous: true }));
+  unfinished.move();
+  return {
+    async run(values): Promise<Uint8Array<ArrayBuffer>> {
+      const work = { inputs: [[graph.ports, values] as const], outputs: [graph.ports] };
+      const [bytes] = await stream.submit({ ...work, graphs: [graph] }).wait();
+      return new Uint8Array(bytes);
+    },
+    [Symbol.dispose]: (): void => owned.dispose(),
+  };
+}
 
 /**
  * The number-theoretic transform, from a polynomial's coefficients to its values at the powers of
@@ -42,14 +80,12 @@ export const MAX_NTT_ELEMENTS = 1 << 24;
  * ```
  */
 export class Ntt implements Disposable {
-  readonly #owned: DisposableStack;
-  readonly #graph: Graph<Region>;
-  readonly #stream: Stream;
+  readonly #transform: Transform;
+  readonly #count: number;
 
-  private constructor(gpu: Gpu, graph: Graph<Region>, owned: DisposableStack) {
-    this.#owned = owned;
-    this.#graph = graph;
-    this.#stream = owned.use(new Stream(gpu, { synchronous: true }));
+  private constructor(transform: Transform, count: number) {
+    this.#transform = transform;
+    this.#count = count;
   }
 
   /** Compiles the kernels and makes the table of roots, which stays on the device. */
@@ -59,27 +95,17 @@ export class Ntt implements Disposable {
   ): Promise<Ntt> {
     const curve = curveNamed(options.curve);
     requireNttSize(size);
-    requireInteger("batch", batch, [1, MAX_NTT_ELEMENTS / size]);
+    requireInteger("batch", batch, [1, Math.max(1, MAX_NTT_ELEMENTS / size)]);
     if (typeof coset !== "bigint" || coset < 1n || coset >= curve.fr.modulus) {
       throw new InputError(`coset must be a bigint from 1 to r - 1, found ${coset}`);
     }
+    const plan = { curve, size, inverse, coset };
+    if (size > MAX_BOUND_SIZE) {
+      await selfTestPagedNtt(gpu, curve);
+      return new Ntt(await PagedNtt.create(gpu, { ...plan, page: PAGE_SIZE }), size);
+    }
     await selfTestNtt(gpu, curve, size);
-    using owned = new DisposableStack();
-    const tables = owned.use(
-      await Graph.capture(
-        gpu,
-        (recorder) => NttPlan.create(recorder, { curve, size, inverse, coset }),
-      ),
-    );
-    await tables.replay();
-    const graph = owned.use(
-      await Graph.capture(gpu, (recorder) => {
-        const values = recorder.allocate(size * batch * curve.fr.bytes);
-        tables.ports.record(values, recorder);
-        return values;
-      }, { label: "the NTT" }),
-    );
-    return new Ntt(gpu, graph, owned.move());
+    return new Ntt(await createWhole(gpu, plan, batch), size * batch);
   }
 
   /**
@@ -87,18 +113,15 @@ export class Ntt implements Disposable {
    * r or more are reduced.
    */
   async run(values: Uint8Array): Promise<Uint8Array<ArrayBuffer>> {
-    const region = this.#graph.ports;
     const count = countElements("value", values, SCALAR_BYTES);
-    if (values.length !== region.size) {
-      throw new InputError(`expected ${region.size / SCALAR_BYTES} values, found ${count}`);
+    if (count !== this.#count) {
+      throw new InputError(`expected ${this.#count} values, found ${count}`);
     }
-    const batch = { inputs: [[region, values] as const], graphs: [this.#graph], outputs: [region] };
-    const [bytes] = await this.#stream.submit(batch).wait();
-    return new Uint8Array(bytes);
+    return await this.#transform.run(values);
   }
 
   /** Releases the device memory. */
   [Symbol.dispose](): void {
-    this.#owned.dispose();
+    this.#transform[Symbol.dispose]();
   }
 }

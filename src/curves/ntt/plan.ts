@@ -1,7 +1,7 @@
 import passCode from "../../../shaders/curves/ntt/ntt_pass.wgsl" with { type: "text" };
 import scaleCode from "../../../shaders/curves/ntt/ntt_scale.wgsl" with { type: "text" };
 import { slicesOf } from "../../gpu/buffer.ts";
-import { InputError, UsageError } from "../../gpu/errors.ts";
+import { UsageError } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import type { Kernel } from "../../gpu/kernel.ts";
 import type { Shader } from "../../gpu/shader.ts";
@@ -15,12 +15,17 @@ import { fieldShader } from "../field/shader.ts";
 import { finalFactors, type NttPlanOptions, twiddleFactors } from "./factors.ts";
 
 /** As many elements as one binding holds under WebGPU's default limits. */
-export const MAX_NTT_SIZE = 1 << 22;
+export const MAX_BOUND_SIZE = 1 << 22;
 
 /** More than a plan's uniforms and short tables take, unless it undoes a coset. */
 const TABLE_BYTES = 32 << 10;
 
-const Pass = defineStruct("Pass", { size: "u32", span: "u32", butterflies: "u32" });
+const Pass = defineStruct("Pass", {
+  size: "u32",
+  span: "u32",
+  butterflies: "u32",
+  columns_log: "u32",
+});
 const Scale = defineStruct("Scale", {
   count: "u32",
   source: "u32",
@@ -29,11 +34,6 @@ const Scale = defineStruct("Scale", {
   factor_shift: "u32",
   factor_mask: "u32",
 });
-
-export function requireNttSize(size: number): void {
-  if (size >= 1 && size <= MAX_NTT_SIZE && 2 ** Math.round(Math.log2(size)) === size) return;
-  throw new InputError(`size must be a power of two from 1 to ${MAX_NTT_SIZE}, found ${size}`);
-}
 
 /** Compiles a kernel that may include "Fr", and has workgroups of `WORKGROUP` elements. */
 export function compileOverScalars(
@@ -53,6 +53,26 @@ export function compileOverScalars(
 /** The workgroups of a kernel that has an invocation for each of `count` elements. */
 export function workgroupsOver({ gpu }: Recorder, count: number): number {
   return Math.ceil(count / gpu.profile.ntt.workgroupSize);
+}
+
+export function compileScaling(gpu: Gpu, curve: Curve): Promise<Kernel> {
+  const shader = { name: "ntt_scale.wgsl", code: scaleCode, includes: [Scale.shader] };
+  return compileOverScalars(gpu, shader, { curve, role: "NTT scale" });
+}
+
+export function encodeFactors({ fr }: Curve, factors: readonly bigint[]): Uint8Array {
+  return encodeIntegers(factors.map((factor) => factor * fr.radix % fr.modulus), SCALAR_BYTES);
+}
+
+/** Multiplies `values` by a row of factors, each of which applies to 2^shift neighbours. */
+export function recordScaling(
+  recorder: Recorder,
+  kernel: Kernel,
+  { factors, values, shift }: { factors: Region; values: Region; shift: number },
+): void {
+  const [count, factor_mask] = [values.size / SCALAR_BYTES, factors.size / SCALAR_BYTES - 1];
+  const scale = recorder.uniform(Scale.pack({ count, factor_shift: shift, factor_mask }));
+  recorder.dispatch(kernel, { scale, factors, values }, workgroupsOver(recorder, count));
 }
 
 /** The device memory of one plan that records one transform at a time. */
@@ -80,25 +100,20 @@ export class NttPlan {
 
   /** Records the making of the twiddle table, which costs about a tenth of one transform. */
   static async create(recorder: Recorder, options: NttPlanOptions): Promise<NttPlan> {
-    requireNttSize(options.size);
-    const includes = [Pass.shader, Scale.shader];
-    const compile = (name: string, code: string, entry?: string): Promise<Kernel> =>
-      compileOverScalars(recorder.gpu, { name, code, includes }, {
-        curve: options.curve,
-        role: `NTT ${entry ?? "scale"}`,
-        entry,
-      });
+    const { curve } = options;
+    const shader = { name: "ntt_pass.wgsl", code: passCode, includes: [Pass.shader] };
     const passes: [number, Kernel][] = [];
     const kernels = new Map<number, Kernel>();
     for (let left = options.size; left > 1;) {
       const radix = left === 2 || options.brief ? 2 : 4;
+      const entry = `radix${radix}`;
       const kernel = kernels.get(radix) ??
-        await compile("ntt_pass.wgsl", passCode, `radix${radix}`);
+        await compileOverScalars(recorder.gpu, shader, { curve, role: `NTT ${entry}`, entry });
       kernels.set(radix, kernel);
       passes.push([radix, kernel]);
       left /= radix;
     }
-    const scale = await compile("ntt_scale.wgsl", scaleCode);
+    const scale = await compileScaling(recorder.gpu, curve);
     return new NttPlan(recorder, { scale, passes }, options);
   }
 
@@ -107,11 +122,11 @@ export class NttPlan {
    * take any 256-bit integers and leave residues. `recorder` may belong to a later graph.
    */
   record(values: Region, recorder: Recorder = this.recorder): void {
-    const { size } = this.options;
+    const size = this.options.size * (this.options.columns ?? 1);
     if (values.size % (size * SCALAR_BYTES) !== 0) {
       throw new UsageError(`${values.size} bytes are not whole transforms of ${size} elements`);
     }
-    const most = Math.min(values.size, MAX_NTT_SIZE * SCALAR_BYTES);
+    const most = Math.min(values.size, MAX_BOUND_SIZE * SCALAR_BYTES);
     if ((this.#scratch?.size ?? 0) < most) this.#scratch = recorder.allocate(most);
     for (const { first, count } of slicesOf(values.size, most)) {
       this.#recordPart(recorder, values.slice(first, count), this.#scratch!.slice(0, count));
@@ -119,12 +134,13 @@ export class NttPlan {
   }
 
   #recordPart(recorder: Recorder, values: Region, scratch: Region): void {
-    const { size } = this.options;
+    const { columns = 1 } = this.options;
+    const [size, columns_log] = [this.options.size * columns, Math.log2(columns)];
     const count = values.size / SCALAR_BYTES;
-    let [source, destination, span] = [values, scratch, 1];
+    let [source, destination, span] = [values, scratch, columns];
     for (const [radix, kernel] of this.kernels.passes) {
       const butterflies = count / radix;
-      const step = recorder.uniform(Pass.pack({ size, span, butterflies }));
+      const step = recorder.uniform(Pass.pack({ size, span, butterflies, columns_log }));
       const bindings = { step, twiddles: this.#twiddles, source, destination };
       recorder.dispatch(kernel, bindings, workgroupsOver(recorder, butterflies));
       if (count >= recorder.gpu.profile.ntt.elementsPerSubmission) recorder.split();
@@ -132,20 +148,12 @@ export class NttPlan {
     }
     if (source !== values) recorder.copy(source, values);
     for (const { factors, shift } of this.#scalings) {
-      const factor_mask = factors.size / SCALAR_BYTES - 1;
-      const scale = recorder.uniform(Scale.pack({ count, factor_shift: shift, factor_mask }));
-      recorder.dispatch(
-        this.kernels.scale,
-        { scale, factors, values },
-        workgroupsOver(recorder, count),
-      );
+      recordScaling(recorder, this.kernels.scale, { factors, values, shift: shift + columns_log });
     }
   }
 
   #upload(factors: readonly bigint[]): Region {
-    const { modulus, radix } = this.options.curve.fr;
-    const montgomery = factors.map((factor) => factor * radix % modulus);
-    return this.recorder.allocate(encodeIntegers(montgomery, SCALAR_BYTES));
+    return this.recorder.allocate(encodeFactors(this.options.curve, factors));
   }
 
   #recordTwiddles(): Region {

@@ -33,8 +33,8 @@ export interface ProvingKey {
 }
 
 export const TERM_BYTES = 12 + SCALAR_BYTES;
-/** The most scalars that fit WebGPU's default binding of 128 MiB. It limits the domain too. */
-export const MAX_VARIABLES = 1 << 22;
+/** A vector of this length takes 2 GiB of the host's memory. It limits the domain too. */
+export const MAX_VARIABLES = 1 << 26;
 export const MAX_PUBLIC_SIGNALS = 1 << 20;
 
 const OTHER_PROTOCOLS = new Map([[2, "a PLONK key"], [10, "an FFLONK key"]]);

@@ -5,12 +5,14 @@ import type { YieldGate } from "../../runtime/scheduler/yield_gate.ts";
 import type { DeviceJob } from "../prove/job.ts";
 import type { MemoryOptions } from "../prove/memory_plan.ts";
 import type { CircuitInput } from "../witness/input.ts";
+import type { WitnessLimits } from "../witness/limits.ts";
 
 /** Names a key in a call. A Worker that has not met it yet asks the host for its bytes. */
-export interface KeyRef extends Required<MemoryOptions> {
+export interface KeyRef extends Required<Omit<MemoryOptions, "pageSize">> {
   readonly id: number;
   readonly zkeyBytes: number;
-  readonly hasCircuit: boolean;
+  /** Present if the key has a witness generator. */
+  readonly limits?: Required<WitnessLimits>;
 }
 
 export type HostCalls = {
@@ -37,6 +39,12 @@ export function buffersOf({ witness, products }: DeviceJob): ArrayBuffer[] {
   return views.map(({ buffer }) => buffer as ArrayBuffer);
 }
 
+/** Wipes the secrets, and returns their memory now and not at the next collection. */
+export function wipe(buffer: ArrayBuffer): void {
+  new Uint8Array(buffer).fill(0);
+  buffer.transfer?.(0);
+}
+
 /** What a Worker has made from each key. A failure is not kept, so the next call tries again. */
 export class KeyCache<T> {
   readonly #entries = new Map<number, Promise<T>>();
@@ -48,6 +56,10 @@ export class KeyCache<T> {
       entry.catch(() => this.#entries.delete(id));
     }
     return entry;
+  }
+
+  ids(): number[] {
+    return [...this.#entries.keys()];
   }
 
   /** Removes an entry and gives it back. */

@@ -1,9 +1,10 @@
+import { UsageError } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import type { Span } from "../../gpu/trace.ts";
 import type { ProvingKey } from "../formats/zkey.ts";
+import { FittedKey } from "../prove/fitted_key.ts";
 import type { DeviceJob, DeviceSums } from "../prove/job.ts";
 import { type MemoryPlan, planMemory, STAGED_JOBS } from "../prove/memory_plan.ts";
-import { DeviceKey } from "../prove/prove.ts";
 import { KeyCache, type KeyRef } from "./calls.ts";
 
 /** The device memory that a key holds between jobs, and what a job adds while it runs. */
@@ -15,8 +16,10 @@ export interface Footprint {
 /** The device and the keys on it. It opens and loads on demand, so a new Worker needs no set-up. */
 export class DeviceStage {
   #gpu: Gpu | undefined;
+  #opening: Promise<Gpu> | undefined;
+  #closed = false;
   #spansTaken = 0;
-  #keys = new KeyCache<DeviceKey>();
+  #keys = new KeyCache<FittedKey>();
   #plans = new KeyCache<{ key: ProvingKey; plan: MemoryPlan }>();
 
   constructor(
@@ -31,15 +34,20 @@ export class DeviceStage {
     return { keyBytes: residentBytes + STAGED_JOBS * jobBytes, jobBytes: 0 };
   }
 
-  load(key: KeyRef): Promise<DeviceKey> {
-    return this.#keys.get(
-      key.id,
-      async () => await DeviceKey.load(await this.#open(), await this.#planned(key)),
-    );
+  load(key: KeyRef): Promise<FittedKey> {
+    const makeRoom = async (): Promise<boolean> => {
+      const others = this.#keys.ids().filter((id) => id !== key.id);
+      for (const id of others) await this.evict(id);
+      return others.length > 0;
+    };
+    return this.#keys.get(key.id, async () => {
+      const planned = await this.#planned(key);
+      return await FittedKey.load(await this.#open(), planned.key, { ...key, makeRoom });
+    });
   }
 
   async compute(key: KeyRef, job: DeviceJob): Promise<DeviceSums> {
-    return await (await this.load(key)).submit(job).wait();
+    return await (await this.load(key)).compute(job);
   }
 
   /** The spans since the last call, if the device is traced. */
@@ -64,6 +72,12 @@ export class DeviceStage {
     await this.#open();
   }
 
+  /** For good: a call that is under way fails at its next step. */
+  async close(): Promise<void> {
+    this.#closed = true;
+    await (await this.#opening)?.close();
+  }
+
   #planned(ref: KeyRef): Promise<{ key: ProvingKey; plan: MemoryPlan }> {
     return this.#plans.get(ref.id, async () => {
       const key = await this.readKey(ref);
@@ -72,6 +86,7 @@ export class DeviceStage {
   }
 
   async #open(): Promise<Gpu> {
-    return this.#gpu ??= await this.openGpu();
+    if (this.#closed) throw new UsageError("the pipeline has been disposed of");
+    return this.#gpu ??= await (this.#opening = this.openGpu());
   }
 }

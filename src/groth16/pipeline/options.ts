@@ -7,6 +7,7 @@ import { type SchedulerOptions, settle } from "../../runtime/scheduler/options.t
 import { PROCESSORS } from "../prove/job.ts";
 import { DEFAULT_MEMORY_BYTES } from "../prove/memory_plan.ts";
 import type { CircuitInput } from "../witness/input.ts";
+import { requireLimits, type WitnessLimits } from "../witness/limits.ts";
 
 /**
  * Options of a {@linkcode ProvingPipeline}. Three defaults differ from a bare scheduler's: one
@@ -22,6 +23,8 @@ export interface PipelineOptions extends SchedulerOptions {
   readonly check?: boolean;
   /** Keeps multiples of each key's points, as for `Prover.load`. The default is `false`. */
   readonly precompute?: boolean;
+  /** The time and the memory that a witness generator may take for one input. */
+  readonly witnessLimits?: WitnessLimits;
   /** How to size the kernels, as for `Gpu.open`. */
   readonly profile?: ProfileOption;
   /** Gets the times of the device's Worker: its steps, and each dispatch. That adds 20 ms to a job. */
@@ -42,6 +45,7 @@ export function settlePipeline(options: PipelineOptions): Required<PipelineOptio
     g2 = "device",
     check = true,
     precompute = false,
+    witnessLimits = {},
     profile = {},
     deviceTrace = null,
     workerUrl = new URL("./worker.ts", import.meta.url),
@@ -51,8 +55,10 @@ export function settlePipeline(options: PipelineOptions): Required<PipelineOptio
   } = options;
   for (const [name, processor] of Object.entries({ spmv, g2 })) oneOf(name, processor, PROCESSORS);
   requireProfile(profile);
+  requireLimits(witnessLimits);
   const scheduling = settle({ ...options, synthesisSlots, tailSlots, memoryBytes });
-  return { ...scheduling, spmv, g2, check, precompute, profile, deviceTrace, workerUrl };
+  const own = { spmv, g2, check, precompute, witnessLimits, profile, deviceTrace, workerUrl };
+  return { ...scheduling, ...own };
 }
 
 /** A value, or a function that fetches it when synthesis starts, and again for each retry. */

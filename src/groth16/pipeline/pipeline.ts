@@ -84,7 +84,7 @@ export class ProvingPipeline implements Disposable {
     };
   }
 
-  /** Ends the Workers and closes the device. Unfinished jobs are rejected. */
+  /** Ends the Workers and closes the device. Unfinished jobs are rejected. A program may exit without it. */
   [Symbol.dispose](): void {
     this.#workers[Symbol.dispose]();
   }

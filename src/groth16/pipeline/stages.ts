@@ -8,7 +8,8 @@ import type { ProofResult } from "../formats/proof_json.ts";
 import { publicValues } from "../formats/wtns.ts";
 import { ProofError } from "../prove/assemble.ts";
 import type { DeviceJob, DeviceSums } from "../prove/job.ts";
-import { buffersOf, type WitnessSource } from "./calls.ts";
+import { canInterrupt, tooSlow } from "../witness/limits.ts";
+import { buffersOf, wipe, type WitnessSource } from "./calls.ts";
 import type { Lazy, ProofRequest } from "./options.ts";
 import type { LoadedKey, PipelineWorkers } from "./workers.ts";
 
@@ -44,14 +45,15 @@ async function sourceFor(request: ProofRequest): Promise<WitnessSource> {
   return { witness: new Uint8Array(witness) };
 }
 
-/** Wipes the secrets, and returns their memory now and not at the next collection. */
-function retireAll(buffers: readonly ArrayBuffer[], { retire }: StageContext): void {
-  for (const buffer of buffers) {
-    retire(() => {
-      new Uint8Array(buffer).fill(0);
-      buffer.transfer?.(0);
-    });
-  }
+/** Where the Worker cannot interrupt the generator, the whole call is timed, and the Worker ended. */
+async function timingGenerator<T>(
+  seconds: number | undefined,
+  call: (signal?: AbortSignal) => Promise<T>,
+): Promise<T> {
+  if (!seconds || canInterrupt()) return await call();
+  const deadline = new AbortController();
+  const timer = setTimeout(() => deadline.abort(tooSlow(seconds)), 1000 * seconds);
+  return await call(deadline.signal).finally(() => clearTimeout(timer));
 }
 
 async function naming<T>({ name }: ProofRequest, stage: Promise<T>): Promise<T> {
@@ -69,16 +71,22 @@ export function scheduleProofs(
   options: SchedulerOptions,
 ): ProofScheduler {
   const { check, g2 } = workers.options;
+  function retireAll(buffers: readonly ArrayBuffer[], { retire }: StageContext): void {
+    for (const buffer of buffers) {
+      retire(() => options.reaper === false ? wipe(buffer) : workers.release(buffer));
+    }
+  }
+
   return new Scheduler({
     async synthesis({ key, request }: Order, { gate }): Promise<Prepared> {
       const source = await sourceFor(request);
       const moved = "witness" in source ? [source.witness.buffer as ArrayBuffer] : [];
       const call = moving({ key: key.ref, source, gate }, moved);
-      return {
-        key,
-        request,
-        job: await naming(request, workers.synthesis.call("synthesise", call)),
-      };
+      const job = timingGenerator(
+        "input" in source ? key.ref.limits?.seconds : undefined,
+        (signal) => workers.synthesis.call("synthesise", call, { signal }),
+      );
+      return { key, request, job: await naming(request, job) };
     },
 
     claim: ({ key }) => key.claim,

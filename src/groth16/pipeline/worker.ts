@@ -9,7 +9,14 @@ import type { UnfinishedProof } from "../prove/assemble.ts";
 import type { DeviceJob, DeviceSums } from "../prove/job.ts";
 import { HostKey } from "../prove/prove.ts";
 import { Circuit } from "../witness/circuit.ts";
-import { buffersOf, type HostCalls, KeyCache, type KeyRef, type SynthesisCall } from "./calls.ts";
+import {
+  buffersOf,
+  type HostCalls,
+  KeyCache,
+  type KeyRef,
+  type SynthesisCall,
+  wipe,
+} from "./calls.ts";
 import { DeviceStage, type Footprint } from "./device_stage.ts";
 import { HostBases } from "./host_msm.ts";
 import { HostMatrices } from "./host_products.ts";
@@ -45,9 +52,10 @@ function readKey({ id, zkeyBytes }: KeyRef): Promise<ProvingKey> {
 function synthesiserOf(ref: KeyRef): Promise<Synthesiser> {
   return synthesisers.get(ref.id, async () => {
     const key = await readKey(ref);
+    const { limits } = ref;
     return {
       header: key.header,
-      circuit: ref.hasCircuit ? await Circuit.load(await host("readCircuit", ref.id)) : undefined,
+      circuit: limits && await Circuit.load(await host("readCircuit", ref.id), { limits }),
       matrices: ref.products === "host" ? await HostMatrices.load(key) : undefined,
     };
   });
@@ -61,7 +69,7 @@ function tailOf(ref: KeyRef): Promise<Tail> {
   });
 }
 
-// Large buffers go back with each result, to be released on a thread that has time for it.
+// Large buffers go back with each result, to be handed to the reaper.
 const calls = {
   prepareSynthesis: async (key: KeyRef): Promise<void> => void await synthesiserOf(key),
   async synthesise({ key, ...call }: SynthesisCall): Promise<DeviceJob> {
@@ -95,6 +103,8 @@ const calls = {
     return moving({ result, job }, job ? buffersOf(job) : []);
   },
 
+  release: ({ buffer }: { buffer: ArrayBuffer }): void => wipe(buffer),
+
   async forget(id: number): Promise<void> {
     await Promise.all([synthesisers.take(id), tails.take(id)]);
   },
@@ -102,4 +112,4 @@ const calls = {
 
 export type WorkerCalls = typeof calls;
 
-const host = serveCalls<HostCalls>(calls);
+const host = serveCalls<HostCalls>(calls, { closeDevice: () => device.close() });

@@ -6,6 +6,7 @@ import type { Scheduler } from "../../runtime/scheduler/scheduler.ts";
 import { WorkerPool } from "../../runtime/scheduler/worker_pool.ts";
 import { type KeyHeader, readProvingKey } from "../formats/zkey.ts";
 import { ProofError } from "../prove/assemble.ts";
+import { limitsFor } from "../witness/limits.ts";
 import type { HostCalls, KeyRef } from "./calls.ts";
 import type { KeyFiles, PipelineOptions } from "./options.ts";
 import type { WorkerCalls } from "./worker.ts";
@@ -16,8 +17,6 @@ export interface LoadedKey {
   readonly claim: Required<Claim>;
 }
 
-const DRIVER_CLOSING_MS = 200;
-
 type DeviceLock = Pick<Scheduler<never, never, never, never>, "withDevice" | "evict">;
 
 /**
@@ -27,6 +26,7 @@ type DeviceLock = Pick<Scheduler<never, never, never, never>, "withDevice" | "ev
 export class PipelineWorkers implements Disposable {
   readonly synthesis: WorkerPool<WorkerCalls>;
   readonly tail: WorkerPool<WorkerCalls>;
+  readonly #reaper: WorkerPool<WorkerCalls>;
   readonly #device: WorkerPool<WorkerCalls>;
   readonly #files = new Map<number, { zkey: ByteSource; wasm?: Uint8Array }>();
   #nextId = 0;
@@ -50,7 +50,8 @@ export class PipelineWorkers implements Disposable {
     const shared = { host, errors: [ProofError] };
     this.synthesis = new WorkerPool(options.workerUrl, shared);
     this.tail = new WorkerPool(options.workerUrl, shared);
-    this.#device = new WorkerPool(options.workerUrl, { ...shared, size: 1 });
+    this.#reaper = new WorkerPool(options.workerUrl, { size: 1 });
+    this.#device = new WorkerPool(options.workerUrl, { ...shared, size: 1, ownDevice: true });
   }
 
   /** Calls the device's Worker, whose death takes the device with it. */
@@ -60,6 +61,14 @@ export class PipelineWorkers implements Disposable {
         ? new DeviceLostError(cause.message, { cause })
         : cause;
     });
+
+  /** Moves a buffer to the reaper's Worker, which wipes and frees it. */
+  async release(buffer: ArrayBuffer): Promise<void> {
+    await this.#reaper.call("release", moving({ buffer }, [buffer])).catch((error: unknown) => {
+      // The buffer went with the Worker, and the proof is none the worse.
+      if (!(error instanceof WorkerDiedError)) throw error;
+    });
+  }
 
   #filesOf(id: number): { zkey: ByteSource; wasm?: Uint8Array } {
     const files = this.#files.get(id);
@@ -76,7 +85,7 @@ export class PipelineWorkers implements Disposable {
     const ref = {
       id,
       zkeyBytes: source.size,
-      hasCircuit: !!wasm,
+      limits: wasm && limitsFor(header, this.options.witnessLimits),
       products,
       g2,
       memoryBytes,
@@ -88,6 +97,7 @@ export class PipelineWorkers implements Disposable {
       onDevice,
       this.synthesis.call("prepareSynthesis", ref),
       this.tail.call("prepareTail", { key: ref, check }),
+      this.options.reaper && this.release(new ArrayBuffer(0)),
     ]);
     // A Worker that died is replaced by the first job, which prepares the new one.
     const failure = outcomes.filter((outcome) => outcome.status === "rejected")
@@ -106,11 +116,10 @@ export class PipelineWorkers implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    for (const pool of [this.synthesis, this.#device, this.tail]) pool[Symbol.dispose]();
+    for (const pool of [this.synthesis, this.#device, this.tail, this.#reaper]) {
+      pool[Symbol.dispose]();
+    }
     this.#files.clear();
-    // An ended Worker closes its driver with no word of when it is done, and a process that exits
-    // meanwhile can crash. The timer keeps it alive.
-    if (this.#nextId > 0) setTimeout(() => {}, DRIVER_CLOSING_MS);
   }
 
   async #putOnDevice(ref: KeyRef, lock: DeviceLock): Promise<Required<Claim>> {

@@ -23,6 +23,10 @@ export interface DeviceJob {
 /** For each part of a proof, the points that add up to it, as the MSM kernels leave them. */
 export type DeviceSums = Readonly<Record<"a" | "b" | "c", ArrayBuffer[]>>;
 
+export function noSums(): DeviceSums {
+  return { a: [], b: [], c: [] };
+}
+
 export type Inputs = readonly (readonly [Region, Uint8Array])[];
 
 /** The scalars of the proof in progress. */
@@ -33,6 +37,11 @@ export interface Vectors {
   readonly b: Region;
   /** First the product of those two, and in the end the scalars of the H points. */
   readonly h: Region;
+}
+
+/** The sizes that the device sees of a key whose vectors pass through it in pages, if they do. */
+export function pageOf(header: KeyHeader, page: number | undefined): KeyHeader {
+  return page ? { ...header, variables: page, domainSize: page } : header;
 }
 
 export function vectorsBytes({ variables, domainSize }: KeyHeader): number {
@@ -55,17 +64,20 @@ export async function createVectors(
   };
 }
 
-export function inputsOf(
-  { witness, products }: DeviceJob,
-  vectors: Vectors,
+export function requireProducts(
+  { products }: DeviceJob,
+  { domainSize }: KeyHeader,
   from: Processor,
-): Inputs {
-  const inputs: Inputs = [[vectors.witness, witness.values]];
-  if (from === "device" && !products) return inputs;
-  const { a, b } = vectors;
-  if (from === "host" && products?.a.length === a.size && products.b.length === b.size) {
-    return [...inputs, [a, products.a], [b, products.b]];
+): void {
+  const size = domainSize * SCALAR_BYTES;
+  if (from === "device" ? !products : products?.a.length === size && products.b.length === size) {
+    return;
   }
-  const expected = from === "host" ? `two products of ${a.size} bytes` : "no products";
+  const expected = from === "host" ? `two products of ${size} bytes` : "no products";
   throw new UsageError(`this key was loaded for jobs with ${expected}`);
+}
+
+export function inputsOf({ witness, products }: DeviceJob, vectors: Vectors): Inputs {
+  const inputs: Inputs = [[vectors.witness, witness.values]];
+  return products ? [...inputs, [vectors.a, products.a], [vectors.b, products.b]] : inputs;
 }

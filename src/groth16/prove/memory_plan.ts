@@ -1,14 +1,16 @@
-/** Decides, before anything is allocated, whether a key stays on the device or is proved in slices. */
+/** Decides, before anything is allocated, whether a key stays on the device, or goes in slices or pages. */
 import { SCALAR_BYTES } from "../../curves/bytes.ts";
 import { Bases } from "../../curves/msm/bases.ts";
 import { MAX_COPIES } from "../../curves/msm/layout.ts";
 import { msmScratchBytes } from "../../curves/msm/record.ts";
+import { PAGE_SIZE } from "../../curves/ntt/pages.ts";
+import { MAX_BOUND_SIZE } from "../../curves/ntt/plan.ts";
 import { slicesOf } from "../../gpu/buffer.ts";
 import { OutOfMemoryError, requireInteger } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import { termCount } from "../formats/terms.ts";
-import type { ProvingKey } from "../formats/zkey.ts";
-import { type Processor, vectorsBytes } from "./job.ts";
+import type { KeyHeader, ProvingKey } from "../formats/zkey.ts";
+import { pageOf, type Processor, vectorsBytes } from "./job.ts";
 import { type PointSet, pointSetsOf } from "./point_sets.ts";
 import { quotientBytes } from "./quotient.ts";
 import { MAX_BLOCK_TERMS, termBlocksBytes } from "./sparse_products.ts";
@@ -18,6 +20,8 @@ export interface MemoryOptions {
   readonly products?: Processor;
   readonly g2?: Processor;
   readonly precompute?: boolean;
+  /** Proves in pages of this many values, however small the key. Its square must cover the domain. */
+  readonly pageSize?: number;
 }
 
 /** A piece of a proof's work on the device, with the part of the key that it needs. */
@@ -37,6 +41,8 @@ export interface MemoryPlan {
   /** What one job adds. Two jobs can be staged at once, or one when the key is sliced. */
   readonly jobBytes: number;
   readonly sliced: boolean;
+  /** Present if a sliced key's vectors stay on the host too: how many values go over at a time. */
+  readonly page?: number;
   /** The most multiples of each point that are kept, itself included. */
   readonly copies: number;
   readonly products: Processor;
@@ -54,14 +60,12 @@ export const STAGED_JOBS = 2;
 const SMALL_BUFFERS_BYTES = 256 << 10;
 /** A multiple of 8 scalars, so that every slice of a vector starts where a binding may. */
 const MIN_SLICE = 256;
+/** Below this, a page would spend longer on its way than in the kernels. */
+const MIN_PAGE_SIZE = 1 << 16;
 
 /** The most that a key takes under this plan, with its jobs. */
 export function heldBytes({ residentBytes, jobBytes, sliced }: MemoryPlan): number {
   return residentBytes + (sliced ? 1 : STAGED_JOBS) * jobBytes;
-}
-
-function mebibytes(bytes: number): string {
-  return `${Math.ceil(bytes / 2 ** 20)} MiB`;
 }
 
 function sum(values: readonly number[]): number {
@@ -88,55 +92,91 @@ export function scratchBytesOf(
   );
 }
 
-export function planMemory(gpu: Gpu, key: ProvingKey, options: MemoryOptions = {}): MemoryPlan {
-  const { memoryBytes = DEFAULT_MEMORY_BYTES, products = "device", g2 = "device" } = options;
-  requireInteger("the memory budget", memoryBytes, [0, Number.MAX_SAFE_INTEGER]);
-  const { header } = key;
-  const count = products === "device" ? termCount(key) : 0;
-  const sets = pointSetsOf(key, g2);
-  const fixed = vectorsBytes(header) + SMALL_BUFFERS_BYTES;
+interface Request extends Required<Omit<MemoryOptions, "pageSize" | "g2">> {
+  readonly gpu: Gpu;
+  readonly header: KeyHeader;
+  readonly terms: number;
+  readonly sets: readonly PointSet[];
+}
 
+function planWhole(request: Request): MemoryPlan | undefined {
+  const { gpu, header, sets, products, precompute, memoryBytes } = request;
   // A stream makes its buffers twice as large as the first batch.
   const inputs = header.variables + (products === "host" ? 2 * header.domainSize : 0);
   const jobBytes = 2 * inputs * SCALAR_BYTES;
-  for (let copies = options.precompute ? MAX_COPIES : 1; copies >= 1; copies /= 2) {
-    const residentBytes = fixed + termBlocksBytes(count) + quotientBytes(header) +
+  for (let copies = precompute ? MAX_COPIES : 1; copies >= 1; copies /= 2) {
+    const residentBytes = vectorsBytes(header) + SMALL_BUFFERS_BYTES +
+      termBlocksBytes(request.terms) + quotientBytes(header) +
       sum(sets.map(({ group, count }) => Bases.byteLength(group, { count, copies }))) +
       scratchBytesOf(gpu, sets, copies);
     if (residentBytes + STAGED_JOBS * jobBytes > memoryBytes) continue;
-    const terms = { count, slice: MAX_BLOCK_TERMS };
+    const terms = { count: request.terms, slice: MAX_BLOCK_TERMS };
     const whole = sets.map((set) => ({ ...set, slice: set.count }));
     return { residentBytes, jobBytes, sliced: false, copies, products, terms, sets: whole };
   }
+}
 
-  const room = memoryBytes - fixed;
+/** The largest slices that the budget allows, or else the smallest there are. */
+function planSlices(request: Request, page?: number): MemoryPlan {
+  const { gpu, products, terms: count } = request;
+  const header = pageOf(request.header, page);
+  // Pages come back through a buffer of their own size.
+  const residentBytes = vectorsBytes(header) + SMALL_BUFFERS_BYTES + (page ?? 0) * SCALAR_BYTES;
+  const within = (total: number, bytesOf: (count: number) => number): number => {
+    const most = page ?? Infinity;
+    const room = request.memoryBytes - residentBytes;
+    return Math.min(most, sliceWithin(room, Math.min(total, most), bytesOf));
+  };
   const setBytes = ({ group }: PointSet, points: number): number =>
     Bases.byteLength(group, points) + msmScratchBytes(gpu, group, points);
-  const termSlice = sliceWithin(room, Math.min(count, MAX_BLOCK_TERMS), termBlocksBytes);
-  const cut = sets.map((set) => (
-    { ...set, slice: sliceWithin(room, set.count, (points) => setBytes(set, points)) }
+  const terms = { count, slice: within(Math.min(count, MAX_BLOCK_TERMS), termBlocksBytes) };
+  const sets = request.sets.map((set) => (
+    { ...set, slice: within(set.count, (points) => setBytes(set, points)) }
   ));
-  const largestStep = Math.max(
-    termBlocksBytes(Math.min(termSlice, count)),
+  const jobBytes = Math.max(
+    termBlocksBytes(Math.min(terms.slice, count)),
     quotientBytes(header),
-    ...cut.map((set) => setBytes(set, Math.min(set.slice, set.count))),
+    ...sets.map((set) => setBytes(set, Math.min(set.slice, set.count))),
   );
-  if (largestStep > room) {
-    throw new OutOfMemoryError(
-      `even in slices this key needs ${mebibytes(fixed + largestStep)} of device memory, ` +
-        `but the budget is ${mebibytes(memoryBytes)}`,
-    );
+  return { residentBytes, jobBytes, sliced: true, page, copies: 1, products, terms, sets };
+}
+
+/** The best comes first. */
+function* plansFor(request: Request): Generator<MemoryPlan> {
+  const longest = Math.max(request.header.variables, request.header.domainSize);
+  if (longest <= MAX_BOUND_SIZE) {
+    const whole = planWhole(request);
+    yield whole ?? planSlices(request);
   }
-  const terms = { count, slice: termSlice };
-  return {
-    residentBytes: fixed,
-    jobBytes: largestStep,
-    sliced: true,
-    copies: 1,
-    products,
-    terms,
-    sets: cut,
-  };
+  for (let page = PAGE_SIZE; page >= MIN_PAGE_SIZE; page /= 2) {
+    if (page < longest) yield planSlices(request, page);
+  }
+}
+
+/** The best plan within the budget, or else the one that needs least. */
+export function nearestPlan(gpu: Gpu, key: ProvingKey, options: MemoryOptions): MemoryPlan {
+  const { memoryBytes = DEFAULT_MEMORY_BYTES, products = "device", g2 = "device" } = options;
+  const { precompute = false, pageSize } = options;
+  requireInteger("the memory budget", memoryBytes, [0, Number.MAX_SAFE_INTEGER]);
+  const terms = products === "device" ? termCount(key) : 0;
+  const sets = pointSetsOf(key, g2);
+  const request = { gpu, header: key.header, terms, sets, products, precompute, memoryBytes };
+  const tooLarge: MemoryPlan[] = [];
+  for (const plan of pageSize ? [planSlices(request, pageSize)] : plansFor(request)) {
+    if (heldBytes(plan) <= memoryBytes) return plan;
+    tooLarge.push(plan);
+  }
+  return tooLarge.sort((a, b) => heldBytes(a) - heldBytes(b))[0];
+}
+
+export function planMemory(gpu: Gpu, key: ProvingKey, options: MemoryOptions = {}): MemoryPlan {
+  const { memoryBytes = DEFAULT_MEMORY_BYTES } = options;
+  const plan = nearestPlan(gpu, key, options);
+  if (heldBytes(plan) <= memoryBytes) return plan;
+  throw new OutOfMemoryError(
+    `even in slices this key needs ${Math.ceil(heldBytes(plan) / 2 ** 20)} MiB of device memory, ` +
+      `but the budget is ${Math.floor(memoryBytes / 2 ** 20)} MiB`,
+  );
 }
 
 /** The steps in their order, grouped by what is on the device together: all of them, or each alone. */

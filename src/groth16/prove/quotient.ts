@@ -11,53 +11,62 @@ export function quotientBytes({ domainSize }: KeyHeader): number {
   return 2 * nttBytes(domainSize);
 }
 
+export interface QuotientOptions {
+  readonly header: KeyHeader;
+  readonly products: Processor;
+  readonly brief: boolean;
+}
+
+/**
+ * Makes `h` (a·b − h) times a factor: that for the step before the transforms, or for the one after.
+ *
+ * Constant factors are left to pile up. a and b come in times `scale`, the transforms multiply by n,
+ * and a device product divides by the radix. c is given one more n so that it matches a·b, and the
+ * last product takes them all out.
+ */
+export async function recordProduct(
+  recorder: Recorder,
+  { a, b, h }: Omit<Vectors, "witness">,
+  { header, products, step }: QuotientOptions & { step: "before" | "after" },
+): Promise<void> {
+  const curve = CURVES[header.curve];
+  const shader = { name: "multiply_subtract.wgsl", code };
+  const kernel = await compileOverScalars(recorder.gpu, shader, {
+    curve,
+    role: "multiply and subtract",
+  });
+  const { Fn } = curve.g1.Point;
+  const [radix, n] = [Fn.create(curve.fr.radix), BigInt(header.domainSize)];
+  const scale = products === "host" ? 1n : Fn.div(Fn.create(COEFFICIENT_SCALE), radix);
+  const value = step === "before" ? Fn.mul(radix, n) : Fn.sqr(Fn.div(radix, Fn.mul(scale, n)));
+  const factor = recorder.uniform(encodeIntegers([value], SCALAR_BYTES));
+  if (step === "before") recorder.clear(h);
+  const workgroups = workgroupsOver(recorder, h.size / SCALAR_BYTES);
+  recorder.dispatch(kernel, { a, b, c: h, factor }, workgroups);
+}
+
 /**
  * Turns `a` and `b` into the scalars of the H points: a·b − c on the odd powers of a 2n-th root of
  * unity, where c agrees with a·b on the even powers. snarkjs's H points hold the division.
  */
 export async function recordQuotient(
   recorder: Recorder,
-  { a, b, h }: Vectors,
-  { header, products, brief }: { header: KeyHeader; products: Processor; brief: boolean },
+  vectors: Vectors,
+  options: QuotientOptions,
 ): Promise<void> {
-  const curve = CURVES[header.curve];
-  const { fr } = curve;
-  const size = header.domainSize;
-  const shader = { name: "multiply_subtract.wgsl", code };
-  const kernel = await compileOverScalars(recorder.gpu, shader, {
-    curve,
-    role: "multiply and subtract",
-  });
-  const multiplySubtract = (value: bigint): void => {
-    const factor = recorder.uniform(encodeIntegers([value], SCALAR_BYTES));
-    recorder.dispatch(kernel, { a, b, c: h, factor }, workgroupsOver(recorder, size));
-  };
-
-  // Constant factors are left to pile up. a and b come in times `scale`, the transforms multiply by
-  // n, and a device product divides by the radix. c is given one more n so that it matches a·b, and
-  // the last product takes them all out.
-  const { Fn } = curve.g1.Point;
-  const [radix, n] = [Fn.create(fr.radix), BigInt(size)];
-  const scale = products === "host" ? 1n : Fn.div(Fn.create(COEFFICIENT_SCALE), radix);
-  const toCoefficients = await NttPlan.create(recorder, {
-    curve,
-    size,
-    brief,
-    inverse: true,
-    unscaled: true,
-  });
+  const { header: { domainSize: size }, brief } = options;
+  const curve = CURVES[options.header.curve];
+  const plan = { curve, size, brief };
+  const toCoefficients = await NttPlan.create(recorder, { ...plan, inverse: true, unscaled: true });
   const toCoset = await NttPlan.create(recorder, {
-    curve,
-    size,
-    brief,
-    coset: rootOfUnity(fr, 2 * size),
+    ...plan,
+    coset: rootOfUnity(curve.fr, 2 * size),
   });
-  recorder.clear(h);
-  multiplySubtract(Fn.mul(radix, n));
-  for (const vector of [a, b, h]) {
+  await recordProduct(recorder, vectors, { ...options, step: "before" });
+  for (const vector of [vectors.a, vectors.b, vectors.h]) {
     toCoefficients.record(vector);
     toCoset.record(vector);
     recorder.split();
   }
-  multiplySubtract(Fn.sqr(Fn.div(radix, Fn.mul(scale, n))));
+  await recordProduct(recorder, vectors, { ...options, step: "after" });
 }

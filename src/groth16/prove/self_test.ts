@@ -2,15 +2,18 @@
 import { decodeIntegers, encodeIntegers, SCALAR_BYTES } from "../../curves/bytes.ts";
 import { type Curve, CURVES, rootOfUnity } from "../../curves/curve.ts";
 import { sampleScalars } from "../../curves/sample.ts";
-import { nttTestSize, selfTestMsm } from "../../curves/self_test.ts";
+import { nttTestSize, PAGED_TEST, selfTestMsm } from "../../curves/self_test.ts";
 import { bytesOf } from "../../gpu/buffer.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import { expectAnswer, selfTest } from "../../gpu/self_test.ts";
 import { sourceOf } from "../../io/sources.ts";
 import { Graph } from "../../runtime/graph.ts";
 import { Stream } from "../../runtime/stream.ts";
-import { COEFFICIENT_SCALE, TERM_WORDS } from "../formats/terms.ts";
+import { COEFFICIENT_SCALE, TERM_WORDS, termCount } from "../formats/terms.ts";
 import type { KeyHeader, ProvingKey } from "../formats/zkey.ts";
+import { createVectors, pageOf } from "./job.ts";
+import { productsInPages } from "./paged_products.ts";
+import { quotientInPages } from "./paged_quotient.ts";
 import { recordQuotient } from "./quotient.ts";
 import type { SliceContext } from "./slice.ts";
 import { TermBlock } from "./sparse_products.ts";
@@ -33,8 +36,10 @@ function expectedQuotient({ fr, g1: { Point: { Fn } } }: Curve, [a, b]: bigint[]
   });
 }
 
+type Compute = (key: ProvingKey, witness: Uint8Array) => Promise<Uint8Array>;
+
 /** Sparse products, transforms and the quotient. Row 0 has every variable, and the others one. */
-async function testQuotient(gpu: Gpu, header: KeyHeader, brief: boolean): Promise<void> {
+async function testQuotient(header: KeyHeader, compute: Compute): Promise<void> {
   const curve = CURVES[header.curve];
   const { fr, g1: { Point: { Fn } } } = curve;
   const { domainSize } = header;
@@ -53,18 +58,37 @@ async function testQuotient(gpu: Gpu, header: KeyHeader, brief: boolean): Promis
   }
 
   const key = { header, terms: sourceOf(bytesOf(terms)) } as ProvingKey;
-  using block = await TermBlock.load(gpu, key, { first: 0, count: 2 * count });
-  using graph = await Graph.capture(gpu, async (recorder) => {
-    const [a, b, h] = [0, 1, 2].map(() => recorder.allocate(domainSize * SCALAR_BYTES));
-    const vectors = { witness: recorder.allocate(witness), a, b, h };
-    block.record(recorder, vectors);
-    await recordQuotient(recorder, vectors, { header, products: "device", brief });
-    return [h];
-  }, { label: "the prover's self-test" });
-  using stream = new Stream(gpu);
-  const [h] = await stream.submit({ graphs: [graph], outputs: graph.ports }).wait();
-  const found = decodeIntegers(new Uint8Array(h), SCALAR_BYTES);
+  const found = decodeIntegers(await compute(key, witness), SCALAR_BYTES);
   expectedQuotient(curve, products).forEach((value, i) => expectAnswer(`h[${i}]`, found[i], value));
+}
+
+function whole(gpu: Gpu, brief: boolean): Compute {
+  return async (key, witness) => {
+    const { header } = key;
+    using block = await TermBlock.load(gpu, key, { first: 0, count: termCount(key) });
+    using graph = await Graph.capture(gpu, async (recorder) => {
+      const [a, b, h] = [0, 1, 2].map(() => recorder.allocate(header.domainSize * SCALAR_BYTES));
+      const vectors = { witness: recorder.allocate(witness), a, b, h };
+      block.record(recorder, vectors);
+      await recordQuotient(recorder, vectors, { header, products: "device", brief });
+      return [h];
+    }, { label: "the prover's self-test" });
+    using stream = new Stream(gpu);
+    const [h] = await stream.submit({ graphs: [graph], outputs: graph.ports }).wait();
+    return new Uint8Array(h);
+  };
+}
+
+function inPages(gpu: Gpu): Compute {
+  return async (key, witness) => {
+    const [{ header }, blockTerms] = [key, 4 * VARIABLES];
+    using owned = new DisposableStack();
+    const blocks = await createVectors(gpu, pageOf(header, blockTerms), owned);
+    const products = await productsInPages({ gpu, key, vectors: blocks }, { witness, blockTerms });
+    const vectors = await createVectors(gpu, pageOf(header, PAGED_TEST.page), owned);
+    const options = { header, products: "device", brief: false } as const;
+    return await quotientInPages({ gpu, vectors }, products, options);
+  };
 }
 
 export async function selfTestProver(
@@ -73,7 +97,8 @@ export async function selfTestProver(
     "gpu" | "key" | "plan" | "lifetime"
   >,
 ): Promise<void> {
-  const small = { ...header, variables: VARIABLES, domainSize: nttTestSize(header.domainSize) };
+  const domainSize = plan.page ? PAGED_TEST.size : nttTestSize(header.domainSize);
+  const small = { ...header, variables: VARIABLES, domainSize };
   const brief = lifetime === "brief";
   const family = {
     name: `${header.curve} Groth16 quotient`,
@@ -82,7 +107,7 @@ export async function selfTestProver(
   const groups = new Set(plan.sets.map(({ group }) => group));
   // All run to their end, so that none still holds memory when an error is thrown.
   const tests = [
-    selfTest(gpu, family, () => testQuotient(gpu, small, brief)),
+    selfTest(gpu, family, () => testQuotient(small, plan.page ? inPages(gpu) : whole(gpu, brief))),
     ...[...groups].map((group) => selfTestMsm(gpu, group, { lifetime, copies: plan.copies })),
   ];
   await Promise.allSettled(tests);

@@ -128,12 +128,15 @@ export class Slice implements Disposable {
   }
 
   async #uploadSum(step: SumStep, { stepOwned, spare }: Loading): Promise<Graph> {
-    const { gpu, vectors, lifetime, resident, plan: { copies } } = this.#context;
+    const { gpu, vectors, lifetime, resident, plan: { copies, page } } = this.#context;
     const { set, first, count } = step;
     const size = this.#scratchBytes;
     const scratch = this.#scratch ??= this.#owned.use(await Arena.create(gpu, size)).allocate(size);
     const bases = stepOwned.use(await Bases.create(gpu, set.group, { count, copies }));
-    const scalars = vectors[set.scalars].slice(first * SCALAR_BYTES, count * SCALAR_BYTES);
+    const scalars = vectors[set.scalars].slice(
+      page ? 0 : first * SCALAR_BYTES,
+      count * SCALAR_BYTES,
+    );
     // Kernels are compiled first, because an upload may have to wait for the step before this one.
     const graph = await this.#capture(`the sum of ${set.name}`, async (recorder) => {
       const [sum] = await recordMsms(recorder, [{ bases, scalars, lifetime }], scratch);

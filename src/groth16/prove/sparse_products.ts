@@ -9,7 +9,7 @@ import { Arena } from "../../runtime/arena.ts";
 import type { Recorder } from "../../runtime/recorder.ts";
 import type { Region } from "../../runtime/region.ts";
 import { readTerms } from "../formats/terms.ts";
-import { type ProvingKey, TERM_BYTES } from "../formats/zkey.ts";
+import { type KeyHeader, type ProvingKey, TERM_BYTES } from "../formats/zkey.ts";
 import { buildCsr, type Csr, PIECE_WORDS, type Pieces } from "./csr.ts";
 import type { Vectors } from "./job.ts";
 
@@ -52,10 +52,14 @@ export class TermBlock implements Disposable {
     key: ProvingKey,
     { spare, ...run }: { first: number; count: number; spare?: Uint8Array },
   ): Promise<TermBlock> {
+    return await TermBlock.of(gpu, key.header, await readTerms(key, run, spare));
+  }
+
+  static async of(gpu: Gpu, header: KeyHeader, terms: Uint32Array): Promise<TermBlock> {
     const shader = { name: "row_sums.wgsl", code, includes: [ROW_SUMS.shader] };
-    const curve = CURVES[key.header.curve];
+    const curve = CURVES[header.curve];
     const kernel = await compileOverScalars(gpu, shader, { curve, role: "row sums" });
-    return await TermBlock.#upload(gpu, kernel, buildCsr(await readTerms(key, run, spare)));
+    return await TermBlock.#upload(gpu, kernel, buildCsr(terms));
   }
 
   static async #upload(gpu: Gpu, kernel: Kernel, csr: Csr): Promise<TermBlock> {

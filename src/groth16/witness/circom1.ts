@@ -3,16 +3,17 @@
  * the table of inputs is read from that memory: a missing value would otherwise count as 0.
  */
 import { readInteger, SCALAR_BYTES, writeInteger } from "../../curves/bytes.ts";
-import { InputError, messageOf, requireInteger } from "../../gpu/errors.ts";
+import { InputError, requireInteger } from "../../gpu/errors.ts";
 import { MAX_VARIABLES } from "../formats/zkey.ts";
+import { requirePages } from "./confine.ts";
 import {
   discard,
   FAILED_ASSERTION,
+  failedToStart,
   type Generator,
   type HashedInputs,
   type InputSignal,
   MAX_MESSAGE_LENGTH,
-  notAGenerator,
   OUT_OF_MEMORY,
   PAGE_BYTES,
   TABLE_SLOTS,
@@ -42,7 +43,9 @@ export class Circom1 implements Generator {
   #memory!: WebAssembly.Memory;
   #inputs: Map<bigint, InputSignal> | undefined;
 
-  static async create(module: WebAssembly.Module): Promise<Circom1> {
+  static async create(module: WebAssembly.Module, limit: number): Promise<Circom1> {
+    requirePages(DECLARED_PAGES, limit);
+    const maximum = Math.min(limit, MAX_PAGES);
     const generator = new Circom1();
     const runtime = {
       error: (code: number, ...details: number[]): void => generator.#fail(code, details),
@@ -53,18 +56,19 @@ export class Circom1 implements Generator {
       logFinishComponent: discard,
     };
     // Nothing says how far the data reach, except that too small a memory cannot take them.
-    for (let pages = DECLARED_PAGES;; pages = Math.min(2 * pages, MAX_PAGES)) {
-      const memory = generator.#memory = new WebAssembly.Memory({ initial: pages });
+    for (let pages = DECLARED_PAGES;; pages = Math.min(2 * pages, maximum)) {
+      const memory = generator.#memory = new WebAssembly.Memory({ initial: pages, maximum });
       try {
         const { exports } = await WebAssembly.instantiate(module, { env: { memory }, runtime });
         generator.#exports = exports as unknown as Exports;
       } catch (cause) {
-        if (pages < MAX_PAGES) continue;
-        throw notAGenerator(messageOf(cause));
+        if (pages < maximum) continue;
+        const cramped = maximum < MAX_PAGES && cause instanceof WebAssembly.RuntimeError;
+        throw cramped ? new InputError(OUT_OF_MEMORY) : failedToStart(cause);
       }
       // The stack grows down from the end, towards the data.
       const wanted = Math.ceil(generator.#word(0) / PAGE_BYTES) + DECLARED_PAGES / 2;
-      memory.grow(Math.max(0, Math.min(wanted, MAX_PAGES) - pages));
+      memory.grow(Math.max(0, Math.min(wanted, maximum) - pages));
       return generator;
     }
   }

@@ -1,11 +1,12 @@
 /** The generators of circom 2. The first ones say less of themselves, and the rest is read from memory. */
 import { readInteger, SCALAR_BYTES, writeInteger } from "../../curves/bytes.ts";
-import { InputError, messageOf, requireInteger } from "../../gpu/errors.ts";
+import { InputError, requireInteger } from "../../gpu/errors.ts";
 import { wordsOf } from "../../io/sources.ts";
 import { MAX_VARIABLES } from "../formats/zkey.ts";
 import {
   discard,
   FAILED_ASSERTION,
+  failedToStart,
   type Generator,
   type HashedInputs,
   type InputSignal,
@@ -17,7 +18,7 @@ import {
 
 interface CircomExports {
   readonly memory: WebAssembly.Memory;
-  getVersion(): number;
+  getVersion?(): number;
   getFieldNumLen32(): number;
   getRawPrime(): void;
   getSharedRWMemoryStart(): number;
@@ -63,14 +64,14 @@ export class Circom2 implements Generator {
     try {
       const { exports } = await WebAssembly.instantiate(module, { runtime });
       instance.#exports = exports as unknown as CircomExports;
-      if (instance.#exports.getVersion() !== 2) throw new Error("the version is not 2");
     } catch (cause) {
-      throw notAGenerator(messageOf(cause));
+      throw failedToStart(cause);
     }
     return instance;
   }
 
   get order(): bigint | undefined {
+    if (this.#exports.getVersion?.() !== 2) throw notAGenerator("the version is not 2");
     if (4 * this.#exports.getFieldNumLen32() !== SCALAR_BYTES) return undefined;
     this.#exports.getRawPrime();
     return readInteger(this.#shared());

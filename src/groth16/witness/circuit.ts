@@ -6,8 +6,10 @@ import { requireKind } from "../formats/sections.ts";
 import type { Witness } from "../formats/wtns.ts";
 import { Circom1 } from "./circom1.ts";
 import { Circom2 } from "./circom2.ts";
-import type { Generator, InputSignal } from "./generator.ts";
+import { confine } from "./confine.ts";
+import { type Generator, type InputSignal, PAGE_BYTES } from "./generator.ts";
 import { type CircuitInput, flattenInput } from "./input.ts";
+import { MAX_WITNESS_MEMORY_BYTES, withinTime, type WitnessLimits } from "./limits.ts";
 import { hashName, nameInSymbols, recoverNames } from "./signal_names.ts";
 
 export const MAX_WASM_BYTES = 1 << 30;
@@ -18,10 +20,16 @@ const MAX_NAMED = 6;
 /** Gives the text of the circuit's `.sym` file, if there is one. It is called only on failure. */
 export type SymbolsLoader = () => Promise<string | undefined>;
 
+export interface CircuitOptions {
+  readonly symbols?: SymbolsLoader;
+  /** There are none unless they are given. */
+  readonly limits?: WitnessLimits;
+}
+
 /** Reports a trap, or a generator that lacks what circom gives it, as bad input. */
-function guarded<T>(action: () => T): T {
+function guarded<T>({ seconds }: WitnessLimits, action: () => T): T {
   try {
-    return action();
+    return withinTime(seconds, action);
   } catch (cause) {
     if (cause instanceof KilnError) throw cause;
     const hint = cause instanceof WebAssembly.RuntimeError ? "; did it divide by zero?" : "";
@@ -29,9 +37,22 @@ function guarded<T>(action: () => T): T {
   }
 }
 
-function instantiate(module: WebAssembly.Module): Promise<Generator> {
+function maxPagesOf({ memoryBytes = MAX_WITNESS_MEMORY_BYTES }: WitnessLimits): number {
+  return Math.floor(memoryBytes / PAGE_BYTES);
+}
+
+async function compile(wasm: Uint8Array, limits: WitnessLimits): Promise<WebAssembly.Module> {
+  requireKind(wasm, "\0asm");
+  const limited = limits.memoryBytes !== undefined && WebAssembly.validate(wasm as BufferSource);
+  const bytes = limited ? confine(wasm, maxPagesOf(limits)) : wasm;
+  return await WebAssembly.compile(bytes as BufferSource).catch((cause: unknown) => {
+    throw new InputError(`the WebAssembly is damaged: ${messageOf(cause)}`, { cause });
+  });
+}
+
+function instantiate(module: WebAssembly.Module, limits: WitnessLimits): Promise<Generator> {
   const old = WebAssembly.Module.exports(module).some(({ name }) => name === "getWitnessBuffer");
-  return (old ? Circom1 : Circom2).create(module);
+  return old ? Circom1.create(module, maxPagesOf(limits)) : Circom2.create(module);
 }
 
 /** The inputs that nothing in `given` covers. A bus is listed whole and by field, so entries overlap. */
@@ -52,42 +73,45 @@ export class Circuit {
   readonly #module: WebAssembly.Module;
   readonly #curve: Curve;
   readonly #symbols: SymbolsLoader | undefined;
+  readonly #limits: WitnessLimits;
 
-  private constructor(module: WebAssembly.Module, curve: Curve, symbols?: SymbolsLoader) {
+  private constructor(module: WebAssembly.Module, curve: Curve, options: CircuitOptions) {
     this.#module = module;
     this.#curve = curve;
-    this.#symbols = symbols;
+    this.#symbols = options.symbols;
+    this.#limits = options.limits ?? {};
   }
 
   static async load(
     wasm: Uint8Array | WebAssembly.Module,
-    symbols?: SymbolsLoader,
+    options: CircuitOptions = {},
   ): Promise<Circuit> {
-    if (wasm instanceof Uint8Array) {
-      requireKind(wasm, "\0asm");
-      wasm = await WebAssembly.compile(wasm as Uint8Array<ArrayBuffer>).catch((cause: unknown) => {
-        throw new InputError(`the WebAssembly is damaged: ${messageOf(cause)}`, { cause });
-      });
-    }
-    const instance = await instantiate(wasm);
-    return new Circuit(wasm, curveOfOrder(guarded(() => instance.order)), symbols);
+    const { limits = {} } = options;
+    const module = wasm instanceof Uint8Array ? await compile(wasm, limits) : wasm;
+    const instance = await instantiate(module, limits);
+    return new Circuit(module, curveOfOrder(guarded(limits, () => instance.order)), options);
   }
 
   async witness(input: CircuitInput): Promise<Witness> {
     const signals = flattenInput(input);
-    const instance = await instantiate(this.#module);
+    const instance = await instantiate(this.#module, this.#limits);
     await this.#requireMatch(instance, signals);
     const { name: curve, fr: { modulus } } = this.#curve;
     const reduced = (value: bigint): bigint => (value % modulus + modulus) % modulus;
     const inputs = [...signals].map(([name, all]) => [hashName(name), all.map(reduced)] as const);
-    return { curve, values: guarded(() => instance.run(inputs)) };
+    return { curve, values: guarded(this.#limits, () => instance.run(inputs)) };
   }
 
   async #requireMatch(instance: Generator, signals: Map<string, bigint[]>): Promise<void> {
+    const hashes = [...signals.keys()].map(hashName);
+    const [sizes, needed] = guarded(
+      this.#limits,
+      () => [hashes.map((hash) => instance.sizeOf(hash)), instance.inputSize] as const,
+    );
     let unknown: string | undefined;
     let total = 0;
-    for (const [name, { length }] of signals) {
-      const size = guarded(() => instance.sizeOf(hashName(name)));
+    for (const [i, [name, { length }]] of [...signals].entries()) {
+      const size = sizes[i];
       if (size === 0) unknown ??= name.slice(0, 80);
       else if (size !== length) {
         const expected = size === 1 ? "1 value" : `${size} values`;
@@ -95,11 +119,9 @@ export class Circuit {
       }
       total += size;
     }
-    const needed = guarded(() => instance.inputSize);
     if (unknown === undefined && total >= needed) return;
 
-    const given = new Set([...signals.keys()].map(hashName));
-    const missing = missingInputs(guarded(() => instance.inputs()), given);
+    const missing = missingInputs(guarded(this.#limits, () => instance.inputs()), new Set(hashes));
     const names = await this.#namesOf(missing.slice(0, MAX_NAMED));
     if (unknown !== undefined) {
       const hint = suggest(unknown, names.filter((name) => name !== undefined));

@@ -1,5 +1,5 @@
 /** What the generations of circom's `.wasm` files have in common. */
-import { InputError } from "../../gpu/errors.ts";
+import { InputError, KilnError, messageOf } from "../../gpu/errors.ts";
 
 /** An entry of a generator's table of inputs. */
 export interface InputSignal {
@@ -38,4 +38,11 @@ export function discard(): void {}
 
 export function notAGenerator(reason: string): InputError {
   return new InputError(`not a witness generator made by circom 2 or circom 1: ${reason}`);
+}
+
+/** Memory that the host will not give is the machine's fault, and anything else the file's. */
+export function failedToStart(cause: unknown): KilnError {
+  return cause instanceof RangeError
+    ? new KilnError("the host has no memory left for the witness generator", { cause })
+    : notAGenerator(messageOf(cause));
 }

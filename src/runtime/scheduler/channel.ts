@@ -23,6 +23,8 @@ export type Message =
   | { readonly kind: "throw"; readonly id: number; readonly name: string; readonly text: string }
   /** The Worker holds this Web Lock for as long as it lives. */
   | { readonly kind: "alive"; readonly lock: string }
+  /** The Worker is to close its device, and if the process is exiting, to park. */
+  | { readonly kind: "close"; readonly parked?: Int32Array<SharedArrayBuffer> }
   | { readonly kind: "dying"; readonly text: string };
 
 export interface Port {

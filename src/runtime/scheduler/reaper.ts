@@ -5,7 +5,10 @@ export interface Retirement {
   readonly done: Promise<void>;
 }
 
-/** Runs releases one at a time, each in a later turn of the event loop than the one that asked. */
+/**
+ * Starts releases one at a time, each once the stage that asked has passed the device on. It only
+ * schedules them: one that costs time moves its buffer to a Worker, as the proving pipeline's do.
+ */
 export class Reaper {
   readonly #backlog: Slots;
   readonly #turn = new Slots(1);

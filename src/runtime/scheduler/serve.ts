@@ -1,11 +1,16 @@
 import { messageOf } from "../../gpu/errors.ts";
 import { type Caller, Channel, type Handlers, type Message, type Port } from "./channel.ts";
+import { park } from "./device_worker.ts";
 
 /**
  * Makes this Worker answer the calls of a {@linkcode WorkerPool}. Call it before the module's first
- * `await`. It returns the means to call the pool's `host` functions.
+ * `await`. It returns the means to call the pool's `host` functions. In a pool with `ownDevice`,
+ * `closeDevice` must wait for the device's work and then destroy it.
  */
-export function serveCalls<Host extends Handlers = Handlers>(handlers: Handlers): Caller<Host> {
+export function serveCalls<Host extends Handlers = Handlers>(
+  handlers: Handlers,
+  { closeDevice }: { closeDevice?(): Promise<void> } = {},
+): Caller<Host> {
   const scope = self as unknown as Port & EventTarget;
   const channel = new Channel(scope, handlers);
   const die = (event: Event, cause: unknown): void => {
@@ -13,8 +18,14 @@ export function serveCalls<Host extends Handlers = Handlers>(handlers: Handlers)
     event.preventDefault();
     scope.postMessage({ kind: "dying", text: messageOf(cause) }, []);
   };
+  let closing: Promise<unknown> | undefined;
+  const receive = async (message: Message): Promise<void> => {
+    if (message.kind !== "close") return channel.receive(message);
+    await (closing ??= Promise.allSettled([closeDevice?.()]));
+    if (message.parked) park(message.parked);
+  };
   const listeners = {
-    message: (event: Event): void => channel.receive((event as MessageEvent<Message>).data),
+    message: (event: Event): void => void receive((event as MessageEvent<Message>).data),
     error: (event: Event): void => die(event, (event as ErrorEvent).error),
     unhandledrejection: (event: Event): void => die(event, (event as PromiseRejectionEvent).reason),
   };
@@ -25,7 +36,11 @@ export function serveCalls<Host extends Handlers = Handlers>(handlers: Handlers)
 
 /** No event tells of a Worker that closes itself, but a Web Lock that it held comes free. */
 interface Locks {
-  request(name: string, whileHeld: () => unknown): Promise<unknown>;
+  request(
+    name: string,
+    options: { signal?: AbortSignal },
+    whileHeld: () => unknown,
+  ): Promise<unknown>;
 }
 
 /** Browsers offer locks in secure contexts only. */
@@ -36,9 +51,13 @@ function locks(): Locks | undefined {
 /** Takes a lock that is never given back, and then calls `announce` with its name. */
 function announceAlive(announce: (name: string) => void): void {
   const name = `kiln worker ${crypto.randomUUID()}`;
-  locks()?.request(name, () => new Promise(() => announce(name))).catch(() => {});
+  locks()?.request(name, {}, () => new Promise(() => announce(name))).catch(() => {});
 }
 
-export function watchForExit(name: string, onDeath: () => void): void {
-  locks()?.request(name, onDeath).catch(() => {});
+export function watchForExit(
+  name: string,
+  options: { signal: AbortSignal },
+  onDeath: () => void,
+): void {
+  locks()?.request(name, options, onDeath).catch(() => {});
 }

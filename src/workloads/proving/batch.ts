@@ -7,18 +7,22 @@ import type { ProofRequest } from "../../groth16/pipeline/options.ts";
 import { Rechecker } from "../../groth16/pipeline/recheck.ts";
 import { Circuit, MAX_WASM_BYTES } from "../../groth16/witness/circuit.ts";
 import { MAX_JSON_BYTES } from "../../groth16/witness/input.ts";
+import { limitsFor } from "../../groth16/witness/limits.ts";
 import { parseExactJson } from "../../io/exact_json.ts";
 import { within } from "../../io/input_errors.ts";
 import type { ByteSource } from "../../io/sources.ts";
 import { decodeText } from "../../io/text.ts";
 import type { Files } from "../workload.ts";
 import { type Job, jobsIn, type Part } from "./jobs.ts";
-import type { ProvingConfig } from "./keys.ts";
+import { type ProvingConfig, witnessLimitsOf } from "./keys.ts";
 
 /** The largest witness, with room for its headers. */
 const MAX_WITNESS_BYTES = MAX_VARIABLES * SCALAR_BYTES + 4096;
 
-export type BatchPaths = Pick<ProvingConfig, "zkey" | "witnesses" | "wasm" | "inputs">;
+export type BatchPaths = Pick<
+  ProvingConfig,
+  "zkey" | "witnesses" | "wasm" | "inputs" | "witness_seconds" | "witness_memory_mib"
+>;
 
 interface BatchKey {
   readonly zkey: ByteSource & Disposable;
@@ -49,7 +53,8 @@ export class Batch implements Disposable {
     const zkey = owner.use(await files.open(paths.zkey));
     const { header } = await within(paths.zkey, () => readProvingKey(zkey));
     const wasm = paths.wasm ? await files.read(paths.wasm, MAX_WASM_BYTES) : undefined;
-    const circuit = wasm && await within(paths.wasm!, () => Circuit.load(wasm));
+    const limits = limitsFor(header, witnessLimitsOf(paths));
+    const circuit = wasm && await within(paths.wasm!, () => Circuit.load(wasm, { limits }));
     owner.move();
     return new Batch(files, { zkey, header, wasm, circuit }, jobs);
   }

@@ -1,8 +1,13 @@
-/** The keys that the `pipeline` and `sweep` workloads share. */
+/** The keys that the `pipeline` and `sweep` workloads and the server share. */
 import { z } from "../../deps/zod.ts";
 import { type PipelineOptions, settlePipeline } from "../../groth16/pipeline/options.ts";
 import { PROCESSORS } from "../../groth16/prove/job.ts";
 import { DEFAULT_MEMORY_BYTES } from "../../groth16/prove/memory_plan.ts";
+import {
+  MAX_WITNESS_MEMORY_BYTES,
+  MAX_WITNESS_SECONDS,
+  type WitnessLimits,
+} from "../../groth16/witness/limits.ts";
 import { MAX_CONCURRENCY, MAX_RETRIES, MAX_SLOTS } from "../../runtime/scheduler/options.ts";
 import { pathKey } from "../workload.ts";
 
@@ -11,11 +16,8 @@ const slotsKey = z.int().min(1).max(MAX_SLOTS);
 
 export const concurrencyKey = z.int().min(1).max(MAX_CONCURRENCY);
 
-export const provingKeys = z.strictObject({
-  zkey: pathKey("The proving key."),
-  witnesses: pathKey("A folder of .wtns files. Give this, or else wasm and inputs.").optional(),
-  wasm: pathKey("The circuit's witness generator.").optional(),
-  inputs: pathKey("A folder of .json inputs for the witness generator.").optional(),
+/** How a pipeline runs, whatever it is fed. */
+export const pipelineKeys = z.strictObject({
   spmv: processorKey.describe("Where the sparse products run."),
   g2: processorKey.describe("Where the multi-scalar multiplication in G2 runs."),
   check: z.boolean().default(true).describe("Verifies each proof as it is made."),
@@ -33,6 +35,20 @@ export const provingKeys = z.strictObject({
     .describe("The releases that the reaper may owe before stages wait for it."),
   retries: z.int().min(0).max(MAX_RETRIES).default(2)
     .describe("How often a proof starts again after a lost device or a dead Worker."),
+  witness_seconds: z.int().min(1).max(MAX_WITNESS_SECONDS).optional()
+    .describe(
+      "The witness generator's time limit. By default 60, and 1 for every 10,000 variables.",
+    ),
+  witness_memory_mib: z.int().min(1).max(MAX_WITNESS_MEMORY_BYTES / 2 ** 20).optional()
+    .describe("Its memory limit. By default 1,024, and 2 KiB for each variable."),
+});
+
+export const provingKeys = z.strictObject({
+  zkey: pathKey("The proving key."),
+  witnesses: pathKey("A folder of .wtns files. Give this, or else wasm and inputs.").optional(),
+  wasm: pathKey("The circuit's witness generator.").optional(),
+  inputs: pathKey("A folder of .json inputs for the witness generator.").optional(),
+  ...pipelineKeys.shape,
 });
 
 export const controlsKey = z.strictObject({
@@ -44,6 +60,7 @@ export const controlsKey = z.strictObject({
     .describe("Holds the tail pool to tail_workers. Otherwise it grows to the concurrency."),
 });
 
+export type PipelineConfig = z.infer<typeof pipelineKeys>;
 export type ProvingConfig = z.infer<typeof provingKeys>;
 export type Controls = z.infer<typeof controlsKey>;
 
@@ -65,8 +82,17 @@ export function requireOneSource(
   else if (!witnesses && !wasm) refuse("witnesses", "is needed, or else wasm and inputs");
 }
 
+export function witnessLimitsOf(
+  { witness_seconds, witness_memory_mib }: Partial<PipelineConfig>,
+): WitnessLimits {
+  return {
+    seconds: witness_seconds,
+    memoryBytes: witness_memory_mib && witness_memory_mib * 2 ** 20,
+  };
+}
+
 export function optionsOf(
-  config: ProvingConfig,
+  config: PipelineConfig,
   { concurrency, controls }: Setting,
 ): Required<PipelineOptions> {
   const options = settlePipeline({
@@ -81,6 +107,7 @@ export function optionsOf(
     queueDepth: config.queue_depth,
     reaperBacklog: config.reaper_backlog,
     retries: config.retries,
+    witnessLimits: witnessLimitsOf(config),
     reaper: controls.reaper,
     yieldSynthesis: controls.yield_synthesis,
   });

@@ -2,6 +2,7 @@ import { assert, assertEquals, assertRejects } from "@std/assert";
 import { InputError, Ntt, type NttOptions } from "../../../mod.ts";
 import { decodeIntegers, encodeIntegers, readInteger } from "../../../src/curves/bytes.ts";
 import { CURVES } from "../../../src/curves/curve.ts";
+import { PagedNtt } from "../../../src/curves/ntt/paged_ntt.ts";
 import { evaluate, sampleScalars } from "../../../src/curves/sample.ts";
 import { pow } from "../../../src/deps/noble.ts";
 import { kernelTest, testGpu, watchAllocations } from "../../support/gpu.ts";
@@ -47,6 +48,22 @@ for (const { name: curve, fr } of Object.values(CURVES)) {
     },
   );
 
+  kernelTest(`${curve}: transforms in pages equal whole ones`, async () => {
+    const gpu = await testGpu();
+    const shapes = [[8, 8], [16, 4], [64, 32], [512, 64]];
+    for (const [i, [size, page]] of shapes.entries()) {
+      // Not reduced, and so mostly above r.
+      const values = sampleScalars(fr, size, i).map((byte, at) =>
+        at % 32 === 31 ? 0xff - byte : byte
+      );
+      for (const inverse of [false, true]) {
+        const options = { size, inverse, coset: i === 2 ? 1n : dice(i).bits(250) };
+        using paged = await PagedNtt.create(gpu, { ...options, curve: CURVES[curve], page });
+        assertEquals(await paged.run(values), await transform({ ...options, curve }, values));
+      }
+    }
+  });
+
   kernelTest(`${curve}: larger transforms pass spot checks and invert`, async () => {
     const random = dice(2);
     for (let bits = 8; bits <= 17; bits++) {
@@ -65,7 +82,7 @@ for (const { name: curve, fr } of Object.values(CURVES)) {
   });
 }
 
-kernelTest("the largest transform, and a batch larger than a binding", async () => {
+kernelTest("the largest transform in one binding, and a batch larger than a binding", async () => {
   const { modulus: r } = CURVES.bn254.fr;
   const random = dice(3);
   for (const [size, batch] of [[2 ** 22, 1], [4, 2 ** 20 + 3]]) {
@@ -95,7 +112,7 @@ kernelTest("bad options are refused before any allocation", async () => {
   using watch = watchAllocations(gpu);
   const refuses = (options: object, text: string) =>
     assertRejects(() => Ntt.create(gpu, { curve: "bn254", size: 8, ...options }), InputError, text);
-  for (const size of [0, -4, 0.5, 12, 2 ** 23, NaN, "8"]) {
+  for (const size of [0, -4, 0.5, 12, 2 ** 27, NaN, "8"]) {
     await refuses({ size }, "size must be a power of two");
   }
   for (const batch of [0, 1.5, 2 ** 22]) await refuses({ batch }, "batch must be");
@@ -121,4 +138,23 @@ kernelTest("overlapping runs keep their own values, and a wrong length is refuse
     assertEquals(results.map((each) => decodeIntegers(each, 32)), [[10n, 4n], [10n, 8n]]);
   }
   assertEquals(watch.liveBytes(), 0);
+});
+
+Deno.test("a transform of 2^23 values agrees with the host", async () => {
+  const [{ fr }, size, random] = [CURVES.bn254, 2 ** 23, dice(4)];
+  // Every row and every strip of columns has a term.
+  const terms = Array.from(
+    { length: 64 },
+    (_, k) => [k * 2 ** 17 + random.below(2 ** 17), random.bits(250)] as const,
+  );
+  const input = new Uint8Array(32 * size);
+  for (const [power, c] of terms) input.set(encodeIntegers([c], 32), 32 * power);
+  const values = await transform({ curve: "bn254", size, coset: 7n }, input);
+  const root = pow(5n, (fr.modulus - 1n) / BigInt(size), fr.modulus);
+  for (let trial = 0; trial < 200; trial++) {
+    const i = trial === 0 ? size - 1 : random.below(size);
+    const x = 7n * pow(root, BigInt(i), fr.modulus) % fr.modulus;
+    const sum = terms.reduce((sum, [power, c]) => sum + c * pow(x, BigInt(power), fr.modulus), 0n);
+    assertEquals(readInteger(values.subarray(32 * i, 32 * i + 32)), sum % fr.modulus);
+  }
 });

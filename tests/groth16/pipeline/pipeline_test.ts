@@ -107,6 +107,36 @@ Deno.test("keys that do not fit together take turns, and one that is too large i
   assertEquals(await readsOfAProof(), 0);
 });
 
+Deno.test("on a device that is smaller than the budget, keys make room and then shrink", async () => {
+  const large = randomCircuit("bn254", 1500, 30).files(1);
+  using faults = faultInjector();
+  using pipeline = new ProvingPipeline({ workerUrl: faults.workerUrl, retries: 0 });
+  faults.arm("load.shrink");
+  using small = await pipeline.load({ zkey });
+  let reads = 0;
+  const source = sourceOf(large.zkey);
+  const read = (offset: number, length: number) => (reads++, source.read(offset, length));
+  using shrunk = await pipeline.load({ zkey: { size: source.size, read } });
+  for (let round = 0; round < 2; round++) {
+    reads = 0;
+    assertEquals((await shrunk.prove([large]))[0].publicSignals, large.publicSignals);
+    assert(reads > 0, "the key goes in slices");
+    assertEquals((await small.prove([{ witness }]))[0].publicSignals, publicSignals);
+  }
+});
+
+Deno.test("the reaper's Worker frees the buffers, and its death costs no proof", async () => {
+  using faults = faultInjector();
+  for (const reaper of [false, true]) {
+    using pipeline = new ProvingPipeline({ workerUrl: faults.workerUrl, retries: 0, reaper });
+    using key = await pipeline.load({ zkey });
+    faults.arm("release.die");
+    assertEquals((await key.prove([{ witness }]))[0].publicSignals, publicSignals);
+    assertEquals(faults.armed(), reaper ? [] : ["release.die"]);
+    if (!reaper) faults.disarm("release.die");
+  }
+});
+
 Deno.test("bad keys and options are refused, and disposal waits for a key's jobs only", async () => {
   assertThrows(() => new ProvingPipeline({ g2: "cpu" as "host" }), InputError, "g2 must be");
   using tiny = new ProvingPipeline({ memoryBytes: 1000 });

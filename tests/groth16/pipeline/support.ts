@@ -61,6 +61,7 @@ export function faultInjector() {
   return {
     workerUrl: new URL("./faulty_worker.ts", import.meta.url),
     arm: (fault: string) => Deno.writeTextFileSync(folder.file(fault), ""),
+    disarm: (fault: string) => Deno.removeSync(folder.file(fault)),
     armed: () => namesIn(folder.path),
     [Symbol.dispose]: folder[Symbol.dispose],
   };

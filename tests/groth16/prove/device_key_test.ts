@@ -4,8 +4,9 @@ import { type Gpu, InputError, OutOfMemoryError, UsageError } from "../../../src
 import { publicValues, readWitness } from "../../../src/groth16/formats/wtns.ts";
 import { readProvingKey } from "../../../src/groth16/formats/zkey.ts";
 import { prove, Prover } from "../../../src/groth16/mod.ts";
-import { planMemory } from "../../../src/groth16/prove/memory_plan.ts";
-import { DeviceKey, HostKey } from "../../../src/groth16/prove/prove.ts";
+import { heldBytes, planMemory } from "../../../src/groth16/prove/memory_plan.ts";
+import { DeviceKey } from "../../../src/groth16/prove/device_key.ts";
+import { HostKey } from "../../../src/groth16/prove/prove.ts";
 import { sourceOf } from "../../../src/io/sources.ts";
 import { kernelTest, testGpu, watchAllocations } from "../../support/gpu.ts";
 import { unpackSections } from "../setup/files.ts";
@@ -86,6 +87,58 @@ kernelTest("with no budget given, a device that is too small gets slices", async
   await assertRejects(() => prove(gpu, files), OutOfMemoryError, "the device is full");
 });
 
+kernelTest("a loaded key starts again with less when the device fills up later", async () => {
+  const gpu = await testGpu();
+  const stages: string[] = [];
+  using prover = await Prover.load(gpu, files.zkey, { onStage: (stage) => stages.push(stage) });
+  const { createBuffer } = gpu.device;
+  gpu.device.createBuffer = () => {
+    gpu.device.createBuffer = createBuffer;
+    throw new OutOfMemoryError("the device is full");
+  };
+  const results = await Promise.all([0, 1, 2].map(() => prover.prove(files.witness)));
+  for (const { publicSignals } of results) assertEquals(publicSignals, files.publicSignals);
+  assert(stages.includes("proving in slices"));
+});
+
+kernelTest(
+  "a key in pages is proved within its plan, whatever the order of its terms",
+  async () => {
+    const gpu = await testGpu();
+    const small = randomCircuit("bn254", 100, 6).files(20);
+    const terms = unpackSections(small.zkey).get(4)!.subarray(4);
+    const [first, last] = [terms.slice(0, 44), terms.slice(-44)];
+    terms.set(last);
+    terms.set(first, terms.length - 44);
+    const before = small.zkey.slice();
+    const key = await readProvingKey(sourceOf(small.zkey));
+    const witness = await readWitness(sourceOf(small.witness));
+    // With the larger page the domain is a single row.
+    for (const pageSize of [32, 256]) {
+      const plan = planMemory(gpu, key, { pageSize });
+      using memory = meter(gpu);
+      using device = await DeviceKey.load(gpu, { key, plan });
+      memory.peak = 0;
+      const sums = await device.submit({ witness }).wait();
+      const unfinished = { sums, publicValues: publicValues(key.header, witness) };
+      assertEquals(new HostKey(key.header).finish(unfinished).publicSignals, small.publicSignals);
+      assert(memory.peak <= heldBytes(plan), `${memory.peak} bytes, not ${heldBytes(plan)}`);
+    }
+    assertEquals(small.zkey, before);
+  },
+);
+
+Deno.test("pages are for vectors that outgrow a binding or the budget", async () => {
+  const gpu = await testGpu();
+  const pageFor = (size: number, mebibytes: number) => {
+    const header = { ...key.header, variables: size, domainSize: size };
+    return planMemory(gpu, { ...key, header }, { memoryBytes: mebibytes * 2 ** 20 }).page;
+  };
+  assertEquals([pageFor(2 ** 22, 2048), pageFor(2 ** 22, 512)], [undefined, 2 ** 20]);
+  assertEquals([pageFor(2 ** 23, 65_536), pageFor(2 ** 26, 32)], [2 ** 20, 2 ** 16]);
+  assertThrows(() => pageFor(2 ** 26, 16), OutOfMemoryError, "needs 19 MiB");
+});
+
 kernelTest("a bad point has the same index in slices", async () => {
   const gpu = await testGpu();
   const zkey = files.zkey.slice();
@@ -104,10 +157,10 @@ kernelTest("the sparse products may come from the host", async () => {
       32,
     );
   });
-  for (const memoryBytes of [undefined, smallestBudget(gpu)]) {
+  for (const options of [{}, { memoryBytes: smallestBudget(gpu) }, { pageSize: 1024 }]) {
     using device = await DeviceKey.load(gpu, {
       key,
-      plan: planMemory(gpu, key, { products: "host", memoryBytes }),
+      plan: planMemory(gpu, key, { products: "host", ...options }),
     });
     await proveWith(device, { witness, products: { a, b } });
     assertThrows(() => device.submit({ witness }), UsageError, "two products");

@@ -1,14 +1,11 @@
 /** Writes snarkjs's binary files, and takes them apart. */
 import { encodeIntegers } from "../../../src/curves/bytes.ts";
 import { type CurveName, CURVES } from "../../../src/curves/curve.ts";
+import { joinBytes as concat } from "../../../src/io/sources.ts";
+
+export { concat };
 
 export type Section = [id: number, contents: Uint8Array];
-
-export function concat(parts: readonly Uint8Array[]) {
-  const bytes = new Uint8Array(parts.reduce((sum, { length }) => sum + length, 0));
-  parts.reduce((at, part) => (bytes.set(part, at), at + part.length), 0);
-  return bytes;
-}
 
 export function words(...values: number[]) {
   return new Uint8Array(Uint32Array.from(values).buffer);

@@ -86,7 +86,9 @@ Deno.test("a missing signal is named from its hash, or else from the .sym file",
     InputError,
     "number 2 in the .sym file",
   );
-  const informed = await Circuit.load(wasm, () => Deno.readTextFile(fixturePath("circuit.sym")));
+  const informed = await Circuit.load(wasm, {
+    symbols: () => Deno.readTextFile(fixturePath("circuit.sym")),
+  });
   await assertRejects(() => informed.witness({ x, matrix }), InputError, 'signal "determinant"');
   const names = ["a", "in", "Key", "seed", "_salt9", "siblings"];
   assertEquals(recoverNames(names.map(hashName)), names);

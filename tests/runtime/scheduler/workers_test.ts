@@ -41,6 +41,17 @@ Deno.test("a Worker that dies in any way fails one call and is replaced", async 
   }
 });
 
+Deno.test("a signal ends a call's Worker, and the next call gets another", async () => {
+  const stop = new AbortController();
+  using pool = samplePool({
+    size: 1,
+    host: { answer: () => stop.abort(new InputError("enough")) },
+  });
+  const before = await pool.call("id", undefined);
+  await assertRejects(() => pool.call("ask", "", stop), InputError, "enough");
+  assertNotEquals(await pool.call("id", undefined), before);
+});
+
 Deno.test("a module that cannot start and a disposed pool give typed errors", async () => {
   using broken = new WorkerPool<typeof calls>("data:text/javascript,throw new Error('expected')");
   await assertRejects(() => broken.call("id", undefined), WorkerDiedError, "expected");

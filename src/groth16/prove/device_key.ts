@@ -1,0 +1,119 @@
+import type { Lifetime } from "../../curves/msm/kernels.ts";
+import type { Gpu } from "../../gpu/gpu.ts";
+import { type Handle, Stream } from "../../runtime/stream.ts";
+import { requireWitnessFits } from "../formats/wtns.ts";
+import type { KeyHeader, ProvingKey } from "../formats/zkey.ts";
+import {
+  createVectors,
+  type DeviceJob,
+  type DeviceSums,
+  type Inputs,
+  inputsOf,
+  noSums,
+  pageOf,
+  requireProducts,
+} from "./job.ts";
+import { type MemoryPlan, slicesOfPlan, STAGED_JOBS } from "./memory_plan.ts";
+import { proveInPages } from "./paged.ts";
+import { selfTestProver } from "./self_test.ts";
+import { Slice, type SliceContext } from "./slice.ts";
+
+function lifetimeOf({ domainSize }: KeyHeader, resident: boolean): Lifetime {
+  if (domainSize >= (resident ? 1 << 14 : 1 << 18)) return "long";
+  return resident || domainSize > 1 << 13 ? "ordinary" : "brief";
+}
+
+/** The device's half: from a witness to the sums of a proof's three points. */
+export class DeviceKey implements Disposable {
+  readonly gpu: Gpu;
+  readonly plan: MemoryPlan;
+  readonly #context: SliceContext;
+  readonly #owned: DisposableStack;
+  /** The plan's only slice, if it stays on the device. */
+  #resident: Slice | undefined;
+  #turn: Promise<unknown> = Promise.resolve();
+
+  private constructor(context: SliceContext, owned: DisposableStack) {
+    this.gpu = context.gpu;
+    this.plan = context.plan;
+    this.#context = context;
+    this.#owned = owned;
+  }
+
+  /**
+   * Upload. A key that fits is one slice, which `keep` uploads now and leaves on the device. Any other
+   * is uploaded by each job, so its file must stay open.
+   */
+  static async load(
+    gpu: Gpu,
+    { key, plan, keep = true }: { key: ProvingKey; plan: MemoryPlan; keep?: boolean },
+  ): Promise<DeviceKey> {
+    const resident = keep && !plan.sliced;
+    const lifetime = lifetimeOf(key.header, resident);
+    // Before the key takes its memory, unless a single proof can share its own wait with the test.
+    if (keep || plan.sliced) await selfTestProver({ gpu, key, plan, lifetime });
+    using unfinished = new DisposableStack();
+    const owned = unfinished.use(new DisposableStack());
+    const vectors = await createVectors(gpu, pageOf(key.header, plan.page), owned);
+    const stream = owned.use(new Stream(gpu, { depth: STAGED_JOBS }));
+    const context = { gpu, key, plan, vectors, stream, resident, lifetime };
+    const device = new DeviceKey(context, owned);
+    if (resident) {
+      const slice = device.#resident = owned.use(
+        await Slice.upload(context, slicesOfPlan(plan)[0]),
+      );
+      // So that a bad point is refused now, and not by the first job.
+      await slice.collect(await stream.submit({ outputs: slice.outputs }).wait(), noSums());
+    }
+    unfinished.move();
+    return device;
+  }
+
+  /**
+   * Run. It returns at once, and jobs run in order. `meanwhile` is for host work, and is called
+   * before the last submission, which may block for as long as the device is busy.
+   */
+  submit(job: DeviceJob, meanwhile: () => void = () => {}): Handle<DeviceSums> {
+    const { key, plan, vectors, stream } = this.#context;
+    requireWitnessFits(key.header, job.witness);
+    requireProducts(job, key.header, plan.products);
+    if (plan.page) return this.#inTurn(() => (meanwhile(), proveInPages(this.#context, job)));
+    const inputs = inputsOf(job, vectors);
+    const slice = this.#resident;
+    if (slice) {
+      meanwhile();
+      const handle = stream.submit({ inputs, graphs: slice.graphs, outputs: slice.outputs });
+      return { wait: async () => await slice.collect(await handle.wait(), noSums()) };
+    }
+    // A job in slices may wait a long time for its turn, and the caller may reuse its data by then.
+    const kept = plan.sliced
+      ? inputs.map(([region, data]) => [region, new Uint8Array(data)] as const)
+      : inputs;
+    return this.#inTurn(() => this.#uploadAndRun(kept, meanwhile));
+  }
+
+  [Symbol.dispose](): void {
+    this.#owned.dispose();
+  }
+
+  #inTurn(run: () => Promise<DeviceSums>): Handle<DeviceSums> {
+    const sums = this.#turn.then(run);
+    this.#turn = sums.catch(() => {});
+    return { wait: () => sums };
+  }
+
+  async #uploadAndRun(inputs: Inputs, meanwhile: () => void): Promise<DeviceSums> {
+    const context = this.#context;
+    const [slices, sums] = [slicesOfPlan(context.plan), noSums()];
+    for (const [region, data] of inputs) await region.write(data);
+    for (const steps of slices) {
+      using slice = await Slice.upload(context, steps);
+      const passed = selfTestProver(context);
+      passed.catch(() => {});
+      if (steps === slices.at(-1)) meanwhile();
+      const outputs = context.stream.submit({ outputs: slice.outputs }).wait();
+      await slice.collect(await outputs.finally(() => passed), sums);
+    }
+    return sums;
+  }
+}

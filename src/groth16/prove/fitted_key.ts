@@ -1,0 +1,117 @@
+import { OutOfMemoryError, UsageError } from "../../gpu/errors.ts";
+import type { Gpu } from "../../gpu/gpu.ts";
+import type { ProvingKey } from "../formats/zkey.ts";
+import { DeviceKey } from "./device_key.ts";
+import type { DeviceJob, DeviceSums } from "./job.ts";
+import {
+  heldBytes,
+  type MemoryOptions,
+  type MemoryPlan,
+  nearestPlan,
+  planMemory,
+} from "./memory_plan.ts";
+
+export interface FitOptions extends MemoryOptions {
+  /** As for {@linkcode DeviceKey.load}. */
+  readonly keep?: boolean;
+  /** Frees device memory that others hold, and tells whether there was any. */
+  makeRoom?(): Promise<boolean>;
+}
+
+/** Each is told of the plan that the job runs under. */
+interface JobHooks {
+  onStart?(plan: MemoryPlan): void;
+  /** As for {@linkcode DeviceKey.submit}. */
+  meanwhile?(plan: MemoryPlan): void;
+}
+
+/**
+ * A key on a device whose memory WebGPU does not reveal. Whenever the device runs out, in the upload
+ * or in a job, the key is loaded again with half as much.
+ */
+export class FittedKey implements Disposable {
+  #plan: MemoryPlan;
+  #loading: Promise<DeviceKey> | undefined;
+  #loaded: DeviceKey | undefined;
+  #disposed = false;
+
+  private constructor(
+    readonly gpu: Gpu,
+    private readonly key: ProvingKey,
+    private readonly options: FitOptions,
+  ) {
+    this.#plan = planMemory(gpu, key, options);
+  }
+
+  static async load(gpu: Gpu, key: ProvingKey, options: FitOptions): Promise<FittedKey> {
+    const fitted = new FittedKey(gpu, key, options);
+    await fitted.#device();
+    return fitted;
+  }
+
+  get plan(): MemoryPlan {
+    return this.#plan;
+  }
+
+  async compute(job: DeviceJob, { onStart, meanwhile }: JobHooks = {}): Promise<DeviceSums> {
+    for (;;) {
+      const device = await this.#device();
+      try {
+        onStart?.(device.plan);
+        return await device.submit(job, () => meanwhile?.(device.plan)).wait();
+      } catch (error) {
+        // Another job has taken the key from under this one.
+        if (device !== this.#loaded) continue;
+        if (!(error instanceof OutOfMemoryError)) throw error;
+        this.#unload();
+        this.#loading = this.#upload(error);
+      }
+    }
+  }
+
+  [Symbol.dispose](): void {
+    this.#disposed = true;
+    this.#unload();
+  }
+
+  #unload(): void {
+    this.#loaded?.[Symbol.dispose]();
+    this.#loading = this.#loaded = undefined;
+  }
+
+  async #device(): Promise<DeviceKey> {
+    this.#requireOpen();
+    const loading = this.#loading ??= this.#upload();
+    try {
+      return await loading;
+    } catch (error) {
+      if (this.#loading === loading) this.#loading = undefined;
+      throw error;
+    }
+  }
+
+  async #upload(shortage?: OutOfMemoryError): Promise<DeviceKey> {
+    const { gpu, key, options: { keep, makeRoom } } = this;
+    if (shortage && !await makeRoom?.()) this.#plan = this.#halved(shortage);
+    try {
+      this.#loaded = await DeviceKey.load(gpu, { key, plan: this.#plan, keep });
+    } catch (error) {
+      if (error instanceof OutOfMemoryError) return await this.#upload(error);
+      throw error;
+    }
+    if (this.#disposed) this.#unload();
+    this.#requireOpen();
+    return this.#loaded;
+  }
+
+  #halved(shortage: OutOfMemoryError): MemoryPlan {
+    const memoryBytes = Math.floor((this.#plan.residentBytes + this.#plan.jobBytes) / 2);
+    const plan = nearestPlan(this.gpu, this.key, { ...this.options, memoryBytes });
+    if (heldBytes(plan) < heldBytes(this.#plan)) return plan;
+    throw shortage;
+  }
+
+  #requireOpen(): void {
+    if (this.#disposed) throw new UsageError("the key has been disposed of");
+  }
+}

@@ -1,0 +1,81 @@
+/**
+ * The quotient of vectors that stay on the host. The transform to coefficients ends with the rows
+ * and the one back begins with them, so the two take three passes together and transpose nothing.
+ */
+import { SCALAR_BYTES } from "../../curves/bytes.ts";
+import { type Curve, CURVES, rootOfUnity } from "../../curves/curve.ts";
+import { hostVector, Pages, recordTwiddle } from "../../curves/ntt/pages.ts";
+import { NttPlan } from "../../curves/ntt/plan.ts";
+import type { Gpu } from "../../gpu/gpu.ts";
+import { Graph } from "../../runtime/graph.ts";
+import type { Region } from "../../runtime/region.ts";
+import type { Vectors } from "./job.ts";
+import { type QuotientOptions, recordProduct } from "./quotient.ts";
+
+/** The first and the last pass. */
+function captureColumns(
+  { gpu, pages, regions: [a, b, h] }: { gpu: Gpu; pages: Pages; regions: readonly Region[] },
+  options: QuotientOptions & { step: "before" | "after" },
+): Promise<Graph> {
+  const [curve, inverse] = [CURVES[options.header.curve], options.step === "before"];
+  const plan = { curve, size: pages.rows, columns: pages.columns, inverse, unscaled: true };
+  return Graph.capture(gpu, async (recorder) => {
+    const transform = await NttPlan.create(recorder, plan);
+    if (inverse) await recordProduct(recorder, { a, b, h }, options);
+    for (const values of [a, b, h]) transform.record(values);
+    if (!inverse) await recordProduct(recorder, { a, b, h }, options);
+  }, { label: "the quotient's columns" });
+}
+
+/** The middle pass. Row i holds the coefficients i, i + rows, i + 2·rows and so on. */
+async function shiftRows(
+  { gpu, pages, regions: [values] }: { gpu: Gpu; pages: Pages; regions: readonly Region[] },
+  curve: Curve,
+  vectors: readonly Uint8Array[],
+): Promise<void> {
+  const { Fn } = curve.g1.Point;
+  const shift = rootOfUnity(curve.fr, 2 * pages.size);
+  const plan = { curve, size: pages.page };
+  using tables = await Graph.capture(gpu, async (recorder) => [
+    await NttPlan.create(recorder, { ...plan, inverse: true, unscaled: true }),
+    await NttPlan.create(recorder, { ...plan, coset: Fn.pow(shift, BigInt(pages.rows)) }),
+  ]);
+  await tables.replay();
+  using graph = await Graph.capture(gpu, async (recorder) => {
+    const before = await recordTwiddle(recorder, curve, values);
+    for (const transform of tables.ports) transform.record(values, recorder);
+    return { before, after: await recordTwiddle(recorder, curve, values) };
+  }, { label: "the quotient's rows" });
+  for (let i = 0, power = 1n; i < pages.rows; i++, power = Fn.mul(power, shift)) {
+    await graph.ports.before.set(1n, Fn.inv(Fn.sqr(power)));
+    await graph.ports.after.set(power, Fn.sqr(power));
+    for (const row of vectors.map((vector) => pages.row(vector, i))) {
+      await values.write(row);
+      await graph.replay();
+      row.set(new Uint8Array(await values.read()));
+    }
+  }
+}
+
+/** As `recordQuotient`, through `vectors`, which hold a page each. It overwrites `a` and `b`. */
+export async function quotientInPages(
+  { gpu, vectors }: { gpu: Gpu; vectors: Vectors },
+  { a, b }: { a: Uint8Array; b: Uint8Array },
+  options: QuotientOptions,
+): Promise<Uint8Array> {
+  const { curve, domainSize } = options.header;
+  const pages = new Pages(domainSize, Math.min(domainSize, vectors.h.size / SCALAR_BYTES));
+  const regions = [vectors.a, vectors.b, vectors.h]
+    .map((region) => region.slice(0, pages.page * SCALAR_BYTES));
+  const device = { gpu, pages, regions };
+  const h = hostVector(domainSize);
+  const lanes = [a, b, h].map((vector, i) => [regions[i], vector] as const);
+  {
+    using graph = await captureColumns(device, { ...options, step: "before" });
+    await pages.overColumns(graph, { inputs: lanes.slice(0, 2), outputs: lanes });
+  }
+  await shiftRows(device, CURVES[curve], [a, b, h]);
+  using graph = await captureColumns(device, { ...options, step: "after" });
+  await pages.overColumns(graph, { inputs: lanes, outputs: lanes.slice(2) });
+  return h;
+}
