@@ -6,14 +6,12 @@ import { join } from "node:path";
 import { oneOf } from "../src/io/input_errors.ts";
 import type { SweepRun } from "../src/workloads/sweep.ts";
 import { files } from "../tasks/lib/files.ts";
-import { columns } from "../tasks/lib/format.ts";
 import { print } from "../tasks/lib/terminal.ts";
 import { view } from "../tasks/views/sweep.ts";
 import { ROOT, runTask } from "../tests/support/tasks.ts";
+import { type Floor, judge } from "./floors.ts";
 import { keyFolder } from "./groth16_keys.ts";
 import { proveWithSnarkjs, startSnarkjs } from "./loaded_snarkjs.ts";
-
-type Floor = readonly [what: string, value: number, bound: "at most" | "at least", limit: number];
 
 const PROOFS = 20;
 const SNARKJS_PROOFS = 3;
@@ -72,18 +70,10 @@ async function throughput(): Promise<Floor[]> {
   ];
 }
 
-function holds([, value, bound, limit]: Floor): boolean {
-  return bound === "at most" ? value <= limit : value >= limit;
-}
-
 const PARTS = { memory, throughput };
 const names = Object.keys(PARTS) as (keyof typeof PARTS)[];
 const floors: Floor[] = [];
 for (const word of Deno.args.length > 0 ? Deno.args : names) {
   floors.push(...await PARTS[oneOf("the part", word, names)]());
 }
-print(columns(floors.map((floor) => {
-  const [what, value, bound, limit] = floor;
-  return [what, value.toFixed(3), `${bound} ${limit}`, holds(floor) ? "met" : "NOT MET"];
-})));
-Deno.exit(floors.every(holds) ? 0 : 1);
+Deno.exit(judge(floors));

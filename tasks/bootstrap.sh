@@ -89,12 +89,16 @@ find_adapter() {
   { mkdir -p "$tools" && circumstances >"$stamp"; } 2>/dev/null || true
 }
 
+find_redis() {
+  has redis-server || install_packages Redis redis-server || fail "the tests need Redis 6.2 or later"
+}
+
 find_test_tools() {
   has node || install_packages Node nodejs || fail "the tests need Node 20.19 or later"
   has npm || install_packages npm npm || fail "the tests need npm"
   has git || install_packages git git || fail "the tests need git"
   has openssl || install_packages OpenSSL openssl || fail "the tests need OpenSSL"
-  has redis-server || install_packages Redis redis-server || fail "the tests need Redis 6.2 or later"
+  find_redis
   [ -n "${CHROMIUM:-}" ] || has chromium || has chromium-browser || has google-chrome ||
     install_packages Chromium chromium || fail "install Chromium, or name a build of Chrome in CHROMIUM"
   [ "$(uname -s)" != Linux ] || has_adapter gl ||
@@ -111,5 +115,5 @@ grep -qF "    \"$1\": {" "$root/deno.json" || { say "there is no task \"$1\"; se
 
 find_deno
 case $1 in check | pack) ;; *) find_adapter ;; esac
-case $1 in test | test:*) find_test_tools ;; esac
+case $1 in test | test:*) find_test_tools ;; chaos) find_redis ;; esac
 INIT_CWD=$PWD exec deno task --quiet --config "$root/deno.json" "$@"

@@ -14,6 +14,7 @@ const COMMANDS: Record<string, () => Promise<Command>> = {
   play: () => import("./commands/play.ts"),
   groth16: () => import("./commands/groth16.ts"),
   queue: () => import("./commands/queue.ts"),
+  serve: () => import("./commands/serve.ts"),
   conformance: () => import("./commands/conformance.ts"),
   doctor: () => import("./commands/doctor.ts"),
   tune: () => import("./commands/tune.ts"),

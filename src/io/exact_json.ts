@@ -10,7 +10,10 @@ export type ExactJson = bigint | number | string | boolean | null | ExactJson[] 
 };
 
 export const MAX_JSON_DEPTH = 64;
+export const TOO_DEEP = `nested more than ${MAX_JSON_DEPTH} deep`;
 export const MAX_DIGITS = 4096;
+
+const ZEROS_PER_CHARACTER = 20;
 
 const SPACE = /[ \t\r\n]*/y;
 const NUMBER = /(-?)(0|[1-9]\d*)(?:\.(\d+))?(?:[eE]([+-]?\d+))?/y;
@@ -25,8 +28,12 @@ const ADVICE = [
 
 class Reader {
   #at = 0;
+  /** So that a short file of numbers like 1e4000 cannot fill the memory. */
+  #zerosLeft: number;
 
-  constructor(readonly text: string) {}
+  constructor(readonly text: string) {
+    this.#zerosLeft = MAX_DIGITS + ZEROS_PER_CHARACTER * text.length;
+  }
 
   document(): ExactJson {
     const value = this.#value(0);
@@ -62,7 +69,7 @@ class Reader {
   }
 
   #value(depth: number): ExactJson {
-    if (depth > MAX_JSON_DEPTH) this.#fail(`nested more than ${MAX_JSON_DEPTH} deep`);
+    if (depth > MAX_JSON_DEPTH) this.#fail(TOO_DEEP);
     if (this.#peek() === '"') return this.#string();
     if (this.#take("[")) return this.#list(depth);
     if (this.#take("{")) return this.#object(depth);
@@ -117,8 +124,11 @@ class Reader {
     if (token.length > MAX_DIGITS || Math.abs(Number(exponent)) > MAX_DIGITS) {
       this.#fail(`a number may have at most ${MAX_DIGITS} digits`);
     }
-    this.#at += token.length;
     const shift = Number(exponent) - fraction.length;
+    if ((this.#zerosLeft -= Math.abs(shift)) < 0) {
+      this.#fail("too many numbers have large exponents");
+    }
+    this.#at += token.length;
     const [digits, scale] = [BigInt(sign + whole + fraction), 10n ** BigInt(Math.abs(shift))];
     if (shift >= 0) return digits * scale;
     return digits % scale === 0n ? digits / scale : NaN;

@@ -1,19 +1,27 @@
-import { InputError, KilnError } from "../../src/gpu/errors.ts";
-import type { DeviceProfile } from "../../src/gpu/profile.ts";
+import { InputError } from "../../src/gpu/errors.ts";
 import type { PipelineOptions } from "../../src/groth16/pipeline/options.ts";
 import { PROCESSORS } from "../../src/groth16/prove/job.ts";
+import { MAX_WITNESS_MEMORY_BYTES, MAX_WITNESS_SECONDS } from "../../src/groth16/witness/limits.ts";
 import { oneOf } from "../../src/io/input_errors.ts";
 import { MAX_CONCURRENCY, MAX_SLOTS } from "../../src/runtime/scheduler/options.ts";
 import { Batch } from "../../src/workloads/proving/batch.ts";
-import { type Flags, integerFlag, memoryFlag, parseArguments } from "../lib/arguments.ts";
-import { openGpu } from "../lib/device.ts";
-import { catchInterrupt } from "../lib/environment.ts";
-import { files, readText } from "../lib/files.ts";
+import { witnessLimitsOf } from "../../src/workloads/proving/keys.ts";
+import {
+  type Flags,
+  hidingUrls,
+  integerFlag,
+  memoryFlag,
+  parseArguments,
+} from "../lib/arguments.ts";
+import { describeDevice } from "../lib/device.ts";
+import { catchInterrupt, catchStop } from "../lib/environment.ts";
+import { files } from "../lib/files.ts";
 import { columns } from "../lib/format.ts";
-import { print, printJson, ProgressDisplay } from "../lib/terminal.ts";
+import { print, printJson, ProgressDisplay, tell } from "../lib/terminal.ts";
 import { failureLines, jobCounts } from "../proving/display.ts";
-import { connect, describeRedisError, parseRedisUrl, URL_VARIABLE } from "../queue/connection.ts";
-import { Store } from "../queue/store.ts";
+import { URL_VARIABLE } from "../queue/connection.ts";
+import { openStore, QUEUE_FLAGS, throwSafely } from "../queue/flags.ts";
+import type { Store } from "../queue/store.ts";
 import { submit, type SubmitResult } from "../queue/submit.ts";
 import { work } from "../queue/work.ts";
 
@@ -35,13 +43,14 @@ submit queues what the output folder lacks, waits, and writes NAME.proof.json an
   --ahead N      while waiting, keep at most N jobs in Redis (default 200)
 
 work proves jobs until Ctrl-C or SIGTERM, and then finishes those that it holds.
-  --drain               stop when the queue is empty
+  --drain               stop when the queue has nothing left that this machine can prove
   --lock-seconds N      how long the jobs of a silent worker stay with it (default 30)
   --max-keys N          the keys to keep loaded (default 4)
   --concurrency N, --memory-mib N, --synthesis-workers N, --tail-workers N,
+  --witness-seconds N, --witness-memory-mib N,
   --spmv device|host, --g2 device|host      as the pipeline workload's keys`;
 
-const COMMON = { redis: "value", ca: "value", queue: "value", json: "switch" } as const;
+const COMMON = { ...QUEUE_FLAGS, json: "switch" } as const;
 
 const SUBMIT = {
   ...COMMON,
@@ -63,27 +72,18 @@ const WORK = {
   "memory-mib": "value",
   "synthesis-workers": "value",
   "tail-workers": "value",
+  "witness-seconds": "value",
+  "witness-memory-mib": "value",
   spmv: "value",
   g2: "value",
 } as const;
 
-const MAX_CERTIFICATE_BYTES = 1 << 20;
-
-/** Connects for the length of `action`. Errors of Redis's are cut down to what is safe to show. */
 async function withStore<T>(
-  { redis, ca, queue = "proofs" }: Flags<typeof COMMON>,
+  flags: Flags<typeof COMMON>,
   action: (store: Store) => Promise<T>,
 ): Promise<T> {
-  const url = redis ?? Deno.env.get(URL_VARIABLE);
-  if (!url) throw new InputError(`name a Redis server in ${URL_VARIABLE} or with --redis`);
-  if (!/^[\w.-]{1,64}$/.test(queue)) {
-    throw new InputError("--queue takes up to 64 letters, digits, dots, dashes and underscores");
-  }
-  const options = parseRedisUrl(url, ca && await readText(ca, MAX_CERTIFICATE_BYTES));
-  await using store = new Store(await connect(options), queue);
-  return await action(store).catch((error: unknown) => {
-    throw error instanceof KilnError ? error : new KilnError(`Redis: ${describeRedisError(error)}`);
-  });
+  await using store = await openStore(flags);
+  return await action(store).catch(throwSafely);
 }
 
 function describe(result: SubmitResult): string {
@@ -118,15 +118,19 @@ function pipelineOptions(flags: Flags<typeof WORK>): PipelineOptions {
     memoryBytes: memoryFlag(flags["memory-mib"]),
     synthesisSlots: integerFlag("synthesis-workers", flags["synthesis-workers"], [1, MAX_SLOTS]),
     tailSlots: integerFlag("tail-workers", flags["tail-workers"], [1, MAX_SLOTS]),
+    witnessLimits: witnessLimitsOf({
+      witness_seconds: integerFlag("witness-seconds", flags["witness-seconds"], [
+        1,
+        MAX_WITNESS_SECONDS,
+      ]),
+      witness_memory_mib: integerFlag("witness-memory-mib", flags["witness-memory-mib"], [
+        1,
+        MAX_WITNESS_MEMORY_BYTES / 2 ** 20,
+      ]),
+    }),
     spmv: oneOf("--spmv", flags.spmv ?? "device", PROCESSORS),
     g2: oneOf("--g2", flags.g2 ?? "device", PROCESSORS),
   };
-}
-
-/** A machine with no adapter must say so before it takes jobs that it can only fail. */
-async function describeDevice(): Promise<{ adapter: string; profile: DeviceProfile }> {
-  using gpu = await openGpu();
-  return { adapter: gpu.adapter.name, profile: gpu.profile };
 }
 
 async function workMain(args: string[]): Promise<number> {
@@ -138,37 +142,34 @@ async function workMain(args: string[]): Promise<number> {
     drain: flags.drain,
   };
   const { adapter, profile } = await describeDevice();
-  using interrupt = catchInterrupt();
-  const terminate = new AbortController();
-  if (Deno.build.os !== "windows") Deno.addSignalListener("SIGTERM", () => terminate.abort());
-  const signal = AbortSignal.any([interrupt.signal, terminate.signal]);
+  using stop = catchStop();
+  const { signal } = stop;
   const result = await withStore(
     flags,
     (store) => work(store, { ...options, pipeline: { ...pipeline, profile }, signal }),
   );
   if (flags.json) printJson({ adapter, ...result });
   else print(`${result.completed} jobs completed, ${result.failed} failed\nAdapter: ${adapter}`);
-  return 0;
+  if (result.left > 0) tell(`${result.left} jobs that this machine cannot prove stay in the queue`);
+  return result.left > 0 ? 1 : 0;
 }
 
 async function statusMain(args: string[]): Promise<number> {
   const { flags } = parseArguments(args, COMMON, 0);
   const status = await withStore(flags, (store) => store.status());
   if (flags.json) printJson(status);
-  else print(columns(Object.entries(status).map(([name, count]) => [name, String(count)])));
+  else {
+    const { reasons, handedBack, ...counts } = status;
+    const rows = Object.entries({ ...counts, "handed back": handedBack });
+    print([columns(rows.map(([name, count]) => [name, String(count)])), ...reasons].join("\n"));
+  }
   return 0;
 }
 
 const ACTIONS = { submit: submitMain, work: workMain, status: statusMain };
 
-export async function main([word, ...args]: string[]): Promise<number> {
-  try {
-    return await ACTIONS[oneOf("the action", word, ["submit", "work", "status"])](args);
-  } catch (error) {
-    // A message about arguments quotes them, and a URL may have landed in the wrong place.
-    const urls = [word, ...args].flatMap((argument) => argument?.match(/\w+:\/\/.+/s) ?? []);
-    if (!(error instanceof Error)) throw error;
-    for (const url of urls) error.message = error.message.replaceAll(url, "(the URL)");
-    throw error;
-  }
+export function main([word, ...args]: string[]): Promise<number> {
+  const run = (): Promise<number> =>
+    ACTIONS[oneOf("the action", word, ["submit", "work", "status"])](args);
+  return hidingUrls([word ?? "", ...args], run);
 }

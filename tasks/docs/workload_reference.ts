@@ -1,6 +1,8 @@
 /** Writes docs/workloads.md from the zod schemas. */
+import type { z } from "../../src/deps/zod.ts";
 import { grouped, markdownTable } from "../lib/format.ts";
-import { type JsonSchema, jsonSchemaOf, keysOf } from "../lib/schemas.ts";
+import { entriesOf, type JsonSchema, jsonSchemaOf, keysOf } from "../lib/schemas.ts";
+import { serverSchema } from "../serve/config.ts";
 import { CATALOG } from "../views/catalog.ts";
 import introduction from "./workloads_introduction.txt" with { type: "text" };
 
@@ -34,6 +36,8 @@ function accepted(schema: JsonSchema): string {
 }
 
 function rows(table: JsonSchema, prefix = ""): string[][] {
+  const entries = entriesOf(table);
+  if (entries) return rows(entries, `${prefix}NAME.`);
   return Object.entries(keysOf(table)).flatMap(([key, schema]) => {
     if (schema.type === "object") return rows(schema, `${prefix}${key}.`);
     if (!schema.description) throw new Error(`${prefix}${key} has no description`);
@@ -43,16 +47,19 @@ function rows(table: JsonSchema, prefix = ""): string[][] {
   });
 }
 
+function tableOf(schema: z.ZodType): string {
+  return markdownTable(["Key", "Takes", "Default", "Meaning"], rows(jsonSchemaOf(schema)));
+}
+
 export async function workloadReference(): Promise<string> {
   const sections = Object.entries(CATALOG).map(async ([name, { about, load }]) => {
-    const view = await load();
-    const table = markdownTable(
-      ["Key", "Takes", "Default", "Meaning"],
-      rows(jsonSchemaOf(view.workload.schema)),
-    );
+    const table = tableOf((await load()).workload.schema);
     return `## ${name}\n\n${about} Sample: [${name}.toml](../tasks/workloads/${name}.toml).\n\n${table}\n`;
   });
-  return [introduction, ...await Promise.all(sections)].join("\n");
+  const server =
+    "## The server's file\n\nWhat [`serve`](service.md) reads. It has no `workload` key. " +
+    `Sample: [server.toml](../tasks/serve/server.toml).\n\n${tableOf(serverSchema)}\n`;
+  return [introduction, ...await Promise.all(sections), server].join("\n");
 }
 
 if (import.meta.main) await Deno.writeTextFile("docs/workloads.md", await workloadReference());

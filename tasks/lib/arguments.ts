@@ -56,3 +56,15 @@ export function memoryFlag(text: string | undefined): number | undefined {
   const mebibytes = integerFlag("memory-mib", text, [1, 2 ** 24]);
   return mebibytes && mebibytes * 2 ** 20;
 }
+
+/** A message about arguments quotes them, and a URL with a password may have landed in the wrong place. */
+export async function hidingUrls<T>(args: readonly string[], action: () => Promise<T>): Promise<T> {
+  try {
+    return await action();
+  } catch (error) {
+    const urls = args.flatMap((argument) => argument.match(/\w+:\/\/.+/s) ?? []);
+    if (!(error instanceof Error)) throw error;
+    for (const url of urls) error.message = error.message.replaceAll(url, "(the URL)");
+    throw error;
+  }
+}

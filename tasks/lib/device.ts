@@ -1,7 +1,7 @@
 /** Opens the device as the environment asks. */
 import { InputError } from "../../src/gpu/errors.ts";
 import { Gpu, type GpuOptions } from "../../src/gpu/gpu.ts";
-import type { ProfileOption } from "../../src/gpu/profile.ts";
+import type { DeviceProfile, ProfileOption } from "../../src/gpu/profile.ts";
 import { hostStep, Trace } from "../../src/gpu/trace.ts";
 import { suggest, within } from "../../src/io/input_errors.ts";
 import { variable } from "./environment.ts";
@@ -59,4 +59,10 @@ export function openGpu(
     return gpu ?? await Gpu.open({ profile, ...options });
   }
   return within("KILN_PROFILE", () => hostStep(options.trace, "opening the device", open));
+}
+
+/** For a command whose Workers open the device: a machine with none must say so before it takes jobs. */
+export async function describeDevice(): Promise<{ adapter: string; profile: DeviceProfile }> {
+  using gpu = await openGpu();
+  return { adapter: gpu.adapter.name, profile: gpu.profile };
 }

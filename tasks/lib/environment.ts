@@ -41,3 +41,11 @@ export function catchInterrupt(): { signal: AbortSignal } & Disposable {
     [Symbol.dispose]: (): void => Deno.removeSignalListener("SIGINT", onInterrupt),
   };
 }
+
+/** The same for a service, which SIGTERM asks to stop too. */
+export function catchStop(): { signal: AbortSignal } & Disposable {
+  const interrupt = catchInterrupt();
+  const terminate = new AbortController();
+  if (Deno.build.os !== "windows") Deno.addSignalListener("SIGTERM", () => terminate.abort());
+  return { ...interrupt, signal: AbortSignal.any([interrupt.signal, terminate.signal]) };
+}

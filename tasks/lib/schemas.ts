@@ -3,6 +3,8 @@ import { z } from "../../src/deps/zod.ts";
 import { suggest } from "../../src/io/input_errors.ts";
 
 function allKeys(table: JsonSchema, prefix = ""): string[] {
+  const entries = entriesOf(table);
+  if (entries) return allKeys(entries, `${prefix}NAME.`);
   return Object.entries(keysOf(table)).flatMap(([key, value]) => [
     prefix + key,
     ...allKeys(value, `${prefix}${key}.`),
@@ -24,6 +26,7 @@ const TYPE_NAMES: Record<string, string> = {
   string: "text in quotes",
   boolean: "true or false",
   object: "a table",
+  record: "a table",
   array: "a list",
 };
 
@@ -36,6 +39,8 @@ function expectation(issue: z.core.$ZodIssue): string {
       return `expected ${TYPE_NAMES[issue.expected] ?? issue.expected}`;
     case "invalid_value":
       return `expected ${issue.values.map((value) => JSON.stringify(value)).join(" or ")}`;
+    case "invalid_key":
+      return expectation(issue.issues[0]);
     case "too_small":
       return `expected ${issue.inclusive ? "at least" : "more than"} ${issue.minimum}${unit}`;
     case "too_big":
@@ -71,6 +76,14 @@ export function keysOf(schema: JsonSchema | undefined): Record<string, JsonSchem
   return (schema?.properties ?? {}) as Record<string, JsonSchema>;
 }
 
+/** For a table whose keys the user names: the schema of each value. */
+export function entriesOf(table: JsonSchema | undefined): JsonSchema | undefined {
+  return typeof table?.additionalProperties === "object" ? table.additionalProperties : undefined;
+}
+
 export function schemaAt(root: JsonSchema, path: readonly PropertyKey[]): JsonSchema | undefined {
-  return path.reduce<JsonSchema | undefined>((table, key) => keysOf(table)[String(key)], root);
+  return path.reduce<JsonSchema | undefined>((table, key) => {
+    const keys = keysOf(table);
+    return Object.hasOwn(keys, key) ? keys[String(key)] : entriesOf(table);
+  }, root);
 }

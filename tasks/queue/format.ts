@@ -2,6 +2,7 @@
 import { z } from "../../src/deps/zod.ts";
 import { InputError } from "../../src/gpu/errors.ts";
 import type { ProofResult } from "../../src/groth16/formats/proof_json.ts";
+import { proofResultSchema } from "../proving/schemas.ts";
 
 export const FORMAT_VERSION = 1;
 /** Every Redis key starts with this, so that Kilns of different versions never meet. */
@@ -11,7 +12,6 @@ export const KEEP_SECONDS = 7 * 24 * 3600;
 
 const version = z.literal(FORMAT_VERSION);
 const sha256 = z.string().regex(/^[0-9a-f]{64}$/);
-const decimals = z.array(z.string().regex(/^\d+$/));
 
 const jobSchema = z.object({
   version,
@@ -23,25 +23,15 @@ const jobSchema = z.object({
 });
 
 const outcomeSchema = z.union([
-  z.object({ version, error: z.string() }),
-  z.object({
-    version,
-    proofs: z.array(z.object({
-      proof: z.object({
-        pi_a: decimals,
-        pi_b: z.array(decimals),
-        pi_c: decimals,
-        protocol: z.string().optional(),
-        curve: z.string().optional(),
-      }),
-      publicSignals: decimals,
-    })),
-  }),
+  z.object({ version, error: z.string(), badInput: z.boolean().optional() }),
+  z.object({ version, proofs: z.array(proofResultSchema) }),
 ]);
 
 export type QueuedJob = z.infer<typeof jobSchema>;
 export type KeyName = Pick<QueuedJob, "zkey" | "wasm">;
-export type Outcome = { version: number } & ({ error: string } | { proofs: ProofResult[] });
+export type Outcome =
+  & { version: number }
+  & ({ error: string; badInput?: boolean } | { proofs: ProofResult[] });
 
 export function failure(error: string): Outcome {
   return { version: FORMAT_VERSION, error };

@@ -3,13 +3,13 @@ import { hostname } from "node:os";
 import { resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../../src/gpu/errors.ts";
-import { sourceOf } from "../../src/io/sources.ts";
 import type { Batch } from "../../src/workloads/proving/batch.ts";
 import type { Failure } from "../../src/workloads/proving/feed.ts";
 import type { Job, Part } from "../../src/workloads/proving/jobs.ts";
 import type { Progress } from "../../src/workloads/workload.ts";
-import { failure, FORMAT_VERSION, type KeyName, type Outcome, type QueuedJob } from "./format.ts";
+import { failure, FORMAT_VERSION, type Outcome, type QueuedJob } from "./format.ts";
 import type { Store } from "./store.ts";
+import { UploadedKey } from "./uploaded_key.ts";
 
 export interface SubmitOptions {
   readonly output: string;
@@ -37,13 +37,17 @@ const LOST = failure("the job left the queue with no outcome; submit it again");
 class Submission {
   readonly #pending = new Map<string, Job>();
   readonly #result: Omit<SubmitResult, "queued"> = { proved: 0, skipped: 0, failed: [] };
-  #key: KeyName | undefined;
+  readonly #key: UploadedKey;
+  readonly #told = new Set<string>();
 
   constructor(
     private readonly store: Store,
     private readonly batch: Batch,
     private readonly options: SubmitOptions,
-  ) {}
+  ) {
+    const onUpload = (): void => options.progress.status("Uploading the key");
+    this.#key = new UploadedKey(store.blobs, batch.key, onUpload);
+  }
 
   async run(): Promise<SubmitResult> {
     const { output, wait, ahead, signal } = this.options;
@@ -56,21 +60,6 @@ class Submission {
     }
     await (wait ? this.#collectDownTo(0) : this.#collect());
     return { ...this.#result, queued: this.#pending.size };
-  }
-
-  async #uploadKey(): Promise<KeyName> {
-    const { blobs } = this.store;
-    const { zkey, wasm } = this.batch.key;
-    if (this.#key) {
-      // A long submission can outlive its key's expiry, or a restart of Redis.
-      const kept = Object.values(this.#key).map((name) => !name || blobs.keep(name));
-      if ((await Promise.all(kept)).every(Boolean)) return this.#key;
-    }
-    this.options.progress.status("Uploading the key");
-    return this.#key = {
-      zkey: await blobs.put(zkey),
-      wasm: wasm && await blobs.put(sourceOf(wasm)),
-    };
   }
 
   async #bytesOf(part: Part): Promise<Uint8Array> {
@@ -91,7 +80,7 @@ class Submission {
   async #enqueue(job: Job): Promise<void> {
     const { store } = this;
     const parts = job.parts.map(({ name }) => name);
-    const key = await this.#uploadKey();
+    const key = await this.#key.name();
     const queued: QueuedJob = { version: FORMAT_VERSION, name: job.name, ...key, parts };
     let id: string | undefined;
     try {
@@ -126,13 +115,19 @@ class Submission {
     for (const [i, outcome] of outcomes.entries()) if (outcome) await this.#take(ids[i], outcome);
   }
 
-  /** Ends the wait for a job that has vanished, as when Redis restarts empty. */
+  /** Ends the wait for a job that has vanished, as when Redis restarts empty, and explains a long one. */
   async #audit(): Promise<void> {
     const ids = [...this.#pending.keys()];
     const queued = await Promise.all(ids.map((id) => this.store.isQueued(id)));
     for (const id of ids.filter((_, i) => !queued[i])) {
       await this.store.settle(id, LOST);
       await this.#take(id, (await this.store.outcomes([id]))[0] ?? LOST);
+    }
+    for (const reason of (await this.store.refusals(ids)).reasons) {
+      if (!this.#told.has(reason)) {
+        this.options.progress.log(`Jobs wait for a worker that can take them. ${reason}`);
+      }
+      this.#told.add(reason);
     }
   }
 

@@ -1,5 +1,6 @@
 import { STAGES } from "../../src/workloads/proving/feed.ts";
-import { sweep, type SweepResult, type SweepRun } from "../../src/workloads/sweep.ts";
+import { type Effect, sweep, type SweepResult, type SweepRun } from "../../src/workloads/sweep.ts";
+import { median } from "../../src/workloads/timing.ts";
 import { columns, duration, percent } from "../lib/format.ts";
 import { failureLines, slowdown } from "../proving/display.ts";
 import { lineChart } from "../report/charts.ts";
@@ -23,14 +24,33 @@ function rowOf(run: SweepRun): string[] {
   ];
 }
 
-function summary({ runs, failed }: SweepResult): string {
-  return [columns([HEADINGS, ...runs.map(rowOf)]), ...failureLines(failed)].join("\n");
+const EFFECT_HEADINGS = ["Off", "Concurrency", "Per proof", "Latency", "Device time", "Tail time"];
+const EFFECT_NOTE = "Off over on, with 95% intervals. One that holds 1 shows no effect.";
+
+function effectRow({ off, concurrency, secondsPerProof, latency, device, tail }: Effect): string[] {
+  const ratios = [secondsPerProof, latency, device, tail].map(({ ratio, low, high }) =>
+    `${ratio.toFixed(2)} (${low.toFixed(2)} to ${high.toFixed(2)})`
+  );
+  return [off, String(concurrency), ...ratios];
+}
+
+function summary({ runs, effects, failed }: SweepResult): string {
+  const compared = ["", EFFECT_NOTE, columns([EFFECT_HEADINGS, ...effects.map(effectRow)])];
+  return [
+    columns([HEADINGS, ...runs.map(rowOf)]),
+    ...effects.length > 0 ? compared : [],
+    ...failureLines(failed),
+  ].join("\n");
 }
 
 function chart(runs: readonly SweepRun[], y: string, valueOf: (run: SweepRun) => number): Html {
   const series = [...Map.groupBy(runs, controlsOf)].map(([name, runs]) => ({
     name,
-    points: runs.map((run) => [run.concurrency, valueOf(run)] as const).sort(([a], [b]) => a - b),
+    points: [...Map.groupBy(runs, (run) => run.concurrency)]
+      .map(([concurrency, rounds]) => [concurrency, median(rounds.map(valueOf))] as const).sort((
+        [a],
+        [b],
+      ) => a - b),
   }));
   return lineChart(series, { x: "concurrency", y });
 }
@@ -51,7 +71,7 @@ function underLoad(runs: readonly SweepRun[]): Html {
 }
 
 function report(result: SweepResult): Html {
-  const { runs, failed } = result;
+  const { runs, effects, failed } = result;
   const figures = section("Runs", "Latency and device time are medians.", [
     table(HEADINGS, runs.map(rowOf)),
     textLines(failureLines(failed)),
@@ -60,6 +80,9 @@ function report(result: SweepResult): Html {
   const perProof = chart(runs, "seconds a proof", (run) => run.secondsPerProof ?? 0);
   const busy = chart(runs, "% busy", (run) => 100 * run.deviceBusy);
   return html`${[
+    effects.length > 0
+      ? section("Effects", EFFECT_NOTE, table(EFFECT_HEADINGS, effects.map(effectRow)))
+      : [],
     section("Time per proof", "A line that rises is throughput lost under load.", perProof),
     section("Device utilisation", "From a proof's upload until its sums are read back.", busy),
     figures,

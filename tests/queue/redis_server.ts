@@ -21,7 +21,7 @@ async function makeCertificates(folder: string) {
 }
 
 /** A Redis of the test's own, on a free port of the loopback address, with a password. */
-export async function startRedis({ tls = false } = {}) {
+export async function startRedis({ tls = false, appendOnly = false } = {}) {
   const folder = scratchFolder();
   const probe = Deno.listen({ hostname: "127.0.0.1", port: 0 });
   const { port } = probe.addr;
@@ -32,13 +32,15 @@ export async function startRedis({ tls = false } = {}) {
       "--tls-auth-clients no"
     : `--port ${port}`;
   const args = `--bind 127.0.0.1 ${ports} --requirepass ${PASSWORD} --logfile log`.split(" ");
-  const server = new Deno.Command("redis-server", {
-    cwd: folder.path,
-    args: [...args, "--save", ""],
-  })
-    .spawn();
   const log = () => Deno.readTextFile(folder.file("log")).catch(() => "");
-  await until(async () => /Ready to accept/.test(await log()));
+  async function start() {
+    const persistence = ["--save", "", "--appendonly", appendOnly ? "yes" : "no"];
+    const options = { cwd: folder.path, args: [...args, ...persistence] };
+    const server = new Deno.Command("redis-server", options).spawn();
+    await until(async () => /Ready to accept/.test(await log()));
+    return server;
+  }
+  let server = await start();
 
   const url = `${tls ? "rediss" : "redis"}://:${encodeURIComponent(PASSWORD)}@127.0.0.1:${port}/3`;
   const ca = folder.file("ca.pem");
@@ -54,6 +56,14 @@ export async function startRedis({ tls = false } = {}) {
     async stalls() {
       const events = await client.xrange("kiln:v1:queue:proofs:events", "-", "+");
       return events.filter(([, fields]) => fields.includes("stalled")).length;
+    },
+    /** Kills the server, and starts another on the same port and files. */
+    async restart(signal: Deno.Signal, meanwhile?: () => Promise<unknown>) {
+      server.kill(signal);
+      await server.status;
+      await meanwhile?.();
+      Deno.removeSync(folder.file("log"));
+      server = await start();
     },
     async [Symbol.asyncDispose]() {
       client.disconnect();

@@ -6,6 +6,7 @@ import {
   assertThrows,
 } from "@std/assert";
 import { InputError } from "../../src/gpu/errors.ts";
+import { verify } from "../../src/groth16/verify/verify.ts";
 import { sourceOf } from "../../src/io/sources.ts";
 import { Batch } from "../../src/workloads/proving/batch.ts";
 import { files } from "../../tasks/lib/files.ts";
@@ -14,10 +15,11 @@ import { failure, parseJob, parseOutcome } from "../../tasks/queue/format.ts";
 import { Store } from "../../tasks/queue/store.ts";
 import { submit } from "../../tasks/queue/submit.ts";
 import { work } from "../../tasks/queue/work.ts";
-import { faultInjector, until, writeInputs } from "../groth16/pipeline/support.ts";
-import { fixturePath } from "../groth16/support.ts";
+import { faultInjector, signalsFor, until, writeInputs } from "../groth16/pipeline/support.ts";
+import { fixture, fixturePath } from "../groth16/support.ts";
 import { assertSurvivesMutation } from "../support/mutate.ts";
 import { scratchFolder } from "../support/tasks.ts";
+import queuedByRelease from "./queued_by_1ba170b.json" with { type: "json" };
 import { startRedis } from "./redis_server.ts";
 
 const { signal } = new AbortController();
@@ -106,21 +108,65 @@ Deno.test("locks outlive a device wait, and a machine's fault is tried again", a
   faults.arm("finish.die");
   const pipeline = { workerUrl: faults.workerUrl, retries: 0 };
   const done = await work(store, { pipeline, maxKeys: 1, lockSeconds: 1, drain: true, signal });
-  assertEquals([done, faults.armed(), await redis.stalls()], [{ completed: 2, failed: 0 }, [], 0]);
+  assertEquals([done, faults.armed(), await redis.stalls()], [
+    { completed: 2, failed: 0, handedBack: 1, left: 0 },
+    [],
+    0,
+  ]);
   assertEquals((await submit(store, batch, options)).proved, 2);
 });
 
-Deno.test("a job that no machine can prove fails after three tries, and its witness goes", async () => {
+Deno.test("draining ends when only jobs are left that this machine cannot prove, and they stay", async () => {
   await using redis = await startRedis();
   await using store = new Store(await redis.open(), "proofs");
   using folder = scratchFolder();
   using batch = await batchOf(writeInputs(folder.path, 1));
-  const options = { output: folder.file("out"), wait: false, ahead: 1, progress, signal };
-  await submit(store, batch, options);
+  const [stop, told] = [new AbortController(), [] as string[]];
+  const options = { output: folder.file("out"), wait: true, ahead: 1, signal: stop.signal };
+  const waiting = submit(store, batch, {
+    ...options,
+    progress: { ...progress, log: (line) => told.push(line) },
+  });
+  await until(async () => (await store.backlog()).waiting === 1);
   const pipeline = { memoryBytes: 1000 };
   const done = await work(store, { pipeline, maxKeys: 1, lockSeconds: 30, drain: true, signal });
-  assertEquals([done.failed, await redis.client.keys("*witness*")], [1, []]);
-  assertStringIncludes((await submit(store, batch, options)).failed[0].error, "budget");
+  assertEquals(done, { completed: 0, failed: 0, handedBack: 6, left: 1 });
+  stop.abort();
+  assertEquals(
+    [(await waiting).queued, told.length, (await redis.client.keys("*witness*")).length],
+    [1, 1, 1],
+  );
+  assertStringIncludes(told[0], "budget");
+});
+
+Deno.test("a job that release 1ba170b queued is proved", async () => {
+  await using redis = await startRedis();
+  await using store = new Store(await redis.open(), "proofs");
+  using folder = scratchFolder();
+  using batch = await batchOf(writeInputs(folder.path, 1));
+  for (const file of [batch.key.zkey, sourceOf(batch.key.wasm!)]) await store.blobs.put(file);
+  for (const [command, ...args] of queuedByRelease) await redis.client.call(command, args);
+  const done = await work(store, {
+    pipeline: {},
+    maxKeys: 1,
+    lockSeconds: 30,
+    drain: true,
+    signal,
+  });
+  assertEquals([done.completed, await redis.client.keys("*witness*")], [1, []]);
+  const [key] = await redis.client.keys("*outcome*");
+  const [{ proof, publicSignals }] = JSON.parse((await redis.client.get(key))!).proofs;
+  assertEquals(publicSignals, signalsFor(7));
+  assert(await verify(fixture().key, publicSignals, proof));
+});
+
+Deno.test("a witness that is larger than one piece comes back whole", async () => {
+  await using redis = await startRedis();
+  await using store = new Store(await redis.open(), "proofs");
+  const bytes = new Uint8Array(2 ** 28 + 2);
+  bytes.set([1, 2, 3], 2 ** 28 - 1);
+  await store.putWitness("id", 0, bytes);
+  assertEquals((await store.getWitness("id", 0))?.slice(2 ** 28 - 2), Uint8Array.of(0, 1, 2, 3));
 });
 
 Deno.test("submit keeps to its window, and does not wait for ever for a job that vanished", async () => {

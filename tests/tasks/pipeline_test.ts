@@ -1,4 +1,5 @@
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
+import { pairedRatio } from "../../src/workloads/proving/effects.ts";
 import { Buffer } from "node:buffer";
 import { join } from "node:path";
 import { idleGaps, utilisation } from "../../tasks/proving/spans.ts";
@@ -152,9 +153,27 @@ Deno.test("a sweep runs every concurrency with all controls on and with each one
   );
   assertStringIncludes(Deno.readTextFileSync(folder.file("r.html")), "cap_tail off");
 
+  const twice = set("rounds=2", "proofs=1", "concurrency=[1]", 'vary=["reaper"]');
+  const { runs: [on1, on2, off1, off2], effects } = await runJson([...args, ...twice], folder.path);
+  assertEquals([on2.round, off1.off, effects.length], [2, "reaper", 1]);
+  const pairs = [[off1, on1], [off2, on2]].map(([off, on]) =>
+    [off.secondsPerProof, on.secondsPerProof] as const
+  );
+  assertEquals(effects[0].secondsPerProof, pairedRatio(pairs));
+
   Deno.writeTextFileSync(folder.file("bad.json"), JSON.stringify(inputFor(1, 0)));
   const bad = await runJson([...args, ...set("inputs=.")], folder.path);
   assertEquals([bad.code, bad.runs, bad.failed[0].name], [1, [], "bad"]);
+});
+
+Deno.test("an effect's interval is Student's, on the logarithms of the ratios", () => {
+  // Logarithms of 1, 2 and 3 have a mean of 2 and a standard error of 1/√3.
+  const { ratio, low, high } = pairedRatio([1, 2, 3].map((log) => [5 * Math.exp(log), 5]));
+  assertEquals([ratio, low, high].map((each) => Math.log(each).toFixed(3)), [
+    "2.000",
+    "-0.484",
+    "4.484",
+  ]);
 });
 
 Deno.test("the report's gaps and utilisation follow from the spans", () => {

@@ -2,8 +2,6 @@ import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import {
   assertProofIn,
   falseWitness,
-  namesIn,
-  outputNames,
   signalsFor,
   startKiln,
   until,
@@ -24,39 +22,54 @@ async function queue(args: string[], url: string) {
   return { code, stdout, stderr, json: args.includes("--json") && stdout && JSON.parse(stdout) };
 }
 
-Deno.test("with one of two workers killed in mid-proof, every job gets one valid proof", async () => {
+async function submitInputs(url: string, folder: { file(name: string): string }, count: number) {
+  const [inputs, output] = [writeInputs(folder.file("in"), count), folder.file("out")];
+  const args = ["submit", ...ZKEY, ...WASM, "--inputs", inputs, "--output", output];
+  return (await queue([...args, "--no-wait", "--json"], url)).json;
+}
+
+Deno.test("a worker that is too small stands back and says why, and the jobs wait for another", async () => {
   await using redis = await startRedis();
   using folder = scratchFolder();
-  const count = 24;
-  const [inputs, output] = [writeInputs(folder.file("in"), count), folder.file("out")];
-  const env = { KILN_REDIS_URL: redis.url };
-  const flags = ["--concurrency", "2", "--lock-seconds", "2", "--json"];
-  await using victim = startKiln(["queue", "work", ...flags], env);
-  await using survivor = startKiln(["queue", "work", ...flags], env);
-  await until(async () => (await queue(["status", "--json"], redis.url)).json.workers === 2);
+  await submitInputs(redis.url, folder, 12);
+  await using small = startKiln(["queue", "work", "--memory-mib", "1", "--json"], {
+    KILN_REDIS_URL: redis.url,
+  });
+  await until(async () => await redis.client.hlen("kiln:v1:refused:proofs:jobs") > 0);
+  const { json: status } = await queue(["status", "--json"], redis.url);
+  assertEquals([status.handedBack > 0, status.failed, status.reasons.length], [true, 0, 1]);
+  assertStringIncludes((await queue(["status"], redis.url)).stdout, "the budget is 1 MiB");
 
-  const args = ["submit", ...ZKEY, ...WASM, "--inputs", inputs, "--output", output, "--json"];
-  const submitting = queue(args, redis.url);
-  // With four jobs active, each worker holds two.
-  await until(async () =>
-    Number(await redis.client.hget("kiln:v1:count:proofs:jobs", "completed")) >= 4 &&
-    await redis.client.llen("kiln:v1:queue:proofs:active") === 4
-  );
-  victim.kill("SIGKILL");
-  await finished(victim);
+  const { json: healthy } = await queue(["work", "--drain", "--json"], redis.url);
+  assertEquals([healthy.completed, healthy.failed], [12, 0]);
+  small.kill("SIGTERM");
+  const { code, stdout, stderr } = await finished(small);
+  assertEquals([code, JSON.parse(stdout).failed], [0, 0]);
+  assertEquals(stderr.match(/Standing back.*the budget is 1 MiB/g)?.length, 1);
+  assertEquals((await submitInputs(redis.url, folder, 12)).proved, 12);
+  await assertProofIn(folder.file("out"), 11, signalsFor(11));
+  assertEquals((await queue(["status", "--json"], redis.url)).json.handedBack, 0);
+});
 
-  const { code, json } = await submitting;
-  assertEquals([code, json.proved, json.failed], [0, count, []]);
-  assertEquals(namesIn(output), outputNames([...Array(count).keys()]));
-  for (let x = 0; x < count; x++) await assertProofIn(output, x, signalsFor(x));
-  await until(() => redis.stalls());
-  assertEquals(await redis.client.keys("kiln:v1:[wo][iu]t*"), [], "no witness or outcome is left");
-
-  survivor.kill("SIGTERM");
-  const { code: status, stderr } = await finished(survivor);
-  assertEquals([status, stderr.match(/Loaded the key/g)?.length], [0, 1]);
-  const { completed, failed } = (await queue(["status", "--json"], redis.url)).json;
-  assertEquals([completed, failed], [count, 0]);
+Deno.test("a job that kills every worker ends, and those that were beside it are proved", async () => {
+  await using redis = await startRedis();
+  using folder = scratchFolder();
+  await submitInputs(redis.url, folder, 3);
+  const env = {
+    KILN_REDIS_URL: redis.url,
+    KILN_TEST_POISON: '"x":0',
+    KILN_TEST_FAULTS: folder.path,
+  };
+  const codes: number[] = [];
+  while (codes.at(-1) !== 0 && codes.length < 8) {
+    const args = ["queue", "work", "--drain", "--lock-seconds", "1"];
+    codes.push((await finished(startKiln(args, env, "tests/queue/faulty_kiln.ts"))).code);
+  }
+  assertEquals(codes, [137, 137, 137, 137, 0]);
+  const { proved, failed } = await submitInputs(redis.url, folder, 3);
+  const error = "3 workers died while they ran nothing but this job";
+  assertEquals([proved, failed], [2, [{ name: "0", error }]]);
+  assertEquals(await redis.client.keys("*witness*"), []);
 });
 
 Deno.test("over TLS: jobs are queued once, proved under two keys and collected later", async () => {

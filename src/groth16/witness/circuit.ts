@@ -103,11 +103,10 @@ export class Circuit {
   }
 
   async #requireMatch(instance: Generator, signals: Map<string, bigint[]>): Promise<void> {
-    const hashes = [...signals.keys()].map(hashName);
-    const [sizes, needed] = guarded(
-      this.#limits,
-      () => [hashes.map((hash) => instance.sizeOf(hash)), instance.inputSize] as const,
-    );
+    const [hashes, sizes, needed] = guarded(this.#limits, () => {
+      const hashes = [...signals.keys()].map(hashName);
+      return [hashes, hashes.map((hash) => instance.sizeOf(hash)), instance.inputSize] as const;
+    });
     let unknown: string | undefined;
     let total = 0;
     for (const [i, [name, { length }]] of [...signals].entries()) {

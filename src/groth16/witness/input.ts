@@ -19,6 +19,9 @@ export interface CircuitInput {
 
 export const MAX_JSON_BYTES = 256 << 20;
 
+/** With the buses that hold it. */
+const MAX_NAME_LENGTH = 512;
+
 const NOT_AN_OBJECT = 'expected an object of signals, such as {"a": 1, "b": [2, 3]}';
 
 /** Reads `input.json` without rounding any number. {@linkcode flattenInput} checks the values. */
@@ -40,6 +43,11 @@ export function flattenInput(input: CircuitInput): Map<string, bigint[]> {
     if (isRecord(value)) {
       for (const [field, inner] of Object.entries(value)) {
         const path = place ? `${place}.${field}` : field;
+        if (path.length > MAX_NAME_LENGTH) {
+          throw new InputError(
+            `the name "${path.slice(0, 80)}…" is over ${MAX_NAME_LENGTH} characters`,
+          );
+        }
         visit(inner, { name: path, place: path, depth });
       }
     } else if (Array.isArray(value) || value instanceof Uint8Array) {

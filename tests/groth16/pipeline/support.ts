@@ -68,10 +68,14 @@ export function faultInjector() {
 }
 
 /** Starts the `kiln` command with no task runner in between, so that a signal reaches it. */
-export function startKiln(args: string[], env: Record<string, string> = {}) {
+export function startKiln(
+  args: string[],
+  env: Record<string, string> = {},
+  script = "tasks/kiln.ts",
+) {
   const permissions = ["read", "write", "env", "sys", "net=127.0.0.1"].map((x) => `--allow-${x}`);
   return new Deno.Command(Deno.execPath(), {
-    args: ["run", "--quiet", ...permissions, "tasks/kiln.ts", ...args],
+    args: ["run", "--quiet", ...permissions, script, ...args],
     cwd: ROOT,
     env,
     stdin: "null",
