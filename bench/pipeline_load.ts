@@ -1,6 +1,6 @@
 /**
  * Checks that the proving pipeline holds up under load, and exits with 1 if it does not.
- * `deno run -A bench/pipeline_load.ts [memory] [throughput]`; with no argument it runs both.
+ * `deno run -A bench/pipeline_load.ts [memory] [throughput] [controls]`; with no argument it runs all.
  */
 import { join } from "node:path";
 import { oneOf } from "../src/io/input_errors.ts";
@@ -40,13 +40,13 @@ async function snarkjsSeconds(folder: string): Promise<number> {
   return (performance.now() - start) / 1000 / SNARKJS_PROOFS;
 }
 
-async function sweepOf(folder: string): Promise<SweepRun[]> {
+async function sweepOf(folder: string, own: object): Promise<SweepRun[]> {
   const inputs = join(ROOT, ".cache/pipeline_inputs");
   for (let seed = 1; seed <= PROOFS; seed++) {
     await files.write(join(inputs, `${seed}.json`), JSON.stringify({ seed }));
   }
   const [zkey, wasm] = ["circuit.zkey", "circuit.wasm"].map((name) => join(folder, name));
-  const keys = { workload: "sweep", zkey, wasm, inputs, proofs: PROOFS, warmup: 3, vary: "[]" };
+  const keys = { workload: "sweep", zkey, wasm, inputs, warmup: 3, ...own };
   const settings = Object.entries(keys).flatMap((entry) => ["--set", entry.join("=")]);
   const { code, stdout, stderr } = await runTask(["run", ...settings, "--json"]);
   if (code !== 0) throw new Error(stdout + stderr);
@@ -59,7 +59,7 @@ async function throughput(): Promise<Floor[]> {
   const folder = await keyFolder("poseidon_chain");
   const peer = await snarkjsSeconds(folder);
   print(`snarkjs with its key loaded and its witness given: ${peer.toFixed(2)} s a proof`);
-  const runs = await sweepOf(folder);
+  const runs = await sweepOf(folder, { proofs: PROOFS, vary: "[]" });
   const times = runs.map(({ secondsPerProof }) => secondsPerProof!);
   const [serial, loaded] = [times[0], times.at(-1)!];
   return [
@@ -70,7 +70,24 @@ async function throughput(): Promise<Floor[]> {
   ];
 }
 
-const PARTS = { memory, throughput };
+/**
+ * With the G2 sum on the host, tails are heavy and slower than the device, so they queue for the cap
+ * and synthesis has something to yield to. The host's products triple what the reaper is given.
+ */
+async function controls(): Promise<Floor[]> {
+  const load = {
+    spmv: "host",
+    g2: "host",
+    queue_depth: 1,
+    concurrency: "[6]",
+    proofs: 6,
+    rounds: 4,
+  };
+  await sweepOf(await keyFolder("poseidon_chain"), load);
+  return [];
+}
+
+const PARTS = { memory, throughput, controls };
 const names = Object.keys(PARTS) as (keyof typeof PARTS)[];
 const floors: Floor[] = [];
 for (const word of Deno.args.length > 0 ? Deno.args : names) {

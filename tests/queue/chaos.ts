@@ -52,6 +52,10 @@ export async function chaos(
   const key = ["--zkey", fixturePath("circuit.zkey"), "--wasm", fixturePath("circuit.wasm")];
   const submitter = start(["submit", ...key, "--inputs", inputs, "--output", output]);
 
+  const allConnected = () =>
+    until(async () =>
+      String(await redis.client.client("LIST")).match(/name=kiln:/g)?.length === WORKERS
+    );
   const finishing: ReturnType<typeof finished>[] = [];
   const waits: Promise<unknown>[] = [];
   const faults = {
@@ -71,8 +75,11 @@ export async function chaos(
       Deno.writeTextFileSync(`${markers}/compute.lose`, "");
       await until(() => namesIn(markers).length === 0 || !submitter.running());
     },
-    "Redis restart": () =>
-      redis.restart(random() % 2 ? "SIGKILL" : "SIGTERM", () => sleep(random() % 1500)),
+    async "Redis restart"() {
+      // A worker whose first connection fails says so and exits.
+      await allConnected();
+      await redis.restart(random() % 2 ? "SIGKILL" : "SIGTERM", () => sleep(random() % 1500));
+    },
   };
 
   const struck = { "kill -9": 0, SIGSTOP: 0, "device loss": 0, "Redis restart": 0 };
@@ -84,6 +91,9 @@ export async function chaos(
     if (due.length === 0) due = Object.keys(faults) as typeof due;
     const [kind] = due.splice(random() % due.length, 1);
     if (!submitter.running()) break;
+    for (const { running, ended } of workers) {
+      if (!running()) throw new Error(`a worker ended by itself: ${JSON.stringify(await ended)}`);
+    }
     log(`After ${mark} jobs: ${kind}`);
     await faults[kind](random() % WORKERS);
     struck[kind]++;
@@ -94,9 +104,7 @@ export async function chaos(
   const { code, stdout, stderr } = await submitter.ended;
   assertEquals([code, JSON.parse(stdout || "{}").proved], [0, jobs], stdout + stderr);
   // Only a worker that has started up stops in order.
-  await until(async () =>
-    String(await redis.client.client("LIST")).match(/name=kiln:/g)?.length === WORKERS
-  );
+  await allConnected();
   for (const { child } of workers) child.kill("SIGTERM");
   for (const { ended } of workers) {
     const { code, stderr } = await ended;

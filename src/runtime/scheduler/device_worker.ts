@@ -51,8 +51,7 @@ export class DeviceWorker {
   /** Frees the device now, and the Worker a little later. */
   retire(): void {
     this.worker.postMessage({ kind: "close" } satisfies Message);
-    // Unlike a timer, this does not keep the process alive.
-    AbortSignal.timeout(LINGER_MS).addEventListener("abort", () => this.terminate());
+    Object(setTimeout(() => this.terminate(), LINGER_MS)).unref?.();
   }
 
   terminate(): void {
