@@ -4,7 +4,19 @@ import { discs, moveName, opponent, PASS, type Position, type Side } from "./boa
 
 export { moveName };
 
-const CELL_OWNERS: Readonly<Record<string, Side>> = { x: "X", "*": "X", b: "X", o: "O", w: "O" };
+const CELL_OWNERS: Readonly<Record<string, Side>> = {
+  x: "X",
+  "*": "X",
+  b: "X",
+  o: "O",
+  "0": "O",
+  w: "O",
+};
+
+/** Japanese keyboards give full-width letters and digits, and discs are sometimes drawn. */
+export function plainText(text: string): string {
+  return text.normalize("NFKC").replaceAll("●", "X").replaceAll("○", "O");
+}
 
 /** Quotes the start of some input for a message. */
 export function quoted(text: string): string {
@@ -12,7 +24,8 @@ export function quoted(text: string): string {
 }
 
 /**
- * Reads a square in either letter case, or a pass written `pass`, `pa`, `ps` or `--`.
+ * Reads a square in either letter case, or a pass written `pass`, `pa`, `ps` or `--`. Full-width
+ * letters, and marks such as `!` and `?` after it, make no difference.
  *
  * @example
  * ```ts
@@ -22,7 +35,7 @@ export function quoted(text: string): string {
  * ```
  */
 export function parseMove(text: string): number {
-  const word = text.trim().toLowerCase();
+  const word = plainText(text).trim().toLowerCase().replace(/[!?]{1,4}$/, "");
   if (/^(pass|pa|ps|--)$/.test(word)) return PASS;
   if (/^[a-h][1-8]$/.test(word)) return (Number(word[1]) - 1) * 8 + "abcdefgh".indexOf(word[0]);
   throw new InputError(`expected a square from a1 to h8 or a pass, found ${quoted(text)}`);
@@ -43,8 +56,10 @@ export function boardString({ own, foe, side }: Position): string {
 
 /** Reads 64 cells and then the side to move. Spaces may stand anywhere. */
 export function parseBoard(text: string): Position {
-  const [, cells, turn] = /^(.*?)(black|white|[^]?)$/s.exec(text.replace(/\s/g, "").toLowerCase())!;
-  const stranger = /[^-.x*bow]/u.exec(cells + turn.slice(0, 1));
+  const [, cells, turn] = /^(.*?)(black|white|[^]?)$/s.exec(
+    plainText(text).replace(/\s/g, "").toLowerCase(),
+  )!;
+  const stranger = /[^-.x*bo0w]/u.exec(cells + turn.slice(0, 1));
   if (stranger) {
     throw new InputError(
       `cell ${stranger.index + 1} of the board is ${quoted(stranger[0])}; expected X, O or -`,

@@ -27,8 +27,8 @@ import { page } from "../report/page.ts";
 export const help = `Usage: analyze FILE|POSITION [OPTIONS]
 
 Scores every move of each position, or of each position of each game, and lists the mistakes.
-It reads transcripts (f5d6c3), boards (64 of X, O and -, then the side to move), OBF, GGF and WTHOR.
-Scores are discs for the side to move.
+It reads transcripts (f5d6c3), boards (64 of X, O and -, then the side to move), OBF, GGF, SGF,
+PGN, CSV, Othello Quest's JSON and WTHOR. Scores are discs for the side to move.
 
   --time-ms N         the time for each position. By default 200 in a game and 1000 for a lone
                       position, or up to 10000 to solve one with at most 20 empty squares

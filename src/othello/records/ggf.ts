@@ -1,8 +1,17 @@
 /** The Generic Game Format of the GGS server and of NBoard: `(;GM[Othello]BO[8 …]B[f5]W[d6];)`. */
 import { InputError } from "../../gpu/errors.ts";
-import { type Position, START } from "../board.ts";
-import { parseBoard, parseMove, quoted } from "../notation.ts";
-import { type Entry, type GameRecord, Replay, requireGameCount } from "./record.ts";
+import { PASS, type Position, START } from "../board.ts";
+import { boardString, moveName, parseBoard, parseMove, quoted } from "../notation.ts";
+import {
+  type GameRecord,
+  lineCounter,
+  type Piece,
+  playersOf,
+  Replay,
+  requireGameCount,
+  unread,
+} from "./record.ts";
+import { mayHoldMoves } from "./words.ts";
 
 export type Tag = readonly [name: string, value: string];
 
@@ -36,7 +45,7 @@ export function tagValue(tags: readonly Tag[], name: string): string | undefined
   return tags.find(([each]) => each === name)?.[1];
 }
 
-function requireSize(size: string | undefined): void {
+export function requireSize(size: string | undefined): void {
   if (size === undefined || size === "8") return;
   const name = size === "88" ? "an octagonal" : `a ${size}×${size}`;
   throw new InputError(`the game is on ${name} board; only 8×8 is supported`);
@@ -79,30 +88,40 @@ export function parseGgf(text: string): GgfGame {
     if (name !== "B" && name !== "W") continue;
     replay.add(() => parseTimedMove(value).move, name === "B" ? "X" : "O");
   }
-  const [black = "", white = ""] = [tagValue(tags, "PB"), tagValue(tags, "PW")];
-  const players = black || white ? { black, white } : undefined;
+  const players = playersOf(tagValue(tags, "PB"), tagValue(tags, "PW"));
   return { start: replay.start, moves: replay.moves, players, tags };
 }
 
 /**
  * Cuts both where a game opens and where one closes, so that a game which lacks either is reported
- * and spoils no other. What stands between games is skipped unless it holds a tag.
+ * and spoils no other. What stands between games is skipped unless it holds a tag or moves.
  */
-export function ggfEntries(text: string): Entry[] {
-  const entries: Entry[] = [];
-  let [from, line] = [0, 1];
+export function ggfEntries(text: string): Piece[] {
+  const pieces: Piece[] = [];
+  const lineAt = lineCounter(text);
+  let from = 0;
   const cutAt = (to: number): void => {
     const piece = text.slice(from, to);
-    const skipTo = (end: number): void => {
-      for (; from < end; from++) line += Number(text[from] === "\n");
-    };
-    skipTo(to - piece.trimStart().length);
-    if (piece.includes("[")) requireGameCount(entries.push({ line, read: () => parseGgf(piece) }));
-    skipTo(to);
+    const line = lineAt(to - piece.trimStart().length);
+    if (piece.includes("[")) pieces.push({ line, read: () => parseGgf(piece) });
+    else if (mayHoldMoves(piece)) pieces.push(unread(line, piece));
+    requireGameCount(pieces.length);
+    from = to;
   };
   for (const { 0: mark, index } of text.matchAll(/\(;(?=\s*[A-Za-z]+\s*\[)|\]\s*;\s*\)/g)) {
     cutAt(mark === "(;" ? index : index + mark.length);
   }
   cutAt(text.length);
-  return entries;
+  return pieces;
+}
+
+/** A game in the form that NBoard sends to an engine. */
+export function ggfOf({ start, moves }: Pick<GameRecord, "start" | "moves">): string {
+  const board = `${boardString(start)} ${start.side}`.replaceAll("X", "*");
+  const tags = moves.map((move, ply) =>
+    `${(ply % 2 === 0) === (start.side === "X") ? "B" : "W"}[${
+      move === PASS ? "PA" : moveName(move).toUpperCase()
+    }]`
+  );
+  return `(;GM[Othello]TY[8]BO[8 ${board}]${tags.join("")};)`;
 }

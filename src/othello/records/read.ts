@@ -2,22 +2,64 @@ import { InputError } from "../../gpu/errors.ts";
 import { decodeText } from "../../io/text.ts";
 import { ggfEntries, isGgf } from "./ggf.ts";
 import { lineEntries } from "./lines.ts";
-import type { Entry, GameRecord, Records } from "./record.ts";
+import { isPgn, pgnEntries } from "./pgn.ts";
+import { isJson, questEntries } from "./quest.ts";
+import type { GameRecord, Piece, Records } from "./record.ts";
+import { isSgf, sgfEntries } from "./sgf.ts";
+import { tableEntries } from "./table.ts";
+import { unlessRefused } from "./words.ts";
 import { isWthor, wthorEntries } from "./wthor.ts";
 
 export const MAX_RECORD_BYTES = 32 << 20;
 
-function entriesOf(input: Uint8Array | string): Entry[] {
-  if (input.length > MAX_RECORD_BYTES) {
-    throw new InputError(`the input has ${input.length} bytes; the limit is ${MAX_RECORD_BYTES}`);
+const MARKDOWN_FENCE = /^```\w* *$/gm;
+
+function piecesOf(text: string): Piece[] {
+  if (isJson(text)) return questEntries(text);
+  if (isSgf(text)) return sgfEntries(text);
+  if (isGgf(text)) return ggfEntries(text);
+  if (isPgn(text)) return pgnEntries(text);
+  return tableEntries(text) ?? lineEntries(text);
+}
+
+function recordsOf(pieces: readonly Piece[]): Records {
+  if (pieces.length === 0) throw new InputError("expected a game or a position, found none");
+  const games: GameRecord[] = [];
+  const errors: string[] = [];
+  let number = 0;
+  for (const piece of pieces) {
+    if ("message" in piece) {
+      errors.push(`line ${piece.line}: ${piece.message}`);
+      continue;
+    }
+    number++;
+    try {
+      const { start, moves, players } = piece.read();
+      games.push({ number, start, moves, ...players && { players } });
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      errors.push(`game ${number}${piece.line ? ` (line ${piece.line})` : ""}: ${error.message}`);
+    }
   }
-  if (typeof input !== "string" && isWthor(input)) return wthorEntries(input);
-  const text = typeof input === "string" ? input.replace(/\r\n?/g, "\n") : decodeText(input);
-  return isGgf(text) ? ggfEntries(text) : lineEntries(text);
+  return { games, errors };
 }
 
 /**
- * Reads transcripts, boards, OBF, GGF or WTHOR, told apart by content. A faulty game goes to
+ * What a file that is not Unicode may say, the likelier first. Nothing marks its code page, but only
+ * names depend on that, unless a wrong guess swallows the bracket after one.
+ */
+function legacyReadings(bytes: Uint8Array): string[] {
+  const [western, japanese] = ["windows-1252", "shift_jis"].map((name) =>
+    new TextDecoder(name).decode(bytes)
+  );
+  if (japanese.includes("\ufffd")) return [western];
+  return /[\u3040-\u9fff\uff01-\uff5e]{2}|[\uff61-\uff9f]{3}/.test(japanese)
+    ? [japanese, western]
+    : [western, japanese];
+}
+
+/**
+ * Reads transcripts, boards, GGF, SGF, PGN, CSV, Othello Quest's JSON or WTHOR, told apart by content. A faulty game goes to
  * `errors` and the rest are kept. Input that is empty, or over 32 MiB or 100,000 games, throws an
  * `InputError`.
  *
@@ -31,19 +73,22 @@ function entriesOf(input: Uint8Array | string): Entry[] {
  * ```
  */
 export function readRecords(input: Uint8Array | string): Records {
-  const entries = entriesOf(input);
-  if (entries.length === 0) throw new InputError("expected a game or a position, found none");
-  const games: GameRecord[] = [];
-  const errors: string[] = [];
-  entries.forEach(({ line, read }, index) => {
-    const number = index + 1;
-    try {
-      const { start, moves, players } = read();
-      games.push({ number, start, moves, ...players && { players } });
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      errors.push(`game ${number}${line ? ` (line ${line})` : ""}: ${error.message}`);
-    }
-  });
-  return { games, errors };
+  if (input.length > MAX_RECORD_BYTES) {
+    throw new InputError(`the input has ${input.length} bytes; the limit is ${MAX_RECORD_BYTES}`);
+  }
+  const read = (text: string): Records =>
+    recordsOf(
+      piecesOf(text.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n").replace(MARKDOWN_FENCE, "")),
+    );
+  if (typeof input === "string") return read(input);
+  if (isWthor(input)) return recordsOf(wthorEntries(input));
+  // A zero byte means damaged UTF-16, or no text at all.
+  const text = input.includes(0) ? decodeText(input) : unlessRefused(() => decodeText(input));
+  if (text !== undefined) return read(text);
+  const [likely, other] = legacyReadings(input);
+  const first = unlessRefused(() => read(likely));
+  const second = other && first?.errors.length !== 0 ? unlessRefused(() => read(other)) : undefined;
+  return second && second.errors.length < (first?.errors.length ?? 1)
+    ? second
+    : first ?? read(likely);
 }

@@ -1,5 +1,6 @@
 import { InputError } from "../../gpu/errors.ts";
 import { isOver, mustPass, PASS, play, type Position, type Side, sideName } from "../board.ts";
+import { quoted } from "../notation.ts";
 
 /** A game, or a lone position when it has no moves. */
 export interface GameRecord {
@@ -17,7 +18,10 @@ export interface GameRecord {
 export interface Records {
   /** The games that were read. */
   readonly games: readonly GameRecord[];
-  /** For each of the others, a message that names the game, the move and the cause. */
+  /**
+   * For each of the others, a message that names the game, the move and the cause. Text outside the
+   * games that looks like moves is named here too.
+   */
   readonly errors: readonly string[];
 }
 
@@ -26,6 +30,31 @@ export interface Entry {
   readonly line?: number;
   /** Throws an `InputError` if the game is faulty. */
   read(): Omit<GameRecord, "number">;
+}
+
+/** Text that may hold moves, and is not read as part of any game. */
+export interface Unread {
+  readonly line: number;
+  readonly message: string;
+}
+
+export type Piece = Entry | Unread;
+
+export function unread(line: number, text: string, what = "text that may hold moves"): Unread {
+  return { line, message: `${what} was not read: ${quoted(text.trim())}` };
+}
+
+export function playersOf(black = "", white = ""): GameRecord["players"] {
+  return black || white ? { black, white } : undefined;
+}
+
+/** Gives the line of each offset in `text`, asked in rising order. */
+export function lineCounter(text: string): (offset: number) => number {
+  let [at, line] = [0, 1];
+  return (offset) => {
+    for (; at < offset; at++) line += Number(text[at] === "\n");
+    return line;
+  };
 }
 
 const MAX_GAMES = 100_000;
