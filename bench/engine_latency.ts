@@ -4,7 +4,8 @@
  *
  * deno run --allow-read --allow-run bench/engine_latency.ts
  */
-import { GtpPlayer, type LineProcess } from "../src/othello/match/gtp_player.ts";
+import { EngineProcess, type LineProcess } from "../src/othello/match/engine_process.ts";
+import { gtpPlayer } from "../src/othello/match/players.ts";
 import { refereeGame } from "../src/othello/match/referee.ts";
 import { moveName } from "../src/othello/notation.ts";
 import { seededRandom } from "../src/runtime/random.ts";
@@ -21,9 +22,9 @@ function startEngine(protocol: string, timeMs: number): LineProcess {
 
 async function selfPlay(timeMs: number): Promise<{ moves: readonly number[]; times: number[] }> {
   const options = { timeoutMs: 60_000, signal: new AbortController().signal };
-  await using X = new GtpPlayer(() => startEngine("gtp", timeMs), options);
-  await using O = new GtpPlayer(() => startEngine("gtp", timeMs), options);
-  const { moves, thinking, conceded } = await refereeGame({ X, O }, []);
+  await using X = new EngineProcess(() => startEngine("gtp", timeMs), options);
+  await using O = new EngineProcess(() => startEngine("gtp", timeMs), options);
+  const { moves, thinking, conceded } = await refereeGame({ X: gtpPlayer(X), O: gtpPlayer(O) }, []);
   if (conceded) throw new Error(conceded.fault);
   return { moves, times: [...thinking.X, ...thinking.O].map((seconds) => 1000 * seconds) };
 }

@@ -1,7 +1,7 @@
 /** Groth16 beside snarkjs. Kiln verifies each proof as it goes, and snarkjs does not. */
 import { join, resolve } from "node:path";
 import { Prover } from "../src/groth16/mod.ts";
-import type { LineProcess } from "../src/othello/match/gtp_player.ts";
+import type { LineProcess } from "../src/othello/match/engine_process.ts";
 import { fixturePath } from "../tests/groth16/support.ts";
 import { testGpu } from "../tests/support/gpu.ts";
 import { benchBesideSnarkjs, OUTPUTS, scratchFile } from "./commands.ts";

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import type { LineProcess } from "../src/othello/match/gtp_player.ts";
+import type { LineProcess } from "../src/othello/match/engine_process.ts";
 import { startProcess } from "../tasks/lib/processes.ts";
 import { ROOT } from "../tests/support/tasks.ts";
 

@@ -1,5 +1,5 @@
 /** A stream of proofs beside snarkjs. */
-import type { LineProcess } from "../src/othello/match/gtp_player.ts";
+import type { LineProcess } from "../src/othello/match/engine_process.ts";
 import { quietenMesa } from "../tasks/lib/environment.ts";
 import { keyFolder } from "./groth16_keys.ts";
 import { proveWithSnarkjs, startSnarkjs } from "./loaded_snarkjs.ts";

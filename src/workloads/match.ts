@@ -1,13 +1,14 @@
 import { z } from "../deps/zod.ts";
 import { KilnError } from "../gpu/errors.ts";
 import { within } from "../io/input_errors.ts";
-import { EngineFault, GtpPlayer } from "../othello/match/gtp_player.ts";
+import { EngineFault, EngineProcess } from "../othello/match/engine_process.ts";
 import {
   drawnOpenings,
   type Opening,
   randomOpenings,
   readOpenings,
 } from "../othello/match/openings.ts";
+import { gtpPlayer, nboardPlayer, type Player } from "../othello/match/players.ts";
 import { refereeGame } from "../othello/match/referee.ts";
 import {
   type MatchGame,
@@ -27,10 +28,14 @@ const SIGNAL_GRACE_MS = 100;
 
 const engine = z.strictObject({
   command: z.array(z.string()).min(1).max(256).meta({
-    description: 'A GTP program and its arguments. The program "kiln" is this Kiln.',
+    description: 'A program and its arguments. The program "kiln" is this Kiln.',
     format: "command",
   }),
   name: z.string().min(1).max(200).optional().describe("Its name in the results."),
+  protocol: z.enum(["gtp", "nboard"]).default("gtp").describe("What it speaks."),
+  depth: z.int().min(1).max(60).default(12).describe("The depth that an NBoard engine is set to."),
+  folder: pathKey("The folder to start it in, for an engine that looks for its data there.")
+    .optional(),
 });
 
 const schema = z.strictObject({
@@ -80,8 +85,8 @@ function engineSummary(name: string, seconds: readonly number[]): MatchEngine {
 }
 
 /** An engine that cannot answer at all is a mistake in the set-up, not a lost game. */
-async function greet(player: GtpPlayer, name: string): Promise<void> {
-  await player.offer("protocol_version").catch((error: unknown) => {
+async function greet(player: Player, name: string): Promise<void> {
+  await player.greet().catch((error: unknown) => {
     throw error instanceof EngineFault ? new KilnError(`${name}: ${error.message}`) : error;
   });
 }
@@ -91,8 +96,13 @@ async function run(config: Config, context: WorkloadContext): Promise<MatchResul
   if (!startProcess) throw new KilnError("a match needs a host that can start programs");
   const openings = await openingsFor(config, context);
   const options = { timeoutMs: config.timeout_ms, signal };
-  await using first = new GtpPlayer(() => startProcess(config.first.command), options);
-  await using second = new GtpPlayer(() => startProcess(config.second.command), options);
+  await using engines = new AsyncDisposableStack();
+  const [first, second] = [config.first, config.second].map(
+    ({ command, folder, protocol, depth }) => {
+      const engine = engines.use(new EngineProcess(() => startProcess(command, folder), options));
+      return protocol === "gtp" ? gtpPlayer(engine) : nboardPlayer(engine, depth);
+    },
+  );
   const games: MatchGame[] = [];
   const thinking: Record<Seat, number[]> = { first: [], second: [] };
   try {

@@ -2,7 +2,7 @@ import { z } from "../deps/zod.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 import type { Trace } from "../gpu/trace.ts";
 import type { ByteSource } from "../io/sources.ts";
-import type { StartProcess } from "../othello/match/gtp_player.ts";
+import type { StartProcess } from "../othello/match/engine_process.ts";
 
 /** The files that a workload names. Failures are input errors that name the path. */
 export interface Files {

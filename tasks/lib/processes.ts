@@ -1,5 +1,5 @@
 import { InputError, messageOf } from "../../src/gpu/errors.ts";
-import type { LineProcess } from "../../src/othello/match/gtp_player.ts";
+import type { LineProcess } from "../../src/othello/match/engine_process.ts";
 import { readLines } from "./terminal.ts";
 
 const EXIT_GRACE_MS = 500;
@@ -9,25 +9,35 @@ const FAILURE = /error|exception|panic/i;
 /** The program `kiln` is the one that is running, so that it need not be installed. */
 function resolved([program, ...args]: readonly string[]): string[] {
   if (program !== "kiln") return [program, ...args];
-  const permissions = ["--allow-read", "--allow-env=XDG_RUNTIME_DIR,KILN_PROFILE"];
+  const permissions = [
+    "--allow-read",
+    "--allow-env=XDG_RUNTIME_DIR,KILN_PROFILE,XDG_CONFIG_HOME,APPDATA,HOME",
+  ];
   const kiln = import.meta.resolve("../kiln.ts");
   return [Deno.execPath(), "run", "--quiet", ...permissions, kiln, ...args];
 }
 
-function spawn(command: readonly string[]): Deno.ChildProcess {
+function spawn(command: readonly string[], cwd?: string): Deno.ChildProcess {
   const [program, ...args] = resolved(command);
   try {
-    return new Deno.Command(program, { args, stdin: "piped", stdout: "piped", stderr: "piped" })
+    return new Deno.Command(program, {
+      args,
+      cwd,
+      stdin: "piped",
+      stdout: "piped",
+      stderr: "piped",
+    })
       .spawn();
   } catch (cause) {
-    const reason = cause instanceof Deno.errors.NotFound ? "no such program" : messageOf(cause);
+    const missing = cwd ? `no such program, or no folder ${cwd}` : "no such program";
+    const reason = cause instanceof Deno.errors.NotFound ? missing : messageOf(cause);
     const hint = /\s/.test(program) ? "; make each argument an item of its own" : "";
     throw new InputError(`cannot start "${program}": ${reason}${hint}`, { cause });
   }
 }
 
-export function startProcess(command: readonly string[]): LineProcess {
-  const child = spawn(command);
+export function startProcess(command: readonly string[], folder?: string): LineProcess {
+  const child = spawn(command, folder);
   const encoder = new TextEncoder();
   const input = child.stdin.getWriter();
   // A grandchild may hold the pipes open after the child has gone, so reading must be abortable.

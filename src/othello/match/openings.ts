@@ -39,7 +39,9 @@ export function readOpenings(bytes: Uint8Array, length = Infinity): Opening[] {
   if (errors.length > 0) throw new InputError(errors[0]);
   return games.map(({ number, start, moves }) => {
     if (!isStart(start)) {
-      throw new InputError(`game ${number} has its own board, which GTP cannot set up; give moves`);
+      throw new InputError(
+        `game ${number} has its own board, which a match cannot set up; give moves`,
+      );
     }
     const opening = moves.slice(0, length);
     if (isOver(positionsOf({ start, moves: opening })[opening.length])) {

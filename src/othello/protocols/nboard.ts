@@ -87,10 +87,20 @@ class NBoardSession {
   async #hint(count: number, signal: AbortSignal): Promise<void> {
     const { engine, send } = this.options;
     let shownAt = performance.now();
+    let shown = { depth: "", moves: new Set<number>() };
+    // The GUI drops its hints when the depth changes, and keeps them when it does not. So a batch
+    // has one depth, and brings up to date every move that is still on the board.
     const show = ({ moves, principalLine, simulations, seconds }: Analysis): void => {
-      for (const { move, score, exact } of moves.slice(0, count)) {
+      const best = moves.slice(0, count);
+      const depth = best.every(({ exact }) => exact)
+        ? "100%"
+        : String(Math.max(1, principalLine.length));
+      const batch = moves.filter((each) =>
+        best.includes(each) || (depth === shown.depth && shown.moves.has(each.move))
+      );
+      shown = { depth, moves: new Set(batch.map(({ move }) => move)) };
+      for (const { move, score } of batch) {
         const line = move === principalLine[0] ? principalLine : [move];
-        const depth = exact ? "100%" : Math.max(1, principalLine.length);
         const squares = line.map((each) => capitalMove(each, "PA")).join("");
         send(`search ${squares} ${score.toFixed(2)} 0 ${depth}`);
       }
@@ -112,7 +122,8 @@ class NBoardSession {
     for (const [movesMade, position] of positionsOf(this.#game).entries()) {
       const { score } = await engine.analyze(position, { timeMs: this.#timeMs, signal });
       if (signal.aborted) break;
-      send(`analysis ${movesMade} ${score.toFixed(2)}`);
+      // Here alone the GUI takes scores as Black's.
+      send(`analysis ${movesMade} ${(position.side === "X" ? score : 0 - score).toFixed(2)}`);
     }
     send("status");
   }

@@ -70,6 +70,15 @@ Deno.test("equal engines split every pair, whether or not they listen to passes"
   });
 });
 
+Deno.test("an NBoard engine plays the same games as its twin on GTP, passes included", async () => {
+  const folder = fileURLToPath(new URL(".", import.meta.url));
+  const command = [Deno.execPath(), "run", "-q", "--allow-read", "scripted_nboard.ts"];
+  const { games } = await run({ games: 12, second: { command, protocol: "nboard", folder } });
+  // It solves the last six squares.
+  const opened = ({ moves, fault }: typeof games[0]) => [moves.slice(0, 108), fault];
+  assertEquals(games.map(opened), (await run({ games: 12 })).games.map(opened));
+});
+
 Deno.test("an engine that crashes, hangs or cheats loses that game and plays the next", async () => {
   const faults = {
     crashes: /ended during "genmove white" with status 3: error: out of cheese/,

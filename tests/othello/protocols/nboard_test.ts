@@ -1,5 +1,6 @@
 import { assertEquals, assertMatch, assertRejects } from "@std/assert";
 import { DeviceLostError, InputError } from "../../../src/gpu/errors.ts";
+import type { Analysis } from "../../../src/othello/analysis.ts";
 import { PASS } from "../../../src/othello/board.ts";
 import { serveNBoard } from "../../../src/othello/protocols/nboard.ts";
 import { assertSurvivesMutation } from "../../support/mutate.ts";
@@ -60,6 +61,34 @@ Deno.test("analyze scores every position, passes counted", async () => {
   const moves = [...squares(BEFORE_PASS), PASS];
   const { replies } = await talk([`set game ${ggf(moves)}`, "analyze"]);
   assertEquals(replies, Array.from({ length: 36 }, (_, made) => `analysis ${made} 0.00`));
+});
+
+async function answersOf(lines: string[], change: (analysis: Analysis) => Partial<Analysis>) {
+  const { engine: plain } = standInEngine();
+  const analyze = async (...args: Parameters<typeof plain.analyze>) => {
+    const analysis = await plain.analyze(...args);
+    return { ...analysis, ...change(analysis) };
+  };
+  const sent: string[] = [];
+  await serveNBoard(streamOf(lines), { engine: { analyze }, send: (text) => sent.push(text) });
+  return sent.filter((line) => /^(search|analysis)/.test(line));
+}
+
+Deno.test("analyze gives its scores for Black", async () => {
+  const sent = await answersOf(
+    [`set game ${ggf(squares("f5d6"))}`, "analyze"],
+    () => ({ score: 3 }),
+  );
+  assertEquals(sent, ["analysis 0 3.00", "analysis 1 -3.00", "analysis 2 3.00"]);
+});
+
+Deno.test("hints that go together have one depth, or the GUI would keep only the last", async () => {
+  const onlyBestProven = ({ moves }: Analysis) => ({
+    moves: moves.with(0, { ...moves[0], exact: true }),
+  });
+  const depths = async (count: number) =>
+    (await answersOf([`hint ${count}`], onlyBestProven)).map((line) => line.split(" ")[4]);
+  assertEquals([await depths(1), await depths(3)], [["100%"], ["1", "1", "1"]]);
 });
 
 Deno.test("ping stops the searches before it and none after it", async () => {
