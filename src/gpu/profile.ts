@@ -134,7 +134,7 @@ const SOFTWARE: DeviceProfile = {
     pruneWorkgroups: 8,
   },
   // Long walks keep the rounds few.
-  solver: { nodes: 2 ** 13, batch: 128, lanes: 8, walks: 48, turns: 64, leafEmpties: 11 },
+  solver: { nodes: 2 ** 13, batch: 128, lanes: 8, walks: 32, turns: 96, leafEmpties: 11 },
   field: { mul24: false },
   msm: {
     workgroupSize: 64,

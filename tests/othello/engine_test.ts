@@ -41,6 +41,22 @@ kernelTest("endgames are exact, and so is every move if that is asked for", asyn
   assertEquals({ best, score, exact }, { best: null, score: -64, exact: true });
 });
 
+kernelTest("a few empty squares are solved whatever the limits", async () => {
+  using engine = await OthelloEngine.create(gpu, SMALL);
+  for (
+    const [holes, limits] of [[1, { timeMs: 0 }], [6, { timeMs: 1 }], [10, {
+      simulations: 1,
+    }]] as const
+  ) {
+    const position = randomEndgame(holes, holes);
+    const { exact, moves } = await engine.analyze(position, { ...limits, allMoves: true });
+    assert(exact);
+    for (const each of moves) {
+      assertEquals([each.exact, each.score], [true, moveScore(position, each.move)]);
+    }
+  }
+});
+
 kernelTest("a search scores every move in discs, and claims no proof", async () => {
   using engine = await OthelloEngine.create(gpu, SMALL);
   const opening = await engine.analyze(START, { simulations: 5000 });

@@ -7,6 +7,10 @@
 const HOPE = 2 * UNITS_PER_DISC;
 // Of two moves that succeed, the one that leaves fewer replies has the smaller proof.
 const REPLY_COST = 2 * UNITS_PER_DISC;
+const LOOK_AHEAD_EMPTIES = 15u;
+// Ranks above any merit.
+const HINTED = 0x8000u;
+const PROVEN = 0x8001u;
 
 fn is_moot(task: u32) -> bool {
   var moot = false;
@@ -16,20 +20,46 @@ fn is_moot(task: u32) -> bool {
   return moot;
 }
 
-// Up to four moves, a byte each, the best lowest.
-fn promising_moves(state: State, moves: vec2u, threshold: i32, hint: u32) -> u32 {
+// High in the tree a good order saves enough to pay for a look at the replies.
+fn estimate(state: State) -> i32 {
+  let glance = evaluate(state);
+  var best = -64 * UNITS_PER_DISC;
+  let replies = select(vec2u(), legal_squares(state), empty_count(state) >= LOOK_AHEAD_EMPTIES);
+  for (var left = replies; !is_empty(left);) {
+    let square = lowest_square(left);
+    left = without(left, square);
+    best = max(best, -evaluate(game_play(state, square)));
+  }
+  return select((best + glance) / 2, glance, is_empty(replies));
+}
+
+struct Survey {
+  // The moves that are not known to fall short.
+  open: vec2u,
+  // Up to four of them, a byte each, the best lowest.
+  promising: u32,
+  // Whether the first is known to succeed.
+  succeeds: bool,
+}
+
+fn survey(state: State, moves: vec2u, threshold: i32, hint: u32) -> Survey {
   var best = vec4u();
+  var open = moves;
   for (var left = moves; !is_empty(left);) {
     let square = lowest_square(left);
     left = without(left, square);
     let child = game_play(state, square);
-    let margin = -evaluate(child) - threshold * UNITS_PER_DISC;
+    let recalled = recall(child, hash_of(child), -threshold);
+    open = select(open, without(open, square), recalled.x);
+    let margin = -estimate(child) - threshold * UNITS_PER_DISC;
     let merit = 0x4000 + margin - REPLY_COST * i32(disc_count(legal_squares(child)));
-    let rank = select(select(0u, u32(merit), margin > -HOPE), 0x8000u, square == hint);
+    var rank = select(select(0u, u32(merit), margin > -HOPE), HINTED, square == hint);
+    rank = select(select(rank, PROVEN, recalled.y), 0u, recalled.x);
     let key = select((rank << MOVE_BITS) | PRESENT | square, 0u, rank == 0u);
     best = max(best, min(vec4u(key, best.xyz), vec4u(key)));
   }
-  return dot(best & vec4u(MOVE_MASK), vec4u(1u, 1u << 8u, 1u << 16u, 1u << 24u));
+  let promising = dot(best & vec4u(MOVE_MASK), vec4u(1u, 1u << 8u, 1u << 16u, 1u << 24u));
+  return Survey(open, promising, (best.x >> MOVE_BITS) == PROVEN);
 }
 
 @compute @workgroup_size(LANES)
@@ -42,18 +72,28 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let state = position_after(task);
   let threshold = -nodes[node_of(task)].threshold;
   let moves = game_moves(state);
+  let hash = hash_of(state);
   let moot = is_moot(task);
-  if moot || all(moves == vec4u()) {
+  let over = all(moves == vec4u());
+  let recalled = recall(state, hash, threshold);
+  // A query needs a move that succeeds, and not only the news that one does.
+  let asked = node_of(task) < QUERIES;
+  var above = select(recalled.x & !asked, final_score(state) > threshold, over);
+  var settled = moot | over | above | recalled.y;
+  var found = Survey();
+  if !settled {
+    found = survey(state, moves.xy, threshold, hint_for(hash));
+    above = found.succeeds & !asked;
+    settled = above | (is_empty(found.open) & !is_empty(moves.xy));
+  }
+  if settled {
     release(node);
-    let outcome = select(SUCCEEDS, FALLS_SHORT, final_score(state) > threshold);
-    report(task, select(outcome, ABANDONED, moot));
+    report(task, select(select(SUCCEEDS, FALLS_SHORT, above), ABANDONED, moot), false);
     return;
   }
-  let hash = hash_of(state);
   nodes[node].state = state;
   nodes[node].threshold = threshold;
   nodes[node].origin = task;
   nodes[node].hash = hash;
-  let promising = promising_moves(state, moves.xy, threshold, hint_for(hash));
-  spawn(node, empty_count(state), moves.xy, promising);
+  spawn(node, empty_count(state), found.open, found.promising);
 }

@@ -15,6 +15,8 @@ struct Walk {
   // For the side to move in `at`.
   threshold: i32,
   at: Frame,
+  // Its number of empty squares, as the place of one bit.
+  level: u32,
   // Only positions with a move left to try are stacked, under their number of empty squares.
   // Bit n is set in `ours` if the side to move in `at` has one there, and in `theirs` for its foe.
   ours: u32,
@@ -34,6 +36,8 @@ var<private> walk: Walk;
 // With TURNS of at most 128, a lane's loops stay far below llvmpipe's limit of 65,535 iterations.
 const STEPS_BETWEEN_REFILLS = 32u;
 const RANKED_EMPTIES = 7u;
+// A walk that is `finished` without having proven anything.
+const SKIPPED = 2u;
 const UNRANKED = 0xffffffffu;
 const CORNERS = vec2u(0x00000081u, 0x81000000u);
 const BESIDE_CORNERS = vec2u(0x0000c342u, 0x42c30000u);
@@ -42,13 +46,39 @@ fn preferring(squares: vec2u, wanted: vec2u) -> vec2u {
   return select(squares & wanted, squares, is_empty(squares & wanted));
 }
 
+// Each word holds two quadrants, whose parities end up in its bits 0 and 4.
+fn odd_quadrants(empty: vec2u) -> vec2u {
+  var folded = empty ^ (empty >> vec2u(16u));
+  folded ^= folded >> vec2u(8u);
+  folded ^= folded >> vec2u(2u);
+  folded ^= folded >> vec2u(1u);
+  return (folded & vec2u(0x11u)) * 0x0f0f0f0fu;
+}
+
 // The last move in a quadrant is usually safe, so those with an odd number of squares come first.
-fn obvious_square(frame: Frame) -> u32 {
-  let empty = ~(frame.state.own | frame.state.foe);
-  let west = (countOneBits(empty & vec2u(0x0f0f0f0fu)) & vec2u(1u)) * 0x0f0f0f0fu;
-  let east = (countOneBits(empty & vec2u(0xf0f0f0f0u)) & vec2u(1u)) * 0xf0f0f0f0u;
-  let odd = preferring(frame.untried, west | east);
-  return lowest_square(preferring(preferring(odd, CORNERS), ~BESIDE_CORNERS));
+fn obvious_squares(frame: Frame) -> vec2u {
+  let odd = preferring(frame.untried, odd_quadrants(~(frame.state.own | frame.state.foe)));
+  return preferring(preferring(odd, CORNERS), ~BESIDE_CORNERS);
+}
+
+// Counting bits is dear on some adapters, so a step does it as seldom as it can.
+fn first_square(squares: vec2u) -> u32 {
+  let word = select(squares.x, squares.y, squares.x == 0u);
+  return countOneBits(~word & (word - 1u)) + select(0u, 32u, squares.x == 0u);
+}
+
+fn has_several(squares: vec2u) -> bool {
+  return !is_empty(squares & (squares - vec2u(1u, u32(squares.x == 0u))));
+}
+
+// A square that is still to be tried is empty, so it is stored as one that both sides hold.
+fn packed(state: State, untried: vec2u) -> vec4u {
+  return vec4u(state.own | untried, state.foe | untried);
+}
+
+fn unpacked(words: vec4u) -> Frame {
+  let untried = words.xy & words.zw;
+  return Frame(State(words.xy ^ untried, words.zw ^ untried), untried);
 }
 
 fn either(a: Frame, b: Frame, second: bool) -> Frame {
@@ -61,19 +91,21 @@ fn either(a: Frame, b: Frame, second: bool) -> Frame {
 // is no branch, so lanes at different depths stay in step.
 fn enter(square: u32, child: Frame, ranking: bool) {
   let rest = without(walk.at.untried, square);
-  let level = select(empty_count(walk.at.state), 0u, ranking | is_empty(rest));
-  stack_put(level, Frame(walk.at.state, rest));
-  let ours = walk.ours | ((1u << level) & ~1u);
+  let stacked = select(walk.level, 0u, ranking | is_empty(rest));
+  stack_put(stacked, packed(walk.at.state, rest));
+  let ours = walk.ours | stacked;
   let theirs = walk.theirs;
 
-  let empties = empty_count(child.state);
+  let level = select(walk.level >> 1u, walk.level, ranking | (square == PASS));
   let goal = -walk.threshold;
   let stuck = is_empty(child.untried);
-  let over = stuck & ((empties == 0u) | (square == PASS));
+  let over = stuck & ((level == 1u) | (square == PASS));
   // A last move gains at least two discs. Without one, at best the empty square is added.
   let least = 2 * i32(disc_count(child.state.own)) - 64;
-  let last = empties == 1u;
-  let foe_wins = select(last & !stuck & (least + 4 > goal), final_score(child.state) > goal, over);
+  let empties = i32(countOneBits(level - 1u));
+  let lead = least + empties;
+  let last = level == 2u;
+  let foe_wins = select(last & !stuck & (least + 4 > goal), lead + sign(lead) * empties > goal, over);
   let decided = !ranking & (over | foe_wins | (last & stuck & (least + 2 < goal)));
 
   // The loser takes back moves as far as its latest alternative.
@@ -81,7 +113,8 @@ fn enter(square: u32, child: Frame, ranking: bool) {
   let latest = losers & (0u - losers);
   let kept = select(0xffffffffu, 0u - 2u * latest, decided);
   let turned = !ranking & !foe_wins;
-  walk.at = either(either(child, walk.at, ranking), stack_get(latest), decided);
+  walk.at = either(either(child, walk.at, ranking), unpacked(stack_get(latest)), decided);
+  walk.level = select(level, latest, decided);
   walk.ours = select(ours, theirs, turned) & kept;
   walk.theirs = select(theirs, ours, turned) & kept;
   walk.threshold = select(-goal, goal, turned);
@@ -93,17 +126,17 @@ fn enter(square: u32, child: Frame, ranking: bool) {
 // leaves the fewest replies.
 fn step() {
   let ranking = !is_empty(walk.unranked);
-  let obvious = obvious_square(walk.at);
-  let chosen = select(walk.cheapest & MOVE_MASK, obvious, walk.cheapest == UNRANKED);
-  let square = select(chosen, lowest_square(walk.unranked), ranking);
+  let obvious = obvious_squares(walk.at);
+  let first = first_square(select(obvious, walk.unranked, ranking));
+  let square = select(walk.cheapest & MOVE_MASK, first, ranking | (walk.cheapest == UNRANKED));
   let child = game_play(walk.at.state, square);
   let replies = legal_squares(child);
   enter(square, Frame(child, replies), ranking);
 
-  let freedom = disc_count(replies) + disc_count(replies & CORNERS);
-  let cost = 2u * freedom + 3u * u32(square != obvious);
-  let far = empty_count(walk.at.state) >= RANKED_EMPTIES;
-  let to_rank = select(vec2u(), walk.at.untried, far & (disc_count(walk.at.untried) > 1u));
+  let freedom = disc_count(replies) + u32(!is_empty(replies & CORNERS));
+  let cost = 2u * freedom + u32(is_empty(obvious & only(square)));
+  let far = walk.level >= (1u << RANKED_EMPTIES);
+  let to_rank = select(vec2u(), walk.at.untried, far & has_several(walk.at.untried));
   walk.cheapest = select(UNRANKED, min(walk.cheapest, (cost << MOVE_BITS) | square), ranking);
   walk.unranked = select(to_rank, without(walk.unranked, square), ranking);
 }
@@ -119,11 +152,12 @@ fn refill() {
   walk.task = task;
   walk.threshold = nodes[node].threshold;
   walk.at = Frame(nodes[node].state, only(task & MOVE_MASK));
+  walk.level = 1u << empty_count(walk.at.state);
   walk.asking = 1u;
   walk.unranked = vec2u();
   walk.cheapest = UNRANKED;
   // Once the node has succeeded, whatever else it hears is ignored.
-  walk.finished = u32(has_succeeded(atomicLoad(&nodes[node].tally)));
+  walk.finished = select(0u, SKIPPED, has_succeeded(atomicLoad(&nodes[node].tally)));
 }
 
 @compute @workgroup_size(LANES)
@@ -142,7 +176,12 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     }
     if walk.finished != 0u {
       // The search has stopped with the loser to move.
-      report(walk.task, select(SUCCEEDS, FALLS_SHORT, walk.asking == 1u));
+      if walk.finished != SKIPPED {
+        let state = position_after(walk.task);
+        let threshold = -nodes[node_of(walk.task)].threshold;
+        remember(state, hash_of(state), threshold, walk.asking == 1u, work.counters.round);
+      }
+      report(walk.task, select(SUCCEEDS, FALLS_SHORT, walk.asking == 1u), true);
       walk.task = 0u;
       solved++;
     }

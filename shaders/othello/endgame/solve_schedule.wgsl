@@ -89,6 +89,7 @@ fn size_batch() {
   atomicStore(&work.counters.branches, branches_left);
   atomicStore(&work.counters.free_nodes, nodes_left);
   work.counters.batch = batch;
+  work.counters.round++;
 
   // Lanes that found no leaf have taken tickets past the end.
   let ready = work.counters.leaves_ready;

@@ -5,6 +5,7 @@
 // one of its moves. It ends in a report to that node, and a node's last report settles it.
 #include "squares.wgsl"
 #include "solver_layout"
+#include "solve_known.wgsl"
 
 // The first QUERIES nodes stand above the positions that the host asked about.
 struct Node {
@@ -114,7 +115,7 @@ fn spawn(node: u32, empties: u32, untried: vec2u, promising: u32) {
 }
 
 // Ends a task, and goes on up through every node that this settles.
-fn report(first_task: u32, first_verdict: u32) {
+fn report(first_task: u32, first_verdict: u32, remembers: bool) {
   var task = first_task;
   var verdict = first_verdict;
   var node: u32;
@@ -136,6 +137,10 @@ fn report(first_task: u32, first_verdict: u32) {
     }
     if tally == FALLS_SHORT && !is_empty(nodes[node].untried) {
       break;
+    }
+    if remembers && (tally == FALLS_SHORT || has_succeeded(tally)) {
+      let above = has_succeeded(tally);
+      remember(nodes[node].state, nodes[node].hash, nodes[node].threshold, above, work.counters.round);
     }
     let unrefuted = select(ABANDONED, SUCCEEDS, tally == FALLS_SHORT);
     verdict = select(unrefuted, FALLS_SHORT, has_succeeded(tally));

@@ -19,19 +19,30 @@ const SPARE_STEPS = 64;
 /** The search gives the solver its first guesses, and the move if the solver runs out of time. */
 const SEARCH_SHARE = 1 / 4;
 const MIN_SIMULATIONS = 1024;
+/** Enough for a fair move. Beyond it a better guess saves the solver less than it costs. */
+const SOUND_SIMULATIONS = 8192;
+/** So few empty squares take little longer than a readback, and are solved whatever the limits. */
+const ALWAYS_SOLVED = 12;
 
 /** The typical time to prove who wins. */
 function expectedMs(empties: number): number {
-  return 90 * 2.5 ** (empties - 18);
+  return 90 * 2.4 ** (empties - 19);
 }
 
 /** Returns nothing when the search should have the whole budget. */
 export function shareBudget(empties: number, whole: Budget): Shares | undefined {
   const { deadline, simulations = Infinity } = whole;
   const now = performance.now();
+  if (empties <= ALWAYS_SOLVED) {
+    const search = { deadline, simulations: Math.min(simulations, MIN_SIMULATIONS) };
+    return { search, solver: { deadline: Infinity, steps: Infinity } };
+  }
   const needed = expectedMs(empties);
   if (needed > Math.min(deadline - now, simulations / SIMULATIONS_PER_MS)) return undefined;
-  const useful = Math.max(MIN_SIMULATIONS, Math.round(needed * SIMULATIONS_PER_MS / 2));
+  const proof = needed * SIMULATIONS_PER_MS;
+  const useful = Math.round(
+    Math.max(MIN_SIMULATIONS, Math.min(proof / 4, SOUND_SIMULATIONS), proof / 16),
+  );
   return {
     search: {
       deadline: now + (deadline - now) * SEARCH_SHARE,

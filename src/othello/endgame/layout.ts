@@ -9,11 +9,14 @@ export type SolverSizes = DeviceProfile["solver"];
 
 export const QUERIES = 32;
 export const HINTS = 1 << 20;
+/** The entries of the transposition table. */
+export const KNOWN = 1 << 20;
+export const KNOWN_BYTES = 24;
 export const NODE_BYTES = 48;
 /** Sixty moves, with a pass before each. */
 const MAX_LINE = 120;
 
-/** Padded to the alignment of the queries that follow. */
+/** Its size is a multiple of the alignment of the queries that follow. */
 export const COUNTERS = defineStruct("Counters", {
   free_nodes: "atomic<u32>",
   branches: "atomic<u32>",
@@ -23,7 +26,7 @@ export const COUNTERS = defineStruct("Counters", {
   leaves_ready: "u32",
   leaves_taken: "atomic<u32>",
   leaves_solved: "atomic<u32>",
-  padding: "u32",
+  round: "u32",
 });
 
 const [DONE, NEW] = [0, 1];
@@ -103,7 +106,7 @@ const BRANCHES_PER_NODE = 64;
 const LEAVES_PER_NODE = 16;
 
 export function walkBytes({ leafEmpties }: SolverSizes): number {
-  return 64 + 24 * (leafEmpties - 1);
+  return 80 + 16 * (leafEmpties - 1);
 }
 
 export function workLayout(sizes: SolverSizes): { freeNodesAt: number; bytes: number } {
@@ -119,14 +122,14 @@ function unrolledStack({ leafEmpties }: SolverSizes): string {
   const levels = Array.from({ length: leafEmpties - 1 }, (_, index) => index + 2);
   const each = (line: (level: number) => string): string => levels.map(line).join("\n");
   return `struct Stack {
-    ${each((n) => `at${n}: Frame,`)}
+    ${each((n) => `at${n}: vec4u,`)}
   }
-  fn stack_put(level: u32, frame: Frame) {
-    ${each((n) => `walk.stack.at${n} = either(walk.stack.at${n}, frame, level == ${n}u);`)}
+  fn stack_put(level_bit: u32, frame: vec4u) {
+    ${each((n) => `walk.stack.at${n} = select(walk.stack.at${n}, frame, level_bit == ${1 << n}u);`)}
   }
-  fn stack_get(level_bit: u32) -> Frame {
-    var frame = Frame();
-    ${each((n) => `frame = either(frame, walk.stack.at${n}, level_bit == ${1 << n}u);`)}
+  fn stack_get(level_bit: u32) -> vec4u {
+    var frame = vec4u();
+    ${each((n) => `frame = select(frame, walk.stack.at${n}, level_bit == ${1 << n}u);`)}
     return frame;
   }`;
 }
@@ -135,6 +138,7 @@ export function layoutShaders(sizes: SolverSizes): Shader[] {
   const constants = Object.entries({
     QUERIES,
     HINTS,
+    KNOWN,
     LEAF_EMPTIES: sizes.leafEmpties,
     NODES: sizes.nodes,
     BRANCHES: BRANCHES_PER_NODE * sizes.nodes,

@@ -1,4 +1,5 @@
 import branchCode from "../../../shaders/othello/endgame/solve_branch.wgsl" with { type: "text" };
+import knownCode from "../../../shaders/othello/endgame/solve_known.wgsl" with { type: "text" };
 import leavesCode from "../../../shaders/othello/endgame/solve_leaves.wgsl" with { type: "text" };
 import scheduleCode from "../../../shaders/othello/endgame/solve_schedule.wgsl" with {
   type: "text",
@@ -17,6 +18,8 @@ import {
   type Answer,
   COUNTERS,
   HINTS,
+  KNOWN,
+  KNOWN_BYTES,
   layoutShaders,
   NODE_BYTES,
   packQuery,
@@ -68,7 +71,8 @@ export class Solver implements Disposable {
     sizes: SolverSizes = gpu.profile.solver,
   ): Promise<Solver> {
     const tree = { name: "solve_tree.wgsl", code: treeCode };
-    const includes = [tree, SQUARES, EVALUATOR, ...layoutShaders(sizes)];
+    const known = { name: "solve_known.wgsl", code: knownCode };
+    const includes = [tree, known, SQUARES, EVALUATOR, ...layoutShaders(sizes)];
     const [schedule, branch, leaves] = await Promise.all([
       gpu.compile({ name: "solve_schedule.wgsl", code: scheduleCode, includes }),
       gpu.compile({ name: "solve_branch.wgsl", code: branchCode, includes }),
@@ -80,6 +84,7 @@ export class Solver implements Disposable {
         work: recorder.allocate(workLayout(sizes).bytes),
         nodes: recorder.allocate(sizes.nodes * NODE_BYTES),
         hints: recorder.allocate(4 * HINTS),
+        known: recorder.allocate(KNOWN * KNOWN_BYTES),
         walks: recorder.allocate(sizes.walks * walkBytes(sizes)),
       };
       for (let round = 0; round < ROUNDS_PER_STEP; round++) {

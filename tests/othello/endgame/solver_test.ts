@@ -3,6 +3,7 @@ import { UsageError } from "../../../src/gpu/errors.ts";
 import {
   finalScore,
   isOver,
+  legalMoves,
   PASS,
   play,
   type Position,
@@ -86,6 +87,21 @@ kernelTest("a proof resumes step by step, and its bounds always hold", async () 
     done = finished;
   }
   assert(steps > 3, `it took only ${steps} steps`);
+});
+
+kernelTest("what one proof has learned shortens the next, and changes no answer", async () => {
+  using solver = await Solver.create(gpu, weights, CRAMPED_SIZES);
+  const position = randomEndgame(7, 11);
+  const stepsFor = async (position: Position, guess: number) => {
+    let steps = 0;
+    await solver.pose([{ position, guess }]);
+    for (; !(await solver.run({ steps: 1 }))[0].finished; steps++);
+    assertSolved(position, (await solver.run())[0]);
+    return steps;
+  };
+  const [first, again] = [await stepsFor(position, 0), await stepsFor(position, 0)];
+  assert(again < first / 2, `${first} steps, and then ${again}`);
+  for (const move of legalMoves(position).slice(0, 2)) await stepsFor(play(position, move), 20);
 });
 
 kernelTest("work that is far too large claims nothing, and leaves nothing behind", async () => {
