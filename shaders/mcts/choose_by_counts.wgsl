@@ -21,9 +21,9 @@ fn choose(parent: Visit, first_child: u32, bundle: u32, rng: ptr<function, u32>)
     let flags = node_get(child, FLAGS);
     let sibling = node_get(child, SIBLING);
     let visits = node_get(child, VISITS);
-    let sum = f32(node_get(child, SCORE)) / f32(WIN) + first_play;
     let prior = prior_in(sibling);
     let done = f32(i32(visits));
+    let sum = value_sum(child, done, first_play);
     let seen = f32(i32(flags & IN_FLIGHT_MASK));
     let in_flight = seen + unseen * (done + prior * f32(ahead + 1u)) * random_fraction(rng);
     let proven = is_proven(flags);

@@ -15,6 +15,9 @@ fn leaf_value(lane: u32, leaf: u32) -> u32 {
   if known != UNKNOWN {
     return known;
   }
+  if HAS_MINIMAX && node_link(leaf, CHILD) != NO_NODE {
+    return quantize(f32(minimax_word_from_children(leaf)) / f32(MINIMAX_MASK));
+  }
   let state = states[1u + lane];
   if all(game_moves(state) == vec4u()) {
     return WIN - quantize(game_outcome(state));
@@ -45,6 +48,9 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     return;
   }
   var value = leaf_value(lane, leaf);
+  if HAS_MINIMAX {
+    back_up_minimax(leaf, value * MINIMAX_MASK / WIN);
+  }
   node_add(leaf, OWN_VISITS, 1u);
   for (var node = leaf; node != NO_NODE; node = node_get(node, PARENT)) {
     node_add(node, VISITS, 1u);

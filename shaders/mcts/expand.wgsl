@@ -24,7 +24,8 @@ fn add_children(parent: u32, state: State, moves: vec4u, home: u32) {
     first = child;
   }
   for (var child = first; child != NO_NODE;) {
-    let logit = bitcast<f32>(atomicExchange(&pool_nodes[pool_word(child, SCRATCH)], 0u));
+    let logit = bitcast<f32>(node_get(child, SCRATCH));
+    node_set(child, SCRATCH, select(0u, minimax_word_of_logit(logit), HAS_MINIMAX));
     // Never zero, or the move would never be tried.
     let steps = clamp(round(sqrt(exp(logit - highest) / total) * PRIOR_STEPS), 8.0, PRIOR_STEPS);
     child = node_add(child, SIBLING, u32(steps) << LINK_BITS);

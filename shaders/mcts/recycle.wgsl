@@ -18,6 +18,11 @@ struct Candidates {
 
 var<storage, read_write> candidates: Candidates;
 
+// Marks this round's principal line, above a node's minimax value. It is never zero.
+fn stamp() -> u32 {
+  return (1u + control.stamp % MINIMAX_MASK) * (MINIMAX_MASK + 1u);
+}
+
 const SCAN_PER_LANE = 16u;
 
 fn free_nodes() -> u32 {
@@ -46,7 +51,7 @@ fn survey() {
   control.stamp++;
   control.hand = (control.hand + settings.window) % pool.header.capacity;
   for (var node = control.root; node != NO_NODE; node = preferred_child(node)) {
-    node_set(node, SCRATCH, control.stamp);
+    node_set(node, SCRATCH, (node_get(node, SCRATCH) & MINIMAX_MASK) | stamp());
   }
 }
 
@@ -66,7 +71,8 @@ fn consider(node: u32) {
   let flags = node_get(node, FLAGS);
   let parent = node_get(node, PARENT);
   let near_root = parent == NO_NODE || parent == control.root;
-  if !pool_is_live(flags) || is_proven(flags) || near_root || node_get(node, SCRATCH) == control.stamp {
+  let on_line = (node_get(node, SCRATCH) & ~MINIMAX_MASK) == stamp();
+  if !pool_is_live(flags) || is_proven(flags) || near_root || on_line {
     return;
   }
   let advantage = node_mean(node) - (1.0 - node_mean(parent));

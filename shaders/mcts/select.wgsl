@@ -55,7 +55,9 @@ fn arrive(index: u32, walk: Walk, seed: u32) {
   ending = select(ending, COUNT_ENDED_TERMINAL, value != UNKNOWN);
   count(index, ending, 1u);
 
-  let ripe = (walk.depth == 0u) | (at.visits + (at.flags & IN_FLIGHT_MASK) >= control.threshold);
+  // A node that was born with a value has had its first evaluation.
+  let looks = at.visits + (at.flags & IN_FLIGHT_MASK) + u32(HAS_MINIMAX);
+  let ripe = (walk.depth == 0u) | (looks >= control.threshold);
   var collided = false;
   if (walk.proof != UNKNOWN) | ((ending == COUNT_ENDED_CHILDLESS) & ripe) {
     collided = (atomicOr(&pool_nodes[pool_word(at.node, FLAGS)], LOCKED) & LOCKED) != 0u;

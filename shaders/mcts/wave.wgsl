@@ -3,6 +3,7 @@
 // see, within a dispatch, more than a single word that another lane wrote.
 
 #include "tree.wgsl"
+#include "minimax.wgsl"
 #include "counters.wgsl"
 #include "random.wgsl"
 #include "game"

@@ -14,6 +14,8 @@ export interface Tuning {
   readonly firstPlayReduction?: number;
   /** How much of a loss a simulation in flight counts as, 0 to 1. It always damps exploration. */
   readonly virtualLoss?: number;
+  /** For a game with `valuePerLogit`: the share of minimax in a move's value, 0 to 1. */
+  readonly minimax?: number;
   /** The visits that a leaf needs before it is expanded, 1 to 65,536. */
   readonly expandAfter?: number;
   /** The most simulations in flight at once: a power of two from 64 to 32,768. */
@@ -40,6 +42,11 @@ export interface Game {
   readonly stateBytes: number;
   /** Regions for the module's own bindings, of which at most two may be storage. */
   readonly bindings?: Readonly<Record<string, Region>>;
+  /**
+   * Says that `game_prior` evaluates the move: it is worth 1 / (1 + exp(-logit × valuePerLogit)) to
+   * its player. Nodes are then born with values, which are backed up by minimax beside the means.
+   */
+  readonly valuePerLogit?: number;
   /** The settings that suit the game. */
   readonly tuning?: Tuning;
   /** @internal For the self-tests. Without them, Nim's kernels stand in for the game's. */

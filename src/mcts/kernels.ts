@@ -3,6 +3,7 @@ import byTicketCode from "../../shaders/mcts/choose_by_ticket.wgsl" with { type:
 import countersCode from "../../shaders/mcts/counters.wgsl" with { type: "text" };
 import evaluateCode from "../../shaders/mcts/evaluate.wgsl" with { type: "text" };
 import expandCode from "../../shaders/mcts/expand.wgsl" with { type: "text" };
+import minimaxCode from "../../shaders/mcts/minimax.wgsl" with { type: "text" };
 import pruneCode from "../../shaders/mcts/prune.wgsl" with { type: "text" };
 import queueCode from "../../shaders/mcts/prune_queue.wgsl" with { type: "text" };
 import puctCode from "../../shaders/mcts/puct.wgsl" with { type: "text" };
@@ -51,6 +52,8 @@ export async function compileSearch(gpu: Gpu, game: Game): Promise<SearchKernels
     EventRing.shader,
     { name: "tree.wgsl", code: treeCode },
     { name: "counters.wgsl", code: countersCode },
+    { name: "minimax.wgsl", code: minimaxCode },
+    { name: "value scale", code: `const VALUE_PER_LOGIT = f32(${game.valuePerLogit ?? 0});` },
     { name: "wave.wgsl", code: waveCode },
     { name: "puct.wgsl", code: puctCode },
     { name: "prune_queue.wgsl", code: queueCode },

@@ -2,7 +2,7 @@
 import type { Shader } from "../gpu/shader.ts";
 import { defineStruct } from "../gpu/struct.ts";
 
-/** The words of a node. Selection reads only the first four of each child. */
+/** The words of a node. Selection reads the first four of each child, and the last for minimax. */
 export const WORD = {
   /** The pool's flags, LOCKED, PROVEN, the proven value, and the simulations in flight. */
   FLAGS: 0,
@@ -16,7 +16,7 @@ export const WORD = {
   PARENT: 5,
   /** The visits that no child accounts for. */
   OWN_VISITS: 6,
-  /** A logit while the node is being made, and then the stamp of the principal line. */
+  /** A logit while the node is being made, and then its minimax value and the principal line's stamp. */
   SCRATCH: 7,
 } as const;
 
@@ -24,6 +24,7 @@ export const NODE_WORDS = 8;
 export const LINK_BITS = 22;
 export const LINK_MASK = 2 ** LINK_BITS - 1;
 export const IN_FLIGHT_MASK = 0xffff;
+export const MINIMAX_MASK = 0xffff;
 export const LOCKED = 1 << 25;
 /** Results are whole numbers up to this. It is even, so that a draw is exact. */
 export const WIN = 254;
@@ -77,6 +78,7 @@ export const Settings = defineStruct("Settings", {
   exploration: "f32",
   first_play_reduction: "f32",
   virtual_loss: "f32",
+  minimax: "f32",
   /** How many lanes the adapter runs at the same time. */
   lockstep_lanes: "u32",
   expand_after: "u32",
@@ -137,7 +139,7 @@ function numbered(prefix: string, names: readonly string[]): [string, number][] 
 const CONSTANTS = [
   ...Object.entries({ ...WORD, LINK_BITS, LINK_MASK, IN_FLIGHT_MASK, LOCKED, WIN, MAX_ACTIONS }),
   ...Object.entries({ MAX_DEPTH, LANES, NO_ACTION, VALUE_BINS, WORTH_BINS }),
-  ...Object.entries({ COUNTER_SHARDS, SHARD_WORDS }),
+  ...Object.entries({ COUNTER_SHARDS, SHARD_WORDS, MINIMAX_MASK }),
   ...numbered("COUNT_", [...COUNTERS, "recycledValues"]),
   ...numbered("HALT_", HALTS),
   ...numbered("EVENT_", EVENTS),

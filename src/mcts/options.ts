@@ -79,6 +79,7 @@ export function planSearch({ profile }: Gpu, game: Game, options: SearchOptions)
   if (waveSize & waveSize - 1) {
     throw new InputError(`waveSize must be a power of two, found ${waveSize}`);
   }
+  upTo("valuePerLogit", game.valuePerLogit ?? 0, 1000);
   const expandAfter = whole("expandAfter", tuned("expandAfter", 8), [1, 65_536]);
   const lowWaterNodes = Math.max(32, Math.round(capacity * upTo("lowWater", lowWater, 0.5)));
   const window = Math.min(capacity, 8 * waveSize);
@@ -86,6 +87,7 @@ export function planSearch({ profile }: Gpu, game: Game, options: SearchOptions)
     exploration: upTo("exploration", tuned("exploration", 1.5), 100),
     first_play_reduction: upTo("firstPlayReduction", tuned("firstPlayReduction", 0), 1),
     virtual_loss: upTo("virtualLoss", tuned("virtualLoss", 0.25), 1),
+    minimax: upTo("minimax", tuned("minimax", 0.5), 1),
     lockstep_lanes: profile.search.lockstepLanes,
     expand_after: expandAfter,
     low_water: lowWaterNodes,

@@ -11,7 +11,7 @@ import {
 import { packPosition } from "../../src/othello/board.ts";
 import { ROLLOUT } from "../../src/othello/rules.ts";
 import { kernelTest, testGpu, watchAllocations } from "../support/gpu.ts";
-import { endless, NIM } from "./games.ts";
+import { endless, NIM, REFUTED } from "./games.ts";
 
 const gpu = await testGpu();
 const OPENING = { state: packPosition(START), maxNodes: 100_000 };
@@ -25,6 +25,23 @@ kernelTest("results reach the root from the right player's side at every depth",
   for (const { action, value } of moves) {
     assertAlmostEquals(value, action === 2 ? 0.75 : 0.25, 0.005);
   }
+});
+
+kernelTest("minimax drops a refuted move sooner than means do", async () => {
+  const visitsWith = async (minimax: number) => {
+    // So much exploration that the replies are tried almost evenly, and their mean misleads.
+    using search = await Search.create(gpu, REFUTED, {
+      ...ZERO,
+      minimax,
+      exploration: 4,
+      waveSize: 64,
+    });
+    const { moves } = await search.run({ simulations: 4000 });
+    assertAlmostEquals(moves[0].value, 0.6, 0.01);
+    return moves.find(({ action }) => action === 0)!.visits;
+  };
+  const [means, minimax] = [await visitsWith(0), await visitsWith(1)];
+  assert(minimax < means / 2, `${minimax} visits with minimax, ${means} without`);
 });
 
 kernelTest("a wide wave spreads over the leaves instead of piling up on a few", async () => {

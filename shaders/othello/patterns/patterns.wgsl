@@ -15,7 +15,7 @@ fn game_outcome(state: State) -> f32 {
   return select(value_of(f32(score)), 0.5, score == 0);
 }
 
-// It looks one move ahead, which costs less than the descent that led here.
+// For a leaf that was not expanded. It looks one move ahead, as an expansion would have.
 fn game_evaluate(state: State, seed: u32) -> f32 {
   var best = -64.0;
   var squares = legal_squares(state);

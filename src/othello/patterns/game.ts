@@ -21,10 +21,11 @@ export function patternGame({ profile }: Gpu, weights: Region): Game {
     shader: { name: "patterns.wgsl", code, includes: [EVALUATOR, SCALES] },
     stateBytes: 16,
     bindings: { weights },
+    valuePerLogit: PRIOR_SCALE / PATTERN_SCALE.discs,
     knownAnswers: knownSearches,
     tuning: {
-      exploration: 1,
-      firstPlayReduction: 0.05,
+      exploration: 0.7,
+      minimax: 0.5,
       virtualLoss: 0.05,
       expandAfter: 1,
       waveSize: profile.search.patternWaveSize,
