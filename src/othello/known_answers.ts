@@ -35,13 +35,20 @@ export const KNOWN_RAMP_SCORES = {
   scores: [-8.9375, -19.9375, 12.875],
 };
 
-/** A first round from the ramp weights. Its lambda is 1, so no rounding can change its games. */
-export const KNOWN_ROUND = {
-  plan: {
-    ...{ seed: 1, games: 64, openingPlies: 12, exploration: 0.0625 },
-    ...{ lambda: 0, firstRate: 0.01, lastRate: 0.01 },
+const ROUND_PLAN = {
+  ...{ seed: 1, games: 64, openingPlies: 12, exploration: 0.0625 },
+  ...{ lambda: 0, firstRate: 0.01, lastRate: 0.01 },
+};
+
+/**
+ * A first round of 64 games in each stage, from the ramp weights. No rounding can change its games.
+ * `steps` has the sum of the steps' sizes, and of each step times its weight.
+ */
+export const KNOWN_ROUNDS = {
+  glance: { plan: ROUND_PLAN, meanError: 24.41966, steps: [526_689.4, -486_175.6] },
+  search: {
+    plan: { ...ROUND_PLAN, games: 0, searchGames: 64 },
+    meanError: 17.38354,
+    steps: [414433.3, -301261.1],
   },
-  meanError: 24.41966,
-  /** The sum of the steps' sizes, and of each step times its weight. */
-  steps: [526_689.4, -486_175.6],
 };

@@ -2,8 +2,9 @@ import type { Gpu } from "../../src/gpu/gpu.ts";
 import { moveName, START } from "../../src/othello/board.ts";
 import { Solver } from "../../src/othello/endgame/solver.ts";
 import { OthelloEngine } from "../../src/othello/engine.ts";
-import { KNOWN_ROUND, positionAfter, rampWeights } from "../../src/othello/known_answers.ts";
+import { KNOWN_ROUNDS, positionAfter, rampWeights } from "../../src/othello/known_answers.ts";
 import { Evaluator, loadWeights } from "../../src/othello/patterns/evaluator.ts";
+import type { TrainingPlan } from "../../src/othello/training/checkpoint.ts";
 import { Trainer } from "../../src/othello/training/trainer.ts";
 import type { Check } from "./check.ts";
 
@@ -32,10 +33,9 @@ async function solveEndgame(gpu: Gpu): Promise<string> {
   return `${lower} to ${upper}`;
 }
 
-async function trainOneRound(gpu: Gpu): Promise<string> {
-  const { plan } = KNOWN_ROUND;
+async function trainOneRound(gpu: Gpu, plan: TrainingPlan): Promise<string> {
   const start = { plan, games: 0, unrounded: new Float32Array(rampWeights()) };
-  using trainer = await Trainer.create(gpu, start, plan.games);
+  using trainer = await Trainer.create(gpu, start, 64);
   return (await trainer.round()).toFixed(2);
 }
 
@@ -43,5 +43,13 @@ export const checks: readonly Check[] = [
   { name: "pattern evaluator", expected: "-8.9375 6.6875", run: scoreWithRamp },
   { name: "tree search with patterns", expected: "c5", run: searchWithPatterns },
   { name: "endgame solver", expected: "12 to 12", run: solveEndgame },
-  { name: "training", expected: KNOWN_ROUND.meanError.toFixed(2), run: trainOneRound },
+  ...Object.entries({
+    "training": KNOWN_ROUNDS.glance,
+    "training with search": KNOWN_ROUNDS.search,
+  })
+    .map(([name, { plan, meanError }]): Check => ({
+      name,
+      expected: meanError.toFixed(2),
+      run: (gpu) => trainOneRound(gpu, plan),
+    })),
 ];

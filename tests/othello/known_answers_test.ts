@@ -37,13 +37,20 @@ Deno.test("those of the solver, the evaluator and training come from their twins
   const { games, scores } = known.KNOWN_RAMP_SCORES;
   assertEquals(games.map((moves) => twinScore(known.positionAfter(moves), ramp)), scores);
 
-  const { plan, meanError, steps: [size, weighted] } = known.KNOWN_ROUND;
-  const round = twinRound({ ...plan, firstGame: 0, lambda: 1, rate: plan.firstRate }, ramp);
-  assertAlmostEquals(round.meanError, meanError, 1e-5);
-  assertAlmostEquals(round.steps.reduce((sum, step) => sum + Math.abs(step), 0), size, 0.1);
-  assertAlmostEquals(
-    round.steps.reduce((sum, step, at) => sum + step * ramp[at], 0),
-    weighted,
-    0.1,
-  );
+  for (
+    const [stage, { plan, meanError, steps: [size, weighted] }] of Object.entries(
+      known.KNOWN_ROUNDS,
+    )
+  ) {
+    const searches = stage === "search";
+    const settings = { games: 64, firstGame: 0, lambda: searches ? 0.625 : 1, searches };
+    const round = twinRound({ ...plan, ...settings, rate: plan.firstRate }, ramp);
+    assertAlmostEquals(round.meanError, meanError, 1e-5);
+    assertAlmostEquals(round.steps.reduce((sum, step) => sum + Math.abs(step), 0), size, 0.1);
+    assertAlmostEquals(
+      round.steps.reduce((sum, step, at) => sum + step * ramp[at], 0),
+      weighted,
+      0.1,
+    );
+  }
 });

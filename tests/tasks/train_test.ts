@@ -28,4 +28,13 @@ Deno.test("train stops, resumes, and refuses a checkpoint from other settings", 
   assertNotEquals(await weights(), halfway);
   await decodeWeights(await weights());
   assertStringIncludes(await Deno.readTextFile(folder.file("report.html")), "<svg");
+
+  // A finished run can be given a second stage, whose length is fixed once it has begun.
+  const third = JSON.parse((await run("--json", "--set", "search_games=1")).stdout);
+  assertEquals([third.games, third.resumedGames, third.finished], [6144, 4096, true]);
+  assertStringIncludes((await run()).stderr, "made with search_games = 2048, not 0");
+  const staged = await weights();
+  await Deno.remove(folder.file("out/checkpoint.bin"));
+  await run("--set", "search_games=1");
+  assertEquals(await weights(), staged);
 });

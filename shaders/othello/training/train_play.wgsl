@@ -1,47 +1,13 @@
-// One self-play game an invocation, looking one move ahead. It leaves each position of the game
-// with the error of its evaluation.
-#include "evaluator.wgsl"
+// One self-play game an invocation. It leaves each position of the game with the error of its
+// evaluation.
+#include "chooser"
 #include "train_sample.wgsl"
-#include "random.wgsl"
 
 var<uniform> round: Round;
 var<storage, read_write> samples: array<Sample>;
 var<storage, read_write> totals: Totals;
 
 const START = State(vec2u(0x10000000u, 0x00000008u), vec2u(0x08000000u, 0x00000010u));
-// Every choice is blurred by up to this much, so that games spread over the playable lines.
-const BLUR = 2 * UNITS_PER_DISC;
-const BLINDFOLD = 1 << 20;
-
-struct Choice {
-  child: State,
-  // Both for the side that chooses.
-  value: i32,
-  best_value: i32,
-}
-
-fn choose(state: State, noise: i32, seed: u32) -> Choice {
-  var choice = Choice(state, 0, -BLINDFOLD);
-  var highest = -BLINDFOLD;
-  var squares = legal_squares(state);
-  loop {
-    let square = lowest_square(squares);
-    let child = game_play(state, square);
-    let value = -evaluate(child);
-    let blurred = value + i32(random_seed(seed + square) & u32(noise - 1));
-    choice.best_value = max(choice.best_value, value);
-    if blurred > highest {
-      highest = blurred;
-      choice.child = child;
-      choice.value = value;
-    }
-    squares = without(squares, square);
-    if is_empty(squares) {
-      break;
-    }
-  }
-  return choice;
-}
 
 @compute @workgroup_size(64)
 fn main(@builtin(global_invocation_id) id: vec3u) {
@@ -59,7 +25,9 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let choice = choose(state, select(BLUR, BLINDFOLD, blind), seed);
     // Nothing has evaluated the first position, and nothing needs to.
     let surprise = select(choice.best_value - value, 0, ply == 0u);
-    samples[ply * games + id.x] = Sample(state, side * surprise, side);
+    // The next position's error will be passed back, less what a search has foreseen of it.
+    let foreseen = i32(round.lambda * f32(choice.looked_ahead - choice.value));
+    samples[ply * games + id.x] = Sample(state, side * (surprise - foreseen), side);
     state = choice.child;
     value = choice.value;
     if !is_empty(legal_squares(state)) {

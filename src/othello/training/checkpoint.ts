@@ -17,6 +17,8 @@ const PLAN = z.strictObject({
   lambda: z.number(),
   firstRate: z.number(),
   lastRate: z.number(),
+  /** The games of the second stage, which follow the others. */
+  searchGames: z.number().optional(),
 });
 const LABEL = z.object({ format: z.literal(FORMAT), version: z.int() });
 const CONTENTS = z.object({ plan: PLAN, games: z.int().min(0).max(2 ** 31) });

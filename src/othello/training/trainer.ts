@@ -1,8 +1,11 @@
+import choiceCode from "../../../shaders/othello/training/train_choice.wgsl" with { type: "text" };
+import glanceCode from "../../../shaders/othello/training/train_glance.wgsl" with { type: "text" };
 import gradientCode from "../../../shaders/othello/training/train_gradient.wgsl" with {
   type: "text",
 };
 import playCode from "../../../shaders/othello/training/train_play.wgsl" with { type: "text" };
 import sampleCode from "../../../shaders/othello/training/train_sample.wgsl" with { type: "text" };
+import searchCode from "../../../shaders/othello/training/train_search.wgsl" with { type: "text" };
 import updateCode from "../../../shaders/othello/training/train_update.wgsl" with { type: "text" };
 import type { Gpu } from "../../gpu/gpu.ts";
 import type { Kernel } from "../../gpu/kernel.ts";
@@ -12,7 +15,7 @@ import { Graph } from "../../runtime/graph.ts";
 import { RANDOM } from "../../runtime/random.ts";
 import type { Region } from "../../runtime/region.ts";
 import { Stream } from "../../runtime/stream.ts";
-import { KNOWN_ROUND, rampWeights } from "../known_answers.ts";
+import { KNOWN_ROUNDS, rampWeights } from "../known_answers.ts";
 import { EVALUATOR, FEATURES, LAYOUT } from "../patterns/shaders.ts";
 import { PHASE_SIZE, UNITS_PER_DISC, WEIGHT_COUNT } from "../patterns/shapes.ts";
 import { RULES } from "../rules.ts";
@@ -22,6 +25,8 @@ import { type Checkpoint, roundedWeights, type TrainingPlan } from "./checkpoint
 export const ROUND_GAMES = 2048;
 /** Untrained weights have nothing to pass back, so lambda starts at 1. This is its half-life. */
 const WARM_UP_GAMES = 100_000;
+/** A search's moves are better, so more of what follows them can be trusted. */
+const SEARCH_LAMBDA = 0.625;
 const PLIES = 60;
 const SAMPLE_BYTES = 24;
 const WORKGROUP = 64;
@@ -39,7 +44,16 @@ const SHARED = [RULES, RANDOM, LAYOUT, FEATURES, EVALUATOR, ROUND.shader, TOTALS
 
 type Ports = Record<"round" | "totals" | "unrounded", Region>;
 
-/** Learns pattern weights from self-play, a round of games at a time. */
+function searches({ plan, games }: Omit<Checkpoint, "unrounded">): boolean {
+  return !!plan.searchGames && games >= plan.games;
+}
+
+/** Where the stage that a checkpoint is in ends. */
+export function stageEnd(state: Omit<Checkpoint, "unrounded">): number {
+  return state.plan.games + (searches(state) ? state.plan.searchGames! : 0);
+}
+
+/** Learns pattern weights from self-play, a round of games at a time, within one stage. */
 export class Trainer implements Disposable {
   readonly #graph: Graph<Ports>;
   readonly #stream: Stream;
@@ -57,10 +71,11 @@ export class Trainer implements Disposable {
 
   /** `roundGames` is a multiple of 64. Only a round that the host must follow needs to be small. */
   static async create(gpu: Gpu, start: Checkpoint, roundGames = ROUND_GAMES): Promise<Trainer> {
-    await selfTest(gpu, { name: "training" }, async () => {
-      const { plan, meanError, steps } = KNOWN_ROUND;
+    const stage = searches(start) ? "search" : "glance";
+    await selfTest(gpu, { name: "training", variant: stage }, async () => {
+      const { plan, meanError, steps } = KNOWN_ROUNDS[stage];
       const unrounded = new Float32Array(rampWeights());
-      using trainer = await Trainer.#upload(gpu, { plan, games: 0, unrounded }, plan.games);
+      using trainer = await Trainer.#upload(gpu, { plan, games: 0, unrounded }, WORKGROUP);
       const found = [await trainer.round(), 0, 0];
       (await trainer.checkpoint()).unrounded.forEach((weight, at) => {
         found[1] += Math.abs(weight - unrounded[at]);
@@ -73,7 +88,18 @@ export class Trainer implements Disposable {
   }
 
   static async #upload(gpu: Gpu, start: Checkpoint, roundGames: number): Promise<Trainer> {
-    const includes = [...SHARED, { name: "train_sample.wgsl", code: sampleCode }];
+    const chooser = searches(start)
+      ? { name: "train_search.wgsl", code: searchCode }
+      : { name: "train_glance.wgsl", code: glanceCode };
+    const includes = [
+      ...SHARED,
+      { name: "train_sample.wgsl", code: sampleCode },
+      { name: "train_choice.wgsl", code: choiceCode },
+      { name: "chooser", code: `#include "${chooser.name}"`, includes: [chooser] },
+    ];
+    // The second stage starts from the first one's weights file, and not from its fractions.
+    const opensSearch = searches(start) && start.games === start.plan.games;
+    const unrounded = opensSearch ? new Float32Array(roundedWeights(start)) : start.unrounded;
     const compile = (name: string, code: string): Promise<Kernel> =>
       gpu.compile({ name, code, includes });
     const samples = PLIES * roundGames;
@@ -86,7 +112,7 @@ export class Trainer implements Disposable {
         totals: recorder.allocate(TOTALS.byteLength),
         samples: recorder.allocate(samples * SAMPLE_BYTES),
         gradient: recorder.allocate(8 * WEIGHT_COUNT),
-        unrounded: recorder.allocate(start.unrounded),
+        unrounded: recorder.allocate(unrounded),
         weights: recorder.allocate(roundedWeights(start)),
       };
       for (const region of [regions.totals, regions.samples, regions.gradient]) {
@@ -110,13 +136,17 @@ export class Trainer implements Disposable {
   async round(): Promise<number> {
     const { seed, games, openingPlies, exploration, lambda, firstRate, lastRate } = this.#plan;
     const { round, totals } = this.#graph.ports;
+    const searching = searches({ plan: this.#plan, games: this.#games });
+    const done = searching ? (this.#games - games) / this.#plan.searchGames! : this.#games / games;
     const settings = ROUND.pack({
       seed,
       first_game: this.#games,
       opening_plies: openingPlies,
       exploration,
-      lambda: lambda + (1 - lambda) * 0.5 ** (this.#games / WARM_UP_GAMES),
-      rate: firstRate * (lastRate / firstRate) ** (this.#games / games),
+      lambda: searching
+        ? SEARCH_LAMBDA
+        : lambda + (1 - lambda) * 0.5 ** (this.#games / WARM_UP_GAMES),
+      rate: firstRate * (lastRate / firstRate) ** done,
     });
     const batch = {
       inputs: [[round, settings] as const],

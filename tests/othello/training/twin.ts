@@ -1,11 +1,14 @@
 /** One round of training on the host, a game and a weight at a time. Values are sixteenths of a disc. */
 import {
+  empties,
   forBlack,
   isOver,
   legalMoves,
   mustPass,
+  opponent,
   PASS,
   play,
+  type Position,
   START,
 } from "../../../src/othello/board.ts";
 import { PHASE_SIZE } from "../../../src/othello/patterns/shapes.ts";
@@ -19,6 +22,7 @@ export interface TwinRound {
   exploration: number;
   lambda: number;
   rate: number;
+  searches?: boolean;
 }
 
 function hash(value: number) {
@@ -26,6 +30,61 @@ function hash(value: number) {
   word = Math.imul(word ^ word >>> 13, 0xc2b2ae35);
   return (word ^ word >>> 16) >>> 0;
 }
+
+/** Values are for the side that moves. `foreseen` is what a search added to the move's own value. */
+type Chooser = (
+  position: Position,
+  dice: { seed: number; blind: boolean },
+  weights: Int16Array,
+) => { move: number; best: number; foreseen: number };
+
+function valued(position: Position, weights: Int16Array) {
+  const moves = isOver(position) ? [PASS] : legalMoves(position);
+  return moves.map((move) => {
+    const { own, foe, side } = position;
+    const child = move === PASS
+      ? { own: foe, foe: own, side: opponent(side) }
+      : play(position, move);
+    return { move, child, value: -16 * twinScore(child, weights) };
+  });
+}
+
+function bestBy<T>(items: T[], merit: (item: T, index: number) => number) {
+  const merits = items.map(merit);
+  return items[merits.indexOf(Math.max(...merits))];
+}
+
+const glance: Chooser = (position, { seed, blind }, weights) => {
+  const moves = valued(position, weights);
+  const { move } = bestBy(
+    moves,
+    ({ move, value }) => value + hash(seed + move) % (blind ? 2 ** 20 : 32),
+  );
+  return { move, best: Math.max(...moves.map(({ value }) => value)), foreseen: 0 };
+};
+
+const search: Chooser = (position, { seed, blind }, weights) => {
+  const top = (moves: ReturnType<typeof valued>, count: number) =>
+    moves.toSorted((a, b) => b.value - a.value || b.move - a.move).slice(0, count);
+  const moves = valued(position, weights);
+  const searched = top(moves, 3).map((each) => {
+    const replies = top(valued(each.child, weights), 2);
+    return {
+      ...each,
+      deep: Math.min(...replies.map(({ child }) => top(valued(child, weights), 1)[0].value)),
+    };
+  });
+  const best = Math.max(...searched.map(({ deep }) => deep));
+  if (blind || (best > 16 * 16 && empties(position) > 20)) {
+    const { move } = bestBy(
+      moves,
+      ({ move, value }) => blind ? hash(seed + move) % 2 ** 20 : -Math.abs(value),
+    );
+    return { move, best, foreseen: 0 };
+  }
+  const { move, value, deep } = bestBy(searched, ({ deep }, i) => deep + hash(seed + i) % 16);
+  return { move, best, foreseen: deep - value };
+};
 
 /** Each position in which a disc was placed, and what its best move says it was worth to Black. */
 function playGame(game: number, round: TwinRound, weights: Int16Array) {
@@ -35,13 +94,14 @@ function playGame(game: number, round: TwinRound, weights: Int16Array) {
   for (let position = START; !isOver(position);) {
     seed = hash(seed + turns.length);
     const blind: boolean = turns.length < randomPlies || (seed >>> 8) < round.exploration * 2 ** 24;
-    const choices = legalMoves(position).map((move) => {
-      const value = -16 * twinScore(play(position, move), weights);
-      return { move, value, blurred: value + hash(seed + move) % (blind ? 2 ** 20 : 32) };
-    });
-    const best = Math.max(...choices.map(({ value }) => value));
-    turns.push({ position, target: forBlack(best, position.side) });
-    position = play(position, choices.toSorted((a, b) => b.blurred - a.blurred)[0].move);
+    const { move, best, foreseen } = (round.searches ? search : glance)(
+      position,
+      { seed, blind },
+      weights,
+    );
+    const discount = forBlack(Math.trunc(round.lambda * foreseen), position.side);
+    turns.push({ position, target: forBlack(best, position.side), discount });
+    position = play(position, move);
     if (mustPass(position)) position = play(position, PASS);
   }
   return turns;
@@ -50,8 +110,8 @@ function playGame(game: number, round: TwinRound, weights: Int16Array) {
 /** TD(λ) by its definition: a position's error is every later surprise, discounted. */
 function samplesOf(game: number, round: TwinRound, weights: Int16Array) {
   const turns = playGame(game, round, weights);
-  const surprises = turns.map(({ position, target }, ply) =>
-    ply === 0 ? 0 : target - forBlack(16 * twinScore(position, weights), position.side)
+  const surprises = turns.map(({ position, target, discount }, ply) =>
+    (ply === 0 ? 0 : target - forBlack(16 * twinScore(position, weights), position.side)) - discount
   );
   return turns.map(({ position }, ply) => {
     const forward = surprises.slice(ply)

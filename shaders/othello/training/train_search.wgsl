@@ -1,0 +1,79 @@
+// Chooses by a narrow search of three plies, and keeps the game close: the tables' capacity is wasted
+// on positions that are long decided.
+#include "train_choice.wgsl"
+
+const MOVES_SEARCHED = 3u;
+const REPLIES_SEARCHED = 2u;
+// A side that leads by more gives the lead away. Values are still measured against its best move.
+const LARGEST_LEAD = 16 * UNITS_PER_DISC;
+// With this many empty squares left, it keeps any lead.
+const PLAYED_OUT = 20u;
+const KEY_BIAS = 2048;
+
+// A key holds a move's value above its square. Zero stands for no move.
+fn value_in(key: u32) -> i32 {
+  return i32(key >> 8u) - KEY_BIAS;
+}
+
+struct Ranking {
+  // The best four moves, the best first.
+  best: vec4u,
+  // The move nearest to a draw, and one at random.
+  fairest: u32,
+  drawn: u32,
+}
+
+// With no move to make, the one key is that of a pass.
+fn rank_moves(state: State, seed: u32) -> Ranking {
+  var ranking = Ranking();
+  var highest_draw = -1;
+  var squares = legal_squares(state);
+  loop {
+    let square = lowest_square(squares);
+    let value = -evaluate(game_play(state, square));
+    let key = (u32(value + KEY_BIAS) << 8u) | square;
+    ranking.best = max(ranking.best, min(vec4u(key, ranking.best.xyz), vec4u(key)));
+    ranking.fairest = select(ranking.fairest, key, abs(value) < abs(value_in(ranking.fairest)));
+    let draw = blurred(0, BLINDFOLD, seed + square);
+    ranking.drawn = select(ranking.drawn, key, draw > highest_draw);
+    highest_draw = max(highest_draw, draw);
+    squares = without(squares, square);
+    if is_empty(squares) {
+      break;
+    }
+  }
+  return ranking;
+}
+
+fn search_replies(state: State) -> i32 {
+  var replies = rank_moves(state, 0u).best;
+  var best = -BLINDFOLD;
+  for (var i = 0u; i < REPLIES_SEARCHED && replies.x != 0u; i++) {
+    best = max(best, -value_in(rank_moves(game_play(state, replies.x & 0xffu), 0u).best.x));
+    replies = vec4u(replies.yzw, 0u);
+  }
+  return best;
+}
+
+fn choose(state: State, noise: i32, seed: u32) -> Choice {
+  let ranking = rank_moves(state, seed);
+  var choice = Choice(state, 0, 0, -BLINDFOLD);
+  var highest = -BLINDFOLD;
+  var moves = ranking.best;
+  for (var i = 0u; i < MOVES_SEARCHED && moves.x != 0u; i++) {
+    let child = game_play(state, moves.x & 0xffu);
+    let searched = -search_replies(child);
+    let appeal = blurred(searched, BLUR / 2, seed + i);
+    choice.best_value = max(choice.best_value, searched);
+    if appeal > highest {
+      highest = appeal;
+      choice = Choice(child, value_in(moves.x), searched, choice.best_value);
+    }
+    moves = vec4u(moves.yzw, 0u);
+  }
+  if noise == BLINDFOLD || (choice.best_value > LARGEST_LEAD && empty_count(state) > PLAYED_OUT) {
+    let key = select(ranking.fairest, ranking.drawn, noise == BLINDFOLD);
+    return Choice(game_play(state, key & 0xffu), value_in(key), value_in(key), choice.best_value);
+  }
+  return choice;
+}
