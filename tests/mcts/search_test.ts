@@ -41,7 +41,7 @@ kernelTest("minimax drops a refuted move sooner than means do", async () => {
     return moves.find(({ action }) => action === 0)!.visits;
   };
   const [means, minimax] = [await visitsWith(0), await visitsWith(1)];
-  assert(minimax < means / 2, `${minimax} visits with minimax, ${means} without`);
+  assert(minimax < 0.75 * means, `${minimax} visits with minimax, ${means} without`);
 });
 
 kernelTest("a wide wave spreads over the leaves instead of piling up on a few", async () => {

@@ -20,15 +20,22 @@ fn is_moot(task: u32) -> bool {
   return moot;
 }
 
-// High in the tree a good order saves enough to pay for a look at the replies.
+// High in the tree a good order saves enough to pay for a look at the replies. The loop's first turn
+// takes the position itself, because a second copy of the evaluator would take long to compile.
 fn estimate(state: State) -> i32 {
-  let glance = evaluate(state);
-  var best = -64 * UNITS_PER_DISC;
   let replies = select(vec2u(), legal_squares(state), empty_count(state) >= LOOK_AHEAD_EMPTIES);
-  for (var left = replies; !is_empty(left);) {
+  var glance = 0;
+  var best = -64 * UNITS_PER_DISC;
+  var left = replies;
+  var seen = state;
+  for (var turn = disc_count(replies) + 1u; turn > 0u; turn--) {
+    let value = evaluate(seen);
+    let itself = all(left == replies);
+    glance = select(glance, value, itself);
+    best = select(max(best, -value), best, itself);
     let square = lowest_square(left);
     left = without(left, square);
-    best = max(best, -evaluate(game_play(state, square)));
+    seen = game_play(state, square);
   }
   return select((best + glance) / 2, glance, is_empty(replies));
 }

@@ -12,7 +12,8 @@ struct Known {
   claim: atomic<u32>,
 }
 
-var<storage, read_write> known: array<Known, KNOWN>;
+// OpenGL takes a minute to link a long array of structures whose length is fixed.
+var<storage, read_write> known: array<Known>;
 
 // The few large proofs have a part to themselves, where the many small ones cannot replace them.
 fn known_slot(state: State, hash: u32) -> u32 {

@@ -45,31 +45,52 @@ fn rank_moves(state: State, seed: u32) -> Ranking {
   return ranking;
 }
 
-fn search_replies(state: State) -> i32 {
-  var replies = rank_moves(state, 0u).best;
-  var best = -BLINDFOLD;
-  for (var i = 0u; i < REPLIES_SEARCHED && replies.x != 0u; i++) {
-    best = max(best, -value_in(rank_moves(game_play(state, replies.x & 0xffu), 0u).best.x));
-    replies = vec4u(replies.yzw, 0u);
-  }
-  return best;
-}
-
+// One loop ranks the position, each move and each reply in turn: every copy of the evaluator in a
+// kernel makes it far slower to compile.
 fn choose(state: State, noise: i32, seed: u32) -> Choice {
-  let ranking = rank_moves(state, seed);
+  var ranking = Ranking();
   var choice = Choice(state, 0, 0, -BLINDFOLD);
   var highest = -BLINDFOLD;
-  var moves = ranking.best;
-  for (var i = 0u; i < MOVES_SEARCHED && moves.x != 0u; i++) {
-    let child = game_play(state, moves.x & 0xffu);
-    let searched = -search_replies(child);
-    let appeal = blurred(searched, BLUR / 2, seed + i);
-    choice.best_value = max(choice.best_value, searched);
-    if appeal > highest {
-      highest = appeal;
-      choice = Choice(child, value_in(moves.x), searched, choice.best_value);
+  var moves = vec4u();
+  var replies = vec4u();
+  var child = state;
+  var searched = 0;
+  // Both count from 1, and are 0 while the position above them is ranked.
+  var move_number = 0u;
+  var reply_number = 0u;
+  var next = state;
+  loop {
+    let found = rank_moves(next, seed);
+    if move_number == 0u {
+      ranking = found;
+    } else if reply_number == 0u {
+      replies = found.best;
+      searched = BLINDFOLD;
+    } else {
+      searched = min(searched, value_in(found.best.x));
+      replies = vec4u(replies.yzw, 0u);
     }
-    moves = vec4u(moves.yzw, 0u);
+    if reply_number < REPLIES_SEARCHED && replies.x != 0u {
+      reply_number++;
+      next = game_play(child, replies.x & 0xffu);
+      continue;
+    }
+    if move_number > 0u {
+      let appeal = blurred(searched, BLUR / 2, seed + move_number - 1u);
+      choice.best_value = max(choice.best_value, searched);
+      if appeal > highest {
+        highest = appeal;
+        choice = Choice(child, value_in(moves.x), searched, choice.best_value);
+      }
+    }
+    moves = select(vec4u(moves.yzw, 0u), ranking.best, move_number == 0u);
+    if move_number == MOVES_SEARCHED || moves.x == 0u {
+      break;
+    }
+    move_number++;
+    reply_number = 0u;
+    child = game_play(state, moves.x & 0xffu);
+    next = child;
   }
   if noise == BLINDFOLD || (choice.best_value > LARGEST_LEAD && empty_count(state) > PLAYED_OUT) {
     let key = select(ranking.fairest, ranking.drawn, noise == BLINDFOLD);
