@@ -5,7 +5,7 @@ import { CURVES } from "../../src/curves/curve.ts";
 import { samplePoints } from "../../src/curves/sample.ts";
 import { selfTest } from "../../src/gpu/self_test.ts";
 import { packPosition } from "../../src/othello/board.ts";
-import { KNOWN_ROUND } from "../../src/othello/known_answers.ts";
+import { KNOWN_ROUNDS } from "../../src/othello/known_answers.ts";
 import { ROLLOUT } from "../../src/othello/rules.ts";
 import { freshCheckpoint } from "../../src/othello/training/checkpoint.ts";
 import { Trainer } from "../../src/othello/training/trainer.ts";
@@ -69,7 +69,7 @@ const FAMILIES: [name: string, use: Use, breaks: Break[]][] = [
     ["solve_leaves.wgsl", "walk.asking == 1u", "walk.asking == 0u"],
     ["solve_schedule.wgsl", ".lower = threshold + 1", ".lower = threshold + 3"],
   ]],
-  ["training", (gpu) => Trainer.create(gpu, freshCheckpoint(KNOWN_ROUND.plan)), [
+  ["training", (gpu) => Trainer.create(gpu, freshCheckpoint(KNOWN_ROUNDS.glance.plan)), [
     ...idle("train_play.wgsl", "train_gradient.wgsl"),
     ["train_update.wgsl", "STAGE_SHARE = 0.4", "STAGE_SHARE = 0.39"],
   ]],

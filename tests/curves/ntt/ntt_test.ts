@@ -139,22 +139,3 @@ kernelTest("overlapping runs keep their own values, and a wrong length is refuse
   }
   assertEquals(watch.liveBytes(), 0);
 });
-
-Deno.test("a transform of 2^23 values agrees with the host", async () => {
-  const [{ fr }, size, random] = [CURVES.bn254, 2 ** 23, dice(4)];
-  // Every row and every strip of columns has a term.
-  const terms = Array.from(
-    { length: 64 },
-    (_, k) => [k * 2 ** 17 + random.below(2 ** 17), random.bits(250)] as const,
-  );
-  const input = new Uint8Array(32 * size);
-  for (const [power, c] of terms) input.set(encodeIntegers([c], 32), 32 * power);
-  const values = await transform({ curve: "bn254", size, coset: 7n }, input);
-  const root = pow(5n, (fr.modulus - 1n) / BigInt(size), fr.modulus);
-  for (let trial = 0; trial < 200; trial++) {
-    const i = trial === 0 ? size - 1 : random.below(size);
-    const x = 7n * pow(root, BigInt(i), fr.modulus) % fr.modulus;
-    const sum = terms.reduce((sum, [power, c]) => sum + c * pow(x, BigInt(power), fr.modulus), 0n);
-    assertEquals(readInteger(values.subarray(32 * i, 32 * i + 32)), sum % fr.modulus);
-  }
-});

@@ -128,7 +128,7 @@ kernelTest(
   },
 );
 
-Deno.test("pages are for vectors that outgrow a binding or the budget", async () => {
+kernelTest("pages are for vectors that outgrow a binding or the budget", async () => {
   const gpu = await testGpu();
   const pageFor = (size: number, mebibytes: number) => {
     const header = { ...key.header, variables: size, domainSize: size };
