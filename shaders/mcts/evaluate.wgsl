@@ -15,7 +15,8 @@ fn leaf_value(lane: u32, leaf: u32) -> u32 {
   if known != UNKNOWN {
     return known;
   }
-  if HAS_MINIMAX && node_link(leaf, CHILD) != NO_NODE {
+  // The root is evaluated even so, which lets the self-test reach `game_evaluate`.
+  if HAS_MINIMAX && descents[lane].depth > 0u && node_link(leaf, CHILD) != NO_NODE {
     return quantize(f32(minimax_word_from_children(leaf)) / f32(MINIMAX_MASK));
   }
   let state = states[1u + lane];
