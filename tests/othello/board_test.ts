@@ -91,6 +91,7 @@ Deno.test("boards are read in every usual alphabet", () => {
   const cells = boardString(START);
   const forms = [
     `${cells}X`,
+    `${cells.replaceAll("O", "0")} X`,
     `${cells.toLowerCase()} black`,
     `${cells.replaceAll("X", "*").replace(/.{8}/g, "$& ")}*`,
     `${cells.replaceAll("X", "b").replaceAll("O", "w").replaceAll("-", ".")} b`,
@@ -100,9 +101,9 @@ Deno.test("boards are read in every usual alphabet", () => {
   assertThrows(() => parseBoard(`${cells} -`), InputError, "side to move must be X or O");
   assertThrows(() => parseBoard(`-${cells} X`), InputError, "found 65 cells");
   assertThrows(
-    () => parseBoard(`--0${cells.slice(3)} X`),
+    () => parseBoard(`--9${cells.slice(3)} X`),
     InputError,
-    'cell 3 of the board is "0"',
+    'cell 3 of the board is "9"',
   );
 });
 
