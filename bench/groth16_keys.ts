@@ -13,7 +13,8 @@ import { seededRandom } from "../src/runtime/random.ts";
 import { files } from "../tasks/lib/files.ts";
 import { print, tell } from "../tasks/lib/terminal.ts";
 import { readR1cs, tiled } from "../tests/groth16/setup/constraints.ts";
-import { concat, witnessFile } from "../tests/groth16/setup/files.ts";
+import { joinBytes } from "../src/io/sources.ts";
+import { witnessFile } from "../tests/groth16/setup/files.ts";
 import { trapdoorKey } from "../tests/groth16/setup/trapdoor_key.ts";
 import { runPeer } from "../tests/groth16/support.ts";
 import { ROOT } from "../tests/support/tasks.ts";
@@ -64,7 +65,7 @@ async function make(
 
   const circuit = await Circuit.load(wasm);
   const witnesses = await Promise.all(inputs.map((input) => circuit.witness(input)));
-  const values = concat(witnesses.map(({ values }, i) => values.subarray(i && SCALAR_BYTES)));
+  const values = joinBytes(witnesses.map(({ values }, i) => values.subarray(i && SCALAR_BYTES)));
   await files.write(join(folder, "witness.wtns"), witnessFile(curve, values));
   if (inputs.length === 1) {
     await files.write(join(folder, "circuit.wasm"), wasm);

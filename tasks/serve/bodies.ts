@@ -1,5 +1,5 @@
 /** Reads request bodies within the limits on their size, their nesting and their time. */
-import { SCALAR_BYTES } from "../../src/curves/bytes.ts";
+import { maxWitnessBytes } from "../../src/groth16/formats/wtns.ts";
 import type { WitnessSource } from "../../src/groth16/pipeline/calls.ts";
 import { MAX_JSON_DEPTH, TOO_DEEP } from "../../src/io/exact_json.ts";
 import { joinBytes } from "../../src/io/sources.ts";
@@ -13,7 +13,6 @@ type Limits = Pick<ServerConfig, "max_body_mib" | "body_seconds">;
 export const WITNESS_TYPE = "application/octet-stream";
 
 const MIB = 2 ** 20;
-const WITNESS_HEADER_BYTES = 4096;
 
 async function readBody(request: Request, maxBytes: number, seconds: number): Promise<Uint8Array> {
   const tooLarge = (): Refusal => new Refusal(413, `the body may have at most ${maxBytes} bytes`);
@@ -64,8 +63,7 @@ export async function readSource(
   limits: Limits,
 ): Promise<WitnessSource> {
   if (request.headers.get("Content-Type")?.toLowerCase().startsWith(WITNESS_TYPE)) {
-    const needed = header.variables * SCALAR_BYTES + WITNESS_HEADER_BYTES;
-    const maxBytes = Math.max(limits.max_body_mib * MIB, needed);
+    const maxBytes = Math.max(limits.max_body_mib * MIB, maxWitnessBytes(header.variables));
     return { witness: await readBody(request, maxBytes, limits.body_seconds) };
   }
   const input = await readJsonText(request, limits);

@@ -17,6 +17,11 @@ export interface Witness {
 const VERSION = 2;
 const HEADER_BYTES = 4 + SCALAR_BYTES + 4;
 
+/** The most that a file of `variables` values takes, with room for its headers. */
+export function maxWitnessBytes(variables: number): number {
+  return variables * SCALAR_BYTES + 4096;
+}
+
 function requireInField({ curve, values }: Witness): void {
   const order = wordsOf(encodeIntegers([CURVES[curve].fr.modulus], SCALAR_BYTES));
   const words = wordsOf(values);

@@ -1,6 +1,6 @@
-import { SCALAR_BYTES } from "../../curves/bytes.ts";
 import { InputError } from "../../gpu/errors.ts";
 import { formatJson, type ProofResult } from "../../groth16/formats/proof_json.ts";
+import { maxWitnessBytes } from "../../groth16/formats/wtns.ts";
 import { type KeyHeader, MAX_VARIABLES, readProvingKey } from "../../groth16/formats/zkey.ts";
 import type { WitnessSource } from "../../groth16/pipeline/calls.ts";
 import type { ProofRequest } from "../../groth16/pipeline/options.ts";
@@ -15,9 +15,6 @@ import { decodeText } from "../../io/text.ts";
 import type { Files } from "../workload.ts";
 import { type Job, jobsIn, type Part } from "./jobs.ts";
 import { type ProvingConfig, witnessLimitsOf } from "./keys.ts";
-
-/** The largest witness, with room for its headers. */
-const MAX_WITNESS_BYTES = MAX_VARIABLES * SCALAR_BYTES + 4096;
 
 export type BatchPaths = Pick<
   ProvingConfig,
@@ -112,6 +109,6 @@ export class Batch implements Disposable {
   }
 
   #wtns(path: string): Promise<Uint8Array> {
-    return this.files.read(path, MAX_WITNESS_BYTES);
+    return this.files.read(path, maxWitnessBytes(MAX_VARIABLES));
   }
 }

@@ -6,9 +6,9 @@ import { readTerms, termCount } from "../../../src/groth16/formats/terms.ts";
 import { readWitness, requireWitnessFits } from "../../../src/groth16/formats/wtns.ts";
 import { readProvingKey } from "../../../src/groth16/formats/zkey.ts";
 import { HostKey } from "../../../src/groth16/prove/prove.ts";
-import { sourceOf } from "../../../src/io/sources.ts";
+import { joinBytes, sourceOf } from "../../../src/io/sources.ts";
 import { assertSurvivesMutation } from "../../support/mutate.ts";
-import { concat, packSections, unpackSections, witnessFile, words } from "../setup/files.ts";
+import { packSections, unpackSections, witnessFile, words } from "../setup/files.ts";
 import { CURVE_NAMES, fixture, fixturePath } from "../support.ts";
 
 const { zkey, witness, wasm } = fixture();
@@ -96,7 +96,7 @@ Deno.test("lengths and counts that the file cannot hold are refused from its hea
 
 Deno.test("sections may lie past 4 GiB", async () => {
   const gap = 5 * 2 ** 30;
-  const head = concat([zkey.subarray(0, 8), words(11, 99, 2 ** 30, 1)]);
+  const head = joinBytes([zkey.subarray(0, 8), words(11, 99, 2 ** 30, 1)]);
   const read = (at: number, length: number) =>
     at < head.length ? sourceOf(head).read(at, length) : sourceOf(zkey).read(at - gap - 12, length);
   const { h } = await readProvingKey({ size: zkey.length + gap + 12, read });

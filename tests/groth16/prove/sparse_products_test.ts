@@ -4,11 +4,11 @@ import { CURVES } from "../../../src/curves/curve.ts";
 import type { ProvingKey } from "../../../src/groth16/formats/zkey.ts";
 import { createVectors } from "../../../src/groth16/prove/job.ts";
 import { TermBlock } from "../../../src/groth16/prove/sparse_products.ts";
-import { sourceOf } from "../../../src/io/sources.ts";
+import { joinBytes, sourceOf } from "../../../src/io/sources.ts";
 import { Graph } from "../../../src/runtime/graph.ts";
 import { kernelTest, testGpu } from "../../support/gpu.ts";
 import { CURVE_NAMES } from "../fixture.ts";
-import { concat, words } from "../setup/files.ts";
+import { words } from "../setup/files.ts";
 import { Builder } from "../shapes.ts";
 
 /** Lengths on both sides of each further round of summing. */
@@ -30,11 +30,13 @@ for (const curve of CURVE_NAMES) {
       ];
       const terms = matrices.flatMap((rows, matrix) =>
         rows.flatMap((terms, row) =>
-          terms.map(([signal, k]) => concat([words(matrix, row, signal), encodeIntegers([k], 32)]))
+          terms.map(([signal, k]) =>
+            joinBytes([words(matrix, row, signal), encodeIntegers([k], 32)])
+          )
         )
       );
       const header = { curve, variables: builder.values.length, domainSize: LENGTHS.length };
-      const key = { header, terms: sourceOf(concat(terms)) } as ProvingKey;
+      const key = { header, terms: sourceOf(joinBytes(terms)) } as ProvingKey;
 
       using owner = new DisposableStack();
       const vectors = await createVectors(gpu, key.header, owner);

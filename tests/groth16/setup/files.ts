@@ -1,9 +1,7 @@
 /** Writes snarkjs's binary files, and takes them apart. */
 import { encodeIntegers } from "../../../src/curves/bytes.ts";
 import { type CurveName, CURVES } from "../../../src/curves/curve.ts";
-import { joinBytes as concat } from "../../../src/io/sources.ts";
-
-export { concat };
+import { joinBytes } from "../../../src/io/sources.ts";
 
 export type Section = [id: number, contents: Uint8Array];
 
@@ -12,7 +10,7 @@ export function words(...values: number[]) {
 }
 
 export function packSections(magic: string, sections: readonly Section[]) {
-  return concat([
+  return joinBytes([
     new TextEncoder().encode(magic),
     words(magic === "wtns" ? 2 : 1, sections.length),
     ...sections.flatMap(([id, contents]) => [words(id, contents.length, 0), contents]),
@@ -33,7 +31,7 @@ export function unpackSections(file: Uint8Array) {
 export function witnessFile(curve: CurveName, values: readonly bigint[] | Uint8Array) {
   const body = values instanceof Uint8Array ? values : encodeIntegers(values, 32);
   const order = encodeIntegers([CURVES[curve].fr.modulus], 32);
-  return packSections("wtns", [[1, concat([words(32), order, words(body.length / 32)])], [
+  return packSections("wtns", [[1, joinBytes([words(32), order, words(body.length / 32)])], [
     2,
     body,
   ]]);

@@ -5,7 +5,8 @@
 import { encodeIntegers, writeInteger } from "../../../src/curves/bytes.ts";
 import { type Curve, CURVES, rootOfUnity } from "../../../src/curves/curve.ts";
 import type { ConstraintSystem } from "./constraints.ts";
-import { concat, packSections, words } from "./files.ts";
+import { joinBytes } from "../../../src/io/sources.ts";
+import { packSections, words } from "./files.ts";
 import { generatorTimes } from "./fixed_base.ts";
 
 const SECRETS = [3n, 5n, 7n, 11n, 13n].map((base) => base ** 201n);
@@ -74,7 +75,7 @@ export function trapdoorKey(
   const points = [inG1([alpha, beta]), inG2([beta, gamma]), inG1([delta]), inG2([delta])];
   return packSections("zkey", [
     [1, words(1)],
-    [2, concat([...fields, words(variables, publicCount, size), ...points])],
+    [2, joinBytes([...fields, words(variables, publicCount, size), ...points])],
     [3, inG1(over(gamma, mixed.slice(0, publicCount + 1)))],
     [4, termsSection(rows, fr.modulus)],
     [5, inG1(u)],
