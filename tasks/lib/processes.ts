@@ -1,5 +1,7 @@
+import { resolve } from "node:path";
 import { InputError, messageOf } from "../../src/gpu/errors.ts";
 import type { LineProcess } from "../../src/othello/match/engine_process.ts";
+import { variable } from "./environment.ts";
 import { readLines } from "./terminal.ts";
 
 const EXIT_GRACE_MS = 500;
@@ -17,12 +19,23 @@ function resolved([program, ...args]: readonly string[]): string[] {
   return [Deno.execPath(), "run", "--quiet", ...permissions, kiln, ...args];
 }
 
+/** A Kiln that starts in another folder must still find the profile that this one found. */
+function profileVariables(): Record<string, string> {
+  const names = ["KILN_PROFILE", "XDG_CONFIG_HOME", "APPDATA", "HOME"];
+  const paths = names.flatMap((name) => {
+    const value = variable(name);
+    return value && value !== "hardware" && value !== "software" ? [[name, resolve(value)]] : [];
+  });
+  return Object.fromEntries(paths);
+}
+
 function spawn(command: readonly string[], cwd?: string): Deno.ChildProcess {
   const [program, ...args] = resolved(command);
   try {
     return new Deno.Command(program, {
       args,
       cwd,
+      env: profileVariables(),
       stdin: "piped",
       stdout: "piped",
       stderr: "piped",

@@ -1,9 +1,10 @@
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
 import { existsSync } from "node:fs";
+import { pathToFileURL } from "node:url";
 import { GpuError } from "../../mod.ts";
 import { chooseProfile, type DeviceProfile } from "../../src/gpu/profile.ts";
 import { improve, type TuningTrial as Trial } from "../../src/doctor/tuning/contest.ts";
-import { finished, ROOT, runTask, scratchFolder } from "../support/tasks.ts";
+import { finished, ROOT, runDeno, runTask, scratchFolder } from "../support/tasks.ts";
 
 const SHOW = `import { openGpu } from "./tasks/lib/device.ts";
   console.log(JSON.stringify((await openGpu()).profile));`;
@@ -21,6 +22,18 @@ async function loaded(env: Record<string, string>) {
   );
   assertEquals(code, 0, stderr);
   return { size: JSON.parse(stdout).ntt.elementsPerSubmission, stderr };
+}
+
+/** The same for the `kiln` that a match in `cwd` starts, in another folder. */
+async function loadedByChild(cwd: string, env: object) {
+  const script = `import { startProcess } from "${pathToFileURL(ROOT)}tasks/lib/processes.ts";
+    const child = startProcess(["kiln", "doctor"], ${JSON.stringify(ROOT)});
+    let line;
+    do line = await child.receive(); while (line !== undefined && !line.includes("ntt:"));
+    console.log(line, await child.stop());`;
+  const args = ["eval", "--config", `${ROOT}/deno.json`, script];
+  const output = await runDeno(args, { cwd, env: { KILN_PROFILE: "", ...env } });
+  return Number(/elementsPerSubmission (\d+)/.exec(output)?.[1]);
 }
 
 Deno.test("tune saves a profile, which is loaded only while it is sound and fits the device", async () => {
@@ -41,6 +54,9 @@ Deno.test("tune saves a profile, which is loaded only while it is sound and fits
   assertEquals(await loaded(env), { size: 4096, stderr: "" });
   assertEquals(await loaded({ ...env, KILN_PROFILE: "software" }), { size: builtIn, stderr: "" });
   assertEquals(await loaded({ KILN_PROFILE: path }), { size: 4096, stderr: "" });
+  for (const asked of [env, { XDG_CONFIG_HOME: "." }, { KILN_PROFILE: "start.json" }]) {
+    assertEquals([asked, await loadedByChild(folder.path, asked)], [asked, 4096]);
+  }
   if (Deno.build.os === "linux" && !Deno.env.has("DENO_WEBGPU_BACKEND")) {
     // It has the same name, and another driver.
     assertStringIncludes((await loaded({ ...env, DENO_WEBGPU_BACKEND: "gl" })).stderr, "another");
