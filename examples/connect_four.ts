@@ -1,8 +1,7 @@
-// A game of your own for the search. Run this file to watch it play itself.
-import { type Game, Gpu, Search } from "../mod.ts";
-import code from "./connect_four.wgsl" with { type: "text" };
+// A whole game with the search. Run this file to watch it play itself.
+import { CONNECT_FOUR, Gpu, Search } from "../mod.ts";
 
-export const CONNECT_FOUR: Game = { shader: { name: "connect_four.wgsl", code }, stateBytes: 16 };
+export { CONNECT_FOUR };
 export const EMPTY_BOARD: Uint32Array = new Uint32Array(4);
 
 if (import.meta.main) {

@@ -1,7 +1,7 @@
 // Chooses a child by PUCT, steering clear of the simulations that it sees in flight. This suits an
 // adapter that runs a few lanes at a time.
 
-#include "puct.wgsl"
+#include "mcts/puct.wgsl"
 
 fn choose(parent: Visit, first_child: u32, bundle: u32, rng: ptr<function, u32>) -> Choice {
   let ahead = parent.flags & IN_FLIGHT_MASK;
@@ -14,8 +14,6 @@ fn choose(parent: Visit, first_child: u32, bundle: u32, rng: ptr<function, u32>)
 
   var best = Visit();
   var best_score = -2.0;
-  var best_proven = 0u;
-  var all_proven = true;
   var children = 0u;
   var child = first_child;
   loop {
@@ -28,21 +26,18 @@ fn choose(parent: Visit, first_child: u32, bundle: u32, rng: ptr<function, u32>)
     let sum = value_sum(child, word, done, first_play);
     let seen = f32(i32(flags & IN_FLIGHT_MASK));
     let in_flight = seen + unseen * (done + prior * f32(ahead + 1u)) * random_fraction(rng);
-    let proven = is_proven(flags);
-    let mean = select(sum / (1.0 + done + settings.virtual_loss * in_flight), 0.5, proven);
+    let mean = sum / (1.0 + done + settings.virtual_loss * in_flight);
     let puct = mean + exploration * prior / (1.0 + done + in_flight);
-    let score = select(puct, -1.5, is_proven_loss(flags));
+    let score = select(puct, -1.5, is_settled(flags));
     if score > best_score {
       best_score = score;
       best = Visit(child, flags, visits, sum / (1.0 + done));
     }
-    best_proven = max(best_proven, proven_value(flags));
-    all_proven &= proven;
     child = select(sibling & LINK_MASK, NO_NODE, ends_scan(word, children) & (seen == 0.0));
     continuing {
       children++;
       break if child == NO_NODE;
     }
   }
-  return Choice(best, proof_from(best_proven, all_proven), children);
+  return Choice(best, children);
 }

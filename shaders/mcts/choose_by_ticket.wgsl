@@ -9,7 +9,7 @@
 // finds that level by bisection, in registers, over a shortlist of eight children. Nothing that it
 // reads changes during the dispatch, so the order in which lanes really run does not matter.
 
-#include "puct.wgsl"
+#include "mcts/puct.wgsl"
 
 const BISECTIONS = 20u;
 // More than a wave holds, and small enough that eight of them add up exactly.
@@ -85,21 +85,19 @@ fn choose(parent: Visit, first_child: u32, bundle: u32, rng: ptr<function, u32>)
   var second = first;
   var favourite = NO_NODE;
   var highest_rank = UNLISTED;
-  var best_proven = 0u;
-  var all_proven = true;
   var children = 0u;
   for (var child = first_child; child != NO_NODE; children++) {
     let flags = node_get(child, FLAGS);
     let sibling = node_get(child, SIBLING);
     let weight = 1.0 + f32(i32(node_get(child, VISITS)));
     let sum = value_sum(child, minimax_word(child), weight - 1.0, first_play);
-    let mean = select(max(sum / weight, 0.0), 0.5, is_proven(flags));
+    let mean = max(sum / weight, 0.0);
     let bonus = exploration * prior_in(sibling) / weight;
     let load = f32(share) / weight;
     // Equal children take turns on the list.
     let tie_break = 1.0 + 0x1p-28f * f32(random_seed(child + (share << LINK_BITS)) >> 20u);
     let score = (mean / (1.0 + settings.virtual_loss * load) + bonus / (1.0 + load)) * tie_break;
-    let rank = select(score, UNLISTED, is_proven_loss(flags));
+    let rank = select(score, UNLISTED, is_settled(flags));
 
     let entry = Quartet(vec4u(child), vec4f(weight), vec4f(mean), vec4f(bonus), vec4f(rank));
     let to_first = least(first.rank) <= least(second.rank);
@@ -107,8 +105,6 @@ fn choose(parent: Visit, first_child: u32, bundle: u32, rng: ptr<function, u32>)
     second = shortlisted(second, entry, !to_first);
     favourite = select(favourite, child, rank >= highest_rank);
     highest_rank = max(highest_rank, rank);
-    best_proven = max(best_proven, proven_value(flags));
-    all_proven &= is_proven(flags);
     child = sibling & LINK_MASK;
   }
 
@@ -118,5 +114,5 @@ fn choose(parent: Visit, first_child: u32, bundle: u32, rng: ptr<function, u32>)
   let visits = node_get(node, VISITS);
   let mean = value_sum(node, minimax_word(node), f32(visits), first_play) / f32(visits + 1u);
   let chosen = Visit(node, node_get(node, FLAGS), visits, mean);
-  return Choice(chosen, proof_from(best_proven, all_proven), children + BISECTIONS);
+  return Choice(chosen, children + BISECTIONS + 2u);
 }

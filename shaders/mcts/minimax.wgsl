@@ -2,8 +2,7 @@
 // Means converge slowly where one reply refutes a move, and minimax trusts single evaluations too
 // much, so selection takes some of each.
 
-#include "tree.wgsl"
-#include "value scale"
+#include "mcts/tree.wgsl"
 
 const HAS_MINIMAX = VALUE_PER_LOGIT != 0.0;
 
@@ -16,7 +15,7 @@ fn minimax_word(node: u32) -> u32 {
 
 // From 0 to 1, for the player whose move led to the node.
 fn minimax_value(word: u32) -> f32 {
-  return f32(i32(word & MINIMAX_MASK)) / f32(MINIMAX_MASK);
+  return f32(i32(word)) / f32(MINIMAX_MASK);
 }
 
 // The list of a node's children starts with this many of the best, in order. They are tried in that
@@ -37,13 +36,13 @@ fn first_minimax_word(logit: f32) -> u32 {
   return u32(round(value_of_logit(logit) * f32(MINIMAX_MASK))) & ~TRIED;
 }
 
-// The node must have children.
-fn minimax_word_from_children(node: u32) -> u32 {
+// The node must have children. Returns its word, and how many of them were read.
+fn minimax_word_from_children(node: u32) -> vec2u {
   var best = 0u;
   var child = node_link(node, CHILD);
   var index = 0u;
   loop {
-    let word = node_get(child, SCRATCH) & MINIMAX_MASK;
+    let word = node_get(child, SCRATCH);
     best = max(best, word);
     child = select(node_link(child, SIBLING), NO_NODE, ends_scan(word, index));
     continuing {
@@ -51,7 +50,7 @@ fn minimax_word_from_children(node: u32) -> u32 {
       break if child == NO_NODE;
     }
   }
-  return MINIMAX_MASK - best;
+  return vec2u(MINIMAX_MASK - best, index);
 }
 
 // Goes up from a leaf for as long as a value changes. Lanes that meet may leave a stale value, which
@@ -59,11 +58,14 @@ fn minimax_word_from_children(node: u32) -> u32 {
 fn back_up_minimax(leaf: u32, leaf_word: u32) {
   var node = leaf;
   var word = leaf_word;
+  var turns = 0u;
   while atomicExchange(&pool_nodes[pool_word(node, SCRATCH)], word | TRIED) != (word | TRIED) {
-    node = node_get(node, PARENT);
-    if node == NO_NODE {
+    node = node_link(node, PARENT);
+    if (node == NO_NODE) | (turns > LOOP_TURNS / 8u) {
       break;
     }
-    word = minimax_word_from_children(node);
+    let found = minimax_word_from_children(node);
+    word = found.x;
+    turns += found.y;
   }
 }

@@ -1,8 +1,8 @@
 // Counts the leaves of a game tree, a finished game being one. `split` widens a list of positions by
 // one ply, and `tally` counts the last two plies below each.
 
-#include "actions.wgsl"
-#include "game"
+#include "mcts/moves.wgsl"
+#include "mcts/faults.wgsl"
 
 struct Slice {
   first: u32,
@@ -10,7 +10,7 @@ struct Slice {
 }
 
 var<uniform> slice: Slice;
-var<storage, read> parents: array<State>;
+var<storage, read_write> parents: array<State>;
 var<storage, read_write> children: array<State>;
 // Positions written to `children`, and leaves.
 var<storage, read_write> totals: array<atomic<u32>, 2>;
@@ -21,12 +21,14 @@ fn split(@builtin(global_invocation_id) id: vec3u) {
     return;
   }
   let state = parents[slice.first + id.x];
-  var actions = game_moves(state);
-  var slot = atomicAdd(&totals[0], action_count(actions));
-  atomicAdd(&totals[1], u32(all(actions == vec4u())));
-  for (; any(actions != vec4u()); slot++) {
-    children[slot] = game_play(state, take_action(&actions));
+  var actions = legal_actions(state);
+  let moves = count_actions(actions);
+  let first = atomicAdd(&totals[0], moves);
+  atomicAdd(&totals[1], u32(moves == 0u));
+  for (var index = 0u; index < moves; index++) {
+    children[first + index] = game_play(state, take_lowest(&actions));
   }
+  report_faults(STAGE_PERFT, slice.size);
 }
 
 @compute @workgroup_size(64)
@@ -35,10 +37,27 @@ fn tally(@builtin(global_invocation_id) id: vec3u) {
     return;
   }
   let state = parents[slice.first + id.x];
-  var actions = game_moves(state);
-  var leaves = u32(all(actions == vec4u()));
-  while any(actions != vec4u()) {
-    leaves += max(action_count(game_moves(game_play(state, take_action(&actions)))), 1u);
+  var actions = legal_actions(state);
+  let moves = count_actions(actions);
+  var leaves = u32(moves == 0u);
+  for (var index = 0u; index < moves; index++) {
+    leaves += max(count_actions(legal_actions(game_play(state, take_lowest(&actions)))), 1u);
   }
   atomicAdd(&totals[1], leaves);
+  report_faults(STAGE_PERFT, slice.size);
+}
+
+// Plays the action `slice.first` on the first parent, and counts it in `totals` if it was legal.
+@compute @workgroup_size(1)
+fn play() {
+  var actions = legal_actions(parents[0]);
+  for (var left = count_actions(actions); left > 0u; left--) {
+    if take_lowest(&actions) == slice.first {
+      atomicAdd(&totals[0], 1u);
+    }
+  }
+  if atomicLoad(&totals[0]) == 1u {
+    parents[0] = game_play(parents[0], slice.first);
+  }
+  report_faults(STAGE_PERFT, slice.size);
 }

@@ -1,12 +1,13 @@
 // Frees one level of the discarded subtrees, and queues the next.
 
-#include "tree.wgsl"
-#include "prune_queue.wgsl"
+#include "mcts/tree.wgsl"
+#include "mcts/prune_queue.wgsl"
 
 var<uniform> level: u32;
 
-// Keeps a lane under llvmpipe's 65,535 loop turns. The host sends enough lanes for a whole pool.
-const NODES_PER_LANE = 8192u;
+// Keeps eight lanes in lockstep under llvmpipe's 65,535 loop turns, however their families differ in
+// size. The host sends enough lanes for a whole pool.
+const NODES_PER_LANE = 2048u;
 
 // Frees a list of siblings with one ticket from the pool, and returns how many there were. The deleted
 // bit is claimed atomically, so a subtree is queued by one lane only.

@@ -5,8 +5,8 @@
 // would be expanded again at once. When few do, the threshold rises, and so memory moves from
 // lines that were tried and left to lines that are still being searched.
 
-#include "tree.wgsl"
-#include "counters.wgsl"
+#include "mcts/line.wgsl"
+#include "mcts/counters.wgsl"
 #include "events.wgsl"
 
 struct Candidates {
@@ -18,11 +18,6 @@ struct Candidates {
 
 var<storage, read_write> candidates: Candidates;
 
-// Marks this round's principal line, above a node's minimax value. It is never zero.
-fn stamp() -> u32 {
-  return (1u + control.stamp % MINIMAX_MASK) * (MINIMAX_MASK + 1u);
-}
-
 const SCAN_PER_LANE = 16u;
 
 fn free_nodes() -> u32 {
@@ -33,7 +28,7 @@ fn announce(kind: u32) {
   event_emit(kind, vec4u(free_nodes(), control.threshold, node_get(control.root, VISITS), 0u));
 }
 
-// Decides whether this round has work, and stamps the principal line.
+// Decides whether this round has work, and marks the principal line.
 @compute @workgroup_size(1)
 fn survey() {
   let free = free_nodes();
@@ -48,11 +43,13 @@ fn survey() {
     control.pressure_events++;
     announce(EVENT_PRESSURE);
   }
-  control.stamp++;
+  control.rounds++;
   control.hand = (control.hand + settings.window) % pool.header.capacity;
-  for (var node = control.root; node != NO_NODE; node = preferred_child(node)) {
-    node_set(node, SCRATCH, (node_get(node, SCRATCH) & MINIMAX_MASK) | stamp());
+  var line = Line(control.root, 0u, 0u);
+  while follow_line(&line) {
+    node_mark(line.node, ON_LINE);
   }
+  control.line_end = line.node;
 }
 
 // The size of the node's family if it holds only unproven leaves, and otherwise zero.
@@ -69,13 +66,15 @@ fn plain_leaves(node: u32) -> u32 {
 
 fn consider(node: u32) {
   let flags = node_get(node, FLAGS);
-  let parent = node_get(node, PARENT);
+  let parent = node_link(node, PARENT);
   let near_root = parent == NO_NODE || parent == control.root;
-  let on_line = (node_get(node, SCRATCH) & ~MINIMAX_MASK) == stamp();
+  let on_line = (flags & ON_LINE) != 0u;
   if !pool_is_live(flags) || is_proven(flags) || near_root || on_line {
     return;
   }
-  let advantage = node_mean(node) - (1.0 - node_mean(parent));
+  // Chance visits an outcome no more often for being a good one.
+  let by_chance = is_chance(node_get(parent, FLAGS));
+  let advantage = select(mean_for_mover(node) - mean_for_turn(parent), 0.0, by_chance);
   let leaves = plain_leaves(node);
   if advantage > settings.protect_margin || leaves == 0u {
     return;
@@ -118,6 +117,9 @@ fn decide() {
   if control.wanted == 0u {
     return;
   }
+  for (var node = control.line_end; node != NO_NODE; node = node_link(node, PARENT)) {
+    node_unmark(node, ON_LINE);
+  }
   var leaves = 0u;
   for (var bin = 0u; bin < WORTH_BINS; bin++) {
     if leaves < control.wanted {
@@ -135,7 +137,7 @@ fn decide() {
   }
   let barren = min(control.barren + settings.window, pool.header.capacity);
   control.barren = select(0u, barren, at_limit && leaves == 0u);
-  let exhausted = control.barren == pool.header.capacity && free_nodes() < MAX_ACTIONS;
+  let exhausted = control.barren == pool.header.capacity && free_nodes() < settings.most_actions;
   if exhausted && control.pressure != PRESSURE_EXHAUSTED {
     announce(EVENT_EXHAUSTED);
   }
@@ -151,11 +153,11 @@ fn collapse(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) g
     let node = candidates.entries[i] & LINK_MASK;
     var leaves = 0u;
     for (var leaf = node_link(node, CHILD); leaf != NO_NODE; leaf = node_link(leaf, SIBLING)) {
-      leaves += u32(pool_free(id.x / LANES + control.stamp * groups.x, leaf));
+      leaves += u32(pool_free(id.x / LANES + control.rounds * groups.x, leaf));
     }
     node_set_link(node, CHILD, NO_NODE);
-    node_set(node, OWN_VISITS, node_get(node, VISITS));
-    let value_bin = min(u32(node_mean(node) * f32(VALUE_BINS)), VALUE_BINS - 1u);
+    node_set_own_visits(node, node_get(node, VISITS));
+    let value_bin = min(u32(mean_for_mover(node) * f32(VALUE_BINS)), VALUE_BINS - 1u);
     count(id.x, COUNT_RECYCLED_FAMILIES, 1u);
     count(id.x, COUNT_RECYCLED_LEAVES, leaves);
     count(id.x, COUNT_RECYCLED_VALUES + value_bin, 1u);

@@ -1,13 +1,11 @@
 // Moves the root to a child, or to a new position, and queues everything else for pruning.
 
-#include "tree.wgsl"
-#include "prune_queue.wgsl"
+#include "mcts/tree.wgsl"
+#include "mcts/prune_queue.wgsl"
 #include "events.wgsl"
-#include "game"
 
 // NO_ACTION when the host has written a new position.
 var<uniform> action: u32;
-var<storage, read_write> states: array<State>;
 
 // Takes the played child out of its siblings' list. NO_NODE when the root was never expanded.
 fn detach_played(root: u32) -> u32 {
@@ -22,7 +20,7 @@ fn detach_played(root: u32) -> u32 {
   if child != NO_NODE {
     node_set_link(before, link, node_link(child, SIBLING));
     node_set_link(child, SIBLING, NO_NODE);
-    node_set(child, PARENT, NO_NODE);
+    node_set_link(child, PARENT, NO_NODE);
   }
   return child;
 }
@@ -33,9 +31,6 @@ fn main() {
     pool_reserve(1u);
     control.root = pool_allocate(0u);
   }
-  if action != NO_ACTION {
-    states[0] = game_play(states[0], action);
-  }
   let root = control.root;
   let kept = detach_played(root);
   var discarded = root;
@@ -43,7 +38,7 @@ fn main() {
     // The root's node is used again, since a full pool could not give a new one.
     discarded = node_link(root, CHILD);
     for (var word = 0u; word < POOL_NODE_WORDS; word++) {
-      node_set(root, word, select(0u, POOL_LIVE, word == FLAGS));
+      node_set(root, word, select(0u, first_flags(1u), word == FLAGS));
     }
     atomicStore(&control.depth, 0u);
   } else {

@@ -1,48 +1,43 @@
-// Gathers what the host reads: the root's moves and the principal line.
+// Gathers what the host reads of the tree: the root, its moves and the principal line.
 
-#include "tree.wgsl"
-#include "actions.wgsl"
-#include "game"
+#include "mcts/line.wgsl"
 
 struct Summary {
-  // The legal actions at the root, and after each of them. With these the host can check a move
-  // and its reply without waiting for the device.
-  legal: vec4u,
-  legal_after: array<vec4u, MAX_ACTIONS>,
   line: array<u32, MAX_DEPTH>,
   header: SummaryHeader,
-  moves: array<MoveRecord, MAX_ACTIONS>,
+  // The root, and then its moves.
+  nodes: array<NodeRecord>,
 }
 
-var<storage, read> states: array<State>;
 var<storage, read_write> summary: Summary;
+
+fn record_of(node: u32, player: u32) -> NodeRecord {
+  let flags = node_get(node, FLAGS);
+  let bounds = bounds_for(node, flags, player);
+  return NodeRecord(
+    node_action(node),
+    node_get(node, VISITS),
+    mean_for(node, flags, player),
+    bounds.x,
+    bounds.y,
+    u32(is_proven(flags)),
+    select(popularity(node), 0u, is_settled(flags)),
+  );
+}
 
 @compute @workgroup_size(1)
 fn main() {
   let root = control.root;
-  let state = states[0];
-  var actions = game_moves(state);
-  summary.legal = actions;
-  while any(actions != vec4u()) {
-    let action = take_action(&actions);
-    summary.legal_after[action] = game_moves(game_play(state, action));
-  }
-
+  let flags = node_get(root, FLAGS);
+  summary.nodes[0] = record_of(root, turn_of(flags));
   var moves = 0u;
   for (var child = node_link(root, CHILD); child != NO_NODE; child = node_link(child, SIBLING)) {
-    let visits = node_get(child, VISITS);
-    let proven = u32(is_proven(node_get(child, FLAGS)));
-    let mean = node_mean(child);
-    summary.moves[moves] = MoveRecord(node_action(child), visits, mean, proven, preference(child));
     moves++;
+    summary.nodes[moves] = record_of(child, turn_of(flags));
   }
-
-  var line_length = 0u;
-  for (var node = preferred_child(root); node != NO_NODE; node = preferred_child(node)) {
-    summary.line[line_length] = node_action(node);
-    line_length++;
+  var line = Line(root, 0u, 0u);
+  while follow_line(&line) {
+    summary.line[line.plies - 1u] = node_action(line.node);
   }
-  let proven = u32(is_proven(node_get(root, FLAGS)));
-  let mean = 1.0 - node_mean(root);
-  summary.header = SummaryHeader(node_get(root, VISITS), mean, proven, moves, line_length);
+  summary.header = SummaryHeader(moves, line.plies, u32(is_chance(flags)));
 }

@@ -1,15 +1,24 @@
 // The shared tree. Children form a list through SIBLING; positions are not stored but replayed
 // from the root, which keeps a node at 32 bytes for any game.
 
-#include "search layout"
+#include "mcts/layout"
 #include "pool.wgsl"
 
 var<uniform> settings: Settings;
 var<storage, read_write> control: Control;
 
-const PROVEN = 1u << 24u;
-const PROVEN_VALUE_SHIFT = 16u;
-const DRAW = WIN / 2u;
+// The player whose move led to the node (two bits), and whose turn it is there (three, for CHANCE).
+const MOVER_SHIFT = 16u;
+const TURN_SHIFT = 18u;
+// On the principal line, during a round of recycling.
+const ON_LINE = 1u << 21u;
+// The player to move is sure of some result, which BOUNDS leads to.
+const FLOORED = 1u << 22u;
+// More has been proven about a child than the node has taken in.
+const STALE = 1u << 23u;
+// No result of this move could change its parent's.
+const OUTDONE = 1u << 26u;
+
 const PRIOR_STEPS = f32((1u << (32u - LINK_BITS)) - 1u);
 
 const PRESSURE_NONE = 0u;
@@ -28,12 +37,25 @@ fn node_add(node: u32, word: u32, amount: u32) -> u32 {
   return atomicAdd(&pool_nodes[pool_word(node, word)], amount);
 }
 
+// Returns the flags as they were.
+fn node_mark(node: u32, flags: u32) -> u32 {
+  return atomicOr(&pool_nodes[pool_word(node, FLAGS)], flags);
+}
+
+fn node_unmark(node: u32, flags: u32) {
+  atomicAnd(&pool_nodes[pool_word(node, FLAGS)], ~flags);
+}
+
 fn node_link(node: u32, word: u32) -> u32 {
   return node_get(node, word) & LINK_MASK;
 }
 
 fn node_set_link(node: u32, word: u32, to: u32) {
   node_set(node, word, (node_get(node, word) & ~LINK_MASK) | to);
+}
+
+fn node_set_own_visits(node: u32, visits: u32) {
+  node_set(node, PARENT, node_link(node, PARENT) | (visits << LINK_BITS));
 }
 
 fn node_action(node: u32) -> u32 {
@@ -50,44 +72,25 @@ fn is_proven(flags: u32) -> bool {
   return (flags & PROVEN) != 0u;
 }
 
-fn proven_value(flags: u32) -> u32 {
-  return (flags >> PROVEN_VALUE_SHIFT) & 0xffu;
+// Searching such a move would teach nothing.
+fn is_settled(flags: u32) -> bool {
+  return (flags & (PROVEN | OUTDONE)) != 0u;
 }
 
-// From 0 to 1, for the player whose move led to the node.
-fn node_mean(node: u32) -> f32 {
-  let flags = node_get(node, FLAGS);
-  let visits = node_get(node, VISITS);
-  let mean = select(f32(node_get(node, SCORE)) / f32(max(visits, 1u)), f32(DRAW), visits == 0u);
-  return select(mean, f32(proven_value(flags)), is_proven(flags)) / f32(WIN);
+fn mover_of(flags: u32) -> u32 {
+  return (flags >> MOVER_SHIFT) & 3u;
 }
 
-// Rounding never turns a win or a loss into a draw.
-fn quantize(value: f32) -> u32 {
-  let steps = u32(round(saturate(value) * f32(WIN)));
-  return clamp(steps, select(0u, DRAW + 1u, value > 0.5), select(WIN, DRAW - 1u, value < 0.5));
+// Where chance moves, the statistics are player 0's.
+fn turn_of(flags: u32) -> u32 {
+  return (flags >> TURN_SHIFT) & 3u;
 }
 
-// Orders moves for play: proven wins, then the rest by visits and prior, then proven losses.
-fn preference(node: u32) -> u32 {
-  let flags = node_get(node, FLAGS);
-  let visits = node_get(node, VISITS);
-  let value = proven_value(flags);
-  if is_proven(flags) && value != DRAW {
-    return select(0u, 1u << 31u, value > DRAW) + (value << 22u) + (visits >> 2u);
-  }
-  return (1u << 30u) + (visits << 6u) + (node_get(node, SIBLING) >> 26u);
+fn is_chance(flags: u32) -> bool {
+  return HAS_CHANCE & ((flags & (CHANCE << TURN_SHIFT)) != 0u);
 }
 
-fn preferred_child(node: u32) -> u32 {
-  var best = NO_NODE;
-  var best_preference = 0u;
-  for (var child = node_link(node, CHILD); child != NO_NODE; child = node_link(child, SIBLING)) {
-    let candidate = preference(child);
-    if best == NO_NODE || candidate > best_preference {
-      best = child;
-      best_preference = candidate;
-    }
-  }
-  return best;
+// A new node's flags. Unless the players alternate, the first lane to arrive adds whose turn it is.
+fn first_flags(mover: u32) -> u32 {
+  return POOL_LIVE | (mover << MOVER_SHIFT) | select(0u, (mover ^ 1u) << TURN_SHIFT, ALTERNATING);
 }

@@ -1,14 +1,15 @@
 // A wave is one simulation for each lane, in three dispatches: select, expand, evaluate. The tree's
-// shape changes only in `expand` and its statistics only in `evaluate`, so no lane ever needs to
-// see, within a dispatch, more than a single word that another lane wrote.
+// shape and its proofs change only in `expand` and its statistics only in `evaluate`, so no lane ever
+// needs to see, within a dispatch, more than a single word that another lane wrote.
 
-#include "tree.wgsl"
-#include "minimax.wgsl"
-#include "counters.wgsl"
+#include "mcts/results.wgsl"
+#include "mcts/minimax.wgsl"
+#include "mcts/checked.wgsl"
 #include "random.wgsl"
-#include "game"
 
-const UNKNOWN = 0xffffffffu;
+const LOCK_UNWANTED = 0u;
+const LOCK_WON = 1u;
+const LOCK_LOST = 2u;
 
 struct Descent {
   // NO_NODE for a lane that sits this wave out.
@@ -16,11 +17,9 @@ struct Descent {
   // The last node that the lane's whole bundle went through.
   fork: u32,
   depth: u32,
-  // The result for the player who moved to the leaf, or UNKNOWN.
-  value: u32,
   seed: u32,
-  // Another lane held the leaf's lock.
-  collided: u32,
+  // What came of locking the leaf.
+  lock: u32,
   // Not this lane's: entry i names the i-th lane that won a lock, so `expand` has no idle gaps.
   request: u32,
 }

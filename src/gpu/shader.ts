@@ -40,7 +40,7 @@ const TEXTURE =
 const BINDING_ATTRIBUTES_ALONE = /^\s*(?:@(?:group|binding)\s*\(\s*\w+\s*\)\s*)+$/;
 
 /** A declaration in a comment must not become a binding. Line breaks stay, and so line numbers do. */
-function withoutComments(code: string): string {
+export function withoutComments(code: string): string {
   return code.replace(/\/\/.*|\/\*[^]*?\*\//g, (comment) => comment.replace(/.+/g, " "));
 }
 

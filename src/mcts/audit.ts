@@ -2,7 +2,16 @@
 import { KilnError } from "../gpu/errors.ts";
 import type { PoolAudit } from "../runtime/pool/audit.ts";
 import { DELETED, LIVE } from "../runtime/pool/layout.ts";
-import { IN_FLIGHT_MASK, LINK_BITS, LINK_MASK, LOCKED, NODE_WORDS, WIN, WORD } from "./layout.ts";
+import {
+  IN_FLIGHT_MASK,
+  LINK_BITS,
+  LINK_MASK,
+  LOCKED,
+  NODE_WORDS,
+  PROVEN,
+  WIN,
+  WORD,
+} from "./layout.ts";
 
 /** An audited search found its tree or pool damaged, which points to Kiln or to the driver. */
 export class AuditError extends KilnError {}
@@ -16,6 +25,10 @@ export class TreeCopy {
 
   action(node: number): number {
     return this.word(node, WORD.CHILD) >>> LINK_BITS;
+  }
+
+  parent(node: number): number {
+    return this.word(node, WORD.PARENT) & LINK_MASK;
   }
 
   children(node: number): number[] {
@@ -48,13 +61,18 @@ function checkNode(tree: TreeCopy, node: number): void {
   if ((flags & (LIVE | DELETED)) !== LIVE) fail(`node ${node} is reachable but free`);
   if (flags & IN_FLIGHT_MASK) fail(`node ${node} still has a virtual loss`);
   if (flags & LOCKED) fail(`node ${node} is still locked`);
-  if (tree.word(node, WORD.SCORE) > visits * WIN) fail(`node ${node} has more wins than visits`);
-  let accounted = tree.word(node, WORD.OWN_VISITS);
+  const wins = flags & PROVEN ? 0 : tree.word(node, WORD.SCORE) / WIN;
+  if (wins > visits) fail(`node ${node} has more wins than visits`);
+  let inChildren = 0;
   for (const child of tree.children(node)) {
-    if (tree.word(child, WORD.PARENT) !== node) fail(`node ${child} does not link to its parent`);
-    accounted += tree.word(child, WORD.VISITS);
+    if (tree.parent(child) !== node) fail(`node ${child} does not link to its parent`);
+    inChildren += tree.word(child, WORD.VISITS);
   }
-  if (accounted !== visits) fail(`node ${node} has ${visits} visits, which add up to ${accounted}`);
+  // A node has room for only the low bits of its own visits.
+  const own = tree.word(node, WORD.PARENT) >>> LINK_BITS;
+  if (inChildren > visits || (visits - inChildren - own) << LINK_BITS !== 0) {
+    fail(`node ${node} has ${visits} visits, which add up to ${inChildren + own}`);
+  }
 }
 
 export function checkTree(tree: TreeCopy): void {

@@ -1,10 +1,9 @@
-import actionsCode from "../../shaders/mcts/actions.wgsl" with { type: "text" };
-import nimCode from "../../shaders/mcts/nim.wgsl" with { type: "text" };
-import { alignUp } from "../gpu/buffer.ts";
-import { InputError, requireInteger } from "../gpu/errors.ts";
+import { InputError } from "../gpu/errors.ts";
 import type { Shader } from "../gpu/shader.ts";
-import { RANDOM } from "../runtime/random.ts";
 import type { Region } from "../runtime/region.ts";
+
+/** A game's WGSL breaks the rules of the interface. The message names the function and the cause. */
+export class GameError extends InputError {}
 
 /** How a search explores. A game brings its own defaults, and a search may override them. */
 export interface Tuning {
@@ -23,33 +22,42 @@ export interface Tuning {
 }
 
 /**
- * A game for two players who take turns, written in WGSL. The shader declares `struct State` and:
+ * A game written in WGSL. The shader declares `struct State` and:
  *
- * - `fn game_moves(state: State) -> vec4u`: the legal actions, 0 to 127, as a bit set. It is empty
- *   only when the game is over, so a pass is an action.
- * - `fn game_play(state: State, action: u32) -> State`: the position with the other side to move.
- * - `fn game_outcome(state: State) -> f32`: a finished game for the side to move, 0 to 1. Above 0.5
- *   is a win, and exactly 0.5 a draw.
- * - `fn game_evaluate(state: State, seed: u32) -> f32`: an estimate on that scale, such as a playout.
+ * - `fn game_moves(state: State) -> vec4u`: the legal actions as a bit set, or `array<u32, N>` for up
+ *   to 1,024. It is empty only when the game is over, so a pass is an action.
+ * - `fn game_play(state: State, action: u32) -> State`: the next position.
+ * - `fn game_outcome(state: State) -> f32`: a finished game's result, 0 to 1.
+ * - `fn game_evaluate(state: State, seed: u32) -> f32`: an estimate of that, such as a playout.
  * - `fn game_prior(state: State, action: u32) -> f32`: a logit; priors are their softmax.
+ *
+ * Without `players`, two sides alternate. A result is for the side to move, and the other side's is
+ * 1 minus that. With `players`, a result is a vector with a component for each, and the shader adds:
+ *
+ * - `fn game_player(state: State) -> u32`: whose turn it is, from 0, or `CHANCE`.
+ * - `fn game_probability(state: State, action: u32) -> f32`, if it has chance: how likely each of
+ *   the legal actions is where chance moves.
  *
  * It may `#include "random.wgsl"` and `"actions.wgsl"`.
  */
 export interface Game {
   /** The WGSL module. */
   readonly shader: Shader;
-  /** The size of `State` in a storage buffer: a multiple of 4, up to 1,024. */
-  readonly stateBytes: number;
+  /** 1 to 4, for a game whose state says whose turn it is and whose players each have a result. */
+  readonly players?: number;
+  /** The size of `State` in a storage buffer, at most 1,024. It is measured, so this is only a check. */
+  readonly stateBytes?: number;
   /** Regions and texture views for the module's own bindings, of which at most two may be storage buffers. */
   readonly bindings?: Readonly<Record<string, Region | GPUTextureView>>;
   /**
    * Says that `game_prior` evaluates the move: it is worth 1 / (1 + exp(-logit × valuePerLogit)) to
-   * its player. Nodes are then born with values, which are backed up by minimax beside the means.
+   * its player. Nodes are then born with values, which are backed up by minimax beside the means. It
+   * is for games without `players`.
    */
   readonly valuePerLogit?: number;
   /** The settings that suit the game. */
   readonly tuning?: Tuning;
-  /** @internal For the self-tests. Without them, Nim's kernels stand in for the game's. */
+  /** @internal For the self-tests. Without them, a Nim's kernels stand in for the game's. */
   readonly knownAnswers?: () => KnownAnswers;
 }
 
@@ -65,39 +73,4 @@ export interface KnownAnswers {
   readonly won: { readonly state: ArrayBufferView; readonly action: number };
   /** Not over, but `game_evaluate` gives it more than 0.99. */
   readonly sure: ArrayBufferView;
-}
-
-export const NIM: Game = {
-  shader: { name: "nim.wgsl", code: nimCode },
-  stateBytes: 4,
-  knownAnswers: () => ({
-    open: { state: Uint32Array.of(1001), action: 1, leaves: 27 },
-    won: { state: Uint32Array.of(3), action: 3 },
-    sure: Uint32Array.of(5),
-  }),
-};
-
-/** The game whose kernels the self-tests run on behalf of `game`. */
-export function testedGame(game: Game): Game {
-  return game.knownAnswers ? game : NIM;
-}
-
-/** What a kernel needs in order to `#include "game"`. */
-export function gameIncludes({ shader, stateBytes }: Game): Shader[] {
-  requireInteger("the size of a game's state", stateBytes, [4, 1024]);
-  const game = { name: "game", code: `#include "${shader.name}"`, includes: [shader] };
-  return [shader.name === "game" ? shader : game, RANDOM, {
-    name: "actions.wgsl",
-    code: actionsCode,
-  }];
-}
-
-/** The most bytes that an element of `array<State>` can take. */
-export function stateStride({ stateBytes }: Game): number {
-  return alignUp(stateBytes, 16);
-}
-
-export function requireState({ stateBytes }: Game, { byteLength }: ArrayBufferView): void {
-  if (byteLength === stateBytes) return;
-  throw new InputError(`the game's state has ${stateBytes} bytes, found ${byteLength}`);
 }

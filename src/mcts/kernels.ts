@@ -1,74 +1,88 @@
-import byCountsCode from "../../shaders/mcts/choose_by_counts.wgsl" with { type: "text" };
-import byTicketCode from "../../shaders/mcts/choose_by_ticket.wgsl" with { type: "text" };
-import countersCode from "../../shaders/mcts/counters.wgsl" with { type: "text" };
-import evaluateCode from "../../shaders/mcts/evaluate.wgsl" with { type: "text" };
-import expandCode from "../../shaders/mcts/expand.wgsl" with { type: "text" };
-import minimaxCode from "../../shaders/mcts/minimax.wgsl" with { type: "text" };
-import pruneCode from "../../shaders/mcts/prune.wgsl" with { type: "text" };
-import queueCode from "../../shaders/mcts/prune_queue.wgsl" with { type: "text" };
-import puctCode from "../../shaders/mcts/puct.wgsl" with { type: "text" };
-import recycleCode from "../../shaders/mcts/recycle.wgsl" with { type: "text" };
-import rerootCode from "../../shaders/mcts/reroot.wgsl" with { type: "text" };
-import rescaleCode from "../../shaders/mcts/rescale.wgsl" with { type: "text" };
-import selectCode from "../../shaders/mcts/select.wgsl" with { type: "text" };
-import summarizeCode from "../../shaders/mcts/summarize.wgsl" with { type: "text" };
-import treeCode from "../../shaders/mcts/tree.wgsl" with { type: "text" };
-import waveCode from "../../shaders/mcts/wave.wgsl" with { type: "text" };
+/** Specialises the kernels for a game. */
 import type { Gpu } from "../gpu/gpu.ts";
 import type { Kernel } from "../gpu/kernel.ts";
-import { EventRing } from "../runtime/event_ring.ts";
-import { poolShader } from "../runtime/pool/layout.ts";
-import { SPREAD } from "../runtime/spread.ts";
-import { type Game, gameIncludes } from "./game.ts";
-import { LAYOUT, NODE_WORDS } from "./layout.ts";
+import { type Shader, unroll } from "../gpu/shader.ts";
+import { MAX_ACTIONS } from "./layout.ts";
+import type { Rules } from "./rules.ts";
+import { type FILES, source, SOURCES } from "./sources.ts";
 
-/** Each kernel's file, code and entry point. */
-const SOURCES = {
-  select: ["select.wgsl", selectCode, "main"],
-  expand: ["expand.wgsl", expandCode, "main"],
-  evaluate: ["evaluate.wgsl", evaluateCode, "main"],
-  summarize: ["summarize.wgsl", summarizeCode, "main"],
-  reroot: ["reroot.wgsl", rerootCode, "main"],
-  prune: ["prune.wgsl", pruneCode, "main"],
-  survey: ["recycle.wgsl", recycleCode, "survey"],
-  nominate: ["recycle.wgsl", recycleCode, "nominate"],
-  decide: ["recycle.wgsl", recycleCode, "decide"],
-  collapse: ["recycle.wgsl", recycleCode, "collapse"],
-  halve: ["rescale.wgsl", rescaleCode, "halve"],
-  balance: ["rescale.wgsl", rescaleCode, "balance"],
+/** Each kernel's file and entry point. */
+const KERNELS = {
+  select: ["select.wgsl", "main"],
+  expand: ["expand.wgsl", "main"],
+  evaluate: ["evaluate.wgsl", "main"],
+  summarize: ["summarize.wgsl", "main"],
+  play: ["position.wgsl", "play"],
+  listReplies: ["position.wgsl", "list_replies"],
+  reroot: ["reroot.wgsl", "main"],
+  prune: ["prune.wgsl", "main"],
+  survey: ["recycle.wgsl", "survey"],
+  nominate: ["recycle.wgsl", "nominate"],
+  decide: ["recycle.wgsl", "decide"],
+  collapse: ["recycle.wgsl", "collapse"],
+  halve: ["rescale.wgsl", "halve"],
+  balance: ["rescale.wgsl", "balance"],
 } as const;
 
-export type SearchKernels = Record<keyof typeof SOURCES, Kernel>;
+export type SearchKernels = Record<keyof typeof KERNELS, Kernel>;
 
-export async function compileSearch(gpu: Gpu, game: Game): Promise<SearchKernels> {
+function legalActions(rules: Rules): Shader {
+  const word = (index: number): string => index < rules.words ? `words[${index}]` : "0u";
+  const blocks = Array.from(
+    { length: rules.blocks },
+    (_, block) => `vec4u(${[0, 1, 2, 3].map((index) => word(4 * block + index))})`,
+  );
+  const code = `#include "mcts/game"
+fn legal_actions(state: State) -> Actions { let words = game_moves(state); return Actions(${blocks}); }`;
+  return { name: "mcts/legal actions", code };
+}
+
+function unchecked({ namesPlayer, hasChance }: Rules, results: number): Shader {
+  const widened = (call: string): string => `vec4f(${call}${", 0.0".repeat(4 - results)})`;
+  const code = `
+fn unchecked_outcome(state: State) -> vec4f { return ${widened("game_outcome(state)")}; }
+fn unchecked_evaluation(state: State, seed: u32) -> vec4f { return ${
+    widened("game_evaluate(state, seed)")
+  }; }
+fn unchecked_player(state: State) -> u32 { return ${namesPlayer ? "game_player(state)" : "0u"}; }
+fn unchecked_probability(state: State, action: u32) -> f32 { return ${
+    hasChance ? "game_probability(state, action)" : "0.0"
+  }; }`;
+  return { name: "mcts/unchecked", code };
+}
+
+export function compileFor(
+  gpu: Gpu,
+  rules: Rules,
+  { file, entry, label }: { file: keyof typeof FILES; entry: string; label?: string },
+): Promise<Kernel> {
   const { loopTurns, search: { bundle, selectByTicket } } = gpu.profile;
-  const chooser = selectByTicket
-    ? { name: "choose_by_ticket.wgsl", code: byTicketCode }
-    : { name: "choose_by_counts.wgsl", code: byCountsCode };
+  const counts = { BLOCKS: rules.blocks, RESULTS: rules.alternating ? 1 : rules.players };
+  const chooser = `#include "mcts/choose_by_${selectByTicket ? "ticket" : "counts"}.wgsl"`;
   const includes = [
-    { name: "choose", code: `#include "${chooser.name}"`, includes: [chooser] },
-    ...gameIncludes(game),
-    LAYOUT,
-    SPREAD,
-    poolShader(NODE_WORDS),
-    EventRing.shader,
-    { name: "tree.wgsl", code: treeCode },
-    { name: "counters.wgsl", code: countersCode },
-    { name: "minimax.wgsl", code: minimaxCode },
-    { name: "value scale", code: `const VALUE_PER_LOGIT = f32(${game.valuePerLogit ?? 0});` },
-    { name: "wave.wgsl", code: waveCode },
-    { name: "puct.wgsl", code: puctCode },
-    { name: "prune_queue.wgsl", code: queueCode },
+    ...SOURCES.map((shader) => unroll(shader, counts)),
+    { name: "mcts/choose", code: chooser },
+    rules.shader,
+    legalActions(rules),
+    unchecked(rules, counts.RESULTS),
   ];
-  // Each simulation of a bundle may take this many turns, and so may the bundle before it parts.
-  const constants = { BUNDLE: bundle, MAX_TURNS: Math.floor(loopTurns / (bundle + 2)) };
-  const kernels = Object.entries(SOURCES).map(async ([role, [name, code, entry]]) => [
-    role,
-    await gpu.compile({ name, code, includes }, {
-      entry,
-      constants,
-      label: `search of ${game.shader.name}: ${role}`,
-    }),
-  ]);
+  const constants = {
+    ...counts,
+    ALTERNATING: rules.alternating,
+    PLAYERS: rules.players,
+    HAS_CHANCE: rules.hasChance,
+    VALUE_PER_LOGIT: `f32(${rules.game.valuePerLogit ?? 0})`,
+    // A bundle's simulations share one invocation's loop turns, and a wide game needs many for a ply.
+    BUNDLE: Math.min(bundle, 2 ** Math.floor(Math.log2(MAX_ACTIONS / rules.actions))),
+    LOOP_TURNS: loopTurns,
+  };
+  return gpu.compile({ ...source(file), includes }, { entry, constants, label });
+}
+
+export async function compileSearch(gpu: Gpu, rules: Rules): Promise<SearchKernels> {
+  const kernels = Object.entries(KERNELS).map(async ([role, [file, entry]]) => {
+    const label = `search of ${rules.game.shader.name}: ${role}`;
+    return [role, await compileFor(gpu, rules, { file, entry, label })];
+  });
   return Object.fromEntries(await Promise.all(kernels));
 }

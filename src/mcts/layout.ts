@@ -2,9 +2,12 @@
 import type { Shader } from "../gpu/shader.ts";
 import { defineStruct } from "../gpu/struct.ts";
 
-/** The words of a node. Selection reads the first four of each child, and the last for minimax. */
+/**
+ * The words of a node. Selection reads the first four of each child, and the last for minimax. Once
+ * a node is proven, its exact results take the place of SCORE, BOUNDS and SCRATCH (results.wgsl).
+ */
 export const WORD = {
-  /** The pool's flags, LOCKED, PROVEN, the proven value, and the simulations in flight. */
+  /** The pool's flags, those of tree.wgsl, and the simulations in flight. */
   FLAGS: 0,
   /** The next sibling, and above it the square root of the prior. */
   SIBLING: 1,
@@ -13,10 +16,11 @@ export const WORD = {
   SCORE: 3,
   /** The first child, and above it the action that led here. */
   CHILD: 4,
+  /** The parent, and above it for audits the low bits of the visits that no child accounts for. */
   PARENT: 5,
-  /** The visits that no child accounts for. */
-  OWN_VISITS: 6,
-  /** A logit while the node is being made, and then its minimax value and the principal line's stamp. */
+  /** A logit while the node is being made, and then what has been proven of its result. */
+  BOUNDS: 6,
+  /** Its minimax value, or in a game that names its players the sum of results for the one to move. */
   SCRATCH: 7,
 } as const;
 
@@ -25,11 +29,19 @@ export const LINK_BITS = 22;
 export const LINK_MASK = 2 ** LINK_BITS - 1;
 export const IN_FLIGHT_MASK = 0xffff;
 export const MINIMAX_MASK = 0xffff;
+export const PROVEN = 1 << 24;
 export const LOCKED = 1 << 25;
-/** Results are whole numbers up to this. It is even, so that a draw is exact. */
+/** A simulation's results are whole numbers up to this. It is even, so that a draw is exact. */
 export const WIN = 254;
-export const MAX_ACTIONS = 128;
-export const MAX_DEPTH = 128;
+/** So are proven results. A float holds it exactly, and it divides into thirds and 10,000ths. */
+export const CERTAIN = 60_000 * 128;
+export const MAX_ACTIONS = 2 ** (32 - LINK_BITS);
+/** The actions in a `vec4u`. */
+export const BLOCK_ACTIONS = 128;
+export const MAX_PLAYERS = 4;
+/** What `game_player` returns where chance moves. */
+export const CHANCE = 4;
+export const MAX_DEPTH = 1024;
 export const LANES = 64;
 export const NO_ACTION = 0xffff_ffff;
 /** The bins of the histogram of recycled values, and of the candidates' worth. */
@@ -41,12 +53,12 @@ export const COUNTERS = [
   "endedChildless",
   "endedInvalid",
   "endedAtPathCap",
-  "expansionAttempts",
   "expansions",
   "expansionTerminals",
   "allocationFailures",
   "allocations",
   "proofs",
+  "revisions",
   "collisionsExpanded",
   "collisionsTerminal",
   "collisionsFailed",
@@ -74,6 +86,23 @@ export const EVENTS = [
   "rescale",
 ] as const;
 
+/** What a game's functions can get wrong, and the kernels that call them. */
+export const MISTAKES = [
+  "none",
+  "outcome",
+  "evaluation",
+  "prior",
+  "player",
+  "probability",
+  "total",
+] as const;
+export const STAGES = ["play", "select", "expand", "evaluate", "perft"] as const;
+
+export const FAULT_BYTES = 16;
+/** Where the faults follow the counters, in their common binding. */
+export const FAULTS_OFFSET: number = 4 * COUNTER_SHARDS * SHARD_WORDS;
+export const COUNTERS_BYTES: number = FAULTS_OFFSET + 2 * FAULT_BYTES;
+
 export const Settings = defineStruct("Settings", {
   exploration: "f32",
   first_play_reduction: "f32",
@@ -88,6 +117,9 @@ export const Settings = defineStruct("Settings", {
   early_move_visits: "u32",
   /** How many nodes one round of recycling looks at. */
   window: "u32",
+  most_actions: "u32",
+  /** How many times wider a wave is than its expansion. */
+  lanes_per_expander: "u32",
 });
 
 export const Control = defineStruct("Control", {
@@ -106,26 +138,30 @@ export const Control = defineStruct("Control", {
   /** The first node of the window, and how many nodes were scanned since the last candidate. */
   hand: "u32",
   barren: "u32",
-  stamp: "u32",
+  rounds: "u32",
+  /** The last node that this round marked as on the principal line. */
+  line_end: "u32",
   wanted: "u32",
   candidates: "atomic<u32>",
   cutoff_bin: "u32",
 });
 
-export const MoveRecord = defineStruct("MoveRecord", {
+/** The root or one of its moves, for the player to move at the root. */
+export const NodeRecord = defineStruct("NodeRecord", {
   action: "u32",
   visits: "u32",
   mean: "f32",
+  least: "u32",
+  most: "u32",
   proven: "u32",
-  preference: "u32",
+  /** Zero for a move that is no longer searched. */
+  popularity: "u32",
 });
 
 export const SummaryHeader = defineStruct("SummaryHeader", {
-  visits: "u32",
-  mean: "f32",
-  proven: "u32",
   moves: "u32",
   line_length: "u32",
+  by_chance: "u32",
 });
 
 function shoutingCase(name: string): string {
@@ -137,18 +173,20 @@ function numbered(prefix: string, names: readonly string[]): [string, number][] 
 }
 
 const CONSTANTS = [
-  ...Object.entries({ ...WORD, LINK_BITS, LINK_MASK, IN_FLIGHT_MASK, LOCKED, WIN, MAX_ACTIONS }),
-  ...Object.entries({ MAX_DEPTH, LANES, NO_ACTION, VALUE_BINS, WORTH_BINS }),
+  ...Object.entries({ ...WORD, LINK_BITS, LINK_MASK, IN_FLIGHT_MASK, PROVEN, LOCKED, WIN }),
+  ...Object.entries({ CERTAIN, CHANCE, MAX_DEPTH, LANES, NO_ACTION, VALUE_BINS, WORTH_BINS }),
   ...Object.entries({ COUNTER_SHARDS, SHARD_WORDS, MINIMAX_MASK }),
   ...numbered("COUNT_", [...COUNTERS, "recycledValues"]),
+  ...numbered("MISTAKE_", MISTAKES),
+  ...numbered("STAGE_", STAGES),
   ...numbered("HALT_", HALTS),
   ...numbered("EVENT_", EVENTS),
 ];
 
 export const LAYOUT: Shader = {
-  name: "search layout",
+  name: "mcts/layout",
   code: [
     ...CONSTANTS.map(([name, value]) => `const ${name} = ${value}u;`),
-    ...[Settings, Control, MoveRecord, SummaryHeader].map(({ shader }) => shader.code),
+    ...[Settings, Control, NodeRecord, SummaryHeader].map(({ shader }) => shader.code),
   ].join("\n"),
 };

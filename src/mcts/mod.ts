@@ -6,10 +6,11 @@
 export * from "../gpu/mod.ts";
 export { AuditError } from "./audit.ts";
 export type { SearchEvent, StopReason } from "./events.ts";
-export type { Game, Tuning } from "./game.ts";
+export { type Game, GameError, type Tuning } from "./game.ts";
 export type { PressureOptions, SearchOptions } from "./options.ts";
 export { perft, type PerftOptions } from "./perft.ts";
+export type { GamePosition } from "./position.ts";
 export type { SearchLimits, SearchProgress, SearchResult } from "./run.ts";
 export { Search } from "./search.ts";
 export type { SearchCounters, SearchStatistics } from "./statistics.ts";
-export type { RootMove, RootSummary } from "./summary.ts";
+export type { RootMove, RootSummary, Worth } from "./summary.ts";

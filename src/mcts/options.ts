@@ -1,8 +1,9 @@
 import { InputError, requireInteger } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 import type { NodePoolOptions } from "../runtime/pool/node_pool.ts";
-import type { Game, Tuning } from "./game.ts";
-import { LINK_MASK, MAX_ACTIONS, NODE_WORDS, Settings } from "./layout.ts";
+import type { Tuning } from "./game.ts";
+import { BLOCK_ACTIONS, LINK_MASK, NODE_WORDS, Settings } from "./layout.ts";
+import type { Rules } from "./rules.ts";
 
 /** What a search does when its pool runs short. */
 export interface PressureOptions {
@@ -20,7 +21,7 @@ export interface PressureOptions {
 
 /** Options of {@linkcode Search.create}. */
 export interface SearchOptions extends Tuning {
-  /** The pool's size: 256 to 4,194,303 nodes, by default 2,000,000. */
+  /** The pool's size: from 256, or twice the game's actions, to 4,194,303; by default 2,000,000. */
   readonly maxNodes?: number;
   /** How many free lists the pool has, by default 256. */
   readonly freeLists?: number;
@@ -36,8 +37,7 @@ export interface SearchOptions extends Tuning {
   readonly pressure?: PressureOptions;
 }
 
-/** A root with the most children that a game can have, and as many nodes again to search with. */
-export const MIN_NODES: number = 2 * MAX_ACTIONS;
+export const MIN_NODES: number = 2 * BLOCK_ACTIONS;
 export const MAX_NODES: number = LINK_MASK;
 export const MAX_WAVE = 32_768;
 /** Scores overflow at 2^24 visits; the rest is room for the steps that are in flight. */
@@ -50,7 +50,9 @@ export interface SearchPlan {
   readonly seed: number;
   readonly waveSize: number;
   readonly fewestWaves: number;
-  readonly expandAfter: number;
+  /** A generous guess at the nodes that a simulation allocates. */
+  readonly nodesPerSimulation: number;
+  readonly lanesPerExpander: number;
   readonly lowWaterNodes: number;
   readonly window: number;
   readonly rescaleVisits: number;
@@ -66,12 +68,21 @@ function whole(name: string, value: number, range: [number, number]): number {
   return value;
 }
 
-export function planSearch({ profile }: Gpu, game: Game, options: SearchOptions): SearchPlan {
+/** A root with the most children that the game can have, and as many nodes again to search with. */
+export function fewestNodes({ actions }: Rules): number {
+  return Math.max(MIN_NODES, 2 * actions);
+}
+
+export function planSearch({ profile }: Gpu, rules: Rules, options: SearchOptions): SearchPlan {
+  const { game, actions } = rules;
   const tuned = (key: keyof Tuning, fallback: number): number =>
     options[key] ?? game.tuning?.[key] ?? fallback;
   const { recycle = true, lowWater = 0.05, protectMargin = 0.15 } = options.pressure ?? {};
   const { protectVisits = 512, earlyMoveVisits = 50_000 } = options.pressure ?? {};
-  const capacity = whole("maxNodes", options.maxNodes ?? 2_000_000, [MIN_NODES, MAX_NODES]);
+  const capacity = whole("maxNodes", options.maxNodes ?? 2_000_000, [
+    fewestNodes(rules),
+    MAX_NODES,
+  ]);
   const waveSize = whole("waveSize", tuned("waveSize", profile.search.waveSize), [
     64,
     MAX_WAVE,
@@ -79,9 +90,16 @@ export function planSearch({ profile }: Gpu, game: Game, options: SearchOptions)
   if (waveSize & waveSize - 1) {
     throw new InputError(`waveSize must be a power of two, found ${waveSize}`);
   }
-  upTo("valuePerLogit", game.valuePerLogit ?? 0, 1000);
   const expandAfter = whole("expandAfter", tuned("expandAfter", 8), [1, 65_536]);
-  const lowWaterNodes = Math.max(32, Math.round(capacity * upTo("lowWater", lowWater, 0.5)));
+  // A game whose actions fit a `vec4u` seldom has most of them legal, and a wider one often does.
+  const family = rules.blocks > 1 ? actions : 16;
+  const lowWaterNodes = Math.max(
+    32,
+    family,
+    Math.round(capacity * upTo("lowWater", lowWater, 0.5)),
+  );
+  // About one simulation in `expandAfter` expands a leaf. This leaves room for four times as many.
+  const lanesPerExpander = 2 ** Math.floor(Math.log2(Math.min(Math.max(expandAfter / 4, 1), 8)));
   const window = Math.min(capacity, 8 * waveSize);
   const settings = Settings.pack({
     exploration: upTo("exploration", tuned("exploration", 1.5), 100),
@@ -95,6 +113,8 @@ export function planSearch({ profile }: Gpu, game: Game, options: SearchOptions)
     protect_margin: upTo("protectMargin", protectMargin, 1),
     early_move_visits: whole("earlyMoveVisits", earlyMoveVisits, [0, 2 ** 32 - 1]),
     window,
+    most_actions: actions,
+    lanes_per_expander: lanesPerExpander,
   });
   const { freeLists: lists, freeListCapacity: listCapacity } = options;
   const { seed = 1, rescaleVisits = MAX_RESCALE_VISITS } = options;
@@ -103,6 +123,7 @@ export function planSearch({ profile }: Gpu, game: Game, options: SearchOptions)
     seed: whole("seed", seed, [0, 2 ** 32 - 1]),
     rescaleVisits: whole("rescaleVisits", rescaleVisits, [1024, MAX_RESCALE_VISITS]),
     fewestWaves: profile.search.fewestWaves,
-    ...{ settings, waveSize, expandAfter, lowWaterNodes, window },
+    nodesPerSimulation: family / (1 + expandAfter),
+    ...{ settings, waveSize, lanesPerExpander, lowWaterNodes, window },
   };
 }

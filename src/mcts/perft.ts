@@ -1,18 +1,23 @@
-import code from "../../shaders/mcts/perft.wgsl" with { type: "text" };
 import { slicesOf } from "../gpu/buffer.ts";
-import { requireInteger } from "../gpu/errors.ts";
+import { InputError, requireInteger } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 import { expectAnswer, selfTest } from "../gpu/self_test.ts";
 import { Graph } from "../runtime/graph.ts";
 import type { Region } from "../runtime/region.ts";
 import { Stream } from "../runtime/stream.ts";
-import { type Game, gameIncludes, requireState, stateStride, testedGame } from "./game.ts";
-import { LANES, MAX_ACTIONS } from "./layout.ts";
+import { faultIn } from "./faults.ts";
+import type { Game } from "./game.ts";
+import { compileFor } from "./kernels.ts";
+import { COUNTERS_BYTES, LANES } from "./layout.ts";
+import { readRules, type Rules, startingState } from "./rules.ts";
+import { testedGame } from "./stand_ins.ts";
 
 /** Options of {@linkcode perft}. */
 export interface PerftOptions {
-  /** The position to count from. */
-  readonly state: ArrayBufferView;
+  /** The position to count from, by default all zeros. */
+  readonly state?: ArrayBufferView;
+  /** Actions to play on it first. */
+  readonly opening?: readonly number[];
   /** Plies, 0 to 16. */
   readonly depth: number;
   /** Stops the count, which then rejects with the signal's reason. */
@@ -22,68 +27,108 @@ export interface PerftOptions {
 export const MAX_PERFT_DEPTH = 16;
 /** The positions of one ply that are on the device at a time. */
 const LEVEL_BYTES = 16 << 20;
-/** Below this many positions, two plies of 128 actions cannot overflow a u32. */
-const MAX_TALLIED = 2 ** 17;
+/** The most leaves that one dispatch may count, which a u32 holds. */
+const MAX_TALLY = 2 ** 31;
+const MAX_SLICE = 2 ** 17;
 
-/** Counts the leaves of a game's tree on the device, to check its rules. A finished game is a leaf. */
+/**
+ * Counts the leaves of a game's tree on the device, to check its rules. A finished game is a leaf,
+ * and an outcome of chance is a ply like any other.
+ */
 export async function perft(gpu: Gpu, game: Game, options: PerftOptions): Promise<number> {
   requireInteger("the depth", options.depth, [0, MAX_PERFT_DEPTH]);
-  requireState(game, options.state);
-  if (options.depth === 0) return 1;
-  const tested = testedGame(game);
+  const rules = await readRules(gpu, game, "perft");
+  const state = startingState(rules, options.state);
+  const tested = testedGame(rules);
   await selfTest(gpu, { name: "perft", variant: tested.shader.name }, async () => {
     const { state, leaves } = tested.knownAnswers!().open;
-    expectAnswer("the leaves", await countLeaves(gpu, tested, { state, depth: 3 }), leaves);
+    const known = await readRules(gpu, tested, "perft");
+    expectAnswer("the leaves", await countLeaves(gpu, known, { state, depth: 3 }), leaves);
   });
-  return await countLeaves(gpu, game, options);
+  return await countLeaves(gpu, rules, { ...options, state });
 }
 
-async function countLeaves(gpu: Gpu, game: Game, options: PerftOptions): Promise<number> {
-  const { state, depth, signal } = options;
-  const shader = { name: "perft.wgsl", code, includes: gameIncludes(game) };
-  // One ply is counted by splitting, and deeper trees end with the kernel that counts two.
-  const entries = depth === 1 ? ["split"] : [...Array<string>(depth - 2).fill("split"), "tally"];
-  const splitSize = Math.floor(LEVEL_BYTES / stateStride(game) / MAX_ACTIONS);
+type Ports = Record<"slice" | "parents" | "children" | "totals" | "counters", Region>;
+
+/** One of the kernels, and how many positions it takes at a time. */
+interface Level {
+  readonly graph: Graph<Ports>;
+  readonly sliceSize: number;
+}
+
+async function captureLevel(
+  gpu: Gpu,
+  rules: Rules,
+  { entry, parents }: { entry: "play" | "split" | "tally"; parents?: Region },
+): Promise<Level> {
+  const { stateBytes, actions } = rules;
+  const sliceSize = {
+    play: 1,
+    split: Math.min(Math.floor(LEVEL_BYTES / stateBytes / actions), MAX_SLICE),
+    tally: Math.min(Math.floor(MAX_TALLY / actions ** 2), MAX_SLICE),
+  }[entry];
+  const kernel = await compileFor(gpu, rules, { file: "perft.wgsl", entry });
+  const graph = await Graph.capture(gpu, (recorder) => {
+    const ports = {
+      slice: recorder.uniform(8),
+      parents: parents ?? recorder.allocate(stateBytes),
+      children: recorder.allocate(entry === "split" ? LEVEL_BYTES : stateBytes),
+      totals: recorder.allocate(8),
+      counters: recorder.allocate(new Uint8Array(COUNTERS_BYTES)),
+    };
+    recorder.clear(ports.totals);
+    recorder.dispatch(kernel, { ...rules.bindings, ...ports }, Math.ceil(sliceSize / LANES));
+    return ports;
+  }, { label: "perft" });
+  return { graph, sliceSize };
+}
+
+async function countLeaves(
+  gpu: Gpu,
+  rules: Rules,
+  { state, opening = [], depth, signal }: PerftOptions & { state: ArrayBufferView },
+): Promise<number> {
   using owned = new DisposableStack();
   const stream = owned.use(new Stream(gpu));
-  type Ports = Record<"slice" | "parents" | "children" | "totals", Region>;
-  const levels: { graph: Graph<Ports>; sliceSize: number }[] = [];
-  for (const entry of entries) {
-    const kernel = await gpu.compile(shader, { entry });
-    const sliceSize = entry === "split" ? splitSize : MAX_TALLIED;
-    const graph = await Graph.capture(gpu, (recorder) => {
-      const ports = {
-        slice: recorder.uniform(8),
-        parents: levels.at(-1)?.graph.ports.children ?? recorder.allocate(stateStride(game)),
-        children: recorder.allocate(entry === "split" ? LEVEL_BYTES : stateStride(game)),
-        totals: recorder.allocate(8),
-      };
-      recorder.clear(ports.totals);
-      recorder.dispatch(kernel, { ...game.bindings, ...ports }, Math.ceil(sliceSize / LANES));
-      return ports;
-    }, { label: "perft" });
-    levels.push({ graph: owned.use(graph), sliceSize });
+  const player = await captureLevel(gpu, rules, { entry: "play" });
+  owned.use(player.graph);
+  const levels: Level[] = [];
+  // Deeper trees end with the kernel that counts two plies.
+  for (let left = depth; left > 0; left -= left === 2 ? 2 : 1) {
+    const parents = levels.at(-1)?.graph.ports.children ?? player.graph.ports.parents;
+    levels.push(await captureLevel(gpu, rules, { entry: left === 2 ? "tally" : "split", parents }));
+    owned.use(levels.at(-1)!.graph);
+  }
+
+  async function totalsOf({ graph }: Level, first: number, count: number): Promise<Uint32Array> {
+    signal?.throwIfAborted();
+    const { ports } = graph;
+    const [totals, counters] = await stream.submit({
+      inputs: [[ports.slice, Uint32Array.of(first, count)]],
+      graphs: [graph],
+      outputs: [ports.totals, ports.counters],
+    }).wait();
+    const fault = faultIn(counters, rules);
+    if (fault) throw fault;
+    return new Uint32Array(totals);
   }
 
   async function countBelow(level: number, positions: number): Promise<number> {
     if (level === levels.length) return positions;
-    const { graph, sliceSize } = levels[level];
     let leaves = 0;
-    for (const { first, count } of slicesOf(positions, sliceSize)) {
-      signal?.throwIfAborted();
-      const slice = Uint32Array.of(first, count);
-      const { ports } = graph;
-      const batch = {
-        inputs: [[ports.slice, slice] as const],
-        graphs: [graph],
-        outputs: [ports.totals],
-      };
-      const [children, ended] = new Uint32Array((await stream.submit(batch).wait())[0]);
+    for (const { first, count } of slicesOf(positions, levels[level].sliceSize)) {
+      const [children, ended] = await totalsOf(levels[level], first, count);
       leaves += ended + await countBelow(level + 1, children);
     }
     return leaves;
   }
 
-  await levels[0].graph.ports.parents.write(state);
+  await player.graph.ports.parents.write(state);
+  for (const [index, action] of opening.entries()) {
+    const [legal] = action >>> 0 === action ? await totalsOf(player, action, 1) : [];
+    if (!legal) {
+      throw new InputError(`opening: action ${action} is not legal after ${index} actions`);
+    }
+  }
   return await countBelow(0, 1);
 }

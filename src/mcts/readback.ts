@@ -1,8 +1,11 @@
 import type { PoolStatus } from "../runtime/pool/node_pool.ts";
 import type { Region } from "../runtime/region.ts";
+import { faultIn } from "./faults.ts";
+import type { GameError } from "./game.ts";
 import { Control, HALTS } from "./layout.ts";
+import { type GamePosition, type LegalActions, unpackLegal, unpackPosition } from "./position.ts";
 import { CounterTotals, type SearchStatistics } from "./statistics.ts";
-import { type LegalActions, type RootSummary, unpackLegal, unpackRoot } from "./summary.ts";
+import { type RootSummary, unpackRoot } from "./summary.ts";
 import type { Tree } from "./tree.ts";
 
 /** What the host knows of the tree, as of the last step that it has read. */
@@ -13,26 +16,40 @@ export class Readback {
   pool!: PoolStatus;
   control!: ReturnType<typeof Control.unpack>;
   auditSeconds = 0;
-  #summary!: ArrayBuffer;
+  /** What the game has done wrong, which makes the rest worthless. */
+  fault: GameError | undefined;
+  #position!: { state: ArrayBuffer; description: ArrayBuffer };
   #peakLive = 0;
 
   constructor(readonly tree: Tree) {
-    const { control, counters, summary } = tree.regions;
-    this.outputs = [control, counters, summary, tree.pool.counters];
+    const { control, counters, summary, states, position } = tree.regions;
+    const state = states.slice(0, tree.rules.stateBytes);
+    this.outputs = [control, counters, summary, tree.pool.counters, state, position];
   }
 
   /** Takes a copy of each of the outputs. */
-  update([control, counters, summary, pool]: ArrayBuffer[]): void {
+  update([control, counters, summary, pool, state, description]: ArrayBuffer[]): void {
     this.control = Control.unpack(control);
     this.totals.update(counters);
+    this.fault = faultIn(counters, this.tree.rules);
+    // A cut loop may have left anything in the summary.
+    if (this.fault) return;
     this.root = unpackRoot(summary);
     this.pool = this.tree.pool.status(pool);
-    this.#summary = summary;
+    this.#position = { state, description };
     this.#peakLive = Math.max(this.#peakLive, this.pool.live);
   }
 
+  requireSound(): void {
+    if (this.fault) throw this.fault;
+  }
+
+  get position(): GamePosition {
+    return unpackPosition(this.tree.rules, this.#position);
+  }
+
   get legal(): LegalActions {
-    return unpackLegal(this.#summary);
+    return unpackLegal(this.tree.rules, this.#position.description);
   }
 
   get halt(): typeof HALTS[number] {

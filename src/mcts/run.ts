@@ -2,11 +2,11 @@
 import { InputError, requireInteger } from "../gpu/errors.ts";
 import type { Handle, Stream } from "../runtime/stream.ts";
 import { STOP_REASONS, type StopReason } from "./events.ts";
-import { EVENTS } from "./layout.ts";
+import { EVENTS, LANES } from "./layout.ts";
 import type { SearchPlan } from "./options.ts";
 import type { Pacer } from "./pacer.ts";
 import type { Readback } from "./readback.ts";
-import { expectedNodes, type Forecast, planStep, type Step, widestWave } from "./step.ts";
+import { followedOneLine, type Forecast, planStep, type Step, widestWave } from "./step.ts";
 import type { RootSummary } from "./summary.ts";
 import type { Tree } from "./tree.ts";
 
@@ -14,6 +14,11 @@ import type { Tree } from "./tree.ts";
 export interface SearchProgress extends RootSummary {
   /** Simulations that this call has completed. */
   readonly simulations: number;
+  /**
+   * Those of them that a limit on a path's length stopped above a leaf. The tree cannot grow there,
+   * so what lies deeper is known only through `game_evaluate`.
+   */
+  readonly cutPaths: number;
   /** Wall time since the call began. */
   readonly seconds: number;
 }
@@ -63,9 +68,11 @@ export async function runSearch(
 ): Promise<SearchResult> {
   checkLimits(limits);
   const { tree, plan, stream, readback, pacer } = session;
+  readback.requireSound();
   const startedAt = performance.now();
   const deadline = startedAt + (limits.timeMs ?? Infinity);
   const completedBefore = readback.totals.simulations;
+  const cutBefore = readback.totals.counters.endedAtPathCap;
   const freeNodes = (): number => tree.pool.capacity - readback.pool.live;
   const forecast: Forecast = {
     rootVisits,
@@ -76,10 +83,12 @@ export async function runSearch(
   const progress = (): SearchProgress => ({
     ...readback.root,
     simulations: readback.totals.simulations - completedBefore,
+    cutPaths: readback.totals.counters.endedAtPathCap - cutBefore,
     seconds: (performance.now() - startedAt) / 1000,
   });
   let left = limits.simulations ?? Infinity;
-  const widest = widestWave(plan, left);
+  const fullWidth = widestWave(plan, left);
+  let widest = fullWidth;
   const punctual = deadline < Infinity || limits.signal !== undefined;
 
   function submit(work: number): { step: Step; handle: Handle<ArrayBuffer[]> } {
@@ -109,18 +118,24 @@ export async function runSearch(
   while (current) {
     const allowance = pacer.allowance(deadline);
     reason = reasonToStop(allowance, halt);
-    const next: typeof current | undefined = reason ? undefined : submit(allowance);
+    const next: typeof current | undefined = reason || readback.fault
+      ? undefined
+      : submit(allowance);
+    const { counters } = readback.totals;
     readback.update(await current.handle.wait());
+    const narrow = followedOneLine(current.step, counters, readback.totals.counters);
+    widest = narrow ? LANES : Math.min(4 * widest, fullWidth);
     halt = readback.halt;
     pacer.arrived(current.step.work, halt === "running");
     const ahead = next?.step;
     if (!ahead?.graphs.includes(tree.rescale)) {
       forecast.rootVisits = readback.root.visits + (ahead?.simulations ?? 0);
     }
-    forecast.freeNodes = freeNodes() - expectedNodes(plan, ahead?.simulations ?? 0);
+    forecast.freeNodes = freeNodes() - (ahead?.simulations ?? 0) * plan.nodesPerSimulation;
     current = next;
-    if (current) limits.onProgress?.(progress());
+    if (current && !readback.fault) limits.onProgress?.(progress());
   }
+  readback.requireSound();
   reason = halt === "running" ? reason! : halt;
   await tree.events.emit(EVENTS.indexOf("halt"), Uint32Array.of(STOP_REASONS.indexOf(reason)));
   return { ...progress(), reason };

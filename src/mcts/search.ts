@@ -5,15 +5,17 @@ import { roundTripMs } from "../runtime/round_trip.ts";
 import { Stream } from "../runtime/stream.ts";
 import { checkKept, checkTree, TreeCopy } from "./audit.ts";
 import { decodeEvent, type SearchEvent } from "./events.ts";
-import { type Game, requireState } from "./game.ts";
-import { NO_ACTION } from "./layout.ts";
+import { NO_MISTAKE } from "./faults.ts";
+import type { Game } from "./game.ts";
+import { MAX_ACTIONS, NO_ACTION } from "./layout.ts";
 import { planSearch, type SearchOptions } from "./options.ts";
 import { Pacer } from "./pacer.ts";
+import type { GamePosition, LegalActions } from "./position.ts";
 import { Readback } from "./readback.ts";
+import { readRules, requireState, startingState } from "./rules.ts";
 import { runSearch, type SearchLimits, type SearchResult, type Session } from "./run.ts";
 import { selfTestSearch } from "./self_test.ts";
 import type { SearchStatistics } from "./statistics.ts";
-import type { LegalActions } from "./summary.ts";
 import { createTree, PRUNE_LEVELS } from "./tree.ts";
 
 /**
@@ -21,37 +23,41 @@ import { createTree, PRUNE_LEVELS } from "./tree.ts";
  * dispatches waves of simulations and reads the root's statistics. Calls must not overlap.
  */
 export class Search implements Disposable {
-  readonly #game: Game;
   readonly #session: Session;
   readonly #audited: boolean;
   /** Missing while the root is two moves past the last readback, or a new position. */
   #legal: LegalActions | undefined;
+  /** Whether the last readback was of this root. */
+  #described = false;
   /** The visits that the root is known to have, and a bound on the tree's depth. */
   #rootVisits = 0;
   #depth = 0;
   readonly #exclusively = exclusive("the search");
 
-  private constructor(game: Game, session: Session, audited: boolean) {
-    this.#game = game;
+  private constructor(session: Session, audited: boolean) {
     this.#session = session;
     this.#audited = audited;
   }
 
-  /** Compiles the kernels for a game and allocates the pool. The root is at `state`. */
+  /**
+   * Compiles the kernels for a game and allocates the pool. The root is at `state`, by default all
+   * zeros. A mistake in the game is a {@linkcode GameError}, here or from the first call that meets it.
+   */
   static async create(
     gpu: Gpu,
     game: Game,
-    { state, ...options }: SearchOptions & { readonly state: ArrayBufferView },
+    { state, ...options }: SearchOptions & { readonly state?: ArrayBufferView } = {},
   ): Promise<Search> {
-    requireState(game, state);
-    const plan = planSearch(gpu, game, options);
+    const rules = await readRules(gpu, game, "search");
+    const start = startingState(rules, state);
+    const plan = planSearch(gpu, rules, options);
     using owned = new DisposableStack();
-    const tree = owned.use(await createTree(gpu, game, plan));
-    await selfTestSearch(gpu, game);
+    const tree = owned.use(await createTree(gpu, rules, plan));
+    await selfTestSearch(gpu, rules);
     const stream = owned.use(new Stream(gpu, { events: tree.events }));
     const session = { tree, plan, stream, readback: new Readback(tree), pacer: new Pacer() };
-    const search = new Search(game, session, options.audit ?? false);
-    await tree.regions.states.write(state);
+    const search = new Search(session, options.audit ?? false);
+    await tree.regions.states.write(start);
     await search.#reroot(NO_ACTION);
     // Drivers finish compiling at a kernel's first use, which must not happen on a player's clock.
     await search.#read([...tree.waves.values()].slice(0, 1).concat(tree.recycle));
@@ -68,16 +74,21 @@ export class Search implements Disposable {
   /** Searches from the root until a limit is met, the root is proven or memory forces a move. */
   run(limits: SearchLimits): Promise<SearchResult> {
     return this.#exclusively(async () => {
-      const result = await runSearch(this.#session, this.#rootVisits, limits);
-      this.#absorb();
-      return result;
+      try {
+        const result = await runSearch(this.#session, this.#rootVisits, limits);
+        this.#absorb();
+        return result;
+      } finally {
+        // Even a search that failed has deepened the tree, and the next pruning must reach it all.
+        this.#depth = Math.max(this.#depth, this.#session.readback.control.depth);
+      }
     });
   }
 
   /** Plays a move at the root. Its subtree is kept and the rest is freed, without waiting. */
   advance(action: number): Promise<void> {
     return this.#exclusively(async () => {
-      requireInteger("an action", action, [0, 127]);
+      requireInteger("an action", action, [0, MAX_ACTIONS - 1]);
       if (!this.#legal) await this.#read();
       if (!this.#legal?.has(action)) throw new InputError(`action ${action} is not legal here`);
       const replies = this.#legal.get(action);
@@ -93,12 +104,24 @@ export class Search implements Disposable {
   /** Frees the whole tree and starts again from another position. */
   reset(state: ArrayBufferView): Promise<void> {
     return this.#exclusively(async () => {
-      requireState(this.#game, state);
-      await this.#session.tree.regions.states.write(state);
+      const { tree: { rules, regions }, readback } = this.#session;
+      requireState(rules, state);
+      await regions.states.write(state);
+      // A wrong value goes with the tree. A cut loop may have damaged the pool, and is not forgotten.
+      await regions.counters.slice(NO_MISTAKE.offset).write(NO_MISTAKE.bytes);
+      readback.fault = undefined;
       await this.#reroot(NO_ACTION);
       if (!this.#audited) return;
       await this.#read();
       await this.#audit();
+    });
+  }
+
+  /** The root's position: whose turn it is, what is legal, and how the game ended. */
+  position(): Promise<GamePosition> {
+    return this.#exclusively(async () => {
+      if (!this.#described) await this.#read();
+      return this.#session.readback.position;
     });
   }
 
@@ -122,6 +145,7 @@ export class Search implements Disposable {
   #absorb(): void {
     const { readback } = this.#session;
     this.#legal = readback.legal;
+    this.#described = true;
     this.#rootVisits = readback.root.visits;
     this.#depth = readback.control.depth;
   }
@@ -130,6 +154,7 @@ export class Search implements Disposable {
     const { tree, stream, readback } = this.#session;
     const batch = { graphs: [...graphs, tree.summarize], outputs: readback.outputs };
     readback.update(await stream.submit(batch).wait());
+    readback.requireSound();
     this.#absorb();
   }
 
@@ -141,6 +166,7 @@ export class Search implements Disposable {
     // Two moves on there is no figure; a typical share only sizes the first waves.
     this.#rootVisits = action === NO_ACTION ? 0 : played?.visits ?? this.#rootVisits >> 3;
     this.#legal = undefined;
+    this.#described = false;
     await Promise.all([
       tree.regions.action.write(Uint32Array.of(action)),
       ...[tree.reroot, ...prunes, tree.rebalance].map((graph) => graph.replay()),

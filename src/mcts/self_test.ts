@@ -5,16 +5,17 @@ import type { Graph } from "../runtime/graph.ts";
 import { auditPool } from "../runtime/pool/audit.ts";
 import { Stream } from "../runtime/stream.ts";
 import { checkKept, checkTree, TreeCopy } from "./audit.ts";
-import { type Game, testedGame } from "./game.ts";
+import type { Game } from "./game.ts";
 import { LANES, NO_ACTION, NODE_WORDS } from "./layout.ts";
-import { MIN_NODES, planSearch } from "./options.ts";
+import { fewestNodes, planSearch } from "./options.ts";
 import { Readback } from "./readback.ts";
+import { readRules, type Rules } from "./rules.ts";
+import { testedGame } from "./stand_ins.ts";
 import type { RootSummary } from "./summary.ts";
 import { createTree, PRUNE_LEVELS } from "./tree.ts";
 
 const WAVES = 12;
 const OPTIONS = {
-  maxNodes: MIN_NODES,
   freeLists: 4,
   waveSize: LANES,
   expandAfter: 1,
@@ -30,7 +31,9 @@ interface Outcome {
 
 async function testSearch(gpu: Gpu, game: Game): Promise<void> {
   const { open, won, sure } = game.knownAnswers!();
-  using tree = await createTree(gpu, game, planSearch(gpu, game, OPTIONS));
+  const rules = await readRules(gpu, game, "search");
+  const plan = planSearch(gpu, rules, { ...OPTIONS, maxNodes: fewestNodes(rules) });
+  using tree = await createTree(gpu, rules, plan);
   using stream = new Stream(gpu, { depth: 4 });
   const { regions, pool: { bindings } } = tree;
   const readback = new Readback(tree);
@@ -52,6 +55,7 @@ async function testSearch(gpu: Gpu, game: Game): Promise<void> {
       outputs: [bindings.pool, bindings.pool_nodes, ...readback.outputs],
     }).wait();
     readback.update(outputs);
+    readback.requireSound();
     const pool = auditPool(lists, new Uint32Array(nodes), NODE_WORDS);
     const copy = new TreeCopy(pool, readback.control.root);
     checkTree(copy);
@@ -69,11 +73,12 @@ async function testSearch(gpu: Gpu, game: Game): Promise<void> {
   expectAnswer("the root's moves", moves, searched.legal);
   checkKept(searched.copy, open.action, advanced.copy);
   expectAnswer("a sure win's value", evaluated.root.value.toFixed(1), "1.0");
-  expectAnswer("the winning move", proven.root.proven && proven.root.moves[0].action, won.action);
+  const { bounds: [least], moves: [best] } = proven.root;
+  expectAnswer("the winning move", least > 0.5 && best.action, won.action);
 }
 
-export function selfTestSearch(gpu: Gpu, game: Game): Promise<void> {
-  const tested = testedGame(game);
+export function selfTestSearch(gpu: Gpu, rules: Rules): Promise<void> {
+  const tested = testedGame(rules);
   const family = { name: "tree search", variant: tested.shader.name };
   return selfTest(gpu, family, () => testSearch(gpu, tested));
 }

@@ -1,15 +1,15 @@
 import type { PoolStatus } from "../runtime/pool/node_pool.ts";
-import { COUNTERS, SHARD_WORDS, VALUE_BINS } from "./layout.ts";
+import { COUNTERS, FAULTS_OFFSET, SHARD_WORDS, VALUE_BINS } from "./layout.ts";
 
 /** What the kernels have counted since the search was created. */
 export interface SearchCounters {
-  /** Selections that ended at a finished game or another proven node. */
+  /** Selections that ended at a proven node, or at one whose proof they revised. */
   readonly endedTerminal: number;
   /** Selections that ended at a node with no children. */
   readonly endedChildless: number;
   /** Selections that met a link to a node that is not live. It is 0 in a sound tree. */
   readonly endedInvalid: number;
-  /** Selections that were stopped at 128 plies. */
+  /** Selections that were stopped by the limit on a path's length. */
   readonly endedAtPathCap: number;
   /** Leaves that were locked for expansion; the next three are the outcomes. */
   readonly expansionAttempts: number;
@@ -23,11 +23,13 @@ export interface SearchCounters {
   readonly allocations: number;
   /** Nodes that were proven from their children. */
   readonly proofs: number;
+  /** Revisions of a proof that left its node unproven. */
+  readonly revisions: number;
   /** Lanes that lost a lock to one that then added children. */
   readonly collisionsExpanded: number;
   /** Lanes that lost a lock to one that then proved the node. */
   readonly collisionsTerminal: number;
-  /** Lanes that lost a lock to one that then found the pool full. */
+  /** Lanes that lost a lock to one that then found the pool full, or was put off to a later wave. */
   readonly collisionsFailed: number;
   /** Completed simulations whose leaf the game evaluated. */
   readonly playouts: number;
@@ -63,13 +65,17 @@ export class CounterTotals {
 
   update(shards: ArrayBuffer): void {
     const sums = new Uint32Array(SHARD_WORDS);
-    new Uint32Array(shards).forEach((count, index) => sums[index % SHARD_WORDS] += count);
+    new Uint32Array(shards, 0, FAULTS_OFFSET / 4).forEach((count, index) =>
+      sums[index % SHARD_WORDS] += count
+    );
     sums.forEach((sum, index) => this.#totals[index] += (sum - this.#totals[index]) >>> 0);
   }
 
   get counters(): SearchCounters {
     const entries = COUNTERS.map((name, index) => [name, this.#totals[index]]);
-    return Object.fromEntries(entries) as Record<typeof COUNTERS[number], number>;
+    const counted = Object.fromEntries(entries) as Record<typeof COUNTERS[number], number>;
+    const { expansions, expansionTerminals, allocationFailures } = counted;
+    return { ...counted, expansionAttempts: expansions + expansionTerminals + allocationFailures };
   }
 
   get recycledValues(): number[] {

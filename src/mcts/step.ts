@@ -2,6 +2,7 @@
 import type { Graph } from "../runtime/graph.ts";
 import { LANES } from "./layout.ts";
 import type { SearchPlan } from "./options.ts";
+import type { SearchCounters } from "./statistics.ts";
 import type { Tree } from "./tree.ts";
 
 /** What the host expects the tree to be like once every submitted step has run. */
@@ -16,6 +17,7 @@ export interface Forecast {
 
 export interface Step {
   readonly graphs: Graph[];
+  readonly waves: number;
   readonly simulations: number;
   /** Its cost, in simulations. */
   readonly work: number;
@@ -28,14 +30,26 @@ const DISPATCH_WORK = 256;
 const REBALANCE_EVERY = 16;
 const MAX_STEP_SIMULATIONS = 2 ** 21;
 
-/** A generous guess at the nodes that simulations allocate: sixteen for each ripe leaf. */
-export function expectedNodes(plan: SearchPlan, simulations: number): number {
-  return simulations * 16 / (1 + plan.expandAfter);
-}
-
 /** The widest wave of a search for `simulations` in all. */
 export function widestWave({ waveSize, fewestWaves }: SearchPlan, simulations: number): number {
   return Math.min(waveSize, 2 ** Math.floor(Math.log2(simulations / fewestWaves)));
+}
+
+/**
+ * Whether the last step only followed one line, as through forced moves. That takes a wave for each
+ * ply, down and up again, and a wide wave does no more for it than a narrow one.
+ */
+export function followedOneLine(
+  step: Step,
+  before: SearchCounters,
+  after: SearchCounters,
+): boolean {
+  const gained = (...names: (keyof SearchCounters)[]): number =>
+    names.reduce((sum, name) => sum + after[name] - before[name], 0);
+  const advances = gained("expansions", "expansionTerminals", "proofs", "revisions");
+  const wasted = gained("endedTerminal", "collisionsExpanded", "collisionsTerminal");
+  return advances >= step.waves / 2 && advances <= 2 * step.waves &&
+    wasted > 0.75 * step.simulations;
 }
 
 function waveWidth(widest: number, rootVisits: number, simulationsLeft: number): number {
@@ -55,7 +69,7 @@ export function planStep(
 ): Step {
   const graphs: Graph[] = [];
   const most = Math.min(limits.simulations, MAX_STEP_SIMULATIONS);
-  let [simulations, work] = [0, 0];
+  let [waves, simulations, work] = [0, 0, 0];
   do {
     if (forecast.rootVisits >= plan.rescaleVisits) {
       graphs.push(tree.rescale);
@@ -75,11 +89,12 @@ export function planStep(
     }
     const lanes = Math.min(width, most - simulations);
     graphs.push(tree.waves.get(width)!);
+    waves++;
     simulations += lanes;
     work += lanes + DISPATCH_WORK;
     forecast.rootVisits += lanes;
     forecast.sinceRecycling += lanes;
-    forecast.freeNodes -= expectedNodes(plan, lanes);
+    forecast.freeNodes -= lanes * plan.nodesPerSimulation;
   } while (simulations < most && work < limits.work);
-  return { graphs, simulations, work };
+  return { graphs, waves, simulations, work };
 }

@@ -1,66 +1,72 @@
 /** Reads the `Summary` of summarize.wgsl. */
-import { MAX_ACTIONS, MAX_DEPTH, MoveRecord, SummaryHeader } from "./layout.ts";
+import { CERTAIN, MAX_DEPTH, NodeRecord, SummaryHeader } from "./layout.ts";
+import type { Rules } from "./rules.ts";
 
-/** A legal move at the root. */
-export interface RootMove {
-  /** The game's number for it. */
-  readonly action: number;
+/** What a position or a move is worth to the player to move at the root, or at chance's to player 0. */
+export interface Worth {
   /** Simulations that went through it, those of earlier searches included. */
   readonly visits: number;
-  /** Its mean result for the side to move, 0 to 1. */
+  /** Their mean result, 0 to 1, kept within `bounds`. */
   readonly value: number;
-  /** Whether it is proven to win (`value` above 0.5), draw (0.5) or lose. */
+  /** The least and the most that it is proven to be worth with best play. */
+  readonly bounds: readonly [least: number, most: number];
+  /** Whether `value` is exactly what best play gives. */
   readonly proven: boolean;
+}
+
+/** A legal move at the root. */
+export interface RootMove extends Worth {
+  /** The game's number for it. */
+  readonly action: number;
 }
 
 /** What the tree says about its root. */
-export interface RootSummary {
-  /** Every legal move, best first. It is empty when the game is over. */
+export interface RootSummary extends Worth {
+  /** Every legal move, best first, or chance's most visited first. It is empty when the game is over. */
   readonly moves: readonly RootMove[];
   /** The actions of the best line. */
   readonly principalLine: readonly number[];
-  /** Simulations that went through the root, those of earlier searches included. */
-  readonly visits: number;
-  /** Their mean result for the side to move, 0 to 1. */
-  readonly value: number;
-  /** Whether the root is proven to be a win, a draw or a loss. */
-  readonly proven: boolean;
 }
 
-/** The legal actions at the root, each with those that follow it when they are known. */
-export type LegalActions = ReadonlyMap<number, LegalActions | undefined>;
+type Node = ReturnType<typeof NodeRecord.unpack>;
 
-const SET_BYTES = MAX_ACTIONS / 8;
-const LINE_OFFSET = SET_BYTES * (1 + MAX_ACTIONS);
-const HEADER_OFFSET = LINE_OFFSET + 4 * MAX_DEPTH;
-const MOVES_OFFSET = HEADER_OFFSET + SummaryHeader.byteLength;
-export const SUMMARY_BYTES: number = MOVES_OFFSET + MAX_ACTIONS * MoveRecord.byteLength + 16;
+const HEADER_OFFSET = 4 * MAX_DEPTH;
+const NODES_OFFSET = HEADER_OFFSET + SummaryHeader.byteLength;
+
+export function summaryBytes({ actions }: Rules): number {
+  return NODES_OFFSET + (1 + actions) * NodeRecord.byteLength;
+}
+
+function worthOf({ visits, mean, least, most, proven }: Node): Worth {
+  const bounds = [least / CERTAIN, most / CERTAIN] as const;
+  // The device's mean is in single precision, and a proven draw must be exactly a half.
+  const value = Math.min(Math.max(mean, bounds[0]), bounds[1]);
+  return { visits, value, bounds, proven: proven !== 0 };
+}
+
+/** As line.wgsl has it: moves that are still searched by visits, and the rest among them by value. */
+function bestFirst(nodes: Node[], best: number): Node[] {
+  const others = nodes.filter(({ action }) => action !== best);
+  const open = others.filter((node) => node.popularity).sort((a, b) => b.popularity - a.popularity);
+  const settled = others.filter((node) => !node.popularity)
+    .sort((a, b) => b.mean - a.mean || b.visits - a.visits);
+  const ordered = nodes.filter(({ action }) => action === best);
+  while (open.length && settled.length) {
+    ordered.push((settled[0].mean > open[0].mean ? settled : open).shift()!);
+  }
+  return [...ordered, ...open, ...settled];
+}
 
 export function unpackRoot(bytes: ArrayBuffer): RootSummary {
   const header = SummaryHeader.unpack(bytes, HEADER_OFFSET);
-  // The device divides in single precision, and a proven draw must be exactly a half.
-  const valueOf = ({ mean, proven }: { mean: number; proven: number }): number =>
-    proven ? Math.round(mean * 1e5) / 1e5 : mean;
-  const moves = Array
-    .from({ length: header.moves }, (_, i) => {
-      return MoveRecord.unpack(bytes, MOVES_OFFSET + i * MoveRecord.byteLength);
-    })
-    .sort((a, b) => b.preference - a.preference)
-    .map((move) => {
-      const { action, visits, proven } = move;
-      return { action, visits, value: valueOf(move), proven: proven !== 0 };
-    });
-  const principalLine = [...new Uint32Array(bytes, LINE_OFFSET, header.line_length)];
-  const { visits, proven } = header;
-  return { moves, principalLine, visits, value: valueOf(header), proven: proven !== 0 };
-}
-
-export function unpackLegal(bytes: ArrayBuffer): LegalActions {
-  const members = (set: number): number[] => {
-    const bits = new Uint8Array(bytes, set * SET_BYTES, SET_BYTES);
-    return [...Array(MAX_ACTIONS).keys()].filter((action) => bits[action >> 3] >> action % 8 & 1);
-  };
-  const repliesTo = (action: number): LegalActions =>
-    new Map(members(1 + action).map((reply) => [reply, undefined]));
-  return new Map(members(0).map((action) => [action, repliesTo(action)]));
+  const [root, ...nodes] = Array.from(
+    { length: 1 + header.moves },
+    (_, index) => NodeRecord.unpack(bytes, NODES_OFFSET + index * NodeRecord.byteLength),
+  );
+  const principalLine = [...new Uint32Array(bytes, 0, header.line_length)];
+  const ordered = header.by_chance
+    ? nodes.sort((a, b) => b.visits - a.visits)
+    : bestFirst(nodes, principalLine[0]);
+  const moves = ordered.map((node) => ({ action: node.action, ...worthOf(node) }));
+  return { moves, principalLine, ...worthOf(root) };
 }

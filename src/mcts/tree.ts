@@ -5,11 +5,12 @@ import { Graph } from "../runtime/graph.ts";
 import { NodePool } from "../runtime/pool/node_pool.ts";
 import type { Recorder } from "../runtime/recorder.ts";
 import type { Region } from "../runtime/region.ts";
-import { type Game, stateStride } from "./game.ts";
 import { compileSearch, type SearchKernels } from "./kernels.ts";
-import { Control, COUNTER_SHARDS, LANES, SHARD_WORDS, WORTH_BINS } from "./layout.ts";
+import { BLOCK_ACTIONS, Control, COUNTERS_BYTES, LANES, WORTH_BINS } from "./layout.ts";
 import type { SearchPlan } from "./options.ts";
-import { SUMMARY_BYTES } from "./summary.ts";
+import { hasReplies, positionBytes } from "./position.ts";
+import type { Rules } from "./rules.ts";
+import { summaryBytes } from "./summary.ts";
 
 type RegionName =
   | "settings"
@@ -17,12 +18,14 @@ type RegionName =
   | "control"
   | "counters"
   | "states"
+  | "position"
   | "descents"
   | "queue"
   | "candidates"
   | "summary";
 
 export interface Tree extends Disposable {
+  readonly rules: Rules;
   readonly pool: NodePool;
   readonly events: EventRing;
   readonly regions: Readonly<Record<RegionName, Region>>;
@@ -38,11 +41,13 @@ export interface Tree extends Disposable {
   readonly byteLength: number;
 }
 
+type Dispatch = [kernel: keyof SearchKernels, workgroups: number];
+
 export const PRUNE_LEVELS = 3;
 // These follow the shaders of the same names.
-const DESCENT_BYTES = 28;
+const DESCENT_BYTES = 24;
 const PRUNE_QUEUE_HEADER_BYTES = 12 * PRUNE_LEVELS;
-const PRUNED_PER_LANE = 8192;
+const PRUNED_PER_LANE = 2048;
 const SCANNED_PER_LANE = 16;
 
 function workgroupsFor(items: number, perLane: number): number {
@@ -51,37 +56,38 @@ function workgroupsFor(items: number, perLane: number): number {
 
 function allocateRegions(
   recorder: Recorder,
-  { game, plan, nodes }: { game: Game; plan: SearchPlan; nodes: number },
+  { rules, plan, nodes }: { rules: Rules; plan: SearchPlan; nodes: number },
 ): Tree["regions"] {
   return {
     settings: recorder.uniform(plan.settings),
     action: recorder.uniform(4),
     control: recorder.allocate(Control.pack({ seed: plan.seed })),
-    counters: recorder.allocate(4 * COUNTER_SHARDS * SHARD_WORDS),
-    states: recorder.allocate(stateStride(game) * (1 + plan.waveSize)),
+    counters: recorder.allocate(COUNTERS_BYTES),
+    states: recorder.allocate(rules.stateBytes * (1 + plan.waveSize)),
+    position: recorder.allocate(positionBytes(rules)),
     descents: recorder.allocate(DESCENT_BYTES * plan.waveSize),
     queue: recorder.allocate(PRUNE_QUEUE_HEADER_BYTES + 4 * nodes),
     candidates: recorder.allocate(4 * (WORTH_BINS + plan.window)),
-    summary: recorder.allocate(SUMMARY_BYTES),
+    summary: recorder.allocate(summaryBytes(rules)),
   };
 }
 
-export async function createTree(gpu: Gpu, game: Game, plan: SearchPlan): Promise<Tree> {
-  const kernels = await compileSearch(gpu, game);
+export async function createTree(gpu: Gpu, rules: Rules, plan: SearchPlan): Promise<Tree> {
+  const kernels = await compileSearch(gpu, rules);
   using owned = new DisposableStack();
   const pool = owned.use(await NodePool.create(gpu, plan.pool));
   const events = owned.use(await EventRing.create(gpu));
   const nodes = pool.capacity;
   const memory = owned.use(
-    await Graph.capture(gpu, (recorder) => allocateRegions(recorder, { game, plan, nodes }), {
+    await Graph.capture(gpu, (recorder) => allocateRegions(recorder, { rules, plan, nodes }), {
       label: "the search's memory",
     }),
   );
   const regions = memory.ports;
-  const bindings = { ...game.bindings, ...regions, ...pool.bindings, event_ring: events.region };
+  const bindings = { ...rules.bindings, ...regions, ...pool.bindings, event_ring: events.region };
   const capture = async (
     label: string,
-    steps: [keyof SearchKernels, number][],
+    steps: Dispatch[],
     then?: (recorder: Recorder) => void,
   ): Promise<Graph> =>
     owned.use(
@@ -96,8 +102,9 @@ export async function createTree(gpu: Gpu, game: Game, plan: SearchPlan): Promis
   const waves = new Map<number, Graph>();
   for (let width = LANES; width <= plan.waveSize; width *= 2) {
     const groups = width / LANES;
-    const stages = ["select", "expand", "evaluate"] as const;
-    waves.set(width, await capture("a search wave", stages.map((stage) => [stage, groups])));
+    const expanders = Math.max(groups / plan.lanesPerExpander, 1);
+    const stages: Dispatch[] = [["select", groups], ["expand", expanders], ["evaluate", groups]];
+    waves.set(width, await capture("a search wave", stages));
   }
   const pruners = Math.max(
     workgroupsFor(nodes, PRUNED_PER_LANE),
@@ -105,9 +112,10 @@ export async function createTree(gpu: Gpu, game: Game, plan: SearchPlan): Promis
   );
   const scanners = workgroupsFor(plan.window, SCANNED_PER_LANE);
   const everyNode = workgroupsFor(nodes + 1, SCANNED_PER_LANE);
+  const replies: Dispatch[] = hasReplies(rules) ? [["listReplies", BLOCK_ACTIONS / LANES]] : [];
   const graphs = {
     summarize: await capture("the root's summary", [["summarize", 1]]),
-    reroot: await capture("advancing the root", [["reroot", 1]]),
+    reroot: await capture("advancing the root", [["play", 1], ...replies, ["reroot", 1]]),
     prune: await capture("pruning", [], (recorder) => {
       for (let index = 0; index < PRUNE_LEVELS; index++) {
         const level = recorder.uniform(Uint32Array.of(index));
@@ -128,6 +136,7 @@ export async function createTree(gpu: Gpu, game: Game, plan: SearchPlan): Promis
     .reduce((sum, part) => sum + part.byteLength, 0);
   const kept = owned.move();
   return {
+    rules,
     pool,
     events,
     regions,

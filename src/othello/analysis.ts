@@ -61,12 +61,14 @@ export function searchedAnalysis(
   glances: ReadonlyMap<number, number>,
 ): Analysis {
   const { principalLine, simulations, seconds } = progress;
-  const moves = progress.moves.map(({ action: move, visits, value, proven }) => {
-    const glance = visits === 0 && !proven ? glances.get(move) : undefined;
-    const mean = glance === undefined ? value : 1 / (1 + Math.exp(-glance / scale.discs));
-    const winRate = proven ? certainWinRate(value - 0.5) : mean;
-    return { move, visits, winRate, score: scoreOf(mean, scale), exact: false };
-  });
+  const moves = progress.moves.map(
+    ({ action: move, visits, value, bounds: [least, most], proven }) => {
+      const glance = visits === 0 && !proven ? glances.get(move) : undefined;
+      const mean = glance === undefined ? value : 1 / (1 + Math.exp(-glance / scale.discs));
+      const winRate = proven || least > 0.5 || most < 0.5 ? certainWinRate(value - 0.5) : mean;
+      return { move, visits, winRate, score: scoreOf(mean, scale), exact: false };
+    },
+  );
   const { move: best, score, exact, winRate } = moves[0];
   return { best, score, exact, winRate, moves, principalLine, simulations, seconds, early: false };
 }

@@ -1,12 +1,15 @@
 import { z } from "../deps/zod.ts";
 import { MAX_PERFT_DEPTH, perft as countLeaves } from "../mcts/perft.ts";
-import { packPosition, START } from "../othello/board.ts";
-import { ROLLOUT } from "../othello/rules.ts";
+import { gameKey, loadGame, openingKey } from "./game_key.ts";
 import type { Workload } from "./workload.ts";
 
 const schema = z.strictObject({
+  game: gameKey(),
+  opening: openingKey(),
   depth: z.int().min(0).max(MAX_PERFT_DEPTH).default(9)
-    .describe("Plies from the start position. A pass is a ply, and a finished game is a leaf."),
+    .describe(
+      "Plies after the opening. A pass or a throw of chance is a ply, and a finished game is a leaf.",
+    ),
 });
 
 export type PerftConfig = z.infer<typeof schema>;
@@ -20,9 +23,10 @@ export interface PerftResult {
 
 export const perft: Workload<PerftConfig, PerftResult> = {
   schema,
-  async run({ depth }, { gpu, signal }): Promise<PerftResult> {
+  async run({ game: name, opening, depth }, { gpu, files, signal }): Promise<PerftResult> {
+    const game = await loadGame(name, files);
     const startedAt = performance.now();
-    const nodes = await countLeaves(gpu, ROLLOUT, { state: packPosition(START), depth, signal })
+    const nodes = await countLeaves(gpu, game, { state: game.start, opening, depth, signal })
       .catch((error: unknown) => error === signal.reason ? null : Promise.reject(error));
     return { depth, nodes, seconds: (performance.now() - startedAt) / 1000 };
   },

@@ -1,19 +1,16 @@
-import { within } from "../io/input_errors.ts";
-import { decodeText } from "../io/text.ts";
 import type { SearchEvent } from "../mcts/events.ts";
 import type { SearchCounters } from "../mcts/statistics.ts";
-import { START } from "../othello/board.ts";
-import { OthelloEngine } from "../othello/engine.ts";
-import { MAX_WEIGHTS_BYTES } from "../othello/patterns/weights.ts";
-import { engineOptions, type SelfplayConfig, selfplaySchema } from "./selfplay_schema.ts";
-import { type SelfplayGame, Table, type Turn } from "./selfplay_table.ts";
+import { anyGameTable, type PlayedGame } from "./selfplay_any_game.ts";
+import type { Turn } from "./selfplay_ledger.ts";
+import { othelloTable, type PlayedOthello } from "./selfplay_othello.ts";
+import { type SelfplayConfig, selfplaySchema } from "./selfplay_schema.ts";
 import type { Workload, WorkloadContext } from "./workload.ts";
 
 /** The log stops growing here, so that a run of any length has flat memory. */
 const MAX_LOGGED_EVENTS = 5000;
 
 export interface SelfplayResult {
-  readonly games: readonly SelfplayGame[];
+  readonly games: readonly (PlayedOthello | PlayedGame)[];
   readonly simulations: number;
   readonly searchSeconds: number;
   readonly deviceBytes: number;
@@ -29,39 +26,29 @@ export interface SelfplayResult {
   readonly log: { readonly turns: readonly Turn[]; readonly events: readonly SearchEvent[] };
 }
 
-async function createEngine(
-  config: SelfplayConfig,
-  { gpu, files }: WorkloadContext,
-): Promise<OthelloEngine> {
-  const path = config.search.weights;
-  if (path === undefined) return await OthelloEngine.create(gpu, engineOptions(config));
-  const bytes = await files.read(path, MAX_WEIGHTS_BYTES);
-  return await within(
-    path,
-    () => OthelloEngine.create(gpu, { ...engineOptions(config), weights: decodeText(bytes) }),
-  );
-}
-
 async function run(config: SelfplayConfig, context: WorkloadContext): Promise<SelfplayResult> {
-  using engine = await createEngine(config, context);
+  using table = await (config.game === "othello" ? othelloTable : anyGameTable)(config, context);
+  const { search } = table.ledger;
   const logged: SearchEvent[] = [];
-  using _listening = engine.search.listen((event) => {
+  using _listening = search.listen((event) => {
     if (logged.length < MAX_LOGGED_EVENTS) logged.push(event);
   });
-  const table = new Table(engine, config, context);
-  while (table.games.length < config.games && !context.signal.aborted) await table.playGame();
-  const { auditSeconds } = await engine.search.statistics();
+  const games: (PlayedOthello | PlayedGame)[] = [];
+  while (games.length < config.games && !context.signal.aborted) {
+    games.push(await table.play(games.length + 1));
+  }
+  const { auditSeconds } = await search.statistics();
 
-  // Going back to the start frees the whole tree, so any live node but the root has leaked.
-  await engine.follow(START);
-  const statistics = await engine.search.statistics({ fresh: true });
+  // With the tree freed, any live node but the root has leaked.
+  await table.clear();
+  const statistics = await search.statistics({ fresh: true });
   const { counters, pool, peakLive, pressureEvents, recycledValues, events } = statistics;
-  const { games, turns, simulations, searchSeconds, earlyMoves } = table;
+  const { turns, simulations, searchSeconds, earlyMoves } = table.ledger;
   return {
     games,
     simulations,
     searchSeconds: searchSeconds - auditSeconds,
-    deviceBytes: engine.search.byteLength,
+    deviceBytes: search.byteLength,
     pool: {
       capacity: config.search.max_nodes,
       peakLive,

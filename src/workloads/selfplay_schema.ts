@@ -1,10 +1,11 @@
 import { z } from "../deps/zod.ts";
-import { MAX_NODES, MAX_WAVE, MIN_NODES } from "../mcts/options.ts";
-import { type EngineOptions, EVALUATORS } from "../othello/engine.ts";
+import { MAX_NODES, MAX_WAVE, MIN_NODES, type SearchOptions } from "../mcts/options.ts";
+import { EVALUATORS } from "../othello/engine.ts";
 import { MAX_LISTS } from "../runtime/pool/layout.ts";
+import { gameKey, openingKey } from "./game_key.ts";
 import { pathKey, seedKey } from "./workload.ts";
 
-const byEvaluator = "By default, what suits the evaluator.";
+const byEvaluator = "By default, what suits the game and its evaluator.";
 
 const search = z.strictObject({
   simulations: z.int().min(1).max(1e15).optional()
@@ -13,10 +14,10 @@ const search = z.strictObject({
   max_nodes: z.int().min(MIN_NODES).max(MAX_NODES).default(2_000_000)
     .describe("The size of the node pool."),
   evaluator: z.enum(EVALUATORS).default("patterns")
-    .describe("What scores a leaf: learned patterns or a random playout."),
-  weights: pathKey("Weights from `train`, in place of the shipped ones.").optional(),
+    .describe("What scores a leaf of Othello: learned patterns or a random playout."),
+  weights: pathKey("Othello's weights from `train`, in place of the shipped ones.").optional(),
   solver: z.boolean().optional()
-    .describe("Solve endgames exactly. By default only `patterns` does."),
+    .describe("Solve Othello's endgames exactly. By default only `patterns` does."),
   exploration: z.number().min(0).max(100).optional().describe(`The PUCT constant. ${byEvaluator}`),
   virtual_loss: z.number().min(0).max(1).optional()
     .describe(`How much of a loss a simulation in flight counts as. ${byEvaluator}`),
@@ -44,23 +45,29 @@ const pressure = z.strictObject({
 });
 
 export const selfplaySchema = z.strictObject({
+  game: gameKey(),
+  opening: openingKey(),
   games: z.int().min(1).max(1_000_000).default(1).describe("How many games."),
   seed: seedKey(),
   random_moves: z.int().min(0).max(60).default(0)
-    .describe("Opening moves that are drawn at random, to vary the games."),
+    .describe("Moves after `opening` that are drawn at random, to vary the games."),
   audit: z.boolean().default(false).describe("Check the whole pool after every move."),
   search: search.prefault({}),
   pressure: pressure.prefault({}),
+}).superRefine(({ game, search }, context) => {
+  for (const key of ["weights", "solver"] as const) {
+    if (game === "othello" || !search[key]) continue;
+    const message = "only Othello has this";
+    context.addIssue({ code: "custom", path: ["search", key], message, input: undefined });
+  }
 });
 
 export type SelfplayConfig = z.infer<typeof selfplaySchema>;
 
-export function engineOptions({ seed, audit, search, pressure }: SelfplayConfig): EngineOptions {
+export function searchOptions({ seed, audit, search, pressure }: SelfplayConfig): SearchOptions {
   return {
     seed,
     audit,
-    evaluator: search.evaluator,
-    solver: search.solver,
     maxNodes: search.max_nodes,
     exploration: search.exploration,
     virtualLoss: search.virtual_loss,

@@ -48,6 +48,11 @@ export function pathKey(description: string): z.ZodString {
   return z.string().min(1).meta({ description, format: "path" });
 }
 
+/** For a key of the format "name-or-path": a name has no dot or slash. */
+export function looksLikePath(text: string): boolean {
+  return /[./\\]/.test(text);
+}
+
 export function seedKey(): z.ZodDefault<z.ZodNumber> {
   return z.int().min(0).max(2 ** 32 - 1).default(1).describe("Seeds every random choice.");
 }

@@ -5,6 +5,7 @@ import type { z } from "../../src/deps/zod.ts";
 import { InputError } from "../../src/gpu/errors.ts";
 import { isRecord } from "../../src/io/exact_json.ts";
 import { within } from "../../src/io/input_errors.ts";
+import { looksLikePath } from "../../src/workloads/workload.ts";
 import { readText } from "./files.ts";
 import { describeIssues, type JsonSchema, jsonSchemaOf, schemaAt } from "./schemas.ts";
 import { parseToml } from "./toml.ts";
@@ -28,7 +29,9 @@ function resolvePaths(table: Table, schema: JsonSchema, folder: string): void {
     const keySchema = schemaAt(schema, [key]);
     if (!keySchema) continue;
     if (isRecord(value)) resolvePaths(value, keySchema, folder);
-    if (keySchema.format === "path" && isRelative(value)) table[key] = join(folder, value);
+    const isPath = keySchema.format === "path" ||
+      keySchema.format === "name-or-path" && looksLikePath(String(value));
+    if (isPath && isRelative(value)) table[key] = join(folder, value);
     // As in a shell, a program with no slash in its name is looked up on the PATH.
     const program = keySchema.format === "command" && Array.isArray(value) ? value[0] : undefined;
     if (isRelative(program) && /[\\/]/.test(program)) {

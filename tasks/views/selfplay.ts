@@ -1,6 +1,6 @@
 import { selfplay, type SelfplayResult } from "../../src/workloads/selfplay.ts";
 import type { SelfplayConfig } from "../../src/workloads/selfplay_schema.ts";
-import type { Turn } from "../../src/workloads/selfplay_table.ts";
+import type { Turn } from "../../src/workloads/selfplay_ledger.ts";
 import { grouped } from "../lib/format.ts";
 import { barChart, lineChart, type Series, timeline } from "../report/charts.ts";
 import { type Html, html } from "../report/html.ts";
@@ -26,12 +26,26 @@ function totals(result: SelfplayResult): [string, string][] {
   ];
 }
 
+/** How a game ended, and its moves. */
+function describe(game: SelfplayResult["games"][number]): [ending: string, moves: string] {
+  if ("moves" in game) {
+    const unfinished = game.finished ? "" : " (unfinished)";
+    return [`Black ${game.black}, White ${game.white}${unfinished}`, game.moves];
+  }
+  const { actions, returns, score } = game;
+  const results = returns?.map((result, player) => `player ${player} gets ${+result.toFixed(3)}`);
+  const points = score === undefined ? [] : [`score ${grouped(score)}`];
+  return [[...points, ...results ?? ["unfinished"]].join(", "), actions.join(" ")];
+}
+
 function summary(result: SelfplayResult): string {
-  const games = result.games.map(({ moves, black, white, finished }, index) =>
-    `Game ${index + 1}: Black ${black}, White ${white}${
-      finished ? "" : " (unfinished)"
-    }\n  ${moves}`
-  );
+  const games = result.games.map((game, index) => {
+    const [ending, moves] = describe(game);
+    // A long game's actions would bury its result; --json has them all.
+    const shown = moves.replace(/^(.{400}\S*) .*/, "$1 …");
+    const board = "board" in game && game.board ? `\n${game.board}` : "";
+    return `Game ${index + 1}: ${ending}\n  ${shown}${board}`;
+  });
   return [...games, ...totals(result).map(([name, value]) => `${name}: ${value}`)].join("\n");
 }
 
@@ -45,19 +59,21 @@ function report(result: SelfplayResult): Html {
   const occupancy = [byMove("live", ({ live }) => live), byMove("capacity", () => pool.capacity)];
   const balance = (["most", "mean", "least"] as const)
     .map((key) => byMove(key, ({ freeLists }) => freeLists[key]));
-  const black = byMove(
-    "Black",
-    ({ side, winRate }) => 100 * (side === "X" ? winRate : 1 - winRate),
-  );
+  const worth = [...Map.groupBy(log.turns.entries(), ([, { side }]) => side === "O" ? "X" : side)]
+    .map(([side, turns]): Series => ({
+      name: side === "X" ? "Black" : `player ${side}`,
+      points: turns.map(([index, { side, winRate }]) => [
+        index + 1,
+        100 * (side === "O" ? 1 - winRate : winRate),
+      ]),
+    }));
   const values = pressure.recycledValues
     .map((count, bin) => [`${10 * bin}–${10 * bin + 10}%`, count] as const);
   const ticks = log.events.map(({ type, timestamp }) => (
     { row: type, kind: type, start: timestamp / 1000, end: timestamp / 1000 }
   ));
-  const rows = games.map((
-    { moves, black, white },
-    i,
-  ) => [i + 1, black, white, html`<code>${moves}</code>`]);
+  const rows = games.map(describe)
+    .map(([ending, moves], index) => [index + 1, ending, html`<code>${moves}</code>`]);
   return html`${[
     table(["Total", ""], totals(result)),
     section(
@@ -79,15 +95,15 @@ function report(result: SelfplayResult): Html {
     ),
     section(
       "Win rate",
-      "The mean result of the chosen move, from Black's side.",
-      lineChart([black], { x, y: "%", yIncludes: [0, 100] }),
+      "The mean result of the chosen move, for the player named.",
+      lineChart(worth, { x, y: "%", yIncludes: [0, 100] }),
     ),
     section(
       "Events",
       "The search's log, as the event ring delivered it.",
       timeline(ticks, "seconds"),
     ),
-    section("Games", "Discs on the final board.", table(["Game", "Black", "White", "Moves"], rows)),
+    section("Games", "How each ended.", table(["Game", "Result", "Moves"], rows)),
   ]}`;
 }
 

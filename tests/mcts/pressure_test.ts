@@ -11,6 +11,7 @@ import { checkKept, checkTree, TreeCopy } from "../../src/mcts/audit.ts";
 import { NO_ACTION, NODE_WORDS, WORD } from "../../src/mcts/layout.ts";
 import { planSearch } from "../../src/mcts/options.ts";
 import { Readback } from "../../src/mcts/readback.ts";
+import { readRules } from "../../src/mcts/rules.ts";
 import { createTree } from "../../src/mcts/tree.ts";
 import { packPosition } from "../../src/othello/board.ts";
 import { ROLLOUT } from "../../src/othello/rules.ts";
@@ -21,7 +22,8 @@ const state = packPosition(START);
 
 /** A tree that is grown without any recycling, and whose graphs the test runs itself. */
 async function grownTree(options: SearchOptions) {
-  const tree = await createTree(gpu, ROLLOUT, planSearch(gpu, ROLLOUT, options));
+  const rules = await readRules(gpu, ROLLOUT, "search");
+  const tree = await createTree(gpu, rules, planSearch(gpu, rules, options));
   const stream = new Stream(gpu);
   const readback = new Readback(tree);
   const run = async (graphs: typeof tree.recycle[]) => {
@@ -64,7 +66,7 @@ kernelTest(
         }
         const lost = before.children(node);
         if (after.children(node).length === lost.length) continue;
-        const parent = before.word(node, WORD.PARENT);
+        const parent = before.parent(node);
         families++;
         assert(lost.every((leaf) => before.children(leaf).length === 0), "a subtree was pruned");
         assert(!line.includes(node) && parent !== before.root, "the root's lines were touched");

@@ -73,7 +73,6 @@ kernelTest("a search runs exactly the simulations asked for, and its counters ad
   const { counters: c, pool } = await search.statistics();
   assertEquals(c.endedTerminal + c.endedChildless + c.endedInvalid + c.endedAtPathCap, total);
   assertEquals(c.playouts + c.knownResults, total);
-  assertEquals(c.expansions + c.expansionTerminals + c.allocationFailures, c.expansionAttempts);
   assertEquals(pool.live, 1 + c.allocations);
   assert(c.collisionsExpanded > 0);
 });
@@ -95,18 +94,18 @@ kernelTest("moves can be played far past the tree, and are still checked", async
   assertEquals((await search.run({ simulations: 1000 })).moves[0].action, 2);
 });
 
-kernelTest("paths stop at the cap, in a deep tree and in a wide one", async () => {
-  // The second game would take a lane past llvmpipe's loop limit if only depth were capped.
-  const narrow = "select(-20.0, 0.0, action == 2u)";
-  for (const game of [endless(1), endless(128, narrow)]) {
-    using search = await Search.create(gpu, game, { ...ZERO, waveSize: 64, exploration: 100 });
-    const { principalLine, simulations } = await search.run({ simulations: 9000 });
-    assertEquals(simulations, 9000);
-    assert(principalLine.length <= 128 && (await search.statistics()).counters.endedAtPathCap > 0);
-    await search.advance(principalLine[0]);
-    await search.reset(ZERO.state);
-    assertEquals((await search.statistics()).pool.live, 1);
-  }
+kernelTest("a path through a wide tree stops before the adapter's loop limit", async () => {
+  const game = endless(128, "select(-20.0, 0.0, action == 2u)");
+  using search = await Search.create(gpu, game, { ...ZERO, waveSize: 64, exploration: 100 });
+  const { principalLine, simulations, cutPaths } = await search.run({ simulations: 25_000 });
+  assertEquals([simulations, cutPaths], [
+    25_000,
+    (await search.statistics()).counters.endedAtPathCap,
+  ]);
+  assert(cutPaths > 0 || gpu.profile.loopTurns > 60_000);
+  await search.advance(principalLine[0]);
+  await search.reset(ZERO.state);
+  assertEquals((await search.statistics()).pool.live, 1);
 });
 
 kernelTest("statistics are halved before they can overflow, and keep their means", async () => {

@@ -1,6 +1,6 @@
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { finalScore, Graph, legalMoves, perft, play, positionsOf, START } from "../../mod.ts";
-import { gameIncludes } from "../../src/mcts/game.ts";
+import { OFFERED } from "../../src/mcts/sources.ts";
 import { packPosition } from "../../src/othello/board.ts";
 import { ROLLOUT } from "../../src/othello/rules.ts";
 import { seededRandom } from "../../src/runtime/random.ts";
@@ -11,7 +11,7 @@ const gpu = await testGpu();
 
 /** Runs a WGSL expression of `state` and the lane's `i`, which gives a vec4u, for each state. */
 async function onDevice(states: Uint32Array[], expression: string) {
-  const code = `#include "game"
+  const code = `#include "rollout.wgsl"
     var<storage, read_write> states: array<vec4u>;
     @compute @workgroup_size(1) fn main(@builtin(workgroup_id) id: vec3u) {
       let i = id.x;
@@ -19,7 +19,11 @@ async function onDevice(states: Uint32Array[], expression: string) {
       states[i] = ${expression};
     }
     fn words(state: State) -> vec4u { return vec4u(state.own, state.foe); }`;
-  const kernel = await gpu.compile({ name: "probe.wgsl", code, includes: gameIncludes(ROLLOUT) });
+  const kernel = await gpu.compile({
+    name: "probe.wgsl",
+    code,
+    includes: [ROLLOUT.shader, ...OFFERED],
+  });
   using graph = await Graph.capture(gpu, (recorder) => {
     const region = recorder.allocate(Uint32Array.from(states.flatMap((state) => [...state])));
     recorder.dispatch(kernel, { states: region }, states.length);

@@ -1,4 +1,4 @@
-// Connect Four for Kiln's search. An action is a column. A board has a byte for each column with
+// Connect Four on 7 × 6. An action is a column. A board has a byte for each column with
 // the bottom row in its lowest bit, so the two spare bits stop lines from running on.
 
 #include "actions.wgsl"

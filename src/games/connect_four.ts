@@ -1,0 +1,20 @@
+import code from "../../shaders/games/connect_four.wgsl" with { type: "text" };
+import { drawGrid, type PlayableGame } from "./playable.ts";
+
+const GRID = { rows: 6, columns: 7, width: 2 };
+
+/** Connect Four on 7 × 6, with random playouts. An action is a column, 0 to 6. */
+export const CONNECT_FOUR: PlayableGame = {
+  shader: { name: "connect_four.wgsl", code },
+  draw(state): string {
+    const discs =
+      [...state].map((column) => column.toString(2)).join("").replaceAll("0", "").length;
+    // The side to move comes first in the state, and X moved first.
+    const [own, foe] = discs % 2 === 0 ? "XO" : "OX";
+    const board = drawGrid(GRID, (row, column) => {
+      const has = (side: number): number => state[8 * side + column] >> 5 - row & 1;
+      return has(0) ? own : has(1) ? foe : ".";
+    });
+    return [...board, " 0 1 2 3 4 5 6"].join("\n");
+  },
+};

@@ -1,0 +1,23 @@
+import type { Game } from "../mcts/game.ts";
+
+/** A game that the workloads can play from start to end: the default export of a user's module. */
+export interface PlayableGame extends Game {
+  /** The bytes of the first position. By default they are all zero. */
+  readonly start?: ArrayBufferView;
+  /** A position as lines of text, for the terminal. */
+  draw?(state: Uint8Array<ArrayBuffer>): string;
+  /** The points in a position, for a game that counts them. */
+  score?(state: Uint8Array<ArrayBuffer>): number;
+}
+
+/** Lays out a board whose cells are `width` characters wide, with rows from the top. */
+export function drawGrid(
+  { rows, columns, width }: { rows: number; columns: number; width: number },
+  cell: (row: number, column: number) => string,
+): string[] {
+  return Array.from(
+    { length: rows },
+    (_, row) =>
+      Array.from({ length: columns }, (_, column) => cell(row, column).padStart(width)).join(""),
+  );
+}

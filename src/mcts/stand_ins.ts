@@ -1,0 +1,31 @@
+/** The games whose kernels the self-tests run on behalf of a game that has no known answers. */
+import diceNimCode from "../../shaders/mcts/dice_nim.wgsl" with { type: "text" };
+import nimCode from "../../shaders/mcts/nim.wgsl" with { type: "text" };
+import type { Game } from "./game.ts";
+import type { Rules } from "./rules.ts";
+
+export const NIM: Game = {
+  shader: { name: "nim.wgsl", code: nimCode },
+  stateBytes: 4,
+  knownAnswers: () => ({
+    open: { state: Uint32Array.of(1001), action: 1, leaves: 27 },
+    won: { state: Uint32Array.of(3), action: 3 },
+    sure: Uint32Array.of(5),
+  }),
+};
+
+export const DICE_NIM: Game = {
+  shader: { name: "dice_nim.wgsl", code: diceNimCode },
+  players: 3,
+  stateBytes: 12,
+  knownAnswers: () => ({
+    open: { state: Uint32Array.of(1001, 1, 0), action: 50, leaves: 18 },
+    won: { state: Uint32Array.of(3, 2, 0), action: 150 },
+    sure: Uint32Array.of(5, 1, 0),
+  }),
+};
+
+export function testedGame({ game, alternating, blocks }: Rules): Game {
+  if (game.knownAnswers) return game;
+  return alternating && blocks === 1 ? NIM : DICE_NIM;
+}

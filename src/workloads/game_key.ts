@@ -1,0 +1,70 @@
+/** The `game` and `opening` keys, and finding the game that they name. */
+import { z } from "../deps/zod.ts";
+import { GAME_2048 } from "../games/2048.ts";
+import { CONNECT_FOUR } from "../games/connect_four.ts";
+import { GOMOKU } from "../games/gomoku.ts";
+import type { PlayableGame } from "../games/playable.ts";
+import { InputError, messageOf } from "../gpu/errors.ts";
+import { suggest, within } from "../io/input_errors.ts";
+import { decodeText } from "../io/text.ts";
+import { MAX_ACTIONS } from "../mcts/layout.ts";
+import { playersIn } from "../mcts/signatures.ts";
+import { packPosition, START } from "../othello/board.ts";
+import { ROLLOUT } from "../othello/rules.ts";
+import { type Files, looksLikePath } from "./workload.ts";
+
+const SHIPPED: ReadonlyMap<string, PlayableGame> = new Map([
+  ["othello", { ...ROLLOUT, start: packPosition(START) }],
+  ["connect_four", CONNECT_FOUR],
+  ["gomoku", GOMOKU],
+  ["2048", GAME_2048],
+]);
+const NAMES = [...SHIPPED.keys()];
+const MAX_SHADER_BYTES = 1 << 22;
+
+export function gameKey(): z.ZodType<string, unknown> {
+  const text = z.string().superRefine((game, context) => {
+    if (SHIPPED.has(game) || looksLikePath(game)) return;
+    const message = `expected ${NAMES.join(", ")} or the path of a module${suggest(game, NAMES)}`;
+    context.addIssue({ code: "custom", message, input: undefined });
+  });
+  // Few would think to put a number in quotes.
+  return z.preprocess((game) => game === 2048 ? "2048" : game, text).prefault("othello").meta({
+    description: `${
+      NAMES.map((name) => `\`${name}\``).join(", ")
+    }, or the path of a game of your own.`,
+    format: "name-or-path",
+  });
+}
+
+export function openingKey(): z.ZodDefault<z.ZodArray<z.ZodInt>> {
+  return z.array(z.int().min(0).max(MAX_ACTIONS - 1)).max(100_000).default([])
+    .describe("Actions to play first, chance's included.");
+}
+
+async function importGame(url: string): Promise<PlayableGame> {
+  const module: { default?: PlayableGame } = await import(url).catch((cause: unknown) => {
+    throw new InputError(`cannot import it: ${messageOf(cause)}`, { cause });
+  });
+  const game = module.default;
+  if (!game?.shader) {
+    throw new InputError("its default export must be a game: { shader: { name, code }, … }");
+  }
+  for (const key of ["draw", "score"] as const) {
+    if (game[key] !== undefined && typeof game[key] !== "function") {
+      throw new InputError(`the game's ${key} must be a function of a state's bytes`);
+    }
+  }
+  return game;
+}
+
+/** A bare WGSL file is a game that starts from zeros, and whose declarations tell its players. */
+export async function loadGame(game: string, files: Files): Promise<PlayableGame> {
+  const shipped = SHIPPED.get(game);
+  if (shipped) return shipped;
+  if (!await files.exists(game)) throw new InputError(`${game}: no such file`);
+  if (!/\.wgsl$/i.test(game)) return await within(game, () => importGame(files.url(game)));
+  const bytes = await files.read(game, MAX_SHADER_BYTES);
+  const code = await within(game, () => decodeText(bytes));
+  return { shader: { name: game.replaceAll('"', "'"), code }, players: playersIn(code) };
+}

@@ -1,0 +1,103 @@
+/** Self-play of a game whose rules the host does not know: it asks the search for each position. */
+import { InputError } from "../gpu/errors.ts";
+import type { GamePosition } from "../mcts/position.ts";
+import type { SearchProgress } from "../mcts/run.ts";
+import { Search } from "../mcts/search.ts";
+import { seededRandom } from "../runtime/random.ts";
+import { loadGame } from "./game_key.ts";
+import { Ledger, type Table, type Thought } from "./selfplay_ledger.ts";
+import { searchOptions, type SelfplayConfig } from "./selfplay_schema.ts";
+import type { WorkloadContext } from "./workload.ts";
+
+export interface PlayedGame {
+  /** Every action from the start, chance's and the opening's included. */
+  readonly actions: readonly number[];
+  /** Each player's result from 0 to 1, or `null` for the game that Ctrl-C cut short. */
+  readonly returns: readonly number[] | null;
+  readonly finished: boolean;
+  /** For a game that counts points. */
+  readonly score?: number;
+  /** The last position, for a game that draws itself. */
+  readonly board?: string;
+}
+
+function thoughtOf(progress: SearchProgress): Thought {
+  const { principalLine, moves: [best], value, simulations, seconds } = progress;
+  const winRate = best?.value ?? value;
+  return { line: principalLine.map(String), winRate, simulations, seconds, early: false };
+}
+
+/** Evenly, or as chance would. `fraction` is from 0 to below 1. */
+function drawAction({ actions, probabilities }: GamePosition, fraction: number): number {
+  const weights = probabilities ?? actions.map(() => 1);
+  let left = fraction * weights.reduce((sum, weight) => sum + weight);
+  const index = weights.findIndex((weight) => (left -= weight) < 0);
+  return actions[index < 0 ? weights.findLastIndex(Boolean) : index];
+}
+
+export async function anyGameTable(
+  config: SelfplayConfig,
+  context: WorkloadContext,
+): Promise<Table<PlayedGame>> {
+  const { gpu, files, signal, progress } = context;
+  const rules = await loadGame(config.game, files);
+  const search = await Search.create(gpu, rules, { ...searchOptions(config), state: rules.start });
+  const { state: start } = await search.position();
+  const ledger = new Ledger(search, config, context);
+  const random = seededRandom(config.seed);
+  let warned = false;
+
+  async function think(turn: Parameters<Ledger["think"]>[0]): Promise<number> {
+    const { action } = await ledger.think(turn, async (limits, show) => {
+      const result = await search.run({ ...limits, onProgress: (now) => show(thoughtOf(now)) });
+      if (result.cutPaths > 0 && !warned) {
+        progress.log(
+          `game ${turn.game}, move ${turn.ply + 1}: some paths reached the limit on their length`,
+        );
+        warned = true;
+      }
+      return {
+        ...thoughtOf(result),
+        early: result.reason === "early",
+        action: result.moves[0].action,
+      };
+    });
+    return action;
+  }
+
+  async function playGame(game: number): Promise<PlayedGame> {
+    const actions: number[] = [];
+    let randomMoves = config.random_moves;
+    let position = await ledger.timed(() => search.reset(start).then(() => search.position()));
+    const advance = async (action: number): Promise<void> => {
+      actions.push(action);
+      position = await ledger.timed(() => search.advance(action).then(() => search.position()));
+    };
+    for (const action of config.opening) {
+      if (!position.actions.includes(action)) {
+        throw new InputError(
+          `opening: action ${action} is not legal after ${actions.length} actions`,
+        );
+      }
+      await advance(action);
+    }
+    while (position.player !== null && !signal.aborted) {
+      const { player: side, state } = position;
+      await advance(
+        side === "chance" || randomMoves-- > 0
+          ? drawAction(position, random() / 2 ** 32)
+          : await think({ game, ply: actions.length, side, picture: rules.draw?.(state) }),
+      );
+    }
+    const { results: returns = null, state } = position;
+    const [score, board] = [rules.score?.(state), rules.draw?.(state)];
+    return { actions, returns, finished: returns !== null, score, board };
+  }
+
+  return {
+    ledger,
+    play: playGame,
+    clear: () => search.reset(start),
+    [Symbol.dispose]: () => search[Symbol.dispose](),
+  };
+}

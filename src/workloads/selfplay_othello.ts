@@ -1,0 +1,85 @@
+/** Self-play of Othello, which has an engine of its own round the search. */
+import { InputError } from "../gpu/errors.ts";
+import { within } from "../io/input_errors.ts";
+import { decodeText } from "../io/text.ts";
+import { discs, isOver, legalMoves, play, START } from "../othello/board.ts";
+import { type Analysis, OthelloEngine } from "../othello/engine.ts";
+import { drawBoard, moveName, transcript } from "../othello/notation.ts";
+import { MAX_WEIGHTS_BYTES } from "../othello/patterns/weights.ts";
+import { seededRandom } from "../runtime/random.ts";
+import { Ledger, type Table, type Thought } from "./selfplay_ledger.ts";
+import { searchOptions, type SelfplayConfig } from "./selfplay_schema.ts";
+import type { WorkloadContext } from "./workload.ts";
+
+export interface PlayedOthello {
+  /** With no passes written. */
+  readonly moves: string;
+  readonly black: number;
+  readonly white: number;
+  /** False for the game that Ctrl-C cut short. */
+  readonly finished: boolean;
+}
+
+async function createEngine(
+  config: SelfplayConfig,
+  { gpu, files }: WorkloadContext,
+): Promise<OthelloEngine> {
+  const { evaluator, solver, weights: path } = config.search;
+  const options = { ...searchOptions(config), evaluator, solver };
+  if (path === undefined) return await OthelloEngine.create(gpu, options);
+  const bytes = await files.read(path, MAX_WEIGHTS_BYTES);
+  return await within(
+    path,
+    () => OthelloEngine.create(gpu, { ...options, weights: decodeText(bytes) }),
+  );
+}
+
+function thoughtOf(analysis: Analysis): Thought & Analysis {
+  const { best, principalLine } = analysis;
+  return { ...analysis, line: [best!, ...principalLine.slice(1)].map(moveName) };
+}
+
+export async function othelloTable(
+  config: SelfplayConfig,
+  context: WorkloadContext,
+): Promise<Table<PlayedOthello>> {
+  const { opening, random_moves: randomMoves } = config;
+  const opened = opening.reduce((position, move, index) => {
+    if (legalMoves(position).includes(move)) return play(position, move);
+    throw new InputError(`opening: action ${move} is not legal after ${index} actions`);
+  }, START);
+  const engine = await createEngine(config, context);
+  const ledger = new Ledger(engine.search, config, context);
+  const random = seededRandom(config.seed);
+
+  async function playGame(game: number): Promise<PlayedOthello> {
+    const moves = [...opening];
+    let position = opened;
+    const think = async (): Promise<number> => {
+      await ledger.timed(() => engine.follow(position));
+      const picture = drawBoard(position, moves.at(-1));
+      const turn = { game, ply: moves.length, side: position.side, picture };
+      const { best } = await ledger.think(turn, async (limits, show) => {
+        const onProgress = (analysis: Analysis): void => show(thoughtOf(analysis));
+        return thoughtOf(await engine.analyze(position, { ...limits, onProgress }));
+      });
+      return best!;
+    };
+    while (!isOver(position) && !context.signal.aborted) {
+      const legal = legalMoves(position);
+      const drawn = moves.length < opening.length + randomMoves;
+      const move = drawn ? legal[random() % legal.length] : await think();
+      moves.push(move);
+      position = play(position, move);
+    }
+    await ledger.timed(() => engine.follow(position));
+    return { moves: transcript(moves), ...discs(position), finished: isOver(position) };
+  }
+
+  return {
+    ledger,
+    play: playGame,
+    clear: () => engine.follow(START),
+    [Symbol.dispose]: () => engine[Symbol.dispose](),
+  };
+}
