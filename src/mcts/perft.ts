@@ -1,7 +1,7 @@
 import { slicesOf } from "../gpu/buffer.ts";
 import { InputError, requireInteger } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
-import { expectAnswer, selfTest } from "../gpu/self_test.ts";
+import { expectAnswer, selfTest } from "../gpu/selftest.ts";
 import { Graph } from "../runtime/graph.ts";
 import type { Region } from "../runtime/region.ts";
 import { Stream } from "../runtime/stream.ts";

@@ -14,7 +14,7 @@ import type { GamePosition, LegalActions } from "./position.ts";
 import { Readback } from "./readback.ts";
 import { readRules, requireState, startingState } from "./rules.ts";
 import { runSearch, type SearchLimits, type SearchResult, type Session } from "./run.ts";
-import { selfTestSearch } from "./self_test.ts";
+import { selfTestSearch } from "./selftest.ts";
 import type { SearchStatistics } from "./statistics.ts";
 import { createTree, PRUNE_LEVELS } from "./tree.ts";
 

@@ -11,7 +11,7 @@ import { Workspace } from "./batching/workspace.ts";
 import { type Model, type OracleModelOptions, positionCount, readModel } from "./formats/model.ts";
 import { longestWorld, QUERIES_PER_TILE } from "./network/geometry.ts";
 import { loadNetwork } from "./network/network.ts";
-import { selfTestOracle } from "./self_test.ts";
+import { selfTestOracle } from "./selftest.ts";
 
 /** Options of {@linkcode Oracle.load}. */
 export interface OracleOptions extends OracleModelOptions, Pick<StreamOptions, "onReadback"> {

@@ -4,7 +4,7 @@ import postCode from "../../shaders/runtime/events_post.wgsl" with { type: "text
 import { bytesOf } from "../gpu/buffer.ts";
 import { requireInteger } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
-import { expectAnswer, selfTest } from "../gpu/self_test.ts";
+import { expectAnswer, selfTest } from "../gpu/selftest.ts";
 import type { Shader } from "../gpu/shader.ts";
 import { Graph } from "./graph.ts";
 import type { Region } from "./region.ts";

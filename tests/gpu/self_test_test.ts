@@ -3,7 +3,7 @@ import { assert, assertMatch, assertRejects } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { CURVES } from "../../src/curves/curve.ts";
 import { samplePoints } from "../../src/curves/sample.ts";
-import { selfTest } from "../../src/gpu/self_test.ts";
+import { selfTest } from "../../src/gpu/selftest.ts";
 import { packPosition } from "../../src/othello/board.ts";
 import { KNOWN_ROUNDS } from "../../src/othello/known_answers.ts";
 import { ROLLOUT } from "../../src/othello/rules.ts";

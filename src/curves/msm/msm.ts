@@ -7,7 +7,7 @@ import { Stream } from "../../runtime/stream.ts";
 import { countElements, SCALAR_BYTES } from "../bytes.ts";
 import { type CurveName, type Group, type GroupName, groupNamed } from "../curve.ts";
 import { coordinatesOf } from "../points.ts";
-import { selfTestMsm } from "../self_test.ts";
+import { selfTestMsm } from "../selftest.ts";
 import { Bases } from "./bases.ts";
 import type { Lifetime } from "./kernels.ts";
 import { type MemoryPlan, planMemory } from "./memory.ts";

@@ -4,7 +4,7 @@ import { Graph } from "../../runtime/graph.ts";
 import { Stream } from "../../runtime/stream.ts";
 import { countElements, SCALAR_BYTES } from "../bytes.ts";
 import { type CurveName, curveNamed } from "../curve.ts";
-import { selfTestNtt, selfTestPagedNtt } from "../self_test.ts";
+import { selfTestNtt, selfTestPagedNtt } from "../selftest.ts";
 import type { NttPlanOptions } from "./factors.ts";
 import { PagedNtt } from "./paged_ntt.ts";
 import { PAGE_SIZE } from "./pages.ts";

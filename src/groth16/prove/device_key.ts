@@ -15,7 +15,7 @@ import {
 } from "./job.ts";
 import { type MemoryPlan, slicesOfPlan, STAGED_JOBS } from "./memory_plan.ts";
 import { proveInPages } from "./paged.ts";
-import { selfTestProver } from "./self_test.ts";
+import { selfTestProver } from "./selftest.ts";
 import { Slice, type SliceContext } from "./slice.ts";
 
 function lifetimeOf({ domainSize }: KeyHeader, resident: boolean): Lifetime {

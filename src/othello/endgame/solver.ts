@@ -7,7 +7,7 @@ import scheduleCode from "../../../shaders/othello/endgame/solve_schedule.wgsl" 
 import treeCode from "../../../shaders/othello/endgame/solve_tree.wgsl" with { type: "text" };
 import { UsageError } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
-import { expectAnswer, selfTest } from "../../gpu/self_test.ts";
+import { expectAnswer, selfTest } from "../../gpu/selftest.ts";
 import { Graph } from "../../runtime/graph.ts";
 import type { Region } from "../../runtime/region.ts";
 import { QUICK_TRIP_MS, roundTripMs } from "../../runtime/round_trip.ts";

@@ -1,6 +1,6 @@
 import code from "../../../shaders/othello/patterns/score_positions.wgsl" with { type: "text" };
 import type { Gpu } from "../../gpu/gpu.ts";
-import { expectAnswer, selfTest } from "../../gpu/self_test.ts";
+import { expectAnswer, selfTest } from "../../gpu/selftest.ts";
 import { Graph } from "../../runtime/graph.ts";
 import type { Region } from "../../runtime/region.ts";
 import { Stream } from "../../runtime/stream.ts";

@@ -9,7 +9,7 @@ import searchCode from "../../../shaders/othello/training/train_search.wgsl" wit
 import updateCode from "../../../shaders/othello/training/train_update.wgsl" with { type: "text" };
 import type { Gpu } from "../../gpu/gpu.ts";
 import type { Kernel } from "../../gpu/kernel.ts";
-import { expectClose, selfTest } from "../../gpu/self_test.ts";
+import { expectClose, selfTest } from "../../gpu/selftest.ts";
 import { defineStruct } from "../../gpu/struct.ts";
 import { Graph } from "../../runtime/graph.ts";
 import { RANDOM } from "../../runtime/random.ts";

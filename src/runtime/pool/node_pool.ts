@@ -2,7 +2,7 @@ import settleCode from "../../../shaders/runtime/pool/pool_settle.wgsl" with { t
 import { requireInteger } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import type { Kernel } from "../../gpu/kernel.ts";
-import { selfTest } from "../../gpu/self_test.ts";
+import { selfTest } from "../../gpu/selftest.ts";
 import type { Shader } from "../../gpu/shader.ts";
 import { Arena } from "../arena.ts";
 import type { Recorder } from "../recorder.ts";
@@ -18,7 +18,7 @@ import {
   sourceOffset,
   unpackSources,
 } from "./layout.ts";
-import { TEST_SHAPE, testPool } from "./self_test.ts";
+import { TEST_SHAPE, testPool } from "./selftest.ts";
 
 /** The shape of a {@linkcode NodePool}. */
 export interface NodePoolOptions {

@@ -2,10 +2,10 @@
 import { decodeIntegers, encodeIntegers, SCALAR_BYTES } from "../../curves/bytes.ts";
 import { type Curve, CURVES, rootOfUnity } from "../../curves/curve.ts";
 import { sampleScalars } from "../../curves/sample.ts";
-import { nttTestSize, PAGED_TEST, selfTestMsm } from "../../curves/self_test.ts";
+import { nttTestSize, PAGED_TEST, selfTestMsm } from "../../curves/selftest.ts";
 import { bytesOf } from "../../gpu/buffer.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
-import { expectAnswer, selfTest } from "../../gpu/self_test.ts";
+import { expectAnswer, selfTest } from "../../gpu/selftest.ts";
 import { sourceOf } from "../../io/sources.ts";
 import { Graph } from "../../runtime/graph.ts";
 import { Stream } from "../../runtime/stream.ts";

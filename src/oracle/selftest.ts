@@ -3,7 +3,7 @@
  * activation, so a random model of one thin layer with the same runs the very kernels that it will.
  */
 import type { Gpu } from "../gpu/gpu.ts";
-import { expectClose, selfTest } from "../gpu/self_test.ts";
+import { expectClose, selfTest } from "../gpu/selftest.ts";
 import { Launcher } from "./batching/launcher.ts";
 import { packBatch } from "./batching/pack.ts";
 import { Workspace } from "./batching/workspace.ts";

@@ -1,6 +1,6 @@
 /** Known answers for the MSM and NTT kernels. They cost the host next to nothing to work out. */
 import type { Gpu } from "../gpu/gpu.ts";
-import { expectAnswer, selfTest } from "../gpu/self_test.ts";
+import { expectAnswer, selfTest } from "../gpu/selftest.ts";
 import { Graph } from "../runtime/graph.ts";
 import { Stream } from "../runtime/stream.ts";
 import { decodeIntegers, encodeIntegers, SCALAR_BYTES } from "./bytes.ts";

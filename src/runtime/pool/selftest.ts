@@ -1,7 +1,7 @@
 /** The node pool's known answer: counts that come out the same however the lanes race. */
 import code from "../../../shaders/runtime/pool/pool_self_test.wgsl" with { type: "text" };
 import type { Gpu } from "../../gpu/gpu.ts";
-import { expectAnswer } from "../../gpu/self_test.ts";
+import { expectAnswer } from "../../gpu/selftest.ts";
 import type { Shader } from "../../gpu/shader.ts";
 import { Graph } from "../graph.ts";
 import type { Recorder } from "../recorder.ts";

@@ -1,6 +1,6 @@
 /** The search's known answers, in a pool so small that every kernel has work. */
 import type { Gpu } from "../gpu/gpu.ts";
-import { expectAnswer, selfTest } from "../gpu/self_test.ts";
+import { expectAnswer, selfTest } from "../gpu/selftest.ts";
 import type { Graph } from "../runtime/graph.ts";
 import { auditPool } from "../runtime/pool/audit.ts";
 import { Stream } from "../runtime/stream.ts";
