@@ -1,0 +1,96 @@
+/**
+ * Checks that the proving pipeline holds up under load, and exits with 1 if it does not.
+ * `deno run -A bench/groth16/pipeline/pipeline_load.ts [memory] [throughput] [controls]`; with no argument it runs all.
+ */
+import { join } from "node:path";
+import { oneOf } from "../../../src/io/input_errors.ts";
+import type { SweepRun } from "../../../src/workloads/sweep.ts";
+import { files } from "../../../tasks/lib/files.ts";
+import { print } from "../../../tasks/lib/terminal.ts";
+import { view } from "../../../tasks/views/sweep.ts";
+import { ROOT, runTask } from "../../../tests/support/tasks.ts";
+import { type Floor, judge } from "../../floors.ts";
+import { keyFolder } from "../groth16_keys.ts";
+import { proveWithSnarkjs, startSnarkjs } from "../loaded_snarkjs.ts";
+
+const PROOFS = 20;
+const SNARKJS_PROOFS = 3;
+
+async function peakMebibytes(jobs: number): Promise<number> {
+  const args = ["run", "-A", join(ROOT, "bench/groth16/pipeline/pipeline_memory.ts"), String(jobs)];
+  const { success, stdout } = await new Deno.Command(Deno.execPath(), { args, stderr: "inherit" })
+    .output();
+  if (!success) throw new Error(`${jobs} jobs could not be proved`);
+  return Number(new TextDecoder().decode(stdout)) / 2 ** 20;
+}
+
+async function memory(): Promise<Floor[]> {
+  // Fills the shader cache, or the compiler's memory would flatter the ratio.
+  await peakMebibytes(1);
+  const [few, many] = [await peakMebibytes(20), await peakMebibytes(200)];
+  print(`Peak memory: ${few.toFixed(0)} MiB with 20 small jobs, ${many.toFixed(0)} MiB with 200`);
+  return [["Peak memory, 200 jobs / 20", many / few, "at most", 1.2]];
+}
+
+async function snarkjsSeconds(folder: string): Promise<number> {
+  await using peer = startSnarkjs(folder);
+  await proveWithSnarkjs(peer);
+  const start = performance.now();
+  for (let i = 0; i < SNARKJS_PROOFS; i++) await proveWithSnarkjs(peer);
+  return (performance.now() - start) / 1000 / SNARKJS_PROOFS;
+}
+
+async function sweepOf(folder: string, own: object): Promise<SweepRun[]> {
+  const inputs = join(ROOT, ".cache/pipeline_inputs");
+  for (let seed = 1; seed <= PROOFS; seed++) {
+    await files.write(join(inputs, `${seed}.json`), JSON.stringify({ seed }));
+  }
+  const [zkey, wasm] = ["circuit.zkey", "circuit.wasm"].map((name) => join(folder, name));
+  const keys = { workload: "sweep", zkey, wasm, inputs, warmup: 3, ...own };
+  const settings = Object.entries(keys).flatMap((entry) => ["--set", entry.join("=")]);
+  const { code, stdout, stderr } = await runTask(["run", ...settings, "--json"]);
+  if (code !== 0) throw new Error(stdout + stderr);
+  const result = JSON.parse(stdout);
+  print(`${view.summary(result)}\nAdapter: ${result.adapter}`);
+  return result.runs;
+}
+
+async function throughput(): Promise<Floor[]> {
+  const folder = await keyFolder("poseidon_chain");
+  const peer = await snarkjsSeconds(folder);
+  print(`snarkjs with its key loaded and its witness given: ${peer.toFixed(2)} s a proof`);
+  const runs = await sweepOf(folder, { proofs: PROOFS, vary: "[]" });
+  const times = runs.map(({ secondsPerProof }) => secondsPerProof!);
+  const [serial, loaded] = [times[0], times.at(-1)!];
+  return [
+    ["Time per proof, concurrency 20 / best", loaded / Math.min(...times), "at most", 1.05],
+    ["Time per proof, concurrency 20 / 1", loaded / serial, "at most", 1],
+    ["Device busy at concurrency 20", runs.at(-1)!.deviceBusy, "at least", 0.9],
+    ["Throughput, Kiln / snarkjs", peer / loaded, "at least", 3],
+  ];
+}
+
+/**
+ * With the G2 sum on the host, tails are heavy and slower than the device, so they queue for the cap
+ * and synthesis has something to yield to. The host's products triple what the reaper is given.
+ */
+async function controls(): Promise<Floor[]> {
+  const load = {
+    spmv: "host",
+    g2: "host",
+    queue_depth: 1,
+    concurrency: "[6]",
+    proofs: 6,
+    rounds: 4,
+  };
+  await sweepOf(await keyFolder("poseidon_chain"), load);
+  return [];
+}
+
+const PARTS = { memory, throughput, controls };
+const names = Object.keys(PARTS) as (keyof typeof PARTS)[];
+const floors: Floor[] = [];
+for (const word of Deno.args.length > 0 ? Deno.args : names) {
+  floors.push(...await PARTS[oneOf("the part", word, names)]());
+}
+Deno.exit(judge(floors));
