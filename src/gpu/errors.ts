@@ -1,13 +1,25 @@
-/** The base of every error that Kiln throws on purpose. */
+/**
+ * The base of every error that Kiln throws on purpose.
+ *
+ * Two rules hold throughout, and functions do not repeat them. Any call that uses a
+ * device can fail with a {@linkcode GpuError}, such as {@linkcode DeviceLostError} or
+ * {@linkcode OutOfMemoryError}. Giving work to something after its disposal is a
+ * {@linkcode UsageError}, or for a {@linkcode Gpu}, a `DeviceLostError`.
+ */
 export class KilnError extends Error {
-  /** Takes the name of the subclass, so that stack traces and logs show it. */
+  /**
+   * Takes the name of the subclass, so that stack traces and logs show it.
+   *
+   * @param message What went wrong, for a person to read.
+   * @param options The `cause`, if another error led to this one.
+   */
   constructor(message: string, options?: ErrorOptions) {
     super(message, options);
     this.name = new.target.name;
   }
 }
 
-/** Data or options that are malformed or past a limit. The message names the place and the cause. */
+/** Data or options that are malformed or past a limit. The message says where, and why. */
 export class InputError extends KilnError {}
 
 /** A call that breaks the API's rules, such as using something after its disposal. */

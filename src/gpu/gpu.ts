@@ -111,7 +111,14 @@ export class Gpu implements Disposable {
     });
   }
 
-  /** Opens a device with WebGPU's default limits, except that buffers may be as large as it allows. */
+  /**
+   * Opens a device with WebGPU's default limits, except that buffers may be as large as it allows.
+   *
+   * @param options The adapter to prefer, the kernels' sizes and the trace.
+   * @throws {NoAdapterError} when WebGPU is missing or offers no adapter.
+   * @throws {InputError} when `profile` has an unknown key or a value out of range.
+   * @throws {GpuError} when the adapter gives no device.
+   */
   static async open(options: GpuOptions = {}): Promise<Gpu> {
     const { powerPreference = "high-performance" } = options;
     const adapter = await requestAdapter(powerPreference);
@@ -139,7 +146,14 @@ export class Gpu implements Disposable {
     return this.#lost !== undefined;
   }
 
-  /** Composes and compiles a shader. The same source and options are compiled once. */
+  /**
+   * Composes and compiles a shader. The same source and options are compiled once.
+   *
+   * @param shader The WGSL source, with the shaders that it includes.
+   * @param options The entry point, the label and the constants.
+   * @throws {ShaderError} when the source does not compose or compile, or has a construct that is
+   *   known to be mistranslated (see {@linkcode GpuOptions.portable}).
+   */
   async compile(shader: Shader, options: KernelOptions = {}): Promise<Kernel> {
     const { entry, constants, label = entry ? `${shader.name} (${entry})` : shader.name } = options;
     const start = performance.now();
@@ -168,6 +182,13 @@ export class Gpu implements Disposable {
   /**
    * Runs `action` at once and rejects with a typed error if a WebGPU call that it made before its
    * first `await` failed, or the device is lost. It does not wait for submitted work.
+   *
+   * @param label Starts the message of a WebGPU error.
+   * @param action Makes raw WebGPU calls. Its result, or any other error that it throws, is passed
+   *   on.
+   * @throws {OutOfMemoryError} when an allocation failed.
+   * @throws {DeviceLostError} when the device is lost, closed or disposed of.
+   * @throws {GpuError} when WebGPU reported any other failure.
    */
   async checked<T>(label: string, action: () => T | Promise<T>): Promise<T> {
     if (this.#lost) throw this.#lost;

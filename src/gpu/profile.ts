@@ -17,11 +17,11 @@ export interface DeviceProfile {
     readonly patternWaveSize: number;
     /** A search for a number of simulations narrows its waves so as to have at least this many. */
     readonly fewestWaves: number;
-    /** Shares out a node's arrivals by their tickets, for lanes that all select at the same time. */
+    /** Spreads a node's visitors over its moves by order of arrival, for when all select at once. */
     readonly selectByTicket: boolean;
-    /** Otherwise, how many lanes run at the same time and so cannot see each other's choices. */
+    /** Otherwise, how many invocations run in lockstep and so cannot see each other's choices. */
     readonly lockstepLanes: number;
-    /** The simulations that one lane takes through the well-visited nodes together. */
+    /** The simulations that one invocation takes through the well-visited nodes together. */
     readonly bundle: number;
     /** The fewest workgroups that free a discarded subtree. */
     readonly pruneWorkgroups: number;
@@ -32,13 +32,13 @@ export interface DeviceProfile {
     readonly nodes: number;
     /** The most nodes that a round opens. */
     readonly batch: number;
-    /** The lanes of a workgroup. */
+    /** The invocations in a workgroup. */
     readonly lanes: number;
     /** The depth-first searches that run side by side, a multiple of `lanes`. */
     readonly walks: number;
     /** How often in a round each of them may take a new task. */
     readonly turns: number;
-    /** A position with no more empty squares than this is searched by a single lane. */
+    /** A position with no more empty squares than this is searched by one invocation. */
     readonly leafEmpties: number;
   };
   /** Arithmetic in the curves' fields. */
@@ -48,29 +48,29 @@ export interface DeviceProfile {
   };
   /** Multi-scalar multiplication. */
   readonly msm: {
-    /** The lanes of a workgroup. */
+    /** The invocations in a workgroup. */
     readonly workgroupSize: number;
     /** The work in a submission, in additions of BN254 G1. Costlier groups get fewer. */
     readonly additionsPerSubmission: number;
     /** What a bucket costs, in mixed additions. More makes the windows narrower. */
     readonly additionsPerBucket: number;
-    /** The most additions in a row with which one lane joins windows. The host joins what is left. */
+    /** The most additions in a row with which an invocation joins windows. The host does the rest. */
     readonly additionsInARow: number;
-    /** Gives a point of G2 to two lanes, so that each needs half the registers. */
+    /** Gives a point of G2 to two invocations, so that each needs half the registers. */
     readonly pairLanes: boolean;
     /** Writes out the products of a BN254 G1 addition, for work that repays the longer compilation. */
     readonly unroll: boolean;
   };
   /** Transforms, and the prover's other kernels over vectors of scalars. */
   readonly ntt: {
-    /** The lanes of a workgroup. */
+    /** The invocations in a workgroup. */
     readonly workgroupSize: number;
     /** A pass over this many elements gets a submission of its own. */
     readonly elementsPerSubmission: number;
   };
   /** The transformer. */
   readonly oracle: {
-    /** The lanes of a workgroup. */
+    /** The invocations in a workgroup. */
     readonly workgroupSize: number;
     /** The rows of sums that one invocation of a matrix product keeps. */
     readonly tileRows: number;

@@ -21,12 +21,22 @@ export class Trace {
     return this.#spans;
   }
 
-  /** Adds a finished span. */
+  /**
+   * Adds a finished span.
+   *
+   * @param span Kept as it is, not copied.
+   */
   add(span: Span): void {
     this.#spans.push(span);
   }
 
-  /** Runs `action` and adds the time until it settles. */
+  /**
+   * Runs `action` and adds the time until it settles.
+   *
+   * @param track The row to draw the span on.
+   * @param name What the span is called.
+   * @param action Its result or error is passed on. The span is added either way.
+   */
   async measure<T>(track: string, name: string, action: () => T | Promise<T>): Promise<T> {
     const start = performance.now();
     try {

@@ -40,8 +40,12 @@ export interface ByteSource {
   /** The length in bytes. */
   readonly size: number;
   /**
-   * Returns exactly `length` bytes from `offset` on. If `spare` is given it has room for them, and
-   * the source may return its start instead of new memory.
+   * Reads one part. An error that it throws fails the call that needed the bytes.
+   *
+   * @param offset Bytes from the start.
+   * @param length Exactly how many bytes to return.
+   * @param spare If given, it has room for them, and the source may return its start instead of new
+   *   memory.
    */
   read(offset: number, length: number, spare?: Uint8Array): Promise<Uint8Array>;
 }

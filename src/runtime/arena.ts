@@ -33,7 +33,15 @@ export class Arena implements Disposable {
     this.#bump = this.#startOver();
   }
 
-  /** Allocates an arena of `capacity` bytes, or just large enough for a list of region sizes. */
+  /**
+   * Allocates an arena.
+   *
+   * @param gpu The device to allocate on.
+   * @param capacity Bytes, rounded up to a multiple of 256, or the sizes of the regions that must
+   *   fit.
+   * @throws {InputError} when a size is negative or not whole.
+   * @throws {OutOfMemoryError} when the device cannot hold a buffer that large.
+   */
   static async create(gpu: Gpu, capacity: number | readonly number[]): Promise<Arena> {
     const sizes = typeof capacity === "number" ? [capacity] : capacity;
     for (const size of sizes) requireInteger("an arena's size", size, [0, Number.MAX_SAFE_INTEGER]);
@@ -61,13 +69,23 @@ export class Arena implements Disposable {
     return this.#bump.liveBytes;
   }
 
-  /** Takes `size` bytes, aligned to 256, or throws an {@linkcode ArenaOverflowError}. */
+  /**
+   * Takes the next region, which starts on a multiple of 256 bytes.
+   *
+   * @param size Bytes, rounded up to a multiple of 4. A request for 0 gets 256.
+   * @throws {ArenaOverflowError} when it does not fit in what is left.
+   * @throws {InputError} when `size` is negative or not whole.
+   */
   allocate(size: number): Region {
     this.#requireOpen();
     return this.#bump.allocate(size);
   }
 
-  /** Marks a region as unused. This is bookkeeping only; a foreign or freed region is ignored. */
+  /**
+   * Marks a region as unused. This is bookkeeping only: its memory is not handed out again.
+   *
+   * @param region As `allocate` returned it. A slice, or a foreign or freed region, is ignored.
+   */
   free(region: Region): void {
     this.#bump.free(region);
   }

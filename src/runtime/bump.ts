@@ -9,7 +9,12 @@ export class ArenaOverflowError extends KilnError {
   /** The bytes that were left. */
   readonly remaining: number;
 
-  /** Builds the message from the two sizes. */
+  /**
+   * Builds the message from the two sizes.
+   *
+   * @param requested The bytes asked for.
+   * @param remaining The bytes that were left.
+   */
   constructor(requested: number, remaining: number) {
     super(`the arena is full: ${requested} bytes were asked for and ${remaining} are left`);
     this.requested = requested;

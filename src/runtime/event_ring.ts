@@ -64,7 +64,12 @@ export class EventRing implements SideOutput, Disposable {
     this.#stream = new Stream(gpu, { depth: 2, events: this });
   }
 
-  /** Allocates an empty ring. */
+  /**
+   * Allocates an empty ring.
+   *
+   * @param gpu The device to allocate on.
+   * @throws {SelfTestError} when the ring's kernels give a wrong answer on this adapter.
+   */
   static async create(gpu: Gpu): Promise<EventRing> {
     await selfTest(gpu, { name: "event ring" }, async () => {
       using ring = await EventRing.#allocate(gpu);
@@ -112,6 +117,9 @@ export class EventRing implements SideOutput, Disposable {
   /**
    * Calls `listener` with each event until the result is disposed of. While anyone listens, the
    * ring is also drained whenever 25 ms pass without a readback.
+   *
+   * @param listener An error that it throws goes to `reportError`, and other listeners are still
+   *   called.
    */
   listen(listener: (event: RingEvent) => void): Disposable {
     const entry = (event: RingEvent): void => listener(event);
@@ -125,7 +133,13 @@ export class EventRing implements SideOutput, Disposable {
     };
   }
 
-  /** Writes an event from the host, after all work submitted so far. The payload is 0 to 1,016 bytes. */
+  /**
+   * Writes an event from the host, after all work submitted so far.
+   *
+   * @param type The caller's number for this kind of event, 0 to 2^32 − 1.
+   * @param payload 0 to 1,016 bytes, which are copied. By default it is empty.
+   * @throws {InputError} when `type` or the payload's size is out of range.
+   */
   async emit(type: number, payload: ArrayBufferView = new Uint8Array()): Promise<void> {
     requireInteger("an event's type", type, [0, 2 ** 32 - 1]);
     requireInteger("an event's payload size", payload.byteLength, [0, 4 * PAYLOAD_WORDS]);

@@ -102,7 +102,16 @@ export class Graph<Ports = unknown> implements Disposable {
     this.#sources = [...new Set(steps.flatMap(regionsOf).map(({ source }) => source))];
   }
 
-  /** Calls `record` once and builds the graph. If anything throws, no memory stays allocated. */
+  /**
+   * Calls `record` once and builds the graph. If anything throws, no memory stays allocated.
+   *
+   * @param gpu The device that the graph runs on.
+   * @param record Adds the steps, and returns what becomes `ports`. An error that it throws is
+   *   passed on.
+   * @param options The graph's label, the size of its arena, and whether it is split.
+   * @throws {ArenaOverflowError} when `record` allocates more than `arenaBytes`.
+   * @throws {OutOfMemoryError} when the device cannot hold what `record` allocated.
+   */
   static async capture<Ports>(
     gpu: Gpu,
     record: (recorder: Recorder) => Ports | Promise<Ports>,
@@ -136,6 +145,8 @@ export class Graph<Ports = unknown> implements Disposable {
   /**
    * Submits the steps before it returns. The promise resolves when the device has accepted them,
    * not when they finish. Write new inputs and uniforms to their regions first.
+   *
+   * @throws {UsageError} when an arena that the steps use has been reset or disposed of.
    */
   replay(): Promise<void> {
     const { gpu } = this.#memory;
@@ -146,8 +157,12 @@ export class Graph<Ports = unknown> implements Disposable {
   }
 
   /**
-   * Appends the steps to a raw encoder. At each split it submits the encoder and starts another;
-   * the last one is returned unfinished.
+   * Appends the steps to a raw encoder. At each split it submits the encoder and starts another.
+   *
+   * @param encoder An unfinished encoder of the graph's device. Go on with the one that is
+   *   returned.
+   * @returns The last encoder, for the caller to finish and submit.
+   * @throws {UsageError} when an arena that the steps use has been reset or disposed of.
    */
   encode(encoder: GPUCommandEncoder): GPUCommandEncoder {
     const { device, clock } = this.#memory.gpu;

@@ -1,6 +1,8 @@
 /**
  * The runtime: arena, graph, stream, event ring, node pool and scheduler.
  *
+ * See {@linkcode KilnError} for the errors that any call may throw.
+ *
  * @module
  */
 export * from "../gpu/mod.ts";

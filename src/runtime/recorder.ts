@@ -10,26 +10,59 @@ export type Workgroups = number | readonly [number, number, number?] | {
   readonly indirect: Region;
 };
 
-/** Takes down the steps of a {@linkcode Graph}. Nothing runs until the graph is replayed. */
+/**
+ * Takes down the steps of a {@linkcode Graph}. Nothing runs until the graph is replayed. Once the
+ * capture has ended, every method throws a {@linkcode UsageError}.
+ */
 export interface Recorder {
   /** The device that the graph is for. */
   readonly gpu: Gpu;
-  /** Takes storage from the graph's arena: `size` zeroed bytes, or a copy of `data`. */
+  /**
+   * Takes storage from the graph's arena.
+   *
+   * @param sizeOrData A number of zeroed bytes, or data to copy. The size is rounded up to a
+   *   multiple of 4.
+   * @throws {ArenaOverflowError} when the graph's `arenaBytes` leaves no room for it.
+   * @throws {InputError} when the size is negative or not whole.
+   */
   allocate(sizeOrData: number | ArrayBufferView): Region;
-  /** The same for a uniform, which the host may rewrite between replays. */
+  /**
+   * Takes memory for a uniform, which the host may rewrite between replays.
+   *
+   * @param sizeOrData A number of zeroed bytes, or data to copy. The size is rounded up to a
+   *   multiple of 16.
+   * @throws {InputError} when the size is negative or not whole.
+   */
   uniform(sizeOrData: number | ArrayBufferView): Region;
   /**
-   * Runs a kernel. `bindings` has a region under the name of each buffer that it declares, and a
-   * view for each storage texture; other names are ignored.
+   * Runs a kernel.
+   *
+   * @param kernel Compiled on the graph's device.
+   * @param bindings A region under the name of each buffer that the kernel declares, and a view for
+   *   each storage texture. Other names are ignored.
+   * @param workgroups Each count is 0 to 65,535. An indirect region holds three u32.
+   * @throws {UsageError} when a count is out of range, or a binding is missing, of the wrong kind
+   *   or size, misaligned, on another device, or overlaps another while either is written.
+   * @throws {ArenaOverflowError} when inputs overlap, and `arenaBytes` leaves no room to copy one.
    */
   dispatch(
     kernel: Kernel,
     bindings: Readonly<Record<string, Region | GPUTextureView>>,
     workgroups: Workgroups,
   ): void;
-  /** Copies all of `source` to the start of `destination`, in the same arena or another. */
+  /**
+   * Copies one region to another, in the same arena or not.
+   *
+   * @param source Copied whole.
+   * @param destination Written from its start.
+   * @throws {UsageError} when `source` is larger than `destination`.
+   */
   copy(source: Region, destination: Region): void;
-  /** Zeroes a region. */
+  /**
+   * Zeroes a region.
+   *
+   * @param region Zeroed whole, on every replay.
+   */
   clear(region: Region): void;
   /** Ends a submission here, so that no single one runs long enough to meet a GPU watchdog. */
   split(): void;

@@ -31,12 +31,24 @@ export class Region {
     this.size = size;
   }
 
-  /** The raw buffer. Throws once the region's arena has been reset or disposed of. */
+  /**
+   * The raw buffer.
+   *
+   * @throws {UsageError} when the region's arena has been reset, or its graph is still being
+   *   captured.
+   */
   get buffer(): GPUBuffer {
     return this.source.buffer();
   }
 
-  /** A part of the region. Any multiple of 4 may be copied; binding needs a multiple of 256. */
+  /**
+   * A part of the region. Any multiple of 4 may be copied; binding needs a multiple of 256.
+   *
+   * @param offset Bytes from the region's start.
+   * @param size Bytes, by default all the rest.
+   * @throws {UsageError} when either is not a multiple of 4, or the part does not lie within the
+   *   region.
+   */
   slice(offset: number, size: number = this.size - offset): Region {
     if (offset % 4 !== 0 || size % 4 !== 0 || offset < 0 || size < 0 || offset + size > this.size) {
       throw new UsageError(
@@ -47,7 +59,13 @@ export class Region {
     return new Region(this.source, this.offset + offset, size);
   }
 
-  /** Copies `data` to the region's start, after all work submitted so far and before any later. */
+  /**
+   * Copies `data` to the region's start, after all work submitted so far and before any later.
+   *
+   * @param data A multiple of 4 bytes, at most the region's size. It may be reused right away.
+   * @throws {UsageError} when `data` has another size, the region's arena has been reset, or its
+   *   graph is still being captured.
+   */
   write(data: ArrayBufferView): Promise<void> {
     const { gpu } = this.source;
     return gpu.checked("writing a region", () => {
@@ -58,7 +76,12 @@ export class Region {
     });
   }
 
-  /** Waits for the device and returns a copy. For repeated reads use a {@linkcode Stream}. */
+  /**
+   * Waits for the device and returns a copy. For repeated reads use a {@linkcode Stream}.
+   *
+   * @throws {UsageError} when the region's arena has been reset, or its graph is still being
+   *   captured.
+   */
   async read(): Promise<ArrayBuffer> {
     const { gpu } = this.source;
     const { buffer, offset, size } = this;

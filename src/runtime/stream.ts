@@ -72,7 +72,13 @@ export class Stream implements Disposable {
   readonly #running = new Set<Ticket>();
   #disposed = false;
 
-  /** Buffers are created by the first batches, with room for twice their size. */
+  /**
+   * Buffers are created by the first batches, with room for twice their size.
+   *
+   * @param gpu The device that the batches run on.
+   * @param options How many batches may be under way, and what goes with each readback.
+   * @throws {InputError} when `depth` is out of range.
+   */
   constructor(
     gpu: Gpu,
     { depth = 3, synchronous = false, events, onReadback }: StreamOptions = {},
@@ -101,9 +107,13 @@ export class Stream implements Disposable {
   }
 
   /**
-   * Returns at once; the inputs may be reused right away. The handle gives one buffer for each
-   * output. Batches run in order, and queue on the host while every set is busy; only the stream's
-   * own batches are sure to run after a queued one.
+   * Starts a batch and returns at once. Batches run in order, and queue on the host while every set
+   * of buffers is busy; only the stream's own batches are sure to run after a queued one.
+   *
+   * @param batch Its input data may be reused right away.
+   * @returns A handle that gives one buffer for each output, or the error of the batch's run.
+   * @throws {UsageError} when a region is on another device, or an input is not a multiple of 4
+   *   bytes that fits its region.
    */
   submit(batch: Batch): Handle<ArrayBuffer[]> {
     if (this.#disposed) throw new UsageError("the stream has been disposed of");

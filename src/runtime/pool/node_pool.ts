@@ -51,7 +51,7 @@ const STAGES = ["close_gaps", "recount", "plan", "spill", "refill"] as const;
 const OVERFLOW_WORKGROUPS = 16;
 
 /**
- * Fixed-size nodes that kernels allocate and free, from any number of lanes at once.
+ * Fixed-size nodes that kernels allocate and free, from any number of invocations at once.
  *
  * A kernel includes {@linkcode NodePool.shader} and calls `pool_allocate` and `pool_free`. A
  * workgroup uses its own LIFO list first, then the overflow list, the other lists, and last the
@@ -81,7 +81,16 @@ export class NodePool implements Disposable {
     this.#kernels = kernels;
   }
 
-  /** Allocates a pool in which no node has been used. */
+  /**
+   * Allocates a pool in which no node has been used.
+   *
+   * @param gpu The device to allocate on.
+   * @param options The size and number of the nodes, and of the free lists.
+   * @throws {InputError} when an option is out of range, or the pool would not fit a storage
+   *   binding.
+   * @throws {OutOfMemoryError} when the device cannot hold the pool.
+   * @throws {SelfTestError} when the pool's kernels give a wrong answer on this adapter.
+   */
   static async create(gpu: Gpu, options: NodePoolOptions): Promise<NodePool> {
     const shape = checkedShape(options, gpu.device.limits.maxStorageBufferBindingSize / 4);
     const { nodeWords } = shape;
@@ -115,14 +124,24 @@ export class NodePool implements Disposable {
     return this.#arena.capacity;
   }
 
-  /** Records the step that makes freed nodes available. `rebalance` also evens out the lists. */
+  /**
+   * Records the step that makes freed nodes available.
+   *
+   * @param recorder That of a capture under way on the pool's device.
+   * @param options With `rebalance`, the step also evens out the free lists.
+   * @throws {UsageError} when the capture has ended or is on another device.
+   */
   recordSettle(recorder: Recorder, { rebalance = false }: { rebalance?: boolean } = {}): void {
     const { lists } = this.#shape;
     const workgroups = [lists + OVERFLOW_WORKGROUPS, 1, ...rebalance ? [1, lists, lists] : []];
     workgroups.forEach((count, i) => recorder.dispatch(this.#kernels[i], this.bindings, count));
   }
 
-  /** Interprets a copy of {@linkcode NodePool.counters}. */
+  /**
+   * Interprets the pool's counters, without touching the device.
+   *
+   * @param counters A copy of the whole of {@linkcode NodePool.counters}.
+   */
   status(counters: ArrayBuffer): PoolStatus {
     const [overflow, ...lists] = unpackSources(counters).map(({ kept, pushed }) => kept + pushed);
     const neverUsed = lists.pop()!;

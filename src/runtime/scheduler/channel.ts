@@ -38,8 +38,12 @@ function isErrorClass(value: unknown): value is ErrorClass {
 const movedBuffers = new WeakMap<object, ArrayBuffer[]>();
 
 /**
- * Marks the argument or result of a Worker call, so that `buffers` inside it are moved to the other
- * side and not copied. They are unusable on this side from then on.
+ * Marks the argument or result of a Worker call, so that buffers inside it are transferred to the
+ * other side and not copied.
+ *
+ * @param value The argument or result itself, not a part of it.
+ * @param buffers Those to transfer. They are unusable on this side once `value` has been sent.
+ * @returns `value`.
  */
 export function moving<T extends object>(value: T, buffers: ArrayBuffer[]): T {
   movedBuffers.set(value, buffers);

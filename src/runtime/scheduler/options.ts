@@ -4,19 +4,19 @@ import { requireInteger } from "../../gpu/errors.ts";
 export interface SchedulerOptions {
   /** The jobs in flight at once. The default is just enough to fill every slot and one queue. */
   readonly concurrency?: number;
-  /** The partitions in synthesis at once. The default is 1. */
+  /** The partitions in `synthesis`, the host stage before the device, at once; by default 1. */
   readonly synthesisSlots?: number;
-  /** The partitions in their tail at once. The default is 1. */
+  /** The partitions in `tail`, the host stage after the device, at once; by default 1. */
   readonly tailSlots?: number;
   /** The partitions that may wait before the device, and as many after it. The default is 2. */
   readonly queueDepth?: number;
   /** The device memory that claims are reserved from. The default is no limit. */
   readonly memoryBytes?: number;
-  /** Whether releases are left to the reaper. The default is `true`. */
+  /** Whether the releases given to `retire` run in the background. The default is `true`. */
   readonly reaper?: boolean;
-  /** The releases that the reaper may owe before stages wait for it. The default is 4. */
+  /** The background releases that may be pending before stages wait for them. The default is 4. */
   readonly reaperBacklog?: number;
-  /** Whether synthesis yields to heavy tails. The default is `true`. */
+  /** Whether synthesis pauses while a memory-heavy `tail` stage runs. The default is `true`. */
   readonly yieldSynthesis?: boolean;
   /** How often a partition restarts after a lost device or a dead Worker. The default is 2. */
   readonly retries?: number;

@@ -10,7 +10,8 @@ import { createYieldGate, holdGate, type YieldGate } from "./yield_gate.ts";
 
 /**
  * Keeps a device busy with jobs that need host work before and after it. Each partition of a job
- * goes through synthesis, the device and a tail, and the queues between them are bounded.
+ * goes through three stages: `synthesis` on the host, `device`, and `tail` on the host again. The
+ * queues between them are bounded.
  *
  * Stages are called on the scheduler's thread; heavy ones should hand over to a
  * {@linkcode WorkerPool}.
@@ -44,7 +45,13 @@ export class Scheduler<Input, Prepared, Computed, Output> {
   readonly #gate: YieldGate | undefined;
   readonly #slots: Record<"job" | "ahead" | "synthesis" | "device" | "behind" | "tail", Slots>;
 
-  /** Throws an `InputError` for an option that is out of range. */
+  /**
+   * Makes an idle scheduler.
+   *
+   * @param stages The functions that every partition goes through.
+   * @param options The limits on concurrency, queues, device memory and retries.
+   * @throws {InputError} when an option is out of range.
+   */
   constructor(stages: Stages<Input, Prepared, Computed, Output>, options: SchedulerOptions = {}) {
     this.options = settle(options);
     const { concurrency, synthesisSlots, tailSlots, queueDepth, memoryBytes } = this.options;
@@ -71,6 +78,13 @@ export class Scheduler<Input, Prepared, Computed, Output> {
   /**
    * Queues a job. Its partitions flow separately and finish together: with all their outputs in
    * order, or with the first error, which cancels those that have not reached the device.
+   *
+   * @param inputs One for each partition.
+   * @param options The job's name, signal and trace.
+   * @throws {OutOfMemoryError} when a partition's claim exceeds `memoryBytes`.
+   * @throws {InputError} when a claim's bytes are negative or not whole.
+   * @throws {unknown} the signal's reason when it cancels a partition, or whatever a stage or a
+   *   release throws. A `DeviceLostError` or `WorkerDiedError` comes only after `retries`.
    */
   async submit(inputs: readonly Input[], options: JobOptions = {}): Promise<Output[]> {
     const admission = await this.#slots.job.take(options.signal);
@@ -93,6 +107,11 @@ export class Scheduler<Input, Prepared, Computed, Output> {
   /**
    * Runs `action` under the device lock with a claim reserved, as when loading a resident early.
    * Like a stage, it is tried again after the loss of the device.
+   *
+   * @param claim The device memory to reserve until `action` settles. Its resident stays counted.
+   * @param action Its result or error is passed on.
+   * @throws {OutOfMemoryError} when the claim exceeds `memoryBytes`.
+   * @throws {InputError} when the claim's bytes are negative or not whole.
    */
   async withDevice<T>(claim: Claim, action: () => T | Promise<T>): Promise<T> {
     using _lock = await this.#slots.device.take();
@@ -107,7 +126,11 @@ export class Scheduler<Input, Prepared, Computed, Output> {
     return await this.#retrying(() => this.#recovering(attempt));
   }
 
-  /** Evicts a resident, if it is loaded, as soon as the device is free. */
+  /**
+   * Evicts a resident, if it is loaded, as soon as the device is free.
+   *
+   * @param resident The same object that was claimed. An error from its `evict` is passed on.
+   */
   evict(resident: Resident): Promise<void> {
     return this.withDevice({ bytes: 0 }, () => this.#budget.evict(resident));
   }

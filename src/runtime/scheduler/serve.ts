@@ -4,8 +4,12 @@ import { park } from "./device_worker.ts";
 
 /**
  * Makes this Worker answer the calls of a {@linkcode WorkerPool}. Call it before the module's first
- * `await`. It returns the means to call the pool's `host` functions. In a pool with `ownDevice`,
- * `closeDevice` must wait for the device's work and then destroy it.
+ * `await`.
+ *
+ * @param handlers The functions to serve, by name. An error that one throws rejects that call.
+ * @param options In a pool with `ownDevice`, `closeDevice` must wait for the device's work and then
+ *   destroy it.
+ * @returns The means to call the pool's `host` functions.
  */
 export function serveCalls<Host extends Handlers = Handlers>(
   handlers: Handlers,

@@ -5,8 +5,10 @@ import type { YieldGate } from "./yield_gate.ts";
 /** What the scheduler offers to a running stage. */
 export interface StageContext {
   /**
-   * Has `release` called once the stage has returned or thrown: by the reaper, or with the reaper
-   * off, before the stage gives up its slot. A claim stays reserved until then.
+   * Defers a clean-up until the stage has returned or thrown. It then runs in the background, or
+   * with `reaper: false`, before the stage gives up its slot. A claim stays reserved until it ends.
+   *
+   * @param release Frees what the stage no longer needs. An error that it throws fails the job.
    */
   retire(release: () => void | Promise<void>): void;
   /** For synthesis to send to its Worker, which passes it to {@linkcode yieldToTails} now and then. */
@@ -18,15 +20,38 @@ export interface StageContext {
  * starts again at synthesis, so stages must leave its input as they found it.
  */
 export interface Stages<Input, Prepared, Computed, Output> {
-  /** Host work before the device. */
+  /**
+   * Host work before the device.
+   *
+   * @param input One of those given to `submit`.
+   * @param context For deferred releases, and the gate to yield at.
+   */
   synthesis(input: Input, context: StageContext): Prepared | Promise<Prepared>;
-  /** The memory to reserve before `device` is called. The default is none. */
+  /**
+   * The memory to reserve before `device` is called. The default is none.
+   *
+   * @param prepared What `synthesis` returned.
+   */
   claim?(prepared: Prepared): Claim;
-  /** Stages the data, computes and reads back, all under the one device lock. */
+  /**
+   * Stages the data, computes and reads back, all under the one device lock.
+   *
+   * @param prepared What `synthesis` returned.
+   * @param context For deferred releases.
+   */
   device(prepared: Prepared, context: StageContext): Computed | Promise<Computed>;
-  /** Host work after the lock has been released. */
+  /**
+   * Host work after the device, once its lock has been released.
+   *
+   * @param computed What `device` returned.
+   * @param context For deferred releases.
+   */
   tail(computed: Computed, context: StageContext): Output | Promise<Output>;
-  /** Whether this tail is memory-heavy, so that synthesis should yield to it. The default is no. */
+  /**
+   * Whether `tail` will be memory-heavy, so that synthesis should yield to it. The default is no.
+   *
+   * @param computed What `device` returned, and `tail` is about to get.
+   */
   isHeavy?(computed: Computed): boolean;
   /** Opens a new device. It runs under the lock after a `DeviceLostError`; residents are gone. */
   recover?(): void | Promise<void>;

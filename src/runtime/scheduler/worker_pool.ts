@@ -36,7 +36,14 @@ export class WorkerPool<Api extends Handlers> implements Disposable {
   readonly #busy = new Set<Thread>();
   #disposed = false;
 
-  /** `url` is that of the Workers' module. Nothing starts before the first call. */
+  /**
+   * Makes an empty pool. Nothing starts before the first call.
+   *
+   * @param url That of the Workers' module.
+   * @param options The pool's size, and the functions and error classes that it shares with its
+   *   Workers.
+   * @throws {InputError} when `size` is out of range.
+   */
   constructor(url: string | URL, options: WorkerPoolOptions = {}) {
     const { size = MAX_SLOTS } = options;
     requireInteger("a pool's size", size, [1, MAX_SLOTS]);
@@ -46,8 +53,17 @@ export class WorkerPool<Api extends Handlers> implements Disposable {
   }
 
   /**
-   * Calls a function on an idle Worker. If that dies, this call alone gets a `WorkerDiedError`.
-   * `signal` ends the Worker, and the call with its reason.
+   * Calls a function on an idle Worker.
+   *
+   * @param name One of the functions that the module serves.
+   * @param argument Cloned, except for buffers marked by {@linkcode moving}.
+   * @param options `signal` cancels the call, and ends its Worker if it has one.
+   * @throws {WorkerDiedError} when the Worker dies or does not load. No other call fails with it.
+   * @throws {UsageError} when the module serves no such function.
+   * @throws {DOMException} when `argument` cannot be cloned.
+   * @throws {Error} when the function throws. The message is kept, and so is the class if it is
+   *   `KilnError`, `InputError`, `UsageError`, one of Kiln's `GpuError` classes, or in `errors`.
+   * @throws {unknown} the signal's reason, when it aborts.
    */
   async call<Name extends keyof Api & string>(
     name: Name,
@@ -68,7 +84,12 @@ export class WorkerPool<Api extends Handlers> implements Disposable {
     }
   }
 
-  /** Calls a function on every Worker that is running, busy or not, and ignores the outcomes. */
+  /**
+   * Calls a function on every Worker that is running, busy or not, and ignores the outcomes.
+   *
+   * @param name One of the functions that the module serves.
+   * @param argument Cloned for each Worker.
+   */
   broadcast<Name extends keyof Api & string>(name: Name, argument: Parameters<Api[Name]>[0]): void {
     for (const thread of this.#threads) thread.call(name, argument).catch(() => {});
   }

@@ -1,4 +1,4 @@
-/** The number of heavy tails that are running, in memory that Workers share. */
+/** The number of memory-heavy `tail` stages that are running, in memory that Workers share. */
 export type YieldGate = Int32Array<SharedArrayBuffer>;
 
 /** A page that is not cross-origin isolated has no shared memory, and so no gate. */
@@ -17,8 +17,10 @@ export function holdGate(gate: YieldGate): Disposable {
 }
 
 /**
- * Puts the calling Worker to sleep for as long as a heavy tail runs. With none it costs one atomic
- * load. Never call it on the scheduler's own thread, which is the one that opens the gate.
+ * Puts the calling Worker to sleep for as long as a memory-heavy `tail` stage runs. With none it
+ * costs one atomic load. Never call it on the scheduler's own thread, which opens the gate.
+ *
+ * @param gate The `gate` of the stage's context. With `undefined` the call does nothing.
  */
 export function yieldToTails(gate: YieldGate | undefined): void {
   if (!gate) return;
