@@ -1,6 +1,8 @@
 /**
  * Multi-scalar multiplication and the number-theoretic transform.
  *
+ * See {@linkcode KilnError} for the errors that any call may throw.
+ *
  * @module
  */
 export * from "../gpu/mod.ts";

@@ -44,7 +44,14 @@ const WORK: Readonly<Record<string, () => Subject["prepare"]>> = {
   "Transformer, width 256, 2 layers, 64 worlds": () => SUBJECTS.oracle(2 ** 16).prepare,
 };
 
-/** Times each workload, on a device of its own with the profile of `gpu`. */
+/**
+ * Times each workload, on a device of its own with the profile of `gpu`.
+ *
+ * @param gpu Only its profile is used.
+ * @param options The time to spend, and progress.
+ * @throws {SelfTestError} when a workload's kernels give a wrong answer on this adapter.
+ * @throws {OutOfMemoryError} when the device cannot hold a workload.
+ */
 export async function* benchmarkDevice(
   { profile }: Gpu,
   { timeMs = 45_000, onStart }: BenchmarkOptions = {},

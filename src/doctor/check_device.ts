@@ -10,7 +10,13 @@ export interface CheckOptions {
   readonly onStart?: (name: string) => void;
 }
 
-/** Checks each kernel family against a known answer. A failure is an outcome, and is not thrown. */
+/**
+ * Checks each kernel family against a known answer. A failure is an outcome, and is not thrown.
+ *
+ * @param gpu The device to check.
+ * @param options The families to check, and progress.
+ * @throws {InputError} when `only` names an unknown family.
+ */
 export async function* checkDevice(
   gpu: Gpu,
   { only, onStart }: CheckOptions = {},

@@ -1,6 +1,8 @@
 /**
  * Checks, times and tunes every workload's kernels on a device.
  *
+ * See {@linkcode KilnError} for the errors that any call may throw.
+ *
  * @module
  */
 export * from "../gpu/mod.ts";

@@ -35,6 +35,13 @@ async function enter(subject: Subject, profile: DeviceProfile): Promise<Entrant>
  * Times variants of the kernels, starting from the device's profile, and returns the best as a
  * `profile` for `Gpu.open`. Sections that it does not tune are left out, so that they follow the
  * built-in profile of a later release.
+ *
+ * @param gpu Only its profile is used: each variant is timed on a device of its own.
+ * @param options The work to tune for, its size, and progress.
+ * @throws {InputError} when `bits` is out of range, or `only` names unknown work.
+ * @throws {SelfTestError} when the starting profile's kernels give a wrong answer. A variant that
+ *   fails is only reported to `onTrial`.
+ * @throws {OutOfMemoryError} when the device cannot hold the work under the starting profile.
  */
 export async function tuneDevice(
   gpu: Gpu,

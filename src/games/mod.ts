@@ -1,6 +1,8 @@
 /**
  * Games for the search, and the search itself. Each is a short WGSL module to copy.
  *
+ * See {@linkcode KilnError} for the errors that any call may throw.
+ *
  * @module
  */
 export * from "../mcts/mod.ts";

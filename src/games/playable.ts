@@ -4,9 +4,17 @@ import type { Game } from "../mcts/game.ts";
 export interface PlayableGame extends Game {
   /** The bytes of the first position. By default they are all zero. */
   readonly start?: ArrayBufferView;
-  /** A position as lines of text, for the terminal. */
+  /**
+   * A position as lines of text, for the terminal.
+   *
+   * @param state The bytes of the game's `State`.
+   */
   draw?(state: Uint8Array<ArrayBuffer>): string;
-  /** The points in a position, for a game that counts them. */
+  /**
+   * The points in a position, for a game that counts them.
+   *
+   * @param state The bytes of the game's `State`.
+   */
   score?(state: Uint8Array<ArrayBuffer>): number;
 }
 

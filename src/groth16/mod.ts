@@ -1,6 +1,8 @@
 /**
  * Groth16: the prover, the verifier and the proving pipeline.
  *
+ * See {@linkcode KilnError} for the errors that any call may throw.
+ *
  * @module
  */
 export * from "../gpu/mod.ts";

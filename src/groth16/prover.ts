@@ -50,8 +50,15 @@ export class Prover implements Disposable {
   }
 
   /**
-   * Streams a `.zkey` to the device. A key that does not fit `memoryBytes` is read again for each
-   * proof, so keep its source open for as long as the prover.
+   * Streams a proving key to the device.
+   *
+   * @param gpu The device that holds it.
+   * @param zkey The contents of a `.zkey`. A key that does not fit `memoryBytes` is read again for
+   *   each proof, so keep its source open for as long as the prover.
+   * @param options They apply to every proof.
+   * @throws {InputError} when the key is malformed, or an option is out of range.
+   * @throws {OutOfMemoryError} when even slices of the key do not fit `memoryBytes` or the device.
+   * @throws {SelfTestError} when the kernels give a wrong answer on this adapter.
    */
   static async load(
     gpu: Gpu,
@@ -66,12 +73,28 @@ export class Prover implements Disposable {
     return new Prover({ device, host }, options);
   }
 
-  /** Proves a `.wtns` file. One that does not satisfy the circuit gives a {@linkcode ProofError}. */
+  /**
+   * Proves a witness.
+   *
+   * @param witness The contents of a `.wtns` file.
+   * @throws {InputError} when the file is malformed, or its curve or length is not the key's.
+   * @throws {ProofError} when the proof fails its check, as it does if the witness does not satisfy
+   *   the circuit.
+   * @throws {OutOfMemoryError} when the device runs out even with the smallest slices.
+   */
   async prove(witness: Uint8Array | ByteSource): Promise<ProofResult> {
     return await proveWith(this.#key, await readWitness(sourceOf(witness)), this.#options);
   }
 
-  /** Computes a witness on the calling thread, and proves it. */
+  /**
+   * Computes a witness on the calling thread, and proves it.
+   *
+   * @param recipe The circuit's `.wasm` and its input signals.
+   * @throws {InputError} when the input or the `.wasm` is malformed, the circuit rejects the input,
+   *   or the witness does not fit the key.
+   * @throws {ProofError} when the proof fails its check.
+   * @throws {OutOfMemoryError} when the device runs out even with the smallest slices.
+   */
   async fullProve(recipe: WitnessRecipe): Promise<ProofResult> {
     return await proveWith(this.#key, await generate(recipe, this.#options), this.#options);
   }
@@ -84,6 +107,16 @@ export class Prover implements Disposable {
 
 /**
  * Makes one proof from the contents of a `.zkey` and a `.wtns` file, as `snarkjs.groth16.prove` does.
+ *
+ * @param gpu The device to prove on. The key does not stay on it.
+ * @param files The contents of the `.zkey` and of the `.wtns` file.
+ * @param options The check, the memory budget and progress.
+ * @throws {InputError} when a file is malformed, the two do not match, or an option is out of
+ *   range.
+ * @throws {ProofError} when the proof fails its check, as it does if the witness does not satisfy
+ *   the circuit.
+ * @throws {OutOfMemoryError} when even slices of the key do not fit `memoryBytes` or the device.
+ * @throws {SelfTestError} when the kernels give a wrong answer on this adapter.
  *
  * @example
  * ```ts
@@ -111,6 +144,15 @@ export async function prove(
 
 /**
  * Computes a witness and makes one proof of it, as `snarkjs.groth16.fullProve` does.
+ *
+ * @param gpu The device to prove on. The key does not stay on it.
+ * @param files The input signals, and the contents of the circuit's `.wasm` and `.zkey`.
+ * @param options The check, the memory budget and progress.
+ * @throws {InputError} when the input or a file is malformed, the circuit rejects the input, the
+ *   files do not match, or an option is out of range.
+ * @throws {ProofError} when the proof fails its check.
+ * @throws {OutOfMemoryError} when even slices of the key do not fit `memoryBytes` or the device.
+ * @throws {SelfTestError} when the kernels give a wrong answer on this adapter.
  *
  * @example
  * ```ts

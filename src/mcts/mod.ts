@@ -1,6 +1,8 @@
 /**
  * Monte Carlo tree search over any game that is written in WGSL.
  *
+ * See {@linkcode KilnError} for the errors that any call may throw.
+ *
  * @module
  */
 export * from "../gpu/mod.ts";

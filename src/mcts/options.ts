@@ -27,7 +27,7 @@ export interface SearchOptions extends Tuning {
   readonly freeLists?: number;
   /** The entries in each of them, by default 8,192. */
   readonly freeListCapacity?: number;
-  /** Seeds the playouts. Lanes race for the tree, so equal seeds need not give equal searches. */
+  /** Seeds the playouts. Invocations race for the tree, so equal seeds may give unequal searches. */
   readonly seed?: number;
   /** All statistics are halved when the root passes this many visits: 1,024 to 2^23, the default. */
   readonly rescaleVisits?: number;

@@ -34,6 +34,17 @@ const MAX_SLICE = 2 ** 17;
 /**
  * Counts the leaves of a game's tree on the device, to check its rules. A finished game is a leaf,
  * and an outcome of chance is a ply like any other.
+ *
+ * @param gpu The device to count on.
+ * @param game The rules to check.
+ * @param options The depth, and the position to count from.
+ * @throws {GameError} when the game breaks the rules of the interface, or loops past the adapter's
+ *   limit.
+ * @throws {InputError} when the depth is out of range, the state has the wrong size, or an action
+ *   of the opening is illegal.
+ * @throws {ShaderError} when the game's WGSL does not compile.
+ * @throws {SelfTestError} when the kernels give a wrong answer on this adapter.
+ * @throws {unknown} the signal's reason, when it aborts.
  */
 export async function perft(gpu: Gpu, game: Game, options: PerftOptions): Promise<number> {
   requireInteger("the depth", options.depth, [0, MAX_PERFT_DEPTH]);

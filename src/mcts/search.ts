@@ -20,7 +20,9 @@ import { createTree, PRUNE_LEVELS } from "./tree.ts";
 
 /**
  * Monte Carlo tree search whose tree lives on the device, in a pool of fixed size. The host only
- * dispatches waves of simulations and reads the root's statistics. Calls must not overlap.
+ * dispatches waves of simulations and reads the root's statistics.
+ *
+ * Calls must not overlap: one that does is refused with a {@linkcode UsageError}.
  */
 export class Search implements Disposable {
   readonly #session: Session;
@@ -40,8 +42,18 @@ export class Search implements Disposable {
   }
 
   /**
-   * Compiles the kernels for a game and allocates the pool. The root is at `state`, by default all
-   * zeros. A mistake in the game is a {@linkcode GameError}, here or from the first call that meets it.
+   * Compiles the kernels for a game and allocates the pool.
+   *
+   * @param gpu The device to search on.
+   * @param game The rules, the evaluation and the default tuning.
+   * @param options The pool's size and the tuning. `state` is the root's position, by default all
+   *   zeros.
+   * @throws {GameError} when the game breaks the rules of the interface. A wrong value that shows
+   *   only in play is thrown by the first call that meets it.
+   * @throws {InputError} when an option is out of range, or `state` has the wrong size.
+   * @throws {ShaderError} when the game's WGSL does not compile.
+   * @throws {OutOfMemoryError} when the device cannot hold the pool.
+   * @throws {SelfTestError} when the kernels give a wrong answer on this adapter.
    */
   static async create(
     gpu: Gpu,
@@ -71,7 +83,13 @@ export class Search implements Disposable {
     return this.#session.tree.byteLength + this.#session.stream.byteLength;
   }
 
-  /** Searches from the root until a limit is met, the root is proven or memory forces a move. */
+  /**
+   * Searches from the root until a limit is met, the root is proven or memory forces a move.
+   *
+   * @param limits At least one of `simulations`, `timeMs` and `signal`. An abort is not an error.
+   * @throws {InputError} when there is no limit, or one is out of range.
+   * @throws {GameError} when the game returns a wrong value, or loops past the adapter's limit.
+   */
   run(limits: SearchLimits): Promise<SearchResult> {
     return this.#exclusively(async () => {
       try {
@@ -85,7 +103,15 @@ export class Search implements Disposable {
     });
   }
 
-  /** Plays a move at the root. Its subtree is kept and the rest is freed, without waiting. */
+  /**
+   * Plays a move at the root. Its subtree is kept and the rest is freed, without waiting.
+   *
+   * @param action One of the root's legal actions. Where chance moves, it is the outcome.
+   * @throws {InputError} when the action is not legal.
+   * @throws {GameError} when the game has returned a wrong value, or looped past the adapter's
+   *   limit.
+   * @throws {AuditError} when `audit` is on and finds the tree damaged.
+   */
   advance(action: number): Promise<void> {
     return this.#exclusively(async () => {
       requireInteger("an action", action, [0, MAX_ACTIONS - 1]);
@@ -101,7 +127,14 @@ export class Search implements Disposable {
     });
   }
 
-  /** Frees the whole tree and starts again from another position. */
+  /**
+   * Frees the whole tree and starts again from another position.
+   *
+   * @param state The bytes of the game's `State`, which are copied.
+   * @throws {InputError} when `state` has the wrong size.
+   * @throws {AuditError} when `audit` is on and finds the tree damaged.
+   * @throws {GameError} when `audit` is on and its readback meets a mistake in the game.
+   */
   reset(state: ArrayBufferView): Promise<void> {
     return this.#exclusively(async () => {
       const { tree: { rules, regions }, readback } = this.#session;
@@ -117,7 +150,12 @@ export class Search implements Disposable {
     });
   }
 
-  /** The root's position: whose turn it is, what is legal, and how the game ended. */
+  /**
+   * The root's position: whose turn it is, what is legal, and how the game ended.
+   *
+   * @throws {GameError} when the game has returned a wrong value, or looped past the adapter's
+   *   limit.
+   */
   position(): Promise<GamePosition> {
     return this.#exclusively(async () => {
       if (!this.#described) await this.#read();
@@ -125,13 +163,22 @@ export class Search implements Disposable {
     });
   }
 
-  /** The totals so far. With `fresh`, waits for the device and delivers any events still there. */
+  /**
+   * The totals as of the last readback.
+   *
+   * @param options With `fresh`, it first waits for the device and delivers any events still there.
+   * @throws {GameError} when a fresh readback meets a mistake in the game.
+   */
   async statistics({ fresh = false }: { fresh?: boolean } = {}): Promise<SearchStatistics> {
     if (fresh) await this.#exclusively(() => this.#read());
     return this.#session.readback.statistics;
   }
 
-  /** Calls `listener` with each entry of the search's log, until the result is disposed of. */
+  /**
+   * Calls `listener` with each entry of the search's log, until the result is disposed of.
+   *
+   * @param listener An error that it throws goes to `reportError`, and does not stop the search.
+   */
   listen(listener: (event: SearchEvent) => void): Disposable {
     return this.#session.tree.events.listen((event) => listener(decodeEvent(event)));
   }

@@ -25,11 +25,11 @@ export interface SearchCounters {
   readonly proofs: number;
   /** Revisions of a proof that left its node unproven. */
   readonly revisions: number;
-  /** Lanes that lost a lock to one that then added children. */
+  /** Invocations that lost a lock to one that then added children. */
   readonly collisionsExpanded: number;
-  /** Lanes that lost a lock to one that then proved the node. */
+  /** Invocations that lost a lock to one that then proved the node. */
   readonly collisionsTerminal: number;
-  /** Lanes that lost a lock to one that then found the pool full, or was put off to a later wave. */
+  /** Invocations that lost a lock to one that found the pool full, or waited for a later wave. */
   readonly collisionsFailed: number;
   /** Completed simulations whose leaf the game evaluated. */
   readonly playouts: number;

@@ -1,6 +1,8 @@
 /**
  * The batched transformer oracle.
  *
+ * See {@linkcode KilnError} for the errors that any call may throw.
+ *
  * @module
  */
 export * from "../gpu/mod.ts";

@@ -84,7 +84,17 @@ export class Oracle implements Disposable {
     this.#owned = owned;
   }
 
-  /** Loads a model from the bytes of a safetensors file, and captures its graphs. */
+  /**
+   * Loads a model and captures its graphs.
+   *
+   * @param gpu The device that holds the weights.
+   * @param file The bytes of a safetensors file, with PyTorch's names for the tensors.
+   * @param options What the file does not say about the model, and how batches are run.
+   * @throws {InputError} when the file is malformed, its model is not one that the oracle computes,
+   *   or an option is out of range.
+   * @throws {OutOfMemoryError} when the device cannot hold the weights and the scratch memory.
+   * @throws {SelfTestError} when the kernels give a wrong answer on this adapter.
+   */
   static async load(gpu: Gpu, file: Uint8Array, options: OracleOptions = {}): Promise<Oracle> {
     const { synchronous = false, passTokens = DEFAULT_PASS_TOKENS } = options;
     requireInteger("passTokens", passTokens, [QUERIES_PER_TILE, MAX_PASS_TOKENS]);
@@ -104,14 +114,21 @@ export class Oracle implements Disposable {
   /**
    * Answers a batch. Queries that are made at about the same time share one device batch and one
    * readback, which changes no result. A bad query is rejected on its own.
+   *
+   * @param batch The worlds to score. Its arrays may be reused right away.
+   * @throws {InputError} when the batch's sizes disagree or pass a limit, or a value is out of
+   *   range.
    */
   async query(batch: OracleBatch): Promise<OracleResult> {
     return await this.#collector.ask(this.#pack(batch));
   }
 
   /**
-   * Starts a batch and returns at once, so that the next can be prepared while it runs. Its arrays
-   * may be reused right away. A bad batch throws here.
+   * Starts a batch and returns at once, so that the next can be prepared while it runs.
+   *
+   * @param batch The worlds to score. Its arrays may be reused right away.
+   * @throws {InputError} when the batch's sizes disagree or pass a limit, or a value is out of
+   *   range. It is thrown here, not by the handle.
    */
   submit(batch: OracleBatch): Handle<OracleResult> {
     const handle = this.#launcher.launch([this.#pack(batch)]);
@@ -121,6 +138,10 @@ export class Oracle implements Disposable {
   /**
    * Yields the result of each batch in order, taking at most four batches ahead from the producer.
    * An error is thrown in its turn, after the results before it.
+   *
+   * @param batches The producer, which may reuse its arrays for each batch. An error that it throws
+   *   is passed on.
+   * @throws {InputError} when a batch's sizes disagree or pass a limit, or a value is out of range.
    */
   stream(
     batches: Iterable<OracleBatch> | AsyncIterable<OracleBatch>,

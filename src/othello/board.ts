@@ -72,13 +72,19 @@ export function opponent(side: Side): Side {
   return side === "X" ? "O" : "X";
 }
 
-/** The name of a colour. */
+/**
+ * The name of a colour.
+ *
+ * @param side `X` for Black or `O` for White.
+ */
 export function sideName(side: Side): "Black" | "White" {
   return side === "X" ? "Black" : "White";
 }
 
 /**
  * Names a move: a lower-case square, or `"pass"`.
+ *
+ * @param move 0 (a1) to 63 (h8), or {@linkcode PASS}. It is not checked.
  *
  * @example
  * ```ts
@@ -94,6 +100,8 @@ export function moveName(move: number): string {
 /**
  * The moves of the side to move, from a1 to h8: `[PASS]` when it must pass, and none when the
  * game is over.
+ *
+ * @param position Any board, whether or not play can reach it.
  *
  * @example
  * ```ts
@@ -140,7 +148,12 @@ function refusal(position: Position, move: number): InputError {
 
 /**
  * The position after a move. The turn always changes, so a forced pass is a move to be played like
- * any other. An illegal move throws an `InputError` that lists the legal ones.
+ * any other.
+ *
+ * @param position The position before it, which is not changed.
+ * @param move 0 (a1) to 63 (h8), or {@linkcode PASS}.
+ * @throws {InputError} when the move is out of range or illegal. For an illegal one the message
+ *   lists the legal ones.
  *
  * @example
  * ```ts
@@ -165,7 +178,11 @@ export function play(position: Position, move: number): Position {
   return { own: foe ^ flips, foe: own | flips | disc, side };
 }
 
-/** The number of discs of each colour. */
+/**
+ * The number of discs of each colour.
+ *
+ * @param position The board to count, with either side to move.
+ */
 export function discs({ own, foe, side }: Position): { black: number; white: number } {
   const [black, white] = side === "X" ? [own, foe] : [foe, own];
   return { black: countOf(black), white: countOf(white) };
@@ -175,13 +192,22 @@ export function empties({ own, foe }: Position): number {
   return 64 - countOf(own | foe);
 }
 
-/** The disc difference for the side to move if the game ends here. Empty squares go to the winner. */
+/**
+ * The disc difference for the side to move if the game ends here. Empty squares go to the winner.
+ *
+ * @param position It need not be a finished game.
+ */
 export function finalScore(position: Position): number {
   const lead = countOf(position.own) - countOf(position.foe);
   return lead + Math.sign(lead) * empties(position);
 }
 
-/** Turns a score for `side` into one for Black, or back. */
+/**
+ * Turns a score for `side` into one for Black, or back.
+ *
+ * @param score A disc difference.
+ * @param side The side that it is for, or is to be for.
+ */
 export function forBlack(score: number, side: Side): number {
   return side === "X" ? score : 0 - score;
 }

@@ -84,7 +84,16 @@ export class OthelloEngine implements Disposable {
     this.#parts = parts;
   }
 
-  /** Loads the weights, compiles the kernels and allocates the pool. */
+  /**
+   * Loads the weights, compiles the kernels and allocates the pool.
+   *
+   * @param gpu The device to search on.
+   * @param options The evaluator, the solver and the search's settings.
+   * @throws {InputError} when an option is out of range, or `weights` is malformed or would not be
+   *   used.
+   * @throws {OutOfMemoryError} when the device cannot hold the pool.
+   * @throws {SelfTestError} when the kernels give a wrong answer on this adapter.
+   */
   static async create(gpu: Gpu, options: EngineOptions = {}): Promise<OthelloEngine> {
     const { evaluator = "patterns", solver: solves = evaluator === "patterns", weights } = options;
     oneOf("evaluator", evaluator, EVALUATORS);
@@ -107,14 +116,26 @@ export class OthelloEngine implements Disposable {
     return new OthelloEngine({ search, scale, patterns, solver, owned: owned.move() });
   }
 
-  /** Moves the root to `position`, keeping the part of the tree that lies below it. */
+  /**
+   * Moves the root to `position`, keeping the part of the tree that lies below it.
+   *
+   * @param position The tree is kept only if this is at most three plies past the current root.
+   * @throws {UsageError} when another call is under way.
+   * @throws {AuditError} when `audit` is on and finds the tree damaged.
+   */
   follow(position: Position): Promise<void> {
     return this.#exclusively(() => this.#follow(position));
   }
 
   /**
    * Searches a position until a limit is met. An endgame that the limits leave room to solve gets a
-   * short search and then the solver, and returns as soon as it is exact. Calls must not overlap.
+   * short search and then the solver, and returns as soon as it is exact.
+   *
+   * @param position It becomes the root, as with `follow`. A finished game gives its final score.
+   * @param options At least one of `simulations`, `timeMs` and `signal`. An abort is not an error.
+   * @throws {InputError} when there is no limit, or one is out of range.
+   * @throws {UsageError} when another call is under way.
+   * @throws {AuditError} when `audit` is on and finds the tree damaged.
    */
   analyze(position: Position, options: AnalyzeOptions): Promise<Analysis> {
     return this.#exclusively(async () => {

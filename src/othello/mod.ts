@@ -1,6 +1,8 @@
 /**
  * Othello: the rules, the engine and game records.
  *
+ * See {@linkcode KilnError} for the errors that any call may throw.
+ *
  * @module
  */
 export * from "../gpu/mod.ts";

@@ -27,6 +27,10 @@ export function quoted(text: string): string {
  * Reads a square in either letter case, or a pass written `pass`, `pa`, `ps` or `--`. Full-width
  * letters, and marks such as `!` and `?` after it, make no difference.
  *
+ * @param text One move, with or without spaces around it.
+ * @returns 0 (a1) to 63 (h8), or {@linkcode PASS}.
+ * @throws {InputError} when it is neither a square nor a pass.
+ *
  * @example
  * ```ts
  * import { parseMove } from "./notation.ts";
@@ -41,12 +45,20 @@ export function parseMove(text: string): number {
   throw new InputError(`expected a square from a1 to h8 or a pass, found ${quoted(text)}`);
 }
 
-/** Moves run together as `f5d6c3`, with the passes left out. */
+/**
+ * Moves run together as `f5d6c3`, with the passes left out.
+ *
+ * @param moves Each is 0 (a1) to 63 (h8), or {@linkcode PASS}. They are not checked.
+ */
 export function transcript(moves: readonly number[]): string {
   return moves.filter((move) => move !== PASS).map(moveName).join("");
 }
 
-/** The 64 cells from a1 to h8: `X` for Black, `O` for White and `-` for empty. */
+/**
+ * The 64 cells from a1 to h8: `X` for Black, `O` for White and `-` for empty.
+ *
+ * @param position Its side to move is not written; {@linkcode parseBoard} needs that appended.
+ */
 export function boardString({ own, foe, side }: Position): string {
   return Array.from({ length: 64 }, (_, square) => {
     const disc = 1n << BigInt(square);
@@ -54,7 +66,13 @@ export function boardString({ own, foe, side }: Position): string {
   }).join("");
 }
 
-/** Reads 64 cells and then the side to move. Spaces may stand anywhere. */
+/**
+ * Reads 64 cells and then the side to move. Spaces may stand anywhere.
+ *
+ * @param text Cells from a1 to h8, in either letter case: `X`, `*` or `B` for Black, `O`, `0` or
+ *   `W` for White, and `-` or `.` for empty. The side is one of those marks, `black` or `white`.
+ * @throws {InputError} when a character is unknown, there are not 64 cells, or the side is missing.
+ */
 export function parseBoard(text: string): Position {
   const [, cells, turn] = /^(.*?)(black|white|[^]?)$/s.exec(
     plainText(text).replace(/\s/g, "").toLowerCase(),
@@ -82,7 +100,12 @@ export function parseBoard(text: string): Position {
   return { own: discsOf(side), foe: discsOf(opponent(side)), side };
 }
 
-/** A score with its sign: whole when it is proven, and to a tenth of a disc when it is not. */
+/**
+ * A score with its sign: whole when it is proven, and to a tenth of a disc when it is not.
+ *
+ * @param score A disc difference.
+ * @param exact Whether it is proven.
+ */
 export function scoreText(score: number, exact: boolean): string {
   const size = Math.abs(score).toFixed(exact ? 0 : 1);
   return `${score < 0 && Number(size) > 0 ? "-" : "+"}${size}`;

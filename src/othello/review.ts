@@ -101,7 +101,16 @@ export function remembering(engine: Analyser): Analyser {
   };
 }
 
-/** Analyses every position of a game in turn, and lists its mistakes. */
+/**
+ * Analyses every position of a game in turn, and lists its mistakes.
+ *
+ * @param engine Nothing else may use it until the review ends.
+ * @param game A game or a lone position, as from {@linkcode readRecords}.
+ * @param options `timeMs` is by default 200. A lone position gets 1 s, or 10 s with at most 20
+ *   empty squares.
+ * @throws {InputError} when a move is illegal, or `timeMs` is negative.
+ * @throws {UsageError} when the engine is busy with another call.
+ */
 export async function reviewGame(
   engine: Pick<OthelloEngine, "analyze">,
   game: GameRecord,

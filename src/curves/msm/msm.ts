@@ -95,7 +95,17 @@ export class Msm implements Disposable {
     this.#stream = this.#owned.use(new Stream(gpu, { synchronous: true }));
   }
 
-  /** Uploads and checks the bases. A bad one is an {@linkcode InputError} that names its index. */
+  /**
+   * Uploads and checks the bases.
+   *
+   * @param gpu The device that holds them.
+   * @param options The curve, up to 2^26 bases, and the memory budget.
+   * @throws {InputError} when an option is out of range, or a base is cut short, outside the field
+   *   or off the curve. The message names that base's index.
+   * @throws {OutOfMemoryError} when `memoryBytes` is too small for any plan, or the device runs
+   *   out.
+   * @throws {SelfTestError} when the kernels give a wrong answer on this adapter.
+   */
   static async create(gpu: Gpu, options: MsmOptions): Promise<Msm> {
     const { points, memoryBytes = 2 ** 31, precompute = false } = options;
     const group = groupNamed(options.curve, options.group ?? "g1");
@@ -113,9 +123,13 @@ export class Msm implements Disposable {
   }
 
   /**
-   * Takes one 32-byte little-endian scalar for each base; those of r or more are reduced. Gives the
-   * sum's coordinates in the order of {@linkcode MsmOptions.points}, or `null` for infinity. Calls
-   * take turns, and `scalars` must not change until the call has settled.
+   * Sums each base times its scalar. Calls take turns.
+   *
+   * @param scalars 32 little-endian bytes for each base; those of r or more are reduced. They must
+   *   not change until the call has settled.
+   * @returns The sum's coordinates in the order of {@linkcode MsmOptions.points}, or `null` for
+   *   infinity.
+   * @throws {InputError} when there is not exactly one whole scalar for each base.
    */
   run(scalars: Uint8Array): Promise<bigint[] | null> {
     const result = this.#previous.then(() => this.#run(scalars));

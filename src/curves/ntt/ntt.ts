@@ -88,7 +88,15 @@ export class Ntt implements Disposable {
     this.#count = count;
   }
 
-  /** Compiles the kernels and makes the table of roots, which stays on the device. */
+  /**
+   * Compiles the kernels and makes the table of roots, which stays on the device.
+   *
+   * @param gpu The device to transform on.
+   * @param options The field, size and direction, which every run shares.
+   * @throws {InputError} when the curve is unknown, or `size`, `batch` or `coset` is out of range.
+   * @throws {OutOfMemoryError} when the device cannot hold the values and the table.
+   * @throws {SelfTestError} when the kernels give a wrong answer on this adapter.
+   */
   static async create(
     gpu: Gpu,
     { size, batch = 1, inverse, coset = 1n, ...options }: NttOptions,
@@ -109,8 +117,12 @@ export class Ntt implements Disposable {
   }
 
   /**
-   * Transforms `batch` lists of `size` 32-byte little-endian integers that lie back to back. Those of
-   * r or more are reduced.
+   * Transforms `batch` lists of `size` values.
+   *
+   * @param values 32-byte little-endian integers, list after list. Those of r or more are reduced.
+   * @returns A new array in the same layout.
+   * @throws {InputError} when there are not exactly `batch` × `size` whole values.
+   * @throws {KilnError} when the host has no memory for a transform too large for one binding.
    */
   async run(values: Uint8Array): Promise<Uint8Array<ArrayBuffer>> {
     const count = countElements("value", values, SCALAR_BYTES);

@@ -11,8 +11,8 @@ import { requireLimits, type WitnessLimits } from "../witness/limits.ts";
 
 /**
  * Options of a {@linkcode ProvingPipeline}. Three defaults differ from a bare scheduler's: one
- * synthesis Worker for every two cores and one tail Worker for every four, at most 8 of each, and
- * 2 GiB of device memory.
+ * Worker that prepares witnesses (`synthesisSlots`) for every two cores, one that finishes and
+ * checks proofs (`tailSlots`) for every four, at most 8 of each, and 2 GiB of device memory.
  */
 export interface PipelineOptions extends SchedulerOptions {
   /** Where the sparse products run. The default is `"device"`. */

@@ -15,6 +15,16 @@ export interface PipelineKey extends Disposable {
   /**
    * Queues one job, with a partition for each request, and gives their proofs in order. If one
    * fails, so does the job, and no other job.
+   *
+   * @param requests A witness or an input for each proof. The pipeline works on copies of them.
+   * @param options The job's name, signal and trace.
+   * @throws {InputError} when a witness or an input is malformed or does not fit the key, the
+   *   circuit rejects an input or passes `witnessLimits`, or an input's key has no `wasm`.
+   * @throws {ProofError} when a proof fails its check, as it does if the witness does not satisfy
+   *   the circuit.
+   * @throws {WorkerDiedError} when Workers die more often than `retries` allows.
+   * @throws {unknown} the signal's reason when it cancels a request, or whatever a lazy value's
+   *   function throws.
    */
   prove(requests: readonly ProofRequest[], options?: JobOptions): Promise<ProofResult[]>;
 }
@@ -43,7 +53,12 @@ export class ProvingPipeline implements Disposable {
   readonly #workers: PipelineWorkers;
   readonly #scheduler: ProofScheduler;
 
-  /** Workers start with the first key. Throws an `InputError` for an option that is out of range. */
+  /**
+   * Makes an idle pipeline. Its Workers start with the first key.
+   *
+   * @param options The scheduler's limits, and how each proof is made.
+   * @throws {InputError} when an option is out of range.
+   */
   constructor(options: PipelineOptions = {}) {
     const settled = settlePipeline(options);
     this.#workers = new PipelineWorkers(settled);
@@ -63,6 +78,12 @@ export class ProvingPipeline implements Disposable {
   /**
    * Puts a key on the device. When the keys together exceed `memoryBytes`, the one that was used
    * longest ago makes room, and is loaded again by its next job.
+   *
+   * @param files The contents of the `.zkey` and, for requests with an `input`, of the `.wasm`.
+   * @throws {InputError} when a file is malformed.
+   * @throws {NoAdapterError} when the pipeline's Worker finds no WebGPU adapter.
+   * @throws {OutOfMemoryError} when even slices of the key do not fit `memoryBytes` or the device.
+   * @throws {SelfTestError} when the kernels give a wrong answer on this adapter.
    */
   async load(files: KeyFiles): Promise<PipelineKey> {
     const key = await this.#workers.load(files, this.#scheduler);

@@ -35,7 +35,13 @@ export function exportVerificationKey(header: KeyHeader): ExportedKey {
   };
 }
 
-/** What `snarkjs zkey export verificationkey` writes. Only the start of the `.zkey` is read. */
+/**
+ * What `snarkjs zkey export verificationkey` writes. It needs no device.
+ *
+ * @param zkey The contents of a `.zkey`, of which only the headers and the verifier's points are
+ *   read.
+ * @throws {InputError} when it is not a well-formed Groth16 key on BN254 or BLS12-381.
+ */
 export async function verificationKeyOf(zkey: Uint8Array | ByteSource): Promise<VerificationKey> {
   return exportVerificationKey((await readProvingKey(sourceOf(zkey))).header);
 }

@@ -121,8 +121,12 @@ export async function findFault(
 /**
  * Checks a Groth16 proof, as `snarkjs.groth16.verify` does. It needs no device.
  *
- * The answer is `false` for a point off the curve or outside the subgroup, a public signal outside
- * the field and the wrong number of them. A malformed argument throws an {@linkcode InputError}.
+ * @param key The parsed `verification_key.json`.
+ * @param publicSignals The parsed `public.json`. A value past 2^53 must be a string or a bigint.
+ * @param proof The parsed `proof.json`.
+ * @returns Whether the proof is valid. It is not if one of its points is off the curve or outside
+ *   the subgroup, a public signal is outside the field, or their number is wrong.
+ * @throws {InputError} when an argument is malformed, or a point of the key is invalid.
  *
  * @example
  * ```ts

@@ -27,21 +27,56 @@ export interface HiddenGame<State = unknown, View = unknown> {
   readonly name: string;
   /** Its sizes. */
   readonly sizes: HiddenGameSizes;
-  /** Starts a game. */
+  /**
+   * Starts a game.
+   *
+   * @param random Seeded for this game.
+   */
   deal(random: () => number): State;
-  /** Who is to move. */
+  /**
+   * Who is to move.
+   *
+   * @param state A game that is not over.
+   */
   player(state: State): number;
-  /** The legal moves, as whole numbers of 0 or more. There are none when the game is over. */
+  /**
+   * The legal moves, as whole numbers of 0 or more. There are none when the game is over.
+   *
+   * @param state A real or a sampled state.
+   */
   moves(state: State): readonly number[];
-  /** The state after a legal move. */
+  /**
+   * The state after a legal move.
+   *
+   * @param state It must not be changed.
+   * @param move One of `moves(state)`.
+   */
   play(state: State, move: number): State;
-  /** What each player gets from a finished game. */
+  /**
+   * What each player gets from a finished game.
+   *
+   * @param state A state with no moves left.
+   */
   scores(state: State): readonly number[];
-  /** All that the player to move may know. */
+  /**
+   * All that the player to move may know.
+   *
+   * @param state A game that is not over.
+   */
   observe(state: State): View;
-  /** Draws `count` states that agree with a view. */
+  /**
+   * Draws `count` states that agree with a view.
+   *
+   * @param view What `observe` returned. Each drawn state must have the real one's legal moves.
+   * @param count Exactly how many to draw.
+   * @param random Seeded for this decision.
+   */
   sample(view: View, count: number, random: () => number): readonly State[];
-  /** A state's tokens, feature by feature, and for each of `moves(state)` the token that has its Q. */
+  /**
+   * A state's tokens, feature by feature, and for each of `moves(state)` the token that has its Q.
+   *
+   * @param state One from `sample`, or from `deal` for the record.
+   */
   encode(state: State): { readonly tokens: ArrayLike<number>; readonly actions: ArrayLike<number> };
 }
 

@@ -80,6 +80,12 @@ function* numbers(games: number | Iterable<number>): Generator<number, void> {
 /**
  * Plays games of hidden information, each move by the highest E[Q], and yields them as they finish.
  *
+ * @param oracle Its model needs an embedding table, large enough, for each of the game's features.
+ * @param options The game, how many to play, and how widely to sample. An abort is not an error.
+ * @throws {InputError} when an option is out of range, the game does not load, breaks its own
+ *   `sizes` or does not fit the model, or the model gives a Q that is not finite.
+ * @throws {WorkerDiedError} when a sampling Worker dies.
+ *
  * @example
  * ```ts
  * import { Gpu, Oracle, playGames } from "../../../mod.ts";

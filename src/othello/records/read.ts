@@ -59,9 +59,12 @@ function legacyReadings(bytes: Uint8Array): string[] {
 }
 
 /**
- * Reads transcripts, boards, GGF, SGF, PGN, CSV, Othello Quest's JSON or WTHOR, told apart by content. A faulty game goes to
- * `errors` and the rest are kept. Input that is empty, or over 32 MiB or 100,000 games, throws an
- * `InputError`.
+ * Reads transcripts, boards, GGF, SGF, PGN, CSV, Othello Quest's JSON or WTHOR, told apart by
+ * content. A faulty game goes to `errors` and the rest are kept.
+ *
+ * @param input Text, or a file's bytes, whose encoding is detected. WTHOR must be bytes.
+ * @throws {InputError} when the input holds no game, cannot be read as a whole, or is past a limit
+ *   such as 32 MiB or 100,000 games.
  *
  * @example
  * ```ts

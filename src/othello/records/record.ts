@@ -4,7 +4,7 @@ import { quoted } from "../notation.ts";
 
 /** A game, or a lone position when it has no moves. */
 export interface GameRecord {
-  /** Its place in the file, from 1. Games that could not be read are counted too. */
+  /** Its index in the file, from 1. Games that could not be read are counted too. */
   readonly number: number;
   /** The position before the first move. */
   readonly start: Position;
@@ -107,6 +107,9 @@ export class Replay {
 
 /**
  * Every position of a game from its first to its last, so one more than it has moves.
+ *
+ * @param game Its moves must include every pass, as those from {@linkcode readRecords} do.
+ * @throws {InputError} when a move is illegal.
  *
  * @example
  * ```ts
