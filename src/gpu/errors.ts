@@ -28,7 +28,7 @@ export class UsageError extends KilnError {}
 /** The base of the errors that come from the device. */
 export class GpuError extends KilnError {}
 
-/** WebGPU is missing, or offers no adapter. */
+/** WebGPU is missing or too old, or offers no adapter. */
 export class NoAdapterError extends GpuError {}
 
 /** A shader does not compose or compile. The message names the original file and line. */
@@ -42,6 +42,9 @@ export class DeviceLostError extends GpuError {}
 
 /** The device cannot hold what was asked of it. */
 export class OutOfMemoryError extends GpuError {}
+
+/** What to do about wrong answers, wherever Kiln runs: a command, a program or a page. */
+export const DEVICE_ADVICE = "update the GPU driver, or try another GPU or browser";
 
 /** Throws an {@linkcode InputError} unless `value` is a whole number within `[min, max]`. */
 export function requireInteger(name: string, value: number, [min, max]: [number, number]): void {

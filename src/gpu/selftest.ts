@@ -1,5 +1,5 @@
 /** Known-answer tests, which turn a driver's mistranslation of a kernel into an error. */
-import { GpuError, messageOf, SelfTestError } from "./errors.ts";
+import { DEVICE_ADVICE, GpuError, messageOf, SelfTestError } from "./errors.ts";
 import type { Gpu } from "./gpu.ts";
 import { hostStep } from "./trace.ts";
 
@@ -32,7 +32,7 @@ export function selfTest(
       }
       throw new SelfTestError(
         `the ${name} kernels failed their self-test on ${gpu.adapter.name}: ${messageOf(cause)}. ` +
-          'The driver may have mistranslated them; "deno task doctor" checks every kernel family',
+          `The driver may have mistranslated them; ${DEVICE_ADVICE}`,
         { cause },
       );
     });

@@ -3,7 +3,7 @@ import { decodeIntegers, readInteger } from "../../curves/bytes.ts";
 import type { Group, Point } from "../../curves/curve.ts";
 import { decodeSum } from "../../curves/msm/sum.ts";
 import { pointFrom } from "../../curves/points.ts";
-import { KilnError } from "../../gpu/errors.ts";
+import { DEVICE_ADVICE, KilnError } from "../../gpu/errors.ts";
 import type { ProofPoints, VerifierPoints } from "../verify/pairing_check.ts";
 import type { DeviceSums } from "./job.ts";
 
@@ -16,8 +16,6 @@ export interface UnfinishedProof {
   /** The sum of the B points, if the host made it: plain x.c0, x.c1, y.c0, y.c1, or zeros. */
   readonly b2?: Uint8Array;
 }
-
-export const DEVICE_ADVICE = "the doctor command checks the GPU driver";
 
 /** Uniform from 1 to `order - 1`. Drawing 512 bits leaves a bias below 2^-256. */
 function randomScalar(order: bigint): bigint {

@@ -4,6 +4,7 @@
  * on one thread. The pipeline, and so the queue and the server, runs its halves in different Workers.
  */
 import { decodeIntegers, SCALAR_BYTES } from "../../curves/bytes.ts";
+import { DEVICE_ADVICE } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import { hostStep } from "../../gpu/trace.ts";
 import { verifierPointsOf } from "../formats/key_points.ts";
@@ -11,7 +12,7 @@ import { proofJson, type ProofResult } from "../formats/proof_json.ts";
 import { publicValues, requireWitnessFits, type Witness } from "../formats/wtns.ts";
 import type { KeyHeader, ProvingKey } from "../formats/zkey.ts";
 import { PairingCheck, type VerifierPoints } from "../verify/pairing_check.ts";
-import { assemble, blind, DEVICE_ADVICE, ProofError, type UnfinishedProof } from "./assemble.ts";
+import { assemble, blind, ProofError, type UnfinishedProof } from "./assemble.ts";
 import { FittedKey } from "./fitted_key.ts";
 
 /** Options of a {@linkcode Prover}, {@linkcode prove} and {@linkcode fullProve}. */
@@ -88,7 +89,8 @@ export class HostKey {
     if (fault) {
       throw new ProofError(
         `the proof failed its self-check (${fault}). The witness does not satisfy the circuit, ` +
-          `or else the key is damaged or the device computed wrongly; ${DEVICE_ADVICE}`,
+          "or else the key is damaged or the device computed wrongly. " +
+          `If the witness and the key are sound, ${DEVICE_ADVICE}`,
       );
     }
     return { proof: proofJson(this.#points.curve, proof), publicSignals: signals.map(String) };

@@ -67,7 +67,8 @@ export function encoderSettings(
       option !== undefined &&
       (typeof option !== typeof fallback || kind.parse(`${option}`) === undefined)
     ) {
-      throw new InputError(`${key} must be ${kind.expected}, found ${option}`);
+      const name = key.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase());
+      throw new InputError(`${name} must be ${kind.expected}, found ${option}`);
     }
     const value = option ?? stored(metadata, key, kind);
     if (value === undefined) assumptions.push(`${key} = ${JSON.stringify(fallback)}`);
