@@ -19,10 +19,10 @@ function shownView(): Name {
 function NoGpu(): JSX.Element {
   return (
     <p class="notice" role="alert">
-      <strong>This browser offers no WebGPU, which Kiln runs on.</strong>{" "}
+      <strong>This browser offers no WebGPU that Kiln can run on.</strong>{" "}
       {isSecureContext ? "" : "The page must be opened over HTTPS or from localhost. "}
-      Chrome and Edge have it from version 113 (121 on Android), Safari from 26, and Firefox from
-      141 on Windows. On Linux it may have to be switched on in the browser's settings.
+      Kiln needs Chrome or Edge 127 or later, Safari 26, or Firefox 141 on Windows and 147 on Macs
+      with Apple silicon. On Linux WebGPU may have to be switched on in the browser's settings.
     </p>
   );
 }
@@ -35,8 +35,9 @@ function Shell(): JSX.Element {
   useWindowEvent("hashchange", true, () => setShown(shownView()));
   useDrop(true, () => {});
   useEffect(() => {
+    // Chrome 113 to 126 gives an adapter, but one without the `info` that Kiln reads.
     Promise.resolve(navigator.gpu?.requestAdapter()).catch(() => null).then((adapter) =>
-      setHasGpu(!!adapter)
+      setHasGpu(!!adapter?.info)
     );
   }, []);
   useEffect(() => {

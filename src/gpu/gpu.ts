@@ -43,14 +43,17 @@ const NO_ADAPTER = "no WebGPU adapter was found. Install your GPU's Vulkan, Meta
 const NO_WEBGPU = "no WebGPU adapter was found, because WebGPU is missing here. A page needs " +
   "HTTPS or localhost, and a current Chrome, Edge, Firefox or Safari.";
 
+const OLD_WEBGPU = "the WebGPU here is too old: its adapter has no `info`. Update the browser or " +
+  "runtime; Chrome and Edge need version 127.";
+
 async function requestAdapter(powerPreference: GPUPowerPreference): Promise<GPUAdapter> {
   const gpu = globalThis.navigator?.gpu;
   if (!gpu) throw new NoAdapterError(NO_WEBGPU);
   const adapter = await gpu.requestAdapter({ powerPreference }).catch((cause: unknown) => {
     throw new NoAdapterError(`no WebGPU adapter was found. ${messageOf(cause)}`, { cause });
   });
-  if (adapter) return adapter;
-  throw new NoAdapterError(NO_ADAPTER);
+  if (adapter?.info) return adapter;
+  throw new NoAdapterError(adapter ? OLD_WEBGPU : NO_ADAPTER);
 }
 
 function describeAdapter({ info }: GPUAdapter): AdapterInfo {
@@ -115,7 +118,7 @@ export class Gpu implements Disposable {
    * Opens a device with WebGPU's default limits, except that buffers may be as large as it allows.
    *
    * @param options The adapter to prefer, the kernels' sizes and the trace.
-   * @throws {NoAdapterError} when WebGPU is missing or offers no adapter.
+   * @throws {NoAdapterError} when WebGPU is missing or too old, or offers no adapter.
    * @throws {InputError} when `profile` has an unknown key or a value out of range.
    * @throws {GpuError} when the adapter gives no device.
    */
