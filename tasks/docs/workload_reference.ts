@@ -6,26 +6,30 @@ import { serverSchema } from "../serve/config.ts";
 import { CATALOG } from "../views/catalog.ts";
 import introduction from "./workloads_introduction.txt" with { type: "text" };
 
+/** Empty for a number with no bounds. */
 function range({ minimum, maximum, exclusiveMinimum, exclusiveMaximum }: JsonSchema): string {
-  const show = (bound: number): string => Number.isInteger(bound) ? grouped(bound) : String(bound);
-  const low = typeof exclusiveMinimum === "number"
-    ? `over ${show(exclusiveMinimum)}`
-    : show(minimum ?? 0);
-  const high = typeof exclusiveMaximum === "number" ? `under ${show(exclusiveMaximum)}` : maximum;
-  return typeof high === "number"
-    ? `${low} to ${show(high)}`
-    : high
-    ? `${low} to ${high}`
-    : `from ${low}`;
+  // zod bounds every integer by the safe range, which is no limit of the key's own.
+  const show = (words: string, bound: unknown): string =>
+    typeof bound === "number" && Math.abs(bound) !== Number.MAX_SAFE_INTEGER
+      ? words + (Number.isInteger(bound) ? grouped(bound) : String(bound))
+      : "";
+  const [from, to] = [show("", minimum), show("", maximum)];
+  if (from && to) return `${from} to ${to}`;
+  return [
+    show("at least ", minimum),
+    show("over ", exclusiveMinimum),
+    show("at most ", maximum),
+    show("under ", exclusiveMaximum),
+  ].filter(Boolean).join(" and ");
 }
 
 function accepted(schema: JsonSchema): string {
   if (schema.enum) return schema.enum.map((value) => `\`${JSON.stringify(value)}\``).join(", ");
   switch (schema.type) {
     case "integer":
-      return range(schema);
+      return range(schema) || "integer";
     case "number":
-      return `number, ${range(schema)}`;
+      return ["number", range(schema)].filter(Boolean).join(", ");
     case "array":
       return `list of ${accepted(schema.items as JsonSchema)}`;
     case "string":
