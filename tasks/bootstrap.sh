@@ -90,19 +90,47 @@ find_adapter() {
 }
 
 find_redis() {
-  has redis-server || install_packages Redis redis-server || fail "the tests need Redis 6.2 or later"
+  has redis-server || install_packages Redis redis-server
 }
 
-find_test_tools() {
+# usage: find_quick_test_tools [ARGS...]
+# Redis and OpenSSL serve the queue's tests alone, so a run of other files goes without.
+find_quick_test_tools() {
+  local paths=() word
+  for word in "$@"; do [[ $word == -* || ! -e $root/$word ]] || paths+=("$root/$word"); done
+  grep -rqs --include='*_test.ts' "redisTest(" "${paths[@]:-$root/tests}" || return 0
+  find_redis || { say "the tests that need Redis are left out" && return; }
+  has openssl || install_packages OpenSSL openssl || say "the test of TLS will fail"
+}
+
+# Distributions' builds of Mesa are often years old, and conda-forge has the current one.
+find_current_mesa() {
+  [ "$(uname -s)" = Linux ] && [ -z "${KILN_CURRENT_MESA:-}" ] || return 0
+  local manifest
+  manifest=$tools/mesa/share/vulkan/icd.d/lvp_icd.$(uname -m).json
+  if [ ! -e "$manifest" ] && has micromamba; then
+    say "installing current Mesa into .tools"
+    micromamba create --yes --quiet --prefix "$tools/mesa" --override-channels \
+      --channel conda-forge mesa-lavapipe >/dev/null </dev/null || true
+  fi
+  if [ -e "$manifest" ]; then
+    export KILN_CURRENT_MESA=$manifest
+  else
+    say "current Mesa is left out: it needs micromamba and conda-forge, or KILN_CURRENT_MESA"
+  fi
+}
+
+find_all_test_tools() {
   has node || install_packages Node nodejs || fail "the tests need Node 20.19 or later"
   has npm || install_packages npm npm || fail "the tests need npm"
   has git || install_packages git git || fail "the tests need git"
   has openssl || install_packages OpenSSL openssl || fail "the tests need OpenSSL"
-  find_redis
+  find_redis || fail "the tests need Redis 6.2 or later"
   [ -n "${CHROMIUM:-}" ] || has chromium || has chromium-browser || has google-chrome ||
     install_packages Chromium chromium || fail "install Chromium, or name a build of Chrome in CHROMIUM"
   [ "$(uname -s)" != Linux ] || has_adapter gl ||
     install_packages "OpenGL driver" libegl1 libgl1-mesa-dri || say "the tests on OpenGL will fail"
+  find_current_mesa
 }
 
 if [ $# = 0 ] || [ "$1" = --help ] || [ "$1" = -h ]; then
@@ -114,6 +142,10 @@ fi
 grep -qF "    \"$1\": {" "$root/deno.json" || { say "there is no task \"$1\"; see --help" && exit 2; }
 
 find_deno
-case $1 in check | pack | web) ;; *) find_adapter ;; esac
-case $1 in test | test:*) find_test_tools ;; chaos) find_redis ;; esac
+case $1 in check | docs | docs:api | pack | web) ;; *) find_adapter ;; esac
+case $1 in
+  test | test:jsr) find_quick_test_tools "${@:2}" ;;
+  test:all) find_all_test_tools ;;
+  chaos) find_redis || fail "it needs Redis 6.2 or later" ;;
+esac
 INIT_CWD=$PWD exec deno task --quiet --config "$root/deno.json" "$@"

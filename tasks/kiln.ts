@@ -1,9 +1,9 @@
 /** The `kiln` command. Every task runs it, and `deno install -g` installs it. */
-import { DeviceLostError } from "../src/gpu/errors.ts";
+import { DEVICE_ADVICE, DeviceLostError, messageOf } from "../src/gpu/errors.ts";
 import { oneOf } from "../src/io/input_errors.ts";
 import { asksForHelp, type Command, enterUsersFolder, reportFailure } from "./lib/command.ts";
 import { quietenMesa } from "./lib/environment.ts";
-import { print } from "./lib/terminal.ts";
+import { print, tell } from "./lib/terminal.ts";
 import { isSnarkjsCommand } from "./proving/actions.ts";
 
 // Loaded on demand, so that a command pays only for its own dependencies.
@@ -38,6 +38,9 @@ try {
   Deno.exit(await main(enterUsersFolder(Deno.args)));
 } catch (error) {
   const status = reportFailure(error);
+  if (messageOf(error).endsWith(DEVICE_ADVICE)) {
+    tell("The doctor command checks every kernel family.");
+  }
   if (error instanceof DeviceLostError) {
     // A lost device cannot be waited for, and exiting under a driver's busy thread can crash it. So
     // the process ends by itself, which closes the driver in order, unless something holds it open.

@@ -33,13 +33,15 @@ const search = z.strictObject({
 
 const pressure = z.strictObject({
   recycle: z.boolean().default(true)
-    .describe("Recycle cheap leaves. If false, a full pool only stops expansion."),
+    .describe(
+      "Frees little-visited leaves when the pool is nearly full. If false, a full pool only stops expansion.",
+    ),
   low_water: z.number().min(0).max(0.5).default(0.05)
     .describe("Recycling starts when less than this share of the pool is free."),
   protect_visits: z.int().min(1).max(2 ** 24).default(512)
     .describe("A node with this many visits keeps its children."),
   protect_margin: z.number().min(0).max(1).default(0.15)
-    .describe("So does a node whose mean result is this far above its parent's."),
+    .describe("A node whose mean result is this far above its parent's keeps its children."),
   early_move_visits: z.int().min(0).max(2 ** 32 - 1).default(50_000)
     .describe("With nothing left to recycle, play once the root has this many visits."),
 });

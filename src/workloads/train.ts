@@ -37,7 +37,7 @@ const schema = z.strictObject({
     .describe("The share of later moves that are random."),
   lambda: z.number().min(0).max(1).default(0.3)
     .describe(
-      "How much of a position's error is passed back to the position before it, without search.",
+      "The λ of TD(λ) in the first stage.",
     ),
   first_rate: rateKey.default(0.015).describe("The learning rate at the start of each stage."),
   last_rate: rateKey.default(0.001)

@@ -1,4 +1,5 @@
 /** Runs the benchmarks, or the files that are named, and prints the table of docs/performance.md. */
+import { readdirSync } from "node:fs";
 import { openGpu } from "../lib/device.ts";
 import { quietenMesa } from "../lib/environment.ts";
 import { duration, markdownTable } from "../lib/format.ts";
@@ -51,7 +52,7 @@ if (Deno.args.includes("--help")) {
 }
 quietenMesa();
 using gpu = await openGpu();
-const everyFile = [...Deno.readDirSync("bench")].map(({ name }) => `bench/${name}`)
+const everyFile = readdirSync("bench", { recursive: true }).map((name) => `bench/${name}`)
   .filter((path) => path.endsWith("_bench.ts")).sort();
 const reports: Report[] = [];
 for (const file of Deno.args.length > 0 ? Deno.args : everyFile) {

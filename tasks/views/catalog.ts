@@ -10,11 +10,12 @@ interface Entry {
 /** Every value that `workload` can take. */
 export const CATALOG: Readonly<Record<string, Entry>> = {
   selfplay: {
-    about: "Plays Othello against itself with the [tree search](search.md).",
+    about:
+      "Plays Othello or [another game](games.md) against itself with the [tree search](search.md).",
     load: async () => (await import("./selfplay.ts")).view,
   },
   perft: {
-    about: "Counts Othello positions on the device, to check the rules.",
+    about: "Counts a game's positions on the device, to check its rules.",
     load: async () => (await import("./othello.ts")).perftView,
   },
   allocator: {

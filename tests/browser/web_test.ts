@@ -1,43 +1,52 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { gzipSync } from "node:zlib";
 import { discs, legalMoves, positionsOf, readRecords } from "../../mod.ts";
+import { longTest } from "../support/long.ts";
 import { serveFolder } from "../support/serve.ts";
 import { ROOT, runProgram, runTask, scratchFolder, startTask } from "../support/tasks.ts";
 
-Deno.test("the web page plays, finds a blunder, proves and checks, from any folder of a host", async () => {
-  using scratch = scratchFolder();
-  const { code, stderr } = await runTask(["web", "--out", "some/folder"], { cwd: scratch.path });
-  assertEquals(code, 0, stderr);
-  await using server = serveFolder(scratch.path);
-  const base = `${server.url}/some/folder/`;
-  const seen = JSON.parse(
-    await runProgram("node", ["tests/peers/web_page.mjs", `${base}index.html`, scratch.path]),
-  );
-  assertEquals(seen.errors, []);
-  assertEquals(
-    seen.requests.filter((url: string) => !url.replace(/^blob:.*/, base).startsWith(base)),
-    [],
-  );
+longTest(
+  "the web page plays, finds a blunder, proves and checks, from any folder of a host",
+  async () => {
+    using scratch = scratchFolder();
+    const { code, stderr } = await runTask(["web", "--out", "some/folder"], { cwd: scratch.path });
+    assertEquals(code, 0, stderr);
+    await using server = serveFolder(scratch.path);
+    const base = `${server.url}/some/folder/`;
+    const seen = JSON.parse(
+      await runProgram("node", ["tests/peers/web_page.mjs", `${base}index.html`, scratch.path]),
+    );
+    assertEquals(seen.errors, []);
+    assertEquals(
+      seen.requests.filter((url: string) => !url.replace(/^blob:.*/, base).startsWith(base)),
+      [],
+    );
 
-  const first = new Set<string>(seen.beforeWorkers.map((url: string) => url.slice(base.length)));
-  const bytes = [...first].reduce(
-    (sum, name) => sum + gzipSync(Deno.readFileSync(scratch.file(`some/folder/${name}`))).length,
-    0,
-  );
-  console.log(`${bytes} bytes before the board is drawn`, seen.seconds);
-  assert(bytes < 150_000);
-  assertEquals([...first].filter((name) => /^(prove|device)/.test(name)), []);
+    const first = new Set<string>(seen.beforeWorkers.map((url: string) => url.slice(base.length)));
+    const bytes = [...first].reduce(
+      (sum, name) => sum + gzipSync(Deno.readFileSync(scratch.file(`some/folder/${name}`))).length,
+      0,
+    );
+    console.log(`${bytes} bytes before the board is drawn`, seen.seconds);
+    assert(bytes < 150_000);
+    assertEquals([...first].filter((name) => /^(prove|device)/.test(name)), []);
 
-  const line = new URLSearchParams(seen.game.link.split("?")[1]).get("line")!;
-  const end = positionsOf(readRecords(line).games[0]).at(-1)!;
-  const { black, white } = discs(end);
-  assertEquals([legalMoves(end), seen.game.status], [[], `Black wins, ${black}–${white}.`]);
+    const line = new URLSearchParams(seen.game.link.split("?")[1]).get("line")!;
+    const end = positionsOf(readRecords(line).games[0]).at(-1)!;
+    const { black, white } = discs(end);
+    assertEquals([legalMoves(end), seen.game.status], [[], `Black wins, ${black}–${white}.`]);
 
-  const files = ["verification_key", "public", "proof"].map((name) => scratch.file(`${name}.json`));
-  const snarkjs = `${ROOT}/tests/peers/node_modules/snarkjs/build/cli.cjs`;
-  assertMatch(await runProgram("node", [snarkjs, "groth16", "verify", ...files]), /OK!/);
-  assertMatch(seen.markdown, /^### Kiln on [^]*\| stream \| ok \|\n\| oracle transformer \| ok \|/);
-});
+    const files = ["verification_key", "public", "proof"].map((name) =>
+      scratch.file(`${name}.json`)
+    );
+    const snarkjs = `${ROOT}/tests/peers/node_modules/snarkjs/build/cli.cjs`;
+    assertMatch(await runProgram("node", [snarkjs, "groth16", "verify", ...files]), /OK!/);
+    assertMatch(
+      seen.markdown,
+      /^### Kiln on [^]*\| stream \| ok \|\n\| oracle transformer \| ok \|/,
+    );
+  },
+);
 
 Deno.test("web serves the page on loopback, and nothing else", async () => {
   const child = startTask(["web", "--port", "0", "--json"]);

@@ -9,10 +9,19 @@ import { ROOT, runDeno, runProgram, scratchFolder } from "../support/tasks.ts";
 const LINUX = Deno.build.os === "linux";
 const VULKAN: Record<string, string> = LINUX ? { DENO_WEBGPU_BACKEND: "vulkan" } : {};
 
+/** The Vulkan manifest of a current build of Mesa's software driver, which bootstrap.sh provides. */
+export const CURRENT_MESA = Deno.env.get("KILN_CURRENT_MESA") || undefined;
+
+export const SOFTWARE = "Vulkan with the software profile";
+export const HARDWARE = "Vulkan with the hardware profile";
+
 export const DENO_CONFIGURATIONS: Record<string, Record<string, string>> = {
-  "Vulkan with the software profile": { ...VULKAN, KILN_PROFILE: "software" },
-  "Vulkan with the hardware profile": { ...VULKAN, KILN_PROFILE: "hardware" },
-  ...LINUX ? { "OpenGL": { DENO_WEBGPU_BACKEND: "gl", KILN_PROFILE: "software" } } : {},
+  [SOFTWARE]: { ...VULKAN, KILN_PROFILE: "software" },
+  [HARDWARE]: { ...VULKAN, KILN_PROFILE: "hardware" },
+  ...LINUX && { "OpenGL": { DENO_WEBGPU_BACKEND: "gl", KILN_PROFILE: "software" } },
+  ...CURRENT_MESA && {
+    "current Mesa": { ...VULKAN, VK_ICD_FILENAMES: CURRENT_MESA, KILN_PROFILE: "software" },
+  },
 };
 
 export async function runInDeno(files: readonly string[], env: Record<string, string>) {

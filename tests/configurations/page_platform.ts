@@ -7,6 +7,8 @@ export function kernelTest(name: string, test: () => unknown) {
   tests.push({ name, test });
 }
 
+export const longKernelTest = kernelTest;
+
 /** Browsers' users have GPUs, so it is the hardware profile's kernels that Chromium must take. */
 export function openTestGpu(options: GpuOptions = {}) {
   return Gpu.open({ portable: true, profile: "hardware", ...options });

@@ -4,8 +4,9 @@ import { assertEquals } from "@std/assert";
 import { testGpu } from "../support/gpu.ts";
 import { digest, startFfjavascript } from "./ffjavascript.ts";
 import { GROUPS } from "./support.ts";
+import { longTest } from "../support/long.ts";
 
-Deno.test("ffjavascript finds the same sums and the same transforms", async () => {
+longTest("ffjavascript finds the same sums and the same transforms", async () => {
   const gpu = await testGpu();
   await using peer = startFfjavascript();
   const peerResult = async (job: Parameters<typeof peer.load>[0]) => {

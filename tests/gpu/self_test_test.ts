@@ -14,6 +14,7 @@ import { NIM } from "../mcts/games.ts";
 import { MODEL } from "../oracle/fixture.ts";
 import { openTestGpu } from "../support/gpu.ts";
 import * as kiln from "../../mod.ts";
+import { longTest } from "../support/long.ts";
 
 type Use = (gpu: kiln.Gpu) => Promise<unknown>;
 /** The end of a kernel's label, and what to replace in its code. By default it does nothing at all. */
@@ -125,18 +126,21 @@ async function brokenGpu([kernel, from = BODY, to = "$& if true { return; }"]: B
   return gpu;
 }
 
-describe("a broken kernel gives an error that names the adapter and doctor", () => {
-  for (const [family, use, breaks] of FAMILIES) {
-    for (const each of breaks) {
-      it(`${family}: ${each[0]}${each[1] ? ", slightly wrong" : ", idle"}`, async () => {
+for (const [family, use, breaks] of FAMILIES) {
+  for (const [index, each] of breaks.entries()) {
+    const how = each[1] ? "slightly wrong" : "idle";
+    // A broken kernel is new to the driver's cache, so the quick suite breaks one in each family.
+    (index === 0 ? Deno.test : longTest)(
+      `a self-test names the adapter: ${family}: ${each[0]}, ${how}`,
+      async () => {
         using gpu = await brokenGpu(each);
         const text = `the ${family} kernels failed their self-test on ${gpu.adapter.name}`;
         const { message } = await assertRejects(() => use(gpu), kiln.SelfTestError, text);
-        assertMatch(message, /doctor/);
-      });
-    }
+        assertMatch(message, /update the GPU driver/);
+      },
+    );
   }
-});
+}
 
 describe("a self-test", () => {
   it("runs once for each variant, and its failure stands", async () => {

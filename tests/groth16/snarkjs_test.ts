@@ -4,6 +4,7 @@ import { formatJson } from "../../src/groth16/formats/proof_json.ts";
 import { prove, verify } from "../../src/groth16/mod.ts";
 import { seededRandom } from "../../src/runtime/random.ts";
 import { testGpu } from "../support/gpu.ts";
+import { longTest } from "../support/long.ts";
 import { scratchFolder } from "../support/tasks.ts";
 import { packSections, unpackSections } from "./setup/files.ts";
 import { randomCircuit, SHAPES } from "./shapes.ts";
@@ -30,7 +31,7 @@ const CASES = {
 };
 
 for (const curve of CURVE_NAMES) {
-  Deno.test(`${curve}: snarkjs and Kiln accept each other's proofs`, async () => {
+  longTest(`${curve}: snarkjs and Kiln accept each other's proofs`, async () => {
     const gpu = await testGpu();
     using scratch = scratchFolder();
     const statements: string[][] = [];

@@ -2,6 +2,7 @@
 import { assertEquals } from "@std/assert";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { longTest } from "../support/long.ts";
 import { serveFolder } from "../support/serve.ts";
 import { ROOT, runDeno, runProgram, scratchFolder } from "../support/tasks.ts";
 
@@ -56,32 +57,35 @@ Deno.test("a script imports mod.ts by URL, and needs no permission to read", asy
   });
 });
 
-Deno.test("a script imports mod.ts from a git clone, and the clone installs as a command", async () => {
-  using folder = scratchFolder();
-  const clone = folder.file("kiln");
-  await runProgram("git", ["clone", "--quiet", ROOT, clone]);
-  // Deno itself asks for permission to read a Worker's local modules.
-  const flags = { direct: [], workers: [`--allow-read=${clone}`] };
-  await assertScriptWorks(folder.path, pathToFileURL(join(clone, "mod.ts")).href, flags);
+longTest(
+  "a script imports mod.ts from a git clone, and the clone installs as a command",
+  async () => {
+    using folder = scratchFolder();
+    const clone = folder.file("kiln");
+    await runProgram("git", ["clone", "--quiet", ROOT, clone]);
+    // Deno itself asks for permission to read a Worker's local modules.
+    const flags = { direct: [], workers: [`--allow-read=${clone}`] };
+    await assertScriptWorks(folder.path, pathToFileURL(join(clone, "mod.ts")).href, flags);
 
-  const readme = await Deno.readTextFile(join(clone, "README.md"));
-  const [, ...install] = /^deno install [^`]*?kiln\.ts$/m.exec(readme)![0].split(/[\s\\]+/);
-  await runDeno(install.toSpliced(1, 0, "--root", folder.file("prefix")), { cwd: clone });
-  const kiln = (...args: string[]) =>
-    runProgram(folder.file("prefix/bin/kiln"), args, { cwd: folder.path });
-  const { positions } = JSON.parse(
-    await kiln("analyze", BEFORE_WIPEOUT, "--time-ms", "20", "--json"),
-  );
-  assertEquals(positions.at(-1).best, "c5");
-  await kiln("groth16", "prove", join(FIXTURES, "circuit.zkey"), join(FIXTURES, "witness.wtns"));
-  assertEquals(JSON.parse(await Deno.readTextFile(folder.file("public.json"))), EXPECTED_SIGNALS);
-  const { failed, proved } = JSON.parse(
-    await kiln("run", join(clone, "tasks/workloads/pipeline.toml"), "--json"),
-  );
-  assertEquals([failed, proved > 0], [[], true]);
-  const lateOpenings = ["--set", "games=2", "--set", "opening_moves=56"];
-  const { games } = JSON.parse(
-    await kiln("run", join(clone, "tasks/workloads/match.toml"), ...lateOpenings, "--json"),
-  );
-  assertEquals(games.length, 2);
-});
+    const readme = await Deno.readTextFile(join(clone, "README.md"));
+    const [, ...install] = /^deno install [^`]*?kiln\.ts$/m.exec(readme)![0].split(/[\s\\]+/);
+    await runDeno(install.toSpliced(1, 0, "--root", folder.file("prefix")), { cwd: clone });
+    const kiln = (...args: string[]) =>
+      runProgram(folder.file("prefix/bin/kiln"), args, { cwd: folder.path });
+    const { positions } = JSON.parse(
+      await kiln("analyze", BEFORE_WIPEOUT, "--time-ms", "20", "--json"),
+    );
+    assertEquals(positions.at(-1).best, "c5");
+    await kiln("groth16", "prove", join(FIXTURES, "circuit.zkey"), join(FIXTURES, "witness.wtns"));
+    assertEquals(JSON.parse(await Deno.readTextFile(folder.file("public.json"))), EXPECTED_SIGNALS);
+    const { failed, proved } = JSON.parse(
+      await kiln("run", join(clone, "tasks/workloads/pipeline.toml"), "--json"),
+    );
+    assertEquals([failed, proved > 0], [[], true]);
+    const lateOpenings = ["--set", "games=2", "--set", "opening_moves=56"];
+    const { games } = JSON.parse(
+      await kiln("run", join(clone, "tasks/workloads/match.toml"), ...lateOpenings, "--json"),
+    );
+    assertEquals(games.length, 2);
+  },
+);

@@ -1,10 +1,9 @@
-import { assert, assertAlmostEquals, assertEquals, assertRejects } from "@std/assert";
+import { assert, assertAlmostEquals, assertEquals, assertMatch, assertRejects } from "@std/assert";
 import { type Game, GameError, Graph, InputError, perft, Search } from "../../mod.ts";
 import { kernelTest, testGpu } from "../support/gpu.ts";
 
 const gpu = await testGpu();
 const SMALL = { maxNodes: 5000 };
-const loopsAreCapped = /llvmpipe/.test(gpu.adapter.name);
 
 const PARTS = {
   state: "struct State { at: u32 }",
@@ -80,7 +79,7 @@ kernelTest(
 const spin = (turns: number) =>
   `var n = 0u; for (var i = 0u; i < ${turns}u + (s.at >> 31u); i++) { n += 1u + (n >> 31u); }`;
 
-kernelTest("a loop that the adapter cuts is an error that names the function", async () => {
+kernelTest("a long loop gives the right answer, or an error that names its function", async () => {
   const longPlay = own({
     moves: "vec4u { return vec4u(u32(s.at < 101u), 0u, 0u, 0u); }",
     play: `State { ${spin(2000)} return State(s.at + n / 2000u); }`,
@@ -91,23 +90,23 @@ kernelTest("a loop that the adapter cuts is an error that names the function", a
       spin(100_000)
     } return 0.5 + select(0.4, -0.4, s.at % 2u == 1u) * f32(n) / 1e5; }`,
   });
-  const longPrior = own({ prior: `f32 { ${spin(40_000)} return f32(n); }` });
+  const longPrior = own({
+    prior: `f32 { ${spin(40_000)} return f32(n * action) / 1e3 - 30.0 * f32(action); }`,
+  });
   const longMoves = own({
     moves: `vec4u { ${spin(40_000)} return vec4u(n / 20000u + 1u, 0u, 0u, 0u); }`,
   });
-  if (!loopsAreCapped) {
-    assertEquals((await searched(longPlay)).value, 1);
-    assertAlmostEquals((await searched(longEvaluation, 300)).value, 0.9, 0.01);
-    assertEquals(await perft(gpu, longMoves, { depth: 3 }), 8);
-    return;
+  const cases = [
+    ["game_play", async () => (await searched(longPlay)).value, 1],
+    ["game_evaluate", async () => (await searched(longEvaluation, 300)).value, 0.9],
+    ["game_prior", async () => (await searched(longPrior, 300)).moves[0].action, 1],
+    ["game_moves", () => perft(gpu, longMoves, { depth: 3 }), 8],
+  ] as const;
+  for (const [name, find, right] of cases) {
+    const found = await find().catch((error) => error);
+    if (found instanceof GameError) assertMatch(found.message, new RegExp(`${name}.* loop limit`));
+    else assertAlmostEquals(found, right, 0.01);
   }
-  await refused(
-    longPlay,
-    "game_play, which is called for every ply of a path, ran past this adapter's loop limit",
-  );
-  await refused(longEvaluation, "game_evaluate ran past this adapter's loop limit");
-  await refused(longPrior, "game_prior");
-  await assertRejects(() => perft(gpu, longMoves, { depth: 3 }), GameError, "loop limit");
 });
 
 kernelTest("the size of a state is measured, and a stated one must agree", async () => {

@@ -1,6 +1,6 @@
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { Search, type SearchResult, type Worth } from "../../mod.ts";
-import { kernelTest, testGpu } from "../support/gpu.ts";
+import { kernelTest, longKernelTest, testGpu } from "../support/gpu.ts";
 import {
   children,
   maxN,
@@ -43,12 +43,13 @@ function checkClaims(
 
 for (const [players, spread] of [[undefined, 1], [1, 1], [2, 40], [3, 1], [4, 341]] as const) {
   const kind = players ? `${players} players and chance` : "two sides that alternate";
+  const test = players === undefined || players === 4 ? kernelTest : longKernelTest;
   const game = treeGame(players, spread);
   const tree = (key: number, plies: number): TreeState => (
     { key, plies, grades: [1, 5, 625][key % 3], chance: key % 2 * 3 }
   );
 
-  kernelTest(`what is proven of random trees for ${kind} is what a solver finds`, async () => {
+  test(`what is proven of random trees for ${kind} is what a solver finds`, async () => {
     const options = { state: pack(tree(0, 0)), maxNodes: 5000, expandAfter: 1, audit: true };
     using search = await Search.create(gpu, game, options);
     for (let key = 1; key <= 9; key++) {
@@ -62,7 +63,7 @@ for (const [players, spread] of [[undefined, 1], [1, 1], [2, 40], [3, 1], [4, 34
     }
   });
 
-  kernelTest(`proofs and audits for ${kind} hold in a pool too small for the tree`, async () => {
+  test(`proofs and audits for ${kind} hold in a pool too small for the tree`, async () => {
     const maxNodes = spread > 100 ? 2048 : 256;
     const pressure = { protectMargin: 1 };
     const options = { maxNodes, pressure, expandAfter: 2, rescaleVisits: 2048, audit: true };

@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { Oracle, verify } from "../../mod.ts";
 import { fixture, fixturePath, runPeer } from "../groth16/support.ts";
 import { testGpu } from "../support/gpu.ts";
+import { longTest } from "../support/long.ts";
 import { serveFolder } from "../support/serve.ts";
 import { finished, ROOT, runProgram, scratchFolder } from "../support/tasks.ts";
 import { dawnEnvironment, installApplication } from "./support.ts";
@@ -124,20 +125,23 @@ async function differential(app: Application) {
   await app.node("differential.mjs", PEERS, FIXTURES, server.url);
 }
 
-Deno.test("the packages are well formed, agree with snarkjs, and prove under Node and in Chromium", async () => {
-  using folder = scratchFolder();
-  cpSync(join(ROOT, "tests/npm/application"), folder.path, { recursive: true });
-  await installApplication(folder.path, {
-    dependencies: { kiln: "file:kiln.tgz", snarkjs: "file:kiln-snarkjs.tgz" },
-  });
-  const app = applicationIn(folder);
-  // Side by side, because SwiftShader compiles on one core.
-  const outcomes = await Promise.allSettled(
-    [wellFormed, library, commands, chromium, differential].map((part) => part(app)),
-  );
-  assertEquals(outcomes.filter(({ status }) => status === "rejected"), []);
+longTest(
+  "the packages are well formed, agree with snarkjs, and prove under Node and in Chromium",
+  async () => {
+    using folder = scratchFolder();
+    cpSync(join(ROOT, "tests/npm/application"), folder.path, { recursive: true });
+    await installApplication(folder.path, {
+      dependencies: { kiln: "file:kiln.tgz", snarkjs: "file:kiln-snarkjs.tgz" },
+    });
+    const app = applicationIn(folder);
+    // Side by side, because SwiftShader compiles on one core.
+    const outcomes = await Promise.allSettled(
+      [wellFormed, library, commands, chromium, differential].map((part) => part(app)),
+    );
+    assertEquals(outcomes.filter(({ status }) => status === "rejected"), []);
 
-  await Deno.remove(app.file("node_modules/webgpu"), { recursive: true });
-  const { stderr } = await app.command("kiln", ["g16p", fixturePath("circuit.zkey")]);
-  assert(stderr.includes("npm install webgpu"), stderr);
-});
+    await Deno.remove(app.file("node_modules/webgpu"), { recursive: true });
+    const { stderr } = await app.command("kiln", ["g16p", fixturePath("circuit.zkey")]);
+    assert(stderr.includes("npm install webgpu"), stderr);
+  },
+);

@@ -1,10 +1,11 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { CURRENT_MESA } from "../configurations/configurations.ts";
 import { runProgram, runTask } from "../support/tasks.ts";
 
-/** Dawn refuses older Mesa, so with no GPU it runs on the SwiftShader that comes with Chromium. */
+/** Dawn refuses older Mesa, so it runs on a current one, or on the SwiftShader that comes with Chromium. */
 export function dawnEnvironment(): Record<string, string> {
-  const driver = Deno.env.get("VK_ICD_FILENAMES") ??
+  const driver = Deno.env.get("VK_ICD_FILENAMES") ?? CURRENT_MESA ??
     ["/usr/lib/chromium", "/usr/lib/chromium-browser", "/opt/google/chrome"]
       .map((folder) => join(folder, "vk_swiftshader_icd.json")).find(existsSync);
   return driver ? { VK_ICD_FILENAMES: driver } : {};

@@ -7,12 +7,18 @@ import type { OracleBatch } from "../../src/oracle/mod.ts";
 
 const SCRIPT = fileURLToPath(new URL("../peers/oracle_ort.mjs", import.meta.url));
 
-/** onnxruntime-web in a Node process, with a model and a batch loaded. The batch needs a mask. */
+/**
+ * onnxruntime-web in a Node process, or the onnxruntime-node in the folder `native`, with a model and
+ * a batch loaded. The batch needs a mask.
+ */
 export function startOnnxRuntime(
   model: Uint8Array,
   { length, tokens, mask, actions }: OracleBatch,
+  native?: string,
 ) {
-  const child = spawn("node", [SCRIPT], { stdio: ["pipe", "pipe", "inherit"] });
+  const child = spawn("node", [SCRIPT, ...native ? [native] : []], {
+    stdio: ["pipe", "pipe", "inherit"],
+  });
   const closed = once(child, "close");
   const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
   const job = {
@@ -27,7 +33,7 @@ export function startOnnxRuntime(
     async run(): Promise<{ q: number[]; value: number[] }> {
       child.stdin.write("run\n");
       const { value, done } = await lines.next();
-      if (done) throw new Error("onnxruntime-web ended without an answer");
+      if (done) throw new Error("ONNX Runtime ended without an answer");
       return JSON.parse(value);
     },
     async [Symbol.asyncDispose]() {

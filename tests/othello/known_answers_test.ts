@@ -5,6 +5,7 @@ import { exactScore } from "./endgame/twin.ts";
 import { twinScore } from "./patterns/twin.ts";
 import { twinRound } from "./training/twin.ts";
 import * as known from "../../src/othello/known_answers.ts";
+import { longTest } from "../support/long.ts";
 
 function unpacked({ buffer }: ArrayBufferView): Position {
   const [own, foe] = new BigUint64Array(buffer);
@@ -28,7 +29,7 @@ Deno.test("the search's known answers follow from the rules", () => {
   assertEquals([wipeouts(unpacked(sure)), legalMoves(unpacked(sure))], [[0], [0]]);
 });
 
-Deno.test("those of the solver, the evaluator and training come from their twins", () => {
+longTest("those of the solver, the evaluator and training come from their twins", () => {
   const ramp = known.rampWeights();
   assertEquals(
     exactScore(known.positionAfter(known.KNOWN_ENDGAME.moves)),

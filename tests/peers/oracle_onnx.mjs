@@ -74,12 +74,20 @@ export function buildOnnx(file, { rows, length, actions }) {
   const penalty = g.op("Mul", [g.op("Sub", ["mask", g.scalar(1)]), g.scalar(1e30)]);
   const keyBias = reshape(penalty, [rows, 1, 1, length]);
 
+  // As in Kiln, the last layer computes only the tokens that are read: the first, and the actions'.
+  const first = g.constant([rows, 1], new BigInt64Array(rows));
+  const read = g.op("Concat", [first, g.op("Cast", ["actions"], { to: INT64 })], { axis: 1 });
+  const readOf = (tokens) =>
+    g.op("GatherND", [tokens, reshape(read, [rows, 1 + actions, 1])], { batch_dims: 1 });
+
   for (let i = 0; has(`transformer.layers.${i}.linear1.weight`); i++) {
     const stem = `transformer.layers.${i}.`;
+    const isLast = !has(`transformer.layers.${i + 1}.linear1.weight`);
     const output = ["queries", "keys", "values"].map((name) => stem + name);
-    g.op("Split", [linear(x, `${stem}self_attn.in_proj_`)], { axis: 2, output });
+    g.op("Split", [linear(x, `${stem}self_attn.in_proj_`)], { axis: 2, output: [...output] });
+    if (isLast) [x, output[0]] = [readOf(x), readOf(output[0])];
     const [queries, keys, values] = [[0, 2, 1, 3], [0, 2, 3, 1], [0, 2, 1, 3]].map((perm, part) =>
-      g.op("Transpose", [reshape(output[part], [rows, length, heads, width / heads])], { perm })
+      g.op("Transpose", [reshape(output[part], [rows, -1, heads, width / heads])], { perm })
     );
     const scores = g.op("Mul", [
       g.op("MatMul", [queries, keys]),
@@ -87,15 +95,15 @@ export function buildOnnx(file, { rows, length, actions }) {
     ]);
     const shares = g.op("Softmax", [g.op("Add", [scores, keyBias])]);
     const mixed = g.op("Transpose", [g.op("MatMul", [shares, values])], { perm: [0, 2, 1, 3] });
-    const attended = linear(reshape(mixed, [rows, length, width]), `${stem}self_attn.out_proj.`);
+    const attended = linear(reshape(mixed, [rows, -1, width]), `${stem}self_attn.out_proj.`);
     x = addNorm(x, attended, `${stem}norm1.`);
     const hidden = g.op("Relu", [linear(x, `${stem}linear1.`)]);
     x = addNorm(x, linear(hidden, `${stem}linear2.`), `${stem}norm2.`);
   }
-  const everyQ = reshape(linear(x, "output_proj."), [rows, length]);
-  g.op("GatherElements", [everyQ, "actions"], { axis: 1, output: ["q"] });
-  const first = g.op("Gather", [x, g.integers([0], [])], { axis: 1 });
-  reshape(linear(first, "value_head."), [rows], { output: ["value"] });
+  const everyQ = reshape(linear(x, "output_proj."), [rows, 1 + actions]);
+  g.op("Slice", [everyQ, ...[1, 1 + actions, 1].map((n) => g.integers([n]))], { output: ["q"] });
+  const pooled = g.op("Gather", [x, g.integers([0], [])], { axis: 1 });
+  reshape(linear(pooled, "value_head."), [rows], { output: ["value"] });
 
   const port = (name, elemType, ...dims) => (
     {

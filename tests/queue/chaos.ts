@@ -13,11 +13,12 @@ import {
 } from "../groth16/pipeline/support.ts";
 import { fixturePath } from "../groth16/support.ts";
 import { finished, scratchFolder } from "../support/tasks.ts";
+import { closeGate } from "./gate.ts";
 import { startRedis } from "./redis_server.ts";
 
 const WORKERS = 3;
 const LOCK_SECONDS = 2;
-/** A fault strikes each time that this many more jobs have ended. */
+/** A fault strikes each time that this many more proofs have been let through. */
 const JOBS_PER_FAULT = 12;
 
 export async function chaos(
@@ -36,6 +37,7 @@ export async function chaos(
     folder.file("faults"),
   ];
   Deno.mkdirSync(markers);
+  const gate = closeGate(markers);
 
   await using children = new AsyncDisposableStack();
   function start(args: string[], script?: string) {
@@ -82,10 +84,8 @@ export async function chaos(
       child.kill("SIGSTOP");
       waits.push(sleep(2500 * LOCK_SECONDS).then(() => running() && child.kill("SIGCONT")));
     },
-    async "device loss"() {
-      Deno.writeTextFileSync(`${markers}/compute.lose`, "");
-      await until(() => namesIn(markers).length === 0 || !submitter.running());
-    },
+    /** It strikes the next proof that the gate lets through. */
+    "device loss": () => Deno.writeTextFileSync(`${markers}/compute.lose`, ""),
     async "Redis restart"() {
       // A worker whose first connection fails says so and exits.
       await allConnected();
@@ -96,17 +96,23 @@ export async function chaos(
   const struck = { "kill -9": 0, SIGSTOP: 0, "device loss": 0, "Redis restart": 0 };
   const counts = () => redis.client.hgetall("kiln:v1:count:proofs:jobs");
   let due: (keyof typeof faults)[] = [];
-  for (let mark = 1; mark < jobs - JOBS_PER_FAULT; mark += JOBS_PER_FAULT) {
-    await until(async () => Number((await counts()).completed) >= mark || !submitter.running());
+  for (let proofs = JOBS_PER_FAULT; proofs < jobs; proofs += JOBS_PER_FAULT) {
+    gate.admit(JOBS_PER_FAULT);
+    const holders = () => [...workers.keys()].filter((i) => gate.isHolding(workers[i].child.pid));
+    let victims: number[] = [];
+    await until(async () => {
+      await requireAlive();
+      if (!submitter.running()) throw new Error(JSON.stringify(await submitter.ended));
+      return gate.isShut() && (victims = holders()).length > 0;
+    });
     // Every kind strikes once, in a random order, before any does again.
     if (due.length === 0) due = Object.keys(faults) as typeof due;
     const [kind] = due.splice(random() % due.length, 1);
-    if (!submitter.running()) break;
-    await requireAlive();
-    log(`After ${mark} jobs: ${kind}`);
-    await faults[kind](random() % WORKERS);
+    log(`After ${proofs} proofs: ${kind}`);
+    await faults[kind](victims[random() % victims.length]);
     struck[kind]++;
   }
+  gate.open();
   await Promise.all(waits);
   await until(() => !submitter.running());
 

@@ -1,8 +1,23 @@
 import { connect, parseRedisUrl } from "../../tasks/queue/connection.ts";
 import { until } from "../groth16/pipeline/support.ts";
+import { ALL_TESTS } from "../support/long.ts";
 import { scratchFolder } from "../support/tasks.ts";
 
 const PASSWORD = "s3cr@t/p:ss";
+
+function hasRedis() {
+  try {
+    return new Deno.Command("redis-server", { args: ["--version"] }).outputSync().success;
+  } catch {
+    return false;
+  }
+}
+
+/** The quick suite leaves such a test out where there is no Redis, and says so. `test:all` does not. */
+export function redisTest(name: string, fn: () => unknown) {
+  const ignore = !ALL_TESTS && !hasRedis();
+  Deno.test({ name: ignore ? `${name} (needs redis-server)` : name, ignore, fn: fn as () => void });
+}
 
 async function openssl(cwd: string, args: string) {
   const command = new Deno.Command("openssl", { cwd, args: args.split(" ") });

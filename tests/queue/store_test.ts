@@ -17,10 +17,12 @@ import { submit } from "../../tasks/queue/submit.ts";
 import { work } from "../../tasks/queue/work.ts";
 import { faultInjector, signalsFor, until, writeInputs } from "../groth16/pipeline/support.ts";
 import { fixture, fixturePath } from "../groth16/support.ts";
+import { longTest } from "../support/long.ts";
 import { assertSurvivesMutation } from "../support/mutate.ts";
+import { withGrowingLimit } from "../support/patience.ts";
 import { scratchFolder } from "../support/tasks.ts";
 import queuedByRelease from "./queued_by_1ba170b.json" with { type: "json" };
-import { startRedis } from "./redis_server.ts";
+import { redisTest, startRedis } from "./redis_server.ts";
 
 const { signal } = new AbortController();
 const progress = { status() {}, log() {} };
@@ -71,22 +73,25 @@ Deno.test("version 1 is read, and other versions and paths in place of hashes ar
   }
 });
 
-Deno.test("files come back whole by their hash, and a damaged one is refused and dropped", async () => {
-  await using redis = await startRedis();
-  await using store = new Store(await redis.open(), "proofs");
-  const bytes = new Uint8Array(9 << 20).map((_, i) => i % 251);
-  const name = await store.blobs.put(sourceOf(bytes));
-  assertEquals(name, new Uint8Array(await crypto.subtle.digest("SHA-256", bytes)).toHex());
-  const fetch = async () =>
-    await new Blob(await Array.fromAsync(store.blobs.get(name)) as []).bytes();
-  assertEquals(await fetch(), bytes);
-  assert(await redis.client.ttl(`kiln:v1:file:${name}`) > 0);
-  await redis.client.hset(`kiln:v1:file:${name}`, 0, "other");
-  await assertRejects(fetch, InputError, "did not match its hash");
-  await assertRejects(fetch, InputError, "no longer has");
-});
+redisTest(
+  "files come back whole by their hash, and a damaged one is refused and dropped",
+  async () => {
+    await using redis = await startRedis();
+    await using store = new Store(await redis.open(), "proofs");
+    const bytes = new Uint8Array(9 << 20).map((_, i) => i % 251);
+    const name = await store.blobs.put(sourceOf(bytes));
+    assertEquals(name, new Uint8Array(await crypto.subtle.digest("SHA-256", bytes)).toHex());
+    const fetch = async () =>
+      await new Blob(await Array.fromAsync(store.blobs.get(name)) as []).bytes();
+    assertEquals(await fetch(), bytes);
+    assert(await redis.client.ttl(`kiln:v1:file:${name}`) > 0);
+    await redis.client.hset(`kiln:v1:file:${name}`, 0, "other");
+    await assertRejects(fetch, InputError, "did not match its hash");
+    await assertRejects(fetch, InputError, "no longer has");
+  },
+);
 
-Deno.test("only a job's first outcome counts, and it deletes the witnesses", async () => {
+redisTest("only a job's first outcome counts, and it deletes the witnesses", async () => {
   await using redis = await startRedis();
   await using store = new Store(await redis.open(), "proofs");
   await store.putWitness("id", 0, new TextEncoder().encode("secret"));
@@ -96,50 +101,63 @@ Deno.test("only a job's first outcome counts, and it deletes the witnesses", asy
   assertEquals([await store.getWitness("id", 0), (await store.status()).failed], [null, 1]);
 });
 
-Deno.test("locks outlive a device wait, and a machine's fault is tried again", async () => {
-  await using redis = await startRedis();
-  await using store = new Store(await redis.open(), "proofs");
-  using folder = scratchFolder();
-  using batch = await batchOf(writeInputs(folder.path, 2));
-  const options = { output: folder.file("out"), wait: false, ahead: 1, progress, signal };
-  assertEquals((await submit(store, batch, options)).queued, 2);
-  using faults = faultInjector();
-  faults.arm("compute.block");
-  faults.arm("finish.die");
-  const pipeline = { workerUrl: faults.workerUrl, retries: 0 };
-  const done = await work(store, { pipeline, maxKeys: 1, lockSeconds: 1, drain: true, signal });
-  assertEquals([done, faults.armed(), await redis.stalls()], [
-    { completed: 2, failed: 0, handedBack: 1, left: 0 },
-    [],
-    0,
-  ]);
-  assertEquals((await submit(store, batch, options)).proved, 2);
-});
+longTest(
+  "locks outlive a device wait, and a machine's fault is tried again",
+  () =>
+    withGrowingLimit(async (seconds) => {
+      await using redis = await startRedis();
+      await using store = new Store(await redis.open(), "proofs");
+      using folder = scratchFolder();
+      using batch = await batchOf(writeInputs(folder.path, 2));
+      const options = { output: folder.file("out"), wait: false, ahead: 1, progress, signal };
+      assertEquals((await submit(store, batch, options)).queued, 2);
+      using faults = faultInjector(seconds);
+      faults.arm("compute.block");
+      faults.arm("finish.die");
+      const pipeline = { workerUrl: faults.workerUrl, retries: 0 };
+      const done = await work(store, {
+        pipeline,
+        maxKeys: 1,
+        lockSeconds: seconds,
+        drain: true,
+        signal,
+      });
+      assertEquals([done, faults.armed(), await redis.stalls()], [
+        { completed: 2, failed: 0, handedBack: 1, left: 0 },
+        [],
+        0,
+      ]);
+      assertEquals((await submit(store, batch, options)).proved, 2);
+    }),
+);
 
-Deno.test("draining ends when only jobs are left that this machine cannot prove, and they stay", async () => {
-  await using redis = await startRedis();
-  await using store = new Store(await redis.open(), "proofs");
-  using folder = scratchFolder();
-  using batch = await batchOf(writeInputs(folder.path, 1));
-  const [stop, told] = [new AbortController(), [] as string[]];
-  const options = { output: folder.file("out"), wait: true, ahead: 1, signal: stop.signal };
-  const waiting = submit(store, batch, {
-    ...options,
-    progress: { ...progress, log: (line) => told.push(line) },
-  });
-  await until(async () => (await store.backlog()).waiting === 1);
-  const pipeline = { memoryBytes: 1000 };
-  const done = await work(store, { pipeline, maxKeys: 1, lockSeconds: 30, drain: true, signal });
-  assertEquals(done, { completed: 0, failed: 0, handedBack: 6, left: 1 });
-  stop.abort();
-  assertEquals(
-    [(await waiting).queued, told.length, (await redis.client.keys("*witness*")).length],
-    [1, 1, 1],
-  );
-  assertStringIncludes(told[0], "budget");
-});
+longTest(
+  "draining ends when only jobs are left that this machine cannot prove, and they stay",
+  async () => {
+    await using redis = await startRedis();
+    await using store = new Store(await redis.open(), "proofs");
+    using folder = scratchFolder();
+    using batch = await batchOf(writeInputs(folder.path, 1));
+    const [stop, told] = [new AbortController(), [] as string[]];
+    const options = { output: folder.file("out"), wait: true, ahead: 1, signal: stop.signal };
+    const waiting = submit(store, batch, {
+      ...options,
+      progress: { ...progress, log: (line) => told.push(line) },
+    });
+    await until(async () => (await store.backlog()).waiting === 1);
+    const pipeline = { memoryBytes: 1000 };
+    const done = await work(store, { pipeline, maxKeys: 1, lockSeconds: 30, drain: true, signal });
+    assertEquals(done, { completed: 0, failed: 0, handedBack: 6, left: 1 });
+    stop.abort();
+    assertEquals(
+      [(await waiting).queued, told.length, (await redis.client.keys("*witness*")).length],
+      [1, 1, 1],
+    );
+    assertStringIncludes(told[0], "budget");
+  },
+);
 
-Deno.test("a job that release 1ba170b queued is proved", async () => {
+redisTest("a job that release 1ba170b queued is proved", async () => {
   await using redis = await startRedis();
   await using store = new Store(await redis.open(), "proofs");
   using folder = scratchFolder();
@@ -160,7 +178,7 @@ Deno.test("a job that release 1ba170b queued is proved", async () => {
   assert(await verify(fixture().key, publicSignals, proof));
 });
 
-Deno.test("a witness that is larger than one piece comes back whole", async () => {
+redisTest("a witness that is larger than one piece comes back whole", async () => {
   await using redis = await startRedis();
   await using store = new Store(await redis.open(), "proofs");
   const bytes = new Uint8Array(2 ** 28 + 2);
@@ -169,26 +187,33 @@ Deno.test("a witness that is larger than one piece comes back whole", async () =
   assertEquals((await store.getWitness("id", 0))?.slice(2 ** 28 - 2), Uint8Array.of(0, 1, 2, 3));
 });
 
-Deno.test("submit keeps to its window, and does not wait for ever for a job that vanished", async () => {
-  await using redis = await startRedis();
-  await using store = new Store(await redis.open(), "proofs");
-  using folder = scratchFolder();
-  using batch = await batchOf(writeInputs(folder.path, 5));
-  const stop = new AbortController();
-  const options = {
-    output: folder.file("out"),
-    wait: true,
-    ahead: 2,
-    progress,
-    signal: stop.signal,
-  };
-  const submitting = submit(store, batch, options);
-  const twoWait = async () => (await store.backlog()).waiting === 2;
-  await until(twoWait);
-  await redis.client.flushdb();
-  await until(twoWait);
-  stop.abort();
-  const { failed, queued } = await submitting;
-  assertEquals([failed.map(({ name }) => name), queued], [["0", "1"], 2]);
-  assertEquals((await redis.client.keys("kiln:v1:file:*")).length, 2, "the key is uploaded again");
-});
+redisTest(
+  "submit keeps to its window, and does not wait for ever for a job that vanished",
+  async () => {
+    await using redis = await startRedis();
+    await using store = new Store(await redis.open(), "proofs");
+    using folder = scratchFolder();
+    using batch = await batchOf(writeInputs(folder.path, 5));
+    const stop = new AbortController();
+    const options = {
+      output: folder.file("out"),
+      wait: true,
+      ahead: 2,
+      progress,
+      signal: stop.signal,
+    };
+    const submitting = submit(store, batch, options);
+    const twoWait = async () => (await store.backlog()).waiting === 2;
+    await until(twoWait);
+    await redis.client.flushdb();
+    await until(twoWait);
+    stop.abort();
+    const { failed, queued } = await submitting;
+    assertEquals([failed.map(({ name }) => name), queued], [["0", "1"], 2]);
+    assertEquals(
+      (await redis.client.keys("kiln:v1:file:*")).length,
+      2,
+      "the key is uploaded again",
+    );
+  },
+);

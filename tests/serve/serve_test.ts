@@ -12,7 +12,7 @@ import { PolledJobs } from "../../tasks/serve/polled_jobs.ts";
 import { Refusal } from "../../tasks/serve/refusal.ts";
 import { falseWitness, inputFor, until } from "../groth16/pipeline/support.ts";
 import { fixture, fixturePath } from "../groth16/support.ts";
-import { startRedis } from "../queue/redis_server.ts";
+import { redisTest, startRedis } from "../queue/redis_server.ts";
 import { runTask, scratchFolder } from "../support/tasks.ts";
 import { assertProves, startServer } from "./support.ts";
 
@@ -30,7 +30,6 @@ Deno.test("a server with two circuits and a token", async (t) => {
   const keys = {
     "circuits.bls.zkey": fixturePath("circuit.zkey", "bls12-381"),
     max_body_mib: 1,
-    body_seconds: 1,
   };
   await using server = await startServer({ keys, env: { KILN_TOKEN: "hush-hush" } });
   const { call } = server;
@@ -98,21 +97,6 @@ Deno.test("a server with two circuits and a token", async (t) => {
     );
   });
 
-  await t.step("takes the place back from a body that stalls", async () => {
-    using socket = await Deno.connect({
-      hostname: "127.0.0.1",
-      port: Number(new URL(server.url).port),
-    });
-    const head = `POST ${PROVE} HTTP/1.1\r\nHost: a\r\nAuthorization: Bearer hush-hush\r\n`;
-    await socket.write(new TextEncoder().encode(`${head}Content-Length: 9\r\n\r\n{`));
-    const answer = new Uint8Array(12);
-    await socket.read(answer);
-    assertEquals([new TextDecoder().decode(answer), await server.metric("kiln_jobs")], [
-      "HTTP/1.1 408",
-      0,
-    ]);
-  });
-
   await t.step("answers as its OpenAPI description says", async () => {
     const { json: { paths } } = await call("/openapi.json");
     const { json: { id } } = await server.submit(1);
@@ -136,9 +120,30 @@ Deno.test("a server with two circuits and a token", async (t) => {
   });
 });
 
+Deno.test("a request whose body stalls is timed out, and no longer counts as a job", async () => {
+  await using server = await startServer({ keys: { body_seconds: 1 } });
+  using socket = await Deno.connect({
+    hostname: "127.0.0.1",
+    port: Number(new URL(server.url).port),
+  });
+  const head = `POST ${PROVE} HTTP/1.1\r\nHost: a\r\nContent-Length: 9\r\n\r\n`;
+  await socket.write(new TextEncoder().encode(`${head}{`));
+  const answer = new Uint8Array(12);
+  await socket.read(answer);
+  assertEquals([new TextDecoder().decode(answer), await server.metric("kiln_jobs")], [
+    "HTTP/1.1 408",
+    0,
+  ]);
+});
+
 Deno.test("a full server refuses at once, and SIGTERM finishes what it accepted", async () => {
   await using server = await startServer({ keys: { max_jobs: 6, concurrency: 1 } });
-  const flood = await Promise.all(Array.from({ length: 30 }, (_, x) => server.prove(x)));
+  const flood: Awaited<ReturnType<Server["prove"]>>[] = [];
+  // A fast machine may need more than one wave to fill up.
+  while (flood.length < 300 && !flood.some(({ status }) => status === 429)) {
+    const first = flood.length;
+    flood.push(...await Promise.all(Array.from({ length: 30 }, (_, x) => server.prove(first + x))));
+  }
   const refused = flood.filter(({ status }) => status === 429);
   assert(
     refused.length > 0 && refused.every(({ headers }) => Number(headers.get("Retry-After")) >= 1),
@@ -166,45 +171,48 @@ Deno.test("a full server refuses at once, and SIGTERM finishes what it accepted"
   await assertProves(await waiting, 7);
   await assertProves(await server.call(`/jobs/${polled.json.id}`), 8);
   const { code, stdout } = await server.ended;
-  assertEquals([code, JSON.parse(stdout).proved], [0, 32 - refused.length]);
+  assertEquals([code, JSON.parse(stdout).proved], [0, flood.length + 2 - refused.length]);
 });
 
-Deno.test("with Redis: jobs go to workers, and outlast their server and an emptied Redis", async () => {
-  await using redis = await startRedis();
-  const env = { KILN_REDIS_URL: redis.url };
-  await using server = await startServer({ keys: { max_jobs: 3, linger_seconds: 0 }, env });
-  const witnesses = async () => (await redis.client.keys("*witness*")).length;
+redisTest(
+  "with Redis: jobs go to workers, and outlast their server and an emptied Redis",
+  async () => {
+    await using redis = await startRedis();
+    const env = { KILN_REDIS_URL: redis.url };
+    await using server = await startServer({ keys: { max_jobs: 3, linger_seconds: 0 }, env });
+    const witnesses = async () => (await redis.client.keys("*witness*")).length;
 
-  // With no worker yet, a job is certain to be waiting when its client leaves.
-  const leave = new AbortController();
-  const left = assertRejects(() => server.prove(1, leave.signal), DOMException);
-  await until(async () => await witnesses() === 1);
-  leave.abort();
-  await left;
-  await until(async () => await server.metric("kiln_jobs") === 0);
-  assertEquals(await witnesses(), 0);
+    // With no worker yet, a job is certain to be waiting when its client leaves.
+    const leave = new AbortController();
+    const left = assertRejects(() => server.prove(1, leave.signal), DOMException);
+    await until(async () => await witnesses() === 1);
+    leave.abort();
+    await left;
+    await until(async () => await server.metric("kiln_jobs") === 0);
+    assertEquals(await witnesses(), 0);
 
-  const answers = [server.prove(2), server.call(PROVE, { body: falseWitness() })];
-  const { json: { id } } = await server.submit(3);
-  await until(async () => await witnesses() === 3);
-  assertEquals((await server.prove(4)).status, 429);
-  await redis.restart(
-    "SIGKILL",
-    () => until(async () => (await server.call("/ready")).status === 503),
-  );
-  await until(async () => await redis.client.llen("kiln:v1:queue:proofs:wait") === 3);
-  await using other = await startServer({ env });
-  assertEquals((await other.call(`/jobs/${id}`)).json.status, "pending");
+    const answers = [server.prove(2), server.call(PROVE, { body: falseWitness() })];
+    const { json: { id } } = await server.submit(3);
+    await until(async () => await witnesses() === 3);
+    assertEquals((await server.prove(4)).status, 429);
+    await redis.restart(
+      "SIGKILL",
+      () => until(async () => (await server.call("/ready")).status === 503),
+    );
+    await until(async () => await redis.client.llen("kiln:v1:queue:proofs:wait") === 3);
+    await using other = await startServer({ env });
+    assertEquals((await other.call(`/jobs/${id}`)).json.status, "pending");
 
-  assertEquals((await runTask(["queue", "work", "--drain"], { env })).code, 0);
-  await assertProves(await answers[0], 2);
-  assertEquals((await answers[1]).status, 400);
-  server.terminate();
-  assertEquals((await server.ended).code, 0);
-  await assertProves(await other.call(`/jobs/${id}`), 3);
-  assertEquals([await witnesses(), (await redis.client.keys("*outcome*")).length], [0, 1]);
-  assert(!server.log.join().includes("s3cr"));
-});
+    assertEquals((await runTask(["queue", "work", "--drain"], { env })).code, 0);
+    await assertProves(await answers[0], 2);
+    assertEquals((await answers[1]).status, 400);
+    server.terminate();
+    assertEquals((await server.ended).code, 0);
+    await assertProves(await other.call(`/jobs/${id}`), 3);
+    assertEquals([await witnesses(), (await redis.client.keys("*outcome*")).length], [0, 1]);
+    assert(!server.log.join().includes("s3cr"));
+  },
+);
 
 Deno.test("only a result that has been fetched makes room for another", () => {
   const jobs = new PolledJobs({ max_results: 1, keep_seconds: 600 });

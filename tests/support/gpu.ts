@@ -1,7 +1,7 @@
 import type { Gpu } from "../../src/gpu/gpu.ts";
 import { openTestGpu } from "./platform.ts";
 
-export { kernelTest, openTestGpu } from "./platform.ts";
+export { kernelTest, longKernelTest, openTestGpu } from "./platform.ts";
 
 let shared: Promise<Gpu> | undefined;
 

@@ -2,14 +2,18 @@
 import type { GpuOptions } from "../../src/gpu/gpu.ts";
 import { openGpu } from "../../tasks/lib/device.ts";
 import { quietenMesa } from "../../tasks/lib/environment.ts";
+import { longTest } from "./long.ts";
 
 quietenMesa();
 
 /**
  * Registers a test that runs in every configuration: here, and through configurations_test.ts with
- * the other profile, on OpenGL and in Chromium. Its file must reach Deno only through this module.
+ * the other profile, on OpenGL, on current Mesa and in Chromium. Its file must reach Deno only through this module.
  */
 export const kernelTest: (name: string, test: () => unknown) => void = Deno.test as never;
+
+/** The same, for one that the quick suite leaves out. */
+export const longKernelTest: typeof kernelTest = longTest;
 
 /** A new device of this configuration. It refuses WGSL that any back end mistranslates. */
 export function openTestGpu(options: GpuOptions = {}) {

@@ -13,3 +13,11 @@ export function filesIn(folder: string, ending: string) {
 export function readProjectFile(path: string) {
   return Deno.readTextFileSync(join(ROOT, path));
 }
+
+/** The files that register a test for every configuration. */
+export function kernelTestFiles() {
+  const registers = /^import \{[^}]*\b(kernelTest|longKernelTest)\b/m;
+  return filesIn("tests", "_test.ts").filter((path) => registers.test(readProjectFile(path)));
+}
+
+if (import.meta.main) console.log(kernelTestFiles().join(" "));

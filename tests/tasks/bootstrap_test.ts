@@ -17,7 +17,8 @@ const DENO = `case $1 in
     exit 1 ;;
   task) echo "ran \${*:5}" ;;
 esac`;
-const APT = `[[ $* == *install*mesa-vulkan-drivers ]] && : >"$MACHINE/vulkan"; true`;
+const APT = `echo "$*" >>"$MACHINE/installed"
+[[ $* == *install*mesa-vulkan-drivers ]] && : >"$MACHINE/vulkan"; true`;
 
 describe("bootstrap.sh", () => {
   let machine: ReturnType<typeof scratchFolder>;
@@ -27,9 +28,9 @@ describe("bootstrap.sh", () => {
     put(`bin/${name}`, `#!${REAL_PATHS[0]}\n${script}\n`);
   const has = (name: string) =>
     [...Deno.readDirSync(machine.path)].some((each) => each.name === name);
-  const run = (env = {}) =>
+  const run = (env = {}, args = ["run", "a b"]) =>
     finished(new Deno.Command(REAL_PATHS[0], {
-      args: [machine.file("tasks/bootstrap.sh"), "run", "a b"],
+      args: [machine.file("tasks/bootstrap.sh"), ...args],
       clearEnv: true,
       env: { PATH: machine.file("bin"), MACHINE: machine.path, ...env },
       stdin: "null",
@@ -115,6 +116,26 @@ describe("bootstrap.sh", () => {
   it("leaves alone a back end that the user chose", async () => {
     const { code, stderr } = await run({ DENO_WEBGPU_BACKEND: "gl" });
     assertEquals([code, stderr, has("vulkan")], [0, "", false]);
+  });
+
+  it("installs for the tests only what they use", async () => {
+    put("vulkan");
+    for (const name of ["queue", "search"]) {
+      Deno.mkdirSync(machine.file(`tests/${name}`), { recursive: true });
+    }
+    put("tests/queue/a_test.ts", "redis" + "Test()");
+    for (const name of ["node", "npm", "git", "openssl"]) program(name, "");
+    const installed = () =>
+      Deno.readTextFileSync(machine.file("installed")).match(/(?<=recommends ).*/g);
+    await run({}, ["test", "tests/search", "--filter", "a"]);
+    assertEquals(has("installed"), false);
+    await run({}, ["test"]);
+    assertEquals(installed(), ["redis-server"]);
+    assertMatch((await run({}, ["test:all"])).stderr, /current Mesa is left out/);
+    assertEquals(installed()!.at(-1), "chromium");
+    program("apt-get", "exit 100");
+    assertMatch((await run({}, ["test"])).stderr, /tests that need Redis are left out/);
+    assertEquals([(await run({}, ["test"])).code, (await run({}, ["test:all"])).code], [0, 1]);
   });
 
   it("looks for Vulkan on Linux alone", async () => {

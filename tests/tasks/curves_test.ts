@@ -2,10 +2,8 @@ import { encodeIntegers } from "../../src/curves/bytes.ts";
 import { CURVES, type Group, type Point } from "../../src/curves/curve.ts";
 import { coordinatesOf, encodePoints } from "../../src/curves/points.ts";
 import { decodeText } from "../../src/io/text.ts";
-import { checks } from "../../src/doctor/checks/curves.ts";
 import { parseVectors, precompileOf } from "../../tasks/lib/precompile_vectors.ts";
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
-import { testGpu } from "../support/gpu.ts";
 import { assertSurvivesMutation } from "../support/mutate.ts";
 import { runTask, scratchFolder } from "../support/tasks.ts";
 
@@ -128,11 +126,5 @@ Deno.test("mutated vector files give vectors or an input error", async () => {
       sample,
       (bytes) => parseVectors(precompileOf(file)!, decodeText(bytes)),
     );
-  }
-});
-
-Deno.test("the doctor's curve checks pass", async () => {
-  for (const { name, run, expected } of checks) {
-    assertEquals(await run(await testGpu()), expected, name);
   }
 });

@@ -6,6 +6,7 @@ import { CATALOG } from "../../tasks/views/catalog.ts";
 import { writeInputs } from "../groth16/pipeline/support.ts";
 import { randomGame } from "../othello/samples.ts";
 import { startRedis } from "../queue/redis_server.ts";
+import { longTest } from "../support/long.ts";
 import { finished, ROOT, runTask, scratchFolder } from "../support/tasks.ts";
 
 const FAULTS = {
@@ -55,23 +56,26 @@ function runBroken(fault: string, args: string[], cwd: string) {
 }
 
 for (const [fault, message] of Object.entries(FAULTS)) {
-  Deno.test(`${fault}: each task fails with a short message and writes nothing`, async (test) => {
-    using vectors = scratchFolder();
-    const nothing = [{ Name: "infinity", Input: "", Expected: "0".repeat(128) }];
-    await Deno.writeTextFile(vectors.file("bn256Add.json"), JSON.stringify(nothing));
-    for (const args of [...COMMANDS, ["conformance", vectors.path]]) {
-      await test.step(args.slice(0, 2).join(" ").replace(ROOT, ""), async () => {
-        using folder = scratchFolder();
-        const { code, stdout, stderr } = await runBroken(fault, args, folder.path);
-        assertEquals(code, 1, stderr);
-        assertMatch(stdout + stderr, message);
-        assert(!/^\s+at |Uncaught|panicked/m.test(stderr), stderr);
-        assertEquals([...Deno.readDirSync(folder.path)], []);
-      });
-    }
-  });
+  (fault === "no adapter" ? Deno.test : longTest)(
+    `${fault}: each task fails with a short message and writes nothing`,
+    async (test) => {
+      using vectors = scratchFolder();
+      const nothing = [{ Name: "infinity", Input: "", Expected: "0".repeat(128) }];
+      await Deno.writeTextFile(vectors.file("bn256Add.json"), JSON.stringify(nothing));
+      for (const args of [...COMMANDS, ["conformance", vectors.path]]) {
+        await test.step(args.slice(0, 2).join(" ").replace(ROOT, ""), async () => {
+          using folder = scratchFolder();
+          const { code, stdout, stderr } = await runBroken(fault, args, folder.path);
+          assertEquals(code, 1, stderr);
+          assertMatch(stdout + stderr, message);
+          assert(!/^\s+at |Uncaught|panicked/m.test(stderr), stderr);
+          assertEquals([...Deno.readDirSync(folder.path)], []);
+        });
+      }
+    },
+  );
 
-  Deno.test(`${fault}: a queue worker says so, and no job vanishes`, async () => {
+  longTest(`${fault}: a queue worker says so, and no job vanishes`, async () => {
     await using redis = await startRedis();
     using folder = scratchFolder();
     const circuit = ["--zkey", fixture("circuit.zkey"), "--wasm", fixture("circuit.wasm")];

@@ -1,9 +1,7 @@
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
-import { everyCheck } from "../../src/doctor/checks/every_check.ts";
 import { unpackSections } from "../groth16/setup/files.ts";
 import { SHAPES } from "../groth16/shapes.ts";
 import { fixture, fixturePath } from "../groth16/support.ts";
-import { testGpu } from "../support/gpu.ts";
 import { ROOT, runProgram, runTask, scratchFolder } from "../support/tasks.ts";
 
 const { input, witness, publicSignals } = fixture();
@@ -116,12 +114,6 @@ Deno.test("bad input gives status 2, names the file and changes nothing", async 
     assertStringIncludes(stderr, message);
   }
   assertEquals(folder.names(), before);
-});
-
-Deno.test("the doctor's checks pass", async () => {
-  const checks = everyCheck.filter(({ name }) => name.startsWith("Groth16"));
-  assertEquals(checks.length, 2);
-  for (const { expected, run } of checks) assertEquals(await run(await testGpu()), expected);
 });
 
 Deno.test("--trace and --report give each kernel and each host step from the start", async () => {

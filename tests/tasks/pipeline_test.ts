@@ -15,6 +15,7 @@ import {
   writeInputs,
 } from "../groth16/pipeline/support.ts";
 import { fixture, fixturePath } from "../groth16/support.ts";
+import { longTest } from "../support/long.ts";
 import { finished, ROOT, runTask, scratchFolder } from "../support/tasks.ts";
 
 const PIPELINE = join(ROOT, "tasks/workloads/pipeline.toml");
@@ -101,7 +102,7 @@ Deno.test("a second run proves again exactly what is stale, damaged or missing",
   assertEquals([third.code, third.skipped, third.secondsPerProof], [0, 6, null]);
 });
 
-Deno.test("after Ctrl-C and after kill -9, the next run finishes the rest", async () => {
+longTest("after Ctrl-C and after kill -9, the next run finishes the rest", async () => {
   using folder = scratchFolder();
   const [inputs, output] = [writeInputs(folder.file("in"), 40), folder.file("out")];
   const args = [PIPELINE, ...set(`inputs=${inputs}`, `output=${output}`)];

@@ -8,7 +8,8 @@ import {
   writeInputs,
 } from "../groth16/pipeline/support.ts";
 import { fixture, fixturePath } from "../groth16/support.ts";
-import { startRedis } from "../queue/redis_server.ts";
+import { redisTest, startRedis } from "../queue/redis_server.ts";
+import { longTest } from "../support/long.ts";
 import { finished, runTask, scratchFolder } from "../support/tasks.ts";
 
 const ZKEY = ["--zkey", fixturePath("circuit.zkey")];
@@ -28,51 +29,57 @@ async function submitInputs(url: string, folder: { file(name: string): string },
   return (await queue([...args, "--no-wait", "--json"], url)).json;
 }
 
-Deno.test("a worker that is too small stands back and says why, and the jobs wait for another", async () => {
-  await using redis = await startRedis();
-  using folder = scratchFolder();
-  await submitInputs(redis.url, folder, 12);
-  await using small = startKiln(["queue", "work", "--memory-mib", "1", "--json"], {
-    KILN_REDIS_URL: redis.url,
-  });
-  await until(async () => await redis.client.hlen("kiln:v1:refused:proofs:jobs") > 0);
-  const { json: status } = await queue(["status", "--json"], redis.url);
-  assertEquals([status.handedBack > 0, status.failed, status.reasons.length], [true, 0, 1]);
-  assertStringIncludes((await queue(["status"], redis.url)).stdout, "the budget is 1 MiB");
+longTest(
+  "a worker that is too small stands back and says why, and the jobs wait for another",
+  async () => {
+    await using redis = await startRedis();
+    using folder = scratchFolder();
+    await submitInputs(redis.url, folder, 12);
+    await using small = startKiln(["queue", "work", "--memory-mib", "1", "--json"], {
+      KILN_REDIS_URL: redis.url,
+    });
+    await until(async () => await redis.client.hlen("kiln:v1:refused:proofs:jobs") > 0);
+    const { json: status } = await queue(["status", "--json"], redis.url);
+    assertEquals([status.handedBack > 0, status.failed, status.reasons.length], [true, 0, 1]);
+    assertStringIncludes((await queue(["status"], redis.url)).stdout, "the budget is 1 MiB");
 
-  const { json: healthy } = await queue(["work", "--drain", "--json"], redis.url);
-  assertEquals([healthy.completed, healthy.failed], [12, 0]);
-  small.kill("SIGTERM");
-  const { code, stdout, stderr } = await finished(small);
-  assertEquals([code, JSON.parse(stdout).failed], [0, 0]);
-  assertEquals(stderr.match(/Standing back.*the budget is 1 MiB/g)?.length, 1);
-  assertEquals((await submitInputs(redis.url, folder, 12)).proved, 12);
-  await assertProofIn(folder.file("out"), 11, signalsFor(11));
-  assertEquals((await queue(["status", "--json"], redis.url)).json.handedBack, 0);
-});
+    const { json: healthy } = await queue(["work", "--drain", "--json"], redis.url);
+    assertEquals([healthy.completed, healthy.failed], [12, 0]);
+    small.kill("SIGTERM");
+    const { code, stdout, stderr } = await finished(small);
+    assertEquals([code, JSON.parse(stdout).failed], [0, 0]);
+    assertEquals(stderr.match(/Standing back.*the budget is 1 MiB/g)?.length, 1);
+    assertEquals((await submitInputs(redis.url, folder, 12)).proved, 12);
+    await assertProofIn(folder.file("out"), 11, signalsFor(11));
+    assertEquals((await queue(["status", "--json"], redis.url)).json.handedBack, 0);
+  },
+);
 
-Deno.test("a job that kills every worker ends, and those that were beside it are proved", async () => {
-  await using redis = await startRedis();
-  using folder = scratchFolder();
-  await submitInputs(redis.url, folder, 3);
-  const env = {
-    KILN_REDIS_URL: redis.url,
-    KILN_TEST_POISON: '"x":0',
-    KILN_TEST_FAULTS: folder.path,
-  };
-  const codes: number[] = [];
-  while (codes.at(-1) !== 0 && codes.length < 8) {
-    const args = ["queue", "work", "--drain", "--lock-seconds", "1"];
-    codes.push((await finished(startKiln(args, env, "tests/queue/faulty_kiln.ts"))).code);
-  }
-  assertEquals(codes, [137, 137, 137, 137, 0]);
-  const { proved, failed } = await submitInputs(redis.url, folder, 3);
-  const error = "3 workers died while they ran nothing but this job";
-  assertEquals([proved, failed], [2, [{ name: "0", error }]]);
-  assertEquals(await redis.client.keys("*witness*"), []);
-});
+longTest(
+  "a job that kills every worker ends, and those that were beside it are proved",
+  async () => {
+    await using redis = await startRedis();
+    using folder = scratchFolder();
+    await submitInputs(redis.url, folder, 3);
+    const env = {
+      KILN_REDIS_URL: redis.url,
+      KILN_TEST_POISON: '"x":0',
+      KILN_TEST_FAULTS: folder.path,
+    };
+    const codes: number[] = [];
+    while (codes.at(-1) !== 0 && codes.length < 8) {
+      const args = ["queue", "work", "--drain", "--lock-seconds", "1"];
+      codes.push((await finished(startKiln(args, env, "tests/queue/faulty_kiln.ts"))).code);
+    }
+    assertEquals(codes, [137, 137, 137, 137, 0]);
+    const { proved, failed } = await submitInputs(redis.url, folder, 3);
+    const error = "3 workers died while they ran nothing but this job";
+    assertEquals([proved, failed], [2, [{ name: "0", error }]]);
+    assertEquals(await redis.client.keys("*witness*"), []);
+  },
+);
 
-Deno.test("over TLS: jobs are queued once, proved under two keys and collected later", async () => {
+redisTest("over TLS: jobs are queued once, proved under two keys and collected later", async () => {
   await using redis = await startRedis({ tls: true });
   using folder = scratchFolder();
   const run = (...args: string[]) => queue([...args, "--ca", redis.ca, "--json"], redis.url);
@@ -109,7 +116,7 @@ Deno.test("over TLS: jobs are queued once, proved under two keys and collected l
   assertStringIncludes(untrusted.stderr, "cannot connect to Redis");
 });
 
-Deno.test("mistakes and refusals are explained, and the URL is never shown", async () => {
+redisTest("mistakes and refusals are explained, and the URL is never shown", async () => {
   await using redis = await startRedis();
   const { url } = redis;
   using hangsUp = Deno.listen({ hostname: "127.0.0.1", port: 0 });

@@ -1,5 +1,6 @@
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
 import { discs, legalMoves, positionsOf, readRecords } from "../../mod.ts";
+import { longTest } from "../support/long.ts";
 import { runTask, scratchFolder, startTask } from "../support/tasks.ts";
 
 async function runJson(settings: string[], more: string[] = []) {
@@ -44,18 +45,21 @@ for (
     ["2,000,000 nodes", false],
   ] as const
 ) {
-  Deno.test(`a whole audited game in a pool of ${name}`, async () => {
-    const result = await runJson([...AUDITED, ...pool]);
-    assertWholeGame(result.games[0]);
-    const { capacity, peakLive, leaked, freedTwice, recycled } = result.pool;
-    assertEquals([leaked, freedTwice, recycled > 0, result.events.dropped], [0, 0, recycles, 0]);
-    assertEquals([result.pressure.events > 0, result.pressure.earlyMoves > 0], [
-      recycles,
-      capacity === 512,
-    ]);
-    assert(peakLive <= capacity && result.events.delivered > 100 && result.searchSeconds > 0);
-    assertEquals(result.simulations, result.counters.playouts + result.counters.knownResults);
-  });
+  (name === "512 nodes" ? Deno.test : longTest)(
+    `a whole audited game in a pool of ${name}`,
+    async () => {
+      const result = await runJson([...AUDITED, ...pool]);
+      assertWholeGame(result.games[0]);
+      const { capacity, peakLive, leaked, freedTwice, recycled } = result.pool;
+      assertEquals([leaked, freedTwice, recycled > 0, result.events.dropped], [0, 0, recycles, 0]);
+      assertEquals([result.pressure.events > 0, result.pressure.earlyMoves > 0], [
+        recycles,
+        capacity === 512,
+      ]);
+      assert(peakLive <= capacity && result.events.delivered > 100 && result.searchSeconds > 0);
+      assertEquals(result.simulations, result.counters.playouts + result.counters.knownResults);
+    },
+  );
 }
 
 Deno.test("with no file a game is played, and the report keeps the user's text as text", async () => {

@@ -4,6 +4,7 @@ import { pathToFileURL } from "node:url";
 import { GpuError } from "../../mod.ts";
 import { chooseProfile, type DeviceProfile } from "../../src/gpu/profile.ts";
 import { improve, type TuningTrial as Trial } from "../../src/doctor/tuning/contest.ts";
+import { longTest } from "../support/long.ts";
 import { finished, ROOT, runDeno, runTask, scratchFolder } from "../support/tasks.ts";
 
 const SHOW = `import { openGpu } from "./tasks/lib/device.ts";
@@ -36,49 +37,52 @@ async function loadedByChild(cwd: string, env: object) {
   return Number(/elementsPerSubmission (\d+)/.exec(output)?.[1]);
 }
 
-Deno.test("tune saves a profile, which is loaded only while it is sound and fits the device", async () => {
-  using folder = scratchFolder();
-  const env = { XDG_CONFIG_HOME: folder.path };
-  const path = folder.file("kiln/profile.json");
-  const { size: builtIn } = await loaded(env);
-  await Deno.writeTextFile(folder.file("start.json"), '{"ntt": {"elementsPerSubmission": 4096}}');
-  const { code, stdout, stderr } = await runTask(["tune", "--size", "8", "--json"], {
-    env: { ...env, KILN_PROFILE: folder.file("start.json") },
-  });
-  assertEquals(code, 0, stderr);
-  const { trials, profile } = JSON.parse(stdout);
-  assert(trials.length >= 12 && trials.every(({ ratio }: Trial) => ratio! > 0), stdout);
-  const text = await Deno.readTextFile(path);
-  assertEquals([JSON.parse(text), profile.version], [profile, 1]);
+longTest(
+  "tune saves a profile, which is loaded only while it is sound and fits the device",
+  async () => {
+    using folder = scratchFolder();
+    const env = { XDG_CONFIG_HOME: folder.path };
+    const path = folder.file("kiln/profile.json");
+    const { size: builtIn } = await loaded(env);
+    await Deno.writeTextFile(folder.file("start.json"), '{"ntt": {"elementsPerSubmission": 4096}}');
+    const { code, stdout, stderr } = await runTask(["tune", "--size", "8", "--json"], {
+      env: { ...env, KILN_PROFILE: folder.file("start.json") },
+    });
+    assertEquals(code, 0, stderr);
+    const { trials, profile } = JSON.parse(stdout);
+    assert(trials.length >= 12 && trials.every(({ ratio }: Trial) => ratio! > 0), stdout);
+    const text = await Deno.readTextFile(path);
+    assertEquals([JSON.parse(text), profile.version], [profile, 1]);
 
-  assertEquals(await loaded(env), { size: 4096, stderr: "" });
-  assertEquals(await loaded({ ...env, KILN_PROFILE: "software" }), { size: builtIn, stderr: "" });
-  assertEquals(await loaded({ KILN_PROFILE: path }), { size: 4096, stderr: "" });
-  for (const asked of [env, { XDG_CONFIG_HOME: "." }, { KILN_PROFILE: "start.json" }]) {
-    assertEquals([asked, await loadedByChild(folder.path, asked)], [asked, 4096]);
-  }
-  if (Deno.build.os === "linux" && !Deno.env.has("DENO_WEBGPU_BACKEND")) {
-    // It has the same name, and another driver.
-    assertStringIncludes((await loaded({ ...env, DENO_WEBGPU_BACKEND: "gl" })).stderr, "another");
-  }
-  for (
-    const [contents, cause] of [
-      [JSON.stringify({ ...profile, tunedFor: "another GPU" }), /for another adapter/],
-      [JSON.stringify({ ...profile, version: 2 }), /found version 2/],
-      [JSON.stringify({ ...profile, msm: { workgroupSize: 7 } }), /msm.workgroupSize must be/],
-      [JSON.stringify({ ...profile, solver: { lanes: 64, walks: 65 } }), /multiple of 64/],
-      [text.slice(0, 99), /line \d/],
-    ] as const
-  ) {
-    await Deno.writeTextFile(path, contents);
-    const { size, stderr } = await loaded(env);
-    assertEquals([size, await Deno.readTextFile(path)], [builtIn, contents]);
-    assertStringIncludes(stderr, `The tuned profile is ignored. ${path}`);
-    assertMatch(stderr, cause);
-  }
-  assertEquals((await runTask(["tune", "--forget"], { env })).code, 0);
-  assert(!existsSync(path));
-});
+    assertEquals(await loaded(env), { size: 4096, stderr: "" });
+    assertEquals(await loaded({ ...env, KILN_PROFILE: "software" }), { size: builtIn, stderr: "" });
+    assertEquals(await loaded({ KILN_PROFILE: path }), { size: 4096, stderr: "" });
+    for (const asked of [env, { XDG_CONFIG_HOME: "." }, { KILN_PROFILE: "start.json" }]) {
+      assertEquals([asked, await loadedByChild(folder.path, asked)], [asked, 4096]);
+    }
+    if (Deno.build.os === "linux" && !Deno.env.has("DENO_WEBGPU_BACKEND")) {
+      // It has the same name, and another driver.
+      assertStringIncludes((await loaded({ ...env, DENO_WEBGPU_BACKEND: "gl" })).stderr, "another");
+    }
+    for (
+      const [contents, cause] of [
+        [JSON.stringify({ ...profile, tunedFor: "another GPU" }), /for another adapter/],
+        [JSON.stringify({ ...profile, version: 2 }), /found version 2/],
+        [JSON.stringify({ ...profile, msm: { workgroupSize: 7 } }), /msm.workgroupSize must be/],
+        [JSON.stringify({ ...profile, solver: { lanes: 64, walks: 65 } }), /multiple of 64/],
+        [text.slice(0, 99), /line \d/],
+      ] as const
+    ) {
+      await Deno.writeTextFile(path, contents);
+      const { size, stderr } = await loaded(env);
+      assertEquals([size, await Deno.readTextFile(path)], [builtIn, contents]);
+      assertStringIncludes(stderr, `The tuned profile is ignored. ${path}`);
+      assertMatch(stderr, cause);
+    }
+    assertEquals((await runTask(["tune", "--forget"], { env })).code, 0);
+    assert(!existsSync(path));
+  },
+);
 
 Deno.test("tune refuses bad flags before it saves anything", async () => {
   using folder = scratchFolder();

@@ -4,6 +4,8 @@
  */
 import { join } from "node:path";
 import { oneOf } from "../../../src/io/input_errors.ts";
+import { pairedRatio } from "../../../src/workloads/proving/effects.ts";
+import { median } from "../../../src/workloads/timing.ts";
 import type { SweepRun } from "../../../src/workloads/sweep.ts";
 import { files } from "../../../tasks/lib/files.ts";
 import { print } from "../../../tasks/lib/terminal.ts";
@@ -14,6 +16,7 @@ import { keyFolder } from "../groth16_keys.ts";
 import { proveWithSnarkjs, startSnarkjs } from "../loaded_snarkjs.ts";
 
 const PROOFS = 20;
+const ROUNDS = 4;
 const SNARKJS_PROOFS = 3;
 
 async function peakMebibytes(jobs: number): Promise<number> {
@@ -55,17 +58,34 @@ async function sweepOf(folder: string, own: object): Promise<SweepRun[]> {
   return result.runs;
 }
 
+/**
+ * A machine's speed drifts by more than the limits allow, so a run is compared only with those of its
+ * own round, and the rounds' ratios are averaged.
+ */
 async function throughput(): Promise<Floor[]> {
   const folder = await keyFolder("poseidon_chain");
-  const peer = await snarkjsSeconds(folder);
+  const before = await snarkjsSeconds(folder);
+  const load = { proofs: PROOFS, vary: "[]", concurrency: "[1,20,5]", rounds: ROUNDS };
+  const runs = await sweepOf(folder, load);
+  const peer = (before + await snarkjsSeconds(folder)) / 2;
   print(`snarkjs with its key loaded and its witness given: ${peer.toFixed(2)} s a proof`);
-  const runs = await sweepOf(folder, { proofs: PROOFS, vary: "[]" });
-  const times = runs.map(({ secondsPerProof }) => secondsPerProof!);
-  const [serial, loaded] = [times[0], times.at(-1)!];
+  const at = (wanted: number): SweepRun[] =>
+    runs.filter(({ concurrency }) => concurrency === wanted);
+  const loadedOver = (other: number): number =>
+    pairedRatio(
+      at(20).map((run, round) => [run.secondsPerProof!, at(other)[round].secondsPerProof!]),
+    )
+      .ratio;
+  const loaded = median(at(20).map(({ secondsPerProof }) => secondsPerProof!));
   return [
-    ["Time per proof, concurrency 20 / best", loaded / Math.min(...times), "at most", 1.05],
-    ["Time per proof, concurrency 20 / 1", loaded / serial, "at most", 1],
-    ["Device busy at concurrency 20", runs.at(-1)!.deviceBusy, "at least", 0.9],
+    ["Time per proof, concurrency 20 / 5", loadedOver(5), "at most", 1.05],
+    ["Time per proof, concurrency 20 / 1", loadedOver(1), "at most", 1],
+    [
+      "Device busy at concurrency 20",
+      Math.min(...at(20).map((run) => run.deviceBusy)),
+      "at least",
+      0.9,
+    ],
     ["Throughput, Kiln / snarkjs", peer / loaded, "at least", 3],
   ];
 }

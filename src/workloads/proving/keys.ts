@@ -26,13 +26,17 @@ export const pipelineKeys = z.strictObject({
   memory_mib: z.int().min(1).max(2 ** 24).default(DEFAULT_MEMORY_BYTES / 2 ** 20)
     .describe("The device memory to stay within. A key that needs more is proved in slices."),
   synthesis_workers: slotsKey.optional()
-    .describe("The size of the synthesis pool. By default half of the cores, at most 8."),
+    .describe(
+      "The Workers that read or generate witnesses. By default half of the cores, at most 8.",
+    ),
   tail_workers: slotsKey.optional()
-    .describe("The cap on the tail pool. By default a quarter of the cores, at most 8."),
+    .describe(
+      "The most Workers that assemble, blind and verify proofs (the tail stage). By default a quarter of the cores, at most 8.",
+    ),
   queue_depth: z.int().min(0).max(MAX_SLOTS).default(2)
     .describe("The witnesses that may wait for the device, and the results for a tail Worker."),
   reaper_backlog: slotsKey.default(4)
-    .describe("The releases that the reaper may owe before stages wait for it."),
+    .describe("The buffers that may be waiting to be wiped and freed before stages block."),
   retries: z.int().min(0).max(MAX_RETRIES).default(2)
     .describe("How often a proof starts again after a lost device or a dead Worker."),
   witness_seconds: z.int().min(1).max(MAX_WITNESS_SECONDS).optional()
@@ -53,11 +57,13 @@ export const provingKeys = z.strictObject({
 
 export const controlsKey = z.strictObject({
   reaper: z.boolean().default(true)
-    .describe("Leaves the release of large buffers to the reaper, off the critical path."),
+    .describe("Wipes and frees large buffers in a background Worker, off the critical path."),
   yield_synthesis: z.boolean().default(true)
-    .describe('Pauses synthesis while a memory-heavy tail runs, which is one with g2 = "host".'),
+    .describe('Pauses synthesis while a G2 MSM runs on the host, with g2 = "host".'),
   cap_tail: z.boolean().default(true)
-    .describe("Holds the tail pool to tail_workers. Otherwise it grows to the concurrency."),
+    .describe(
+      "Limits the last stage to tail_workers Workers. Otherwise it grows to the concurrency.",
+    ),
 });
 
 export type PipelineConfig = z.infer<typeof pipelineKeys>;

@@ -7,7 +7,13 @@ import { recordMsms } from "../../../src/curves/msm/record.ts";
 import { coordinatesOf } from "../../../src/curves/points.ts";
 import { samplePoints, sampleScalars, sampleSum } from "../../../src/curves/sample.ts";
 import { Graph } from "../../../src/runtime/graph.ts";
-import { kernelTest, openTestGpu, testGpu, watchAllocations } from "../../support/gpu.ts";
+import {
+  kernelTest,
+  longKernelTest,
+  openTestGpu,
+  testGpu,
+  watchAllocations,
+} from "../../support/gpu.ts";
 import { BN254_G1, GROUPS } from "../support.ts";
 
 for (const { title, host, names } of GROUPS) {
@@ -15,27 +21,30 @@ for (const { title, host, names } of GROUPS) {
   const parts = 2 * host.degree;
   const good = decodeIntegers(samplePoints(host, 100, 1), bytes);
 
-  kernelTest(`${title}: the first bad point is named, whichever coordinate is wrong`, async () => {
-    const gpu = await testGpu();
-    using watch = watchAllocations(gpu);
-    const refuses = (coordinates: bigint[], text: string) =>
-      assertRejects(
-        () => Msm.create(gpu, { ...names, points: encodeIntegers(coordinates, bytes) }),
-        InputError,
-        text,
-      );
-    for (let part = 0; part < parts; part++) {
-      const at = 71 * parts + part;
-      const changed = (value: bigint) => good.with(at, value).with(90 * parts, 1n);
-      await refuses(changed(good[at] ^ 1n), "point 71 is not on the curve");
-      await refuses(changed(0n), "point 71 is not on the curve");
-      for (const value of [good[at] + p, p, (1n << BigInt(8 * bytes)) - 1n]) {
-        await refuses(changed(value), "point 71 has a coordinate outside the field");
+  (names.curve === "bn254" ? kernelTest : longKernelTest)(
+    `${title}: the first bad point is named, whichever coordinate is wrong`,
+    async () => {
+      const gpu = await testGpu();
+      using watch = watchAllocations(gpu);
+      const refuses = (coordinates: bigint[], text: string) =>
+        assertRejects(
+          () => Msm.create(gpu, { ...names, points: encodeIntegers(coordinates, bytes) }),
+          InputError,
+          text,
+        );
+      for (let part = 0; part < parts; part++) {
+        const at = 71 * parts + part;
+        const changed = (value: bigint) => good.with(at, value).with(90 * parts, 1n);
+        await refuses(changed(good[at] ^ 1n), "point 71 is not on the curve");
+        await refuses(changed(0n), "point 71 is not on the curve");
+        for (const value of [good[at] + p, p, (1n << BigInt(8 * bytes)) - 1n]) {
+          await refuses(changed(value), "point 71 has a coordinate outside the field");
+        }
       }
-    }
-    await refuses(Array(parts).fill(p), "point 0 has a coordinate outside the field");
-    assertEquals(watch.liveBytes(), 0);
-  });
+      await refuses(Array(parts).fill(p), "point 0 has a coordinate outside the field");
+      assertEquals(watch.liveBytes(), 0);
+    },
+  );
 
   kernelTest(
     `${title}: bases load in pieces from Montgomery form, and can be replaced`,

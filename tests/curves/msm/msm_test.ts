@@ -3,7 +3,7 @@ import { Msm } from "../../../mod.ts";
 import { decodeIntegers, encodeIntegers } from "../../../src/curves/bytes.ts";
 import { coordinatesOf, pointFrom } from "../../../src/curves/points.ts";
 import { samplePoints, sampleScalars, sampleSum } from "../../../src/curves/sample.ts";
-import { kernelTest, testGpu } from "../../support/gpu.ts";
+import { kernelTest, longKernelTest, testGpu } from "../../support/gpu.ts";
 import { assertMsm, BN254_G1, chunks, dice, GROUPS, hostSum, randomPoint } from "../support.ts";
 
 /** Scalars at which reduction, negation or a signed digit changes course. */
@@ -32,8 +32,9 @@ for (const group of GROUPS) {
   const { title, host, names } = group;
   const r = host.fr.modulus;
   const point = randomPoint(host, dice(5));
+  const test = names.curve === "bn254" ? kernelTest : longKernelTest;
 
-  kernelTest(`${title}: sizes 0, 1 and 237 agree with noble`, async () => {
+  test(`${title}: sizes 0, 1 and 237 agree with noble`, async () => {
     await assertMsm(group, []);
     await assertMsm(group, [[point, dice(6).bits(256)]]);
     const points = samplePoints(host, 237, 1);
@@ -51,7 +52,7 @@ for (const group of GROUPS) {
     assertEquals(await msm.run(scalars), coordinatesOf(host, expected));
   });
 
-  kernelTest(`${title}: each edge scalar, alone and for all points`, async () => {
+  test(`${title}: each edge scalar, alone and for all points`, async () => {
     using msm = await Msm.create(await testGpu(), { ...names, points: samplePoints(host, 70, 1) });
     for (const [i, scalar] of edgeScalars(r).entries()) {
       const alone = Array(70).fill(0n).with(i, scalar);
@@ -66,7 +67,7 @@ for (const group of GROUPS) {
     }
   });
 
-  kernelTest(`${title}: equal points, opposite points and infinity`, async () => {
+  test(`${title}: equal points, opposite points and infinity`, async () => {
     const random = dice(7);
     const [opposite, k] = [point.negate(), random.bits(250)];
     await assertMsm(group, Array.from({ length: 300 }, () => [point, random.bits(256)]));
@@ -77,7 +78,7 @@ for (const group of GROUPS) {
     await assertMsm(group, [[point, 1n << 200n], [point.multiplyUnsafe(1n << 200n), r - 1n]]);
   });
 
-  kernelTest(`${title}: seeded mixtures of awkward terms agree with noble`, async () => {
+  test(`${title}: seeded mixtures of awkward terms agree with noble`, async () => {
     for (let seed = 1; seed <= 8; seed++) {
       const random = dice(seed);
       const few = [randomPoint(host, random), point];
@@ -96,7 +97,7 @@ for (const group of GROUPS) {
     }
   });
 
-  kernelTest(`${title}: precomputed multiples give the same sums`, async () => {
+  test(`${title}: precomputed multiples give the same sums`, async () => {
     const random = dice(8);
     const points = [point, point.negate(), randomPoint(host, random), host.Point.ZERO];
     const scalars = [...edgeScalars(r), ...Array.from({ length: 80 }, () => random.bits(256))];
@@ -106,7 +107,7 @@ for (const group of GROUPS) {
   });
 }
 
-kernelTest("2^17 − 1 points, with uniform, equal and witness-like scalars", async () => {
+longKernelTest("2^17 − 1 points, with uniform, equal and witness-like scalars", async () => {
   const { host, names } = BN254_G1;
   const [size, random, r] = [2 ** 17 - 1, dice(9), host.fr.modulus];
   using msm = await Msm.create(await testGpu(), { ...names, points: samplePoints(host, size, 3) });

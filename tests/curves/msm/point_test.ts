@@ -3,7 +3,7 @@ import type { Coordinate, Group, Point } from "../../../src/curves/curve.ts";
 import { limbsOf } from "../../../src/curves/field/field.ts";
 import { groupShader, pointsPerWorkgroup } from "../../../src/curves/msm/group_shader.ts";
 import { coordinateFrom, partsOf } from "../../../src/curves/points.ts";
-import { kernelTest, testGpu } from "../../support/gpu.ts";
+import { kernelTest, longKernelTest, testGpu } from "../../support/gpu.ts";
 import {
   chunks,
   dice,
@@ -34,7 +34,7 @@ for (const { title, host } of GROUPS) {
     assertEquals(partsOf(Fp.mul(b, 3n)), host.b3.map(BigInt));
   });
 
-  kernelTest(
+  (title === "bn254 g1" ? kernelTest : longKernelTest)(
     `${title}: addition and doubling are complete, with coordinates at their bound`,
     async () => {
       const random = dice(4);

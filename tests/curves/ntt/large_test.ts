@@ -6,8 +6,9 @@ import { CURVES } from "../../../src/curves/curve.ts";
 import { pow } from "../../../src/deps/noble.ts";
 import { testGpu } from "../../support/gpu.ts";
 import { dice } from "../support.ts";
+import { longTest } from "../../support/long.ts";
 
-Deno.test("a transform of 2^23 values agrees with the host", async () => {
+longTest("a transform of 2^23 values agrees with the host", async () => {
   const [{ fr }, size, random] = [CURVES.bn254, 2 ** 23, dice(4)];
   // Every row and every strip of columns has a term.
   const terms = Array.from(

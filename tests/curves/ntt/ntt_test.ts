@@ -5,7 +5,7 @@ import { CURVES } from "../../../src/curves/curve.ts";
 import { PagedNtt } from "../../../src/curves/ntt/paged_ntt.ts";
 import { evaluate, sampleScalars } from "../../../src/curves/sample.ts";
 import { pow } from "../../../src/deps/noble.ts";
-import { kernelTest, testGpu, watchAllocations } from "../../support/gpu.ts";
+import { kernelTest, longKernelTest, testGpu, watchAllocations } from "../../support/gpu.ts";
 import { chunks, dice } from "../support.ts";
 
 async function transform(options: NttOptions, values: Uint8Array) {
@@ -64,48 +64,54 @@ for (const { name: curve, fr } of Object.values(CURVES)) {
     }
   });
 
-  kernelTest(`${curve}: larger transforms pass spot checks and invert`, async () => {
-    const random = dice(2);
-    for (let bits = 8; bits <= 17; bits++) {
-      const [size, coset] = [2 ** bits, bits % 3 ? random.bits(250) : 1n];
-      const coefficients = sampleScalars(fr, size, bits);
-      const values = await transform({ curve, size, coset }, coefficients);
-      for (const i of [size - 1, random.below(size), random.below(size)]) {
-        assertEquals(
-          readInteger(values.subarray(32 * i, 32 * i + 32)),
-          evaluate(fr, coefficients, place(size, i, coset)),
-        );
+  (curve === "bn254" ? kernelTest : longKernelTest)(
+    `${curve}: larger transforms pass spot checks and invert`,
+    async () => {
+      const random = dice(2);
+      for (let bits = 8; bits <= 17; bits++) {
+        const [size, coset] = [2 ** bits, bits % 3 ? random.bits(250) : 1n];
+        const coefficients = sampleScalars(fr, size, bits);
+        const values = await transform({ curve, size, coset }, coefficients);
+        for (const i of [size - 1, random.below(size), random.below(size)]) {
+          assertEquals(
+            readInteger(values.subarray(32 * i, 32 * i + 32)),
+            evaluate(fr, coefficients, place(size, i, coset)),
+          );
+        }
+        const back = await transform({ curve, size, coset, inverse: true }, values);
+        assertEquals(back.findIndex((byte, i) => byte !== coefficients[i]), -1);
       }
-      const back = await transform({ curve, size, coset, inverse: true }, values);
-      assertEquals(back.findIndex((byte, i) => byte !== coefficients[i]), -1);
-    }
-  });
+    },
+  );
 }
 
-kernelTest("the largest transform in one binding, and a batch larger than a binding", async () => {
-  const { modulus: r } = CURVES.bn254.fr;
-  const random = dice(3);
-  for (const [size, batch] of [[2 ** 22, 1], [4, 2 ** 20 + 3]]) {
-    // Sparse polynomials, so that the host can afford to evaluate them at many places.
-    const terms = Array.from(
-      { length: 4 },
-      (_, k) => [k * size / 4 + random.below(size / 4), random.bits(250)] as const,
-    );
-    const input = new Uint8Array(32 * size * batch);
-    const last = 32 * size * (batch - 1);
-    for (const [power, c] of terms) input.set(encodeIntegers([c], 32), last + 32 * power);
-    const values = (await transform({ curve: "bn254", size, batch, coset: 7n }, input)).subarray(
-      last,
-    );
-    for (let trial = 0; trial < 200; trial++) {
-      const i = trial === 0 ? size - 1 : random.below(size);
-      const x = 7n * pow(5n, (r - 1n) / BigInt(size) * BigInt(i), r);
-      const expected = terms.reduce((sum, [power, c]) =>
-        sum + c * pow(x % r, BigInt(power), r), 0n) % r;
-      assertEquals(readInteger(values.subarray(32 * i, 32 * i + 32)), expected);
+longKernelTest(
+  "the largest transform in one binding, and a batch larger than a binding",
+  async () => {
+    const { modulus: r } = CURVES.bn254.fr;
+    const random = dice(3);
+    for (const [size, batch] of [[2 ** 22, 1], [4, 2 ** 20 + 3]]) {
+      // Sparse polynomials, so that the host can afford to evaluate them at many places.
+      const terms = Array.from(
+        { length: 4 },
+        (_, k) => [k * size / 4 + random.below(size / 4), random.bits(250)] as const,
+      );
+      const input = new Uint8Array(32 * size * batch);
+      const last = 32 * size * (batch - 1);
+      for (const [power, c] of terms) input.set(encodeIntegers([c], 32), last + 32 * power);
+      const values = (await transform({ curve: "bn254", size, batch, coset: 7n }, input)).subarray(
+        last,
+      );
+      for (let trial = 0; trial < 200; trial++) {
+        const i = trial === 0 ? size - 1 : random.below(size);
+        const x = 7n * pow(5n, (r - 1n) / BigInt(size) * BigInt(i), r);
+        const expected = terms.reduce((sum, [power, c]) =>
+          sum + c * pow(x % r, BigInt(power), r), 0n) % r;
+        assertEquals(readInteger(values.subarray(32 * i, 32 * i + 32)), expected);
+      }
     }
-  }
-});
+  },
+);
 
 kernelTest("bad options are refused before any allocation", async () => {
   const gpu = await testGpu();

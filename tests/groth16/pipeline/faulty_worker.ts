@@ -1,14 +1,15 @@
 /**
- * The pipeline's Worker with faults. For each file `CALL.FAULT` in the folder KILN_TEST_FAULTS, the
- * first Worker to get that call deletes the file and suffers the fault.
+ * The pipeline's Worker with faults. For each file `CALL.FAULT` in the folder that its URL names,
+ * the first Worker to get that call deletes the file and suffers the fault.
  */
 import "../../../src/groth16/pipeline/worker.ts";
 import { type Gpu, OutOfMemoryError } from "../../../src/gpu/mod.ts";
 import { watchAllocations } from "../../support/gpu.ts";
-import { existsSync } from "node:fs";
+import { claim, passGate } from "../../queue/gate.ts";
 import { join } from "node:path";
 
-const folder = Deno.env.get("KILN_TEST_FAULTS")!;
+const { searchParams } = new URL(import.meta.url);
+const folder = searchParams.get("faults")!;
 let device: GPUDevice | undefined;
 
 const { requestDevice } = GPUAdapter.prototype;
@@ -28,19 +29,20 @@ const FAULTS = {
     };
   },
   die: () => self.close(),
-  /** Blocks the thread, as a long wait for the device does. */
-  block: () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 3000),
+  /** Blocks the thread, as a long wait for the device does, for three times the URL's `seconds`. */
+  block: () =>
+    Atomics.wait(
+      new Int32Array(new SharedArrayBuffer(4)),
+      0,
+      0,
+      3000 * Number(searchParams.get("seconds") ?? 1),
+    ),
 };
 
 addEventListener("message", (event) => {
+  const call = (event as MessageEvent).data.name;
+  if (call === "compute") passGate(folder);
   for (const [name, suffer] of Object.entries(FAULTS)) {
-    const marker = join(folder, `${(event as MessageEvent).data.name}.${name}`);
-    if (!existsSync(marker)) continue;
-    try {
-      Deno.removeSync(marker);
-    } catch {
-      continue; // Another Worker was first.
-    }
-    suffer();
+    if (claim(join(folder, `${call}.${name}`))) suffer();
   }
 });

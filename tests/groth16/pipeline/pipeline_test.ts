@@ -14,6 +14,7 @@ import { testGpu } from "../../support/gpu.ts";
 import { randomCircuit } from "../shapes.ts";
 import { fixture } from "../support.ts";
 import { falseWitness, faultInjector, inputFor, signalsFor } from "./support.ts";
+import { longTest } from "../../support/long.ts";
 
 const { zkey, wasm, witness, key: verificationKey, publicSignals } = fixture();
 
@@ -107,23 +108,26 @@ Deno.test("keys that do not fit together take turns, and one that is too large i
   assertEquals(await readsOfAProof(), 0);
 });
 
-Deno.test("on a device that is smaller than the budget, keys make room and then shrink", async () => {
-  const large = randomCircuit("bn254", 1500, 30).files(1);
-  using faults = faultInjector();
-  using pipeline = new ProvingPipeline({ workerUrl: faults.workerUrl, retries: 0 });
-  faults.arm("load.shrink");
-  using small = await pipeline.load({ zkey });
-  let reads = 0;
-  const source = sourceOf(large.zkey);
-  const read = (offset: number, length: number) => (reads++, source.read(offset, length));
-  using shrunk = await pipeline.load({ zkey: { size: source.size, read } });
-  for (let round = 0; round < 2; round++) {
-    reads = 0;
-    assertEquals((await shrunk.prove([large]))[0].publicSignals, large.publicSignals);
-    assert(reads > 0, "the key goes in slices");
-    assertEquals((await small.prove([{ witness }]))[0].publicSignals, publicSignals);
-  }
-});
+longTest(
+  "on a device that is smaller than the budget, keys make room and then shrink",
+  async () => {
+    const large = randomCircuit("bn254", 1500, 30).files(1);
+    using faults = faultInjector();
+    using pipeline = new ProvingPipeline({ workerUrl: faults.workerUrl, retries: 0 });
+    faults.arm("load.shrink");
+    using small = await pipeline.load({ zkey });
+    let reads = 0;
+    const source = sourceOf(large.zkey);
+    const read = (offset: number, length: number) => (reads++, source.read(offset, length));
+    using shrunk = await pipeline.load({ zkey: { size: source.size, read } });
+    for (let round = 0; round < 2; round++) {
+      reads = 0;
+      assertEquals((await shrunk.prove([large]))[0].publicSignals, large.publicSignals);
+      assert(reads > 0, "the key goes in slices");
+      assertEquals((await small.prove([{ witness }]))[0].publicSignals, publicSignals);
+    }
+  },
+);
 
 Deno.test("the reaper's Worker frees the buffers, and its death costs no proof", async () => {
   using faults = faultInjector();

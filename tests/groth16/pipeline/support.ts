@@ -48,18 +48,18 @@ export async function assertProofIn(folder: string, name: string | number, signa
 
 /** Polls until `condition` holds. The limit only turns a hang into a failure. */
 export async function until(condition: () => unknown) {
-  for (const deadline = Date.now() + 120_000; !await condition();) {
+  for (const deadline = Date.now() + 600_000; !await condition();) {
     assert(Date.now() < deadline, `gave up waiting for ${condition}`);
     await new Promise((resolve) => setTimeout(resolve, 10));
   }
 }
 
 /** See faulty_worker.ts. */
-export function faultInjector() {
+export function faultInjector(seconds = 1) {
   const folder = scratchFolder();
-  Deno.env.set("KILN_TEST_FAULTS", folder.path);
+  const query = new URLSearchParams({ faults: folder.path, seconds: String(seconds) });
   return {
-    workerUrl: new URL("./faulty_worker.ts", import.meta.url),
+    workerUrl: new URL(`./faulty_worker.ts?${query}`, import.meta.url),
     arm: (fault: string) => Deno.writeTextFileSync(folder.file(fault), ""),
     disarm: (fault: string) => Deno.removeSync(folder.file(fault)),
     armed: () => namesIn(folder.path),

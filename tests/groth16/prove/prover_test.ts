@@ -1,21 +1,30 @@
 import { assert, assertEquals, assertNotEquals, assertRejects } from "@std/assert";
 import { DeviceLostError, InputError, OutOfMemoryError, UsageError } from "../../../src/gpu/mod.ts";
 import { fullProve, ProofError, prove, Prover, verify } from "../../../src/groth16/mod.ts";
-import { kernelTest, openTestGpu, testGpu, watchAllocations } from "../../support/gpu.ts";
+import {
+  kernelTest,
+  longKernelTest,
+  openTestGpu,
+  testGpu,
+  watchAllocations,
+} from "../../support/gpu.ts";
 import { watchTraffic } from "../../support/traffic.ts";
 import { CURVE_NAMES, fixture } from "../fixture.ts";
 import { unpackSections } from "../setup/files.ts";
 import { SHAPES } from "../shapes.ts";
 
 for (const curve of CURVE_NAMES) {
-  kernelTest(`${curve}: fullProve gives snarkjs's public signals and a valid proof`, async () => {
-    const { zkey, wasm, input, key, publicSignals } = fixture(curve);
-    const result = await fullProve(await testGpu(), { input: JSON.stringify(input), wasm, zkey });
-    assertEquals(result.publicSignals, publicSignals);
-    assertEquals(Object.keys(result.proof), Object.keys(fixture(curve).proof));
-    assertEquals(result.proof.curve, key.curve);
-    assert(await verify(key, publicSignals, result.proof));
-  });
+  (curve === "bn254" ? kernelTest : longKernelTest)(
+    `${curve}: fullProve gives snarkjs's public signals and a valid proof`,
+    async () => {
+      const { zkey, wasm, input, key, publicSignals } = fixture(curve);
+      const result = await fullProve(await testGpu(), { input: JSON.stringify(input), wasm, zkey });
+      assertEquals(result.publicSignals, publicSignals);
+      assertEquals(Object.keys(result.proof), Object.keys(fixture(curve).proof));
+      assertEquals(result.proof.curve, key.curve);
+      assert(await verify(key, publicSignals, result.proof));
+    },
+  );
 }
 
 kernelTest("the self-check passes for keys with no public or no private signals", async () => {

@@ -5,6 +5,7 @@ import { InputError } from "../../../src/gpu/errors.ts";
 import { Circuit } from "../../../src/groth16/witness/circuit.ts";
 import { type CircuitInput, parseCircuitInput } from "../../../src/groth16/witness/input.ts";
 import { hashName, recoverNames } from "../../../src/groth16/witness/signal_names.ts";
+import { longTest } from "../../support/long.ts";
 import { scratchFolder } from "../../support/tasks.ts";
 import { unpackSections } from "../setup/files.ts";
 import { CURVE_NAMES, fixture, fixturePath, runPeer } from "../support.ts";
@@ -94,7 +95,7 @@ Deno.test("a missing signal is named from its hash, or else from the .sym file",
   assertEquals(recoverNames(names.map(hashName)), names);
 });
 
-Deno.test("buses, nested assertions and division by zero", async () => {
+longTest("buses, nested assertions and division by zero", async () => {
   using scratch = scratchFolder();
   await Deno.writeTextFile(
     scratch.file("source.circom"),

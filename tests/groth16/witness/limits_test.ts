@@ -2,6 +2,8 @@ import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { InputError, ProvingPipeline } from "../../../mod.ts";
 import { Circuit } from "../../../src/groth16/witness/circuit.ts";
 import { confine } from "../../../src/groth16/witness/confine.ts";
+import { longTest } from "../../support/long.ts";
+import { withGrowingLimit } from "../../support/patience.ts";
 import { scratchFolder } from "../../support/tasks.ts";
 import { inputFor, signalsFor } from "../pipeline/support.ts";
 import { fixture, fixturePath, runPeer } from "../support.ts";
@@ -32,26 +34,37 @@ async function runawayGenerator() {
   return Deno.readFileSync(folder.file("circuit_js/circuit.wasm"));
 }
 
-const wasm = await runawayGenerator();
+let compiled: ReturnType<typeof runawayGenerator> | undefined;
+const runaway = () => compiled ??= runawayGenerator();
 
-Deno.test("a generator that runs away fails its job alone, and its Worker goes on", async () => {
-  const witnessLimits = { seconds: 1, memoryBytes: 16 << 20 };
-  using pipeline = new ProvingPipeline({ witnessLimits, synthesisSlots: 1, retries: 0 });
-  using key = await pipeline.load({ zkey: fixture().zkey, wasm });
-  const prove = (x: number) => key.prove([{ name: "job", input: inputFor(x) }]);
-  const [, , [{ publicSignals }]] = await Promise.all([
-    assertRejects(
-      () => prove(ENDLESS),
-      InputError,
-      "job: the witness generator was stopped at its time limit of 1 s",
-    ),
-    assertRejects(() => prove(GREEDY), InputError, "job: the witness generator ran out of memory"),
-    prove(2),
-  ]);
-  assertEquals(publicSignals, signalsFor(2));
-});
+longTest(
+  "a generator that runs away fails its job alone, and its Worker goes on",
+  () =>
+    withGrowingLimit(async (seconds) => {
+      const wasm = await runaway();
+      const witnessLimits = { seconds, memoryBytes: 16 << 20 };
+      using pipeline = new ProvingPipeline({ witnessLimits, synthesisSlots: 1, retries: 0 });
+      using key = await pipeline.load({ zkey: fixture().zkey, wasm });
+      const prove = (x: number) => key.prove([{ name: "job", input: inputFor(x) }]);
+      const [, , [{ publicSignals }]] = await Promise.all([
+        assertRejects(
+          () => prove(ENDLESS),
+          InputError,
+          `job: the witness generator was stopped at its time limit of ${seconds} s`,
+        ),
+        assertRejects(
+          () => prove(GREEDY),
+          InputError,
+          "job: the witness generator ran out of memory",
+        ),
+        prove(2),
+      ]);
+      assertEquals(publicSignals, signalsFor(2));
+    }),
+);
 
-Deno.test("it is the limit that stops a greedy generator, of either generation", async () => {
+longTest("it is the limit that stops a greedy generator, of either generation", async () => {
+  const wasm = await runaway();
   const roomy = await Circuit.load(wasm, { limits: { memoryBytes: 256 << 20 } });
   assert((await roomy.witness(inputFor(GREEDY))).values.length > 0);
   const old = Deno.readFileSync(fixturePath("../generations/0.5.46.wasm"));

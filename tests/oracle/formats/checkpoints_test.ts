@@ -32,7 +32,7 @@ Deno.test("model: settings come from the options, then the metadata, or are name
     assertThrows(() => readModel(saying({ [key]: value })), InputError, `"${key}" in the file's`);
   }
   assertThrows(() => readModel(MODEL, { layerNormEps: NaN }), InputError, "found NaN");
-  assertThrows(() => readModel(MODEL, { normFirst: "false" as never }), InputError, "norm_first");
+  assertThrows(() => readModel(MODEL, { normFirst: "false" as never }), InputError, "normFirst");
 });
 
 Deno.test("model: a final norm may have its own epsilon, and no tensors", () => {

@@ -9,7 +9,7 @@ import {
   SAMPLE_VOCABULARIES,
 } from "../../../src/oracle/random_inputs.ts";
 import { seededRandom } from "../../../src/runtime/random.ts";
-import { kernelTest, openTestGpu, testGpu } from "../../support/gpu.ts";
+import { kernelTest, longKernelTest, openTestGpu, testGpu } from "../../support/gpu.ts";
 import { BATCH, edited, MODEL, PYTORCH, sampleBatch } from "../fixture.ts";
 import { assertClose, twin, twinMoments } from "../twin.ts";
 
@@ -31,7 +31,7 @@ kernelTest("oracle: the device matches PyTorch", async () => {
   assertClose(await oracle.query(BATCH), PYTORCH);
 });
 
-kernelTest(
+longKernelTest(
   "oracle: so do the largest tiles and workgroups, in a submission for each pass",
   async () => {
     const largest = { workgroupSize: 256, tileRows: 16, tileColumns: 16 };

@@ -2,13 +2,12 @@ import { assertEquals, assertRejects } from "@std/assert";
 import { InputError, Oracle } from "../../../src/oracle/mod.ts";
 import { randomBatch, randomTensors } from "../../../src/oracle/random_inputs.ts";
 import { writeSafetensors } from "../../../src/oracle/formats/write_safetensors.ts";
-import { kernelTest, testGpu } from "../../support/gpu.ts";
+import { kernelTest, longKernelTest, testGpu } from "../../support/gpu.ts";
 import { BATCH, variantModel, VARIANTS, wave } from "../fixture.ts";
 import { assertClose, twin } from "../twin.ts";
 
-kernelTest("oracle: every kind of encoder matches PyTorch, pipelined or not", async () => {
-  assertEquals(VARIANTS.length, 48);
-  for (const variant of VARIANTS) {
+async function assertMatchPyTorch(variants: typeof VARIANTS) {
+  for (const variant of variants) {
     const model = variantModel(variant);
     assertClose(twin(model, BATCH), variant.expected, 1e-5);
     const results = [];
@@ -19,7 +18,20 @@ kernelTest("oracle: every kind of encoder matches PyTorch, pipelined or not", as
     assertClose(results[0], variant.expected);
     for (const result of results) assertEquals(result, results[0]);
   }
-});
+}
+
+kernelTest(
+  "oracle: the first and the last kind of encoder match PyTorch, pipelined or not",
+  async () => {
+    assertEquals(VARIANTS.length, 48);
+    await assertMatchPyTorch([VARIANTS[0], VARIANTS[47]]);
+  },
+);
+
+longKernelTest(
+  "oracle: so do all the other kinds",
+  () => assertMatchPyTorch(VARIANTS.slice(1, 47)),
+);
 
 kernelTest("oracle: positions go through a looked-up first layer, and bound a world", async () => {
   const shape = { vocabularies: [3, 5], width: 32, heads: 2, layers: 3, feedForward: 70 };

@@ -31,8 +31,15 @@ Deno.test("a second opinion replaces a losing move, keeps a winning one and clai
 });
 
 Deno.test("selective searches are for the moves before a proof comes within the time", () => {
-  const plan = (empties: number, simulations?: number) =>
-    shareBudget(empties, { deadline: performance.now() + 200, simulations });
+  function plan(empties: number, simulations?: number) {
+    const { now } = performance;
+    performance.now = () => 0;
+    try {
+      return shareBudget(empties, { deadline: 200, simulations });
+    } finally {
+      performance.now = now;
+    }
+  }
   assertEquals([14, 19, 22].map((empties) => plan(empties)!.provable), [true, true, false]);
   assertEquals([14, 19, 22].map((empties) => plan(empties)!.margins.length), [0, 1, 2]);
   assertEquals([plan(28), plan(22, 50_000)], [undefined, undefined]);

@@ -23,6 +23,7 @@ import { match } from "../../../src/workloads/match.ts";
 import type { WorkloadContext } from "../../../src/workloads/workload.ts";
 import { startProcess } from "../../../tasks/lib/processes.ts";
 import { view } from "../../../tasks/views/match.ts";
+import { withGrowingLimit } from "../../support/patience.ts";
 import { after, PASS_BOARD, WIPEOUT } from "../samples.ts";
 
 const SCRIPT = fileURLToPath(new URL("scripted_gtp.ts", import.meta.url));
@@ -82,19 +83,21 @@ Deno.test("an NBoard engine plays the same games as its twin on GTP, passes incl
 Deno.test("an engine that crashes, hangs or cheats loses that game and plays the next", async () => {
   const faults = {
     crashes: /ended during "genmove white" with status 3: error: out of cheese/,
-    hangs: /no reply to "genmove white" within 3000 ms/,
+    hangs: /no reply to "genmove white" within \d+000 ms/,
     cheats: /d4 is illegal/,
   };
   for (const [habit, message] of Object.entries(faults)) {
-    const result = await run({ second: scripted(habit), timeout_ms: 3000 });
-    const [lost, next] = result.games;
-    assertEquals([lost.points, lost.fault?.by, next.fault, view.failed!(result)], [
-      1,
-      "second",
-      undefined,
-      true,
-    ]);
-    assertMatch(view.summary(result), message);
+    await withGrowingLimit(async (seconds) => {
+      const result = await run({ second: scripted(habit), timeout_ms: 2000 * seconds });
+      const [lost, next] = result.games;
+      assertEquals([lost.points, lost.fault?.by, next.fault, view.failed!(result)], [
+        1,
+        "second",
+        undefined,
+        true,
+      ]);
+      assertMatch(view.summary(result), message);
+    });
   }
   const { games: [, resigned] } = await run({ first: scripted("resigns") });
   assertEquals([resigned.points, resigned.resigned, resigned.fault], [0, "first", undefined]);

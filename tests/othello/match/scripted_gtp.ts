@@ -22,7 +22,7 @@ for await (const line of readLines(Deno.stdin.readable)) {
     reply = `= ${moveName(move).toUpperCase()}`;
     if (side === "O" && habit === "cheats") reply = "= D4";
     if (side === "O" && habit === "resigns") reply = "= resign";
-    if (side === "O" && habit === "hangs") await new Promise((wake) => setTimeout(wake, 60_000));
+    if (side === "O" && habit === "hangs") await new Promise((wake) => setTimeout(wake, 600_000));
     if (side === "O" && habit === "crashes") {
       console.error("error: out of cheese\n  at the larder"), Deno.exit(3);
     }

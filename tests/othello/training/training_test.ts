@@ -10,7 +10,7 @@ import {
 } from "../../../src/othello/training/checkpoint.ts";
 import { Trainer } from "../../../src/othello/training/trainer.ts";
 import { seededRandom } from "../../../src/runtime/random.ts";
-import { kernelTest, testGpu } from "../../support/gpu.ts";
+import { kernelTest, longKernelTest, testGpu } from "../../support/gpu.ts";
 import { assertSurvivesMutation } from "../../support/mutate.ts";
 import { exactScore, randomEndgame } from "../endgame/twin.ts";
 import { twinRound } from "./twin.ts";
@@ -29,21 +29,24 @@ async function trained(start: Checkpoint, rounds: number) {
 const same = (a: Checkpoint, b: Checkpoint) =>
   a.unrounded.every((weight, index) => weight === b.unrounded[index]);
 
-kernelTest("a seed gives the same weights with or without a break, and they predict", async () => {
-  const first = await trained(freshCheckpoint(PLAN), 1);
-  assert(!same(first, await trained(freshCheckpoint({ ...PLAN, seed: 2 }), 1)));
-  const unbroken = await trained(freshCheckpoint(PLAN), 4);
-  const resumed = await trained(decodeCheckpoint(encodeCheckpoint(first)), 3);
-  assertEquals(resumed.games, unbroken.games);
-  assert(same(resumed, unbroken));
+longKernelTest(
+  "a seed gives the same weights with or without a break, and they predict",
+  async () => {
+    const first = await trained(freshCheckpoint(PLAN), 1);
+    assert(!same(first, await trained(freshCheckpoint({ ...PLAN, seed: 2 }), 1)));
+    const unbroken = await trained(freshCheckpoint(PLAN), 4);
+    const resumed = await trained(decodeCheckpoint(encodeCheckpoint(first)), 3);
+    assertEquals(resumed.games, unbroken.games);
+    assert(same(resumed, unbroken));
 
-  using evaluator = await Evaluator.create(await testGpu(), roundedWeights(unbroken));
-  const positions = Array.from({ length: 64 }, (_, seed) => randomEndgame(seed, 2 + seed % 4));
-  const exact = positions.map(exactScore);
-  const missed = (await evaluator.score(positions)).map((score, index) => score - exact[index]);
-  const share = (Math.hypot(...missed) / Math.hypot(...exact)) ** 2;
-  assert(share < 0.7, `${share} of the variance is unexplained`);
-});
+    using evaluator = await Evaluator.create(await testGpu(), roundedWeights(unbroken));
+    const positions = Array.from({ length: 64 }, (_, seed) => randomEndgame(seed, 2 + seed % 4));
+    const exact = positions.map(exactScore);
+    const missed = (await evaluator.score(positions)).map((score, index) => score - exact[index]);
+    const share = (Math.hypot(...missed) / Math.hypot(...exact)) ** 2;
+    assert(share < 0.7, `${share} of the variance is unexplained`);
+  },
+);
 
 kernelTest("a round moves every weight as its twin on the host does", async () => {
   const random = seededRandom(3);

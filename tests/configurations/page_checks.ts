@@ -1,3 +1,4 @@
+/** What the doctor command checks, for Chromium, where there is no command. */
 import { assertEquals } from "@std/assert";
 import { everyCheck } from "../../src/doctor/checks/every_check.ts";
 import { kernelTest, testGpu } from "../support/gpu.ts";

@@ -5,17 +5,11 @@ import { Oracle } from "../../mod.ts";
 import { testGpu } from "../support/gpu.ts";
 import { serveFolder } from "../support/serve.ts";
 import { ROOT, runDeno, runProgram, scratchFolder } from "../support/tasks.ts";
-import { filesIn, readProjectFile } from "../support/tree.ts";
-import { collectShaders, opening } from "./shaders.ts";
 
 const MODEL = "tests/oracle/fixtures/model.safetensors";
 
-Deno.test("in Chromium, the software profile's shaders compile and a search and the oracle give the right answers", async () => {
-  const { modules, sources } = await collectShaders();
-  assertEquals(
-    filesIn("shaders", ".wgsl").filter((path) => !sources.has(opening(readProjectFile(path)))),
-    [],
-  );
+/** The modules must compile, and a search and the oracle must give the right answers. */
+export async function checkInChromium(modules: readonly { name: string; code: string }[]) {
   using oracle = await Oracle.load(await testGpu(), await Deno.readFile(join(ROOT, MODEL)));
   const { vocabularies } = oracle.shape;
   const tokens = Array.from({ length: 15 }, (_, i) => vocabularies.map((size) => i * i % size))
@@ -43,4 +37,4 @@ Deno.test("in Chromium, the software profile's shaders compile and a search and 
   (await oracle.query(batch)).mean.forEach((mean, i) =>
     assertAlmostEquals(results.oracleMean[i], mean, 1e-4)
   );
-});
+}
