@@ -94,13 +94,12 @@ find_redis() {
 }
 
 # usage: find_quick_test_tools [ARGS...]
-# Redis and OpenSSL serve the queue's tests alone, so a run of other files goes without.
+# Redis serves the queue's tests alone, so a run of other files goes without.
 find_quick_test_tools() {
   local paths=() word
   for word in "$@"; do [[ $word == -* || ! -e $root/$word ]] || paths+=("$root/$word"); done
   grep -rqs --include='*_test.ts' "redisTest(" "${paths[@]:-$root/tests}" || return 0
-  find_redis || { say "the tests that need Redis are left out" && return; }
-  has openssl || install_packages OpenSSL openssl || say "the test of TLS will fail"
+  find_redis || say "the tests that need Redis are left out"
 }
 
 # Distributions' builds of Mesa are often years old, and conda-forge has the current one.

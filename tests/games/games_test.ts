@@ -1,7 +1,7 @@
 import { assert, assertEquals, assertRejects } from "@std/assert";
 import { CONNECT_FOUR, GAME_2048, GOMOKU, InputError, perft, Search } from "../../mod.ts";
 import { seededRandom } from "../../src/runtime/random.ts";
-import { kernelTest, testGpu } from "../support/gpu.ts";
+import { kernelTest, longKernelTest, testGpu } from "../support/gpu.ts";
 
 const gpu = await testGpu();
 
@@ -78,7 +78,7 @@ function slide(tiles: number[], direction: number) {
   return { next, points, moved: String(next) !== String(tiles) };
 }
 
-kernelTest("a whole game of 2048 agrees with a plain grid", async () => {
+longKernelTest("a whole game of 2048 agrees with a plain grid", async () => {
   using search = await Search.create(gpu, GAME_2048, { maxNodes: 256 });
   const random = seededRandom(3);
   let [tiles, score, due] = [Array<number>(16).fill(0), 0, 2];

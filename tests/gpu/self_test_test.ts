@@ -129,8 +129,8 @@ async function brokenGpu([kernel, from = BODY, to = "$& if true { return; }"]: B
 for (const [family, use, breaks] of FAMILIES) {
   for (const [index, each] of breaks.entries()) {
     const how = each[1] ? "slightly wrong" : "idle";
-    // A broken kernel is new to the driver's cache, so the quick suite breaks one in each family.
-    (index === 0 ? Deno.test : longTest)(
+    // A broken kernel is new to the driver's cache, so the quick suite breaks only a few small ones.
+    (index === 0 && /ring|pool|perft|NTT/.test(family) ? Deno.test : longTest)(
       `a self-test names the adapter: ${family}: ${each[0]}, ${how}`,
       async () => {
         using gpu = await brokenGpu(each);

@@ -2,6 +2,7 @@ import { assertEquals, assertMatch } from "@std/assert";
 import { CONNECT_FOUR, EMPTY_BOARD } from "../../examples/connect_four.ts";
 import { perft, Search } from "../../mod.ts";
 import { testGpu } from "../support/gpu.ts";
+import { longTest } from "../support/long.ts";
 import { runDeno } from "../support/tasks.ts";
 
 Deno.test("the kernel example agrees with the host, with no permissions", async () => {
@@ -36,7 +37,7 @@ Deno.test("Connect Four's rules match a count on a plain grid", async () => {
   assertEquals(await perft(await testGpu(), CONNECT_FOUR, { state, depth: 7 }), leaves(7, 0));
 });
 
-Deno.test("the search proves a Connect Four fork, and the example plays a whole game", async () => {
+longTest("the search proves a Connect Four fork, and the example plays a whole game", async () => {
   using search = await Search.create(await testGpu(), CONNECT_FOUR, { state: EMPTY_BOARD });
   for (const column of [1, 1, 2, 2]) await search.advance(column);
   const { moves: [best], reason } = await search.run({ simulations: 200_000 });

@@ -10,7 +10,7 @@ import {
 } from "../../mod.ts";
 import { packPosition } from "../../src/othello/board.ts";
 import { ROLLOUT } from "../../src/othello/rules.ts";
-import { kernelTest, testGpu, watchAllocations } from "../support/gpu.ts";
+import { kernelTest, longKernelTest, testGpu, watchAllocations } from "../support/gpu.ts";
 import { endless, NIM, REFUTED } from "./games.ts";
 
 const gpu = await testGpu();
@@ -94,7 +94,7 @@ kernelTest("moves can be played far past the tree, and are still checked", async
   assertEquals((await search.run({ simulations: 1000 })).moves[0].action, 2);
 });
 
-kernelTest("a path through a wide tree stops before the adapter's loop limit", async () => {
+longKernelTest("a path through a wide tree stops before the adapter's loop limit", async () => {
   const game = endless(128, "select(-20.0, 0.0, action == 2u)");
   using search = await Search.create(gpu, game, { ...ZERO, waveSize: 64, exploration: 100 });
   const { principalLine, simulations, cutPaths } = await search.run({ simulations: 25_000 });

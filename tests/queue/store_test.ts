@@ -178,7 +178,7 @@ redisTest("a job that release 1ba170b queued is proved", async () => {
   assert(await verify(fixture().key, publicSignals, proof));
 });
 
-redisTest("a witness that is larger than one piece comes back whole", async () => {
+longTest("a witness that is larger than one piece comes back whole", async () => {
   await using redis = await startRedis();
   await using store = new Store(await redis.open(), "proofs");
   const bytes = new Uint8Array(2 ** 28 + 2);

@@ -14,35 +14,50 @@ import { oraclePlayWorkload } from "../../src/workloads/oracle_play.ts";
 import { files } from "../../tasks/lib/files.ts";
 import { edited } from "../oracle/fixture.ts";
 import { testGpu } from "../support/gpu.ts";
+import { longTest } from "../support/long.ts";
 import { ROOT, runTask, scratchFolder } from "../support/tasks.ts";
 
-Deno.test("oracle_play: a run that is stopped keeps its games, and the next completes the same file", async () => {
-  using folder = scratchFolder();
-  const gpu = await testGpu();
-  function run(output: string, stopAt = Infinity, more = {}) {
-    const stop = new AbortController();
-    const status = (line: string) => line.startsWith(`game ${stopAt} `) && stop.abort();
-    const model = `${ROOT}/tests/oracle/fixtures/model.safetensors`;
-    const keys = { model, games: 9, in_flight: 6, worlds: 2, output: folder.file(output), ...more };
-    const context = { gpu, files, progress: { status, log() {} }, signal: stop.signal };
-    return oraclePlayWorkload.run(oraclePlayWorkload.schema.parse(keys), context);
-  }
-  const [whole, first, second] = [await run("whole"), await run("parts", 2), await run("parts")];
-  assert(first.games >= 2 && first.games < 9);
-  assertEquals([whole.games, second.earlierGames, first.games + second.games], [9, first.games, 9]);
-  const bytes = await Deno.readFile(folder.file("whole"));
-  assertEquals(await Deno.readFile(folder.file("parts")), bytes);
-  assertEquals((await run("parts")).batches, 0);
-  for (
-    const [more, message] of [[{ seed: 2 }, "seed 1, not 2"], [
-      { activation: "gelu" },
-      "with model",
-    ]] as const
-  ) {
-    await assertRejects(() => run("parts", Infinity, more), InputError, message);
-  }
-  assertEquals(await Deno.readFile(folder.file("parts")), bytes);
-});
+longTest(
+  "oracle_play: a run that is stopped keeps its games, and the next completes the same file",
+  async () => {
+    using folder = scratchFolder();
+    const gpu = await testGpu();
+    function run(output: string, stopAt = Infinity, more = {}) {
+      const stop = new AbortController();
+      const status = (line: string) => line.startsWith(`game ${stopAt} `) && stop.abort();
+      const model = `${ROOT}/tests/oracle/fixtures/model.safetensors`;
+      const keys = {
+        model,
+        games: 9,
+        in_flight: 6,
+        worlds: 2,
+        output: folder.file(output),
+        ...more,
+      };
+      const context = { gpu, files, progress: { status, log() {} }, signal: stop.signal };
+      return oraclePlayWorkload.run(oraclePlayWorkload.schema.parse(keys), context);
+    }
+    const [whole, first, second] = [await run("whole"), await run("parts", 2), await run("parts")];
+    assert(first.games >= 2 && first.games < 9);
+    assertEquals([whole.games, second.earlierGames, first.games + second.games], [
+      9,
+      first.games,
+      9,
+    ]);
+    const bytes = await Deno.readFile(folder.file("whole"));
+    assertEquals(await Deno.readFile(folder.file("parts")), bytes);
+    assertEquals((await run("parts")).batches, 0);
+    for (
+      const [more, message] of [[{ seed: 2 }, "seed 1, not 2"], [
+        { activation: "gelu" },
+        "with model",
+      ]] as const
+    ) {
+      await assertRejects(() => run("parts", Infinity, more), InputError, message);
+    }
+    assertEquals(await Deno.readFile(folder.file("parts")), bytes);
+  },
+);
 
 Deno.test("records: games are stored in order, gaps are found again, and other files are refused", async () => {
   using folder = scratchFolder();

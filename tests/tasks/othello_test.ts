@@ -13,6 +13,7 @@ import {
   WIPEOUT,
 } from "../othello/samples.ts";
 import { minimax } from "../othello/stand_in_engine.ts";
+import { longTest } from "../support/long.ts";
 import { runTask, scratchFolder, startTask } from "../support/tasks.ts";
 
 Deno.test("analyze gets passes right, and goes on past a faulty game", async () => {
@@ -85,7 +86,7 @@ Deno.test("a ping ends an hour's search", async () => {
   );
 });
 
-Deno.test("the shipped match plays whole games over GTP from any folder", async () => {
+longTest("the shipped match plays whole games over GTP from any folder", async () => {
   using folder = scratchFolder();
   const file = new URL("../../tasks/workloads/match.toml", import.meta.url);
   const text = (await Deno.readTextFile(file)).replaceAll('"50"', '"5"');

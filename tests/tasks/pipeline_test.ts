@@ -143,7 +143,7 @@ Deno.test("bad files and keys exit with 2 and name the cause", async () => {
   }
 });
 
-Deno.test("a sweep runs every concurrency with all controls on and with each one off", async () => {
+longTest("a sweep runs every concurrency with all controls on and with each one off", async () => {
   using folder = scratchFolder();
   const args = [SWEEP, ...set("proofs=2", "warmup=0", "concurrency=[1, 2]"), "--report", "r.html"];
   const { code, runs } = await runJson(args, folder.path);

@@ -79,7 +79,7 @@ longTest(
   },
 );
 
-redisTest("over TLS: jobs are queued once, proved under two keys and collected later", async () => {
+longTest("over TLS: jobs are queued once, proved under two keys and collected later", async () => {
   await using redis = await startRedis({ tls: true });
   using folder = scratchFolder();
   const run = (...args: string[]) => queue([...args, "--ca", redis.ca, "--json"], redis.url);

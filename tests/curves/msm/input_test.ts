@@ -46,7 +46,7 @@ for (const { title, host, names } of GROUPS) {
     },
   );
 
-  kernelTest(
+  (names.curve === "bn254" ? kernelTest : longKernelTest)(
     `${title}: bases load in pieces from Montgomery form, and can be replaced`,
     async () => {
       const gpu = await testGpu();

@@ -77,7 +77,7 @@ Deno.test("a job survives a lost device and the death of a Worker in any stage",
   }
 });
 
-Deno.test("with no retries a loss fails one job, and the next gets a new device", async () => {
+longTest("with no retries a loss fails one job, and the next gets a new device", async () => {
   using faults = faultInjector();
   using pipeline = new ProvingPipeline({ workerUrl: faults.workerUrl, retries: 0 });
   using key = await pipeline.load({ zkey });
@@ -129,7 +129,7 @@ longTest(
   },
 );
 
-Deno.test("the reaper's Worker frees the buffers, and its death costs no proof", async () => {
+longTest("the reaper's Worker frees the buffers, and its death costs no proof", async () => {
   using faults = faultInjector();
   for (const reaper of [false, true]) {
     using pipeline = new ProvingPipeline({ workerUrl: faults.workerUrl, retries: 0, reaper });

@@ -8,7 +8,7 @@ import { heldBytes, planMemory } from "../../../src/groth16/prove/memory_plan.ts
 import { DeviceKey } from "../../../src/groth16/prove/device_key.ts";
 import { HostKey } from "../../../src/groth16/prove/prove.ts";
 import { sourceOf } from "../../../src/io/sources.ts";
-import { kernelTest, testGpu, watchAllocations } from "../../support/gpu.ts";
+import { kernelTest, longKernelTest, testGpu, watchAllocations } from "../../support/gpu.ts";
 import { unpackSections } from "../setup/files.ts";
 import { randomCircuit } from "../shapes.ts";
 
@@ -50,7 +50,7 @@ function smallestBudget(gpu: Gpu) {
   }
 }
 
-kernelTest("a key stays within its planned memory, whole or in slices", async () => {
+longKernelTest("a key stays within its planned memory, whole or in slices", async () => {
   const gpu = await testGpu();
   const whole = planMemory(gpu, key);
   const enough = whole.residentBytes + 2 * whole.jobBytes;

@@ -73,7 +73,7 @@ Deno.test("bad input is named, and its values are not shown", async () => {
   assertEquals((await signalsOf(circuit, input))[2], 41n);
 });
 
-Deno.test("a missing signal is named from its hash, or else from the .sym file", async () => {
+longTest("a missing signal is named from its hash, or else from the .sym file", async () => {
   const { x, matrix, determinant } = input;
   await assertRejects(
     () => circuit.witness({ determinant }),

@@ -67,16 +67,23 @@ const SHAPES: [string, OracleShape][] = [
 ];
 
 for (const [name, shape] of SHAPES) {
-  kernelTest(`oracle: matches the twin with ${name}`, async () => {
-    const model = randomModel(shape, 1);
-    using oracle = await Oracle.load(await testGpu(), model, { passTokens: 70 });
-    for (
-      const [length, decisions, worlds, actions] of [[1, 1, 1, 1], [13, 3, 4, 5], [70, 1, 2, 0]]
-    ) {
-      const batch = randomBatch(shape.vocabularies, { length, decisions, worlds, actions }, length);
-      assertClose(await oracle.query({ ...batch, perWorld: true }), twin(model, batch));
-    }
-  });
+  (name.includes("several chunks") ? longKernelTest : kernelTest)(
+    `oracle: matches the twin with ${name}`,
+    async () => {
+      const model = randomModel(shape, 1);
+      using oracle = await Oracle.load(await testGpu(), model, { passTokens: 70 });
+      for (
+        const [length, decisions, worlds, actions] of [[1, 1, 1, 1], [13, 3, 4, 5], [70, 1, 2, 0]]
+      ) {
+        const batch = randomBatch(
+          shape.vocabularies,
+          { length, decisions, worlds, actions },
+          length,
+        );
+        assertClose(await oracle.query({ ...batch, perWorld: true }), twin(model, batch));
+      }
+    },
+  );
 }
 
 kernelTest("oracle: takes any mask, and reads padding as PyTorch does", async () => {
@@ -164,7 +171,7 @@ kernelTest(
   },
 );
 
-kernelTest(
+longKernelTest(
   "oracle: the longest world attends to its last key, and a longer one is refused",
   async () => {
     const shape = { vocabularies: [2], width: 256, heads: 1, layers: 1, feedForward: 4 };
