@@ -18,7 +18,7 @@ kernelTest("perft has the known counts of Connect Four and Gomoku", async () => 
   );
 });
 
-kernelTest("Gomoku ends where a plain grid has five or more in a row", async () => {
+longKernelTest("Gomoku ends where a plain grid has five or more in a row", async () => {
   using search = await Search.create(gpu, GOMOKU, { maxNodes: 512 });
   const { state: start } = await search.position();
   const random = seededRandom(5);

@@ -13,6 +13,7 @@ import { Refusal } from "../../tasks/serve/refusal.ts";
 import { falseWitness, inputFor, until } from "../groth16/pipeline/support.ts";
 import { fixture, fixturePath } from "../groth16/support.ts";
 import { redisTest, startRedis } from "../queue/redis_server.ts";
+import { longTest } from "../support/long.ts";
 import { runTask, scratchFolder } from "../support/tasks.ts";
 import { assertProves, startServer } from "./support.ts";
 
@@ -120,7 +121,7 @@ Deno.test("a server with two circuits and a token", async (t) => {
   });
 });
 
-Deno.test("a request whose body stalls is timed out, and no longer counts as a job", async () => {
+longTest("a request whose body stalls is timed out, and no longer counts as a job", async () => {
   await using server = await startServer({ keys: { body_seconds: 1 } });
   using socket = await Deno.connect({
     hostname: "127.0.0.1",

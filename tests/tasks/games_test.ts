@@ -1,5 +1,6 @@
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
 import { join } from "node:path";
+import { longTest } from "../support/long.ts";
 import { ROOT, runTask, scratchFolder } from "../support/tasks.ts";
 
 const run = (settings: string[], more: string[] = []) =>
@@ -50,7 +51,7 @@ Deno.test("perft takes a game and an opening, and 2048 needs no quotes", async (
   assertEquals((await runJson(["workload=perft", "opening=[37]", "depth=2"])).nodes, 14);
 });
 
-Deno.test("a wrong game or opening is refused with the cause", async () => {
+longTest("a wrong game or opening is refused with the cause", async () => {
   using folder = scratchFolder();
   await Deno.writeTextFile(folder.file("empty.ts"), "export const game = 1;");
   await Deno.writeTextFile(folder.file("broken.ts"), "export default {");

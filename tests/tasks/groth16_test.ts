@@ -2,6 +2,7 @@ import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import { unpackSections } from "../groth16/setup/files.ts";
 import { SHAPES } from "../groth16/shapes.ts";
 import { fixture, fixturePath } from "../groth16/support.ts";
+import { longTest } from "../support/long.ts";
 import { ROOT, runProgram, runTask, scratchFolder } from "../support/tasks.ts";
 
 const { input, witness, publicSignals } = fixture();
@@ -155,7 +156,7 @@ Deno.test("--trace and --report overwrite no input, no key and no other output",
   }
 });
 
-Deno.test("snarkjs's short and long names write what snarkjs writes", async () => {
+longTest("snarkjs's short and long names write what snarkjs writes", async () => {
   using folder = scratchFolder();
   const inFolder = (...args: string[]) => runTask(["groth16", ...args], { cwd: folder.path });
   const [wasm, input, zkey] = ["circuit.wasm", "input.json", "circuit.zkey"].map((name) =>

@@ -87,7 +87,7 @@ kernelTest("with no budget given, a device that is too small gets slices", async
   await assertRejects(() => prove(gpu, files), OutOfMemoryError, "the device is full");
 });
 
-kernelTest("a loaded key starts again with less when the device fills up later", async () => {
+longKernelTest("a loaded key starts again with less when the device fills up later", async () => {
   const gpu = await testGpu();
   const stages: string[] = [];
   using prover = await Prover.load(gpu, files.zkey, { onStage: (stage) => stages.push(stage) });
@@ -147,7 +147,7 @@ kernelTest("a bad point has the same index in slices", async () => {
   await assertRejects(attempt, InputError, "section 8 (C points): point 1000 is not on the curve");
 });
 
-kernelTest("the sparse products may come from the host", async () => {
+longKernelTest("the sparse products may come from the host", async () => {
   const gpu = await testGpu();
   const [a, b] = [0, 1].map((matrix) => {
     const rows = circuit.constraints.map((row) => circuit.evaluate(row[matrix]));
