@@ -1,13 +1,15 @@
 /** support/platform.ts for a page. */
 import { Gpu, type GpuOptions } from "../../src/gpu/gpu.ts";
 
-const tests: { name: string; test: () => unknown }[] = [];
+const tests: { name: string; test: () => unknown; long?: boolean }[] = [];
 
 export function kernelTest(name: string, test: () => unknown) {
   tests.push({ name, test });
 }
 
-export const longKernelTest = kernelTest;
+export function longKernelTest(name: string, test: () => unknown) {
+  tests.push({ name, test, long: true });
+}
 
 /** Browsers' users have GPUs, so it is the hardware profile's kernels that Chromium must take. */
 export function openTestGpu(options: GpuOptions = {}) {
@@ -18,9 +20,9 @@ export async function readProjectBytes(path: string) {
   return await (await fetch(`/${path}`)).bytes();
 }
 
-export async function run() {
+export async function runTests(withLong: boolean) {
   const outcomes = [];
-  for (const { name, test } of tests) {
+  for (const { name, test } of tests.filter(({ long }) => withLong || !long)) {
     const start = performance.now();
     const error = await Promise.try(test).then(
       () => undefined,
@@ -28,7 +30,7 @@ export async function run() {
     );
     outcomes.push({ name, error, ms: Math.round(performance.now() - start) });
   }
-  return { outcomes };
+  return { outcomes, registered: tests.length };
 }
 
 export const ON_OPENGL = false;

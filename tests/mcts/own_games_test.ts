@@ -1,6 +1,6 @@
 import { assert, assertAlmostEquals, assertEquals, assertMatch, assertRejects } from "@std/assert";
 import { type Game, GameError, Graph, InputError, perft, Search } from "../../mod.ts";
-import { kernelTest, testGpu } from "../support/gpu.ts";
+import { kernelTest, longKernelTest, testGpu } from "../support/gpu.ts";
 
 const gpu = await testGpu();
 const SMALL = { maxNodes: 5000 };
@@ -46,34 +46,38 @@ kernelTest("a small win that is proven first does not hide a larger one", async 
   assertEquals(moves.map(({ action, bounds }) => [action, ...bounds]), [[1, 1, 1], [0, 0.6, 0.6]]);
 });
 
-kernelTest(
-  "forced lines are proven to 1,024 plies, and a longer one is said to be cut",
-  async () => {
-    const line = own({
-      moves: "vec4u { return vec4u(min(s.at, 1u), 0u, 0u, 0u); }",
-      play: "State { return State(s.at - 1u); }",
-      outcome: "f32 { return 0.0; }",
-    });
-    using search = await Search.create(gpu, line, { ...SMALL, audit: true });
-    for (const plies of [101, 201, 1024]) {
-      await search.reset(Uint32Array.of(plies));
-      const { value, reason, cutPaths, principalLine } = await search.run({ simulations: 1e8 });
-      assertEquals([value, reason, cutPaths, principalLine.length], [
-        plies % 2,
-        "proven",
-        0,
-        plies,
-      ]);
-    }
-    await search.reset(Uint32Array.of(1025));
-    const controller = new AbortController();
-    const onProgress = ({ cutPaths }: { cutPaths: number }) => cutPaths && controller.abort();
-    const { proven, cutPaths } = await search.run({ signal: controller.signal, onProgress });
-    assert(!proven && cutPaths > 0);
-    await search.advance(0);
-    assertEquals((await search.run({ simulations: 1e8 })).bounds, [0, 0]);
-  },
-);
+const LINE = own({
+  moves: "vec4u { return vec4u(min(s.at, 1u), 0u, 0u, 0u); }",
+  play: "State { return State(s.at - 1u); }",
+  outcome: "f32 { return 0.0; }",
+});
+
+async function assertProvesLine(search: Search, plies: number) {
+  const { value, reason, cutPaths, principalLine } = await search.run({ simulations: 1e8 });
+  assertEquals([value, reason, cutPaths, principalLine.length], [plies % 2, "proven", 0, plies]);
+}
+
+kernelTest("wins after 101 and 201 forced plies are proven", async () => {
+  using search = await Search.create(gpu, LINE, { ...SMALL, audit: true });
+  for (const plies of [101, 201]) {
+    await search.reset(Uint32Array.of(plies));
+    await assertProvesLine(search, plies);
+  }
+});
+
+longKernelTest("a line of 1,025 plies is said to be cut, and one of 1,024 is proven", async () => {
+  using search = await Search.create(gpu, LINE, {
+    ...SMALL,
+    state: Uint32Array.of(1025),
+    audit: true,
+  });
+  const controller = new AbortController();
+  const onProgress = ({ cutPaths }: { cutPaths: number }) => cutPaths && controller.abort();
+  const { proven, cutPaths } = await search.run({ signal: controller.signal, onProgress });
+  assert(!proven && cutPaths > 0);
+  await search.advance(0);
+  await assertProvesLine(search, 1024);
+});
 
 /** WGSL that makes `n` equal `turns`, in a loop that no compiler can shorten. */
 const spin = (turns: number) =>

@@ -7,12 +7,12 @@ import { longTest } from "./long.ts";
 quietenMesa();
 
 /**
- * Registers a test that runs in every configuration: here, and through configurations_test.ts with
+ * Registers a test that runs in every configuration: here, and through tests/configurations with
  * the other profile, on OpenGL, on current Mesa and in Chromium. Its file must reach Deno only through this module.
  */
 export const kernelTest: (name: string, test: () => unknown) => void = Deno.test as never;
 
-/** The same, for one that the quick suite leaves out. */
+/** The same, for one that only `test:all` runs, in both profiles. */
 export const longKernelTest: typeof kernelTest = longTest;
 
 /** A new device of this configuration. It refuses WGSL that any back end mistranslates. */

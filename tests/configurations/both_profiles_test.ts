@@ -1,0 +1,43 @@
+import { assertEquals } from "@std/assert";
+import { withoutComments } from "../../src/gpu/shader.ts";
+import { passDoctor } from "../doctor/doctor.ts";
+import { testGpu } from "../support/gpu.ts";
+import { longTest } from "../support/long.ts";
+import { filesIn, readProjectFile } from "../support/tree.ts";
+import { ONLY, passKernelTests, VULKAN } from "./configurations.ts";
+import { checkInChromium } from "./software_in_chromium.ts";
+
+longTest("the kernel tests, long ones included, pass in the other profile", async () => {
+  const other = (await testGpu()).profile.base === "software" ? "hardware" : "software";
+  await passKernelTests({ ...VULKAN, KILN_PROFILE: other, KILN_TESTS: "all" });
+});
+
+/** A line that reaches the compiler as it is written, and so shows that its file did. */
+function fingerprint(path: string) {
+  const lines = withoutComments(readProjectFile(path)).split("\n").map((line) => line.trim());
+  const verbatim = lines.filter((line) => !/#include|var<|texture_storage|for \(/.test(line));
+  return verbatim.reduce((longest, line) => line.length > longest.length ? line : longest);
+}
+
+async function kernelsOf(base: string) {
+  const { profile, kernels } = await passDoctor({ ...VULKAN, KILN_PROFILE: base });
+  assertEquals(profile.base, base);
+  return kernels;
+}
+
+if (!ONLY) {
+  longTest(
+    "doctor compiles every shader, and Chromium takes the software profile's too",
+    async () => {
+      const [software, hardware] = [await kernelsOf("software"), await kernelsOf("hardware")];
+      const compiled = [...software, ...hardware].map(({ code }) => code).join("\n");
+      const missed = filesIn("shaders", ".wgsl").filter((path) =>
+        !compiled.includes(fingerprint(path))
+      );
+      assertEquals(missed, []);
+      // The kernel tests already run the hardware profile's in Chromium.
+      const seen = new Set(hardware.map(({ code }) => code));
+      await checkInChromium(software.filter(({ code }) => !seen.has(code) && seen.add(code)));
+    },
+  );
+}
