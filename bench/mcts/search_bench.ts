@@ -8,7 +8,7 @@ import { Search, START } from "../../mod.ts";
 import { packPosition } from "../../src/othello/board.ts";
 import { ROLLOUT } from "../../src/othello/rules.ts";
 import { testGpu } from "../../tests/support/gpu.ts";
-import { ROOT } from "../../tests/support/tasks.ts";
+import { ROOT, runProgram } from "../../tests/support/tasks.ts";
 
 const SIMULATIONS = 1_000_000;
 const group = "Search: 1,000,000 Othello simulations";
@@ -26,7 +26,13 @@ if (existsSync(source)) {
   Deno.mkdirSync(resolve(ROOT, ".cache"), { recursive: true });
   const driver = resolve(ROOT, "bench/mcts/uct_driver.c");
   mustRun("cc", ["-O3", "-march=native", `-DUCT_SOURCE="${source}"`, driver, "-o", program, "-lm"]);
-  Deno.bench("native UCT, one core", { ...runs, baseline: true }, () => {
+  // Each process grows a tree of its own, which is the easiest way for the peer to use every core.
+  const cores = navigator.hardwareConcurrency;
+  Deno.bench("native UCT, a process on each core", { ...runs, baseline: true }, async () => {
+    const share = String(Math.ceil(SIMULATIONS / cores));
+    await Promise.all(Array.from({ length: cores }, () => runProgram(program, [share])));
+  });
+  Deno.bench("native UCT, one core", runs, () => {
     mustRun(program, [String(SIMULATIONS)]);
   });
 }
