@@ -6,10 +6,8 @@ import { hostStep, Trace } from "../../src/gpu/trace.ts";
 import { suggest, within } from "../../src/io/input_errors.ts";
 import { variable } from "./environment.ts";
 import { files } from "./files.ts";
-import { identityOf, readProfile, tunedProfilePath } from "./profile_file.ts";
+import { BUILT_IN, identityOf, readProfile, tunedProfilePath } from "./profile_file.ts";
 import { tell } from "./terminal.ts";
-
-const BUILT_IN = ["hardware", "software"] as const;
 
 /** What KILN_PROFILE asks for: a built-in profile, or a file. */
 async function askedProfile(): Promise<ProfileOption | undefined> {

@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import { InputError, messageOf } from "../../src/gpu/errors.ts";
 import type { LineProcess } from "../../src/othello/match/engine_process.ts";
 import { variable } from "./environment.ts";
+import { BUILT_IN } from "./profile_file.ts";
 import { readLines } from "./terminal.ts";
 
 const EXIT_GRACE_MS = 500;
@@ -24,7 +25,7 @@ function profileVariables(): Record<string, string> {
   const names = ["KILN_PROFILE", "XDG_CONFIG_HOME", "APPDATA", "HOME"];
   const paths = names.flatMap((name) => {
     const value = variable(name);
-    return value && value !== "hardware" && value !== "software" ? [[name, resolve(value)]] : [];
+    return value && !BUILT_IN.some((each) => each === value) ? [[name, resolve(value)]] : [];
   });
   return Object.fromEntries(paths);
 }

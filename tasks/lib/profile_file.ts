@@ -8,6 +8,9 @@ import { within } from "../../src/io/input_errors.ts";
 import { variable } from "./environment.ts";
 import { readText } from "./files.ts";
 
+/** What KILN_PROFILE may name in place of a file. */
+export const BUILT_IN = ["hardware", "software"] as const;
+
 const PROFILE_VERSION = 1;
 const MAX_PROFILE_BYTES = 1 << 16;
 
