@@ -2,16 +2,16 @@
 import { stat } from "node:fs/promises";
 import { fileURLToPath } from "node:url";
 import { requireInteger } from "../../src/gpu/errors.ts";
+import { Cache } from "../../src/runtime/cache.ts";
 import { variable } from "../../tasks/lib/environment.ts";
 import { files } from "../../tasks/lib/files.ts";
 import { digestOf, download, type OpenArtifact } from "../snarkjs/contents.ts";
-import { Recent } from "../snarkjs/recent.ts";
 
 /** A file's times may be this coarse, so they would not show a second change within it. */
 const TIME_GRAIN_MS = 2500;
 
 /** Saves reading a large key again, only to find it unchanged. */
-const digests = new Recent<string>(256);
+const digests = new Cache<string, string>({ capacity: 256 });
 
 function plainPath(path: string): string {
   return path.startsWith("file:") ? fileURLToPath(path) : path;

@@ -7,17 +7,16 @@ import { InputError } from "../../src/gpu/errors.ts";
 import { Gpu } from "../../src/gpu/gpu.ts";
 import { encodeWitness, readWitness, type Witness } from "../../src/groth16/formats/wtns.ts";
 import { readProvingKey } from "../../src/groth16/formats/zkey.ts";
-import { DEFAULT_MEMORY_BYTES } from "../../src/groth16/prove/memory_plan.ts";
 import { exportVerificationKey, solidityCallData } from "../../src/groth16/verify/exports.ts";
 import { Verifier } from "../../src/groth16/verify/verify.ts";
 import { within } from "../../src/io/input_errors.ts";
+import { Cache } from "../../src/runtime/cache.ts";
 import { Slots } from "../../src/runtime/scheduler/slots.ts";
 import { absent } from "./absent.ts";
 import { reading, writeArtifact } from "./artifacts.ts";
 import { offerGlobalCurves } from "./curves.ts";
 import { KeyStore } from "./key_store.ts";
 import { memoryBudget } from "./platform.ts";
-import { Recent } from "./recent.ts";
 import type * as api from "./types.ts";
 import { calculateWitness, takeInput } from "./witness.ts";
 
@@ -29,7 +28,7 @@ offerGlobalCurves();
 // Calls take turns, so that a thousand at once hold one witness and one key between them.
 const proving = new Slots(1);
 const calculating = new Slots(1);
-const verifiers = new Recent<Verifier>(32);
+const verifiers = new Cache<string, Verifier>({ capacity: 32 });
 let keys: KeyStore | undefined;
 
 async function prove(
@@ -38,7 +37,7 @@ async function prove(
   logger?: api.Logger | null,
 ): Promise<api.ProofAndSignals> {
   using _turn = await proving.take();
-  const store = keys ??= new KeyStore(() => Gpu.open(), memoryBudget() ?? DEFAULT_MEMORY_BYTES);
+  const store = keys ??= new KeyStore(() => Gpu.open(), memoryBudget());
   const witness = await witnessOf();
   const onStage = (stage: string): unknown => logger?.debug?.(stage);
   const result = await reading(

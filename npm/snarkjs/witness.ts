@@ -3,11 +3,11 @@ import type { Witness } from "../../src/groth16/formats/wtns.ts";
 import { Circuit } from "../../src/groth16/witness/circuit.ts";
 import type { CircuitInput } from "../../src/groth16/witness/input.ts";
 import { isRecord, MAX_JSON_DEPTH } from "../../src/io/exact_json.ts";
+import { Cache } from "../../src/runtime/cache.ts";
 import { reading } from "./artifacts.ts";
-import { Recent } from "./recent.ts";
 import type { CircuitSignals, ZKArtifact } from "./types.ts";
 
-const circuits = new Recent<Circuit>(8);
+const circuits = new Cache<string, Circuit>({ capacity: 8 });
 
 function copyOf(value: unknown, depth: number): unknown {
   if (depth > MAX_JSON_DEPTH) throw new InputError("the input is nested too deeply");

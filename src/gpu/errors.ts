@@ -40,6 +40,9 @@ export class SelfTestError extends GpuError {}
 /** The device is gone. Open a new one; nothing made from the old one works again. */
 export class DeviceLostError extends GpuError {}
 
+/** The device is gone because its memory ran out, which is how wgpu answers a failed upload. */
+export class DeviceExhaustedError extends DeviceLostError {}
+
 /** The device cannot hold what was asked of it. */
 export class OutOfMemoryError extends GpuError {}
 

@@ -1,4 +1,5 @@
 import {
+  DeviceExhaustedError,
   DeviceLostError,
   GpuError,
   messageOf,
@@ -45,6 +46,13 @@ const NO_WEBGPU = "no WebGPU adapter was found, because WebGPU is missing here. 
 
 const OLD_WEBGPU = "the WebGPU here is too old: its adapter has no `info`. Update the browser or " +
   "runtime; Chrome and Edge need version 127.";
+
+const EXHAUSTED = "the device ran out of memory, and was lost. Open a new one, and use less";
+
+/** The loss of a device is announced a turn of the event loop after the calls that it fails. */
+function nextTurn(): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve));
+}
 
 async function requestAdapter(powerPreference: GPUPowerPreference): Promise<GPUAdapter> {
   const gpu = globalThis.navigator?.gpu;
@@ -96,6 +104,8 @@ export class Gpu implements Disposable {
   readonly #harmless = new Set<Hazard>();
   readonly #kernels = new Map<string, Promise<Kernel>>();
   #lost: DeviceLostError | undefined;
+  /** The failed allocations that the device is not yet known to have survived. */
+  #shortages = 0;
 
   private constructor(
     device: GPUDevice,
@@ -110,7 +120,9 @@ export class Gpu implements Disposable {
     this.clock = trace && new KernelClock(this, trace);
     this.#portable = portable;
     device.lost.then(({ message }) => {
-      this.#lost ??= new DeviceLostError(`the GPU device was lost: ${message}`);
+      this.#lost ??= this.#shortages > 0
+        ? new DeviceExhaustedError(EXHAUSTED)
+        : new DeviceLostError(`the GPU device was lost: ${message}`);
     });
   }
 
@@ -189,7 +201,7 @@ export class Gpu implements Disposable {
    * @param label Starts the message of a WebGPU error.
    * @param action Makes raw WebGPU calls. Its result, or any other error that it throws, is passed
    *   on.
-   * @throws {OutOfMemoryError} when an allocation failed.
+   * @throws {OutOfMemoryError} when an allocation failed, and the device survived.
    * @throws {DeviceLostError} when the device is lost, closed or disposed of.
    * @throws {GpuError} when WebGPU reported any other failure.
    */
@@ -207,8 +219,8 @@ export class Gpu implements Disposable {
     ]);
     const fault = others.find((error) => error !== null);
     const nativeFailure = outcome.status === "rejected" && outcome.reason instanceof DOMException;
-    // The loss of a device is announced a turn of the event loop after the calls that it fails.
-    if (fault || nativeFailure) await new Promise((resolve) => setTimeout(resolve));
+    if (memory) await this.#hearOfExhaustion();
+    else if (fault || nativeFailure) await nextTurn();
     if (this.#lost) throw this.#lost;
     if (memory) throw new OutOfMemoryError(`${label}: the device is out of memory`);
     if (fault) throw new GpuError(`${label}: ${reasonOf(fault)}`);
@@ -229,6 +241,16 @@ export class Gpu implements Disposable {
   [Symbol.dispose](): void {
     this.#lost ??= new DeviceLostError("the GPU device has been disposed of");
     this.device.destroy();
+  }
+
+  /** wgpu loses the device when an upload finds no memory, but says so only after one more call. */
+  async #hearOfExhaustion(): Promise<void> {
+    this.#shortages++;
+    this.device.pushErrorScope("out-of-memory");
+    this.device.createBuffer({ size: 4, usage: GPUBufferUsage.COPY_DST }).destroy();
+    await this.device.popErrorScope();
+    await nextTurn();
+    this.#shortages--;
   }
 
   async #build(shader: ComposedShader, names: { label: string; entry?: string }): Promise<Kernel> {

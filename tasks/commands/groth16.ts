@@ -2,7 +2,8 @@ import { hostStep } from "../../src/gpu/trace.ts";
 import { formatJson } from "../../src/groth16/formats/proof_json.ts";
 import { encodeWitness, requireWitnessFits } from "../../src/groth16/formats/wtns.ts";
 import { readProvingKey } from "../../src/groth16/formats/zkey.ts";
-import { proveOnce } from "../../src/groth16/prove/prove.ts";
+import { KeyCache } from "../../src/groth16/prove/key_cache.ts";
+import { HostKey, proveWith } from "../../src/groth16/prove/prove.ts";
 import { solidityCallData, verificationKeyOf } from "../../src/groth16/verify/exports.ts";
 import { type Document, findFault } from "../../src/groth16/verify/verify.ts";
 import { parseExactJson } from "../../src/io/exact_json.ts";
@@ -63,13 +64,18 @@ async function prove(action: Action, paths: string[], flags: Flags<typeof KINDS>
   await within(witnessPath, () => requireWitnessFits(key.header, witness));
 
   stages.enter("opening the device");
-  using gpu = await openGpu({ trace });
+  using keys = new KeyCache(() => openGpu({ trace }), memoryBytes);
+  await keys.open();
   const check = !flags["no-check"];
-  const options = { check, memoryBytes, onStage: stages.enter };
-  const { proof, publicSignals } = await within(
-    keyPath,
-    () => proveOnce(gpu, { key, witness }, options),
-  );
+  stages.enter("loading the key and proving");
+  const { proof, publicSignals } = await within(keyPath, () => {
+    const host = new HostKey(key.header);
+    return keys.use(
+      { id: keyPath, read: () => key, keep: false },
+      (device) => proveWith({ device, host }, witness, { check, onStage: stages.enter }),
+    );
+  });
+  const gpu = await keys.open();
   // The proof goes last: if it is there, so are its public signals.
   await files.write(publicPath, formatJson(publicSignals));
   await files.write(proofPath, formatJson(proof));

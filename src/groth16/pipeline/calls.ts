@@ -1,8 +1,10 @@
-/** What passes between the pipeline and its Workers, and what they keep of each key. */
+/** What passes between the pipeline and its Workers. */
 import type { ProfileOption } from "../../gpu/profile.ts";
 import type { Span } from "../../gpu/trace.ts";
+import type { Caller } from "../../runtime/scheduler/channel.ts";
 import type { YieldGate } from "../../runtime/scheduler/yield_gate.ts";
-import type { DeviceJob } from "../prove/job.ts";
+import { type ProvingKey, readProvingKey } from "../formats/zkey.ts";
+import type { DeviceJob, DeviceSums } from "../prove/job.ts";
 import type { MemoryOptions } from "../prove/memory_plan.ts";
 import type { CircuitInput } from "../witness/input.ts";
 import type { WitnessLimits } from "../witness/limits.ts";
@@ -21,6 +23,13 @@ export type HostCalls = {
   /** `origin` is the `timeOrigin` of the spans' thread. */
   addSpans(times: { spans: readonly Span[]; origin: number }): void;
   readCircuit(id: number): Uint8Array;
+};
+
+/** What the device's Worker or process answers. A job comes back only if it was moved, not copied. */
+export type DeviceCalls = {
+  load(key: KeyRef): Promise<void>;
+  compute(call: { key: KeyRef; job: DeviceJob }): Promise<{ sums: DeviceSums; job?: DeviceJob }>;
+  evict(id: number): Promise<void>;
 };
 
 export type WitnessSource =
@@ -45,27 +54,9 @@ export function wipe(buffer: ArrayBuffer): void {
   buffer.transfer?.(0);
 }
 
-/** What a Worker has made from each key. A failure is not kept, so the next call tries again. */
-export class KeyCache<T> {
-  readonly #entries = new Map<number, Promise<T>>();
-
-  get(id: number, make: () => Promise<T>): Promise<T> {
-    let entry = this.#entries.get(id);
-    if (!entry) {
-      this.#entries.set(id, entry = make());
-      entry.catch(() => this.#entries.delete(id));
-    }
-    return entry;
-  }
-
-  ids(): number[] {
-    return [...this.#entries.keys()];
-  }
-
-  /** Removes an entry and gives it back. */
-  async take(id: number): Promise<T | undefined> {
-    const entry = this.#entries.get(id);
-    this.#entries.delete(id);
-    return await entry;
-  }
+/** A key whose bytes are fetched from the host as they are needed. */
+export function readKey(host: Caller<HostCalls>, { id, zkeyBytes }: KeyRef): Promise<ProvingKey> {
+  const read = (offset: number, length: number): Promise<Uint8Array> =>
+    host("readKey", { id, offset, length });
+  return readProvingKey({ size: zkeyBytes, read });
 }

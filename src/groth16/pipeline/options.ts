@@ -4,6 +4,7 @@ import type { Trace } from "../../gpu/trace.ts";
 import { oneOf } from "../../io/input_errors.ts";
 import type { ByteSource } from "../../io/sources.ts";
 import { type SchedulerOptions, settle } from "../../runtime/scheduler/options.ts";
+import type { WorkerPoolOptions } from "../../runtime/scheduler/worker_pool.ts";
 import { PROCESSORS } from "../prove/job.ts";
 import { DEFAULT_MEMORY_BYTES } from "../prove/memory_plan.ts";
 import type { CircuitInput } from "../witness/input.ts";
@@ -31,6 +32,8 @@ export interface PipelineOptions extends SchedulerOptions {
   readonly deviceTrace?: Trace | null;
   /** Where the Workers' module is served. Only a bundle, which cannot hold it, needs this. */
   readonly workerUrl?: string | URL;
+  /** @internal Starts what holds the device, in the place of a Worker. */
+  readonly startDevice?: WorkerPoolOptions["start"] | null;
 }
 
 const MAX_DEFAULT_WORKERS = 8;
@@ -48,6 +51,7 @@ export function settlePipeline(options: PipelineOptions): Required<PipelineOptio
     witnessLimits = {},
     profile = {},
     deviceTrace = null,
+    startDevice = null,
     workerUrl = new URL("./worker.ts", import.meta.url),
     synthesisSlots = workersFor(2),
     tailSlots = workersFor(4),
@@ -58,7 +62,7 @@ export function settlePipeline(options: PipelineOptions): Required<PipelineOptio
   requireLimits(witnessLimits);
   const scheduling = settle({ ...options, synthesisSlots, tailSlots, memoryBytes });
   const own = { spmv, g2, check, precompute, witnessLimits, profile, deviceTrace, workerUrl };
-  return { ...scheduling, ...own };
+  return { ...scheduling, ...own, startDevice };
 }
 
 /** A value, or a function that fetches it when synthesis starts, and again for each retry. */

@@ -1,4 +1,5 @@
 import { UsageError } from "../../gpu/errors.ts";
+import { Cache } from "../../runtime/cache.ts";
 import type { JobOptions } from "../../runtime/scheduler/stages.ts";
 import type { ProofResult } from "../formats/proof_json.ts";
 import {
@@ -8,7 +9,7 @@ import {
   settlePipeline,
 } from "./options.ts";
 import { type ProofScheduler, scheduleProofs } from "./stages.ts";
-import { PipelineWorkers } from "./workers.ts";
+import { type LoadedKey, PipelineWorkers } from "./workers.ts";
 
 /** A key in a {@linkcode ProvingPipeline}. Disposing of it unloads it once its jobs have ended. */
 export interface PipelineKey extends Disposable {
@@ -52,6 +53,7 @@ export interface PipelineKey extends Disposable {
 export class ProvingPipeline implements Disposable {
   readonly #workers: PipelineWorkers;
   readonly #scheduler: ProofScheduler;
+  readonly #keys = new Cache<symbol, LoadedKey>({ release: ({ ref }) => this.#workers.unload(ref) });
 
   /**
    * Makes an idle pipeline. Its Workers start with the first key.
@@ -86,22 +88,16 @@ export class ProvingPipeline implements Disposable {
    * @throws {SelfTestError} when the kernels give a wrong answer on this adapter.
    */
   async load(files: KeyFiles): Promise<PipelineKey> {
-    const key = await this.#workers.load(files, this.#scheduler);
-    let [users, disposed] = [1, false];
-    const leave = (): void => {
-      if (--users === 0) this.#workers.unload(key, this.#scheduler);
-    };
+    const id = Symbol();
+    await this.#keys.get(id, () => this.#workers.load(files, this.#scheduler));
     return {
-      prove: async (requests, options): Promise<ProofResult[]> => {
-        if (disposed) throw new UsageError("the key has been disposed of");
-        const orders = requests.map((request) => ({ key, request }));
-        users++;
-        return await this.#scheduler.submit(orders, options).finally(leave);
-      },
-      [Symbol.dispose](): void {
-        if (!disposed) leave();
-        disposed = true;
-      },
+      prove: (requests, options) =>
+        this.#keys.use(
+          id,
+          () => Promise.reject(new UsageError("the key has been disposed of")),
+          (key) => this.#scheduler.submit(requests.map((request) => ({ key, request })), options),
+        ),
+      [Symbol.dispose]: (): void => this.#keys.delete(id),
     };
   }
 

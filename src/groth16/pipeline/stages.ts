@@ -89,11 +89,9 @@ export function scheduleProofs(
       return { key, request, job: await naming(request, job) };
     },
 
-    claim: ({ key }) => key.claim,
-
     async device({ key, request, job: sent }, context): Promise<Computed> {
       const call = moving({ key: key.ref, job: sent }, buffersOf(sent));
-      const { sums, job } = await workers.device("compute", call);
+      const { sums, job = sent } = await workers.device("compute", call);
       const computed = { key, request, sums, publicValues: publicValues(key.header, job.witness) };
       const [witness, ...products] = buffersOf(job);
       retireAll(g2 === "host" ? products : [witness, ...products], context);
@@ -108,7 +106,5 @@ export function scheduleProofs(
       if (job) retireAll(buffersOf(job), context);
       return result;
     },
-
-    recover: () => workers.device("reopen", undefined),
   }, options);
 }

@@ -1,23 +1,21 @@
 import { DeviceLostError, UsageError } from "../../gpu/errors.ts";
 import { type ByteSource, sourceOf } from "../../io/sources.ts";
-import type { Claim } from "../../runtime/scheduler/budget.ts";
 import { type Caller, moving, WorkerDiedError } from "../../runtime/scheduler/channel.ts";
 import type { Scheduler } from "../../runtime/scheduler/scheduler.ts";
 import { WorkerPool } from "../../runtime/scheduler/worker_pool.ts";
 import { type KeyHeader, readProvingKey } from "../formats/zkey.ts";
 import { ProofError } from "../prove/assemble.ts";
 import { limitsFor } from "../witness/limits.ts";
-import type { HostCalls, KeyRef } from "./calls.ts";
+import type { DeviceCalls, HostCalls, KeyRef } from "./calls.ts";
 import type { KeyFiles, PipelineOptions } from "./options.ts";
 import type { WorkerCalls } from "./worker.ts";
 
 export interface LoadedKey {
   readonly ref: KeyRef;
   readonly header: KeyHeader;
-  readonly claim: Required<Claim>;
 }
 
-type DeviceLock = Pick<Scheduler<never, never, never, never>, "withDevice" | "evict">;
+type DeviceLock = Pick<Scheduler<never, never, never, never>, "withDevice">;
 
 /**
  * A pipeline's Workers and the keys that they serve. The device has a Worker to itself, because
@@ -27,7 +25,7 @@ export class PipelineWorkers implements Disposable {
   readonly synthesis: WorkerPool<WorkerCalls>;
   readonly tail: WorkerPool<WorkerCalls>;
   readonly #reaper: WorkerPool<WorkerCalls>;
-  readonly #device: WorkerPool<WorkerCalls>;
+  readonly #device: WorkerPool<DeviceCalls>;
   readonly #files = new Map<number, { zkey: ByteSource; wasm?: Uint8Array }>();
   #nextId = 0;
 
@@ -51,11 +49,16 @@ export class PipelineWorkers implements Disposable {
     this.synthesis = new WorkerPool(options.workerUrl, shared);
     this.tail = new WorkerPool(options.workerUrl, shared);
     this.#reaper = new WorkerPool(options.workerUrl, { size: 1 });
-    this.#device = new WorkerPool(options.workerUrl, { ...shared, size: 1, ownDevice: true });
+    this.#device = new WorkerPool(options.workerUrl, {
+      ...shared,
+      size: 1,
+      ownDevice: true,
+      start: options.startDevice ?? undefined,
+    });
   }
 
   /** Calls the device's Worker, whose death takes the device with it. */
-  readonly device: Caller<WorkerCalls> = (name, argument) =>
+  readonly device: Caller<DeviceCalls> = (name, argument) =>
     this.#device.call(name, argument).catch((cause: unknown) => {
       throw cause instanceof WorkerDiedError
         ? new DeviceLostError(cause.message, { cause })
@@ -92,9 +95,8 @@ export class PipelineWorkers implements Disposable {
       precompute,
     };
     this.#files.set(id, { zkey: source, wasm });
-    const onDevice = this.#putOnDevice(ref, lock).then((claim) => ({ ref, header, claim }));
     const outcomes = await Promise.allSettled([
-      onDevice,
+      lock.withDevice({ bytes: 0 }, () => this.device("load", ref)),
       this.synthesis.call("prepareSynthesis", ref),
       this.tail.call("prepareTail", { key: ref, check }),
       this.options.reaper && this.release(new ArrayBuffer(0)),
@@ -102,17 +104,17 @@ export class PipelineWorkers implements Disposable {
     // A Worker that died is replaced by the first job, which prepares the new one.
     const failure = outcomes.filter((outcome) => outcome.status === "rejected")
       .find(({ reason }) => !(reason instanceof WorkerDiedError));
-    if (!failure) return await onDevice;
-    this.unload(await onDevice.catch(() => ({ ref })), lock);
+    if (!failure) return { ref, header };
+    this.unload(ref);
     throw failure.reason;
   }
 
-  unload({ ref: { id }, claim }: { ref: KeyRef; claim?: Required<Claim> }, lock: DeviceLock): void {
+  unload({ id }: KeyRef): void {
     this.#files.delete(id);
     this.synthesis.broadcast("forget", id);
     this.tail.broadcast("forget", id);
     // This fails only when the device, and so the key's memory, has gone already.
-    if (claim) lock.evict(claim.resident).catch(() => {});
+    this.device("evict", id).catch(() => {});
   }
 
   [Symbol.dispose](): void {
@@ -120,20 +122,5 @@ export class PipelineWorkers implements Disposable {
       pool[Symbol.dispose]();
     }
     this.#files.clear();
-  }
-
-  async #putOnDevice(ref: KeyRef, lock: DeviceLock): Promise<Required<Claim>> {
-    const { keyBytes, jobBytes } = await lock.withDevice(
-      { bytes: 0 },
-      () => this.device("footprint", ref),
-    );
-    const resident = { bytes: keyBytes, evict: (): Promise<void> => this.device("evict", ref.id) };
-    try {
-      await lock.withDevice({ bytes: 0, resident }, () => this.device("load", ref));
-    } catch (error) {
-      await lock.evict(resident);
-      throw error;
-    }
-    return { bytes: jobBytes, resident };
   }
 }

@@ -26,8 +26,8 @@ interface JobHooks {
 }
 
 /**
- * A key on a device whose memory WebGPU does not reveal. Whenever the device runs out, in the upload
- * or in a job, the key is loaded again with half as much.
+ * A key on a device whose memory WebGPU does not reveal. Whenever the device runs out and survives,
+ * in the upload or in a job, the key is loaded again with half as much.
  */
 export class FittedKey implements Disposable {
   #plan: MemoryPlan;
@@ -37,7 +37,7 @@ export class FittedKey implements Disposable {
 
   private constructor(
     readonly gpu: Gpu,
-    private readonly key: ProvingKey,
+    readonly key: ProvingKey,
     private readonly options: FitOptions,
   ) {
     this.#plan = planMemory(gpu, key, options);

@@ -8,7 +8,18 @@ import { Thread, type ThreadOptions } from "./thread.ts";
 export interface WorkerPoolOptions extends ThreadOptions {
   /** The most Workers that run at once: 1 to 256, by default 256. Further calls wait their turn. */
   readonly size?: number;
+  /** @internal Starts something else in the place of each Worker, such as a process. */
+  readonly start?: (options: ThreadOptions) => {
+    /** Whether it has died or been ended. */
+    readonly ended: boolean;
+    /** Rejects with a `WorkerDiedError` if it dies first. */
+    call(name: string, argument: unknown): Promise<unknown>;
+    /** Rejects the calls that have not been answered. */
+    end(reason: Error): void;
+  };
 }
+
+export type PoolMember = ReturnType<NonNullable<WorkerPoolOptions["start"]>>;
 
 /**
  * Workers that answer one call each at a time. One is started only when the others are busy, and
@@ -32,8 +43,8 @@ export class WorkerPool<Api extends Handlers> implements Disposable {
   readonly #url: string | URL;
   readonly #options: WorkerPoolOptions;
   readonly #turns: Slots;
-  readonly #threads = new Set<Thread>();
-  readonly #busy = new Set<Thread>();
+  readonly #threads = new Set<PoolMember>();
+  readonly #busy = new Set<PoolMember>();
   #disposed = false;
 
   /**
@@ -103,12 +114,12 @@ export class WorkerPool<Api extends Handlers> implements Disposable {
   }
 
   /** The oldest is preferred, because its code and caches are the warmest. */
-  #idleThread(): Thread {
+  #idleThread(): PoolMember {
     for (const thread of this.#threads) {
       if (thread.ended) this.#threads.delete(thread);
       else if (!this.#busy.has(thread)) return thread;
     }
-    const thread = new Thread(this.#url, this.#options);
+    const thread = this.#options.start?.(this.#options) ?? new Thread(this.#url, this.#options);
     this.#threads.add(thread);
     return thread;
   }
