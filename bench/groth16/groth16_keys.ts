@@ -10,7 +10,7 @@ import { Circuit } from "../../src/groth16/witness/circuit.ts";
 import type { CircuitInput } from "../../src/groth16/witness/input.ts";
 import { oneOf } from "../../src/io/input_errors.ts";
 import { seededRandom } from "../../src/runtime/random.ts";
-import { files } from "../../tasks/lib/files.ts";
+import { files } from "../../src/workloads/host/files.ts";
 import { print, tell } from "../../tasks/lib/terminal.ts";
 import { readR1cs, tiled } from "../../tests/groth16/setup/constraints.ts";
 import { joinBytes } from "../../src/io/sources.ts";

@@ -1,16 +1,17 @@
-/** The `chaos` task. Its checks are those of tests/queue/chaos.ts, and any that fails ends it with 1. */
+/** The `chaos` task. Its checks are those of tests/service/chaos.ts, and any that fails ends it with 1. */
 import { integerFlag, parseArguments } from "../../tasks/lib/arguments.ts";
 import { asksForHelp, reportFailure } from "../../tasks/lib/command.ts";
 import { describeDevice } from "../../tasks/lib/device.ts";
 import { quietenMesa } from "../../tasks/lib/environment.ts";
 import { print, printJson, tell } from "../../tasks/lib/terminal.ts";
-import { chaos } from "../../tests/queue/chaos.ts";
+import { chaos } from "../../tests/service/chaos.ts";
 
 const HELP = `Usage: chaos [--jobs N] [--seed N] [--json]
 
 Proves N jobs (default 500) with three workers and a Redis of its own on loopback. Meanwhile it kills
-and stops workers, loses their devices and restarts Redis, in an order that the seed decides. Then it
-checks that each job has exactly one valid proof, and that Redis holds no witness.`;
+and stops workers; loses, resets and fills their devices; and restarts, hangs, demotes and fills Redis,
+in an order that the seed decides. Then it checks that each job has exactly one valid proof, and that
+Redis holds no witness. KILN_TEST_REDIS names another server to run, such as valkey-server.`;
 
 async function main(args: string[]): Promise<void> {
   if (args.some(asksForHelp)) return print(HELP);

@@ -4,7 +4,7 @@ import { fileURLToPath } from "node:url";
 import { requireInteger } from "../../src/gpu/errors.ts";
 import { Cache } from "../../src/runtime/cache.ts";
 import { variable } from "../../tasks/lib/environment.ts";
-import { files } from "../../tasks/lib/files.ts";
+import { files } from "../../src/workloads/host/files.ts";
 import { digestOf, download, type OpenArtifact } from "../snarkjs/contents.ts";
 
 /** A file's times may be this coarse, so they would not show a second change within it. */

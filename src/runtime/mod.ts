@@ -31,3 +31,4 @@ export type { JobOptions, StageContext, Stages } from "./scheduler/stages.ts";
 export { WorkerPool, type WorkerPoolOptions } from "./scheduler/worker_pool.ts";
 export { type YieldGate, yieldToTails } from "./scheduler/yield_gate.ts";
 export type { ThreadOptions } from "./scheduler/thread.ts";
+export { openTuned, storedProfile } from "./stored_profile.ts";

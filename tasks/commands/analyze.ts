@@ -10,7 +10,7 @@ import {
 import { parseArguments } from "../lib/arguments.ts";
 import { openGpu } from "../lib/device.ts";
 import { catchInterrupt } from "../lib/environment.ts";
-import { files } from "../lib/files.ts";
+import { files } from "../../src/workloads/host/files.ts";
 import { print, printJson, ProgressDisplay, tell } from "../lib/terminal.ts";
 import {
   createEngine,

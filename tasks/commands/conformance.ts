@@ -5,7 +5,7 @@ import type { Gpu } from "../../src/gpu/gpu.ts";
 import { within } from "../../src/io/input_errors.ts";
 import { parseArguments } from "../lib/arguments.ts";
 import { openGpu } from "../lib/device.ts";
-import { files, readText } from "../lib/files.ts";
+import { files, readText } from "../../src/workloads/host/files.ts";
 import { columns } from "../lib/format.ts";
 import {
   parseVectors,

@@ -3,9 +3,9 @@ import type { CheckOutcome } from "../../src/doctor/checks/check.ts";
 import type { DeviceProfile } from "../../src/gpu/profile.ts";
 import { parseArguments } from "../lib/arguments.ts";
 import { openGpu } from "../lib/device.ts";
-import { files } from "../lib/files.ts";
+import { files } from "../../src/workloads/host/files.ts";
 import { columns, grouped } from "../lib/format.ts";
-import { storedProfile } from "../lib/profile_file.ts";
+import { storedProfile } from "../../src/runtime/stored_profile.ts";
 import { print, printJson, ProgressDisplay } from "../lib/terminal.ts";
 
 export const help = `Usage: doctor [--json] [--kernels FILE.json]

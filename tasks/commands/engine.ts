@@ -4,7 +4,8 @@ import { serveNBoard } from "../../src/othello/protocols/nboard.ts";
 import type { Protocol } from "../../src/othello/protocols/protocol.ts";
 import { parseArguments } from "../lib/arguments.ts";
 import { openGpu } from "../lib/device.ts";
-import { print, readLines } from "../lib/terminal.ts";
+import { readLines } from "../../src/io/lines.ts";
+import { print } from "../lib/terminal.ts";
 import {
   createEngine,
   ENGINE_FLAGS,

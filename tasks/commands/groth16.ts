@@ -10,7 +10,7 @@ import { parseExactJson } from "../../src/io/exact_json.ts";
 import { within } from "../../src/io/input_errors.ts";
 import { type Flags, memoryFlag, parseArguments } from "../lib/arguments.ts";
 import { openGpu, traceFor } from "../lib/device.ts";
-import { files } from "../lib/files.ts";
+import { files } from "../../src/workloads/host/files.ts";
 import { print, printJson } from "../lib/terminal.ts";
 import { type Action, readAction, USAGE } from "../proving/actions.ts";
 import {

@@ -6,7 +6,8 @@ import { gameLine } from "../../src/othello/records/lines.ts";
 import { parseArguments } from "../lib/arguments.ts";
 import { openGpu } from "../lib/device.ts";
 import { catchInterrupt } from "../lib/environment.ts";
-import { print, readLines } from "../lib/terminal.ts";
+import { readLines } from "../../src/io/lines.ts";
+import { print } from "../lib/terminal.ts";
 import {
   createEngine,
   ENGINE_FLAGS,

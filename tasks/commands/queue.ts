@@ -4,6 +4,9 @@ import { PROCESSORS } from "../../src/groth16/prove/job.ts";
 import { MAX_WITNESS_MEMORY_BYTES, MAX_WITNESS_SECONDS } from "../../src/groth16/witness/limits.ts";
 import { oneOf } from "../../src/io/input_errors.ts";
 import { MAX_CONCURRENCY, MAX_SLOTS } from "../../src/runtime/scheduler/options.ts";
+import { Store } from "../../src/service/queue/store.ts";
+import { submit, type SubmitResult } from "../../src/service/queue/submit.ts";
+import { MAX_KEYS, MAX_LOCK_SECONDS, workQueue } from "../../src/service/queue_worker.ts";
 import { Batch } from "../../src/workloads/proving/batch.ts";
 import { witnessLimitsOf } from "../../src/workloads/proving/keys.ts";
 import {
@@ -15,15 +18,11 @@ import {
 } from "../lib/arguments.ts";
 import { describeDevice } from "../lib/device.ts";
 import { catchInterrupt, catchStop } from "../lib/environment.ts";
-import { files } from "../lib/files.ts";
+import { files } from "../../src/workloads/host/files.ts";
 import { columns } from "../lib/format.ts";
 import { print, printJson, ProgressDisplay, tell } from "../lib/terminal.ts";
 import { failureLines, jobCounts } from "../proving/display.ts";
-import { URL_VARIABLE } from "../queue/connection.ts";
-import { openStore, QUEUE_FLAGS, throwSafely } from "../queue/flags.ts";
-import type { Store } from "../queue/store.ts";
-import { submit, type SubmitResult } from "../queue/submit.ts";
-import { work } from "../queue/work.ts";
+import { addressIn, QUEUE_FLAGS, URL_VARIABLE } from "../proving/queue_flags.ts";
 
 export const help = `Usage:
   queue submit --zkey FILE (--witnesses FOLDER | --wasm FILE --inputs FOLDER) --output FOLDER
@@ -78,14 +77,6 @@ const WORK = {
   g2: "value",
 } as const;
 
-async function withStore<T>(
-  flags: Flags<typeof COMMON>,
-  action: (store: Store) => Promise<T>,
-): Promise<T> {
-  await using store = await openStore(flags);
-  return await action(store).catch(throwSafely);
-}
-
 function describe(result: SubmitResult): string {
   const { failed, queued } = result;
   const rest = queued > 0 ? `, ${queued} in the queue; run this again to collect them` : "";
@@ -103,10 +94,13 @@ async function submitMain(args: string[]): Promise<number> {
   using batch = await Batch.open({ zkey, witnesses, wasm, inputs }, files);
   using interrupt = catchInterrupt();
   const { signal } = interrupt;
-  const result = await withStore(flags, async (store) => {
+  await using store = await Store.open(await addressIn(flags), tell);
+  let result: SubmitResult;
+  {
     using progress = new ProgressDisplay();
-    return await submit(store, batch, { output, wait: !flags["no-wait"], ahead, progress, signal });
-  });
+    const wait = !flags["no-wait"];
+    result = await submit(store, batch, { output, wait, ahead, progress, signal });
+  }
   if (flags.json) printJson({ ...result, interrupted: signal.aborted });
   else print(describe(result));
   return result.failed.length > 0 ? 1 : 0;
@@ -137,17 +131,19 @@ async function workMain(args: string[]): Promise<number> {
   const { flags } = parseArguments(args, WORK, 0);
   const pipeline = pipelineOptions(flags);
   const options = {
-    maxKeys: integerFlag("max-keys", flags["max-keys"], [1, 1024]) ?? 4,
-    lockSeconds: integerFlag("lock-seconds", flags["lock-seconds"], [1, 86_400]) ?? 30,
+    maxKeys: integerFlag("max-keys", flags["max-keys"], [1, MAX_KEYS]),
+    lockSeconds: integerFlag("lock-seconds", flags["lock-seconds"], [1, MAX_LOCK_SECONDS]),
     drain: flags.drain,
   };
+  const redis = await addressIn(flags);
   const { adapter, profile } = await describeDevice();
   using stop = catchStop();
-  const { signal } = stop;
-  const result = await withStore(
-    flags,
-    (store) => work(store, { ...options, pipeline: { ...pipeline, profile }, signal }),
-  );
+  const result = await workQueue(redis, {
+    ...options,
+    pipeline: { ...pipeline, profile },
+    signal: stop.signal,
+    log: tell,
+  });
   if (flags.json) printJson({ adapter, ...result });
   else print(`${result.completed} jobs completed, ${result.failed} failed\nAdapter: ${adapter}`);
   if (result.left > 0) tell(`${result.left} jobs that this machine cannot prove stay in the queue`);
@@ -156,7 +152,8 @@ async function workMain(args: string[]): Promise<number> {
 
 async function statusMain(args: string[]): Promise<number> {
   const { flags } = parseArguments(args, COMMON, 0);
-  const status = await withStore(flags, (store) => store.status());
+  await using store = await Store.open(await addressIn(flags), tell);
+  const status = await store.link.waitFor(store.status());
   if (flags.json) printJson(status);
   else {
     const { reasons, handedBack, ...counts } = status;

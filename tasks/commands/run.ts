@@ -2,7 +2,7 @@ import { Trace } from "../../src/gpu/trace.ts";
 import { parseArguments } from "../lib/arguments.ts";
 import { openGpu, traceFor } from "../lib/device.ts";
 import { catchInterrupt } from "../lib/environment.ts";
-import { files } from "../lib/files.ts";
+import { files } from "../../src/workloads/host/files.ts";
 import { startProcess } from "../lib/processes.ts";
 import { print, printJson, ProgressDisplay } from "../lib/terminal.ts";
 import { loadWorkload } from "../lib/workload_file.ts";
@@ -26,7 +26,7 @@ Ctrl-C ends the run with the results so far.`;
 export async function main(args: string[]): Promise<number> {
   const kinds = { set: "values", json: "switch", report: "value", trace: "value" } as const;
   const { flags, positionals: [file] } = parseArguments(args, kinds, 1);
-  const { name, view, config } = await loadWorkload(file, flags.set);
+  const { name, workload, view, config } = await loadWorkload(file, flags.set);
   using gpu = await openGpu({ trace: traceFor(flags) });
   using interrupt = catchInterrupt();
   const { signal } = interrupt;
@@ -34,7 +34,7 @@ export async function main(args: string[]): Promise<number> {
   let result: object;
   {
     using progress = new ProgressDisplay();
-    result = await view.workload.run(config, { gpu, files, progress, signal, trace, startProcess });
+    result = await workload.run(config, { gpu, files, progress, signal, trace, startProcess });
   }
 
   // Printed first, so that a report that cannot be written does not cost the result.

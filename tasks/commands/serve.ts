@@ -1,24 +1,15 @@
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError, KilnError, messageOf } from "../../src/gpu/errors.ts";
-import { ProvingPipeline } from "../../src/groth16/pipeline/pipeline.ts";
-import { controlsKey, optionsOf } from "../../src/workloads/proving/keys.ts";
-import { type Flags, hidingUrls, parseArguments } from "../lib/arguments.ts";
+import { type ServerConfig, serverSchema } from "../../src/service/config.ts";
+import { TOKEN_VARIABLE } from "../../src/service/http/access.ts";
+import { ProvingService } from "../../src/service/mod.ts";
+import { hidingUrls, parseArguments } from "../lib/arguments.ts";
 import { describeDevice } from "../lib/device.ts";
 import { catchStop, variable } from "../lib/environment.ts";
 import { readSettings, splitSetting, validateSettings } from "../lib/settings.ts";
 import { print, printJson, tell } from "../lib/terminal.ts";
-import { URL_VARIABLE } from "../queue/connection.ts";
-import { openStore, QUEUE_FLAGS } from "../queue/flags.ts";
-import { Access, TOKEN_VARIABLE } from "../serve/access.ts";
-import { createApp } from "../serve/app.ts";
-import type { Backend } from "../serve/backend.ts";
-import { openCircuits } from "../serve/circuits.ts";
-import { type ServerConfig, serverSchema } from "../serve/config.ts";
-import { localBackend } from "../serve/local_backend.ts";
-import { Metrics } from "../serve/metrics.ts";
-import { QueueBackend } from "../serve/queue_backend.ts";
-import { Service } from "../serve/service.ts";
+import { addressIn, QUEUE_FLAGS, URL_VARIABLE } from "../proving/queue_flags.ts";
 
 export const help = `Usage: serve FILE.toml [OPTIONS]
 
@@ -38,35 +29,14 @@ const FLAGS = { ...QUEUE_FLAGS, set: "values", json: "switch" } as const;
 /** For the last answers to leave. A client that never reads its own must not hold the process. */
 const CLOSING_MS = 5000;
 
-async function openBackend(
-  flags: Flags<typeof FLAGS>,
-  { config, circuits, metrics }: Omit<Service["parts"], "backend">,
-  owner: AsyncDisposableStack,
-): Promise<{ backend: Backend; adapter: string | null }> {
-  if (flags.redis || flags.ca || flags.queue || variable(URL_VARIABLE)) {
-    const store = owner.use(await openStore(flags));
-    return { backend: await QueueBackend.open(store, circuits.values()), adapter: null };
-  }
-  const { adapter, profile } = await describeDevice();
-  const setting = { concurrency: config.concurrency, controls: controlsKey.parse({}) };
-  const pipeline = owner.use(new ProvingPipeline({ ...optionsOf(config, setting), profile }));
-  tell(`Loading ${[...circuits.keys()].join(", ")} on ${adapter}`);
-  const backend = await localBackend(
-    pipeline,
-    circuits.values(),
-    ({ name, start, end }) => metrics.stageSeconds.observe({ stage: name }, (end - start) / 1000),
-  );
-  return { backend, adapter };
-}
-
 function listen(
   { host, port }: ServerConfig,
-  handler: ReturnType<typeof createApp>,
+  service: ProvingService,
 ): Deno.HttpServer {
   const shown = host.includes(":") ? `[${host}]` : host;
   try {
     const onListen = ({ port }: Deno.NetAddr): void => tell(`Listening on http://${shown}:${port}`);
-    return Deno.serve({ hostname: host, port, onListen }, (request) => handler(request));
+    return Deno.serve({ hostname: host, port, onListen }, (request) => service.fetch(request));
   } catch (cause) {
     throw new KilnError(`cannot listen on ${shown}:${port}: ${messageOf(cause)}`, { cause });
   }
@@ -78,16 +48,17 @@ async function serve(args: string[]): Promise<number> {
   const settings = { file, keys: await readSettings(file), changes: flags.set.map(splitSetting) };
   const config = validateSettings(serverSchema, settings);
   // Not `variable`: a token that cannot be read must be an error, and never an open server.
-  const access = new Access(config, Deno.env.get(TOKEN_VARIABLE));
+  const token = Deno.env.get(TOKEN_VARIABLE);
+  const queued = flags.redis || flags.ca || flags.queue || variable(URL_VARIABLE);
+  const redis = queued ? await addressIn(flags) : undefined;
+  const { adapter = null, profile } = redis ? {} : await describeDevice();
+  if (adapter) tell(`Loading ${Object.keys(config.circuits).join(", ")} on ${adapter}`);
 
-  await using owner = new AsyncDisposableStack();
-  const parts = { config, circuits: await openCircuits(config, owner), metrics: new Metrics() };
-  const { backend, adapter } = await openBackend(flags, parts, owner);
-  const service = owner.use(new Service({ ...parts, backend }));
-  const { signal } = owner.use(catchStop());
-  const server = listen(config, createApp(service, access));
+  await using service = await ProvingService.open(config, { token, redis, profile, log: tell });
+  using stop = catchStop();
+  const server = listen(config, service);
 
-  await once(signal, "abort");
+  await once(stop.signal, "abort");
   tell("Finishing the jobs that were accepted");
   await service.drain();
   await Promise.race([server.shutdown(), sleep(CLOSING_MS)]);

@@ -3,10 +3,11 @@ import type { TuningTrial } from "../../src/doctor/tuning/contest.ts";
 import { SUBJECTS } from "../../src/doctor/tuning/subjects.ts";
 import { InputError } from "../../src/gpu/errors.ts";
 import { oneOf } from "../../src/io/input_errors.ts";
+import { storedProfile } from "../../src/runtime/stored_profile.ts";
 import { integerFlag, parseArguments } from "../lib/arguments.ts";
 import { openGpu } from "../lib/device.ts";
-import { files, removeFile } from "../lib/files.ts";
-import { identityOf, storedProfile, tunedProfilePath } from "../lib/profile_file.ts";
+import { files, removeFile } from "../../src/workloads/host/files.ts";
+import { identityOf, tunedProfilePath } from "../lib/profile_file.ts";
 import { print, printJson } from "../lib/terminal.ts";
 
 const NAMES = Object.keys(SUBJECTS) as (keyof typeof SUBJECTS)[];
@@ -55,7 +56,7 @@ export async function main(args: string[]): Promise<number> {
       if (!flags.json) print(describe(trial));
     },
   });
-  const saved = storedProfile({ tunedFor: await identityOf(gpu), ...profile });
+  const saved = storedProfile(profile, await identityOf(gpu));
   await files.write(path, `${JSON.stringify(saved, null, 2)}\n`);
   if (flags.json) printJson({ adapter: gpu.adapter.name, path, trials, profile: saved });
   else print(`\nSaved ${path}`);

@@ -1,8 +1,14 @@
 /** Writes docs/workloads.md from the zod schemas. */
 import type { z } from "../../src/deps/zod.ts";
+import { type WorkloadName, workloadNamed } from "../../src/workloads/catalog.ts";
 import { grouped, markdownTable } from "../lib/format.ts";
-import { entriesOf, type JsonSchema, jsonSchemaOf, keysOf } from "../lib/schemas.ts";
-import { serverSchema } from "../serve/config.ts";
+import {
+  entriesOf,
+  type JsonSchema,
+  jsonSchemaOf,
+  keysOf,
+} from "../../src/workloads/host/schemas.ts";
+import { serverSchema } from "../../src/service/config.ts";
 import { CATALOG } from "../views/catalog.ts";
 import introduction from "./workloads_introduction.txt" with { type: "text" };
 
@@ -56,8 +62,8 @@ function tableOf(schema: z.ZodType): string {
 }
 
 export async function workloadReference(): Promise<string> {
-  const sections = Object.entries(CATALOG).map(async ([name, { about, load }]) => {
-    const table = tableOf((await load()).workload.schema);
+  const sections = Object.entries(CATALOG).map(async ([name, { about }]) => {
+    const table = tableOf((await workloadNamed(name as WorkloadName)).schema);
     return `## ${name}\n\n${about} Sample: [${name}.toml](../tasks/workloads/${name}.toml).\n\n${table}\n`;
   });
   const server =

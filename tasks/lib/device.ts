@@ -4,8 +4,9 @@ import { Gpu, type GpuOptions } from "../../src/gpu/gpu.ts";
 import type { DeviceProfile, ProfileOption } from "../../src/gpu/profile.ts";
 import { hostStep, Trace } from "../../src/gpu/trace.ts";
 import { suggest, within } from "../../src/io/input_errors.ts";
+import { openTuned, parseProfile } from "../../src/runtime/stored_profile.ts";
 import { variable } from "./environment.ts";
-import { files } from "./files.ts";
+import { files } from "../../src/workloads/host/files.ts";
 import { BUILT_IN, identityOf, readProfile, tunedProfilePath } from "./profile_file.ts";
 import { tell } from "./terminal.ts";
 
@@ -19,20 +20,18 @@ async function askedProfile(): Promise<ProfileOption | undefined> {
     const hint = suggest(value, BUILT_IN);
     throw new InputError(`expected hardware, software or a JSON file, found "${value}"${hint}`);
   }
-  return (await readProfile(value)).profile;
+  const text = await readProfile(value);
+  return await within(value, () => parseProfile(text).profile);
 }
 
 /** Opens the device with the profile that `tune` saved, if that is sound and is for this device. */
-async function openTuned(options: GpuOptions): Promise<Gpu | undefined> {
+async function openSaved(options: GpuOptions): Promise<Gpu | undefined> {
   const path = tunedProfilePath();
   if (!path || Deno.permissions.querySync({ name: "read", path }).state !== "granted") return;
   if (!await files.exists(path)) return;
   try {
-    const { profile, tunedFor } = await readProfile(path);
-    const gpu = await within(path, () => Gpu.open({ ...options, profile }));
-    if (tunedFor === await identityOf(gpu)) return gpu;
-    gpu[Symbol.dispose]();
-    throw new InputError(`${path}: it is for another adapter, driver or version of Deno`);
+    const text = await readProfile(path);
+    return await within(path, () => openTuned(text, identityOf, options));
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     tell(`The tuned profile is ignored. ${error.message}. Run tune again, or tune --forget.`);
@@ -53,7 +52,7 @@ export function openGpu(
 ): Promise<Gpu> {
   async function open(): Promise<Gpu> {
     const profile = await askedProfile();
-    const gpu = tuned && !profile ? await openTuned(options) : undefined;
+    const gpu = tuned && !profile ? await openSaved(options) : undefined;
     return gpu ?? await Gpu.open({ profile, ...options });
   }
   return within("KILN_PROFILE", () => hostStep(options.trace, "opening the device", open));

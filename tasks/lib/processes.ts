@@ -1,13 +1,8 @@
 import { resolve } from "node:path";
-import { InputError, messageOf } from "../../src/gpu/errors.ts";
 import type { LineProcess } from "../../src/othello/match/engine_process.ts";
+import { startProcess as startProgram } from "../../src/workloads/host/processes.ts";
 import { variable } from "./environment.ts";
 import { BUILT_IN } from "./profile_file.ts";
-import { readLines } from "./terminal.ts";
-
-const EXIT_GRACE_MS = 500;
-const MAX_COMPLAINT_LENGTH = 300;
-const FAILURE = /error|exception|panic/i;
 
 /** The program `kiln` is the one that is running, so that it need not be installed. */
 function resolved([program, ...args]: readonly string[]): string[] {
@@ -30,64 +25,6 @@ function profileVariables(): Record<string, string> {
   return Object.fromEntries(paths);
 }
 
-function spawn(command: readonly string[], cwd?: string): Deno.ChildProcess {
-  const [program, ...args] = resolved(command);
-  try {
-    return new Deno.Command(program, {
-      args,
-      cwd,
-      env: profileVariables(),
-      stdin: "piped",
-      stdout: "piped",
-      stderr: "piped",
-    })
-      .spawn();
-  } catch (cause) {
-    const missing = cwd ? `no such program, or no folder ${cwd}` : "no such program";
-    const reason = cause instanceof Deno.errors.NotFound ? missing : messageOf(cause);
-    const hint = /\s/.test(program) ? "; make each argument an item of its own" : "";
-    throw new InputError(`cannot start "${program}": ${reason}${hint}`, { cause });
-  }
-}
-
 export function startProcess(command: readonly string[], folder?: string): LineProcess {
-  const child = spawn(command, folder);
-  const encoder = new TextEncoder();
-  const input = child.stdin.getWriter();
-  // A grandchild may hold the pipes open after the child has gone, so reading must be abortable.
-  const hangUp = new AbortController();
-  const linesOf = (stream: ReadableStream<Uint8Array>): AsyncGenerator<string, void> =>
-    readLines(stream.pipeThrough(new TransformStream(), { signal: hangUp.signal }));
-  const output = linesOf(child.stdout);
-  let complaint = "";
-  // Always read, or an engine that logs would block on a full pipe.
-  const drained = (async (): Promise<void> => {
-    for await (const line of linesOf(child.stderr)) {
-      // A stack trace follows the line that says what went wrong.
-      if (FAILURE.test(line) || !FAILURE.test(complaint)) complaint = line.trim() || complaint;
-    }
-  })().catch(() => {});
-
-  const end = async (): Promise<string> => {
-    input.close().catch(() => {});
-    const timer = setTimeout(() => {
-      hangUp.abort();
-      try {
-        child.kill("SIGKILL");
-      } catch { /* It has ended by itself. */ }
-    }, EXIT_GRACE_MS);
-    const [{ code, signal }] = await Promise.all([child.status, drained]);
-    clearTimeout(timer);
-    hangUp.abort();
-    const said = complaint && `: ${complaint.slice(0, MAX_COMPLAINT_LENGTH)}`;
-    return `${signal ?? `status ${code}`}${said}`;
-  };
-  let ending: Promise<string> | undefined;
-  const stop = (): Promise<string> => ending ??= end();
-  return {
-    send: (line) => void input.write(encoder.encode(`${line}\n`)).catch(() => {}),
-    receive: () => output.next().then(({ value }) => value ?? undefined, () => undefined),
-    stop,
-    [Symbol.asyncDispose]: () => stop().then(() => {}),
-  };
+  return startProgram(resolved(command), folder, profileVariables());
 }

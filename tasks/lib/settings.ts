@@ -1,16 +1,14 @@
 /** Reads a TOML file of settings, applies `--set`, and validates the result. */
 import { parse } from "@std/toml";
-import { dirname, isAbsolute, join, resolve } from "node:path";
+import { dirname } from "node:path";
 import type { z } from "../../src/deps/zod.ts";
 import { InputError } from "../../src/gpu/errors.ts";
 import { isRecord } from "../../src/io/exact_json.ts";
 import { within } from "../../src/io/input_errors.ts";
-import { looksLikePath } from "../../src/workloads/workload.ts";
-import { readText } from "./files.ts";
-import { describeIssues, type JsonSchema, jsonSchemaOf, schemaAt } from "./schemas.ts";
+import { readText } from "../../src/workloads/host/files.ts";
+import { type JsonSchema, jsonSchemaOf, schemaAt } from "../../src/workloads/host/schemas.ts";
+import { parseSettings, resolvePaths, type Table } from "../../src/workloads/host/settings.ts";
 import { parseToml } from "./toml.ts";
-
-type Table = Record<string, unknown>;
 
 /** One `--set`. */
 export interface Change {
@@ -19,26 +17,7 @@ export interface Change {
 }
 
 const MAX_FILE_BYTES = 1 << 20;
-const MAX_MESSAGES = 10;
 const MAX_KEY_PARTS = 16;
-
-function resolvePaths(table: Table, schema: JsonSchema, folder: string): void {
-  const isRelative = (path: unknown): path is string =>
-    typeof path === "string" && path !== "" && !isAbsolute(path);
-  for (const [key, value] of Object.entries(table)) {
-    const keySchema = schemaAt(schema, [key]);
-    if (!keySchema) continue;
-    if (isRecord(value)) resolvePaths(value, keySchema, folder);
-    const isPath = keySchema.format === "path" ||
-      keySchema.format === "name-or-path" && looksLikePath(String(value));
-    if (isPath && isRelative(value)) table[key] = join(folder, value);
-    // As in a shell, a program with no slash in its name is looked up on the PATH.
-    const program = keySchema.format === "command" && Array.isArray(value) ? value[0] : undefined;
-    if (isRelative(program) && /[\\/]/.test(program)) {
-      table[key] = (value as unknown[]).with(0, resolve(folder, program));
-    }
-  }
-}
 
 export function splitSetting(setting: string): Change {
   const match = /^\s*([\w-]+(?:\.[\w-]+)*)\s*=(.*)$/s.exec(setting);
@@ -83,12 +62,8 @@ export function validateSettings<Config>(
     (table, { path, text }) => withValue(table, path, settingValue(text, schemaAt(schema, path))),
     keys,
   );
-  const parsed = type.safeParse(table, { reportInput: true });
-  if (parsed.success) return parsed.data;
   const fromSetting = (message: string): boolean =>
     !file || changes.some(({ path }) => message.startsWith(`${path.join(".")}:`));
-  const messages = describeIssues(schema, parsed.error.issues).slice(0, MAX_MESSAGES);
-  throw new InputError(
-    messages.map((message) => `${fromSetting(message) ? "--set" : file}: ${message}`).join("\n"),
-  );
+  const place = (message: string): string => `${fromSetting(message) ? "--set" : file}: ${message}`;
+  return parseSettings(type, table, place);
 }

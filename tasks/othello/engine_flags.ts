@@ -9,7 +9,7 @@ import {
 } from "../../src/othello/engine.ts";
 import { MAX_WEIGHTS_BYTES } from "../../src/othello/patterns/weights.ts";
 import { type Flags, integerFlag } from "../lib/arguments.ts";
-import { readText } from "../lib/files.ts";
+import { readText } from "../../src/workloads/host/files.ts";
 
 export const ENGINE_FLAGS = { "time-ms": "value", evaluator: "value", weights: "value" } as const;
 

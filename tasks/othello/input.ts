@@ -7,7 +7,7 @@ import { isPgn } from "../../src/othello/records/pgn.ts";
 import { isJson } from "../../src/othello/records/quest.ts";
 import { MAX_RECORD_BYTES, readRecords } from "../../src/othello/records/read.ts";
 import type { Records } from "../../src/othello/records/record.ts";
-import { files } from "../lib/files.ts";
+import { files } from "../../src/workloads/host/files.ts";
 
 export interface Input extends Records {
   /** Absent when the position was typed. */

@@ -3,7 +3,7 @@ import { createTarGzip } from "npm:nanotar@0.3.0";
 import { join, resolve } from "node:path";
 import { parseArguments } from "../lib/arguments.ts";
 import { asksForHelp, enterUsersFolder, reportFailure } from "../lib/command.ts";
-import { files } from "../lib/files.ts";
+import { files } from "../../src/workloads/host/files.ts";
 import { print, printJson } from "../lib/terminal.ts";
 import { type Contents, ROOT } from "./bundle.ts";
 import { libraryPackage, snarkjsPackage } from "./packages.ts";

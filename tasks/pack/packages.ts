@@ -11,6 +11,7 @@ import { declare } from "./declarations.ts";
 const SNARKJS_VERSION = `0.7.6-kiln.${project.version}`;
 /** Exact, because npm/node/navigator.ts knows where its files are. */
 const DAWN = { webgpu: "0.6.2" };
+const DENO_ONLY = ["./workloads", "./service"];
 const WORKERS = { worker: "src/groth16/pipeline/worker.ts", sampler: "src/oracle/play/sampler.ts" };
 const AMBIENT_TYPES =
   '/// <reference lib="esnext.disposable" />\n/// <reference types="@webgpu/types" />\n';
@@ -65,7 +66,9 @@ async function common(
 
 export async function libraryPackage(): Promise<Contents> {
   const entries = Object.fromEntries(
-    Object.entries(project.exports).map(([subpath, path]) => [subpath.slice(2) || "index", path]),
+    Object.entries(project.exports).filter(([subpath]) => !DENO_ONLY.includes(subpath)).map((
+      [subpath, path],
+    ) => [subpath.slice(2) || "index", path]),
   );
   const { text, names } = await declare(Object.values(entries));
   const contents = await common(entries, {

@@ -6,7 +6,7 @@ import { readWitness, type Witness } from "../../src/groth16/formats/wtns.ts";
 import { Circuit, MAX_WASM_BYTES } from "../../src/groth16/witness/circuit.ts";
 import { MAX_JSON_BYTES, parseCircuitInput } from "../../src/groth16/witness/input.ts";
 import { within } from "../../src/io/input_errors.ts";
-import { files, readText } from "../lib/files.ts";
+import { files, readText } from "../../src/workloads/host/files.ts";
 
 async function binaryKindOf(path: string, except?: string): Promise<string | undefined> {
   using file = await files.open(path);

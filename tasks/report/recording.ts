@@ -1,7 +1,7 @@
 /** What `--trace` and `--report` need: the host's steps from the start of the process, and the kernels. */
 import type { Gpu } from "../../src/gpu/gpu.ts";
 import { Trace } from "../../src/gpu/trace.ts";
-import { files } from "../lib/files.ts";
+import { files } from "../../src/workloads/host/files.ts";
 import type { Content } from "./html.ts";
 import { page, type PageHeading } from "./page.ts";
 import { timeSections } from "./times.ts";

@@ -1,9 +1,4 @@
-import {
-  allocator,
-  type AllocatorConfig,
-  type AllocatorResult,
-  type AllocatorRun,
-} from "../../src/workloads/allocator.ts";
+import type { AllocatorResult, AllocatorRun } from "../../src/workloads/allocator.ts";
 import { columns, grouped } from "../lib/format.ts";
 import type { View } from "./view.ts";
 
@@ -13,8 +8,7 @@ function row(name: string, run: AllocatorRun): string[] {
   return [name, ...[allocations, frees, refusals, lost, doubled].map(grouped), each];
 }
 
-export const allocatorView: View<AllocatorConfig, AllocatorResult> = {
-  workload: allocator,
+export const allocatorView: View<AllocatorResult> = {
   summary: ({ workgroupLists, globalList }) =>
     columns([
       ["", "allocations", "frees", "refusals", "lost", "doubled", "ns a call"],

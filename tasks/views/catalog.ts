@@ -1,14 +1,15 @@
+import type { WorkloadName } from "../../src/workloads/catalog.ts";
 import type { View } from "./view.ts";
 
 interface Entry {
   /** Markdown for the workload reference. */
   readonly about: string;
-  /** Workloads are loaded on demand, to keep start-up short. */
+  /** Views are loaded on demand, to keep start-up short. */
   load(): Promise<View>;
 }
 
-/** Every value that `workload` can take. */
-export const CATALOG: Readonly<Record<string, Entry>> = {
+/** How each workload is described and shown. */
+export const CATALOG: Readonly<Record<WorkloadName, Entry>> = {
   selfplay: {
     about:
       "Plays Othello or [another game](games.md) against itself with the [tree search](search.md).",

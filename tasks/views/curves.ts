@@ -1,5 +1,5 @@
-import { msm, type MsmConfig, type MsmResult } from "../../src/workloads/msm.ts";
-import { ntt, type NttConfig, type NttResult } from "../../src/workloads/ntt.ts";
+import type { MsmResult } from "../../src/workloads/msm.ts";
+import type { NttResult } from "../../src/workloads/ntt.ts";
 import { grouped } from "../lib/format.ts";
 import type { View } from "./view.ts";
 
@@ -9,8 +9,7 @@ function coordinateLines({ point }: MsmResult): string[] {
   return names.map((name, i) => `${name} = ${point[i]}`);
 }
 
-export const msmView: View<MsmConfig, MsmResult> = {
-  workload: msm,
+export const msmView: View<MsmResult> = {
   summary(result): string {
     const { curve, group, size, seconds, runs, setupSeconds, correct } = result;
     return [
@@ -25,8 +24,7 @@ export const msmView: View<MsmConfig, MsmResult> = {
   failed: ({ correct }) => correct === false,
 };
 
-export const nttView: View<NttConfig, NttResult> = {
-  workload: ntt,
+export const nttView: View<NttResult> = {
   summary: ({ curve, size, batch, seconds, runs, setupSeconds, correct }) =>
     `NTT of ${batch > 1 ? `${grouped(batch)} × ` : ""}${grouped(size)} values on ${curve}: ` +
     `${seconds.toFixed(3)} s (median of ${runs}), after ${setupSeconds.toFixed(2)} s of set-up\n` +

@@ -1,5 +1,5 @@
 import type { MatchGame } from "../../src/othello/match/standings.ts";
-import { match, type MatchResult } from "../../src/workloads/match.ts";
+import type { MatchResult } from "../../src/workloads/match.ts";
 import { percent, withTails } from "../lib/format.ts";
 import { lineChart } from "../report/charts.ts";
 import { type Html, html } from "../report/html.ts";
@@ -64,8 +64,7 @@ function report(result: MatchResult): Html {
   ]}`;
 }
 
-export const view: View<unknown, MatchResult> = {
-  workload: match,
+export const view: View<MatchResult> = {
   summary,
   report,
   failed: ({ games }) => games.some(({ fault }) => fault),

@@ -1,4 +1,4 @@
-import { type OracleRun, oracleWorkload } from "../../src/workloads/oracle.ts";
+import type { OracleRun } from "../../src/workloads/oracle.ts";
 import { columns, grouped } from "../lib/format.ts";
 import type { View } from "./view.ts";
 
@@ -30,4 +30,4 @@ function summary(run: OracleRun): string {
   ].join("\n");
 }
 
-export const view: View<unknown, OracleRun> = { workload: oracleWorkload, summary };
+export const view: View<OracleRun> = { summary };

@@ -1,5 +1,5 @@
 import type { Trace } from "../../src/gpu/trace.ts";
-import { type OraclePlay, oraclePlayWorkload } from "../../src/workloads/oracle_play.ts";
+import type { OraclePlay } from "../../src/workloads/oracle_play.ts";
 import { columns, duration, grouped, percent } from "../lib/format.ts";
 import { barChart, timeline } from "../report/charts.ts";
 import { type Html, html } from "../report/html.ts";
@@ -55,4 +55,4 @@ function report(run: OraclePlay, trace: Trace): Html {
   ]}`;
 }
 
-export const view: View<unknown, OraclePlay> = { workload: oraclePlayWorkload, summary, report };
+export const view: View<OraclePlay> = { summary, report };

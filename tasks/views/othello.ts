@@ -1,5 +1,5 @@
-import { perft, type PerftConfig, type PerftResult } from "../../src/workloads/perft.ts";
-import { train, type TrainResult } from "../../src/workloads/train.ts";
+import type { PerftResult } from "../../src/workloads/perft.ts";
+import type { TrainResult } from "../../src/workloads/train.ts";
 import { grouped } from "../lib/format.ts";
 import { lineChart } from "../report/charts.ts";
 import { type Html, html } from "../report/html.ts";
@@ -22,10 +22,9 @@ function report(result: TrainResult): Html {
   return html`<pre>${summary(result)}</pre>${section("Learning", note, chart)}`;
 }
 
-export const trainView: View<unknown, TrainResult> = { workload: train, summary, report };
+export const trainView: View<TrainResult> = { summary, report };
 
-export const perftView: View<PerftConfig, PerftResult> = {
-  workload: perft,
+export const perftView: View<PerftResult> = {
   summary: ({ depth, nodes, seconds }) =>
     `Depth ${depth}: ${nodes === null ? "stopped" : `${grouped(nodes)} nodes`} after ${
       seconds.toFixed(2)

@@ -1,5 +1,5 @@
 import type { Trace } from "../../src/gpu/trace.ts";
-import { pipeline, type PipelineResult } from "../../src/workloads/pipeline.ts";
+import type { PipelineResult } from "../../src/workloads/pipeline.ts";
 import { STAGES } from "../../src/workloads/proving/feed.ts";
 import { duration, percent } from "../lib/format.ts";
 import { failureLines, jobCounts, slowdown } from "../proving/display.ts";
@@ -88,8 +88,7 @@ function report(result: PipelineResult, trace: Trace): Html {
   ]}`;
 }
 
-export const view: View<unknown, PipelineResult> = {
-  workload: pipeline,
+export const view: View<PipelineResult> = {
   summary: (result) => lines(result).join("\n"),
   report,
   failed: ({ failed }) => failed.length > 0,

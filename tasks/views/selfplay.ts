@@ -1,5 +1,4 @@
-import { selfplay, type SelfplayResult } from "../../src/workloads/selfplay.ts";
-import type { SelfplayConfig } from "../../src/workloads/selfplay_schema.ts";
+import type { SelfplayResult } from "../../src/workloads/selfplay.ts";
 import type { Turn } from "../../src/workloads/selfplay_ledger.ts";
 import { grouped } from "../lib/format.ts";
 import { barChart, lineChart, type Series, timeline } from "../report/charts.ts";
@@ -107,8 +106,7 @@ function report(result: SelfplayResult): Html {
   ]}`;
 }
 
-export const view: View<SelfplayConfig, SelfplayResult> = {
-  workload: selfplay,
+export const view: View<SelfplayResult> = {
   summary,
   report,
   failed: ({ pool }) => pool.leaked !== 0 || pool.freedTwice !== 0,

@@ -1,5 +1,5 @@
 import type { Trace } from "../../src/gpu/trace.ts";
-import { type StreamRun, streamWorkload } from "../../src/workloads/stream.ts";
+import type { StreamRun } from "../../src/workloads/stream.ts";
 import { columns } from "../lib/format.ts";
 import { timeline } from "../report/charts.ts";
 import { type Html, html } from "../report/html.ts";
@@ -33,8 +33,7 @@ function firstBatches(trace: Trace, mode: string): Html {
   return section(`The first ${mode} batches`, note, timeline(bars, "milliseconds"));
 }
 
-export const view: View<unknown, StreamRun> = {
-  workload: streamWorkload,
+export const view: View<StreamRun> = {
   summary,
   report: (run, trace) =>
     html`<pre>${summary(run)}</pre>${

@@ -1,5 +1,5 @@
 import { STAGES } from "../../src/workloads/proving/feed.ts";
-import { type Effect, sweep, type SweepResult, type SweepRun } from "../../src/workloads/sweep.ts";
+import type { Effect, SweepResult, SweepRun } from "../../src/workloads/sweep.ts";
 import { median } from "../../src/workloads/timing.ts";
 import { columns, duration, percent } from "../lib/format.ts";
 import { failureLines, slowdown } from "../proving/display.ts";
@@ -90,8 +90,7 @@ function report(result: SweepResult): Html {
   ]}`;
 }
 
-export const view: View<unknown, SweepResult> = {
-  workload: sweep,
+export const view: View<SweepResult> = {
   summary,
   report,
   failed: ({ failed }) => failed.length > 0,

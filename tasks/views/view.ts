@@ -1,10 +1,8 @@
 import type { Trace } from "../../src/gpu/trace.ts";
-import type { Workload } from "../../src/workloads/workload.ts";
 import type { Html } from "../report/html.ts";
 
-/** A workload, and how `run` shows its result. */
-export interface View<Config = unknown, Result extends object = object> {
-  readonly workload: Workload<Config, Result>;
+/** How `run` shows a workload's result. */
+export interface View<Result extends object = object> {
   /** What standard output gets without `--json`. */
   summary(result: Result): string;
   /** The sections of `--report`. Without it, the page holds the summary. */

@@ -3,7 +3,7 @@ import { extname, join, resolve } from "node:path";
 import { InputError, messageOf } from "../../src/gpu/errors.ts";
 import { integerFlag, parseArguments } from "../lib/arguments.ts";
 import { asksForHelp, enterUsersFolder, reportFailure } from "../lib/command.ts";
-import { files } from "../lib/files.ts";
+import { files } from "../../src/workloads/host/files.ts";
 import { print, printJson } from "../lib/terminal.ts";
 import { buildSite, type Site } from "./site.ts";
 

@@ -2,7 +2,7 @@ import { assert, assertEquals, assertMatch, assertThrows } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { InputError, ProvingPipeline } from "../../mod.ts";
 import { chooseProfile } from "../../src/gpu/profile.ts";
-import { parseProfile, storedProfile } from "../../tasks/lib/profile_file.ts";
+import { parseProfile, storedProfile } from "../../src/runtime/stored_profile.ts";
 import { assertSurvivesMutation } from "../support/mutate.ts";
 import { runTask, scratchFolder } from "../support/tasks.ts";
 import { filesIn, readProjectFile } from "../support/tree.ts";

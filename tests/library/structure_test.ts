@@ -22,8 +22,12 @@ const MAY_IMPORT: Record<string, string[]> = {
   groth16: ["curves", "runtime", ...BASE],
   oracle: ["runtime", ...BASE],
   workloads: [...DOMAINS, "runtime", ...BASE],
+  service: ["workloads", "groth16", "runtime", ...BASE],
   doctor: ["workloads", ...DOMAINS, "runtime", ...BASE],
 };
+
+const needsDeno = (path: string) => /^src\/(service|workloads\/host)\//.test(path);
+const DENO_ENTRIES = ["./workloads", "./service"];
 
 const codeOf = (path: string) => readProjectFile(path).replace(/\/\*[^]*?\*\/|^\s*\/\/.*/gm, "");
 
@@ -41,6 +45,8 @@ Deno.test("imports point one way, and src/ needs no import map", () => {
     const layer = path.split("/")[1];
     const allowed = [layer, ...MAY_IMPORT[layer]].map((folder) => `src/${folder}/`);
     allowed.push(layer === "deps" ? "npm:" : `shaders/${layer}/`);
+    if (needsDeno(path)) allowed.push("node:");
+    if (layer === "service") allowed.push("npm:", "deno.json");
     return importsOf(path).filter((target) => !allowed.some((start) => target.startsWith(start)))
       .map((target) => `${path} imports ${target}`);
   });
@@ -62,18 +68,19 @@ Deno.test("no file imports itself, however indirectly, not even for a type", () 
   assertEquals(cyclic, []);
 });
 
-Deno.test("the product imports no test code, and src/ neither prints nor uses Deno's own API", () => {
+Deno.test("the product imports no test code, and src/ never prints, and little of it needs Deno", () => {
   const product = [...filesIn("src", ".ts"), ...filesIn("tasks", ".ts"), ...filesIn("npm", ".ts")];
   assertEquals(
     product.filter((path) => importsOf(path).some((name) => /^(tests|bench)\//.test(name))),
     [],
   );
-  assertEquals(filesIn("src", ".ts").filter((path) => /\b(Deno|console)\./.test(codeOf(path))), []);
+  const forbidden = (path: string) => needsDeno(path) ? /\bconsole\./ : /\b(Deno|console)\./;
+  assertEquals(filesIn("src", ".ts").filter((path) => forbidden(path).test(codeOf(path))), []);
 });
 
 Deno.test("every source file and shader can be reached from mod.ts or a task", () => {
   const tasks = readProjectFile("deno.json").match(/\btasks\/[\w/]+\.ts/g)!;
-  const reached = new Set(["mod.ts", ...tasks]);
+  const reached = new Set(["mod.ts", "src/workloads/mod.ts", ...tasks]);
   for (const path of reached) {
     if (path.endsWith(".ts")) importsOf(path).forEach((target) => reached.add(target));
   }
@@ -87,19 +94,21 @@ Deno.test("every source file and shader can be reached from mod.ts or a task", (
 
 Deno.test("each entry point brings a device, and loads no other audience's code", async () => {
   const { ".": root, ...entries } = JSON.parse(readProjectFile("deno.json")).exports;
-  assertEquals([root, Object.keys(entries).length], ["./mod.ts", 2 + DOMAINS.length]);
+  assertEquals([root, Object.keys(entries).length], ["./mod.ts", 4 + DOMAINS.length]);
   for (const [name, path] of Object.entries<string>(entries)) {
     const own = name.slice(2);
-    const allowed = [own, ...MAY_IMPORT[own]];
+    const allowed = [own, ...MAY_IMPORT[own === "service" ? "doctor" : own]];
     const reached = new Set([posix.join(path)]);
     for (const each of reached) {
       if (each.endsWith(".ts")) importsOf(each).forEach((target) => reached.add(target));
     }
     const foreign = (each: string) =>
-      !each.startsWith("npm:") && !allowed.includes(each.split("/")[1]);
+      !/^(npm:|node:|deno\.json)/.test(each) && !allowed.includes(each.split("/")[1]);
     assertEquals([...reached].filter(foreign), []);
+    assertEquals([...reached].some(needsDeno), DENO_ENTRIES.includes(name));
     const entry = await import(`../../${path}`);
     assertEquals(entry.Gpu, kiln.Gpu);
+    if (DENO_ENTRIES.includes(name)) continue;
     for (const [key, value] of Object.entries(entry)) assert(Reflect.get(kiln, key) === value, key);
   }
 });
@@ -130,9 +139,11 @@ Deno.test("mod.ts exports the promised values and types, and the manual names ea
     )
   ).sort();
   assertEquals(lists, readProjectFile("tests/library/exports.txt").trim().split("\n"));
-  assertEquals(Object.keys(kiln), lists.filter((name) => !name.startsWith("type ")));
+  const values = lists.filter((name) => !name.startsWith("type "));
+  const denoOnly = ["ProvingService", "runWorkload", "workQueue"];
+  assertEquals(Object.keys(kiln), values.filter((name) => !denoOnly.includes(name)));
   const manual = filesIn("docs", ".md").map(readProjectFile).join();
-  assertEquals(Object.keys(kiln).filter((name) => !manual.includes(`\`${name}`)), []);
+  assertEquals(values.filter((name) => !manual.includes(`\`${name}`)), []);
 });
 
 Deno.test("the workload reference is what the schemas say; `deno task docs` rewrites it", async () => {

@@ -5,7 +5,7 @@ import { transcript } from "../../src/othello/notation.ts";
 import { CATALOG } from "../../tasks/views/catalog.ts";
 import { writeInputs } from "../groth16/pipeline/support.ts";
 import { randomGame } from "../othello/samples.ts";
-import { startRedis } from "../queue/redis_server.ts";
+import { startRedis } from "../service/redis_server.ts";
 import { longTest } from "../support/long.ts";
 import { finished, ROOT, runTask, scratchFolder } from "../support/tasks.ts";
 

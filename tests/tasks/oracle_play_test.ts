@@ -11,7 +11,7 @@ import { GameInFlight } from "../../src/oracle/play/game_in_flight.ts";
 import { TRICKS } from "../../src/oracle/play/tricks.ts";
 import { RecordFile } from "../../src/workloads/oracle/record_file.ts";
 import { oraclePlayWorkload } from "../../src/workloads/oracle_play.ts";
-import { files } from "../../tasks/lib/files.ts";
+import { files } from "../../src/workloads/host/files.ts";
 import { edited } from "../oracle/fixture.ts";
 import { testGpu } from "../support/gpu.ts";
 import { longTest } from "../support/long.ts";

@@ -2,7 +2,7 @@ import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/as
 import { isOver, PASS, play } from "../../src/othello/board.ts";
 import { boardString, parseBoard } from "../../src/othello/notation.ts";
 import { readRecords } from "../../src/othello/records/read.ts";
-import { readLines } from "../../tasks/lib/terminal.ts";
+import { readLines } from "../../src/io/lines.ts";
 import {
   after,
   BEFORE_PASS,

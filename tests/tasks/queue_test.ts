@@ -8,7 +8,7 @@ import {
   writeInputs,
 } from "../groth16/pipeline/support.ts";
 import { fixture, fixturePath } from "../groth16/support.ts";
-import { redisTest, startRedis } from "../queue/redis_server.ts";
+import { redisTest, startRedis } from "../service/redis_server.ts";
 import { longTest } from "../support/long.ts";
 import { finished, runTask, scratchFolder } from "../support/tasks.ts";
 
@@ -69,7 +69,7 @@ longTest(
     const codes: number[] = [];
     while (codes.at(-1) !== 0 && codes.length < 8) {
       const args = ["queue", "work", "--drain", "--lock-seconds", "1"];
-      codes.push((await finished(startKiln(args, env, "tests/queue/faulty_kiln.ts"))).code);
+      codes.push((await finished(startKiln(args, env, "tests/service/faulty_kiln.ts"))).code);
     }
     assertEquals(codes, [137, 137, 137, 137, 0]);
     const { proved, failed } = await submitInputs(redis.url, folder, 3);
@@ -82,7 +82,7 @@ longTest(
 longTest("over TLS: jobs are queued once, proved under two keys and collected later", async () => {
   await using redis = await startRedis({ tls: true });
   using folder = scratchFolder();
-  const run = (...args: string[]) => queue([...args, "--ca", redis.ca, "--json"], redis.url);
+  const run = (...args: string[]) => queue([...args, "--ca", redis.caFile, "--json"], redis.url);
   const { witness, publicSignals } = fixture();
   const contents = { "a.part1": witness, "a.part2": witness, "false": falseWitness() };
   for (const [name, bytes] of Object.entries(contents)) {

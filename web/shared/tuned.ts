@@ -1,8 +1,13 @@
 /** The profile that tuning left in this browser. It has the format of the `tune` task's file. */
-import { Gpu, InputError, type ProfileOption } from "../../src/runtime/mod.ts";
+import {
+  Gpu,
+  InputError,
+  openTuned,
+  type ProfileOption,
+  storedProfile,
+} from "../../src/runtime/mod.ts";
 
 const KEY = "kiln.profile";
-const VERSION = 1;
 
 /** The stored text. Workers have no storage, so the page passes it on. */
 export type Tuned = string | null;
@@ -25,18 +30,15 @@ function identityOf({ adapter, driver }: Gpu): string {
 }
 
 export function tunedText(gpu: Gpu, profile: Exclude<ProfileOption, string>): string {
-  return JSON.stringify({ version: VERSION, tunedFor: identityOf(gpu), ...profile });
+  return JSON.stringify(storedProfile(profile, identityOf(gpu)));
 }
 
 /** Uses the tuned profile only if it is sound, and for this adapter and browser. */
 export async function openGpu(tuned: Tuned): Promise<{ gpu: Gpu; tuned: boolean }> {
   try {
-    const { version, tunedFor, ...profile } = JSON.parse(tuned ?? "{}") ?? {};
-    const gpu = version === VERSION ? await Gpu.open({ profile }) : undefined;
-    if (gpu && tunedFor === identityOf(gpu)) return { gpu, tuned: true };
-    gpu?.[Symbol.dispose]();
+    if (tuned) return { gpu: await openTuned(tuned, identityOf), tuned: true };
   } catch (error) {
-    if (!(error instanceof InputError || error instanceof SyntaxError)) throw error;
+    if (!(error instanceof InputError)) throw error;
   }
   return { gpu: await Gpu.open(), tuned: false };
 }

@@ -7,7 +7,7 @@ import { oneOf } from "../../../src/io/input_errors.ts";
 import { pairedRatio } from "../../../src/workloads/proving/effects.ts";
 import { median } from "../../../src/workloads/timing.ts";
 import type { SweepRun } from "../../../src/workloads/sweep.ts";
-import { files } from "../../../tasks/lib/files.ts";
+import { files } from "../../../src/workloads/host/files.ts";
 import { print } from "../../../tasks/lib/terminal.ts";
 import { view } from "../../../tasks/views/sweep.ts";
 import { ROOT, runTask } from "../../../tests/support/tasks.ts";

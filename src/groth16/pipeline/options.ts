@@ -13,7 +13,7 @@ import { requireLimits, type WitnessLimits } from "../witness/limits.ts";
 /**
  * Options of a {@linkcode ProvingPipeline}. Three defaults differ from a bare scheduler's: one
  * Worker that prepares witnesses (`synthesisSlots`) for every two cores, one that finishes and
- * checks proofs (`tailSlots`) for every four, at most 8 of each, and 2 GiB of device memory.
+ * checks proofs (`tailSlots`) for every core, at most 8 of each, and 2 GiB of device memory.
  */
 export interface PipelineOptions extends SchedulerOptions {
   /** Where the sparse products run. The default is `"device"`. */
@@ -54,7 +54,7 @@ export function settlePipeline(options: PipelineOptions): Required<PipelineOptio
     startDevice = null,
     workerUrl = new URL("./worker.ts", import.meta.url),
     synthesisSlots = workersFor(2),
-    tailSlots = workersFor(4),
+    tailSlots = workersFor(1),
     memoryBytes = DEFAULT_MEMORY_BYTES,
   } = options;
   for (const [name, processor] of Object.entries({ spmv, g2 })) oneOf(name, processor, PROCESSORS);

@@ -53,7 +53,9 @@ export interface PipelineKey extends Disposable {
 export class ProvingPipeline implements Disposable {
   readonly #workers: PipelineWorkers;
   readonly #scheduler: ProofScheduler;
-  readonly #keys = new Cache<symbol, LoadedKey>({ release: ({ ref }) => this.#workers.unload(ref) });
+  readonly #keys = new Cache<symbol, LoadedKey>({
+    release: ({ ref }) => this.#workers.unload(ref),
+  });
 
   /**
    * Makes an idle pipeline. Its Workers start with the first key.

@@ -31,7 +31,7 @@ export const pipelineKeys = z.strictObject({
     ),
   tail_workers: slotsKey.optional()
     .describe(
-      "The most Workers that assemble, blind and verify proofs (the tail stage). By default a quarter of the cores, at most 8.",
+      "The most Workers that assemble, blind and verify proofs (the tail stage). By default one for each core, at most 8.",
     ),
   queue_depth: z.int().min(0).max(MAX_SLOTS).default(2)
     .describe("The witnesses that may wait for the device, and the results for a tail Worker."),

@@ -5,16 +5,19 @@
 import "../../../src/groth16/pipeline/worker.ts";
 import { type Gpu, OutOfMemoryError } from "../../../src/gpu/mod.ts";
 import { watchAllocations } from "../../support/gpu.ts";
-import { claim, passGate } from "../../queue/gate.ts";
+import { claim } from "../../service/gate.ts";
 import { join } from "node:path";
 
 const { searchParams } = new URL(import.meta.url);
 const folder = searchParams.get("faults")!;
 let device: GPUDevice | undefined;
+const awaitingDevice: (() => unknown)[] = [];
 
 const { requestDevice } = GPUAdapter.prototype;
 GPUAdapter.prototype.requestDevice = async function (descriptor) {
-  return device = await requestDevice.call(this, descriptor);
+  device = await requestDevice.call(this, descriptor);
+  for (const suffer of awaitingDevice.splice(0)) suffer();
+  return device;
 };
 
 const FAULTS = {
@@ -41,8 +44,9 @@ const FAULTS = {
 
 addEventListener("message", (event) => {
   const call = (event as MessageEvent).data.name;
-  if (call === "compute") passGate(folder);
   for (const [name, suffer] of Object.entries(FAULTS)) {
-    if (claim(join(folder, `${call}.${name}`))) suffer();
+    if (!claim(join(folder, `${call}.${name}`))) continue;
+    if (!device && ["lose", "shrink"].includes(name)) awaitingDevice.push(suffer);
+    else suffer();
   }
 });

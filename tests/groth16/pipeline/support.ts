@@ -73,7 +73,9 @@ export function startKiln(
   env: Record<string, string> = {},
   script = "tasks/kiln.ts",
 ) {
-  const permissions = ["read", "write", "env", "sys", "net=127.0.0.1"].map((x) => `--allow-${x}`);
+  const permissions = ["read", "write", "run", "env", "sys", "net=127.0.0.1"].map((x) =>
+    `--allow-${x}`
+  );
   return new Deno.Command(Deno.execPath(), {
     args: ["run", "--quiet", ...permissions, script, ...args],
     cwd: ROOT,

@@ -2,7 +2,7 @@
 import { legalMoves, mustPass, PASS, play } from "../../../src/othello/board.ts";
 import { Game } from "../../../src/othello/game.ts";
 import { moveName, parseMove } from "../../../src/othello/notation.ts";
-import { readLines } from "../../../tasks/lib/terminal.ts";
+import { readLines } from "../../../src/io/lines.ts";
 
 const [habit] = Deno.args;
 let game = new Game();

@@ -1,0 +1,110 @@
+import { writeFile } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { InputError, messageOf } from "../../gpu/errors.ts";
+import { within } from "../../io/input_errors.ts";
+import type { ByteSource } from "../../io/sources.ts";
+import { decodeText } from "../../io/text.ts";
+import type { Files } from "../workload.ts";
+
+/** Reports what the system refuses as bad input that names the path. */
+async function naming<T>(path: string, action: () => Promise<T>): Promise<T> {
+  try {
+    return await action();
+  } catch (cause) {
+    if (cause instanceof InputError) throw cause;
+    throw new InputError(`${path}: ${messageOf(cause).replace(/ \(os error.*/s, "")}`, { cause });
+  }
+}
+
+async function readExactly(file: Deno.FsFile, target: Uint8Array): Promise<void> {
+  for (let done = 0; done < target.length;) {
+    const count = await file.read(target.subarray(done));
+    if (count === null) throw new Error("the file ends early");
+    done += count;
+  }
+}
+
+function open(path: string): Promise<ByteSource & Disposable> {
+  return naming(path, async () => {
+    // Asked before opening, which would wait for ever on a named pipe.
+    const { isFile, isDirectory, size } = await Deno.stat(path);
+    if (!isFile) throw new Error(`expected a file, found a ${isDirectory ? "folder" : "device"}`);
+    const file = await Deno.open(path);
+    // Reads share the file's position, so they take turns.
+    let turn: Promise<unknown> = Promise.resolve();
+    const readAt = async (
+      offset: number,
+      length: number,
+      spare?: Uint8Array,
+    ): Promise<Uint8Array> => {
+      if (offset + length > size) throw new Error("the file ends early");
+      const bytes = spare?.subarray(0, length) ?? new Uint8Array(length);
+      await file.seek(offset, Deno.SeekMode.Start);
+      await readExactly(file, bytes);
+      return bytes;
+    };
+    return {
+      size,
+      read(offset: number, length: number, spare?: Uint8Array): Promise<Uint8Array> {
+        const reading = turn.then(() => naming(path, () => readAt(offset, length, spare)));
+        turn = reading.catch(() => {});
+        return reading;
+      },
+      [Symbol.dispose]: (): void => file.close(),
+    };
+  });
+}
+
+async function read(path: string, maxBytes: number): Promise<Uint8Array<ArrayBuffer>> {
+  using source = await open(path);
+  if (source.size > maxBytes) {
+    throw new InputError(`${path}: the file has ${source.size} bytes; the limit is ${maxBytes}`);
+  }
+  return await source.read(0, source.size) as Uint8Array<ArrayBuffer>;
+}
+
+function list(folder: string): Promise<string[]> {
+  return naming(folder, async () => {
+    const entries = await Array.fromAsync(Deno.readDir(folder));
+    return entries.filter(({ isDirectory }) => !isDirectory).map(({ name }) => name).sort();
+  });
+}
+
+function exists(path: string): Promise<boolean> {
+  return Deno.stat(path).then(() => true, () => false);
+}
+
+function write(path: string, contents: Parameters<Files["write"]>[1]): Promise<void> {
+  return naming(path, async () => {
+    const bytes = typeof contents === "string" ? new TextEncoder().encode(contents) : contents;
+    await Deno.mkdir(dirname(path), { recursive: true });
+    // The name is fixed so that the next attempt takes over what a killed process left behind.
+    const partial = join(dirname(path), `.${basename(path)}.partial`);
+    try {
+      await (bytes instanceof Uint8Array
+        ? Deno.writeFile(partial, bytes)
+        : writeFile(partial, bytes));
+      await Deno.rename(partial, path);
+    } catch (error) {
+      await Deno.remove(partial).catch(() => {});
+      throw error;
+    }
+  });
+}
+
+function url(path: string): string {
+  return pathToFileURL(path).href;
+}
+
+export const files: Files = { read, open, list, exists, url, write };
+
+/** Reads a text file in any encoding that {@linkcode decodeText} knows. */
+export async function readText(path: string, maxBytes: number): Promise<string> {
+  const bytes = await read(path, maxBytes);
+  return await within(path, () => decodeText(bytes));
+}
+
+export function removeFile(path: string): Promise<void> {
+  return naming(path, () => Deno.remove(path));
+}

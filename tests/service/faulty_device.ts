@@ -1,0 +1,42 @@
+/**
+ * The device's process with faults, which files in the folder KILN_TEST_FAULTS arm. The next proof
+ * deletes `compute.lose` or `compute.reset` and suffers it. `compute.fatal` and `full` stay.
+ */
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { DeviceStage } from "../../src/groth16/pipeline/device_stage.ts";
+import { exhaustWhen } from "../support/exhaustion.ts";
+import { claim, passGate } from "./gate.ts";
+
+const folder = Deno.env.get("KILN_TEST_FAULTS")!;
+let device: GPUDevice | undefined;
+let shortOnce = false;
+
+const { requestDevice } = GPUAdapter.prototype;
+GPUAdapter.prototype.requestDevice = async function (descriptor) {
+  device = await requestDevice.call(this, descriptor);
+  shortOnce = false;
+  exhaustWhen(device, () => shortOnce || existsSync(join(folder, "full")));
+  return device;
+};
+
+/** What Deno does when the GPU is reset during a wait. */
+function panicInNextWait() {
+  GPUBuffer.prototype.mapAsync = () => {
+    console.error("thread 'main' panicked at buffer.rs:\nDevice(Lost)");
+    Deno.exit(1);
+  };
+}
+
+const { compute } = DeviceStage.prototype;
+DeviceStage.prototype.compute = function (...args) {
+  passGate(folder, Deno.ppid);
+  if (claim(join(folder, "compute.lose"))) device?.destroy();
+  if (claim(join(folder, "compute.exhaust"))) shortOnce = true;
+  if (claim(join(folder, "compute.reset")) || existsSync(join(folder, "compute.fatal"))) {
+    panicInNextWait();
+  }
+  return compute.apply(this, args);
+};
+
+await import("../../src/service/device/device_main.ts");
