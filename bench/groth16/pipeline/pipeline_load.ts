@@ -71,15 +71,16 @@ async function throughput(): Promise<Floor[]> {
   print(`snarkjs with its key loaded and its witness given: ${peer.toFixed(2)} s a proof`);
   const at = (wanted: number): SweepRun[] =>
     runs.filter(({ concurrency }) => concurrency === wanted);
-  const loadedOver = (other: number): number =>
-    pairedRatio(
+  const loadedOver = (other: number, limit: number): Floor => {
+    const { ratio, low, high } = pairedRatio(
       at(20).map((run, round) => [run.secondsPerProof!, at(other)[round].secondsPerProof!]),
-    )
-      .ratio;
+    );
+    return [`Time per proof, concurrency 20 / ${other}`, ratio, "at most", limit, [low, high]];
+  };
   const loaded = median(at(20).map(({ secondsPerProof }) => secondsPerProof!));
   return [
-    ["Time per proof, concurrency 20 / 5", loadedOver(5), "at most", 1.05],
-    ["Time per proof, concurrency 20 / 1", loadedOver(1), "at most", 1],
+    loadedOver(5, 1.05),
+    loadedOver(1, 1),
     [
       "Device busy at concurrency 20",
       Math.min(...at(20).map((run) => run.deviceBusy)),
