@@ -69,7 +69,8 @@ async function serverSeconds(): Promise<number> {
   }
   async function watchMemory(): Promise<void> {
     for (; running(); await sleep(2000)) {
-      mebibytes.push(await server.metric("process_resident_memory_bytes") / 2 ** 20);
+      const own = await server.metric("process_resident_memory_bytes");
+      mebibytes.push((own + await server.metric("kiln_device_resident_memory_bytes")) / 2 ** 20);
     }
   }
   await Promise.all([watchMemory(), ...Array.from({ length: CLIENTS }, client)]);

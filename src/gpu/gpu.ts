@@ -144,7 +144,10 @@ export class Gpu implements Disposable {
     const requiredFeatures = timed ? ["timestamp-query" as const] : [];
     const device = await adapter.requestDevice({ requiredLimits, requiredFeatures }).catch(
       (cause: unknown) => {
-        throw new GpuError(`the adapter gave no device: ${messageOf(cause)}`, { cause });
+        const Failure = /enough memory|out of memory/i.test(messageOf(cause))
+          ? OutOfMemoryError
+          : GpuError;
+        throw new Failure(`the adapter gave no device: ${messageOf(cause)}`, { cause });
       },
     );
     const gpu = new Gpu(

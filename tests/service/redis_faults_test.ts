@@ -152,12 +152,12 @@ for (const [name, rules] of [["the least", LEAST_ACL], ["no dangerous", "~* +@al
       (await server.call(`/jobs/${cancelled.json.id}`, { method: "DELETE" })).status,
       204,
     );
+    const args = ["--lock-seconds", "1"];
     {
-      await using small = startWorker(url, { args: ["--memory-mib", "1"] });
+      await using small = startWorker(url, { args: [...args, "--memory-mib", "1"] });
       await until(async () => (await statusOf(url)).handedBack === 1);
       assertEquals((await small.stop()).code, 0);
     }
-    const args = ["--lock-seconds", "1"];
     Deno.writeTextFileSync(faults.file("gate"), "");
     {
       await using _killed = startWorker(url, { args, faults: faults.path });

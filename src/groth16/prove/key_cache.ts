@@ -19,6 +19,9 @@ export interface WantedKey extends Omit<FitOptions, "memoryBytes" | "makeRoom"> 
   read(): ProvingKey | Promise<ProvingKey>;
 }
 
+/** A shortage may be another program's doing, and pass. Finding that it has not costs one reload. */
+const SHORTAGE_MS = 600_000;
+
 interface Entry extends Resident {
   readonly key: ProvingKey;
   loaded?: FittedKey;
@@ -34,6 +37,7 @@ export class KeyCache implements Disposable {
   #budget: Budget;
   #opening: Promise<Gpu> | undefined;
   #gpu: Gpu | undefined;
+  #shortageAt = 0;
   #closed = false;
 
   constructor(
@@ -54,6 +58,7 @@ export class KeyCache implements Disposable {
    * a new one with half the budget. Any other loss is thrown, and the next call gets a new device.
    */
   async use<T>(wanted: WantedKey, action: (key: FittedKey) => T | Promise<T>): Promise<T> {
+    await this.#restoreBudget();
     for (;;) {
       try {
         return await action(await this.#load(wanted));
@@ -64,6 +69,7 @@ export class KeyCache implements Disposable {
         // Having needed least and still failed, it is others who hold the memory, and they may go.
         this.#forgetDevice(smaller ?? this.memoryBytes);
         if (!exhausted) throw error;
+        this.#shortageAt = Date.now();
         if (smaller !== undefined) continue;
         const message = "the device is out of memory, even for the smallest slices of this key";
         throw new OutOfMemoryError(message, { cause: error });
@@ -135,6 +141,13 @@ export class KeyCache implements Disposable {
     const tried = [...this.#entries.values()].reduce((sum, { bytes }) => sum + bytes, 0);
     const least = this.#leastBytes(entry.key, wanted);
     return tried > least ? Math.max(least, Math.floor(tried / 2)) : undefined;
+  }
+
+  async #restoreBudget(): Promise<void> {
+    const cut = this.#budget.capacity < this.memoryBytes;
+    if (!cut || Date.now() < this.#shortageAt + SHORTAGE_MS) return;
+    for (const id of this.#entries.keys()) await this.evict(id);
+    this.#budget = new Budget(this.memoryBytes);
   }
 
   #forgetDevice(budgetBytes: number): void {

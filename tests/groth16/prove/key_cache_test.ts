@@ -41,6 +41,13 @@ Deno.test("after that the cache has a new device and a smaller budget, until not
   fullUpTo = 1;
   assert(await provedIn() < whole);
   assertEquals(opened.map(({ lost }) => lost), [true, false]);
+  {
+    using clock = new DisposableStack();
+    clock.adopt(Date.now, (now) => void (Date.now = now));
+    const later = Date.now() + 601_000;
+    Date.now = () => later;
+    assertEquals(await provedIn(), whole);
+  }
   fullUpTo = Infinity;
   await assertRejects(provedIn, OutOfMemoryError, "smallest slices");
   fullUpTo = 0;
