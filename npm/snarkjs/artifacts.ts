@@ -1,18 +1,22 @@
-/** The many ways in which snarkjs is given a file. */
+/** The many ways in which snarkjs is given a file, and those that Kiln adds. */
 import { slicesOf } from "../../src/gpu/buffer.ts";
 import { InputError } from "../../src/gpu/errors.ts";
 import { within } from "../../src/io/input_errors.ts";
-import { joinBytes } from "../../src/io/sources.ts";
-import { inMemory, type OpenArtifact } from "./contents.ts";
-import { openPath, writePath } from "./platform.ts";
-import type { MemoryFile, ZKArtifact } from "./types.ts";
+import type { ByteSource } from "../../src/io/sources.ts";
+import { changeable, fixed, inMemory, type OpenArtifact } from "./contents.ts";
+import { joinPieces } from "./pieces.ts";
+import { openPath, piecesOf, writePath } from "./platform.ts";
+import type { MemoryFile, PreparedKey, ZKArtifact } from "./types.ts";
 
 /** The size of the parts of a `{type: "bigMem"}`. */
-const PAGE_BYTES = 1 << 22;
+export const PAGE_BYTES = 1 << 22;
 
-function pathOf(artifact: ZKArtifact): string | undefined {
+/** What cannot change is remembered with its digest: Blobs, and what `prepare` returned. */
+const unchanging = new WeakMap<object, OpenArtifact>();
+
+export function pathOf(artifact: ZKArtifact): string | undefined {
   if (typeof artifact === "string") return artifact;
-  if (artifact instanceof URL) return artifact.href;
+  if (Object(artifact)[Symbol.toStringTag] === "URL") return String(artifact);
   const { type, fileName } = Object(artifact);
   return type === "file" && typeof fileName === "string" ? fileName : undefined;
 }
@@ -26,30 +30,91 @@ function bytesIn(data: unknown): Uint8Array | undefined {
   if (ArrayBuffer.isView(data)) {
     return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
   }
-  if (Object(data)[Symbol.toStringTag] === "ArrayBuffer") {
-    return new Uint8Array(data as ArrayBuffer);
-  }
-  return Array.isArray(data) && data.every(ArrayBuffer.isView)
-    ? joinBytes(data.map((page) => bytesIn(page)!))
-    : undefined;
+  const isBuffer = Object(data)[Symbol.toStringTag] === "ArrayBuffer";
+  return isBuffer ? new Uint8Array(data as ArrayBuffer) : undefined;
 }
 
-async function open(artifact: ZKArtifact, role: string): Promise<OpenArtifact> {
+/** Holds an application's reader to its word. */
+function checked(reader: ByteSource): ByteSource {
+  const { size } = reader;
+  async function read(offset: number, length: number): Promise<Uint8Array> {
+    if (offset + length > size) throw new InputError("the file ends early");
+    const bytes = bytesIn(await reader.read(offset, length));
+    if (bytes?.length === length) return bytes;
+    throw new InputError(`its reader gave ${bytes?.length ?? "no"} bytes when asked for ${length}`);
+  }
+  return { size, read };
+}
+
+function openBlob(blob: Blob): OpenArtifact {
+  const read = async (offset: number, length: number): Promise<Uint8Array> =>
+    new Uint8Array(await blob.slice(offset, offset + length).arrayBuffer());
+  unchanging.set(blob, fixed(changeable(checked({ size: blob.size, read }))));
+  return unchanging.get(blob)!;
+}
+
+async function openPieces(
+  pieces: readonly ZKArtifact[],
+  signal?: AbortSignal,
+): Promise<OpenArtifact> {
+  using unfinished = new DisposableStack();
+  const opened: OpenArtifact[] = [];
+  for (const piece of pieces) opened.push(unfinished.use(await openArtifact(piece, signal)));
+  const whole = changeable(await joinPieces(opened));
+  const owned = unfinished.move();
+  async function digest(): Promise<string> {
+    const digests: string[] = [];
+    for (const piece of opened) digests.push(await piece.digest());
+    return digests.join(" ");
+  }
+  return { ...whole, digest, [Symbol.dispose]: (): void => owned.dispose() };
+}
+
+export async function openArtifact(
+  artifact: ZKArtifact,
+  signal?: AbortSignal,
+): Promise<OpenArtifact> {
+  const known = unchanging.get(Object(artifact));
+  if (known) return known;
+  if (Object(artifact).type === "prepared") throw new InputError("it has been released");
   const path = pathOf(artifact);
-  if (path !== undefined) return await openPath(path);
-  const bytes = bytesIn(isMemoryFile(artifact) ? artifact.data : artifact);
+  if (path !== undefined) {
+    const pieces = await piecesOf(path);
+    return await (pieces ? openPieces(pieces, signal) : openPath(path, signal));
+  }
+  const data = isMemoryFile(artifact) ? artifact.data : artifact;
+  const bytes = bytesIn(data);
   if (bytes) return inMemory(bytes);
-  throw new InputError(`${role}: expected a path, a URL, a Uint8Array or {type: "mem", data}`);
+  if (Array.isArray(data)) return await openPieces(data, signal);
+  const { size, read, slice } = Object(data);
+  if (Number.isSafeInteger(size) && size >= 0) {
+    if (typeof slice === "function") return openBlob(data as Blob);
+    if (typeof read === "function") return changeable(checked(data as ByteSource));
+  }
+  throw new InputError(
+    'expected a path, a URL, a Uint8Array, {type: "mem", data}, a Blob, {size, read} or a list of pieces',
+  );
 }
 
 /** Opens a file for as long as `use` takes. `role` goes before what that finds wrong with it. */
 export async function reading<T>(
   artifact: ZKArtifact,
-  role: string,
+  { role, signal }: { role: string; signal?: AbortSignal },
   use: (file: OpenArtifact) => Promise<T>,
 ): Promise<T> {
-  using file = await open(artifact, role);
+  // A path names itself.
+  const opening = (): Promise<OpenArtifact> => openArtifact(artifact, signal);
+  using file = await (pathOf(artifact) === undefined ? within(role, opening) : opening());
   return await within(role, () => use(file));
+}
+
+/** Opens a key for good, so that later calls neither fetch nor hash it. It must not change. */
+export async function hold(artifact: ZKArtifact, signal?: AbortSignal): Promise<PreparedKey> {
+  const file = await openArtifact(artifact, signal);
+  const handle = { type: "prepared" as const, release: (): void => release() };
+  const release = (): void => void (unchanging.delete(handle) && file[Symbol.dispose]());
+  unchanging.set(handle, fixed(file));
+  return handle;
 }
 
 export async function writeArtifact(artifact: ZKArtifact, bytes: Uint8Array): Promise<void> {
@@ -59,6 +124,6 @@ export async function writeArtifact(artifact: ZKArtifact, bytes: Uint8Array): Pr
   artifact.data = artifact.type === "mem"
     ? bytes
     : [...slicesOf(bytes.length, PAGE_BYTES)].map(({ first, count }) =>
-      bytes.subarray(first, first + count)
+      bytes.slice(first, first + count)
     );
 }

@@ -1,14 +1,19 @@
 /** A file's contents, and a way to tell whether they were seen before. */
 import { slicesOf } from "../../src/gpu/buffer.ts";
-import { InputError, messageOf } from "../../src/gpu/errors.ts";
 import { type ByteSource, joinBytes, sourceOf } from "../../src/io/sources.ts";
 
 export interface OpenArtifact extends ByteSource, Disposable {
   /** The same for the same contents, wherever they come from. */
   digest(): Promise<string>;
+  /** Present if they are in memory in one piece. */
+  readonly bytes?: Uint8Array;
+  /** Present if they are one file on the disk. */
+  readonly path?: string;
 }
 
 const DIGEST_PART_BYTES = 8 << 20;
+
+let unhashed = 0;
 
 async function sha256(bytes: Uint8Array): Promise<Uint8Array> {
   // The hash refuses shared memory.
@@ -18,6 +23,8 @@ async function sha256(bytes: Uint8Array): Promise<Uint8Array> {
 
 /** A hash of hashes, since `crypto.subtle` takes no stream and a key may not fit in memory. */
 export async function digestOf(source: ByteSource): Promise<string> {
+  // A page that is no secure context has no hash, and no device either, so it just remembers nothing.
+  if (!globalThis.crypto?.subtle) return `unhashed ${unhashed++}`;
   const parts: Uint8Array[] = [];
   for (const { first, count } of slicesOf(source.size, DIGEST_PART_BYTES)) {
     parts.push(await sha256(await source.read(first, count)));
@@ -25,20 +32,30 @@ export async function digestOf(source: ByteSource): Promise<string> {
   return (await sha256(joinBytes(parts))).join();
 }
 
-export function inMemory(bytes: Uint8Array): OpenArtifact {
-  const source = sourceOf(bytes);
-  return { ...source, digest: () => digestOf(source), [Symbol.dispose](): void {} };
+/** Contents that may change, and so are hashed each time. */
+export function changeable(source: ByteSource): OpenArtifact {
+  return {
+    size: source.size,
+    read: (...range) => source.read(...range),
+    digest: () => digestOf(source),
+    [Symbol.dispose](): void {},
+  };
 }
 
-/** Fetches anew each time, as snarkjs does, and leaves caching to HTTP. */
-export async function download(url: string): Promise<OpenArtifact> {
-  try {
-    const response = await fetch(url);
-    if (!response.ok) throw new Error(`the server answered with status ${response.status}`);
-    return inMemory(new Uint8Array(await response.arrayBuffer()));
-  } catch (cause) {
-    // A query may hold a token, and a data URL a witness.
-    const shown = url.replace(/(?<=^data:).*|[?#].*|(?<=\/\/)[^/]*@/gis, "");
-    throw new InputError(`${shown}: ${messageOf(cause).replaceAll(url, shown)}`);
-  }
+export function inMemory(bytes: Uint8Array): OpenArtifact {
+  return { ...changeable(sourceOf(bytes)), bytes };
+}
+
+/** Contents that cannot change, and so are hashed once. They are shared, and stay open. */
+export function fixed(contents: OpenArtifact): OpenArtifact {
+  let digest: Promise<string> | undefined;
+  return {
+    ...contents,
+    digest: () =>
+      digest ??= contents.digest().catch((error: unknown) => {
+        digest = undefined;
+        throw error;
+      }),
+    [Symbol.dispose](): void {},
+  };
 }

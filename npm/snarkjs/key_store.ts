@@ -1,50 +1,61 @@
 import { DeviceLostError, InputError } from "../../src/gpu/errors.ts";
-import type { Gpu } from "../../src/gpu/gpu.ts";
+import { Gpu } from "../../src/gpu/gpu.ts";
+import type { AdapterInfo } from "../../src/gpu/adapter.ts";
 import type { ProofResult } from "../../src/groth16/formats/proof_json.ts";
-import { requireWitnessFits, type Witness } from "../../src/groth16/formats/wtns.ts";
+import { requireWitnessFits } from "../../src/groth16/formats/wtns.ts";
 import { type ProvingKey, readProvingKey } from "../../src/groth16/formats/zkey.ts";
 import type { FittedKey } from "../../src/groth16/prove/fitted_key.ts";
 import { KeyCache } from "../../src/groth16/prove/key_cache.ts";
 import { HostKey, proveWith } from "../../src/groth16/prove/prove.ts";
 import type { OpenArtifact } from "./contents.ts";
+import type { Order, ProverDevice } from "./prover_device.ts";
 
-export interface Order {
-  readonly zkey: OpenArtifact;
-  readonly witness: Witness;
-  readonly onStage?: (stage: string) => void;
-}
+type Action<T> = (key: { device: FittedKey; host: HostKey }) => T | Promise<T>;
+type Request = Pick<Order, "zkey"> & Partial<Order>;
 
-/** Proves under keys that come with each call, and are known by their contents. Calls must not overlap. */
-export class KeyStore {
+/** Proves on this thread, under keys that come with each call and are known by their contents. */
+export class KeyStore implements ProverDevice {
   readonly #keys: KeyCache;
   readonly #hostKeys = new WeakMap<FittedKey, HostKey>();
   /** A key that is proved in slices is read again by each proof, from that proof's file. */
   #file: OpenArtifact | undefined;
 
-  constructor(openGpu: () => Promise<Gpu>, memoryBytes?: number) {
+  constructor(openGpu = (): Promise<Gpu> => Gpu.open(), memoryBytes?: number) {
     this.#keys = new KeyCache(openGpu, memoryBytes);
   }
 
-  async prove(order: Order): Promise<ProofResult> {
-    this.#file = order.zkey;
+  async adapter(): Promise<AdapterInfo> {
+    return (await this.#keys.open()).adapter;
+  }
+
+  load(zkey: OpenArtifact): Promise<void> {
+    return this.#use({ zkey }, ({ host }) => void host.prepareCheck());
+  }
+
+  prove(order: Order): Promise<ProofResult> {
+    return this.#use(order, (key) => proveWith(key, order.witness, { onStage: order.onStage }));
+  }
+
+  async #use<T>(request: Request, action: Action<T>): Promise<T> {
+    this.#file = request.zkey;
     try {
-      return await this.#attempt(order);
+      return await this.#attempt(request, action);
     } catch (error) {
       if (!(error instanceof DeviceLostError)) throw error;
-      return await this.#attempt(order);
+      return await this.#attempt(request, action);
     } finally {
       this.#file = undefined;
     }
   }
 
-  async #attempt({ zkey, witness, onStage }: Order): Promise<ProofResult> {
+  async #attempt<T>({ zkey, witness, onStage }: Request, action: Action<T>): Promise<T> {
     const id = await zkey.digest();
     const read = async (): Promise<ProvingKey> => {
       const key = await readProvingKey({
         size: zkey.size,
         read: (...range) => this.#file!.read(...range),
       });
-      requireWitnessFits(key.header, witness);
+      if (witness) requireWitnessFits(key.header, witness);
       onStage?.("loading the key");
       return key;
     };
@@ -56,7 +67,7 @@ export class KeyStore {
         }
         this.#hostKeys.set(device, new HostKey(device.key.header));
       }
-      return await proveWith({ device, host: this.#hostKeys.get(device)! }, witness, { onStage });
+      return await action({ device, host: this.#hostKeys.get(device)! });
     });
   }
 }

@@ -1,17 +1,39 @@
 /** What differs between Node and a browser. The Node build swaps this file for npm/node/platform.ts. */
 import { InputError } from "../../src/gpu/errors.ts";
-import { download, type OpenArtifact } from "./contents.ts";
+import type { OpenArtifact } from "./contents.ts";
+import { download } from "./downloads.ts";
+import { storedPieces } from "./stored_pieces.ts";
+import type { ZKArtifact } from "./types.ts";
 
 /** A page's paths are URLs. */
-export function openPath(path: string): Promise<OpenArtifact> {
-  return download(path);
+export function openPath(path: string, signal?: AbortSignal): Promise<OpenArtifact> {
+  return download(path, signal);
+}
+
+/** The pieces that stand for a key's name, if there are any. */
+export async function piecesOf(path: string): Promise<ZKArtifact[] | undefined> {
+  return /^[^:?#]*\.zkey$/.test(path) ? await storedPieces(path) : undefined;
+}
+
+/** Whether snarkjs reads a path from the disk, part by part. */
+export function isOnDisk(_path: string): boolean {
+  return false;
 }
 
 export function writePath(path: string, _contents: Uint8Array): Promise<void> {
   return Promise.reject(new InputError(`${path}: a page cannot write files; give {type: "mem"}`));
 }
 
-/** The device memory for keys, if the user has chosen. */
-export function memoryBudget(): number | undefined {
+/** A page has no environment, so it sets a global of the same name. */
+export function setting(name: string): string | undefined {
+  return Reflect.get(globalThis, name)?.toString();
+}
+
+/** A file of the real snarkjs, where there is a disk to read it from. */
+export function readOriginalFile(_path: string): string | undefined {
   return undefined;
+}
+
+export function announce(line: string): void {
+  console.info(line);
 }

@@ -6,14 +6,40 @@ export interface MemoryFile {
   data?: Uint8Array | Uint8Array[];
 }
 
-/** A path, a URL, the contents, `{type: "mem"}`, `{type: "bigMem"}` or `{type: "file"}`. */
+/** Bytes that are read by ranges, as from a database or a server. */
+export interface RangeReader {
+  readonly size: number;
+  read(offset: number, length: number): Promise<Uint8Array | ArrayBuffer>;
+}
+
+/** A `Blob` or a `File`. */
+export interface BlobLike {
+  readonly size: number;
+  slice(start: number, end: number): { arrayBuffer(): Promise<ArrayBuffer> };
+}
+
+/** A key that is held open, and is neither fetched nor hashed again. */
+export interface PreparedKey {
+  readonly type: "prepared";
+  /** Closes its file, or lets go of its bytes. */
+  release(): void;
+}
+
+/**
+ * A path, a URL, the contents, `{type: "mem"}`, `{type: "bigMem"}` or `{type: "file"}`, as for
+ * snarkjs. Or a Blob, a reader, a prepared key, or a list of a key's pieces.
+ */
 export type ZKArtifact =
   | string
   | URL
   | Uint8Array
   | ArrayBuffer
   | MemoryFile
-  | { type: string; fileName: string };
+  | { type: string; fileName: string }
+  | BlobLike
+  | RangeReader
+  | PreparedKey
+  | readonly ZKArtifact[];
 
 export type NumericString = string;
 export type PublicSignals = NumericString[];
@@ -59,15 +85,49 @@ export type Logger = Partial<
   Record<"debug" | "info" | "warn" | "error", (text: string) => unknown>
 >;
 
-/** They size snarkjs's threads and memory, so Kiln has no use for them. */
+/** They size snarkjs's threads and memory, so only snarkjs has a use for them. */
 export type IgnoredOptions = object;
+
+export type ProverName = "kiln" | "snarkjs";
+
+/** Who made a proof, why, and in how long. */
+export interface ProofReport {
+  readonly prover: ProverName;
+  readonly reason: string;
+  readonly seconds: number;
+}
+
+export interface KilnSettings {
+  /** Insists on one side. The default is the variable KILN_PROVER, or else `"auto"`. */
+  prover?: ProverName | "auto";
+  /** Told of each proof when it has been made. */
+  onProof?(report: ProofReport): void;
+}
+
+/** The last argument of `prove` and `fullProve`. snarkjs's own options are passed on to it. */
+export interface ProofOptions extends KilnSettings {
+  /** Rejects the call at once, with the signal's reason. */
+  signal?: AbortSignal;
+  /** Told when each stage begins. `fraction` is a rough guess from 0 to 1. */
+  onProgress?(progress: { stage: string; fraction: number }): void;
+  singleThread?: boolean;
+}
+
+/** What snarkjs does not have. */
+export interface Kiln {
+  /** Applies to every call in this thread, also those of dependencies. */
+  configure(settings: KilnSettings): void;
+  readonly lastProof: ProofReport | undefined;
+  /** Loads a key and compiles its kernels ahead of time. Give the result to a proof as its key. */
+  prepare(zkey: ZKArtifact, options?: { signal?: AbortSignal }): Promise<PreparedKey>;
+}
 
 export interface Groth16 {
   prove(
     zkey: ZKArtifact,
     witness: ZKArtifact,
     logger?: Logger | null,
-    options?: IgnoredOptions,
+    options?: ProofOptions | IgnoredOptions,
   ): Promise<ProofAndSignals>;
   fullProve(
     input: CircuitSignals,
@@ -75,7 +135,7 @@ export interface Groth16 {
     zkey: ZKArtifact,
     logger?: Logger | null,
     witnessOptions?: IgnoredOptions,
-    proverOptions?: IgnoredOptions,
+    proverOptions?: ProofOptions | IgnoredOptions,
   ): Promise<ProofAndSignals>;
   verify(
     key: unknown,
@@ -96,6 +156,7 @@ export interface Wtns {
     output: ZKArtifact,
     options?: IgnoredOptions,
   ): Promise<void>;
+  exportJson(witness: ZKArtifact): Promise<bigint[]>;
 }
 
 export interface ZKey {

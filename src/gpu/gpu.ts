@@ -1,9 +1,9 @@
+import { type AdapterInfo, describeAdapter, describeDriver, requestAdapter } from "./adapter.ts";
 import {
   DeviceExhaustedError,
   DeviceLostError,
   GpuError,
   messageOf,
-  NoAdapterError,
   OutOfMemoryError,
   reasonOf,
 } from "./errors.ts";
@@ -14,14 +14,6 @@ import { passesProbe } from "./probe.ts";
 import { chooseProfile, type DeviceProfile, type ProfileOption } from "./profile.ts";
 import { compose, type ComposedShader, hazardsIn, type Shader } from "./shader.ts";
 import type { Trace } from "./trace.ts";
-
-/** What the work runs on. */
-export interface AdapterInfo {
-  /** The driver's name for the adapter. */
-  readonly name: string;
-  /** Whether it runs shaders on the CPU. */
-  readonly software: boolean;
-}
 
 /** Options of {@linkcode Gpu.open}. */
 export interface GpuOptions {
@@ -38,42 +30,11 @@ export interface GpuOptions {
   readonly trace?: Trace;
 }
 
-const NO_ADAPTER = "no WebGPU adapter was found. Install your GPU's Vulkan, Metal or DirectX 12 " +
-  "driver, or Mesa's software adapter (mesa-vulkan-drivers on Debian and Ubuntu).";
-
-const NO_WEBGPU = "no WebGPU adapter was found, because WebGPU is missing here. A page needs " +
-  "HTTPS or localhost, and a current Chrome, Edge, Firefox or Safari.";
-
-const OLD_WEBGPU = "the WebGPU here is too old: its adapter has no `info`. Update the browser or " +
-  "runtime; Chrome and Edge need version 127.";
-
 const EXHAUSTED = "the device ran out of memory, and was lost. Open a new one, and use less";
 
 /** The loss of a device is announced a turn of the event loop after the calls that it fails. */
 function nextTurn(): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve));
-}
-
-async function requestAdapter(powerPreference: GPUPowerPreference): Promise<GPUAdapter> {
-  const gpu = globalThis.navigator?.gpu;
-  if (!gpu) throw new NoAdapterError(NO_WEBGPU);
-  const adapter = await gpu.requestAdapter({ powerPreference }).catch((cause: unknown) => {
-    throw new NoAdapterError(`no WebGPU adapter was found. ${messageOf(cause)}`, { cause });
-  });
-  if (adapter?.info) return adapter;
-  throw new NoAdapterError(adapter ? OLD_WEBGPU : NO_ADAPTER);
-}
-
-function describeAdapter({ info }: GPUAdapter): AdapterInfo {
-  const name = info.description || `${info.vendor} ${info.architecture}`.trim() || "unknown";
-  return { name, software: info.isFallbackAdapter || /llvmpipe|swiftshader/i.test(name) };
-}
-
-function describeDriver({ info, features, limits }: GPUAdapter): string {
-  const facts = [info.vendor, info.architecture, info.device, ...[...features].sort()];
-  // The limits are getters of a prototype.
-  for (const name in limits) facts.push(`${name}=${Reflect.get(limits, name)}`);
-  return facts.join(" ");
 }
 
 /**

@@ -38,6 +38,19 @@ async function requireCompiled(
   throw new ShaderError(`${origins[error.lineNum - 1] ?? label}: ${reasonOf(error)}`);
 }
 
+/**
+ * Dawn then compiles on threads of its own, and a browser's other work on the GPU goes on. Deno's
+ * asynchronous call blocks like the plain one, and says less about a failure.
+ */
+function createPipeline(
+  device: GPUDevice,
+  descriptor: GPUComputePipelineDescriptor,
+): GPUComputePipeline | Promise<GPUComputePipeline> {
+  return navigator.userAgent?.startsWith("Deno/")
+    ? device.createComputePipeline(descriptor)
+    : device.createComputePipelineAsync(descriptor);
+}
+
 export async function buildKernel(
   device: GPUDevice,
   shader: ComposedShader,
@@ -57,16 +70,24 @@ export async function buildKernel(
         : { buffer: { type: access === "uniform" ? "uniform" : "storage" } },
     })),
   });
-  const pipeline = device.createComputePipeline({
+  const creating = createPipeline(device, {
     label,
     layout: device.createPipelineLayout({ bindGroupLayouts: [layout] }),
     compute: { module, entryPoint: entry },
   });
-  const error = (await Promise.all([device.popErrorScope(), device.popErrorScope()])).find(Boolean);
-  if (error) {
+  const scopes = [device.popErrorScope(), device.popErrorScope()];
+  const [[created], errors] = await Promise.all([
+    Promise.allSettled([creating]),
+    Promise.all(scopes),
+  ]);
+  const error = errors.find(Boolean);
+  if (error || created.status === "rejected") {
     await requireCompiled(module, shader, label);
-    throw new ShaderError(`${label}: ${reasonOf(error)}`);
+    throw new ShaderError(
+      `${label}: ${reasonOf(error ?? (created as PromiseRejectedResult).reason)}`,
+    );
   }
+  const pipeline = created.value;
   const { code, bindings } = shader;
   entry ??= /@\s*compute\b[^]*?\bfn\s+([^\s(]+)/.exec(code)![1];
   return { label, code, entry, pipeline, layout, bindings };

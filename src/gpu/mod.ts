@@ -9,7 +9,8 @@ export {
   ShaderError,
   UsageError,
 } from "./errors.ts";
-export { type AdapterInfo, Gpu, type GpuOptions } from "./gpu.ts";
+export { Gpu, type GpuOptions } from "./gpu.ts";
+export type { AdapterInfo } from "./adapter.ts";
 export type { Kernel, KernelOptions } from "./kernel.ts";
 export type { DeviceProfile, ProfileOption } from "./profile.ts";
 export type { KernelBinding, Shader, ShaderConstants } from "./shader.ts";

@@ -7,7 +7,7 @@
  */
 export * from "../gpu/mod.ts";
 export type { ByteSource } from "../io/sources.ts";
-export { ProofError } from "./prove/assemble.ts";
+export { ProofError } from "./prove/proof_error.ts";
 export type { CircuitInput, SignalValue } from "./witness/input.ts";
 export type { Proof, ProofResult, VerificationKey } from "./formats/proof_json.ts";
 export { fullProve, prove, Prover, type WitnessRecipe } from "./prover.ts";

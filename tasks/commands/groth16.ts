@@ -1,3 +1,4 @@
+import { decodeIntegers, SCALAR_BYTES } from "../../src/curves/bytes.ts";
 import { hostStep } from "../../src/gpu/trace.ts";
 import { formatJson } from "../../src/groth16/formats/proof_json.ts";
 import { encodeWitness, requireWitnessFits } from "../../src/groth16/formats/wtns.ts";
@@ -10,14 +11,15 @@ import { parseExactJson } from "../../src/io/exact_json.ts";
 import { within } from "../../src/io/input_errors.ts";
 import { type Flags, memoryFlag, parseArguments } from "../lib/arguments.ts";
 import { openGpu, traceFor } from "../lib/device.ts";
-import { files } from "../../src/workloads/host/files.ts";
 import { print, printJson } from "../lib/terminal.ts";
 import { type Action, readAction, USAGE } from "../proving/actions.ts";
 import {
   computeWitness,
   loadWitness,
+  openArgument,
   readJson,
   requireSafeOutputs,
+  writeArgument,
 } from "../proving/argument_files.ts";
 import { StageDisplay } from "../proving/display.ts";
 
@@ -51,7 +53,7 @@ async function prove(action: Action, paths: string[], flags: Flags<typeof KINDS>
   const [proofPath, publicPath] = paths.slice(-2);
   const trace = traceFor(flags);
   using stages = new StageDisplay(flags.verbose || flags.v);
-  using keyFile = await files.open(keyPath);
+  using keyFile = await openArgument(keyPath);
   const key = await within(keyPath, () => readProvingKey(keyFile));
   const recordings = [flags.trace, flags.report].filter((path) => path !== undefined);
   await requireSafeOutputs(paths.slice(0, -2), [proofPath, publicPath, ...recordings]);
@@ -77,8 +79,8 @@ async function prove(action: Action, paths: string[], flags: Flags<typeof KINDS>
   });
   const gpu = await keys.open();
   // The proof goes last: if it is there, so are its public signals.
-  await files.write(publicPath, formatJson(publicSignals));
-  await files.write(proofPath, formatJson(proof));
+  await writeArgument(publicPath, formatJson(publicSignals));
+  await writeArgument(proofPath, formatJson(proof));
   if (flags.json) printJson({ adapter: gpu.adapter.name, checked: check, proof, publicSignals });
   if (trace) {
     const { writeRecording } = await import("../report/recording.ts");
@@ -103,16 +105,24 @@ async function verify(paths: string[], json: boolean): Promise<number> {
 
 async function writeWitness([wasm, input, output]: string[], json: boolean): Promise<number> {
   await requireSafeOutputs([wasm, input], [output], "wtns");
-  await files.write(output, encodeWitness(await computeWitness(input, wasm)));
+  await writeArgument(output, encodeWitness(await computeWitness(input, wasm)));
+  if (json) printJson({ written: output });
+  return 0;
+}
+
+async function writeWitnessJson([witness, output]: string[], json: boolean): Promise<number> {
+  await requireSafeOutputs([witness], [output]);
+  const { values } = await loadWitness(witness);
+  await writeArgument(output, formatJson(decodeIntegers(values, SCALAR_BYTES).map(String)));
   if (json) printJson({ written: output });
   return 0;
 }
 
 async function writeVerificationKey([zkey, output]: string[], json: boolean): Promise<number> {
-  using file = await files.open(zkey);
+  using file = await openArgument(zkey);
   const key = await within(zkey, () => verificationKeyOf(file));
   await requireSafeOutputs([zkey], [output]);
-  await files.write(output, formatJson(key));
+  await writeArgument(output, formatJson(key));
   if (json) printJson(key);
   return 0;
 }
@@ -128,6 +138,7 @@ async function printCallData(paths: string[], json: boolean): Promise<number> {
 const WITHOUT_DEVICE = {
   "verify": verify,
   "wtns calculate": writeWitness,
+  "wtns export json": writeWitnessJson,
   "zkey export verificationkey": writeVerificationKey,
   "zkey export soliditycalldata": printCallData,
 };

@@ -25,6 +25,8 @@ export interface BundleOptions {
   readonly entries: Record<string, string>;
   /** For the web page: minified, with JSX, and with a chunk for each late import. */
   readonly forPage?: boolean;
+  /** In one file, late imports included. */
+  readonly whole?: boolean;
 }
 
 /** For each global that is replaced: a file of npm/, and its export. */
@@ -68,7 +70,7 @@ function resolveDependency({ path, importer }: esbuild.OnResolveArgs): esbuild.O
   return { path: found, sideEffects: false };
 }
 
-function sources(platform: Platform): esbuild.Plugin {
+function sources({ platform, format }: BundleOptions): esbuild.Plugin {
   const replacements = Object.entries({ ...ponyfills, ...platform === "node" && nodeGlobals });
   const globals = replacements.map(([global, [file, name]]) =>
     `export { ${name} as "${global}" } from "./${file}";`
@@ -82,15 +84,34 @@ function sources(platform: Platform): esbuild.Plugin {
         resolveDir: join(ROOT, "npm"),
       }));
       build.onResolve({ filter: /^(npm:|@|preact\b)/ }, resolveDependency);
-      build.onResolve({ filter: /^\.\/(platform\.ts|node\/\w+\.ts)$/ }, ({ path }) => {
-        const file = join(ROOT, "npm/node", basename(path));
-        return platform === "node" ? { path: file, sideEffects: false } : undefined;
+      build.onResolve({ filter: /import_original\.js$/ }, () => {
+        return format === "iife"
+          ? { path: join(ROOT, "npm/hybrid/script_original.js") }
+          : undefined;
       });
+      build.onLoad({ filter: /device_child\.ts$/ }, async ({ path, with: { type } }) => {
+        if (type !== "text") return undefined;
+        const built = await bundle({
+          platform,
+          format: "cjs",
+          entries: { child: path },
+          whole: true,
+        });
+        return { contents: built["node/child.cjs"], loader: "text" };
+      });
+      build.onResolve(
+        { filter: /^\.(\.\/snarkjs)?\/(platform|device)\.ts$|^\.\/node\// },
+        ({ path, resolveDir }) => {
+          if (!resolveDir.startsWith(join(ROOT, "npm"))) return undefined;
+          const file = join(ROOT, "npm/node", basename(path));
+          return platform === "node" ? { path: file, sideEffects: false } : undefined;
+        },
+      );
     },
   };
 }
 
-/** src/ does nothing when it is imported, so a page may drop the modules of which it uses nothing. */
+/** src/ does nothing when it is imported, so a bundle may drop the modules of which it uses nothing. */
 const PURE_SOURCE: esbuild.Plugin = {
   name: "pure source",
   setup(build): void {
@@ -112,9 +133,8 @@ async function toCommonJs(code: string): Promise<string> {
   return converted.code;
 }
 
-export async function bundle(
-  { platform, format, entries, forPage }: BundleOptions,
-): Promise<Contents> {
+export async function bundle(options: BundleOptions): Promise<Contents> {
+  const { platform, format, entries, forPage, whole } = options;
   const { outputFiles, metafile } = await esbuild.build({
     absWorkingDir: ROOT,
     entryPoints: entries,
@@ -127,13 +147,15 @@ export async function bundle(
     minify: format === "iife" || forPage,
     jsx: "automatic",
     jsxImportSource: PREACT,
-    splitting: forPage || Object.keys(entries).length > 1,
+    splitting: format !== "iife" && !whole,
+    chunkNames: `${Object.keys(entries)[0]}-[hash]`,
+    external: ["snarkjs-original", "webgpu"],
     target: "es2022",
     bundle: true,
     // An error crosses from a Worker by the name of its class.
     keepNames: true,
     inject: ["globals"],
-    plugins: [sources(platform), ...forPage ? [PURE_SOURCE] : []],
+    plugins: [sources(options), PURE_SOURCE],
     write: false,
     metafile: true,
   });

@@ -1,6 +1,7 @@
 /** One `.d.ts` file for a module, with no more in it than its exports reach. */
 import { generateDtsBundle } from "npm:dts-bundle-generator@9.5.1";
 import ts from "npm:typescript@5.9.3";
+import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { ROOT } from "./bundle.ts";
 
@@ -34,7 +35,7 @@ export async function declare(entries: readonly string[]): Promise<Declarations>
     });
     program.emit();
     // No public type mentions a dependency, and the bundler fails on what it cannot resolve.
-    await Deno.remove(join(folder, "src/deps"), { recursive: true });
+    rmSync(join(folder, "src/deps"), { recursive: true, force: true });
     const preferredConfigPath = join(folder, "tsconfig.json");
     await Deno.writeTextFile(preferredConfigPath, JSON.stringify({ compilerOptions }));
     const filePath = join(folder, entries[0].replace(/\.ts$/, ".d.ts"));

@@ -6,13 +6,15 @@ import { asksForHelp, enterUsersFolder, reportFailure } from "../lib/command.ts"
 import { files } from "../../src/workloads/host/files.ts";
 import { print, printJson } from "../lib/terminal.ts";
 import { type Contents, ROOT } from "./bundle.ts";
-import { libraryPackage, snarkjsPackage } from "./packages.ts";
+import { libraryPackage } from "./packages.ts";
+import { hybridPackage, snarkjsPackage } from "./snarkjs_packages.ts";
 
 const HELP = `Usage: pack [--out FOLDER] [--json]
 
-Writes two npm packages into FOLDER, by default the project's dist:
-  kiln.tgz          the library and the command "kiln groth16"
-  kiln-snarkjs.tgz  installs under the name snarkjs, and stands in for it`;
+Writes three npm packages into FOLDER, by default the project's dist:
+  kiln.tgz                 the library and the command "kiln groth16"
+  kiln-snarkjs-hybrid.tgz  installs as snarkjs: the real one, with Kiln's proofs where faster
+  kiln-snarkjs.tgz         installs as snarkjs, and has only Kiln`;
 
 /** Any fixed time makes the same source give the same bytes. */
 const MODIFIED = Date.UTC(2000, 0);
@@ -31,7 +33,11 @@ async function main(args: string[]): Promise<number> {
   if (args.some(asksForHelp)) return print(HELP), 0;
   const { flags } = parseArguments(args, { out: "value", json: "switch" }, 0);
   const written: string[] = [];
-  const packages = { "kiln.tgz": libraryPackage, "kiln-snarkjs.tgz": snarkjsPackage };
+  const packages = {
+    "kiln.tgz": libraryPackage,
+    "kiln-snarkjs.tgz": snarkjsPackage,
+    "kiln-snarkjs-hybrid.tgz": hybridPackage,
+  };
   for (const [name, build] of Object.entries(packages)) {
     const path = resolve(flags.out ?? join(ROOT, "dist"), name);
     await files.write(path, await archive(await build()));

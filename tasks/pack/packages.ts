@@ -1,15 +1,10 @@
-/** What goes into each of the two npm packages. */
+/** What every npm package holds, and the library's own. */
 import { join } from "node:path";
 import project from "../../deno.json" with { type: "json" };
 import { bundle, type Contents, licences, ROOT } from "./bundle.ts";
 import { declare } from "./declarations.ts";
 
-/**
- * The release that the stand-in is tested against, marked so that no ordinary range accepts it.
- * Otherwise npm would also give it to a project that overrides snarkjs for one dependency only.
- */
-const SNARKJS_VERSION = `0.7.6-kiln.${project.version}`;
-/** Exact, because npm/node/navigator.ts knows where its files are. */
+/** Exact, because npm/node/dawn.ts knows where its files are. */
 const DAWN = { webgpu: "0.6.2" };
 const DENO_ONLY = ["./workloads", "./service"];
 const WORKERS = { worker: "src/groth16/pipeline/worker.ts", sampler: "src/oracle/play/sampler.ts" };
@@ -29,12 +24,13 @@ function conditionsOf(name: string): object {
 }
 
 /** What the packages share: the modules three times over, the command, and the papers. */
-async function common(
+export async function common(
   entries: Record<string, string>,
   manifest: { name: string; [key: string]: unknown },
+  commandEntry = "npm/node/command.ts",
 ): Promise<Contents> {
   const [command, ...modules] = await Promise.all([
-    bundle({ platform: "node", format: "esm", entries: { command: "npm/node/command.ts" } }),
+    bundle({ platform: "node", format: "esm", entries: { command: commandEntry } }),
     bundle({ platform: "node", format: "esm", entries }),
     bundle({ platform: "node", format: "cjs", entries }),
     bundle({ platform: "browser", format: "esm", entries }),
@@ -56,7 +52,7 @@ async function common(
     bin: { [manifest.name]: "node/command.js" },
     optionalDependencies: DAWN,
   };
-  return Object.assign({}, ...modules, {
+  return Object.assign({}, command, ...modules, {
     "node/command.js": `#!/usr/bin/env node\n${command["node/command.js"]}`,
     "package.json": JSON.stringify(whole, null, 2),
     "README.md": await Deno.readTextFile(join(ROOT, "docs/npm.md")),
@@ -89,26 +85,11 @@ export async function libraryPackage(): Promise<Contents> {
   // A bundler copies a Worker's module as it is, so that one shares no chunk.
   for (const [name, path] of Object.entries(WORKERS)) {
     for (const platform of ["node", "browser"] as const) {
-      Object.assign(contents, await bundle({ platform, format: "esm", entries: { [name]: path } }));
+      Object.assign(
+        contents,
+        await bundle({ platform, format: "esm", entries: { [name]: path }, whole: true }),
+      );
     }
   }
   return contents;
-}
-
-export async function snarkjsPackage(): Promise<Contents> {
-  const entries = { index: "npm/snarkjs/mod.ts" };
-  const { text } = await declare([entries.index]);
-  const script = await bundle({ platform: "browser", format: "iife", entries });
-  return {
-    ...await common(entries, {
-      name: "snarkjs",
-      version: SNARKJS_VERSION,
-      description: `Kiln ${project.version} in the place of snarkjs: Groth16 proofs on WebGPU`,
-      // It must never be published under this name.
-      private: true,
-    }),
-    "types/index.d.ts": text,
-    "types/index.d.cts": text,
-    "build/snarkjs.min.js": script["browser/index.js"],
-  };
 }

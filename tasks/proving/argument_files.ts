@@ -1,15 +1,76 @@
 /** Reads and checks the files that the `groth16` command is given. */
+import { createReadStream } from "node:fs";
+import { appendFile } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
-import { InputError } from "../../src/gpu/errors.ts";
-import { describeBinary } from "../../src/groth16/formats/sections.ts";
+import process from "node:process";
+import { InputError, messageOf } from "../../src/gpu/errors.ts";
+import {
+  describeBinary,
+  describeMishap,
+  requireFileKind,
+} from "../../src/groth16/formats/sections.ts";
 import { readWitness, type Witness } from "../../src/groth16/formats/wtns.ts";
 import { Circuit, MAX_WASM_BYTES } from "../../src/groth16/witness/circuit.ts";
 import { MAX_JSON_BYTES, parseCircuitInput } from "../../src/groth16/witness/input.ts";
 import { within } from "../../src/io/input_errors.ts";
-import { files, readText } from "../../src/workloads/host/files.ts";
+import { type ByteSource, joinBytes, sourceOf } from "../../src/io/sources.ts";
+import { decodeText } from "../../src/io/text.ts";
+import { files } from "../../src/workloads/host/files.ts";
+
+/** A pipe has no size, so this is all that bounds it. */
+const MAX_PIPED_BYTES = 2 ** 31 - 1;
+
+/** What pipes gave, since each can be read only once. */
+const piped = new Map<string, Promise<Uint8Array>>();
+
+/** As `<(jq …)` and /dev/stdin are. */
+async function isPipe(path: string): Promise<boolean> {
+  const found = await Deno.stat(path).catch(() => undefined);
+  return !!found && !found.isFile && !found.isDirectory;
+}
+
+async function drain(path: string): Promise<Uint8Array> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  try {
+    // A socket has no name that can be opened, and that is what some shells and tools give.
+    const stream = path === "/dev/stdin" ? process.stdin : createReadStream(path);
+    for await (const chunk of stream) {
+      if ((size += chunk.length) > MAX_PIPED_BYTES) throw new Error("a pipe may give under 2 GiB");
+      chunks.push(chunk);
+    }
+  } catch (cause) {
+    throw new InputError(`${path}: ${messageOf(cause)}`, { cause });
+  }
+  return joinBytes(chunks);
+}
+
+export async function openArgument(path: string): Promise<ByteSource & Disposable> {
+  if (!piped.has(path) && !await isPipe(path)) return await files.open(path);
+  if (!piped.has(path)) piped.set(path, drain(path));
+  return { ...sourceOf(await piped.get(path)!), [Symbol.dispose](): void {} };
+}
+
+async function readArgument(path: string, maxBytes: number): Promise<Uint8Array> {
+  using file = await openArgument(path);
+  if (file.size <= maxBytes) return await file.read(0, file.size);
+  throw new InputError(`${path}: the file has ${file.size} bytes; the limit is ${maxBytes}`);
+}
+
+export async function writeArgument(path: string, contents: Uint8Array | string): Promise<void> {
+  if (!await isPipe(path)) return await files.write(path, contents);
+  await appendFile(path, contents).catch((cause: unknown) => {
+    throw new InputError(`${path}: ${messageOf(cause)}`, { cause });
+  });
+}
+
+export async function requireArgumentKind(path: string, magic: string): Promise<void> {
+  using file = await openArgument(path);
+  await within(path, () => requireFileKind(file, magic));
+}
 
 async function binaryKindOf(path: string, except?: string): Promise<string | undefined> {
-  using file = await files.open(path);
+  using file = await openArgument(path);
   const start = await file.read(0, Math.min(file.size, 4));
   return new TextDecoder().decode(start) === except ? undefined : describeBinary(start);
 }
@@ -17,8 +78,14 @@ async function binaryKindOf(path: string, except?: string): Promise<string | und
 export async function readJson<T>(path: string, parse: (text: string) => T): Promise<T> {
   const binary = await binaryKindOf(path);
   if (binary) throw new InputError(`${path}: expected JSON, found ${binary}`);
-  const text = await readText(path, MAX_JSON_BYTES);
-  return await within(path, () => parse(text));
+  const bytes = await readArgument(path, MAX_JSON_BYTES);
+  return await within(path, () => {
+    const mishap = describeMishap(bytes);
+    if (mishap && /^(gzip|HTML)/.test(mishap)) {
+      throw new InputError(`expected JSON, found ${mishap}`);
+    }
+    return parse(decodeText(bytes));
+  });
 }
 
 /** circom writes NAME.sym beside the folder NAME_js that holds NAME.wasm. */
@@ -34,7 +101,7 @@ async function symbolsNear(wasm: string): Promise<string | undefined> {
 
 export async function computeWitness(inputPath: string, wasmPath: string): Promise<Witness> {
   const input = await readJson(inputPath, parseCircuitInput);
-  const wasm = await files.read(wasmPath, MAX_WASM_BYTES);
+  const wasm = await readArgument(wasmPath, MAX_WASM_BYTES);
   const circuit = await within(
     wasmPath,
     () => Circuit.load(wasm, { symbols: () => symbolsNear(wasmPath) }),
@@ -43,7 +110,7 @@ export async function computeWitness(inputPath: string, wasmPath: string): Promi
 }
 
 export async function loadWitness(path: string): Promise<Witness> {
-  using file = await files.open(path);
+  using file = await openArgument(path);
   return await within(path, () => readWitness(file));
 }
 
@@ -61,6 +128,7 @@ export async function requireSafeOutputs(
     paths.map((path) => Deno.realPath(path).catch(() => resolve(path))),
   );
   for (let i = inputs.length; i < paths.length; i++) {
+    if (await isPipe(paths[i])) continue;
     if (real.indexOf(real[i]) < i) {
       throw new InputError(`${paths[i]} is given twice, and would be overwritten`);
     }

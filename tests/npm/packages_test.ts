@@ -1,5 +1,5 @@
-/** Both packages as a user gets them: packed, installed by npm, and run by Node and Chromium. */
-import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
+/** The packages as a user gets them: packed, installed by npm, and run by Node and Chromium. */
+import { assert, assertAlmostEquals, assertEquals, assertStringIncludes } from "@std/assert";
 import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { Oracle, verify } from "../../mod.ts";
@@ -7,60 +7,36 @@ import { fixture, fixturePath, runPeer } from "../groth16/support.ts";
 import { testGpu } from "../support/gpu.ts";
 import { longTest } from "../support/long.ts";
 import { serveFolder } from "../support/serve.ts";
-import { finished, ROOT, runProgram, scratchFolder } from "../support/tasks.ts";
-import { dawnEnvironment, installApplication } from "./support.ts";
+import { ROOT, scratchFolder } from "../support/tasks.ts";
+import { install, pack } from "./support.ts";
 
-const PEERS = join(ROOT, "tests/peers");
-const FIXTURES = join(ROOT, "tests/groth16/fixtures");
-const MODEL = join(ROOT, "tests/oracle/fixtures/model.safetensors");
+import {
+  allOf,
+  type Application,
+  FIXTURES,
+  frameworks,
+  hybridPage,
+  MODEL,
+  PEERS,
+  typesCompile,
+  writeApplication,
+} from "./application.ts";
+import { hybridPackage, overrides } from "./hybrid.ts";
+
 const { key, publicSignals } = fixture();
-
-type Application = ReturnType<typeof applicationIn>;
-
-function applicationIn(folder: ReturnType<typeof scratchFolder>) {
-  const options = { cwd: folder.path, env: dawnEnvironment() };
-  return {
-    ...folder,
-    node: (...args: string[]) => runProgram("node", args, options),
-    tool: (path: string, ...args: string[]) =>
-      runProgram(join(PEERS, "node_modules/.bin", path), args, options),
-    command: (name: string, args: string[], env = options.env) =>
-      finished(
-        new Deno.Command(folder.file(`node_modules/.bin/${name}`), {
-          ...options,
-          args,
-          env,
-          stdout: "piped",
-          stderr: "piped",
-        }).spawn(),
-      ),
-    json: (name: string) => JSON.parse(Deno.readTextFileSync(folder.file(name))),
-  };
-}
 
 async function wellFormed(app: Application) {
   const installed = Object.keys(app.json("package-lock.json").packages).slice(1);
   assertEquals(
     installed.map((path) => path.replace("node_modules/", "")),
-    ["@webgpu/types", "debug", "kiln", "ms", "snarkjs", "webgpu"],
+    ["@webgpu/types", "debug", "kiln", "ms", "snarkjs", "snarkjs-types", "webgpu"],
   );
   for (const [name, tarball] of [["kiln", "kiln.tgz"], ["snarkjs", "kiln-snarkjs.tgz"]]) {
     assertEquals(app.json(`node_modules/${name}/package.json`).scripts, undefined);
     await app.tool("publint", "run", tarball, "--strict");
     await app.tool("attw", tarball, "--no-definitely-typed");
   }
-  const modules = ["types.mts", "types.cts"];
-  for (const name of modules) Deno.copyFileSync(app.file("types.ts.txt"), app.file(name));
-  await app.tool(
-    "tsc",
-    "--noEmit",
-    "--strict",
-    "--module",
-    "node16",
-    "--target",
-    "es2022",
-    ...modules,
-  );
+  await typesCompile(app, ["types", "types_of_snarkjs"]);
 }
 
 async function library(app: Application) {
@@ -125,23 +101,33 @@ async function differential(app: Application) {
   await app.node("differential.mjs", PEERS, FIXTURES, server.url);
 }
 
-longTest(
-  "the packages are well formed, agree with snarkjs, and prove under Node and in Chromium",
-  async () => {
-    using folder = scratchFolder();
-    cpSync(join(ROOT, "tests/npm/application"), folder.path, { recursive: true });
-    await installApplication(folder.path, {
-      dependencies: { kiln: "file:kiln.tgz", snarkjs: "file:kiln-snarkjs.tgz" },
-    });
-    const app = applicationIn(folder);
-    // Side by side, because SwiftShader compiles on one core.
-    const outcomes = await Promise.allSettled(
-      [wellFormed, library, commands, chromium, differential].map((part) => part(app)),
-    );
-    assertEquals(outcomes.filter(({ status }) => status === "rejected"), []);
+async function ownPackages(tarballs: string) {
+  using folder = scratchFolder();
+  const app = writeApplication(folder);
+  cpSync(tarballs, folder.path, { recursive: true });
+  await install(folder.path, {
+    dependencies: { kiln: "file:kiln.tgz", snarkjs: "file:kiln-snarkjs.tgz" },
+  });
+  await allOf([wellFormed, library, commands, chromium, differential].map((part) => part(app)));
+  await frameworks(app, ["kiln"]);
+  const { plain, insisting } = await hybridPage(app, { insecure: true });
+  for (const message of [plain, insisting]) {
+    assertStringIncludes(message, "needs HTTPS or localhost");
+  }
 
-    await Deno.remove(app.file("node_modules/webgpu"), { recursive: true });
-    const { stderr } = await app.command("kiln", ["g16p", fixturePath("circuit.zkey")]);
-    assert(stderr.includes("npm install webgpu"), stderr);
-  },
-);
+  await Deno.remove(app.file("node_modules/webgpu"), { recursive: true });
+  const { stderr } = await app.command("kiln", ["g16p", fixturePath("circuit.zkey")]);
+  assert(stderr.includes("npm install webgpu"), stderr);
+}
+
+longTest("the packages", async (t) => {
+  using tarballs = scratchFolder();
+  await pack(tarballs.path);
+  const steps = {
+    "Kiln's own are well formed, agree with snarkjs, and prove under Node and in Chromium":
+      ownPackages,
+    "the hybrid one has all of snarkjs, chooses a prover and says which": hybridPackage,
+    "the README's line works with npm, pnpm and Yarn": overrides,
+  };
+  for (const [name, step] of Object.entries(steps)) await t.step(name, () => step(tarballs.path));
+});

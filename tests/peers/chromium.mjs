@@ -1,9 +1,9 @@
-// usage: node chromium.mjs URL
+// usage: node chromium.mjs URL [--no-webgpu]
 // Opens URL/index.html in headless Chromium, calls `run` of its page.js and prints the result as JSON.
 import process from "node:process";
 import { launchChromium } from "./launch_chromium.mjs";
 
-const browser = await launchChromium();
+const browser = await launchChromium({ webgpu: process.argv[3] !== "--no-webgpu" });
 const deadline = setTimeout(() => browser.close(), 1_200_000);
 try {
   const page = await browser.newPage();

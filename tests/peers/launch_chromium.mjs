@@ -8,15 +8,14 @@ const onPath = ["chromium", "chromium-browser", "google-chrome"]
 const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
 if (!executablePath) throw new Error("install Chromium, or name a build of Chrome in CHROMIUM");
 
-export const launchChromium = () =>
+export const launchChromium = ({ webgpu = true } = {}) =>
   chromium.launch({
     executablePath,
     args: [
-      "--enable-unsafe-webgpu",
-      "--use-webgpu-adapter=swiftshader",
+      ...webgpu ? ["--enable-unsafe-webgpu", "--use-webgpu-adapter=swiftshader"] : [],
       // SwiftShader can take longer over a curve kernel than the watchdog allows.
       "--disable-gpu-watchdog",
       "--disable-quic",
-      "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+      "--host-resolver-rules=MAP plain.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     ],
   });

@@ -23,6 +23,8 @@ import { startWorker } from "./worker.ts";
 
 const WORKERS = 3;
 const LOCK_SECONDS = 2;
+/** Few, so that jobs are still being submitted while the faults strike. */
+const AHEAD = "40";
 /** A fault strikes each time that this many more proofs have been let through. */
 const JOBS_PER_FAULT = 8;
 
@@ -56,7 +58,7 @@ export async function chaos(
   const tooSmall = hire("--memory-mib", "1");
   const key = ["--zkey", fixturePath("circuit.zkey"), "--wasm", fixturePath("circuit.wasm")];
   const submitter = startKiln(
-    ["queue", "submit", ...key, "--inputs", inputs, "--output", output, "--json"],
+    ["queue", "submit", ...key, "--inputs", inputs, "--output", output, "--ahead", AHEAD, "--json"],
     { KILN_REDIS_URL: url },
   );
   let submitting = true;
@@ -106,7 +108,7 @@ export async function chaos(
       await redis.client.replicaof("NO", "ONE");
     },
     async "Redis full"() {
-      await redis.client.config("SET", "maxmemory", 1);
+      await redis.client.config("SET", "maxmemory", 500_000);
       await during(1000);
       await redis.client.config("SET", "maxmemory", 0);
     },

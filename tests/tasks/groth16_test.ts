@@ -188,3 +188,25 @@ longTest("snarkjs's short and long names write what snarkjs writes", async () =>
     assertEquals([(await inFolder(...args)).code, written("key")], [2, fixture().zkey]);
   }
 });
+
+Deno.test("pipes are read and written, and snarkjs's other names are known", async () => {
+  using folder = project();
+  const kiln = `"$0" run --quiet -A "$1"`;
+  const script = `${kiln} wc <(cat circuit.wasm) <(cat input.json) >(cat > piped.wtns) && wait $! &&
+    cat piped.wtns | ${kiln} wej /dev/stdin`;
+  const args = ["-c", script, Deno.execPath(), `${ROOT}/tasks/kiln.ts`];
+  await runProgram("bash", args, { cwd: folder.path });
+  const values = JSON.parse(Deno.readTextFileSync(folder.file("witness.json")));
+  assertEquals(values.slice(0, 3), ["1", ...publicSignals]);
+
+  const files = ["public.json", "proof.json"].map((name) => fixturePath(name));
+  assertStringIncludes((await folder.groth16("generatecall", ...files)).stdout, '["0x');
+  const refusals = [
+    ["zkey export solidityverifier", '"zkey export solidityverifier" is a command of snarkjs'],
+    ["zkesv", "hybrid npm package"],
+    ["zkey export verificationky", 'did you mean "zkey export verificationkey"?'],
+  ];
+  for (const [words, message] of refusals) {
+    assertStringIncludes((await folder.groth16(...words.split(" "))).stderr, message);
+  }
+});

@@ -11,6 +11,7 @@ const KINDS: Record<string, string> = {
 };
 
 const SWAPPED = "; check the order of the arguments";
+const GRAPH = "wtns.graph";
 const HEADER_BYTES = 12;
 const MAX_VERSION = 2;
 const MAX_SECTIONS = 256;
@@ -25,17 +26,37 @@ export function describeBinary(start: Uint8Array): string | undefined {
   return Object.hasOwn(KINDS, magic) ? KINDS[magic] + SWAPPED : undefined;
 }
 
-function describeOther(magic: string): string {
-  if (/^\s*[[{]/.test(magic)) return `JSON${SWAPPED}`;
-  if (magic === "vers") return "text; is it a Git LFS pointer?";
-  return magic ? "a file of another kind" : "an empty file";
+/** What a download or another tool leaves in the place of a file, by its first four bytes. */
+const MISHAPS: readonly (readonly [RegExp, string])[] = [
+  [/^.\x8b/, "gzip data; unpack it first"],
+  [/^(PK[^ -~]{2}|\(\xb5\/\xfd|\xfd7zX)/, "an archive; unpack it first"],
+  [/^(\xef\xbb\xbf|\s)*</, "HTML or XML; is it a server's error page?"],
+  [/^\s*[[{]/, `JSON${SWAPPED}`],
+  [/^vers/, "text; is it a Git LFS pointer?"],
+  [/^zky[b-k]/, "one section of a key in pieces; give all of them"],
+  [/^$/, "an empty file"],
+];
+
+export function describeMishap(start: Uint8Array): string | undefined {
+  return MISHAPS.find(([pattern]) => pattern.test(magicOf(start)))?.[1];
 }
 
 /** Throws unless a file starts with `magic`, and says what the file is when it can tell. */
 export function requireKind(start: Uint8Array, magic: string): void {
+  // A graph starts as a witness does.
+  if (String.fromCharCode(...start.subarray(0, GRAPH.length)) === GRAPH) {
+    const advice = "Kiln runs only the .wasm that circom writes, or proves a .wtns from that tool";
+    throw new InputError(
+      `expected ${KINDS[magic]}, found a graph of circom-witnesscalc; ${advice}`,
+    );
+  }
   if (magicOf(start) === magic) return;
-  const found = describeBinary(start) ?? describeOther(magicOf(start));
+  const found = describeBinary(start) ?? describeMishap(start) ?? "a file of another kind";
   throw new InputError(`expected ${KINDS[magic]}, found ${found}`);
+}
+
+export async function requireFileKind(file: ByteSource, magic: string): Promise<void> {
+  requireKind(await file.read(0, Math.min(file.size, GRAPH.length)), magic);
 }
 
 export function viewOf(bytes: Uint8Array): DataView {
@@ -51,7 +72,7 @@ export class Sections {
       if (offset + HEADER_BYTES <= file.size) return viewOf(await file.read(offset, HEADER_BYTES));
       throw new InputError(`the file is cut short: it ends in a header, after ${file.size} bytes`);
     };
-    requireKind(await file.read(0, Math.min(file.size, 4)), magic);
+    await requireFileKind(file, magic);
     const header = await headerAt(0);
     const [version, count] = [header.getUint32(4, true), header.getUint32(8, true)];
     if (version > MAX_VERSION) {

@@ -6,7 +6,7 @@ import { Scheduler } from "../../runtime/scheduler/scheduler.ts";
 import type { StageContext } from "../../runtime/scheduler/stages.ts";
 import type { ProofResult } from "../formats/proof_json.ts";
 import { publicValues } from "../formats/wtns.ts";
-import { ProofError } from "../prove/assemble.ts";
+import { ProofError } from "../prove/proof_error.ts";
 import type { DeviceJob, DeviceSums } from "../prove/job.ts";
 import { canInterrupt, tooSlow } from "../witness/limits.ts";
 import { buffersOf, wipe, type WitnessSource } from "./calls.ts";

@@ -4,7 +4,7 @@ import { type Caller, moving, WorkerDiedError } from "../../runtime/scheduler/ch
 import type { Scheduler } from "../../runtime/scheduler/scheduler.ts";
 import { WorkerPool } from "../../runtime/scheduler/worker_pool.ts";
 import { type KeyHeader, readProvingKey } from "../formats/zkey.ts";
-import { ProofError } from "../prove/assemble.ts";
+import { ProofError } from "../prove/proof_error.ts";
 import { limitsFor } from "../witness/limits.ts";
 import type { DeviceCalls, HostCalls, KeyRef } from "./calls.ts";
 import type { KeyFiles, PipelineOptions } from "./options.ts";

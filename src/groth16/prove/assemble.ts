@@ -3,12 +3,10 @@ import { decodeIntegers, readInteger } from "../../curves/bytes.ts";
 import type { Group, Point } from "../../curves/curve.ts";
 import { decodeSum } from "../../curves/msm/sum.ts";
 import { pointFrom } from "../../curves/points.ts";
-import { DEVICE_ADVICE, KilnError } from "../../gpu/errors.ts";
+import { DEVICE_ADVICE } from "../../gpu/errors.ts";
 import type { ProofPoints, VerifierPoints } from "../verify/pairing_check.ts";
 import type { DeviceSums } from "./job.ts";
-
-/** A proof that was made but does not verify. It is withheld, and says nothing about the witness. */
-export class ProofError extends KilnError {}
+import { ProofError } from "./proof_error.ts";
 
 export interface UnfinishedProof {
   readonly sums: DeviceSums;

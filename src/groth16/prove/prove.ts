@@ -12,7 +12,8 @@ import { proofJson, type ProofResult } from "../formats/proof_json.ts";
 import { publicValues, requireWitnessFits, type Witness } from "../formats/wtns.ts";
 import type { KeyHeader, ProvingKey } from "../formats/zkey.ts";
 import { PairingCheck, type VerifierPoints } from "../verify/pairing_check.ts";
-import { assemble, blind, ProofError, type UnfinishedProof } from "./assemble.ts";
+import { assemble, blind, type UnfinishedProof } from "./assemble.ts";
+import { ProofError } from "./proof_error.ts";
 import { FittedKey } from "./fitted_key.ts";
 
 /** Options of a {@linkcode Prover}, {@linkcode prove} and {@linkcode fullProve}. */

@@ -31,7 +31,8 @@ export const TABLE_SLOTS = 256;
 export const MAX_MESSAGE_LENGTH = 256;
 
 export const OUT_OF_MEMORY = "the witness generator ran out of memory";
-export const FAILED_ASSERTION = "an assertion failed";
+/** Applications look for snarkjs's two words. */
+export const FAILED_ASSERTION = "Assert Failed: an assertion failed";
 
 /** What a circuit logs may be secret, so it goes nowhere. */
 export function discard(): void {}

@@ -1,5 +1,5 @@
 import { InputError } from "../../gpu/errors.ts";
-import { ProofError } from "../../groth16/prove/assemble.ts";
+import { ProofError } from "../../groth16/prove/proof_error.ts";
 
 /** Tells the operator. No line holds a witness value, a job's id or a part of a URL. */
 export type Log = (line: string) => void;

@@ -15,7 +15,8 @@ export class NoRoomError extends KilnError {
   }
 }
 
-function mebibytes(bytes: number): string {
+function sizeOf(bytes: number): string {
+  if (bytes < 2 ** 19) return `${bytes} bytes`;
   return `${(bytes / 2 ** 20).toFixed(1)} MiB`;
 }
 
@@ -37,8 +38,8 @@ export class Room {
     const { used, limit } = await this.#measure();
     if (limit === 0 || used + promised <= USABLE_SHARE * limit) return held.move();
     throw new NoRoomError(
-      `Redis has no room for ${mebibytes(bytes)} more: it uses ${mebibytes(used)}, and Kiln ` +
-        `stays within ${100 * USABLE_SHARE}% of its maxmemory of ${mebibytes(limit)}`,
+      `Redis has no room for ${sizeOf(bytes)} more: it uses ${sizeOf(used)}, and Kiln ` +
+        `stays within ${100 * USABLE_SHARE}% of its maxmemory of ${sizeOf(limit)}`,
       needed > USABLE_SHARE * limit,
     );
   }

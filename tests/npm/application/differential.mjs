@@ -45,6 +45,7 @@ for (const curve of ["bn254", "bls12-381"]) {
     (file) => ({ type: "mem", data: readFileSync(file) }),
     (file) => ({ type: "file", fileName: file }),
   ];
+  await same(async ({ wtns }) => (await wtns.exportJson(witness)).map((x) => typeof x + x));
   const key = await same(({ zKey }) => zKey.exportVerificationKey(zkey, recorder()));
 
   /** Proofs are random, so what is compared is their form, and that both sides accept both. */
@@ -138,8 +139,9 @@ for (const curve of ["bn254", "bls12-381"]) {
   });
 }
 
-assert.deepEqual(Object.keys(ours), Object.keys(theirs).sort());
-const supported = /^(curves|groth16)\.|^wtns\.calculate$|^zKey\.exportVerificationKey$/;
+assert.deepEqual(Object.keys(ours), [...Object.keys(theirs), "kiln"].sort());
+const supported =
+  /^(curves|groth16)\.|^wtns\.(calculate|exportJson)$|^zKey\.exportVerificationKey$/;
 for (const [group, members] of Object.entries(theirs)) {
   assert.deepEqual(Object.keys(ours[group]).sort(), Object.keys(members).sort());
   for (const name of Object.keys(members).filter((name) => !supported.test(`${group}.${name}`))) {

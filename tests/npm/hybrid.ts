@@ -1,0 +1,125 @@
+/** The steps of packages_test.ts for the hybrid package. */
+import { assert, assertEquals, assertStringIncludes } from "@std/assert";
+import { join } from "node:path";
+import { verify } from "../../mod.ts";
+import { fixture, fixturePath, runPeer } from "../groth16/support.ts";
+import { CURRENT_MESA } from "../configurations/configurations.ts";
+import { randomCircuit } from "../groth16/shapes.ts";
+import { serveFolder } from "../support/serve.ts";
+import { runProgram, scratchFolder } from "../support/tasks.ts";
+import { dawnEnvironment, install, type Manager, overrideFor } from "./support.ts";
+import {
+  allOf,
+  type Application,
+  applicationIn,
+  FIXTURE,
+  FIXTURES,
+  frameworks,
+  hybridPage,
+  typesCompile,
+  writeApplication,
+} from "./application.ts";
+
+const { key, publicSignals } = fixture();
+
+async function hybridChooses(app: Application) {
+  const [first, last] = JSON.parse(await app.node("hybrid.mjs", FIXTURE));
+  assertEquals(
+    [first.prover, last.prover],
+    ["snarkjs", CURRENT_MESA ? "kiln" : "snarkjs"],
+    last.reason,
+  );
+  const env = { VK_ICD_FILENAMES: "absent" };
+  const bare = JSON.parse(
+    await runProgram("node", ["hybrid.mjs", FIXTURE], { cwd: app.path, env }),
+  );
+  assertStringIncludes(bare[1].reason, "no WebGPU adapter");
+}
+
+async function hybridInChromium(app: Application) {
+  for (const insecure of [false, true]) {
+    const { plain, stored, databases, hasKernels, insisting, log } = await hybridPage(app, {
+      insecure,
+    });
+    const proved = `snarkjs ${publicSignals[0]}`;
+    assertEquals([plain, stored, databases, hasKernels], [proved, proved, [], false]);
+    assertStringIncludes(insisting, insecure ? "needs HTTPS" : "hardware acceleration");
+    assertEquals(log.filter((line: string) => line.startsWith("kiln: snarkjs made")).length, 1);
+  }
+  // As a script tag loads it.
+  await Deno.writeTextFile(
+    app.file("index.html"),
+    '<script src="node_modules/snarkjs/build/snarkjs.min.js"></script>',
+  );
+  const call = 'snarkjs.groth16.prove("bn254/circuit.zkey", "bn254/witness.wtns")';
+  await Deno.writeTextFile(
+    app.file("page.js"),
+    `export const run = async () => (await ${call}, snarkjs.kiln.lastProof);`,
+  );
+  await using server = serveFolder(app.path, FIXTURES);
+  assertEquals(JSON.parse(await runPeer("chromium.mjs", [server.url])).prover, "snarkjs");
+}
+
+async function hybridCommand(app: Application) {
+  const [zkey, witness] = ["circuit.zkey", "witness.wtns"].map((name) => fixturePath(name));
+  assertEquals(
+    (await app.command("snarkjs", ["zkey", "export", "solidityverifier", zkey])).code,
+    0,
+  );
+  assertStringIncludes(Deno.readTextFileSync(app.file("verifier.sol")), "function verifyProof");
+  for (const [KILN_PROVER, said] of [["auto", "snarkjs made"], ["kiln", "Kiln made"]]) {
+    const args = ["groth16", "prove", zkey, witness, `${KILN_PROVER}.json`];
+    const { stderr } = await app.command("snarkjs", args, { ...dawnEnvironment(), KILN_PROVER });
+    assertStringIncludes(stderr, said);
+    assert(await verify(key, publicSignals, app.json(`${KILN_PROVER}.json`)));
+  }
+  assertStringIncludes(
+    (await app.command("snarkjs", ["g16p", witness, zkey])).stderr,
+    "found a witness",
+  );
+}
+
+export async function hybridPackage(tarballs: string) {
+  using folder = scratchFolder();
+  const app = writeApplication(folder);
+  const large = randomCircuit("bn254", 9000, 2).files(1);
+  Deno.writeFileSync(app.file("large.zkey"), large.zkey);
+  Deno.writeFileSync(app.file("large.wtns"), large.witness);
+  const tarball = join(tarballs, "kiln-snarkjs-hybrid.tgz");
+  await install(folder.path, { dependencies: { snarkjs: `file:${tarball}` } });
+  await allOf([
+    app.tool("publint", "run", tarball, "--strict"),
+    typesCompile(app, ["types_of_snarkjs"]),
+    frameworks(app, ["kiln", "snarkjs"]),
+    ...[hybridChooses, hybridInChromium, hybridCommand].map((part) => part(app)),
+  ]);
+}
+
+/** A dependency that asks for snarkjs gets the hybrid package, and that gets the real one. */
+export async function overrides(tarballs: string) {
+  for (const manager of ["npm", "pnpm", "yarn"] as Manager[]) {
+    using folder = scratchFolder();
+    const library = { name: "library", version: "1.0.0", dependencies: { snarkjs: "0.7.5" } };
+    Deno.mkdirSync(folder.file("package"));
+    Deno.writeTextFileSync(folder.file("package/package.json"), JSON.stringify(library));
+    Deno.writeTextFileSync(folder.file("package/index.js"), 'module.exports = require("snarkjs");');
+    await runProgram("tar", ["czf", "library.tgz", "package"], { cwd: folder.path });
+    const override = overrideFor(manager, join(tarballs, "kiln-snarkjs-hybrid.tgz"));
+    await install(
+      folder.path,
+      { dependencies: { library: "file:library.tgz" }, ...override },
+      manager,
+    );
+    const code = `const { groth16, kiln } = require("library");
+      groth16.prove(...process.argv.slice(1))
+        .then(() => (console.log(kiln.lastProof.prover), curve_bn128.terminate()));`;
+    const paths = ["circuit.zkey", "witness.wtns"].map((name) => fixturePath(name));
+    const output = await applicationIn(folder).node(
+      "--input-type=commonjs",
+      "--eval",
+      code,
+      ...paths,
+    );
+    assertEquals(output.trim(), "snarkjs", manager);
+  }
+}
