@@ -17,7 +17,7 @@ const shape = {
   feedForward: 128,
 };
 const capacity = 64;
-const network = await loadNetwork(gpu, readModel(randomModel(shape, 1)), capacity);
+const network = await loadNetwork(gpu, readModel(randomModel(shape, 1)), { passTokens: capacity });
 
 function capture(): Promise<Graph> {
   return Graph.capture(gpu, (recorder) => {

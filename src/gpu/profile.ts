@@ -60,6 +60,8 @@ export interface DeviceProfile {
     readonly pairLanes: boolean;
     /** Writes out the products of a BN254 G1 addition, for work that repays the longer compilation. */
     readonly unroll: boolean;
+    /** The sort counts crowded buckets in workgroup memory, to spare their global atomics. */
+    readonly workgroupMemory: boolean;
   };
   /** Transforms, and the prover's other kernels over vectors of scalars. */
   readonly ntt: {
@@ -67,6 +69,8 @@ export interface DeviceProfile {
     readonly workgroupSize: number;
     /** A pass over this many elements gets a submission of its own. */
     readonly elementsPerSubmission: number;
+    /** A pass does eight stages or more in workgroup memory, and not two in registers. */
+    readonly workgroupMemory: boolean;
   };
   /** The transformer. */
   readonly oracle: {
@@ -76,6 +80,10 @@ export interface DeviceProfile {
     readonly tileRows: number;
     /** Its columns. */
     readonly tileColumns: number;
+    /** Matrix products and attention share what they load through workgroup memory. */
+    readonly workgroupMemory: boolean;
+    /** The most multiplications in a submission, unless submissions are joined. */
+    readonly productsPerSubmission: number;
   };
 }
 
@@ -113,10 +121,18 @@ const HARDWARE: DeviceProfile = {
     additionsInARow: 64,
     pairLanes: true,
     unroll: false,
+    workgroupMemory: true,
   },
-  ntt: { workgroupSize: 128, elementsPerSubmission: 2 ** 19 },
-  // 64 sums and their operands fit the registers of a GPU's thread.
-  oracle: { workgroupSize: 64, tileRows: 8, tileColumns: 8 },
+  ntt: { workgroupSize: 128, elementsPerSubmission: 2 ** 19, workgroupMemory: true },
+  // 64 sums and their operands fit the registers of a GPU's thread. A submission takes a third of a
+  // second at 50 GFLOP/s.
+  oracle: {
+    workgroupSize: 64,
+    tileRows: 8,
+    tileColumns: 8,
+    workgroupMemory: true,
+    productsPerSubmission: 2 ** 33,
+  },
 };
 
 /** A few fast lanes, for which loads and dispatches are dear. Measured on llvmpipe. */
@@ -143,9 +159,16 @@ const SOFTWARE: DeviceProfile = {
     additionsInARow: 512,
     pairLanes: false,
     unroll: true,
+    workgroupMemory: false,
   },
-  ntt: { workgroupSize: 128, elementsPerSubmission: 2 ** 19 },
-  oracle: { workgroupSize: 64, tileRows: 12, tileColumns: 16 },
+  ntt: { workgroupSize: 128, elementsPerSubmission: 2 ** 19, workgroupMemory: false },
+  oracle: {
+    workgroupSize: 64,
+    tileRows: 12,
+    tileColumns: 16,
+    workgroupMemory: false,
+    productsPerSubmission: 2 ** 33,
+  },
 };
 
 class Rule {
@@ -206,12 +229,19 @@ const RULES: Rules = {
     additionsPerBucket: whole(1, 64),
     additionsInARow: whole(64, 512),
     unroll: among(true, false),
+    workgroupMemory: among(true, false),
   },
-  ntt: { workgroupSize: powerOfTwo(128, 256), elementsPerSubmission: whole(2 ** 10, 2 ** 24) },
+  ntt: {
+    workgroupSize: powerOfTwo(128, 256),
+    elementsPerSubmission: whole(2 ** 10, 2 ** 24),
+    workgroupMemory: among(true, false),
+  },
   oracle: {
     workgroupSize: powerOfTwo(64, 256),
     tileRows: among(8, 12, 16),
     tileColumns: among(8, 16),
+    workgroupMemory: among(true, false),
+    productsPerSubmission: whole(2 ** 20, 2 ** 40),
   },
 };
 

@@ -1,6 +1,7 @@
 import { alignUp } from "../gpu/buffer.ts";
 import { requireInteger } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
+import { oneOf } from "../io/input_errors.ts";
 import { overlapped } from "../runtime/overlapped.ts";
 import type { Handle, StreamOptions } from "../runtime/stream.ts";
 import type { OracleBatch, OracleEncoder, OracleResult, OracleShape } from "./batch.ts";
@@ -10,6 +11,7 @@ import { packBatch, type PackedBatch } from "./batching/pack.ts";
 import { Workspace } from "./batching/workspace.ts";
 import { type Model, type OracleModelOptions, positionCount, readModel } from "./formats/model.ts";
 import { longestWorld, QUERIES_PER_TILE } from "./network/geometry.ts";
+import { PRECISIONS } from "./network/textures.ts";
 import { loadNetwork } from "./network/network.ts";
 import { selfTestOracle } from "./selftest.ts";
 
@@ -22,6 +24,11 @@ export interface OracleOptions extends OracleModelOptions, Pick<StreamOptions, "
    * scratch memory and bounds a world's length. Larger batches take several passes.
    */
   readonly passTokens?: number;
+  /**
+   * How the layers' matrices are kept on the device; by default `"f32"`. `"f16"` halves their memory
+   * and traffic, and rounds each to 11 bits. Sums are f32 either way.
+   */
+  readonly weights?: "f32" | "f16";
 }
 
 /** The batches that may be under way. With fewer, Deno's 10 ms delay after each map would show. */
@@ -98,11 +105,14 @@ export class Oracle implements Disposable {
   static async load(gpu: Gpu, file: Uint8Array, options: OracleOptions = {}): Promise<Oracle> {
     const { synchronous = false, passTokens = DEFAULT_PASS_TOKENS } = options;
     requireInteger("passTokens", passTokens, [QUERIES_PER_TILE, MAX_PASS_TOKENS]);
+    const weights = oneOf("weights", options.weights ?? "f32", PRECISIONS);
     const model = readModel(file, options);
-    await selfTestOracle(gpu, model);
+    await selfTestOracle(gpu, model, weights);
     const longest = longestWorld(model.shape, passTokens, gpu.profile.loopTurns);
     using owned = new DisposableStack();
-    const network = owned.use(await loadNetwork(gpu, model, alignUp(passTokens, QUERIES_PER_TILE)));
+    const network = owned.use(
+      await loadNetwork(gpu, model, { passTokens: alignUp(passTokens, QUERIES_PER_TILE), weights }),
+    );
     const streamOptions = { depth: BATCHES_UNDER_WAY, synchronous, onReadback: options.onReadback };
     const launcher = owned.use(
       new Launcher(network, await Workspace.create(network), streamOptions),

@@ -10,15 +10,17 @@ import { Workspace } from "./batching/workspace.ts";
 import { featureCount, type Model, readModel } from "./formats/model.ts";
 import { writeSafetensors } from "./formats/write_safetensors.ts";
 import { loadNetwork } from "./network/network.ts";
+import type { Precision } from "./network/textures.ts";
 import { randomTensors } from "./random_inputs.ts";
 import { referenceScores } from "./reference.ts";
 
 /** Attention takes four keys at a time, so its running softmax has to join two sets. */
 const LENGTH = 7;
 const SHARES = [0.75, 0.25];
-const TOLERANCE = 1e-3;
+/** The host's weights are not rounded. */
+const TOLERANCES = { f32: 1e-3, f16: 2e-2 };
 
-async function testOracle(gpu: Gpu, real: Model): Promise<void> {
+async function testOracle(gpu: Gpu, real: Model, weights: Precision): Promise<void> {
   const { width, heads } = real.shape;
   const vocabularies = Array<number>(featureCount(real)).fill(LENGTH);
   const tensors = randomTensors({ vocabularies, width, heads, layers: 1, feedForward: 8 }, 1, 2);
@@ -37,7 +39,7 @@ async function testOracle(gpu: Gpu, real: Model): Promise<void> {
     ...{ length: LENGTH, tokens: worlds.flat(2), actions: [...places, ...places] },
     ...{ weights: SHARES, perWorld: true },
   };
-  using network = await loadNetwork(gpu, model, 16);
+  using network = await loadNetwork(gpu, model, { passTokens: 16, weights });
   using launcher = new Launcher(network, await Workspace.create(network), {});
   const handle = launcher.launch([packBatch(batch, vocabularies, { longest: LENGTH })]);
 
@@ -51,12 +53,12 @@ async function testOracle(gpu: Gpu, real: Model): Promise<void> {
   };
   const [result] = await handle.wait();
   for (const name of Object.keys(expected) as (keyof typeof expected)[]) {
-    expectClose(name, result[name]!, { expected: expected[name], tolerance: TOLERANCE });
+    expectClose(name, result[name]!, { expected: expected[name], tolerance: TOLERANCES[weights] });
   }
 }
 
-export function selfTestOracle(gpu: Gpu, model: Model): Promise<void> {
+export function selfTestOracle(gpu: Gpu, model: Model, weights: Precision): Promise<void> {
   const { shape: { width, heads }, encoder } = model;
-  const variant = `${width} ${heads} ${featureCount(model)} ${encoder.activation}`;
-  return selfTest(gpu, { name: "oracle", variant }, () => testOracle(gpu, model));
+  const variant = `${width} ${heads} ${featureCount(model)} ${encoder.activation} ${weights}`;
+  return selfTest(gpu, { name: "oracle", variant }, () => testOracle(gpu, model, weights));
 }

@@ -8,8 +8,8 @@ var<uniform> sort: Sort;
 var<storage, read> keys: array<u32>;
 var<storage, read_write> ranks: array<u32>;
 
-@compute @workgroup_size(WORKGROUP)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+// Calls the including kernel's `visit` for each of a lane's keys that is not zero.
+fn visit_keys(group: vec3u, lane: u32, phase: u32) {
   let row = group.y * sort.points;
   // Past the last window with buckets, digits take the next copy of the bases.
   let copy = group.y / sort.windows * sort.points;
@@ -17,6 +17,8 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
   let end = min(sort.points, first + WORKGROUP * KEYS_PER_INVOCATION);
   for (var point = first; point < end; point += WORKGROUP) {
     let key = keys[row + point];
-    if key != 0u { visit(row + point, key & ~NEGATED, (copy + point) | (key & NEGATED)); }
+    if key != 0u { visit(Key(row + point, key & ~NEGATED, (copy + point) | (key & NEGATED)), phase); }
   }
 }
+
+struct Key { index: u32, bucket: u32, entry: u32 }

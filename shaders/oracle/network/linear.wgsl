@@ -1,25 +1,10 @@
-// output = input × weights + bias, then the activation or a residual. An invocation keeps a tile of
+// The matrix product in which an invocation loads all that it needs. It keeps a tile of
 // TILE_ROWS × COLUMN_BLOCKS texels of sums in registers. Matrices are padded to whole tiles.
-#include "pass.wgsl"
-#include "weights_block"
-#include "activation"
-
-// One of PLAIN, ACTIVATED and WITH_RESIDUAL.
-var<uniform> ending: u32;
-var input: texture_storage_2d<rgba32float, read>;
-// The bias follows to the right, a column at a time, because a kernel may bind only four textures.
-var weights: texture_storage_2d<rgba32float, read>;
-var residual: texture_storage_2d<rgba32float, read>;
-var output: texture_storage_2d<rgba32float, write>;
-
-fn finished(sum: vec4f, at: vec2u) -> vec4f {
-  if (ending == WITH_RESIDUAL) { return sum + textureLoad(residual, at); }
-  return select(sum, activation(sum), ending == ACTIVATED);
-}
+#include "projection.wgsl"
 
 @compute @workgroup_size(GROUP_SIZE)
 fn main(invocation: Invocation) {
-  let size = vec2u(textureDimensions(output).x, textureDimensions(weights).y);
+  let size = product_size();
   let across = size.x / COLUMN_BLOCKS;
   let item = work_item(invocation, (extent.rows + TILE_ROWS - 1u) / TILE_ROWS * across);
   let top = item / across * TILE_ROWS;
@@ -49,7 +34,7 @@ fn main(invocation: Invocation) {
 
   for (var j = 0u; j < COLUMN_BLOCKS; j++) { // unrollable
     let x = left + j * across;
-    let offset = textureLoad(weights, vec2u(size.x + x / size.y, x % size.y));
+    let offset = bias_at(x, size);
     for (var i = 0u; i < TILE_ROWS; i++) { // unrollable
       let at = vec2u(x, top + i);
       textureStore(output, at, finished(sums[j][i] + offset, at));

@@ -4,10 +4,15 @@
 #include "spread.wgsl"
 
 var<uniform> extent: Extent;
+// A long dispatch is cut into several, and this one starts here.
+var<uniform> first_group: u32;
 
 const FOUR = vec4u(0u, 1u, 2u, 3u);
 
 // A graph dispatches enough invocations for the largest pass that it serves.
 fn work_item(invocation: Invocation, items: u32) -> u32 {
-  return spread_item(invocation, items, GROUP_SIZE);
+  let first = first_group * GROUP_SIZE;
+  let own = min(items - min(items, first), invocation.groups.x * GROUP_SIZE);
+  let item = spread_item(invocation, own, GROUP_SIZE);
+  return select(items, first + item, item < own);
 }

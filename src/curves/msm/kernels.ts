@@ -8,6 +8,9 @@ import scheduleCode from "../../../shaders/curves/msm/msm_schedule.wgsl" with { 
 import slotsCode from "../../../shaders/curves/msm/msm_slots.wgsl" with { type: "text" };
 import sortCode from "../../../shaders/curves/msm/msm_sort.wgsl" with { type: "text" };
 import countCode from "../../../shaders/curves/msm/msm_sort_count.wgsl" with { type: "text" };
+import sharedCountCode from "../../../shaders/curves/msm/msm_sort_count_shared.wgsl" with {
+  type: "text",
+};
 import placeCode from "../../../shaders/curves/msm/msm_sort_place.wgsl" with { type: "text" };
 import tasksCode from "../../../shaders/curves/msm/msm_tasks.wgsl" with { type: "text" };
 import type { Gpu } from "../../gpu/gpu.ts";
@@ -90,7 +93,9 @@ export async function compileMsm(gpu: Gpu, group: Group, lifetime: Lifetime): Pr
   const fold = await compile("fold", foldCode, { stage, own: { SUMS_RUNS: isBrief } });
   return {
     digits: await compile("digits", digitsCode),
-    count: await compile("sort_count", countCode, { stage: "sort, count" }),
+    count: gpu.profile.msm.workgroupMemory
+      ? await compile("sort_count_shared", sharedCountCode, { stage: "sort, count" })
+      : await compile("sort_count", countCode, { stage: "sort, count" }),
     place: await compile("sort_place", placeCode, { stage: "sort, place" }),
     plan: await compile("plan", planCode),
     schedule: await compile("schedule", scheduleCode),

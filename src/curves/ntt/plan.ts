@@ -1,5 +1,6 @@
 import passCode from "../../../shaders/curves/ntt/ntt_pass.wgsl" with { type: "text" };
 import scaleCode from "../../../shaders/curves/ntt/ntt_scale.wgsl" with { type: "text" };
+import stagesCode from "../../../shaders/curves/ntt/ntt_stages.wgsl" with { type: "text" };
 import { slicesOf } from "../../gpu/buffer.ts";
 import { UsageError } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
@@ -25,6 +26,8 @@ const Pass = defineStruct("Pass", {
   span: "u32",
   butterflies: "u32",
   columns_log: "u32",
+  stages: "u32",
+  in_place: "u32",
 });
 const Scale = defineStruct("Scale", {
   count: "u32",
@@ -80,6 +83,37 @@ export function nttBytes(size: number): number {
   return 2 * size * SCALAR_BYTES + TABLE_BYTES;
 }
 
+interface PassKernel {
+  /** The logarithm of its radix. */
+  readonly stages: number;
+  readonly kernel: Kernel;
+  /** Whether the lanes of a workgroup share each butterfly. */
+  readonly shared: boolean;
+}
+
+async function compilePasses(
+  gpu: Gpu,
+  { curve, size, brief }: NttPlanOptions,
+): Promise<PassKernel[]> {
+  const { workgroupMemory: shared, workgroupSize } = gpu.profile.ntt;
+  const most = shared ? Math.log2(2 * workgroupSize) : brief ? 1 : 2;
+  const shader = shared
+    ? { name: "ntt_stages.wgsl", code: stagesCode, includes: [Pass.shader] }
+    : { name: "ntt_pass.wgsl", code: passCode, includes: [Pass.shader] };
+  const kernels = new Map<string | undefined, Kernel>();
+  const passes: PassKernel[] = [];
+  for (let left = Math.log2(size); left > 0;) {
+    const stages = Math.ceil(left / Math.ceil(left / most));
+    const entry = shared ? undefined : `radix${2 ** stages}`;
+    const kernel = kernels.get(entry) ??
+      await compileOverScalars(gpu, shader, { curve, role: `NTT ${entry ?? "stages"}`, entry });
+    kernels.set(entry, kernel);
+    passes.push({ stages, kernel, shared });
+    left -= stages;
+  }
+  return passes;
+}
+
 /** A transform of one size and kind whose tables are ready, and which records any number of runs. */
 export class NttPlan {
   readonly #twiddles: Region;
@@ -88,7 +122,7 @@ export class NttPlan {
 
   private constructor(
     private readonly recorder: Recorder,
-    private readonly kernels: { scale: Kernel; passes: readonly (readonly [number, Kernel])[] },
+    private readonly kernels: { scale: Kernel; passes: readonly PassKernel[] },
     private readonly options: NttPlanOptions,
   ) {
     this.#twiddles = this.#recordTwiddles();
@@ -100,20 +134,8 @@ export class NttPlan {
 
   /** Records the making of the twiddle table, which costs about a tenth of one transform. */
   static async create(recorder: Recorder, options: NttPlanOptions): Promise<NttPlan> {
-    const { curve } = options;
-    const shader = { name: "ntt_pass.wgsl", code: passCode, includes: [Pass.shader] };
-    const passes: [number, Kernel][] = [];
-    const kernels = new Map<number, Kernel>();
-    for (let left = options.size; left > 1;) {
-      const radix = left === 2 || options.brief ? 2 : 4;
-      const entry = `radix${radix}`;
-      const kernel = kernels.get(radix) ??
-        await compileOverScalars(recorder.gpu, shader, { curve, role: `NTT ${entry}`, entry });
-      kernels.set(radix, kernel);
-      passes.push([radix, kernel]);
-      left /= radix;
-    }
-    const scale = await compileScaling(recorder.gpu, curve);
+    const passes = await compilePasses(recorder.gpu, options);
+    const scale = await compileScaling(recorder.gpu, options.curve);
     return new NttPlan(recorder, { scale, passes }, options);
   }
 
@@ -138,13 +160,23 @@ export class NttPlan {
     const [size, columns_log] = [this.options.size * columns, Math.log2(columns)];
     const count = values.size / SCALAR_BYTES;
     let [source, destination, span] = [values, scratch, columns];
-    for (const [radix, kernel] of this.kernels.passes) {
-      const butterflies = count / radix;
-      const step = recorder.uniform(Pass.pack({ size, span, butterflies, columns_log }));
+    const { passes } = this.kernels;
+    for (const [index, { stages, kernel, shared }] of passes.entries()) {
+      const butterflies = count >> stages;
+      // A last pass writes the places that it reads, so with a barrier it needs no copy back.
+      const inPlace = shared && index === passes.length - 1 && source === values;
+      if (inPlace) [source, destination] = [destination, source];
+      const step = recorder.uniform(
+        Pass.pack({ size, span, butterflies, columns_log, stages, in_place: Number(inPlace) }),
+      );
       const bindings = { step, twiddles: this.#twiddles, source, destination };
-      recorder.dispatch(kernel, bindings, workgroupsOver(recorder, butterflies));
+      recorder.dispatch(
+        kernel,
+        bindings,
+        workgroupsOver(recorder, shared ? count / 2 : butterflies),
+      );
       if (count >= recorder.gpu.profile.ntt.elementsPerSubmission) recorder.split();
-      [source, destination, span] = [destination, source, span * radix];
+      [source, destination, span] = [destination, source, span << stages];
     }
     if (source !== values) recorder.copy(source, values);
     for (const { factors, shift } of this.#scalings) {

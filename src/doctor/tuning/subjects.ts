@@ -27,6 +27,7 @@ export const SUBJECTS = {
     choices: [
       ["field", "mul24", [false, true]],
       ["msm", "unroll", [false, true]],
+      ["msm", "workgroupMemory", [false, true]],
       ["msm", "workgroupSize", [32, 64, 128]],
       ["msm", "additionsPerBucket", [2, 4, 16]],
     ],
@@ -41,7 +42,7 @@ export const SUBJECTS = {
       const ntt = await Ntt.create(gpu, { curve: "bn254", size: 4 * size });
       return () => ntt.run(values);
     },
-    choices: [["ntt", "workgroupSize", [128, 256]]],
+    choices: [["ntt", "workgroupMemory", [false, true]], ["ntt", "workgroupSize", [128, 256]]],
   }),
   oracle: (size: number): Subject => ({
     async prepare(gpu): ReturnType<Subject["prepare"]> {
@@ -53,6 +54,7 @@ export const SUBJECTS = {
       return () => oracle.query(batch);
     },
     choices: [
+      ["oracle", "workgroupMemory", [false, true]],
       ["oracle", "tileRows", [8, 12, 16]],
       ["oracle", "tileColumns", [8, 16]],
       ["oracle", "workgroupSize", [64, 128, 256]],

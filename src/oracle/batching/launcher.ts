@@ -1,14 +1,16 @@
 import { UsageError } from "../../gpu/errors.ts";
 import { type Handle, Stream, type StreamOptions } from "../../runtime/stream.ts";
 import type { OracleResult } from "../batch.ts";
+import { queriesInTile } from "../network/geometry.ts";
 import type { Network } from "../network/network.ts";
 import { type DeviceBatch, mergeBatches } from "./merge.ts";
 import type { PackedBatch } from "./pack.ts";
+import type { PassSizes } from "./passes.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** Puts device batches on a stream in order, growing the workspace when one does not fit. */
 export class Launcher implements Disposable {
-  readonly #passTokens: number;
+  readonly #sizes: PassSizes;
   readonly #stream: Stream;
   #workspace: Workspace;
   /** Settles when every batch that is held up by a growth has gone to the stream. */
@@ -17,7 +19,7 @@ export class Launcher implements Disposable {
 
   /** Takes over the workspace. */
   constructor({ gpu, passTokens }: Network, workspace: Workspace, options: StreamOptions) {
-    this.#passTokens = passTokens;
+    this.#sizes = { passTokens, tileQueries: queriesInTile(gpu.profile) };
     this.#workspace = workspace;
     this.#stream = new Stream(gpu, options);
   }
@@ -34,7 +36,7 @@ export class Launcher implements Disposable {
   /** As a rule the device has the work when this returns, whatever the caller goes on to do. */
   launch(batches: readonly PackedBatch[]): Handle<OracleResult[]> {
     this.requireOpen();
-    const batch = mergeBatches(batches, this.#passTokens);
+    const batch = mergeBatches(batches, this.#sizes);
     const direct = !this.#backlog && this.#workspace.holds(batch);
     const handle = direct ? this.#submit(batch) : this.#submitLater(batch);
     let results: Promise<OracleResult[]> | undefined;

@@ -2,7 +2,7 @@
 import type { OracleResult } from "../batch.ts";
 import { BIN_UNIT, Cell } from "../network/structs.ts";
 import { type PackedBatch, SCORES_PER_READ } from "./pack.ts";
-import { planPasses } from "./passes.ts";
+import { type PassSizes, planPasses } from "./passes.ts";
 
 export type InputName = "passes" | "tiles" | "reads" | "features" | "picks" | "shares" | "cells";
 export type OutputName = "results" | "scores";
@@ -106,7 +106,7 @@ function readWorlds(
   };
 }
 
-export function mergeBatches(batches: readonly PackedBatch[], passTokens: number): DeviceBatch {
+export function mergeBatches(batches: readonly PackedBatch[], sizes: PassSizes): DeviceBatch {
   const starts: Offsets[] = [{ world: 0, feature: 0, pick: 0, score: 0, cell: 0, result: 0 }];
   batches.forEach((batch, index) => starts.push(after(starts[index], batch)));
   const total = starts[batches.length];
@@ -121,7 +121,7 @@ export function mergeBatches(batches: readonly PackedBatch[], passTokens: number
     shares.set(batch.shares, start.world);
     writeCells(cells, batch, start);
   });
-  const { loads, ...plan } = planPasses(batches.flatMap(({ worlds }) => worlds), passTokens);
+  const { loads, ...plan } = planPasses(batches.flatMap(({ worlds }) => worlds), sizes);
   return {
     inputs: { ...plan, features, picks, shares, cells },
     outputBytes: { results: 4 * total.result, scores: 4 * total.score },

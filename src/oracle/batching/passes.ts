@@ -33,7 +33,15 @@ function* cut(worlds: readonly PackedWorld[], capacity: number): Generator<Packe
   yield worlds.slice(first);
 }
 
-export function planPasses(worlds: readonly PackedWorld[], capacity: number): PassPlan {
+export interface PassSizes {
+  readonly passTokens: number;
+  readonly tileQueries: number;
+}
+
+export function planPasses(
+  worlds: readonly PackedWorld[],
+  { passTokens, tileQueries }: PassSizes,
+): PassPlan {
   const [loads, passes, tiles, reads]: number[][] = [[], [], [], []];
 
   /** Adds the tiles for `count(world)` queries of each world, and the extent that covers them. */
@@ -46,8 +54,8 @@ export function planPasses(worlds: readonly PackedWorld[], capacity: number): Pa
     let [rows, firstKey] = [0, 0];
     for (const world of pass) {
       const end = rows + count(world);
-      for (let query = rows; query < end; query += QUERIES_PER_TILE) {
-        tiles.push(query, Math.min(QUERIES_PER_TILE, end - query), firstKey, world.keys);
+      for (let query = rows; query < end; query += tileQueries) {
+        tiles.push(query, Math.min(tileQueries, end - query), firstKey, world.keys);
       }
       rows = end;
       firstKey += world.tokens;
@@ -57,7 +65,7 @@ export function planPasses(worlds: readonly PackedWorld[], capacity: number): Pa
   }
 
   let tokenCount = 0;
-  for (const pass of cut(worlds, capacity)) {
+  for (const pass of cut(worlds, passTokens)) {
     loads.push(pass.reduce((sum, world) => sum + loadOf(world), 0));
     tokenCount += addExtent(pass, tokenCount, (world) => world.tokens);
     addExtent(pass, reads.length, (world) => world.reads.length);

@@ -1,8 +1,16 @@
 /** Records one pass of the transformer: from some worlds' features to their scores. */
+import { slicesOf } from "../../gpu/buffer.ts";
 import type { Kernel } from "../../gpu/kernel.ts";
 import type { Recorder } from "../../runtime/recorder.ts";
 import type { Region } from "../../runtime/region.ts";
-import { COLUMN_UNIT, headLayout, QUERIES_PER_TILE } from "./geometry.ts";
+import {
+  CHUNKS_PER_GROUP,
+  COLUMN_UNIT,
+  headLayout,
+  QUERIES_PER_TILE,
+  sharedTile,
+  SHARERS,
+} from "./geometry.ts";
 import type { Network } from "./network.ts";
 import { ENDINGS, Extent } from "./structs.ts";
 import type { Matrix } from "./textures.ts";
@@ -18,8 +26,15 @@ interface Rows {
   readonly extent: Region;
 }
 
+type Given = Record<string, Region | Matrix>;
+
+const MAX_WORKGROUPS = 65_535;
+
 class PassRecorder {
   readonly #endings: readonly Region[];
+  readonly #zero: Region;
+  /** The multiplications since the last split. */
+  #submitted = 0;
 
   constructor(
     readonly recorder: Recorder,
@@ -27,6 +42,7 @@ class PassRecorder {
     readonly pass: { readonly regions: PassRegions; readonly capacity: number },
   ) {
     this.#endings = Object.values(ENDINGS).map((code) => recorder.uniform(Uint32Array.of(code)));
+    this.#zero = recorder.uniform(4);
   }
 
   record(): void {
@@ -56,19 +72,14 @@ class PassRecorder {
 
   /** Updates `rows` in place. They attend to `context`. */
   #layer(layer: LayerWeights, rows: Rows, context: Rows): void {
-    const { kernels, shape, scratch, normFirst } = this.network;
+    const { scratch, normFirst } = this.network;
     const { queries, keysValues, mixed, update, hidden } = scratch;
     const { matrix, extent } = rows;
-    const { chunk, columns } = headLayout(shape);
     const entering = (each: Rows): Rows => normFirst ? this.#norm(layer.norm1, each) : each;
     const seen = entering(context);
     this.#project(layer.keyValue, seen, keysValues);
     this.#project(layer.query, rows === context ? seen : entering(rows), queries);
-    this.#run(
-      kernels.attention,
-      { extent, queries, keys_values: keysValues, output: mixed },
-      Math.ceil(this.pass.capacity / QUERIES_PER_TILE) * columns / (4 * chunk),
-    );
+    this.#attend({ extent, queries, keys_values: keysValues, output: mixed });
     this.#project(layer.outProj, { matrix: mixed, extent }, update, matrix);
     const sum = { matrix: update, extent };
     const normed = this.#norm(normFirst ? layer.norm2 : layer.norm1, sum);
@@ -87,7 +98,7 @@ class PassRecorder {
 
   #project(projection: Linear | Lookup, rows: Rows, output: Matrix, added?: Matrix): void {
     const { gpu, kernels, scratch } = this.network;
-    const { tileRows, tileColumns } = gpu.profile.oracle;
+    const { tileRows, tileColumns, workgroupMemory } = gpu.profile.oracle;
     const { matrix: input, extent } = rows;
     const { capacity } = this.pass;
     if ("table" in projection) {
@@ -96,18 +107,69 @@ class PassRecorder {
     }
     const kind = added ? "WITH_RESIDUAL" : output === scratch.hidden ? "ACTIVATED" : "PLAIN";
     const [ending, residual] = [this.#endings[ENDINGS[kind]], added ?? input];
-    const tiles = Math.ceil(capacity / tileRows) * output.columns / tileColumns;
-    this.#run(kernels.linear, { extent, ending, input, ...projection, residual, output }, tiles);
+    const given = { extent, ending, input, ...projection, residual, output };
+    const products = capacity * input.columns * output.columns;
+    if (!workgroupMemory) {
+      const tiles = Math.ceil(capacity / tileRows) * output.columns / tileColumns;
+      return this.#dispatch(kernels.linear, given, { groups: this.#groupsOf(tiles), products });
+    }
+    const { rows: down, columns: across } = sharedTile(gpu.profile);
+    const groups = Math.ceil(capacity / down) * Math.ceil(output.columns / across);
+    this.#dispatch(kernels.linear, given, { groups, products });
   }
 
-  /** By default there is one work item for each row. */
-  #run(kernel: Kernel, given: Record<string, Region | Matrix>, items = this.pass.capacity): void {
+  /** Only the device knows the worlds' lengths, so the work is reckoned for one that fills the pass. */
+  #attend(given: Given): void {
+    const { gpu, kernels, shape } = this.network;
+    const { capacity } = this.pass;
+    const { chunk, texels, columns } = headLayout(shape);
+    const [tiles, chunks] = [Math.ceil(capacity / QUERIES_PER_TILE), columns / (4 * chunk)];
+    const shared = gpu.profile.oracle.workgroupMemory;
+    const groups = shared
+      ? tiles * Math.ceil(chunks / CHUNKS_PER_GROUP)
+      : this.#groupsOf(tiles * chunks);
+    const products = capacity ** 2 * chunks * 4 * (texels + chunk);
+    // Long worlds have few shared tiles, so the first workgroups get all the work.
+    this.#dispatch(kernels.attention, given, {
+      groups,
+      products,
+      busy: groups / (shared ? SHARERS : 1),
+    });
+  }
+
+  /** For a kernel with next to no multiplications. By default it has one work item for each row. */
+  #run(kernel: Kernel, given: Given, items = this.pass.capacity): void {
+    this.#dispatch(kernel, given, { groups: this.#groupsOf(items), products: 0 });
+  }
+
+  #groupsOf(items: number): number {
+    return Math.ceil(items / this.network.gpu.profile.oracle.workgroupSize);
+  }
+
+  /** Cuts the dispatch, and ends submissions, so that none is long enough for a GPU's watchdog. */
+  #dispatch(
+    kernel: Kernel,
+    given: Given,
+    { groups, products, busy = groups }: { groups: number; products: number; busy?: number },
+  ): void {
+    const { recorder, network: { gpu: { profile } } } = this;
     const bindings: Record<string, Region | GPUTextureView> = { ...this.pass.regions };
     for (const [name, each] of Object.entries(given)) {
       bindings[name] = "view" in each ? each.view : each;
     }
-    const { workgroupSize } = this.network.gpu.profile.oracle;
-    this.recorder.dispatch(kernel, bindings, Math.ceil(items / workgroupSize));
+    const most = profile.joinSubmissions ? Infinity : profile.oracle.productsPerSubmission;
+    const perGroup = products / busy;
+    const band = Math.max(1, Math.min(MAX_WORKGROUPS, Math.floor(most / perGroup)));
+    for (const { first, count } of slicesOf(groups, band)) {
+      const work = Math.min(products, count * perGroup);
+      if (this.#submitted + work > most) {
+        recorder.split();
+        this.#submitted = 0;
+      }
+      this.#submitted += work;
+      const first_group = first === 0 ? this.#zero : recorder.uniform(Uint32Array.of(first));
+      recorder.dispatch(kernel, { ...bindings, first_group }, count);
+    }
   }
 }
 
@@ -118,6 +180,5 @@ export function recordPass(
   pass: { regions: PassRegions; capacity: number },
 ): void {
   new PassRecorder(recorder, network, pass).record();
-  // A submission for each pass keeps a large batch from a GPU's watchdog.
   if (!recorder.gpu.profile.joinSubmissions) recorder.split();
 }

@@ -1,5 +1,6 @@
 /** How a model's matrices are padded and tiled on the device. */
 import { alignUp } from "../../gpu/buffer.ts";
+import type { DeviceProfile } from "../../gpu/profile.ts";
 import type { OracleShape } from "../batch.ts";
 
 /** Matrices are padded to a multiple of this many columns, which every tile divides. */
@@ -8,6 +9,22 @@ export const COLUMN_UNIT = 16;
 export const MAX_TEXTURE_SIDE = 8192;
 /** The queries that one invocation of the attention kernel takes. */
 export const QUERIES_PER_TILE = 4;
+
+/** The lanes that share each load through workgroup memory. A chunk has no more texels. */
+export const SHARERS = 8;
+/** The chunks that a workgroup of attention_shared.wgsl takes. */
+export const CHUNKS_PER_GROUP = 8;
+
+/** The most queries in a `QueryTile`. */
+export function queriesInTile({ oracle }: DeviceProfile): number {
+  return QUERIES_PER_TILE * (oracle.workgroupMemory ? SHARERS : 1);
+}
+
+/** The rows and columns of a product that a workgroup of linear_shared.wgsl takes. */
+export function sharedTile({ oracle }: DeviceProfile): { rows: number; columns: number } {
+  const { workgroupSize, tileRows, tileColumns } = oracle;
+  return { rows: workgroupSize / SHARERS * tileRows, columns: SHARERS * tileColumns };
+}
 
 /** The texels of a head's output that one invocation of the attention kernel sums, at most. */
 const MAX_CHUNK = 8;

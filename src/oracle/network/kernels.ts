@@ -2,22 +2,33 @@ import activationsCode from "../../../shaders/oracle/network/activations.wgsl" w
   type: "text",
 };
 import attentionCode from "../../../shaders/oracle/network/attention.wgsl" with { type: "text" };
+import sharedAttentionCode from "../../../shaders/oracle/network/attention_shared.wgsl" with {
+  type: "text",
+};
 import embedCode from "../../../shaders/oracle/network/embed.wgsl" with { type: "text" };
 import expectationCode from "../../../shaders/oracle/network/expectation.wgsl" with {
   type: "text",
 };
 import gatherCode from "../../../shaders/oracle/network/gather.wgsl" with { type: "text" };
 import linearCode from "../../../shaders/oracle/network/linear.wgsl" with { type: "text" };
+import sharedLinearCode from "../../../shaders/oracle/network/linear_shared.wgsl" with {
+  type: "text",
+};
 import normCode from "../../../shaders/oracle/network/norm.wgsl" with { type: "text" };
 import passCode from "../../../shaders/oracle/network/pass.wgsl" with { type: "text" };
+import projectionCode from "../../../shaders/oracle/network/projection.wgsl" with { type: "text" };
+import softmaxCode from "../../../shaders/oracle/network/running_softmax.wgsl" with {
+  type: "text",
+};
 import scoreCode from "../../../shaders/oracle/network/score.wgsl" with { type: "text" };
 import type { Gpu } from "../../gpu/gpu.ts";
 import type { Kernel } from "../../gpu/kernel.ts";
 import { type Shader, unroll } from "../../gpu/shader.ts";
 import { SPREAD } from "../../runtime/spread.ts";
 import { featureCount, type Model } from "../formats/model.ts";
-import { COLUMN_UNIT, headLayout } from "./geometry.ts";
+import { CHUNKS_PER_GROUP, COLUMN_UNIT, headLayout, sharedTile, SHARERS } from "./geometry.ts";
 import { BIN_UNIT, Cell, CELLS_ACROSS, ENDINGS, Extent, QueryTile } from "./structs.ts";
+import { FORMATS, type Precision } from "./textures.ts";
 
 export type Kernels = Readonly<
   Record<"embed" | "linear" | "attention" | "norm" | "gather" | "score" | "expectation", Kernel>
@@ -36,11 +47,18 @@ function blockLoader(texture: string): Shader {
   };
 }
 
-export async function compileKernels(gpu: Gpu, model: Model): Promise<Kernels> {
+export async function compileKernels(
+  gpu: Gpu,
+  model: Model,
+  precision: Precision,
+): Promise<Kernels> {
   const { shape, encoder } = model;
-  const { workgroupSize: GROUP_SIZE, tileRows, tileColumns } = gpu.profile.oracle;
+  const { workgroupSize: GROUP_SIZE, tileRows, tileColumns, workgroupMemory } = gpu.profile.oracle;
   const includes = [
     { name: "pass.wgsl", code: passCode, includes: [SPREAD] },
+    { name: "projection.wgsl", code: projectionCode },
+    { name: "running_softmax.wgsl", code: softmaxCode },
+    { name: "weights", code: `var weights: texture_storage_2d<${FORMATS[precision]}, read>;` },
     {
       name: "activation",
       code: `#include "activations.wgsl"
@@ -55,21 +73,25 @@ export async function compileKernels(gpu: Gpu, model: Model): Promise<Kernels> {
     gpu.compile(unroll({ name, code, includes }, sizes), { constants: { GROUP_SIZE, ...sizes } });
   const head = headLayout(shape);
   const width = { WIDTH: shape.width };
+  const tile = { ...ENDINGS, TILE_ROWS: tileRows, COLUMN_BLOCKS: tileColumns / 4 };
+  const heads = { HEADS: shape.heads, HEAD_TEXELS: head.texels, CHUNK: head.chunk };
+  // Shallow tiles stay within the 16 KiB that WebGPU promises, and are cheap for wgpu to zero.
+  const DEPTH = sharedTile(gpu.profile).rows > 128 ? 1 : 2;
   return {
     embed: await compile("embed.wgsl", embedCode, {
       FEATURES: featureCount(model),
       STRIP: COLUMN_UNIT / 4,
     }),
-    linear: await compile("linear.wgsl", linearCode, {
-      ...ENDINGS,
-      TILE_ROWS: tileRows,
-      COLUMN_BLOCKS: tileColumns / 4,
-    }),
-    attention: await compile("attention.wgsl", attentionCode, {
-      HEADS: shape.heads,
-      HEAD_TEXELS: head.texels,
-      CHUNK: head.chunk,
-    }),
+    linear: workgroupMemory
+      ? await compile("linear_shared.wgsl", sharedLinearCode, { ...tile, SHARERS, DEPTH })
+      : await compile("linear.wgsl", linearCode, tile),
+    attention: workgroupMemory
+      ? await compile("attention_shared.wgsl", sharedAttentionCode, {
+        ...heads,
+        SHARERS,
+        CHUNKS_PER_GROUP,
+      })
+      : await compile("attention.wgsl", attentionCode, heads),
     norm: await compile("norm.wgsl", normCode, width),
     gather: await compile("gather.wgsl", gatherCode, width),
     score: await compile("score.wgsl", scoreCode, width),

@@ -4,7 +4,7 @@ import type { OracleShape } from "../batch.ts";
 import type { Model } from "../formats/model.ts";
 import { headLayout } from "./geometry.ts";
 import { compileKernels, type Kernels } from "./kernels.ts";
-import { type Matrix, Textures } from "./textures.ts";
+import { type Matrix, type Precision, Textures } from "./textures.ts";
 import { uploadWeights, type Weights } from "./weights.ts";
 
 /** The intermediate matrices, which every layer of every pass reuses. */
@@ -37,14 +37,18 @@ function allocateScratch(textures: Textures, shape: OracleShape, rows: number): 
   };
 }
 
-export async function loadNetwork(gpu: Gpu, model: Model, passTokens: number): Promise<Network> {
+export async function loadNetwork(
+  gpu: Gpu,
+  model: Model,
+  { passTokens, weights = "f32" }: { passTokens: number; weights?: Precision },
+): Promise<Network> {
   const { shape, encoder: { normFirst } } = model;
-  const kernels = await compileKernels(gpu, model);
+  const kernels = await compileKernels(gpu, model, weights);
   const textures = new Textures(gpu);
   const release = (): void => textures[Symbol.dispose]();
   try {
     const matrices = await gpu.checked("loading the oracle", () => ({
-      weights: uploadWeights(model, textures),
+      weights: uploadWeights(model, textures, weights),
       scratch: allocateScratch(textures, shape, alignUp(passTokens, gpu.profile.oracle.tileRows)),
     }));
     return { gpu, shape, normFirst, passTokens, kernels, ...matrices, [Symbol.dispose]: release };

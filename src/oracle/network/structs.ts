@@ -10,7 +10,7 @@ export const Extent = defineStruct("Extent", {
   first_tile: "u32",
 });
 
-/** Up to four queries of one world, and that world's keys, as rows of the pass. */
+/** Some queries of one world, and that world's keys, as rows of the pass. */
 export const QueryTile = defineStruct("QueryTile", {
   first_query: "u32",
   queries: "u32",

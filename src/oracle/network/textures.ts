@@ -1,6 +1,13 @@
 import { alignUp } from "../../gpu/buffer.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import { COLUMN_UNIT } from "./geometry.ts";
+import { halvesOf } from "./halves.ts";
+
+export const PRECISIONS = ["f32", "f16"] as const;
+export type Precision = typeof PRECISIONS[number];
+
+/** A load widens either to f32, so neither needs the feature `shader-f16`. */
+export const FORMATS = { f32: "rgba32float", f16: "rgba16float" } as const;
 
 /** Row-major floats on the host, whose rows are padded with zeros to `pitch`. */
 export class HostMatrix {
@@ -45,10 +52,13 @@ export class Textures implements Disposable {
     return { view: texture.createView(), columns: 4 * texture.width };
   }
 
-  upload({ rows, pitch, values }: HostMatrix): Matrix {
-    const texture = this.#create(rows, pitch);
+  upload({ rows, pitch, values }: HostMatrix, precision: Precision = "f32"): Matrix {
+    const data = precision === "f16" ? halvesOf(values) : values;
+    const texture = this.#create(rows, pitch, precision);
     const size = [texture.width, rows];
-    this.gpu.device.queue.writeTexture({ texture }, values, { bytesPerRow: 4 * pitch }, size);
+    this.gpu.device.queue.writeTexture({ texture }, data, {
+      bytesPerRow: data.BYTES_PER_ELEMENT * pitch,
+    }, size);
     return { view: texture.createView(), columns: pitch };
   }
 
@@ -56,11 +66,11 @@ export class Textures implements Disposable {
     for (const texture of this.#textures.splice(0)) texture.destroy();
   }
 
-  #create(rows: number, pitch: number): GPUTexture {
+  #create(rows: number, pitch: number, precision: Precision = "f32"): GPUTexture {
     const texture = this.gpu.device.createTexture({
       label: "a matrix of the oracle",
       size: [pitch / 4, rows],
-      format: "rgba32float",
+      format: FORMATS[precision],
       usage: GPUTextureUsage.STORAGE_BINDING | GPUTextureUsage.COPY_DST,
     });
     this.#textures.push(texture);

@@ -3,7 +3,7 @@ import { alignUp } from "../../gpu/buffer.ts";
 import type { OracleShape } from "../batch.ts";
 import { type Affine, type Layer, type Model, type Norm, positionCount } from "../formats/model.ts";
 import { headLayout, MAX_TEXTURE_SIDE } from "./geometry.ts";
-import { HostMatrix, type Matrix, type Textures } from "./textures.ts";
+import { HostMatrix, type Matrix, type Precision, type Textures } from "./textures.ts";
 
 /** `weights` has a row for each input, and `bias` has one row. */
 interface HostLinear {
@@ -169,12 +169,14 @@ function worthFolding(shape: OracleShape, tableRows: number): boolean {
     products <= MAX_FOLDING_PRODUCTS;
 }
 
-export function uploadWeights(model: Model, textures: Textures): Weights {
+export function uploadWeights(model: Model, textures: Textures, precision: Precision): Weights {
   const { shape, outputProj, valueHead } = model;
   const embedded = embeddingTable(model);
   const ofRows = (...rows: ArrayLike<number>[]): Matrix => textures.upload(HostMatrix.ofRows(rows));
   const lookup = (table: HostMatrix): Lookup => ({ table: textures.upload(wrapped(table)) });
-  const linear = (host: HostLinear): Linear => ({ weights: textures.upload(joined(host)) });
+  const linear = (host: HostLinear): Linear => ({
+    weights: textures.upload(joined(host), precision),
+  });
   const norm = ({ weight, bias, epsilon }: Norm): Matrix => ofRows(weight, bias, [epsilon]);
   const vocabularies = [...shape.vocabularies, positionCount(model)];
   // Unless norms come first, only linear maps lie before the first layer's projections.

@@ -43,6 +43,8 @@ export const modelKeys = z.strictObject({
   prefix: z.string().default("").describe("Text to strip from the start of the tensors' names."),
   pass_tokens: z.int().min(4).max(MAX_PASS_TOKENS).default(DEFAULT_PASS_TOKENS)
     .describe("The tokens that go through the network at once, and the most in one world."),
+  weights: z.enum(["f32", "f16"]).default("f32")
+    .describe("How the layers' matrices are kept on the device. f16 halves them, and rounds them."),
   seed: seedKey(),
   random_model: z.strictObject({
     width: count(1024, 64, "The width of a token."),
@@ -86,6 +88,7 @@ export async function loadOracle(
       layerNormEps: config.layer_norm_eps,
       synchronous: !config.async,
       passTokens: config.pass_tokens,
+      weights: config.weights,
     }));
   const { assumptions, ignoredTensors: ignored } = oracle;
   if (assumptions.length > 0) {

@@ -5,7 +5,15 @@ import { CURVES } from "../../../src/curves/curve.ts";
 import { PagedNtt } from "../../../src/curves/ntt/paged_ntt.ts";
 import { evaluate, sampleScalars } from "../../../src/curves/sample.ts";
 import { pow } from "../../../src/deps/noble.ts";
-import { kernelTest, longKernelTest, testGpu, watchAllocations } from "../../support/gpu.ts";
+import { NttPlan } from "../../../src/curves/ntt/plan.ts";
+import { Graph } from "../../../src/runtime/graph.ts";
+import {
+  kernelTest,
+  longKernelTest,
+  openTestGpu,
+  testGpu,
+  watchAllocations,
+} from "../../support/gpu.ts";
 import { chunks, dice } from "../support.ts";
 
 async function transform(options: NttOptions, values: Uint8Array) {
@@ -145,3 +153,36 @@ kernelTest("overlapping runs keep their own values, and a wrong length is refuse
   }
   assertEquals(watch.liveBytes(), 0);
 });
+
+longKernelTest(
+  "passes in workgroup memory agree with those in registers, and 2^20 values take three",
+  async () => {
+    const { fr } = CURVES.bn254;
+    const open = (workgroupMemory: boolean) =>
+      openTestGpu({ profile: { ntt: { workgroupMemory } } });
+    using shared = await open(true);
+    using plain = await open(false);
+    // One pass, two, and three of which the last is in place.
+    for (const [size, batch] of [[256, 3], [512, 3], [2 ** 17, 1]]) {
+      const values = sampleScalars(fr, size * batch, 1);
+      const [found, expected] = await Promise.all([shared, plain].map(async (gpu) => {
+        using ntt = await Ntt.create(gpu, { curve: "bn254", size, batch, coset: 5n });
+        return await ntt.run(values);
+      }));
+      assert(found.every((byte, i) => byte === expected[i]), `${size} values`);
+    }
+    const crossings: string[] = [];
+    using _graph = await Graph.capture(shared, async (recorder) => {
+      const plan = await NttPlan.create(recorder, { curve: CURVES.bn254, size: 2 ** 20 });
+      const counting = Object.assign(Object.create(recorder), {
+        allocate: recorder.allocate.bind(recorder),
+        uniform: recorder.uniform.bind(recorder),
+        split() {},
+        dispatch: () => crossings.push("pass"),
+        copy: () => crossings.push("copy"),
+      });
+      plan.record(recorder.allocate(32 << 20), counting);
+    });
+    assertEquals(crossings, ["pass", "pass", "pass"]);
+  },
+);

@@ -1,0 +1,44 @@
+// The sort's first pass, counting in workgroup memory. A window has too many buckets for a counter
+// each, so buckets compete for a few, and one with many keys is likely to win. It then takes one
+// global atomic for the whole workgroup. The others have few keys, which seldom meet at their counter.
+#include "msm_sort.wgsl"
+
+const COUNTERS = 4u * WORKGROUP;
+
+const CLAIMING = 0u;
+const COUNTING = 1u;
+const RANKING = 2u;
+
+var<storage, read_write> buckets: array<atomic<u32>>;
+
+var<workgroup> owners: array<atomic<u32>, COUNTERS>;
+// First the owner's keys in this workgroup, and then the next rank to give one.
+var<workgroup> counters: array<atomic<u32>, COUNTERS>;
+
+fn visit(key: Key, phase: u32) {
+  let counter = key.bucket % COUNTERS;
+  if phase == CLAIMING {
+    atomicStore(&owners[counter], key.bucket);
+  } else if atomicLoad(&owners[counter]) == key.bucket {
+    let rank = atomicAdd(&counters[counter], 1u);
+    if phase == RANKING { ranks[key.index] = rank; }
+  } else if phase == RANKING {
+    ranks[key.index] = atomicAdd(&buckets[key.bucket], 1u);
+  }
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+  visit_keys(group, lane, CLAIMING);
+  workgroupBarrier();
+  visit_keys(group, lane, COUNTING);
+  workgroupBarrier();
+  for (var counter = lane; counter < COUNTERS; counter += WORKGROUP) {
+    let count = atomicLoad(&counters[counter]);
+    if count > 0u {
+      atomicStore(&counters[counter], atomicAdd(&buckets[atomicLoad(&owners[counter])], count));
+    }
+  }
+  workgroupBarrier();
+  visit_keys(group, lane, RANKING);
+}

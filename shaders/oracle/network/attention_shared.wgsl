@@ -1,0 +1,60 @@
+// Attention with keys and values in workgroup memory. A tile has four queries for each of SHARERS
+// lanes, which take the same chunk, and load a chunk's blocks of keys or values between them.
+#include "running_softmax.wgsl"
+
+// Not GROUP_SIZE: at 256 lanes their blocks alone would take all the workgroup memory that WebGPU promises.
+const LANES = CHUNKS_PER_GROUP * SHARERS;
+
+var<workgroup> blocks: array<mat4x4f, LANES>;
+var<workgroup> agreed_tile: QueryTile;
+
+// Leaves CHUNK blocks from texel `first` on, starting at the first of this lane's sharers.
+fn share_blocks(lane: u32, first: u32, key_rows: vec4u) {
+  workgroupBarrier();
+  if (lane % SHARERS < CHUNK) { blocks[lane] = keys_values_block(first + lane % SHARERS, key_rows); }
+  workgroupBarrier();
+}
+
+@compute @workgroup_size(LANES)
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+  const ACROSS = (CHUNKS + CHUNKS_PER_GROUP - 1u) / CHUNKS_PER_GROUP;
+  let number = first_group + group.x;
+  if (number / ACROSS >= extent.tiles) { return; }
+  if (lane == 0u) { agreed_tile = tiles[extent.first_tile + number / ACROSS]; }
+  let tile = workgroupUniformLoad(&agreed_tile);
+  // A lane with no chunk or no query goes through the motions for the others' sake.
+  let wanted = number % ACROSS * CHUNKS_PER_GROUP + lane / SHARERS;
+  let chunk = min(wanted, CHUNKS - 1u) * CHUNK;
+  let head = chunk / HEAD_TEXELS * HEAD_TEXELS;
+  let own_query = lane % SHARERS * 4u;
+  let query_rows = four_rows(tile.first_query, own_query, tile.queries);
+  let sharers = lane - lane % SHARERS;
+
+  var softmax = no_keys_yet();
+  var sums: array<mat4x4f, CHUNK>;
+  for (var key = 0u; key < tile.keys; key += 4u) {
+    let key_rows = four_rows(tile.first_key, key, tile.keys);
+    var scores = mat4x4f();
+    var x = 0u;
+    loop {
+      share_blocks(lane, head + x, key_rows);
+      for (var i = 0u; i < CHUNK; i++) { // unrollable
+        scores += transpose(queries_block(head + x + i, query_rows)) * blocks[sharers + i];
+      }
+      continuing {
+        x += CHUNK;
+        break if x == HEAD_TEXELS;
+      }
+    }
+    softmax = with_scores(softmax, scores, tile.keys - key);
+    share_blocks(lane, TEXELS + chunk, key_rows);
+    for (var i = 0u; i < CHUNK; i++) { // unrollable
+      sums[i] = scale_each_query(sums[i], softmax.fade) + softmax.shares * transpose(blocks[sharers + i]);
+    }
+  }
+
+  if (wanted >= CHUNKS || own_query >= tile.queries) { return; }
+  for (var i = 0u; i < CHUNK; i++) { // unrollable
+    store_mixed(chunk + i, query_rows, sums[i], softmax.total);
+  }
+}

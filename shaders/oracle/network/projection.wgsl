@@ -1,0 +1,23 @@
+// What the two forms of the matrix product share: output = input × weights + bias, then the
+// activation or a residual.
+#include "pass.wgsl"
+#include "weights_block"
+#include "activation"
+
+// One of PLAIN, ACTIVATED and WITH_RESIDUAL.
+var<uniform> ending: u32;
+var input: texture_storage_2d<rgba32float, read>;
+// The bias follows to the right, a column at a time, because a kernel may bind only four textures.
+#include "weights"
+var residual: texture_storage_2d<rgba32float, read>;
+var output: texture_storage_2d<rgba32float, write>;
+
+// The output's texels across, and the inputs that each sums.
+fn product_size() -> vec2u { return vec2u(textureDimensions(output).x, textureDimensions(weights).y); }
+
+fn bias_at(x: u32, size: vec2u) -> vec4f { return textureLoad(weights, vec2u(size.x + x / size.y, x % size.y)); }
+
+fn finished(sum: vec4f, at: vec2u) -> vec4f {
+  if (ending == WITH_RESIDUAL) { return sum + textureLoad(residual, at); }
+  return select(sum, activation(sum), ending == ACTIVATED);
+}

@@ -1,0 +1,50 @@
+// What the two forms of attention share: one sweep over the keys with a running softmax, so that no
+// score is ever stored. An invocation takes up to four queries of one world and CHUNK texels of one
+// head's output. Every vector here, and every column of a matrix, has one component for each query.
+// The scale 1/√d is already in the queries, and masked tokens are not among the keys.
+#include "pass.wgsl"
+#include "QueryTile"
+#include "queries_block"
+#include "keys_values_block"
+
+var<storage, read> tiles: array<QueryTile>;
+var queries: texture_storage_2d<rgba32float, read>;
+var keys_values: texture_storage_2d<rgba32float, read>;
+var output: texture_storage_2d<rgba32float, write>;
+
+const TEXELS = HEADS * HEAD_TEXELS;
+const CHUNKS = TEXELS / CHUNK;
+
+// `shares` weigh the latest four keys, and `fade` is what all earlier sums must be multiplied by.
+struct Softmax { peak: vec4f, total: vec4f, fade: vec4f, shares: mat4x4f }
+
+fn no_keys_yet() -> Softmax { return Softmax(vec4f(-3e38), vec4f(), vec4f(), mat4x4f()); }
+
+// Of four scores, the first `keys` count.
+fn with_scores(before: Softmax, scores: mat4x4f, keys: u32) -> Softmax {
+  let peak = max(before.peak, max(max(scores[0], scores[1]), max(scores[2], scores[3])));
+  let present = vec4f(FOUR < vec4u(keys));
+  let shares = mat4x4f(
+    exp(scores[0] - peak) * present[0],
+    exp(scores[1] - peak) * present[1],
+    exp(scores[2] - peak) * present[2],
+    exp(scores[3] - peak) * present[3],
+  );
+  let fade = exp(before.peak - peak);
+  return Softmax(peak, before.total * fade + shares * vec4f(1.0), fade, shares);
+}
+
+fn scale_each_query(block: mat4x4f, factors: vec4f) -> mat4x4f {
+  return mat4x4f(block[0] * factors, block[1] * factors, block[2] * factors, block[3] * factors);
+}
+
+// Four rows from `offset` on. Past the last of `count` it is repeated, and a query's result with it.
+fn four_rows(first: u32, offset: u32, count: u32) -> vec4u { return first + min(offset + FOUR, vec4u(count - 1u)); }
+
+fn store_mixed(x: u32, rows: vec4u, sums: mat4x4f, total: vec4f) {
+  let mixed = transpose(scale_each_query(sums, 1.0 / total));
+  textureStore(output, vec2u(x, rows.x), mixed[0]);
+  textureStore(output, vec2u(x, rows.y), mixed[1]);
+  textureStore(output, vec2u(x, rows.z), mixed[2]);
+  textureStore(output, vec2u(x, rows.w), mixed[3]);
+}
