@@ -7,19 +7,23 @@
 import { assertEquals } from "@std/assert";
 import { cpSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { gzipSync } from "node:zlib";
 import { messageOf } from "../../src/gpu/errors.ts";
 import { oneOf } from "../../src/io/input_errors.ts";
 import { files } from "../../src/workloads/host/files.ts";
 import { print } from "../../tasks/lib/terminal.ts";
 import { until } from "../../tests/groth16/pipeline/support.ts";
-import { fixturePath } from "../../tests/groth16/support.ts";
+import { fixturePath, runPeer } from "../../tests/groth16/support.ts";
+import { sectionFiles } from "../../tests/npm/pieces.ts";
 import {
   dawnEnvironment,
   install,
   type Manager,
   overrideFor,
   pack,
+  peerProgram,
 } from "../../tests/npm/support.ts";
+import { serveFolder } from "../../tests/support/serve.ts";
 import { runProgram, scratchFolder } from "../../tests/support/tasks.ts";
 
 const INPUT = "{ x: 2, matrix: [[1, 2], [3, 4]], determinant: -2 }";
@@ -124,6 +128,29 @@ async function zkit(kind: Package): Promise<void> {
   await runBothWays(kind, folder, ZKIT);
 }
 
+/** Its helpers download the key's pieces into IndexedDB, and then name the key. */
+async function zkEmail(kind: Package): Promise<void> {
+  const cwd = await application(kind, { "@zk-email/helpers": "6.4.2" }, "npm");
+  const page =
+    `import { downloadProofFiles, generateProof } from "@zk-email/helpers/dist/chunked-zkey.js";
+    globalThis.KILN_PROVER = "${kind === "hybrid" ? "auto" : "kiln"}";
+    export const run = () => downloadProofFiles("/", "c", () => {}).then(() => generateProof(${INPUT}, "/", "c"));`;
+  await files.write(join(cwd, "page.mjs"), page);
+  await files.write(join(cwd, "index.html"), "<!DOCTYPE html><title>Kiln</title>");
+  cpSync(WASM, join(cwd, "c.wasm"));
+  for (const [letter, bytes] of Object.entries(sectionFiles(Deno.readFileSync(ZKEY)))) {
+    await files.write(join(cwd, `c.zkey${letter}.gz`), gzipSync(bytes));
+  }
+  await runProgram(peerProgram("esbuild"), [
+    "page.mjs",
+    "--bundle",
+    "--format=esm",
+    "--outfile=page.js",
+  ], { cwd });
+  await using server = serveFolder(cwd);
+  assertEquals(JSON.parse(await runPeer("chromium.mjs", [server.url])).publicSignals[0], "13");
+}
+
 async function jest(kind: Package): Promise<void> {
   const cwd = await application(kind, { jest: "29" });
   const test = `const { groth16 } = require("snarkjs");
@@ -181,6 +208,7 @@ const TRIALS = {
   "semaphore-yarn": semaphore("yarn"),
   circomkit,
   zkit,
+  "zk-email": zkEmail,
   jest,
   next,
 };

@@ -122,11 +122,11 @@ longTest(
   async () => {
     await using redis = await startRedis();
     using relay = startRelay(redis.port);
-    // The third connection is the one on which BullMQ waits.
+    // Redis seems to restart after the first connection. BullMQ waits for jobs on a later one.
     let refused = 0;
-    relay.refuses = (number) => number >= 3 && ++refused > 0;
+    relay.refuses = (number) => number >= 2 && ++refused > 0;
     await using worker = startWorker(redis.urlAt(relay.port));
-    await until(() => refused >= 2);
+    await until(() => refused >= 4);
     assertEquals((await statusOf(redis.url)).workers, 0);
     relay.refuses = () => false;
     await until(async () => (await statusOf(redis.url)).workers === 1);

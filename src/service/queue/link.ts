@@ -54,17 +54,13 @@ export class Link implements Disposable {
   ) {}
 
   static async open({ url, ca }: QueueAddress, log: Log): Promise<Link> {
-    const options = parseRedisUrl(url, ca);
-    const redis = await connect(options);
-    const impatient = {
+    const redis = await connect(parseRedisUrl(url, ca));
+    // A copy keeps trying, so Redis may restart between the two connections.
+    const watcher = redis.duplicate({
       commandTimeout: SILENCE_MS,
       maxRetriesPerRequest: 0,
       reconnectOnError: null,
-    };
-    const watcher = await connect({ ...options, ...impatient }).catch((error: unknown) => {
-      redis.disconnect();
-      throw error;
-    });
+    }).on("error", () => {});
     const link = new Link(redis, watcher, log);
     await link.#probe();
     link.#watch();
