@@ -18,6 +18,7 @@ import { serveFolder } from "../../tests/support/serve.ts";
 import { runProgram, scratchFolder } from "../../tests/support/tasks.ts";
 import { type Floor, judge } from "../floors.ts";
 import { keyFolder } from "../groth16/groth16_keys.ts";
+import { SEMAPHORE_INPUT } from "../groth16/semaphore_input.ts";
 
 const PROOFS = 6;
 const SIDES = ["snarkjs-original", "snarkjs"] as const;
@@ -43,9 +44,8 @@ for (const kind of ["wasm", "zkey"]) {
   cpSync(join(artifacts, `semaphore-10.${kind}`), app.file(`Semaphore.${kind}`));
   cpSync(join(sha256, `circuit.${kind}`), app.file(`sha256.${kind}`));
 }
-const path = { merkleProofLength: 2, merkleProofIndex: 1, merkleProofSiblings: Array(10).fill(5) };
 const INPUTS = {
-  Semaphore: { secret: 7, ...path, scope: 1, message: 2 },
+  Semaphore: SEMAPHORE_INPUT,
   sha256: { in: Array.from({ length: 512 }, (_, i) => i % 3 & 1) },
 };
 type Circuit = keyof typeof INPUTS;

@@ -13,6 +13,8 @@ import type { WitnessLimits } from "../witness/limits.ts";
 export interface KeyRef extends Required<Omit<MemoryOptions, "pageSize">> {
   readonly id: number;
   readonly zkeyBytes: number;
+  /** Whether it gets multiples of its points once it has been used enough. */
+  readonly earns: boolean;
   /** Present if the key has a witness generator. */
   readonly limits?: Required<WitnessLimits>;
 }

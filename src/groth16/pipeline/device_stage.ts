@@ -1,8 +1,10 @@
 import { Gpu } from "../../gpu/gpu.ts";
 import { Trace } from "../../gpu/trace.ts";
 import type { Caller } from "../../runtime/scheduler/channel.ts";
+import type { KeyHeader } from "../formats/zkey.ts";
 import type { DeviceJob, DeviceSums } from "../prove/job.ts";
 import { KeyCache, type WantedKey } from "../prove/key_cache.ts";
+import { worthOf } from "../prove/precomputation.ts";
 import { type HostCalls, type KeyRef, readKey } from "./calls.ts";
 
 /** The device's end of a pipeline. It opens and loads on demand, so a replacement needs no set-up. */
@@ -18,7 +20,10 @@ export class DeviceStage {
   }
 
   async compute(key: KeyRef, job: DeviceJob): Promise<DeviceSums> {
-    return await this.#cache(key).use(this.#wanted(key), async (loaded) => {
+    const worth = key.earns
+      ? (header: KeyHeader): number => worthOf(header, job.witness)
+      : undefined;
+    return await this.#cache(key).use({ ...this.#wanted(key), worth }, async (loaded) => {
       const sums = await loaded.compute(job);
       await this.#sendSpans(loaded.gpu);
       return sums;

@@ -22,8 +22,11 @@ export interface PipelineOptions extends SchedulerOptions {
   readonly g2?: "device" | "host";
   /** Whether each proof is verified before it is returned. The default is `true`. */
   readonly check?: boolean;
-  /** Keeps multiples of each key's points, as for `Prover.load`. The default is `false`. */
-  readonly precompute?: boolean;
+  /**
+   * Keeps multiples of each key's points, as for `Prover.load`. By default they are `"earned"`: made
+   * between proofs, for a key that has made some twenty, if they fit `memoryBytes`.
+   */
+  readonly precompute?: boolean | "earned";
   /** The time and the memory that a witness generator may take for one input. */
   readonly witnessLimits?: WitnessLimits;
   /** How to size the kernels, as for `Gpu.open`. */
@@ -47,7 +50,7 @@ export function settlePipeline(options: PipelineOptions): Required<PipelineOptio
     spmv = "device",
     g2 = "device",
     check = true,
-    precompute = false,
+    precompute = "earned",
     witnessLimits = {},
     profile = {},
     deviceTrace = null,

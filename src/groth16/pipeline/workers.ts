@@ -92,7 +92,8 @@ export class PipelineWorkers implements Disposable {
       products,
       g2,
       memoryBytes,
-      precompute,
+      precompute: precompute === true,
+      earns: precompute === "earned",
     };
     this.#files.set(id, { zkey: source, wasm });
     const outcomes = await Promise.allSettled([

@@ -6,9 +6,10 @@ import {
 } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import { Budget, type Resident } from "../../runtime/scheduler/budget.ts";
-import type { ProvingKey } from "../formats/zkey.ts";
+import type { KeyHeader, ProvingKey } from "../formats/zkey.ts";
 import { type FitOptions, FittedKey } from "./fitted_key.ts";
 import { DEFAULT_MEMORY_BYTES, heldBytes, nearestPlan, planMemory } from "./memory_plan.ts";
+import { Precomputation, PROOFS_TO_EARN } from "./precomputation.ts";
 
 export type KeyId = string | number;
 
@@ -17,14 +18,25 @@ export interface WantedKey extends Omit<FitOptions, "memoryBytes" | "makeRoom"> 
   readonly id: KeyId;
   /** Called only if the key is not on the device. */
   read(): ProvingKey | Promise<ProvingKey>;
+  /**
+   * What this use adds to the key's claim on multiples of its points, from 0 to 1. Give it only if
+   * the key can be read between calls.
+   */
+  worth?(header: KeyHeader): number;
 }
 
 /** A shortage may be another program's doing, and pass. Finding that it has not costs one reload. */
 const SHORTAGE_MS = 600_000;
 
+/** Fewer copies cost nearly as much to make, and save little. */
+const MIN_COPIES = 4;
+
 interface Entry extends Resident {
   readonly key: ProvingKey;
+  bytes: number;
   loaded?: FittedKey;
+  earned: number;
+  precomputation?: Precomputation;
 }
 
 /**
@@ -38,6 +50,7 @@ export class KeyCache implements Disposable {
   #opening: Promise<Gpu> | undefined;
   #gpu: Gpu | undefined;
   #shortageAt = 0;
+  #idleSince = 0;
   #closed = false;
 
   constructor(
@@ -58,22 +71,14 @@ export class KeyCache implements Disposable {
    * a new one with half the budget. Any other loss is thrown, and the next call gets a new device.
    */
   async use<T>(wanted: WantedKey, action: (key: FittedKey) => T | Promise<T>): Promise<T> {
-    await this.#restoreBudget();
-    for (;;) {
-      try {
-        return await action(await this.#load(wanted));
-      } catch (error) {
-        if (!(error instanceof DeviceLostError)) throw error;
-        const exhausted = error instanceof DeviceExhaustedError;
-        const smaller = exhausted ? this.#smallerBudget(wanted) : this.#budget.capacity;
-        // Having needed least and still failed, it is others who hold the memory, and they may go.
-        this.#forgetDevice(smaller ?? this.memoryBytes);
-        if (!exhausted) throw error;
-        this.#shortageAt = Date.now();
-        if (smaller !== undefined) continue;
-        const message = "the device is out of memory, even for the smallest slices of this key";
-        throw new OutOfMemoryError(message, { cause: error });
-      }
+    this.#idleSince = Infinity;
+    try {
+      await this.#restoreBudget();
+      const result = await this.#attempt(wanted, action);
+      this.#reward(wanted);
+      return result;
+    } finally {
+      this.#idleSince = performance.now();
     }
   }
 
@@ -93,8 +98,59 @@ export class KeyCache implements Disposable {
     this.#forgetDevice(0);
   }
 
+  async #attempt<T>(wanted: WantedKey, action: (key: FittedKey) => T | Promise<T>): Promise<T> {
+    for (;;) {
+      try {
+        return await action(await this.#load(wanted));
+      } catch (error) {
+        if (!(error instanceof DeviceLostError)) throw error;
+        const exhausted = error instanceof DeviceExhaustedError;
+        const smaller = exhausted ? this.#smallerBudget(wanted) : this.#budget.capacity;
+        // Having needed least and still failed, it is others who hold the memory, and they may go.
+        this.#forgetDevice(smaller ?? this.memoryBytes);
+        if (!exhausted) throw error;
+        this.#shortageAt = Date.now();
+        if (smaller !== undefined) continue;
+        const message = "the device is out of memory, even for the smallest slices of this key";
+        throw new OutOfMemoryError(message, { cause: error });
+      }
+    }
+  }
+
+  /** A key that is used again and again gets multiples, if they fit beside everything else. */
+  #reward(wanted: WantedKey): void {
+    const [entry, gpu] = [this.#entries.get(wanted.id), this.#gpu];
+    if (!entry?.loaded || !gpu || !wanted.worth) return;
+    const worth = wanted.worth(entry.key.header);
+    entry.precomputation?.pay(worth);
+    if ((entry.earned += worth) < PROOFS_TO_EARN || entry.loaded.plan.copies > 1) return;
+    entry.earned = 0;
+    const memoryBytes = Math.max(0, this.#budget.capacity - this.#heldBytes());
+    const plan = nearestPlan(gpu, entry.key, { ...wanted, memoryBytes, precompute: true });
+    if (plan.copies < MIN_COPIES) return;
+    entry.earned = -Infinity;
+    entry.bytes += heldBytes(plan);
+    const idleMs = (): number => performance.now() - this.#idleSince;
+    entry.precomputation = new Precomputation(gpu, entry.key, { ...wanted, memoryBytes, idleMs });
+  }
+
+  /** Between jobs, puts a finished precomputation in the place of the plain key. */
+  #takeOver(entry: Entry): void {
+    const outcome = entry.precomputation?.outcome;
+    if (outcome === undefined) return;
+    if (outcome) entry.loaded![Symbol.dispose]();
+    entry.loaded = outcome ?? entry.loaded!;
+    entry.bytes = heldBytes(entry.loaded.plan);
+    entry.precomputation = undefined;
+  }
+
+  #heldBytes(): number {
+    return [...this.#entries.values()].reduce((sum, { bytes }) => sum + bytes, 0);
+  }
+
   async #load(wanted: WantedKey): Promise<FittedKey> {
     const entry = this.#entries.get(wanted.id) ?? await this.#plan(wanted);
+    this.#takeOver(entry);
     await this.#budget.reserve({ bytes: 0, resident: entry });
     this.#entries.set(wanted.id, entry);
     const makeRoom = async (): Promise<boolean> => {
@@ -125,8 +181,9 @@ export class KeyCache implements Disposable {
     const evict = (): void => {
       this.#entries.delete(wanted.id);
       entry.loaded?.[Symbol.dispose]();
+      entry.precomputation?.[Symbol.dispose]();
     };
-    const entry: Entry = { key, bytes: Math.min(heldBytes(plan), capacity), evict };
+    const entry: Entry = { key, bytes: Math.min(heldBytes(plan), capacity), evict, earned: 0 };
     return entry;
   }
 
@@ -138,7 +195,7 @@ export class KeyCache implements Disposable {
   #smallerBudget(wanted: WantedKey): number | undefined {
     const entry = this.#entries.get(wanted.id);
     if (!entry) return undefined;
-    const tried = [...this.#entries.values()].reduce((sum, { bytes }) => sum + bytes, 0);
+    const tried = this.#heldBytes();
     const least = this.#leastBytes(entry.key, wanted);
     return tried > least ? Math.max(least, Math.floor(tried / 2)) : undefined;
   }

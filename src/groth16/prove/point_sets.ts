@@ -37,6 +37,9 @@ export function pointSetsOf(key: ProvingKey, g2Processor: Processor): PointSet[]
   );
 }
 
+/** The points whose multiples are made at a time. A proof may have to wait for one such part. */
+const MULTIPLIED_BYTES = 512 << 10;
+
 /** Streams a set's points from `start` on into `bases`, and yields the bytes sent at each step. */
 export async function* uploadPoints(
   bases: Bases,
@@ -44,7 +47,10 @@ export async function* uploadPoints(
   { start, spare }: { start: number; spare: Uint8Array },
 ): AsyncGenerator<number> {
   const from = Math.max(start, offset);
-  const step = Math.floor(spare.length / pointBytes);
+  const multiplied = bases.slices.some(({ layout }) => layout.copies > 1);
+  const step = Math.floor(
+    Math.min(spare.length, multiplied ? MULTIPLIED_BYTES : Infinity) / pointBytes,
+  );
   for (const { first, count } of slicesOf(start + bases.count - from, step)) {
     const bytes = await points.read(
       (from + first - offset) * pointBytes,

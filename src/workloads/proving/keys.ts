@@ -21,8 +21,9 @@ export const pipelineKeys = z.strictObject({
   spmv: processorKey.describe("Where the sparse products run."),
   g2: processorKey.describe("Where the multi-scalar multiplication in G2 runs."),
   check: z.boolean().default(true).describe("Verifies each proof as it is made."),
-  precompute: z.boolean().default(false)
-    .describe("Keeps multiples of the key's points: a far slower load, and then faster proofs."),
+  precompute: z.boolean().optional().describe(
+    "Keeps multiples of the key's points, for faster proofs: from a far slower load, or never. By default they are made between proofs, once the key has made some twenty.",
+  ),
   memory_mib: z.int().min(1).max(2 ** 24).default(DEFAULT_MEMORY_BYTES / 2 ** 20)
     .describe("The device memory to stay within. A key that needs more is proved in slices."),
   synthesis_workers: slotsKey.optional()

@@ -1,13 +1,17 @@
 import { assert, assertEquals, assertRejects } from "@std/assert";
+import { setTimeout as sleep } from "node:timers/promises";
 import { DeviceLostError, type Gpu, OutOfMemoryError, Prover } from "../../../mod.ts";
 import { readWitness } from "../../../src/groth16/formats/wtns.ts";
 import { readProvingKey } from "../../../src/groth16/formats/zkey.ts";
 import { KeyCache } from "../../../src/groth16/prove/key_cache.ts";
-import { heldBytes } from "../../../src/groth16/prove/memory_plan.ts";
+import { heldBytes, planMemory } from "../../../src/groth16/prove/memory_plan.ts";
+import { PROOFS_TO_EARN, worthOf } from "../../../src/groth16/prove/precomputation.ts";
 import { HostKey, proveWith } from "../../../src/groth16/prove/prove.ts";
 import { sourceOf } from "../../../src/io/sources.ts";
 import { exhaustWhen } from "../../support/exhaustion.ts";
-import { openTestGpu } from "../../support/gpu.ts";
+import { openTestGpu, watchAllocations } from "../../support/gpu.ts";
+import { longTest } from "../../support/long.ts";
+import { until } from "../pipeline/support.ts";
 import { fixture } from "../support.ts";
 
 const { zkey, publicSignals, ...files } = fixture();
@@ -52,4 +56,53 @@ Deno.test("after that the cache has a new device and a smaller budget, until not
   await assertRejects(provedIn, OutOfMemoryError, "smallest slices");
   fullUpTo = 0;
   assertEquals(await provedIn(), whole);
+});
+
+longTest(
+  "a key earns its multiples: under load, in idle time, and only within the budget",
+  async () => {
+    const key = await readProvingKey(sourceOf(zkey));
+    const witness = await readWitness(sourceOf(files.witness));
+    const host = new HostKey(key.header);
+    const wanted = { id: 1, read: () => key, worth: () => 1 };
+    const copiesOf = (cache: KeyCache) =>
+      cache.use(wanted, async (device) => {
+        assertEquals((await proveWith({ device, host }, witness, {})).publicSignals, publicSignals);
+        return device.plan.copies;
+      });
+    for (const idle of [false, true]) {
+      const gpu = await openTestGpu();
+      using memory = watchAllocations(gpu);
+      using cache = new KeyCache(() => Promise.resolve(gpu));
+      for (let i = 0; i < PROOFS_TO_EARN; i++) assertEquals(await copiesOf(cache), 1);
+      const peek = () => cache.use({ id: 1, read: () => key }, ({ plan }) => plan.copies);
+      if (idle) await until(async () => (await sleep(200), await peek() > 1));
+      else for (let i = 0; await copiesOf(cache) === 1; i++) assert(i < 100);
+      assertEquals(await copiesOf(cache), 16);
+      await cache.evict(1);
+      assertEquals(memory.liveBytes(), 0);
+    }
+    const gpu = await openTestGpu();
+    using memory = watchAllocations(gpu);
+    const budget = 1.5 * heldBytes(planMemory(gpu, key)) | 0;
+    using tight = new KeyCache(() => Promise.resolve(gpu), budget);
+    for (let i = 0; i < 2 * PROOFS_TO_EARN; i++) {
+      await copiesOf(tight);
+      assert(memory.liveBytes() <= budget);
+    }
+  },
+);
+
+Deno.test("a proof is worth more the more of its values are long, and a tiny one nothing", async () => {
+  const { header } = await readProvingKey(sourceOf(zkey));
+  const large = { ...header, variables: 4096, domainSize: 4096 };
+  const filled = (byte: number) => ({
+    curve: header.curve,
+    values: new Uint8Array(32 << 12).fill(byte),
+  });
+  assertEquals([worthOf(large, filled(1)), worthOf(large, filled(0)), worthOf(header, filled(1))], [
+    1,
+    1 / 6,
+    0,
+  ]);
 });
