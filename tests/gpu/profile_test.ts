@@ -66,7 +66,7 @@ describe("a profile", () => {
     const asking = filesIn("src", ".ts").filter((path) =>
       /adapter\.software|llvmpipe[|/]/.test(readProjectFile(path))
     );
-    assertEquals(asking, ["src/gpu/gpu.ts", "src/gpu/profile.ts"]);
+    assertEquals(asking, ["src/gpu/adapter.ts", "src/gpu/profile.ts"]);
   });
 });
 

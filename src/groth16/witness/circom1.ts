@@ -8,7 +8,7 @@ import { MAX_VARIABLES } from "../formats/zkey.ts";
 import { requirePages } from "./confine.ts";
 import {
   discard,
-  FAILED_ASSERTION,
+  failedAssertion,
   failedToStart,
   type Generator,
   type HashedInputs,
@@ -149,6 +149,6 @@ export class Circom1 implements Generator {
     }
     const text = this.#bytes(code === ERRORS.constraint ? fourth : third, MAX_MESSAGE_LENGTH);
     const place = /([^/\\\0]+):(\d+):\d+$/.exec(new TextDecoder().decode(text).split("\0")[0]);
-    throw new InputError(FAILED_ASSERTION + (place ? ` in ${place[1]}, line ${place[2]}` : ""));
+    throw failedAssertion(place ? ` in ${place[1]}, line ${place[2]}` : "");
   }
 }

@@ -5,7 +5,7 @@ import { wordsOf } from "../../io/sources.ts";
 import { MAX_VARIABLES } from "../formats/zkey.ts";
 import {
   discard,
-  FAILED_ASSERTION,
+  failedAssertion,
   failedToStart,
   type Generator,
   type HashedInputs,
@@ -35,10 +35,10 @@ const FAILURES: Record<number, string> = {
   1: "the circuit has no such input signal",
   2: "too many input values were given",
   3: "an input value was given twice",
-  4: FAILED_ASSERTION,
   5: OUT_OF_MEMORY,
   6: "an input signal was given too many values",
 };
+const ASSERTION = 4;
 
 const MAX_PLACES = 20;
 
@@ -170,8 +170,9 @@ export class Circom2 implements Generator {
 
   #fail(code: number): never {
     // Before circom 2.0.7 the place is left to be fetched, and not announced.
-    if (this.#places.length === 0 && FAILURES[code] === FAILED_ASSERTION) this.#notePlace();
+    if (this.#places.length === 0 && code === ASSERTION) this.#notePlace();
     const where = this.#places.length > 0 ? ` in ${this.#places.join(", used in ")}` : "";
+    if (code === ASSERTION) throw failedAssertion(where);
     throw new InputError((FAILURES[code] ?? `the witness generator gave error ${code}`) + where);
   }
 }

@@ -31,8 +31,11 @@ export const TABLE_SLOTS = 256;
 export const MAX_MESSAGE_LENGTH = 256;
 
 export const OUT_OF_MEMORY = "the witness generator ran out of memory";
-/** Applications look for snarkjs's two words. */
-export const FAILED_ASSERTION = "Assert Failed: an assertion failed";
+
+/** `where` is empty, or starts with a space. Applications look for snarkjs's two words. */
+export function failedAssertion(where: string): InputError {
+  return new InputError(`an assertion failed${where} (Assert Failed)`);
+}
 
 /** What a circuit logs may be secret, so it goes nowhere. */
 export function discard(): void {}

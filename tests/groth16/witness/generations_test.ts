@@ -58,7 +58,8 @@ for (const [version, { wasm, witness }] of Object.entries(generators)) {
     ) assertEquals(await messageOf(old, bad), await messageOf(today, bad));
     const failure = await messageOf(old, { ...input, determinant: 987654321 });
     assert(
-      /^an assertion failed in (template Determinant|circuit.circom), line 11$/.test(failure),
+      /^an assertion failed in (template Determinant|circuit.circom), line 11 \(Assert Failed\)$/
+        .test(failure),
       failure,
     );
   });
