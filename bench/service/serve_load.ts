@@ -48,7 +48,8 @@ async function serverSeconds(): Promise<number> {
   using folder = scratchFolder();
   const file = folder.file("server.toml");
   await files.write(file, "");
-  const keys = { "circuits.chain.zkey": zkey, "circuits.chain.wasm": wasm };
+  // As in the baseline, and so that the memory has no reason to grow.
+  const keys = { "circuits.chain.zkey": zkey, "circuits.chain.wasm": wasm, precompute: false };
   await using server = await startServer({ file, keys });
   const start = performance.now();
   const running = (): boolean => performance.now() - start < 60_000 * minutes;

@@ -1,5 +1,6 @@
 import { z } from "../deps/zod.ts";
 import { ProvingPipeline } from "../groth16/pipeline/pipeline.ts";
+import { PROOFS_TO_PROFIT } from "../groth16/prove/precomputation.ts";
 import { within } from "../io/input_errors.ts";
 import { Batch } from "./proving/batch.ts";
 import { type Feed, feed, type StageSeconds, type Throughput } from "./proving/feed.ts";
@@ -63,6 +64,7 @@ async function run(config: Config, context: WorkloadContext): Promise<PipelineRe
   const began = performance.now();
   using pipeline = new ProvingPipeline({
     ...optionsOf(config, config),
+    precompute: config.precompute ?? (total >= PROOFS_TO_PROFIT && "earned"),
     profile: context.gpu.profile,
     deviceTrace: context.gpu.trace,
   });

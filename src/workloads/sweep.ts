@@ -96,7 +96,7 @@ async function run(config: Config, context: WorkloadContext): Promise<SweepResul
   using batch = await Batch.open(config, files);
   // Every run gets a new scheduler but the same Workers, which stay warm.
   using workers = new PipelineWorkers({
-    ...optionsOf(config, settingOf(1, null)),
+    ...optionsOf({ ...config, precompute: config.precompute ?? false }, settingOf(1, null)),
     profile: context.gpu.profile,
   });
   progress.status("Loading the key");
@@ -104,7 +104,10 @@ async function run(config: Config, context: WorkloadContext): Promise<SweepResul
   const key = await within(config.zkey, () => workers.load(batch.key, lock));
 
   function measure(label: string, setting: Setting, proofs: number): Promise<Throughput> {
-    const scheduler = scheduleProofs(workers, optionsOf(config, setting));
+    const scheduler = scheduleProofs(
+      workers,
+      optionsOf({ ...config, precompute: config.precompute ?? false }, setting),
+    );
     const prove = (): Promise<Throughput> =>
       feed(inTurn(batch, proofs), {
         ready: () => scheduler.ready(),

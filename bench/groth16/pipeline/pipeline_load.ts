@@ -100,6 +100,7 @@ async function controls(): Promise<Floor[]> {
     spmv: "host",
     g2: "host",
     queue_depth: 1,
+    tail_workers: 1,
     concurrency: "[6]",
     proofs: 6,
     rounds: 4,

@@ -11,6 +11,8 @@ import { type FitOptions, FittedKey } from "./fitted_key.ts";
 export const PROOFS_TO_EARN = 20;
 /** On a device that is never idle, the work is spread over this many proofs. */
 const PROOFS_TO_FINISH = 40;
+/** By then they have been made, and have paid for themselves. */
+export const PROOFS_TO_PROFIT = 100;
 /** A pause that is longer than the hand-over between two jobs. */
 const IDLE_MS = 50;
 /** Under this size, a proof's time is not in its sums. */

@@ -22,7 +22,7 @@ export const pipelineKeys = z.strictObject({
   g2: processorKey.describe("Where the multi-scalar multiplication in G2 runs."),
   check: z.boolean().default(true).describe("Verifies each proof as it is made."),
   precompute: z.boolean().optional().describe(
-    "Keeps multiples of the key's points, for faster proofs: from a far slower load, or never. By default they are made between proofs, once the key has made some twenty.",
+    "Keeps multiples of the key's points, for faster proofs: from a far slower load, or never. By default they are made between proofs, once the key has made some twenty, but not in a sweep or a batch of under 100.",
   ),
   memory_mib: z.int().min(1).max(2 ** 24).default(DEFAULT_MEMORY_BYTES / 2 ** 20)
     .describe("The device memory to stay within. A key that needs more is proved in slices."),
