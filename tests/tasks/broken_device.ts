@@ -58,3 +58,14 @@ globalThis.Worker = class extends Worker {
     super(`data:text/javascript,${encodeURIComponent(code)}`, options);
   }
 };
+
+// Nor does it reach the process in which a queue worker keeps its device.
+Object.defineProperty(Deno, "Command", {
+  value: new Proxy(Deno.Command, {
+    construct(Command, [program, options]) {
+      if (!options.args.at(-1)?.endsWith("device_main.ts")) return new Command(program, options);
+      const args = options.args.toSpliced(1, 0, "--allow-all", "--preload", import.meta.url);
+      return new Command(program, { ...options, args });
+    },
+  }),
+});

@@ -126,9 +126,13 @@ export class Link implements Disposable {
       // It is refused like any write, but changes nothing, because the key never exists.
       await this.watcher.set(`${PREFIX}:probe`, "", "XX");
       this.#trouble = this.#denial = undefined;
-      if (!this.trouble) this.#healthyAt = performance.now();
-      if (this.#suspect && this.redis.status === "ready") this.redis.disconnect(true);
+      if (this.#suspect && this.redis.status === "ready") {
+        this.redis.disconnect(true);
+        // Its status says so only when the socket has closed.
+        this.#trouble = DOWN;
+      }
       this.#suspect = false;
+      if (!this.trouble) this.#healthyAt = performance.now();
     } catch (error) {
       if (this.closed) return;
       this.#trouble = troubleOf(error);
