@@ -19,10 +19,15 @@ import { evaluate, sampleScalars } from "./sample.ts";
 interface MsmVariant {
   readonly lifetime: Lifetime;
   readonly copies: number;
+  readonly parts?: number;
 }
 
 /** Small multiples of the generator G, with full-width scalars that are chosen to make the sum 3G. */
-async function testMsm(gpu: Gpu, group: Group, { lifetime, copies }: MsmVariant): Promise<void> {
+async function testMsm(
+  gpu: Gpu,
+  group: Group,
+  { lifetime, copies, parts }: MsmVariant,
+): Promise<void> {
   const { Point: { BASE, ZERO, Fn }, fr, pointBytes } = group;
   const [k, m] = decodeIntegers(sampleScalars(fr, 2, 1), SCALAR_BYTES);
   const twice = BASE.double();
@@ -39,7 +44,7 @@ async function testMsm(gpu: Gpu, group: Group, { lifetime, copies }: MsmVariant)
   // Point 3 leaves the curve, and so must be named and left out.
   points[3 * pointBytes] ^= 2;
 
-  using bases = await Bases.create(gpu, group, { count: scalars.length, copies });
+  using bases = await Bases.create(gpu, group, { count: scalars.length, copies, parts });
   await bases.write(0, points, "plain");
   using graph = await Graph.capture(gpu, (recorder) => {
     const job = { bases, scalars: recorder.allocate(encodeIntegers(scalars, SCALAR_BYTES)) };
@@ -59,7 +64,7 @@ async function testMsm(gpu: Gpu, group: Group, { lifetime, copies }: MsmVariant)
 export function selfTestMsm(gpu: Gpu, group: Group, variant: MsmVariant): Promise<void> {
   const family = {
     name: `${group.title} MSM`,
-    variant: `${variant.lifetime} ${variant.copies > 1}`,
+    variant: `${variant.lifetime} ${variant.copies > 1} ${variant.parts ?? 1}`,
   };
   return selfTest(gpu, family, () => testMsm(gpu, group, variant));
 }

@@ -39,16 +39,34 @@ async function requireCompiled(
 }
 
 /**
- * Dawn then compiles on threads of its own, and a browser's other work on the GPU goes on. Deno's
+ * Dawn compiles on threads of its own, and a browser's other work on the GPU goes on. Deno's
  * asynchronous call blocks like the plain one, and says less about a failure.
  */
+export function compilesInBackground(): boolean {
+  return !navigator.userAgent?.startsWith("Deno/");
+}
+
 function createPipeline(
   device: GPUDevice,
   descriptor: GPUComputePipelineDescriptor,
 ): GPUComputePipeline | Promise<GPUComputePipeline> {
-  return navigator.userAgent?.startsWith("Deno/")
-    ? device.createComputePipeline(descriptor)
-    : device.createComputePipelineAsync(descriptor);
+  return compilesInBackground()
+    ? device.createComputePipelineAsync(descriptor)
+    : device.createComputePipeline(descriptor);
+}
+
+function layoutEntry(
+  { access, format, sampled }: KernelBinding,
+  binding: number,
+): GPUBindGroupLayoutEntry {
+  const entry = { binding, visibility: GPUShaderStage.COMPUTE };
+  if (sampled) return { ...entry, texture: { sampleType: "uint" } };
+  if (!format) return { ...entry, buffer: { type: access === "uniform" ? "uniform" : "storage" } };
+  const storageTexture = {
+    format,
+    access: access === "read" ? "read-only" : "write-only",
+  } as const;
+  return { ...entry, storageTexture };
 }
 
 export async function buildKernel(
@@ -62,13 +80,7 @@ export async function buildKernel(
   const module = device.createShaderModule({ label, code: shader.code });
   const layout = device.createBindGroupLayout({
     label,
-    entries: shader.bindings.map(({ access, format }, binding) => ({
-      binding,
-      visibility: GPUShaderStage.COMPUTE,
-      ...format
-        ? { storageTexture: { format, access: access === "read" ? "read-only" : "write-only" } }
-        : { buffer: { type: access === "uniform" ? "uniform" : "storage" } },
-    })),
+    entries: shader.bindings.map(layoutEntry),
   });
   const creating = createPipeline(device, {
     label,

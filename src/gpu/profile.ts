@@ -62,6 +62,8 @@ export interface DeviceProfile {
     readonly unroll: boolean;
     /** The sort counts crowded buckets in workgroup memory, to spare their global atomics. */
     readonly workgroupMemory: boolean;
+    /** The bases are kept in textures, and not in buffers. */
+    readonly textures: boolean;
   };
   /** Transforms, and the prover's other kernels over vectors of scalars. */
   readonly ntt: {
@@ -71,6 +73,8 @@ export interface DeviceProfile {
     readonly elementsPerSubmission: number;
     /** A pass does eight stages or more in workgroup memory, and not two in registers. */
     readonly workgroupMemory: boolean;
+    /** A pass in registers reads its values and twiddles from textures. */
+    readonly textures: boolean;
   };
   /** The transformer. */
   readonly oracle: {
@@ -122,8 +126,14 @@ const HARDWARE: DeviceProfile = {
     pairLanes: true,
     unroll: false,
     workgroupMemory: true,
+    textures: false,
   },
-  ntt: { workgroupSize: 128, elementsPerSubmission: 2 ** 19, workgroupMemory: true },
+  ntt: {
+    workgroupSize: 128,
+    elementsPerSubmission: 2 ** 19,
+    workgroupMemory: true,
+    textures: false,
+  },
   // 64 sums and their operands fit the registers of a GPU's thread. A submission takes a third of a
   // second at 50 GFLOP/s.
   oracle: {
@@ -160,8 +170,14 @@ const SOFTWARE: DeviceProfile = {
     pairLanes: false,
     unroll: true,
     workgroupMemory: false,
+    textures: true,
   },
-  ntt: { workgroupSize: 128, elementsPerSubmission: 2 ** 19, workgroupMemory: false },
+  ntt: {
+    workgroupSize: 128,
+    elementsPerSubmission: 2 ** 19,
+    workgroupMemory: false,
+    textures: true,
+  },
   oracle: {
     workgroupSize: 64,
     tileRows: 12,
@@ -230,11 +246,13 @@ const RULES: Rules = {
     additionsInARow: whole(64, 512),
     unroll: among(true, false),
     workgroupMemory: among(true, false),
+    textures: among(true, false),
   },
   ntt: {
     workgroupSize: powerOfTwo(128, 256),
     elementsPerSubmission: whole(2 ** 10, 2 ** 24),
     workgroupMemory: among(true, false),
+    textures: among(true, false),
   },
   oracle: {
     workgroupSize: powerOfTwo(64, 256),

@@ -14,7 +14,7 @@ export interface Shader {
 /** Module-scope constants. A number becomes a `u32`; a string is a WGSL expression, such as `"0.5f"`. */
 export type ShaderConstants = Readonly<Record<string, number | boolean | string>>;
 
-/** A buffer or a storage texture that a kernel declares. */
+/** A buffer or a texture that a kernel declares. */
 export interface KernelBinding {
   /** The variable's name in WGSL. */
   readonly name: string;
@@ -22,6 +22,8 @@ export interface KernelBinding {
   readonly access: "uniform" | "read" | "read_write" | "write";
   /** The texel format, if it is a `texture_storage_2d`. */
   readonly format?: GPUTextureFormat;
+  /** Whether it is a `texture_2d<u32>`. */
+  readonly sampled?: boolean;
 }
 
 export interface ComposedShader {
@@ -37,6 +39,8 @@ const BINDING =
   /(?:@(?:group|binding)\s*\(\s*\w+\s*\)\s*)*\bvar\s*<\s*(uniform|storage)\s*(?:,\s*(\w+)\s*)?>\s*(\w+)/g;
 const TEXTURE =
   /(?:@(?:group|binding)\s*\(\s*\w+\s*\)\s*)*\b(var\s+(\w+)\s*:\s*texture_storage_2d\s*<\s*(\w+)\s*,\s*(read|write)\s*>)/g;
+const SAMPLED =
+  /(?:@(?:group|binding)\s*\(\s*\w+\s*\)\s*)*\b(var\s+(\w+)\s*:\s*texture_2d\s*<\s*u32\s*>)/g;
 const BINDING_ATTRIBUTES_ALONE = /^\s*(?:@(?:group|binding)\s*\(\s*\w+\s*\)\s*)+$/;
 
 /** A declaration in a comment must not become a binding. Line breaks stay, and so line numbers do. */
@@ -71,6 +75,9 @@ export function compose(root: Shader, constants: ShaderConstants = {}): Composed
       return `@group(0) @binding(${bindings.length - 1}) var<${qualifier}> ${name}`;
     }).replace(TEXTURE, (_, declaration: string, name: string, format, access) => {
       bindings.push({ name, access, format });
+      return `@group(0) @binding(${bindings.length - 1}) ${declaration}`;
+    }).replace(SAMPLED, (_, declaration: string, name: string) => {
+      bindings.push({ name, access: "read", sampled: true });
       return `@group(0) @binding(${bindings.length - 1}) ${declaration}`;
     });
   }

@@ -64,6 +64,8 @@ export function isolate(game: Game): IsolatedGame {
   const shader = { name: "mcts/game", code: `#include "${own.name}"`, includes: [own] };
   const { code, bindings: declaredBindings } = compose({ ...shader, includes: [own, ...OFFERED] });
   const bindings = Object.entries(game.bindings ?? {}).map(([name, to]) => [rename(name), to]);
-  const buffers = declaredBindings.filter(({ access, format }) => access !== "uniform" && !format);
+  const buffers = declaredBindings.filter(({ access, format, sampled }) =>
+    access !== "uniform" && !format && !sampled
+  );
   return { shader, bindings: Object.fromEntries(bindings), code, storageBuffers: buffers.length };
 }

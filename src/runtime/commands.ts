@@ -4,6 +4,7 @@ import type { Gpu } from "../gpu/gpu.ts";
 import type { Kernel } from "../gpu/kernel.ts";
 import type { Step } from "./recorder.ts";
 import { Region } from "./region.ts";
+import { encodeCopyToTexels } from "./texels.ts";
 
 type Command =
   | { pass: (pass: GPUComputePassEncoder) => void; kernel: Kernel }
@@ -36,6 +37,7 @@ export function transitBytes(steps: readonly Step[]): number {
 export function regionsOf(step: Step): Region[] {
   if (step.kind === "split") return [];
   if (step.kind === "clear") return [step.region];
+  if (step.kind === "copyToTexels") return [step.source];
   if (step.kind === "copy") return [step.source, step.destination];
   const indirect = indirectOf(step);
   return [...step.resources, indirect].filter((resource) => resource instanceof Region);
@@ -105,6 +107,10 @@ export function lower(device: GPUDevice, steps: readonly Step[], transit: GPUBuf
     if (step.kind === "dispatch") commands.push(...dispatchCommands(device, step, via));
     else if (step.kind === "copy") {
       commands.push(...copyCommands(step.source, step.destination, via));
+    } else if (step.kind === "copyToTexels") {
+      const { buffer, offset, size } = step.source;
+      const source = { buffer, offset, size };
+      commands.push({ transfer: (encoder) => encodeCopyToTexels(encoder, source, step) });
     } else if (step.kind === "clear") {
       const { buffer, offset, size } = step.region;
       commands.push({ transfer: (encoder) => encoder.clearBuffer(buffer, offset, size) });

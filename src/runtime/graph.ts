@@ -5,6 +5,7 @@ import { Bump, footprint } from "./bump.ts";
 import { encode, lower, regionsOf, type Submission, transitBytes } from "./commands.ts";
 import { type Recorder, StepList } from "./recorder.ts";
 import type { RegionSource } from "./region.ts";
+import type { Texels } from "./texels.ts";
 
 /** Options of {@linkcode Graph.capture}. */
 export interface GraphOptions {
@@ -19,6 +20,7 @@ export interface GraphOptions {
 /** The graph's buffers. Regions are cut before the buffers exist, which is how a graph sizes itself. */
 class GraphMemory implements Disposable {
   readonly buffers = new Map<string, GPUBuffer>();
+  texels: readonly Texels[] = [];
   disposed = false;
 
   constructor(readonly gpu: Gpu, readonly label: string) {}
@@ -49,6 +51,7 @@ class GraphMemory implements Disposable {
 
   [Symbol.dispose](): void {
     this.disposed = true;
+    for (const texels of this.texels) texels[Symbol.dispose]();
     // The arena was created first, and goes last.
     for (const buffer of [...this.buffers.values()].reverse()) buffer.destroy();
   }
@@ -120,8 +123,10 @@ export class Graph<Ports = unknown> implements Disposable {
     const memory = new GraphMemory(gpu, label);
     const storage = new Bump(memory.source("storage"), arenaBytes);
     const list = new StepList(gpu, storage, new Bump(memory.source("uniform"), Infinity));
+    memory.texels = list.texels;
     try {
       const ports = await record(list);
+      await Promise.all(list.allocations);
       if (oneSubmission) list.dropSplits();
       return await gpu.checked(label, () => new Graph(ports, memory, list));
     } catch (error) {
@@ -139,7 +144,8 @@ export class Graph<Ports = unknown> implements Disposable {
 
   /** The device memory that the graph owns, in bytes. */
   get byteLength(): number {
-    return [...this.#memory.buffers.values()].reduce((sum, { size }) => sum + size, 0);
+    const { buffers, texels } = this.#memory;
+    return [...buffers.values(), ...texels].reduce((sum, { size }) => sum + size, 0);
   }
 
   /**

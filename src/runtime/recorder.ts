@@ -4,6 +4,7 @@ import type { Gpu } from "../gpu/gpu.ts";
 import type { Kernel } from "../gpu/kernel.ts";
 import type { Bump } from "./bump.ts";
 import { overlap, Region, REGION_ALIGNMENT } from "./region.ts";
+import { createTexels, type Texels } from "./texels.ts";
 
 /** How many workgroups to run: a count, counts in x, y and z, or a region that holds those three. */
 export type Workgroups = number | readonly [number, number, number?] | {
@@ -39,7 +40,7 @@ export interface Recorder {
    *
    * @param kernel Compiled on the graph's device.
    * @param bindings A region under the name of each buffer that the kernel declares, and a view for
-   *   each storage texture. Other names are ignored.
+   *   each texture. Other names are ignored.
    * @param workgroups Each count is 0 to 65,535. An indirect region holds three u32.
    * @throws {UsageError} when a count is out of range, or a binding is missing, of the wrong kind
    *   or size, misaligned, on another device, or overlaps another while either is written.
@@ -66,6 +67,10 @@ export interface Recorder {
   clear(region: Region): void;
   /** Ends a submission here, so that no single one runs long enough to meet a GPU watchdog. */
   split(): void;
+  /** @internal A texture that the graph owns. */
+  allocateTexels(size: number): Texels;
+  /** @internal Copies a region into a texture, from `offset` bytes on. */
+  copyToTexels(source: Region, destination: Texels, offset: number): void;
 }
 
 type Resource = Region | GPUTextureView;
@@ -73,6 +78,7 @@ type Resource = Region | GPUTextureView;
 export type Step =
   | { kind: "dispatch"; kernel: Kernel; resources: Resource[]; workgroups: Workgroups }
   | { kind: "copy"; source: Region; destination: Region }
+  | { kind: "copyToTexels"; source: Region; texture: GPUTexture; offset: number }
   | { kind: "clear"; region: Region }
   | { kind: "split" };
 
@@ -80,6 +86,9 @@ export type Step =
 export class StepList implements Recorder {
   steps: Step[] = [];
   readonly initialData: [Region, Uint8Array<ArrayBuffer>][] = [];
+  readonly texels: Texels[] = [];
+  /** Each rejects if a texture found no memory. */
+  readonly allocations: Promise<unknown>[] = [];
   #closed = false;
 
   constructor(readonly gpu: Gpu, readonly storage: Bump, readonly uniforms: Bump) {}
@@ -107,9 +116,9 @@ export class StepList implements Recorder {
     workgroups: Workgroups,
   ): void {
     this.#checkWorkgroups(kernel, workgroups);
-    const resources = kernel.bindings.map(({ name, access, format }) => {
+    const resources = kernel.bindings.map(({ name, access, format, sampled }) => {
       const [place, given] = [`${kernel.label}: binding "${name}"`, bindings[name]];
-      if (!format) return this.#checkBinding(place, given, access === "uniform");
+      if (!format && !sampled) return this.#checkBinding(place, given, access === "uniform");
       if (given && !(given instanceof Region)) return given;
       throw new UsageError(`${place} was given no texture view`);
     });
@@ -130,6 +139,25 @@ export class StepList implements Recorder {
 
   split(): void {
     this.#add({ kind: "split" });
+  }
+
+  allocateTexels(size: number): Texels {
+    this.#requireOpen();
+    let texels: Texels | undefined;
+    const create = (): Texels => texels ??= createTexels(this.gpu, size);
+    const allocation = this.gpu.checked("a table", create);
+    allocation.catch(() => {});
+    this.allocations.push(allocation);
+    // A lost device runs nothing that is checked, and the capture ends with its error.
+    this.texels.push(create());
+    return create();
+  }
+
+  copyToTexels(source: Region, { texture, size }: Texels, offset: number): void {
+    if (offset + source.size > size) {
+      throw new UsageError(`cannot copy ${source.size} bytes into ${size - offset}`);
+    }
+    this.#add({ kind: "copyToTexels", source, texture, offset });
   }
 
   #requireOpen(): void {

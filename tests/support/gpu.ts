@@ -10,10 +10,10 @@ export function testGpu() {
   return shared ??= openTestGpu();
 }
 
-/** Counts the buffers and bind groups that a device creates, and the buffers that it still holds. */
+/** Counts the buffers and bind groups that a device creates, and those that it still holds. A texture counts as a buffer. */
 export function watchAllocations({ device }: Gpu) {
-  const { createBuffer, createBindGroup } = device;
-  const alive = new Set<GPUBuffer>();
+  const { createBuffer, createTexture, createBindGroup } = device;
+  const alive = new Set<{ size: number }>();
   const counts = { buffers: 0, bindGroups: 0 };
   device.createBuffer = (descriptor) => {
     const buffer = createBuffer.call(device, descriptor);
@@ -23,6 +23,14 @@ export function watchAllocations({ device }: Gpu) {
     buffer.destroy = () => (alive.delete(buffer), destroy.call(buffer));
     return buffer;
   };
+  device.createTexture = (descriptor) => {
+    const texture = createTexture.call(device, descriptor);
+    const [{ destroy }, held] = [texture, { size: 16 * texture.width * texture.height }];
+    counts.buffers++;
+    alive.add(held);
+    texture.destroy = () => (alive.delete(held), destroy.call(texture));
+    return texture;
+  };
   device.createBindGroup = (descriptor) => {
     counts.bindGroups++;
     return createBindGroup.call(device, descriptor);
@@ -31,7 +39,7 @@ export function watchAllocations({ device }: Gpu) {
     counts,
     liveBytes: () => [...alive].reduce((sum, { size }) => sum + size, 0),
     [Symbol.dispose]() {
-      Object.assign(device, { createBuffer, createBindGroup });
+      Object.assign(device, { createBuffer, createTexture, createBindGroup });
     },
   };
 }

@@ -1,4 +1,5 @@
 // Checks freshly uploaded points and moves them, in place, to the kernels' curve and Montgomery form.
+// Given an image's factors, it maps points that are there already by an endomorphism instead.
 #include "point.wgsl"
 #include "Import"
 
@@ -15,12 +16,13 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
   let number = group.x * POINTS_PER_WORKGROUP + take_part(lane);
   let present = number < job.count;
   let index = job.first + number;
+  let imaging = job.image_offset != 0u;
   var zero = true;
   var reduced = true;
   var y_squared: Coord;
   var moved: Coord;
   var product: Coord;
-  for (var turn = 0u; turn < 5u; turn++) {
+  for (var turn = 0u; turn < select(5u, 3u, imaging); turn += 1u + u32(imaging)) {
     // y, y², x, x², x³
     let k = u32(turn == 0u);
     let moving = turn == 0u || turn == 2u;
@@ -32,10 +34,11 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
       b = coord_unpack(factors[projective_at(0u, k)]);
       zero &= coord_same(words, CoordWords());
       reduced &= coord_same(coord_pack(a), words);
+      if job.conjugates != 0u { a = coord_conjugate(a); }
     }
     product = coord_mul(a, b);
     if moving { moved = product; }
-    if moving && present { points[affine_at(index, k)] = coord_pack(product); }
+    if moving && present { points[affine_at(index + job.image_offset, k)] = coord_pack(product); }
     if turn == 1u { y_squared = product; }
   }
 
@@ -43,7 +46,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
   let in_field = in_all_parts(reduced);
   let on_curve = coord_same(coord_pack(coord_sub(y_squared, product)), factors[projective_at(0u, 2u)]);
   let valid = in_field & in_all_parts(on_curve);
-  if !present { return; }
-  finite[index] = u32(valid);
-  if !valid && !infinite { atomicMax(&fault, ~(2u * (job.origin + index) + u32(in_field))); }
+  if !present || imaging { return; }
+  finite[job.first_finite + number] = u32(valid);
+  if !valid && !infinite { atomicMax(&fault, ~(2u * (job.origin + job.first_finite + number) + u32(in_field))); }
 }

@@ -50,7 +50,7 @@ fn store_copy(index: u32, copy: Point) {
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
   let number = group.x * POINTS_PER_WORKGROUP + take_part(lane);
   let index = job.first + min(number, job.count - 1u);
-  let present = number < job.count && finite[index] != 0u;
+  let present = number < job.count && finite[job.first_finite + index - job.first] != 0u;
   var multiple = load_copy(index, coord_one());
   // Going up, a copy is multiplied by the product of the earlier denominators. Going down, it is
   // divided by the product of those and its own.

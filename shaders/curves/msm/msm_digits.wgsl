@@ -1,7 +1,8 @@
-// Cuts scalars into signed digits. Row d of `keys` gets each point's d-th digit, as its bucket's
-// slot and its sign. A digit of zero leaves the key zero.
+// Cuts scalars into signed digits. Row d·parts + i of `keys` gets the d-th digit of part i of each
+// point's scalar, as its bucket's slot and its sign. A digit of zero leaves the key zero.
 #include "Fr.linear"
 #include "Sort"
+#include "cut_scalar"
 #include "msm_tasks.wgsl"
 
 // The dispatch of msm_sort.wgsl, with as many rows as the longest scalar has digits.
@@ -12,6 +13,30 @@ var<storage, read> scalars: array<FrWords>;
 var<storage, read> finite: array<u32>;
 var<storage, read_write> keys: array<u32>;
 var<storage, read_write> grid: Grid;
+
+fn cut_digits(point: u32, part: u32, low_words: vec4u, high_words: vec4u, negative: bool) {
+  var low = low_words;
+  var high = high_words;
+  let width = sort.window_bits;
+  let base = 1u << width;
+  var carry = 0u;
+  var row = part;
+  var rows = 0u;
+  var window = 0u;
+  while carry != 0u || any((low | high) != vec4u()) {
+    let digit = (low.x & (base - 1u)) + carry;
+    carry = u32(2u * digit > base);
+    low = (low >> vec4u(width)) | (vec4u(low.yzw, high.x) << vec4u(32u - width));
+    high = (high >> vec4u(width)) | (vec4u(high.yzw, 0u) << vec4u(32u - width));
+    let bucket = select(digit, base - digit, carry == 1u);
+    let sign = select(0u, NEGATED, negative != (carry == 1u));
+    if bucket != 0u { keys[row * sort.points + point] = (window * sort.window_slots + bucket) | sign; }
+    rows = row + 1u;
+    row += sort.parts;
+    window = select(window + 1u, 0u, window + 1u == sort.windows);
+  }
+  if rows > atomicLoad(&grid.rows) { atomicMax(&grid.rows, rows); }
+}
 
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3u) {
@@ -26,24 +51,5 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let positive = fr_pack(scalar);
   let negative = fr_pack(fr_neg(scalar));
   let flipped = negative[1].w < positive[1].w;
-  var low = select(positive[0], negative[0], flipped);
-  var high = select(positive[1], negative[1], flipped);
-
-  let width = sort.window_bits;
-  let base = 1u << width;
-  var carry = 0u;
-  var row = 0u;
-  var window = 0u;
-  while carry != 0u || any((low | high) != vec4u()) {
-    let digit = (low.x & (base - 1u)) + carry;
-    carry = u32(2u * digit > base);
-    low = (low >> vec4u(width)) | (vec4u(low.yzw, high.x) << vec4u(32u - width));
-    high = (high >> vec4u(width)) | (vec4u(high.yzw, 0u) << vec4u(32u - width));
-    let bucket = select(digit, base - digit, carry == 1u);
-    let sign = select(0u, NEGATED, flipped != (carry == 1u));
-    if bucket != 0u { keys[row * sort.points + id.x] = (window * sort.window_slots + bucket) | sign; }
-    row++;
-    window = select(window + 1u, 0u, window + 1u == sort.windows);
-  }
-  if row > atomicLoad(&grid.rows) { atomicMax(&grid.rows, row); }
+  cut_scalar(id.x, select(positive[0], negative[0], flipped), select(positive[1], negative[1], flipped), flipped);
 }

@@ -1,14 +1,14 @@
 // The bases, in the order of the sorted entries.
 #include "msm_tasks.wgsl"
 #include "point.wgsl"
+#include "coordinate_at"
 
 var<storage, read> entries: array<u32>;
-var<storage, read> points: array<CoordWords>;
 
 fn base_at(position: u32) -> Affine {
   let entry = entries[position];
-  let x = coord_unpack(points[affine_at(entry & ~NEGATED, 0u)]);
-  let y = coord_unpack(points[affine_at(entry & ~NEGATED, 1u)]);
+  let x = coordinate_at(affine_at(entry & ~NEGATED, 0u));
+  let y = coordinate_at(affine_at(entry & ~NEGATED, 1u));
   return Affine(x, coord_negate_if(y, entry >= NEGATED));
 }
 

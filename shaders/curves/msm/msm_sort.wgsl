@@ -11,8 +11,9 @@ var<storage, read_write> ranks: array<u32>;
 // Calls the including kernel's `visit` for each of a lane's keys that is not zero.
 fn visit_keys(group: vec3u, lane: u32, phase: u32) {
   let row = group.y * sort.points;
-  // Past the last window with buckets, digits take the next copy of the bases.
-  let copy = group.y / sort.windows * sort.points;
+  // Past the last window with buckets, digits take the next copy of the bases. Each copy has an
+  // image for each part of a scalar.
+  let copy = (group.y / sort.parts / sort.windows * sort.parts + group.y % sort.parts) * sort.points;
   let first = group.x * WORKGROUP * KEYS_PER_INVOCATION + lane;
   let end = min(sort.points, first + WORKGROUP * KEYS_PER_INVOCATION);
   for (var point = first; point < end; point += WORKGROUP) {

@@ -5,10 +5,10 @@
 // values of all columns, which share their twiddles.
 #include "Fr"
 #include "Pass"
+#include "table source"
+#include "table twiddles"
 
 var<uniform> step: Pass;
-var<storage, read> twiddles: array<FrWords>;
-var<storage, read> source: array<FrWords>;
 var<storage, read_write> destination: array<FrWords>;
 
 // Where a butterfly reads, how far apart, where it writes, and its place in its transform.
@@ -21,10 +21,16 @@ fn butterfly(index: u32, radix: u32) -> Butterfly {
   return Butterfly((index - within) * radix + within, gap, (index - j) * radix + j, j);
 }
 
-fn input(at: Butterfly, k: u32) -> Fr { return fr_unpack(source[at.input + k * at.gap]); }
+fn input(at: Butterfly, k: u32) -> Fr {
+  let first = 2u * (at.input + k * at.gap);
+  return fr_unpack(array(source_at(first), source_at(first + 1u)));
+}
+
 fn output(at: Butterfly, k: u32, value: Fr) { destination[at.output + k * step.span] = fr_pack(value); }
+
 fn twiddle(at: Butterfly, k: u32) -> Fr {
-  return fr_unpack(twiddles[(at.j + k * step.span) >> step.columns_log]);
+  let first = 2u * ((at.j + k * step.span) >> step.columns_log);
+  return fr_unpack(array(twiddles_at(first), twiddles_at(first + 1u)));
 }
 
 @compute @workgroup_size(WORKGROUP)

@@ -12,6 +12,14 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   if i >= arrayLength(&c) {
     return;
   }
-  let difference = fr_sub(fr_mul(fr_unpack(a[i]), fr_unpack(b[i])), fr_unpack(c[i]));
-  c[i] = fr_pack(fr_mul(fr_reduce(difference), fr_unpack(factor)));
+  var value = fr_unpack(a[i]);
+  var multiplier = b[i];
+  let subtrahend = fr_unpack(c[i]);
+  // A loop, so that the product is compiled once.
+  for (var turn = 0; turn < 2; turn++) {
+    value = fr_mul(value, fr_unpack(multiplier));
+    if turn == 0 { value = fr_reduce(fr_sub(value, subtrahend)); }
+    multiplier = factor;
+  }
+  c[i] = fr_pack(value);
 }

@@ -1,30 +1,47 @@
+import { slicesOf } from "../../gpu/buffer.ts";
 import { InputError, UsageError } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import { Arena } from "../../runtime/arena.ts";
 import { footprint } from "../../runtime/bump.ts";
 import { Graph } from "../../runtime/graph.ts";
-import type { Region } from "../../runtime/region.ts";
+import { Region } from "../../runtime/region.ts";
+import { createTable, recordFill, tableBytes } from "../../runtime/table.ts";
 import type { Group } from "../curve.ts";
 import {
   denominatorBytes,
+  MAX_BASES_AT_ONCE,
   type PointForm,
   recordImport,
-  recordMultiples,
   type Slice,
 } from "./bases_import.ts";
-import { chooseLayout, sliceCapacity, sliceSizes } from "./layout.ts";
+import { chooseLayout, sliceCapacity, type SliceShape, sliceSizes } from "./layout.ts";
 
-/** A number of bases, or that and how many multiples of each may be kept, from 1 to 16. */
-export type BasesSize = number | { readonly count: number; readonly copies: number };
+/** A number of bases, and what is kept beside each. `copies` times `parts` is at most 16. */
+export interface BasesShape {
+  readonly count: number;
+  /** The most multiples of each, by powers of two, itself included. */
+  readonly copies: number;
+  /** Above 1, each copy gets images under an endomorphism. The bases must then be of order r. */
+  readonly parts?: number;
+  /** As in {@linkcode SliceShape}. Any scalars give the right sum. */
+  readonly longShare?: number;
+}
 
-/** The size of each slice, and the most copies that it may have. */
-export function sliceShapes(
-  group: Group,
-  size: BasesSize,
-): { points: number; maxCopies: number }[] {
-  const { count, copies } = typeof size === "number" ? { count: size, copies: 1 } : size;
-  const sizes = sliceSizes(count, sliceCapacity(group, copies));
-  return sizes.map((points) => ({ points, maxCopies: copies }));
+export type BasesSize = number | BasesShape;
+
+/** What goes through a buffer at a time on its way to a texture, unless it gets multiples. */
+const STAGED_BYTES = 1 << 20;
+
+export function sliceShapes(group: Group, size: BasesSize): Required<SliceShape>[] {
+  const { count, copies, parts = 1, longShare = 1 } = typeof size === "number"
+    ? { count: size, copies: 1 }
+    : size;
+  const sizes = sliceSizes(count, sliceCapacity(group, copies * parts));
+  return sizes.map((points) => ({ points, maxCopies: copies, parts, longShare }));
+}
+
+function stagedBases({ pointBytes }: Group, copies: number, parts: number): number {
+  return copies > 1 ? MAX_BASES_AT_ONCE : Math.floor(STAGED_BYTES / pointBytes / parts);
 }
 
 /** Points that stay on the device, in the form that the MSM kernels read. */
@@ -42,34 +59,30 @@ export class Bases implements Disposable {
   }
 
   /** The most device memory that the bases take, also while they are written. */
-  static byteLength(group: Group, size: BasesSize): number {
-    const shapes = sliceShapes(group, size);
-    const working = shapes.map(({ points, maxCopies }) =>
-      denominatorBytes(group, points, maxCopies)
-    );
-    return shapes.reduce(
-      (sum, { points, maxCopies }) =>
-        sum + footprint(points * maxCopies * group.pointBytes) + footprint(points * 4),
-      footprint(4) + Math.max(0, ...working),
-    );
+  static byteLength({ profile: { msm } }: Gpu, group: Group, size: BasesSize): number {
+    let [kept, working] = [footprint(4), 0];
+    for (const { points, maxCopies, parts } of sliceShapes(group, size)) {
+      const each = maxCopies * parts * group.pointBytes;
+      const staged = msm.textures ? Math.min(points, stagedBases(group, maxCopies, parts)) : 0;
+      kept += tableBytes(msm, points * each) + footprint(points * 4);
+      working = Math.max(working, staged * each + denominatorBytes(group, points, maxCopies));
+    }
+    return kept + working;
   }
 
-  /** Makes room for the bases, which are all at infinity. Each slice has a buffer of its own. */
+  /** Makes room for the bases, which are all at infinity. Each slice has a table of its own. */
   static async create(gpu: Gpu, group: Group, size: BasesSize): Promise<Bases> {
     using arenas = new DisposableStack();
-    const allocate = async (sizes: number[]): Promise<Region[]> => {
-      const arena = arenas.use(await Arena.create(gpu, sizes));
-      return sizes.map((size) => arena.allocate(size));
-    };
-    const [faults] = await allocate([4]);
+    const allocate = async (size: number): Promise<Region> =>
+      arenas.use(await Arena.create(gpu, size)).allocate(size);
+    const faults = await allocate(4);
     const slices: Slice[] = [];
     let first = 0;
     for (const shape of sliceShapes(group, size)) {
       const [count, layout] = [shape.points, chooseLayout(gpu, group, shape)];
-      const [points, finite] = await allocate([
-        count * layout.copies * group.pointBytes,
-        count * 4,
-      ]);
+      const size = count * layout.copies * layout.parts * group.pointBytes;
+      const points = await createTable(gpu, gpu.profile.msm, { size, owner: arenas });
+      const finite = await allocate(count * 4);
       slices.push({ group, first, count, layout, points, finite });
       first += count;
     }
@@ -78,7 +91,7 @@ export class Bases implements Disposable {
 
   /** Replaces the bases from index `first` on. It does not wait for the device, nor for its checks. */
   async write(first: number, bytes: Uint8Array, form: PointForm): Promise<void> {
-    const { group: { pointBytes }, faults: fault } = this;
+    const { pointBytes } = this.group;
     const end = first + bytes.length / pointBytes;
     if (!Number.isInteger(end) || first < 0 || end > this.count) {
       throw new UsageError(`points ${first} to ${end} are not whole ones among ${this.count}`);
@@ -86,14 +99,13 @@ export class Bases implements Disposable {
     for (const slice of this.slices) {
       const [from, to] = [Math.max(first, slice.first), Math.min(end, slice.first + slice.count)];
       if (from >= to) continue;
-      const range = { first: from - slice.first, count: to - from };
-      const part = bytes.subarray((from - first) * pointBytes, (to - first) * pointBytes);
-      await slice.points.slice(range.first * pointBytes).write(part);
-      using graph = await Graph.capture(fault.source.gpu, async (recorder) => {
-        await recordImport(recorder, slice, { ...range, form, fault });
-        if (slice.layout.copies > 1) await recordMultiples(recorder, slice, range);
-      }, { label: "importing points" });
-      await graph.replay();
+      const { points, layout: { copies, parts } } = slice;
+      const most = points instanceof Region ? to - from : stagedBases(this.group, copies, parts);
+      for (const run of slicesOf(to - from, most)) {
+        const start = (from - first + run.first) * pointBytes;
+        const part = bytes.subarray(start, start + run.count * pointBytes);
+        await this.#import(slice, part, { firstInSlice: from - slice.first + run.first, form });
+      }
     }
   }
 
@@ -112,5 +124,29 @@ export class Bases implements Disposable {
 
   [Symbol.dispose](): void {
     this.arenas.dispose();
+  }
+
+  /** Points are worked on where they will stay, unless that is a texture. */
+  async #import(
+    slice: Slice,
+    bytes: Uint8Array,
+    { firstInSlice, form }: { firstInSlice: number; form: PointForm },
+  ): Promise<void> {
+    const { group: { pointBytes }, faults: fault } = this;
+    const { points: table, layout: { copies, parts } } = slice;
+    const count = bytes.length / pointBytes;
+    using graph = await Graph.capture(fault.source.gpu, async (recorder) => {
+      const place = table instanceof Region
+        ? { points: table, first: firstInSlice, stride: slice.count }
+        : { points: recorder.allocate(copies * parts * bytes.length), first: 0, stride: count };
+      await recordImport(recorder, { slice, firstInSlice, count, ...place }, { form, fault });
+      for (let i = 0; i < copies * parts && place.points !== table; i++) {
+        const made = place.points.slice(i * bytes.length, bytes.length);
+        recordFill(recorder, made, table, (i * slice.count + firstInSlice) * pointBytes);
+      }
+      return place.points.slice(place.first * pointBytes);
+    }, { label: "importing points" });
+    await graph.ports.write(bytes);
+    await graph.replay();
   }
 }

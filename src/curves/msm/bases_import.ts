@@ -8,9 +8,11 @@ import type { Shader, ShaderConstants } from "../../gpu/shader.ts";
 import { defineStruct } from "../../gpu/struct.ts";
 import type { Recorder } from "../../runtime/recorder.ts";
 import type { Region } from "../../runtime/region.ts";
+import type { Table } from "../../runtime/table.ts";
 import { encodeIntegers } from "../bytes.ts";
 import type { Coordinate, Group } from "../curve.ts";
 import { coordinateFrom, partsOf } from "../points.ts";
+import { endomorphismOf, imageFactors } from "./endomorphism.ts";
 import { groupShader, workgroupsForPoints } from "./group_shader.ts";
 import { additionsPerSubmission, type MsmLayout } from "./layout.ts";
 
@@ -24,31 +26,45 @@ export interface Slice {
   readonly first: number;
   readonly count: number;
   readonly layout: MsmLayout;
-  /** The bases, then each of the layout's other copies of them. */
-  readonly points: Region;
+  /** The bases and then their images, for each of the layout's copies. */
+  readonly points: Table;
   /** One word for each base: 0 for infinity, otherwise 1. */
   readonly finite: Region;
 }
 
-/** Which of a slice's bases have been uploaded. */
-interface Range {
-  readonly first: number;
+/** Some of a slice's bases that have been uploaded, and the buffer in which they are worked on. */
+export interface Upload {
+  readonly slice: Slice;
+  /** The index of the first in the slice. */
+  readonly firstInSlice: number;
   readonly count: number;
+  readonly points: Region;
+  /** The index of the first in `points`, and how far it is from a point to its next image or copy. */
+  readonly first: number;
+  readonly stride: number;
 }
 
-const Import = defineStruct("Import", { origin: "u32", first: "u32", count: "u32" });
+const Import = defineStruct("Import", {
+  origin: "u32",
+  first: "u32",
+  first_finite: "u32",
+  count: "u32",
+  image_offset: "u32",
+  conjugates: "u32",
+});
 const Multiples = defineStruct("Multiples", {
   first: "u32",
+  first_finite: "u32",
   count: "u32",
   copies: "u32",
   stride: "u32",
   doublings: "u32",
 });
 
-/** The 240 or so doublings of a base and its inversion, counted in additions. */
+/** The most doublings of a base, and its inversion, counted in additions. */
 const ADDITIONS_PER_BASE = 256;
 /** Bounds the memory of the denominators. */
-const MAX_BASES_AT_ONCE = 1 << 13;
+export const MAX_BASES_AT_ONCE = 1 << 13;
 
 /** The working memory that making the multiples of `count` bases takes. */
 export function denominatorBytes({ pointBytes }: Group, count: number, copies: number): number {
@@ -84,29 +100,42 @@ function compileStage(
   });
 }
 
-export async function recordImport(
-  recorder: Recorder,
-  { group, first: origin, points, finite }: Slice,
-  { first, count, form, fault }: Range & { form: PointForm; fault: Region },
-): Promise<void> {
-  const kernel = await compileStage(recorder.gpu, group, {
-    stage: "import",
-    code: importCode,
-    job: Import.shader,
-  });
-  const job = recorder.uniform(Import.pack({ origin, first, count }));
-  const factors = recorder.allocate(importFactors(group, form));
-  recorder.dispatch(
-    kernel,
-    { job, factors, points, finite, fault },
-    workgroupsForPoints(recorder.gpu.profile, group, count),
-  );
+export function compileImport(gpu: Gpu, group: Group): Promise<Kernel> {
+  return compileStage(gpu, group, { stage: "import", code: importCode, job: Import.shader });
 }
 
-export async function recordMultiples(
+/** Checks and converts the points, and then makes the layout's copies and images of them. */
+export async function recordImport(
   recorder: Recorder,
-  { group, count: stride, layout, points, finite }: Slice,
-  { first, count }: Range,
+  upload: Upload,
+  { form, fault }: { form: PointForm; fault: Region },
+): Promise<void> {
+  const { slice: { group, first: origin, finite, layout }, points, count, stride } = upload;
+  const kernel = await compileImport(recorder.gpu, group);
+  const multiply = (factors: Region, fields: Parameters<typeof Import.pack>[0]): void => {
+    const job = recorder.uniform(Import.pack({ count, ...fields }));
+    const workgroups = workgroupsForPoints(recorder.gpu.profile, group, count);
+    recorder.dispatch(kernel, { job, factors, points, finite, fault }, workgroups);
+  };
+  const checking = { origin, first: upload.first, first_finite: upload.firstInSlice };
+  multiply(recorder.allocate(importFactors(group, form)), checking);
+  if (layout.copies > 1) await recordMultiples(recorder, upload);
+
+  const map = endomorphismOf(group, layout.parts);
+  if (!map) return;
+  const { modulus, radix, bytes } = group.fq;
+  const parts = imageFactors(group, map).flatMap(partsOf).map((part) => part * radix % modulus);
+  const factors = recorder.allocate(encodeIntegers(parts, bytes));
+  for (let image = 0; image < layout.copies * layout.parts; image++) {
+    if ((image + 1) % layout.parts === 0) continue;
+    const first = upload.first + image * stride;
+    multiply(factors, { first, image_offset: stride, conjugates: Number(map.conjugates) });
+  }
+}
+
+async function recordMultiples(
+  recorder: Recorder,
+  { slice: { group, layout, finite }, points, first, firstInSlice, count, stride }: Upload,
 ): Promise<void> {
   const { fq } = group;
   const kernel = await compileStage(recorder.gpu, group, {
@@ -116,11 +145,17 @@ export async function recordMultiples(
     constants: { FQ_BITS: fq.bits },
   });
   const exponent = recorder.uniform(encodeIntegers([fq.modulus - 2n], fq.bytes));
-  const shift = { copies: layout.copies, stride, doublings: layout.windows * layout.windowBits };
   const most = Math.floor(additionsPerSubmission(recorder.gpu, group) / ADDITIONS_PER_BASE);
   const denominators = recorder.allocate(denominatorBytes(group, count, layout.copies));
   for (const part of slicesOf(count, Math.min(most, MAX_BASES_AT_ONCE))) {
-    const job = recorder.uniform(Multiples.pack({ ...part, first: first + part.first, ...shift }));
+    const job = recorder.uniform(Multiples.pack({
+      first: first + part.first,
+      first_finite: firstInSlice + part.first,
+      count: part.count,
+      copies: layout.copies,
+      stride: layout.parts * stride,
+      doublings: layout.windows * layout.windowBits,
+    }));
     recorder.split();
     recorder.dispatch(
       kernel,

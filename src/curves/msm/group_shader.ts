@@ -9,8 +9,9 @@ import singleLanesCode from "../../../shaders/curves/msm/lanes_single.wgsl" with
 import pointCode from "../../../shaders/curves/msm/point.wgsl" with { type: "text" };
 import type { DeviceProfile } from "../../gpu/profile.ts";
 import { type Shader, unroll } from "../../gpu/shader.ts";
+import { tableShader } from "../../runtime/table.ts";
 import type { Group } from "../curve.ts";
-import { fieldFor } from "../field/field.ts";
+import { fieldFor, range } from "../field/field.ts";
 import { fieldLiteral, fieldShaders } from "../field/shader.ts";
 
 const PARTS: Shader[] = [
@@ -33,6 +34,21 @@ export function pointsPerWorkgroup(profile: DeviceProfile, group: Group): number
 
 export function workgroupsForPoints(profile: DeviceProfile, group: Group, count: number): number {
   return Math.ceil(count / pointsPerWorkgroup(profile, group));
+}
+
+/** Declares the table `points`, and `coordinate_at`, which loads the lane's part of a coordinate. */
+export function basesShader(profile: DeviceProfile, group: Group): Shader {
+  const quads = group.fq.bytes / 16;
+  const parts = isPaired(profile, group) ? 1 : group.degree;
+  const words = range(parts).map((part) =>
+    `array(${range(quads).map((i) => `points_at(first + ${part * quads + i}u)`)})`
+  );
+  const code = `#include "table points"
+    fn coordinate_at(index: u32) -> Coord {
+      let first = ${parts * quads}u * index;
+      return coord_unpack(${parts > 1 ? `CoordWords(${words})` : words[0]});
+    }`;
+  return { name: "coordinate_at", code, includes: [tableShader(profile.msm, "points")] };
 }
 
 /** point.wgsl, specialised for one group. A kernel that includes it declares `WORKGROUP`. */

@@ -18,13 +18,15 @@ import type { Kernel } from "../../gpu/kernel.ts";
 import { defineStruct } from "../../gpu/struct.ts";
 import { CURVES, type Group } from "../curve.ts";
 import { fieldShaders } from "../field/shader.ts";
-import { groupShader, pointsPerWorkgroup } from "./group_shader.ts";
+import { splitShader } from "./endomorphism.ts";
+import { basesShader, groupShader, pointsPerWorkgroup } from "./group_shader.ts";
 import { MAX_RUN, MERGE_LEVELS } from "./layout.ts";
 import { FAN_IN } from "./reduction.ts";
 
 /** The parameters of the sorting stages. `placing` is 0 while they count, and 1 while they place. */
 export const Sort = defineStruct("Sort", {
   points: "u32",
+  parts: "u32",
   window_bits: "u32",
   windows: "u32",
   window_slots: "u32",
@@ -59,13 +61,19 @@ export type Lifetime = "brief" | "ordinary" | "long";
  * of an addition. For long work, the loops of the smallest group can therefore be unrolled,
  * at three times the compile time. In the other groups it would gain less and take over ten seconds.
  */
-export async function compileMsm(gpu: Gpu, group: Group, lifetime: Lifetime): Promise<MsmKernels> {
+export async function compileMsm(
+  gpu: Gpu,
+  group: Group,
+  { lifetime, parts }: { lifetime: Lifetime; parts: number },
+): Promise<MsmKernels> {
   const shared = [
     { name: "msm_bins.wgsl", code: binsCode },
     { name: "msm_entries.wgsl", code: entriesCode },
     { name: "msm_sort.wgsl", code: sortCode },
     { name: "msm_tasks.wgsl", code: tasksCode },
     { name: "msm_slots.wgsl", code: slotsCode },
+    basesShader(gpu.profile, group),
+    splitShader(group, parts),
     Sort.shader,
     Launch.shader,
     ...fieldShaders(group.fr, "Fr"),
@@ -90,16 +98,18 @@ export async function compileMsm(gpu: Gpu, group: Group, lifetime: Lifetime): Pr
   const isBrief = lifetime === "brief";
   const unrolled = lifetime === "long" && gpu.profile.msm.unroll && group === CURVES.bn254.g1;
   const stage = isBrief ? "accumulate and fold" : "fold";
-  const fold = await compile("fold", foldCode, { stage, own: { SUMS_RUNS: isBrief } });
-  return {
-    digits: await compile("digits", digitsCode),
-    count: gpu.profile.msm.workgroupMemory
-      ? await compile("sort_count_shared", sharedCountCode, { stage: "sort, count" })
-      : await compile("sort_count", countCode, { stage: "sort, count" }),
-    place: await compile("sort_place", placeCode, { stage: "sort, place" }),
-    plan: await compile("plan", planCode),
-    schedule: await compile("schedule", scheduleCode),
-    accumulate: isBrief ? fold : await compile("accumulate", accumulateCode, { unrolled }),
-    fold,
-  };
+  const { workgroupMemory } = gpu.profile.msm;
+  // All at once, for the implementations that compile on several threads.
+  const [fold, accumulate, digits, count, place, plan, schedule] = await Promise.all([
+    compile("fold", foldCode, { stage, own: { SUMS_RUNS: isBrief } }),
+    isBrief ? undefined : compile("accumulate", accumulateCode, { unrolled }),
+    compile("digits", digitsCode, { stage: parts > 1 ? `digits of ${parts} parts` : "digits" }),
+    workgroupMemory
+      ? compile("sort_count_shared", sharedCountCode, { stage: "sort, count" })
+      : compile("sort_count", countCode, { stage: "sort, count" }),
+    compile("sort_place", placeCode, { stage: "sort, place" }),
+    compile("plan", planCode),
+    compile("schedule", scheduleCode),
+  ]);
+  return { digits, count, place, plan, schedule, accumulate: accumulate ?? fold, fold };
 }

@@ -1,6 +1,7 @@
 /** Cuts an MSM into slices, chooses their window, and bounds all that depends on the scalars. */
 import type { Gpu } from "../../gpu/gpu.ts";
 import type { Group } from "../curve.ts";
+import { partBits } from "./endomorphism.ts";
 import { FAN_IN, planReduction, type Reduction } from "./reduction.ts";
 
 /** The most entries that one invocation accumulates. */
@@ -13,10 +14,23 @@ export const MAX_COPIES = 16;
 /** A fold takes at most 32 windows, and a scalar has up to 255 bits. */
 const MIN_WINDOW_BITS = 8;
 const MAX_WINDOW_BITS = 16;
+/** Narrower windows still would take more memory for their digits than they save in buckets. */
+const MIN_LONG_SHARE = 1 / 8;
 /** WebGPU's default limit, which `Gpu.open` keeps. */
 const BINDING_BYTES = 128 << 20;
 
+/** The bases of one pass. */
+export interface SliceShape {
+  readonly points: number;
+  readonly maxCopies: number;
+  /** How many parts an endomorphism splits each scalar into. Each has its own image of each copy. */
+  readonly parts?: number;
+  /** The share of the scalars that are expected to be long. Fewer make narrower windows the best. */
+  readonly longShare?: number;
+}
+
 export interface MsmLayout {
+  readonly parts: number;
   readonly windowBits: number;
   /**
    * How many windows have buckets of their own. With precomputed multiples, window w borrows those
@@ -59,29 +73,25 @@ export function slotBytes({ pointBytes }: Group): number {
   return 1.5 * pointBytes;
 }
 
-/** Signed digits of a magnitude of at most r/2 need as many bits as r has. */
-function digitsOf({ fr }: Group, windowBits: number): number {
-  return Math.ceil(fr.bits / windowBits);
-}
-
 function layoutWith(
   group: Group,
-  { points, maxCopies }: { points: number; maxCopies: number },
+  { points, maxCopies, parts = 1 }: SliceShape,
   windowBits: number,
 ): Omit<MsmLayout, "runsPerLaunch" | "windowsPerJoin"> {
-  const digits = digitsOf(group, windowBits);
+  const digits = Math.ceil(partBits(group, parts) / windowBits);
   const windows = Math.ceil(digits / maxCopies);
   const copies = Math.ceil(digits / windows);
   const reduction = planReduction(windowBits);
   const firstSpill = windows * reduction.slots;
-  const entries = digits * points;
+  const entries = digits * parts * points;
   const runs = Math.min(entries, (windows << windowBits - 1) + Math.floor(entries / MAX_RUN));
   // Only a bucket of n > MAX_RUN entries spills, into under 2n / MAX_RUN slots on all levels
   // together, and it needs under half as many merges.
   const merges = Math.ceil(entries / MAX_RUN);
   let mergeLevels = 0;
-  while (MAX_RUN * FAN_IN ** mergeLevels < points * copies) mergeLevels++;
+  while (MAX_RUN * FAN_IN ** mergeLevels < points * parts * copies) mergeLevels++;
   return {
+    parts,
     windowBits,
     windows,
     copies,
@@ -95,24 +105,25 @@ function layoutWith(
   };
 }
 
-/** The layout with the least work for uniform scalars, among those whose slots fit a binding. */
+/** The layout with the least work, among those whose slots fit a binding. */
 export function chooseLayout(
   gpu: Gpu,
   group: Group,
-  { points, maxCopies }: { points: number; maxCopies: number },
+  { points, maxCopies, parts = 1, longShare = 1 }: SliceShape,
 ): MsmLayout {
   const { additionsPerBucket, additionsInARow } = gpu.profile.msm;
   const runsPerLaunch = Math.floor(additionsPerSubmission(gpu, group) / MAX_RUN);
   const additions = (bits: number): number => {
-    const digits = digitsOf(group, bits);
-    return digits * points + additionsPerBucket * Math.ceil(digits / maxCopies) * 2 ** (bits - 1);
+    const digits = Math.ceil(partBits(group, parts) / bits);
+    return digits * parts * points * Math.max(longShare, MIN_LONG_SHARE) +
+      additionsPerBucket * Math.ceil(digits / maxCopies) * 2 ** (bits - 1);
   };
   let windowBits = MIN_WINDOW_BITS;
   for (let wider = windowBits + 1; wider <= MAX_WINDOW_BITS; wider++) {
     if (additions(wider) < additions(windowBits)) windowBits = wider;
   }
   for (;; windowBits--) {
-    const layout = layoutWith(group, { points, maxCopies }, windowBits);
+    const layout = layoutWith(group, { points, maxCopies, parts }, windowBits);
     if (layout.slots * slotBytes(group) > BINDING_BYTES) continue;
     // Each window after the first takes a doubling for each bit, and an addition.
     const windowsPerJoin = 1 + Math.floor(additionsInARow / (windowBits + 1));

@@ -31,7 +31,7 @@ function planWith(
   const needs = [...new Set(sizes)].map((count) => msmScratchBytes(gpu, group, { count, copies }));
   const scratchBytes = Math.max(0, ...needs);
   const shared = scratchBytes + largest * SCALAR_BYTES + GRAPH_BYTES;
-  const each = Bases.byteLength(group, { count: largest, copies }) + GRAPH_BYTES;
+  const each = Bases.byteLength(gpu, group, { count: largest, copies }) + GRAPH_BYTES;
   const sets = Math.floor((memoryBytes - shared) / each);
   const resident = sets >= sizes.length ? sizes.length : sets - 1;
   return { sizes, resident, copies, scratchBytes, neededBytes: shared + each };

@@ -3,6 +3,7 @@ import { slicesOf } from "../../gpu/buffer.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import type { Recorder } from "../../runtime/recorder.ts";
 import { type Region, REGION_ALIGNMENT } from "../../runtime/region.ts";
+import { bindingOf } from "../../runtime/table.ts";
 import { SCALAR_BYTES } from "../bytes.ts";
 import type { Group } from "../curve.ts";
 import { type Bases, type BasesSize, sliceShapes } from "./bases.ts";
@@ -38,6 +39,7 @@ function recordSort({ recorder, kernels, layout, scratch, slice }: Pass, scalars
   const [counting, placing] = [0, 1].map((placing) => {
     const sort = recorder.uniform(Sort.pack({
       points: slice.count,
+      parts: layout.parts,
       window_bits: layout.windowBits,
       windows: layout.windows,
       window_slots: layout.reduction.slots,
@@ -63,7 +65,7 @@ function recordSort({ recorder, kernels, layout, scratch, slice }: Pass, scalars
 function recordBuckets({ recorder, kernels, layout, scratch, slice }: Pass): void {
   const run = (stage: "accumulate" | "fold", index: number): void => {
     const launch = scratch.launches.slice(index * REGION_ALIGNMENT, Launch.byteLength);
-    const bindings = { ...scratch, launch, points: slice.points };
+    const bindings = { ...scratch, launch, points: bindingOf(slice.points) };
     recorder.dispatch(kernels[stage], bindings, { indirect: launch });
   };
   for (let index = MERGE_LEVELS; index * REGION_ALIGNMENT < scratch.launches.size; index++) {
@@ -88,7 +90,7 @@ function recordReduction(
     );
     recorder.dispatch(
       kernels.fold,
-      { ...scratch, tasks, launch, points: slice.points },
+      { ...scratch, tasks, launch, points: bindingOf(slice.points) },
       workgroupsForPoints(recorder.gpu.profile, slice.group, count * windows),
     );
   };
@@ -129,7 +131,7 @@ export async function recordMsms(
     for (const [index, slice] of slices.entries()) {
       const { layout } = slice;
       const scratch = carveScratch(memory, group, layout);
-      const kernels = await compileMsm(gpu, group, lifetime);
+      const kernels = await compileMsm(gpu, group, { lifetime, parts: layout.parts });
       const pass = { recorder, kernels, layout, scratch, slice };
       recordSort(pass, scalars.slice(slice.first * SCALAR_BYTES, slice.count * SCALAR_BYTES));
       recordBuckets(pass);

@@ -1,5 +1,6 @@
 /** The few field elements that the host works out for a transform. The device makes the rest. */
 import { invert } from "../../deps/noble.ts";
+import type { Region } from "../../runtime/region.ts";
 import type { Curve } from "../curve.ts";
 import { type Field, rootOfUnity } from "../field/field.ts";
 
@@ -15,6 +16,8 @@ export interface NttPlanOptions {
   readonly brief?: boolean;
   /** The transforms are the columns of a matrix that is this wide: a power of two. */
   readonly columns?: number;
+  /** Room for `size` values, which the making of the twiddles may overwrite. */
+  readonly workspace?: Region;
 }
 
 /** x^(2^(count−1)), …, x², x: one power for each stage, shortest transforms first. */

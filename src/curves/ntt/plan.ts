@@ -8,7 +8,8 @@ import type { Kernel } from "../../gpu/kernel.ts";
 import type { Shader } from "../../gpu/shader.ts";
 import { defineStruct } from "../../gpu/struct.ts";
 import type { Recorder } from "../../runtime/recorder.ts";
-import type { Region } from "../../runtime/region.ts";
+import { Region } from "../../runtime/region.ts";
+import { bindingOf, recordFill, type Table, tableShader } from "../../runtime/table.ts";
 import { encodeIntegers, SCALAR_BYTES } from "../bytes.ts";
 import type { Curve } from "../curve.ts";
 import { fieldFor } from "../field/field.ts";
@@ -78,7 +79,11 @@ export function recordScaling(
   recorder.dispatch(kernel, { scale, factors, values }, workgroupsOver(recorder, count));
 }
 
-/** The device memory of one plan that records one transform at a time. */
+function readsTextures({ profile: { ntt } }: Gpu): boolean {
+  return ntt.textures && !ntt.workgroupMemory;
+}
+
+/** The device memory of one plan that has a workspace, and records one transform at a time. */
 export function nttBytes(size: number): number {
   return 2 * size * SCALAR_BYTES + TABLE_BYTES;
 }
@@ -91,15 +96,16 @@ interface PassKernel {
   readonly shared: boolean;
 }
 
-async function compilePasses(
+export async function compilePasses(
   gpu: Gpu,
   { curve, size, brief }: NttPlanOptions,
 ): Promise<PassKernel[]> {
   const { workgroupMemory: shared, workgroupSize } = gpu.profile.ntt;
   const most = shared ? Math.log2(2 * workgroupSize) : brief ? 1 : 2;
+  const tables = ["source", "twiddles"].map((name) => tableShader(gpu.profile.ntt, name));
   const shader = shared
     ? { name: "ntt_stages.wgsl", code: stagesCode, includes: [Pass.shader] }
-    : { name: "ntt_pass.wgsl", code: passCode, includes: [Pass.shader] };
+    : { name: "ntt_pass.wgsl", code: passCode, includes: [Pass.shader, ...tables] };
   const kernels = new Map<string | undefined, Kernel>();
   const passes: PassKernel[] = [];
   for (let left = Math.log2(size); left > 0;) {
@@ -116,9 +122,9 @@ async function compilePasses(
 
 /** A transform of one size and kind whose tables are ready, and which records any number of runs. */
 export class NttPlan {
-  readonly #twiddles: Region;
+  readonly #twiddles: Table;
   readonly #scalings: { factors: Region; shift: number }[];
-  #scratch: Region | undefined;
+  #scratch: Table | undefined;
 
   private constructor(
     private readonly recorder: Recorder,
@@ -149,17 +155,23 @@ export class NttPlan {
       throw new UsageError(`${values.size} bytes are not whole transforms of ${size} elements`);
     }
     const most = Math.min(values.size, MAX_BOUND_SIZE * SCALAR_BYTES);
-    if ((this.#scratch?.size ?? 0) < most) this.#scratch = recorder.allocate(most);
+    if ((this.#scratch?.size ?? 0) < most) {
+      this.#scratch = readsTextures(recorder.gpu)
+        ? recorder.allocateTexels(most)
+        : recorder.allocate(most);
+    }
     for (const { first, count } of slicesOf(values.size, most)) {
-      this.#recordPart(recorder, values.slice(first, count), this.#scratch!.slice(0, count));
+      this.#recordPart(recorder, values.slice(first, count), this.#scratch!);
     }
   }
 
-  #recordPart(recorder: Recorder, values: Region, scratch: Region): void {
+  #recordPart(recorder: Recorder, values: Region, scratch: Table): void {
     const { columns = 1 } = this.options;
     const [size, columns_log] = [this.options.size * columns, Math.log2(columns)];
     const count = values.size / SCALAR_BYTES;
-    let [source, destination, span] = [values, scratch, columns];
+    // Passes go back and forth between two buffers, or else each from a copy in a texture.
+    const spare = scratch instanceof Region ? scratch.slice(0, values.size) : values;
+    let [source, destination, span] = [values, spare, columns];
     const { passes } = this.kernels;
     for (const [index, { stages, kernel, shared }] of passes.entries()) {
       const butterflies = count >> stages;
@@ -169,7 +181,10 @@ export class NttPlan {
       const step = recorder.uniform(
         Pass.pack({ size, span, butterflies, columns_log, stages, in_place: Number(inPlace) }),
       );
-      const bindings = { step, twiddles: this.#twiddles, source, destination };
+      const input = spare === values ? scratch : source;
+      if (input !== source) recordFill(recorder, source, input);
+      const tables = { twiddles: bindingOf(this.#twiddles), source: bindingOf(input) };
+      const bindings = { step, ...tables, destination };
       recorder.dispatch(
         kernel,
         bindings,
@@ -188,9 +203,10 @@ export class NttPlan {
     return this.recorder.allocate(encodeFactors(this.options.curve, factors));
   }
 
-  #recordTwiddles(): Region {
+  #recordTwiddles(): Table {
     const { recorder, kernels, options } = this;
-    const values = recorder.allocate(options.size * SCALAR_BYTES);
+    const [textures, size] = [readsTextures(recorder.gpu), options.size * SCALAR_BYTES];
+    const values = textures && options.workspace?.slice(0, size) || recorder.allocate(size);
     twiddleFactors(options).forEach((row, stage) => {
       const factors = this.#upload(row);
       if (stage === 0) return recorder.copy(factors, values.slice(SCALAR_BYTES));
@@ -199,6 +215,9 @@ export class NttPlan {
       const scale = recorder.uniform(Scale.pack({ count, ...places, factor_mask: 1 }));
       recorder.dispatch(kernels.scale, { scale, factors, values }, workgroupsOver(recorder, count));
     });
-    return values;
+    if (!textures) return values;
+    const texels = recorder.allocateTexels(values.size);
+    recordFill(recorder, values, texels);
+    return texels;
   }
 }

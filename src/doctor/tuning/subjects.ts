@@ -28,6 +28,7 @@ export const SUBJECTS = {
       ["field", "mul24", [false, true]],
       ["msm", "unroll", [false, true]],
       ["msm", "workgroupMemory", [false, true]],
+      ["msm", "textures", [false, true]],
       ["msm", "workgroupSize", [32, 64, 128]],
       ["msm", "additionsPerBucket", [2, 4, 16]],
     ],
@@ -42,7 +43,11 @@ export const SUBJECTS = {
       const ntt = await Ntt.create(gpu, { curve: "bn254", size: 4 * size });
       return () => ntt.run(values);
     },
-    choices: [["ntt", "workgroupMemory", [false, true]], ["ntt", "workgroupSize", [128, 256]]],
+    choices: [["ntt", "workgroupMemory", [false, true]], ["ntt", "textures", [false, true]], [
+      "ntt",
+      "workgroupSize",
+      [128, 256],
+    ]],
   }),
   oracle: (size: number): Subject => ({
     async prepare(gpu): ReturnType<Subject["prepare"]> {

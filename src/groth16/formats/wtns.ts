@@ -64,6 +64,18 @@ export function encodeWitness({ curve, values }: Witness): Uint8Array<ArrayBuffe
   ]);
 }
 
+const SAMPLES = 256;
+
+/** About what share of the values have more than 128 bits. The others add little to a sum's work. */
+export function longShare({ values }: Witness): number {
+  let long = 0;
+  for (let i = 0; i < SAMPLES; i++) {
+    const at = Math.floor(i * values.length / SCALAR_BYTES / SAMPLES) * SCALAR_BYTES;
+    long += Number(values.subarray(at + SCALAR_BYTES / 2, at + SCALAR_BYTES).some(Boolean));
+  }
+  return long / SAMPLES;
+}
+
 export function requireWitnessFits(header: KeyHeader, { curve, values }: Witness): void {
   if (curve !== header.curve) {
     throw new InputError(`the witness is for the curve ${curve}, but the key for ${header.curve}`);

@@ -10,7 +10,7 @@ import type { CircuitInput } from "../witness/input.ts";
 import type { WitnessLimits } from "../witness/limits.ts";
 
 /** Names a key in a call. A Worker that has not met it yet asks the host for its bytes. */
-export interface KeyRef extends Required<Omit<MemoryOptions, "pageSize">> {
+export interface KeyRef extends Required<Omit<MemoryOptions, "keep" | "pageSize">> {
   readonly id: number;
   readonly zkeyBytes: number;
   /** Whether it gets multiples of its points once it has been used enough. */

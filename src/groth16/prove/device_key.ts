@@ -1,7 +1,7 @@
 import type { Lifetime } from "../../curves/msm/kernels.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import { type Handle, Stream } from "../../runtime/stream.ts";
-import { requireWitnessFits } from "../formats/wtns.ts";
+import { longShare, requireWitnessFits, type Witness } from "../formats/wtns.ts";
 import type { KeyHeader, ProvingKey } from "../formats/zkey.ts";
 import {
   createVectors,
@@ -15,12 +15,26 @@ import {
 } from "./job.ts";
 import { type MemoryPlan, slicesOfPlan, STAGED_JOBS } from "./memory_plan.ts";
 import { proveInPages } from "./paged.ts";
+import { compileAhead } from "./compile_ahead.ts";
 import { selfTestProver } from "./selftest.ts";
 import { Slice, type SliceContext } from "./slice.ts";
 
+/** Up to this many long scalars, one proof does not repay a kernel of their own. */
+const MAX_BRIEF_SCALARS = 1 << 13;
+
 function lifetimeOf({ domainSize }: KeyHeader, resident: boolean): Lifetime {
   if (domainSize >= (resident ? 1 << 14 : 1 << 18)) return "long";
-  return resident || domainSize > 1 << 13 ? "ordinary" : "brief";
+  return resident || domainSize > MAX_BRIEF_SCALARS ? "ordinary" : "brief";
+}
+
+/** In many large circuits the witness is nearly all bits, and the only sum in G2 is over it. */
+function fittedToWitness(context: SliceContext, witness: Witness): SliceContext {
+  const { key: { header: { variables } }, plan, lifetimes } = context;
+  if (plan.sliced) return context;
+  // A short scalar is one addition, where a long one is about twenty.
+  const share = Math.min(1, longShare(witness) + 1 / 20);
+  const g2 = variables * share <= MAX_BRIEF_SCALARS ? "brief" : lifetimes.g2;
+  return { ...context, plan: { ...plan, longShare: share }, lifetimes: { ...lifetimes, g2 } };
 }
 
 /** The device's half: from a witness to the sums of a proof's three points. */
@@ -50,13 +64,17 @@ export class DeviceKey implements Disposable {
   ): Promise<DeviceKey> {
     const resident = keep && !plan.sliced;
     const lifetime = lifetimeOf(key.header, resident);
+    const lifetimes = { g1: lifetime, g2: lifetime };
     // Before the key takes its memory, unless a single proof can share its own wait with the test.
-    if (keep || plan.sliced) await selfTestProver({ gpu, key, plan, lifetime });
+    if (keep || plan.sliced) {
+      compileAhead({ gpu, key, plan, lifetimes });
+      await selfTestProver({ gpu, key, plan, lifetimes });
+    }
     using unfinished = new DisposableStack();
     const owned = unfinished.use(new DisposableStack());
     const vectors = await createVectors(gpu, pageOf(key.header, plan.page), owned);
     const stream = owned.use(new Stream(gpu, { depth: STAGED_JOBS }));
-    const context = { gpu, key, plan, vectors, stream, resident, lifetime };
+    const context = { gpu, key, plan, vectors, stream, resident, lifetimes };
     const device = new DeviceKey(context, owned);
     if (resident) {
       const slice = device.#resident = owned.use(
@@ -89,7 +107,8 @@ export class DeviceKey implements Disposable {
     const kept = plan.sliced
       ? inputs.map(([region, data]) => [region, new Uint8Array(data)] as const)
       : inputs;
-    return this.#inTurn(() => this.#uploadAndRun(kept, meanwhile));
+    const context = fittedToWitness(this.#context, job.witness);
+    return this.#inTurn(() => this.#uploadAndRun(context, kept, meanwhile));
   }
 
   [Symbol.dispose](): void {
@@ -102,8 +121,12 @@ export class DeviceKey implements Disposable {
     return { wait: () => sums };
   }
 
-  async #uploadAndRun(inputs: Inputs, meanwhile: () => void): Promise<DeviceSums> {
-    const context = this.#context;
+  async #uploadAndRun(
+    context: SliceContext,
+    inputs: Inputs,
+    meanwhile: () => void,
+  ): Promise<DeviceSums> {
+    if (!context.plan.sliced) compileAhead(context);
     const [slices, sums] = [slicesOfPlan(context.plan), noSums()];
     for (const [region, data] of inputs) await region.write(data);
     for (const steps of slices) {

@@ -12,8 +12,6 @@ import {
 } from "./memory_plan.ts";
 
 export interface FitOptions extends MemoryOptions {
-  /** As for {@linkcode DeviceKey.load}. */
-  readonly keep?: boolean;
   /** Frees device memory that others hold, and tells whether there was any. */
   makeRoom?(): Promise<boolean>;
 }

@@ -1,6 +1,6 @@
 /** Decides, before anything is allocated, whether a key stays on the device, or goes in slices or pages. */
 import { SCALAR_BYTES } from "../../curves/bytes.ts";
-import { Bases } from "../../curves/msm/bases.ts";
+import { Bases, type BasesShape } from "../../curves/msm/bases.ts";
 import { MAX_COPIES } from "../../curves/msm/layout.ts";
 import { msmScratchBytes } from "../../curves/msm/record.ts";
 import { PAGE_SIZE } from "../../curves/ntt/pages.ts";
@@ -22,6 +22,8 @@ export interface MemoryOptions {
   readonly precompute?: boolean;
   /** Proves in pages of this many values, however small the key. Its square must cover the domain. */
   readonly pageSize?: number;
+  /** Whether the key stays on the device for more than one proof. The default is `true`. */
+  readonly keep?: boolean;
 }
 
 /** A piece of a proof's work on the device, with the part of the key that it needs. */
@@ -45,6 +47,10 @@ export interface MemoryPlan {
   readonly page?: number;
   /** The most multiples of each point that are kept, itself included. */
   readonly copies: number;
+  /** Whether the points have images under endomorphisms. They count among the copies, if any. */
+  readonly images: boolean;
+  /** The share of the witness's values that are long, where that is known before the upload. */
+  readonly longShare?: number;
   readonly products: Processor;
   /** The terms that go to the device, and how many go at a time. */
   readonly terms: { readonly count: number; readonly slice: number };
@@ -80,15 +86,28 @@ function sliceWithin(room: number, total: number, bytesOf: (count: number) => nu
   }
 }
 
+type Sum = Pick<PointSet, "group" | "count" | "scalars">;
+type Multiples = Pick<MemoryPlan, "copies" | "images" | "longShare">;
+
+/** G2 has an endomorphism of four parts. With more copies than that, two parts fill the windows better. */
+export function basesShapeOf(
+  { group, count, scalars }: Sum,
+  { copies, images, longShare }: Multiples,
+): BasesShape & { readonly parts: number } {
+  const parts = !images ? 1 : group.degree === 2 && copies <= 4 ? 4 : 2;
+  const share = scalars === "witness" ? longShare : 1;
+  return { count, copies: Math.ceil(copies / parts), parts, longShare: share };
+}
+
 /** The working memory that sums share, one after another. */
 export function scratchBytesOf(
   gpu: Gpu,
-  sums: readonly Pick<PointSet, "group" | "count">[],
-  copies: number,
+  sums: readonly Sum[],
+  multiples: Multiples,
 ): number {
   return Math.max(
     0,
-    ...sums.map(({ group, count }) => msmScratchBytes(gpu, group, { count, copies })),
+    ...sums.map((set) => msmScratchBytes(gpu, set.group, basesShapeOf(set, multiples))),
   );
 }
 
@@ -99,21 +118,23 @@ interface Request extends Required<Omit<MemoryOptions, "pageSize" | "g2">> {
   readonly sets: readonly PointSet[];
 }
 
-function planWhole(request: Request): MemoryPlan | undefined {
-  const { gpu, header, sets, products, precompute, memoryBytes } = request;
+/** The best comes first. Images cost about a tenth of a proof, which a single one would hardly repay. */
+function wholePlans(request: Request): MemoryPlan[] {
+  const { gpu, header, sets, products, precompute, keep } = request;
   // A stream makes its buffers twice as large as the first batch.
   const inputs = header.variables + (products === "host" ? 2 * header.domainSize : 0);
   const jobBytes = 2 * inputs * SCALAR_BYTES;
-  for (let copies = precompute ? MAX_COPIES : 1; copies >= 1; copies /= 2) {
+  const terms = { count: request.terms, slice: MAX_BLOCK_TERMS };
+  const whole = sets.map((set) => ({ ...set, slice: set.count }));
+  const imaged = !keep ? [] : precompute ? [MAX_COPIES, 8, 4, 1] : [1];
+  const choices = imaged.map((copies) => ({ copies, images: true }));
+  return [...choices, { copies: 1, images: false }].map((multiples) => {
     const residentBytes = vectorsBytes(header) + SMALL_BUFFERS_BYTES +
       termBlocksBytes(request.terms) + quotientBytes(header) +
-      sum(sets.map(({ group, count }) => Bases.byteLength(group, { count, copies }))) +
-      scratchBytesOf(gpu, sets, copies);
-    if (residentBytes + STAGED_JOBS * jobBytes > memoryBytes) continue;
-    const terms = { count: request.terms, slice: MAX_BLOCK_TERMS };
-    const whole = sets.map((set) => ({ ...set, slice: set.count }));
-    return { residentBytes, jobBytes, sliced: false, copies, products, terms, sets: whole };
-  }
+      sum(sets.map((set) => Bases.byteLength(gpu, set.group, basesShapeOf(set, multiples)))) +
+      scratchBytesOf(gpu, sets, multiples);
+    return { residentBytes, jobBytes, sliced: false, ...multiples, products, terms, sets: whole };
+  });
 }
 
 /** The largest slices that the budget allows, or else the smallest there are. */
@@ -128,7 +149,7 @@ function planSlices(request: Request, page?: number): MemoryPlan {
     return Math.min(most, sliceWithin(room, Math.min(total, most), bytesOf));
   };
   const setBytes = ({ group }: PointSet, points: number): number =>
-    Bases.byteLength(group, points) + msmScratchBytes(gpu, group, points);
+    Bases.byteLength(gpu, group, points) + msmScratchBytes(gpu, group, points);
   const terms = { count, slice: within(Math.min(count, MAX_BLOCK_TERMS), termBlocksBytes) };
   const sets = request.sets.map((set) => (
     { ...set, slice: within(set.count, (points) => setBytes(set, points)) }
@@ -138,15 +159,25 @@ function planSlices(request: Request, page?: number): MemoryPlan {
     quotientBytes(header),
     ...sets.map((set) => setBytes(set, Math.min(set.slice, set.count))),
   );
-  return { residentBytes, jobBytes, sliced: true, page, copies: 1, products, terms, sets };
+  return {
+    residentBytes,
+    jobBytes,
+    sliced: true,
+    page,
+    copies: 1,
+    images: false,
+    products,
+    terms,
+    sets,
+  };
 }
 
 /** The best comes first. */
 function* plansFor(request: Request): Generator<MemoryPlan> {
   const longest = Math.max(request.header.variables, request.header.domainSize);
   if (longest <= MAX_BOUND_SIZE) {
-    const whole = planWhole(request);
-    yield whole ?? planSlices(request);
+    yield* wholePlans(request);
+    yield planSlices(request);
   }
   for (let page = PAGE_SIZE; page >= MIN_PAGE_SIZE; page /= 2) {
     if (page < longest) yield planSlices(request, page);
@@ -156,11 +187,11 @@ function* plansFor(request: Request): Generator<MemoryPlan> {
 /** The best plan within the budget, or else the one that needs least. */
 export function nearestPlan(gpu: Gpu, key: ProvingKey, options: MemoryOptions): MemoryPlan {
   const { memoryBytes = DEFAULT_MEMORY_BYTES, products = "device", g2 = "device" } = options;
-  const { precompute = false, pageSize } = options;
+  const { precompute = false, keep = true, pageSize } = options;
   requireInteger("the memory budget", memoryBytes, [0, Number.MAX_SAFE_INTEGER]);
   const terms = products === "device" ? termCount(key) : 0;
   const sets = pointSetsOf(key, g2);
-  const request = { gpu, header: key.header, terms, sets, products, precompute, memoryBytes };
+  const request = { gpu, header: key.header, terms, sets, products, precompute, keep, memoryBytes };
   const tooLarge: MemoryPlan[] = [];
   for (const plan of pageSize ? [planSlices(request, pageSize)] : plansFor(request)) {
     if (heldBytes(plan) <= memoryBytes) return plan;
@@ -192,9 +223,9 @@ export function slicesOfPlan({ sliced, products, terms, sets }: MemoryPlan): Ste
   const steps: Step[] = [
     ...products === "device" ? runs.map((run) => ({ kind: "products", ...run } as const)) : [],
     { kind: "quotient" },
+    ...sums(({ scalars, sum }) => scalars === "witness" && sum !== "b"),
     ...sums(({ scalars }) => scalars === "h"),
     ...sums(({ sum }) => sum === "b"),
-    ...sums(({ scalars, sum }) => scalars === "witness" && sum !== "b"),
   ];
   return sliced ? steps.map((step) => [step]) : [steps];
 }

@@ -35,7 +35,7 @@ async function shiftRows(
 ): Promise<void> {
   const { Fn } = curve.g1.Point;
   const shift = rootOfUnity(curve.fr, 2 * pages.size);
-  const plan = { curve, size: pages.page };
+  const plan = { curve, size: pages.page, workspace: values };
   using tables = await Graph.capture(gpu, async (recorder) => [
     await NttPlan.create(recorder, { ...plan, inverse: true, unscaled: true }),
     await NttPlan.create(recorder, { ...plan, coset: Fn.pow(shift, BigInt(pages.rows)) }),

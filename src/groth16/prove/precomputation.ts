@@ -1,9 +1,8 @@
 /** Multiples of a key's points that are made beside its proofs, once it has made enough of them. */
-import { SCALAR_BYTES } from "../../curves/bytes.ts";
 import { UsageError } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import type { ByteSource } from "../../io/sources.ts";
-import type { Witness } from "../formats/wtns.ts";
+import { longShare, type Witness } from "../formats/wtns.ts";
 import type { KeyHeader, ProvingKey } from "../formats/zkey.ts";
 import { type FitOptions, FittedKey } from "./fitted_key.ts";
 
@@ -19,18 +18,12 @@ const IDLE_MS = 50;
 const MIN_ROWS = 1 << 12;
 /** A variable is in two sums of G1, and in one of G2 that costs three. */
 const SUMS_PER_VARIABLE = 5;
-const SAMPLES = 256;
 
 /** What multiples would save of this proof, as a share of what they save if every value is long. */
-export function worthOf({ variables, domainSize }: KeyHeader, { values }: Witness): number {
+export function worthOf({ variables, domainSize }: KeyHeader, witness: Witness): number {
   if (domainSize < MIN_ROWS) return 0;
-  let long = 0;
-  for (let i = 0; i < SAMPLES; i++) {
-    const at = Math.floor(i * variables / SAMPLES) * SCALAR_BYTES;
-    long += Number(values.subarray(at + SCALAR_BYTES / 2, at + SCALAR_BYTES).some(Boolean));
-  }
   const witnessSums = SUMS_PER_VARIABLE * variables;
-  return (domainSize + witnessSums * long / SAMPLES) / (domainSize + witnessSums);
+  return (domainSize + witnessSums * longShare(witness)) / (domainSize + witnessSums);
 }
 
 /** Loads a key a second time, with multiples. Each read of its points waits for a turn on the device. */

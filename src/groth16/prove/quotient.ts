@@ -1,7 +1,9 @@
 import code from "../../../shaders/groth16/prove/multiply_subtract.wgsl" with { type: "text" };
 import { encodeIntegers, SCALAR_BYTES } from "../../curves/bytes.ts";
-import { CURVES, rootOfUnity } from "../../curves/curve.ts";
+import { type Curve, CURVES, rootOfUnity } from "../../curves/curve.ts";
 import { compileOverScalars, nttBytes, NttPlan, workgroupsOver } from "../../curves/ntt/plan.ts";
+import type { Gpu } from "../../gpu/gpu.ts";
+import type { Kernel } from "../../gpu/kernel.ts";
 import type { Recorder } from "../../runtime/recorder.ts";
 import { COEFFICIENT_SCALE } from "../formats/terms.ts";
 import type { KeyHeader } from "../formats/zkey.ts";
@@ -17,6 +19,11 @@ export interface QuotientOptions {
   readonly brief: boolean;
 }
 
+export function compileProduct(gpu: Gpu, curve: Curve): Promise<Kernel> {
+  const shader = { name: "multiply_subtract.wgsl", code };
+  return compileOverScalars(gpu, shader, { curve, role: "multiply and subtract" });
+}
+
 /**
  * Makes `h` (a·b − h) times a factor: that for the step before the transforms, or for the one after.
  *
@@ -30,11 +37,7 @@ export async function recordProduct(
   { header, products, step }: QuotientOptions & { step: "before" | "after" },
 ): Promise<void> {
   const curve = CURVES[header.curve];
-  const shader = { name: "multiply_subtract.wgsl", code };
-  const kernel = await compileOverScalars(recorder.gpu, shader, {
-    curve,
-    role: "multiply and subtract",
-  });
+  const kernel = await compileProduct(recorder.gpu, curve);
   const { Fn } = curve.g1.Point;
   const [radix, n] = [Fn.create(curve.fr.radix), BigInt(header.domainSize)];
   const scale = products === "host" ? 1n : Fn.div(Fn.create(COEFFICIENT_SCALE), radix);
@@ -56,7 +59,7 @@ export async function recordQuotient(
 ): Promise<void> {
   const { header: { domainSize: size }, brief } = options;
   const curve = CURVES[options.header.curve];
-  const plan = { curve, size, brief };
+  const plan = { curve, size, brief, workspace: vectors.h };
   const toCoefficients = await NttPlan.create(recorder, { ...plan, inverse: true, unscaled: true });
   const toCoset = await NttPlan.create(recorder, {
     ...plan,

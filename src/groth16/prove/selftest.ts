@@ -11,11 +11,12 @@ import { Graph } from "../../runtime/graph.ts";
 import { Stream } from "../../runtime/stream.ts";
 import { COEFFICIENT_SCALE, TERM_WORDS, termCount } from "../formats/terms.ts";
 import type { KeyHeader, ProvingKey } from "../formats/zkey.ts";
+import type { KernelChoices } from "./compile_ahead.ts";
 import { createVectors, pageOf } from "./job.ts";
+import { basesShapeOf } from "./memory_plan.ts";
 import { productsInPages } from "./paged_products.ts";
 import { quotientInPages } from "./paged_quotient.ts";
 import { recordQuotient } from "./quotient.ts";
-import type { SliceContext } from "./slice.ts";
 import { TermBlock } from "./sparse_products.ts";
 
 /** Enough for a row to be summed in two rounds. */
@@ -91,24 +92,24 @@ function inPages(gpu: Gpu): Compute {
   };
 }
 
-export async function selfTestProver(
-  { gpu, key: { header }, plan, lifetime }: Pick<
-    SliceContext,
-    "gpu" | "key" | "plan" | "lifetime"
-  >,
-): Promise<void> {
+export async function selfTestProver({ gpu, key, plan, lifetimes }: KernelChoices): Promise<void> {
+  const { header } = key;
   const domainSize = plan.page ? PAGED_TEST.size : nttTestSize(header.domainSize);
   const small = { ...header, variables: VARIABLES, domainSize };
-  const brief = lifetime === "brief";
+  const brief = lifetimes.g1 === "brief";
   const family = {
     name: `${header.curve} Groth16 quotient`,
     variant: `${small.domainSize} ${brief}`,
   };
-  const groups = new Set(plan.sets.map(({ group }) => group));
   // All run to their end, so that none still holds memory when an error is thrown.
   const tests = [
     selfTest(gpu, family, () => testQuotient(small, plan.page ? inPages(gpu) : whole(gpu, brief))),
-    ...[...groups].map((group) => selfTestMsm(gpu, group, { lifetime, copies: plan.copies })),
+    ...plan.sets.map((set) =>
+      selfTestMsm(gpu, set.group, {
+        lifetime: lifetimes[set.group.name],
+        ...basesShapeOf(set, plan),
+      })
+    ),
   ];
   await Promise.allSettled(tests);
   await Promise.all(tests);

@@ -1,5 +1,6 @@
 /** A slice of a proof on the device: parts of the key, and a graph for each step that uses them. */
 import { SCALAR_BYTES } from "../../curves/bytes.ts";
+import type { GroupName } from "../../curves/curve.ts";
 import { Bases } from "../../curves/msm/bases.ts";
 import type { Lifetime } from "../../curves/msm/kernels.ts";
 import { recordMsms } from "../../curves/msm/record.ts";
@@ -13,7 +14,7 @@ import type { Region } from "../../runtime/region.ts";
 import type { Stream } from "../../runtime/stream.ts";
 import { type ProvingKey, TERM_BYTES } from "../formats/zkey.ts";
 import type { DeviceSums, Vectors } from "./job.ts";
-import { type MemoryPlan, scratchBytesOf, type Step } from "./memory_plan.ts";
+import { basesShapeOf, type MemoryPlan, scratchBytesOf, type Step } from "./memory_plan.ts";
 import { uploadPoints } from "./point_sets.ts";
 import { recordQuotient } from "./quotient.ts";
 import { MAX_BLOCK_TERMS, TermBlock, termBlocksBytes } from "./sparse_products.ts";
@@ -27,7 +28,8 @@ export interface SliceContext {
   readonly stream: Stream;
   /** Whether the slice stays for many proofs. If not, each step starts as soon as it has arrived. */
   readonly resident: boolean;
-  readonly lifetime: Lifetime;
+  /** The kernels over scalars go with those of G1. */
+  readonly lifetimes: Readonly<Record<GroupName, Lifetime>>;
 }
 
 type SumStep = Step & { kind: "sum" };
@@ -45,6 +47,12 @@ const MAX_UNWAITED_BYTES = 64 << 20;
 /** Up to this many scalars, a step that starts early is worth making into one submission. */
 const MAX_JOINED_SIZE = 1 << 17;
 
+/** Short sums of one group make one submission, during which the next group's kernels are compiled. */
+function startsWithNext({ gpu, lifetimes }: SliceContext, step: Step, next?: Step): boolean {
+  return gpu.profile.joinSubmissions && lifetimes.g1 === "brief" &&
+    step.kind === "sum" && next?.kind === "sum" && step.set.group === next.set.group;
+}
+
 export class Slice implements Disposable {
   readonly graphs: Graph[] = [];
   /** For each sum, its points and then the word that tells of a bad base. */
@@ -61,7 +69,7 @@ export class Slice implements Disposable {
       step.kind === "sum" ? [{ ...step.set, count: step.count }] : []
     );
     this.#context = context;
-    this.#scratchBytes = scratchBytesOf(context.gpu, sums, context.plan.copies);
+    this.#scratchBytes = scratchBytesOf(context.gpu, sums, context.plan);
   }
 
   static async upload(context: SliceContext, steps: readonly Step[]): Promise<Slice> {
@@ -69,7 +77,8 @@ export class Slice implements Disposable {
     const slice = unfinished.use(new Slice(context, steps));
     // Fresh memory for every read would cost more than the read.
     const spare = new Uint8Array(MAX_BLOCK_TERMS * TERM_BYTES);
-    for (const step of steps) {
+    const waiting: { graph: Graph; stepOwned: DisposableStack }[] = [];
+    for (const [index, step] of steps.entries()) {
       const loading = { spare, stepOwned: slice.#owned.use(new DisposableStack()) };
       const graph = await hostStep(
         context.gpu.trace,
@@ -77,10 +86,14 @@ export class Slice implements Disposable {
         () => step.kind === "sum" ? slice.#uploadSum(step, loading) : slice.#upload(step, loading),
       );
       if (context.resident) slice.graphs.push(graph);
-      else {
-        await graph.replay();
-        loading.stepOwned.dispose();
-      }
+      else waiting.push({ graph, stepOwned: loading.stepOwned });
+      if (context.resident || startsWithNext(context, step, steps[index + 1])) continue;
+      await context.gpu.checked(graph.label, () => {
+        const { device } = context.gpu;
+        const start = device.createCommandEncoder();
+        device.queue.submit([waiting.reduce((to, { graph }) => graph.encode(to), start).finish()]);
+      });
+      for (const { stepOwned } of waiting.splice(0)) stepOwned.dispose();
     }
     unfinished.move();
     return slice;
@@ -103,7 +116,7 @@ export class Slice implements Disposable {
     step: Exclude<Step, SumStep>,
     { stepOwned, spare }: Loading,
   ): Promise<Graph> {
-    const { gpu, key, plan: { products }, vectors, lifetime } = this.#context;
+    const { gpu, key, plan: { products }, vectors, lifetimes } = this.#context;
     if (step.kind === "quotient") {
       return stepOwned.use(
         await this.#capture(
@@ -112,7 +125,7 @@ export class Slice implements Disposable {
             recordQuotient(recorder, vectors, {
               header: key.header,
               products,
-              brief: lifetime === "brief",
+              brief: lifetimes.g1 === "brief",
             }),
         ),
       );
@@ -128,13 +141,15 @@ export class Slice implements Disposable {
   }
 
   async #uploadSum(step: SumStep, { stepOwned, spare }: Loading): Promise<Graph> {
-    const { gpu, vectors, lifetime, resident, plan: { copies, page } } = this.#context;
+    const { gpu, vectors, lifetimes, resident, plan } = this.#context;
     const { set, first, count } = step;
-    const size = this.#scratchBytes;
+    const [size, lifetime] = [this.#scratchBytes, lifetimes[set.group.name]];
     const scratch = this.#scratch ??= this.#owned.use(await Arena.create(gpu, size)).allocate(size);
-    const bases = stepOwned.use(await Bases.create(gpu, set.group, { count, copies }));
+    const bases = stepOwned.use(
+      await Bases.create(gpu, set.group, basesShapeOf({ ...set, count }, plan)),
+    );
     const scalars = vectors[set.scalars].slice(
-      page ? 0 : first * SCALAR_BYTES,
+      plan.page ? 0 : first * SCALAR_BYTES,
       count * SCALAR_BYTES,
     );
     // Kernels are compiled first, because an upload may have to wait for the step before this one.

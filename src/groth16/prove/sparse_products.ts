@@ -1,6 +1,6 @@
 import code from "../../../shaders/groth16/prove/row_sums.wgsl" with { type: "text" };
 import { SCALAR_BYTES } from "../../curves/bytes.ts";
-import { CURVES } from "../../curves/curve.ts";
+import { type Curve, CURVES } from "../../curves/curve.ts";
 import { compileOverScalars, workgroupsOver } from "../../curves/ntt/plan.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import type { Kernel } from "../../gpu/kernel.ts";
@@ -26,6 +26,11 @@ const BYTES_PER_BLOCK = 16 << 10;
 /** An upper bound on the device memory of `terms` terms. */
 export function termBlocksBytes(terms: number): number {
   return terms * BYTES_PER_TERM + Math.ceil(terms / MAX_BLOCK_TERMS) * BYTES_PER_BLOCK;
+}
+
+export function compileRowSums(gpu: Gpu, curve: Curve): Promise<Kernel> {
+  const shader = { name: "row_sums.wgsl", code, includes: [ROW_SUMS.shader] };
+  return compileOverScalars(gpu, shader, { curve, role: "row sums" });
 }
 
 function partialsBytes(cut: Pieces): number {
@@ -56,9 +61,7 @@ export class TermBlock implements Disposable {
   }
 
   static async of(gpu: Gpu, header: KeyHeader, terms: Uint32Array): Promise<TermBlock> {
-    const shader = { name: "row_sums.wgsl", code, includes: [ROW_SUMS.shader] };
-    const curve = CURVES[header.curve];
-    const kernel = await compileOverScalars(gpu, shader, { curve, role: "row sums" });
+    const kernel = await compileRowSums(gpu, CURVES[header.curve]);
     return await TermBlock.#upload(gpu, kernel, buildCsr(terms));
   }
 

@@ -119,7 +119,7 @@ kernelTest("ten times the points takes at most ten times the memory", async () =
   const gpu = await testGpu();
   for (const { host } of GROUPS) {
     const bytes = (count: number) =>
-      Bases.byteLength(host, count) + msmScratchBytes(gpu, host, count);
+      Bases.byteLength(gpu, host, count) + msmScratchBytes(gpu, host, count);
     for (let count = 1000; count < 3e6; count *= 2) {
       assert(bytes(10 * count) <= 10 * bytes(count), `${count}`);
     }

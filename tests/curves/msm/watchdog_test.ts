@@ -19,12 +19,16 @@ function region(size: number, words?: Uint32Array) {
 }
 
 /** The most additions in one submission, and in one invocation of a fold. */
-async function longest({ host: group }: TestGroup, size: { count: number; copies: number }) {
+async function longest(
+  { host: group }: TestGroup,
+  size: { count: number; copies: number; parts: number },
+) {
   const slices = sliceShapes(group, size)
     .map((shape) => ({
       group,
       first: 0,
       count: shape.points,
+      points: {},
       layout: chooseLayout(gpu, group, shape),
     }));
   const { runsPerLaunch, entries, mergeLevels } = slices[0].layout;
@@ -68,8 +72,8 @@ async function longest({ host: group }: TestGroup, size: { count: number; copies
 for (const each of GROUPS) {
   Deno.test(`${each.title}: under the hardware profile no invocation or submission runs long`, async () => {
     for (const count of [100, 2 ** 12, 2 ** 16, 2 ** 22]) {
-      for (const copies of [1, 4, 16]) {
-        const { submission, invocation } = await longest(each, { count, copies });
+      for (const [copies, parts] of [[1, 1], [4, 1], [16, 1], [1, 2 * each.host.degree], [8, 2]]) {
+        const { submission, invocation } = await longest(each, { count, copies, parts });
         const allowed = additionsPerSubmission(gpu, each.host);
         assert(invocation <= 64 && submission <= allowed, `${count}: ${invocation}, ${submission}`);
       }

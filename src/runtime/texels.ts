@@ -1,0 +1,48 @@
+/** A texture that stands for a long array of `vec4u`, row after row. */
+import type { Gpu } from "../gpu/gpu.ts";
+import type { Region } from "./region.ts";
+
+const TEXEL_BYTES = 16;
+/** With WebGPU's default of 8,192 rows, a texture holds as much as a storage binding. */
+export const ROW_TEXELS = 1024;
+export const ROW_BYTES = ROW_TEXELS * TEXEL_BYTES;
+
+/** @internal */
+export interface Texels extends Disposable {
+  /** The raw texture. */
+  readonly texture: GPUTexture;
+  /** What a kernel binds. */
+  readonly view: GPUTextureView;
+  /** How many bytes it holds. */
+  readonly size: number;
+}
+
+/** Call it inside `gpu.checked`, which reports a failed allocation. */
+export function createTexels({ device }: Gpu, size: number): Texels {
+  const texture = device.createTexture({
+    label: `a table of ${size} bytes`,
+    size: [Math.min(size / TEXEL_BYTES, ROW_TEXELS), Math.ceil(size / ROW_BYTES)],
+    format: "rgba32uint",
+    usage: GPUTextureUsage.TEXTURE_BINDING | GPUTextureUsage.COPY_DST,
+  });
+  return { texture, view: texture.createView(), size, [Symbol.dispose]: () => texture.destroy() };
+}
+
+/** A range is at most three rectangles: the end of a row, whole rows, and the start of one. */
+export function encodeCopyToTexels(
+  encoder: GPUCommandEncoder,
+  { buffer, offset: start, size }: Pick<Region, "buffer" | "offset" | "size">,
+  { texture, offset }: { texture: GPUTexture; offset: number },
+): void {
+  for (let done = 0; done < size;) {
+    const [x, y] = [(offset + done) % ROW_BYTES, Math.floor((offset + done) / ROW_BYTES)];
+    const width = Math.min(size - done, ROW_BYTES - x);
+    const rows = width === ROW_BYTES ? Math.floor((size - done) / ROW_BYTES) : 1;
+    encoder.copyBufferToTexture(
+      { buffer, offset: start + done, bytesPerRow: ROW_BYTES },
+      { texture, origin: [x / TEXEL_BYTES, y] },
+      [width / TEXEL_BYTES, rows],
+    );
+    done += width * rows;
+  }
+}
