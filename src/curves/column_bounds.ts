@@ -40,20 +40,25 @@ function roundingError(magnitudes: readonly number[]): number {
 /**
  * Cuts a column's terms into as few runs as keep its estimate within 2^31. Rounding error grows with
  * the square of a sum's length, and runs are joined as integers, which no compiler can reorder
- * into one long f32 sum.
+ * into one long f32 sum. Two runs meet at `cut`, if that is close enough.
  */
 export function estimableRuns<Term extends { readonly magnitude: number }>(
   terms: readonly Term[],
-  { limbBits, carry }: { limbBits: number; carry: number },
+  { limbBits, carry, cut }: { limbBits: number; carry: number; cut?: number },
 ): Term[][] {
-  for (let count = 1; count <= terms.length; count++) {
-    const edge = (run: number): number => Math.round(run * terms.length / count);
-    const runs = Array.from({ length: count }, (_, run) => terms.slice(edge(run), edge(run + 1)));
+  const isClose = (runs: readonly Term[][]): boolean => {
     // The estimate leaves out the incoming carry and the half unit that balances the outgoing one,
     // and converting each run to i32 drops up to one unit of 2^w.
-    let error = carry + (count + 0.5) * 2 ** limbBits;
+    let error = carry + (runs.length + 0.5) * 2 ** limbBits;
     for (const run of runs) error += roundingError(run.map(({ magnitude }) => magnitude));
-    if (error < 2 ** 31) return runs;
+    return error < 2 ** 31;
+  };
+  for (let count = 1; count <= terms.length; count++) {
+    const edge = (run: number): number => Math.round(run * terms.length / count);
+    const even = Array.from({ length: count }, (_, run) => terms.slice(edge(run), edge(run + 1)));
+    const wanted = count === 2 && cut ? [[terms.slice(0, cut), terms.slice(cut)]] : [];
+    const runs = [...wanted, even].find(isClose);
+    if (runs) return runs;
   }
   throw new RangeError(`limbs of ${limbBits} bits are too wide for ${terms.length} terms`);
 }

@@ -45,6 +45,8 @@ export interface DeviceProfile {
   readonly field: {
     /** Multiplies limbs as unsigned 24-bit numbers, at the price of a few more additions. */
     readonly mul24: boolean;
+    /** Orders a product's terms for the fewest registers in all, and not for a CPU's sixteen. */
+    readonly rowByRow: boolean;
   };
   /** Multi-scalar multiplication. */
   readonly msm: {
@@ -116,7 +118,7 @@ const HARDWARE: DeviceProfile = {
   },
   // Short walks keep all the lanes busy.
   solver: { nodes: 2 ** 16, batch: 4096, lanes: 64, walks: 8192, turns: 8, leafEmpties: 8 },
-  field: { mul24: true },
+  field: { mul24: true, rowByRow: true },
   // Folds have few invocations and idle a GPU's lanes, so a bucket is reckoned dear. It is a guess.
   msm: {
     workgroupSize: 64,
@@ -161,7 +163,7 @@ const SOFTWARE: DeviceProfile = {
   },
   // Long walks keep the rounds few.
   solver: { nodes: 2 ** 13, batch: 128, lanes: 8, walks: 32, turns: 96, leafEmpties: 11 },
-  field: { mul24: false },
+  field: { mul24: false, rowByRow: false },
   msm: {
     workgroupSize: 64,
     additionsPerSubmission: 2 ** 22,
@@ -236,7 +238,7 @@ const RULES: Rules = {
     turns: whole(1, 128),
     leafEmpties: whole(2, 15),
   },
-  field: { mul24: among(true, false) },
+  field: { mul24: among(true, false), rowByRow: among(true, false) },
   msm: {
     // The parts that 256 paired lanes swap would not fit in workgroup memory.
     workgroupSize: powerOfTwo(32, 128),

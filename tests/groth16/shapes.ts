@@ -89,3 +89,8 @@ export const SHAPES = {
     return builder.product([[builder.signal(0n), 1n]], [[builder.signal(0n), 1n]]).files(1);
   },
 };
+
+/** A key that takes less of the device in slices than whole, which a tiny one need not. */
+export function sliceableFiles() {
+  return randomCircuit("bn254", 1100, 2).files(1);
+}

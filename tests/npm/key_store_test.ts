@@ -5,8 +5,9 @@ import { KeyStore } from "../../npm/snarkjs/key_store.ts";
 import type { Gpu } from "../../src/gpu/gpu.ts";
 import { readWitness } from "../../src/groth16/formats/wtns.ts";
 import { readProvingKey } from "../../src/groth16/formats/zkey.ts";
-import { heldBytes, planMemory } from "../../src/groth16/prove/memory_plan.ts";
+import { heldBytes, nearestPlan, planMemory } from "../../src/groth16/prove/memory_plan.ts";
 import { sourceOf } from "../../src/io/sources.ts";
+import { sliceableFiles } from "../groth16/shapes.ts";
 import { fixture } from "../groth16/support.ts";
 import { openTestGpu, testGpu, watchAllocations } from "../support/gpu.ts";
 
@@ -38,11 +39,20 @@ Deno.test("keys stay on the device by their contents, and the one used longest a
 });
 
 Deno.test("a key that is proved in slices reads each call's own file", async () => {
-  const store = new KeyStore(testGpu, KEY_BYTES - 1);
-  const first = variant(1);
-  assert(await loads(store, first));
-  first.fill(0);
-  assertEquals(await loads(store, variant(1)), false);
+  const large = sliceableFiles();
+  const witness = await readWitness(sourceOf(large.witness));
+  const [gpu, key] = [await testGpu(), await readProvingKey(sourceOf(large.zkey))];
+  const least = nearestPlan(gpu, key, { memoryBytes: 0 });
+  assert(least.sliced);
+  const store = new KeyStore(testGpu, heldBytes(least));
+  for (const expected of [true, false]) {
+    const [bytes, stages] = [large.zkey.slice(), [] as string[]];
+    const onStage = (stage: string) => stages.push(stage);
+    const { publicSignals } = await store.prove({ zkey: inMemory(bytes), witness, onStage });
+    assertEquals(publicSignals, large.publicSignals);
+    assertEquals(stages.includes("loading the key"), expected);
+    bytes.fill(0);
+  }
 });
 
 Deno.test("a key that changes while it loads is refused, and not kept", async () => {

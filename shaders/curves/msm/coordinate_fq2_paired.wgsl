@@ -23,14 +23,14 @@ fn coord_mul(a: Coord, b: Coord) -> Coord {
   return fq_dot2(a, b_real, other_a, b_imaginary);
 }
 
-// a·b + c·d, from one copy of the code.
+// a·b + c·d, from one copy of the code. The first product takes a's registers.
 fn coord_dot(a: Coord, b: Coord, c: Coord, d: Coord) -> Coord {
-  var sum: Coord;
+  var held = a;
   for (var turn = 0; turn < 2; turn++) {
-    var left = a;
+    var left = held;
     var right = b;
     if turn == 1 { left = c; right = d; }
-    sum = fq_add(sum, coord_mul(left, right));
+    held = fq_add(fq_times(held, turn), coord_mul(left, right));
   }
-  return fq_carry(sum);
+  return fq_carry(held);
 }

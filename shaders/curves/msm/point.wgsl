@@ -4,7 +4,7 @@
 //
 // Products run as turns of a loop because every call is inlined, and compile time follows code size.
 // kernels.ts says when they are unrolled. A result takes the place of an operand that is done with,
-// so that at most eight coordinates are in registers beside a product's own working.
+// so that an addition keeps at most seven coordinates in registers beside a product's own.
 //
 // Bounds, in units of p, given R > 1200 p. A product is at most 1/2 + Σ|a·b| / 1200.
 //   G1, where |3b| ≤ 12: with coordinates up to 1.2, first products are below 0.51. Then xy, yz and
@@ -35,17 +35,17 @@ fn combine(t: Products) -> Point {
   let plus = coord_carry(coord_add(t.yy, b3_zz));
   let minus = coord_carry(coord_sub(t.yy, b3_zz));
   let xy = coord_carry(t.xy);
-  let yz = coord_carry(t.yz);
+  let minus_yz = coord_carry(coord_times(t.yz, -1));
   let b3_xz = coord_carry(coord_times_b3(t.xz));
   let triple_xx = coord_carry(coord_times(t.xx, 3));
   // x = xy·minus − yz·b3_xz;  y = minus·plus + b3_xz·triple_xx;  z = plus·yz + triple_xx·xy.
   // So each turn takes the same places of a ring of six, which then moves on by one. From the second
   // turn on, its first place is done with and takes a result.
-  var ring = array(xy, minus, plus, yz, b3_xz, triple_xx);
+  var ring = array(xy, minus, plus, minus_yz, b3_xz, triple_xx);
   var latest = xy;
   for (var turn = 0; turn < 3; turn++) { // unrollable
-    let sum = coord_dot(ring[0], ring[1], coord_negate_if(ring[3], turn == 0), ring[4]);
-    ring = array(ring[1], ring[2], ring[3], ring[4], ring[5], latest);
+    let sum = coord_dot(ring[0], ring[1], ring[3], ring[4]);
+    ring = array(ring[1], ring[2], coord_negate_if(ring[3], turn == 0), ring[4], ring[5], latest);
     latest = sum;
   }
   return Point(ring[4], ring[5], latest);
@@ -58,42 +58,47 @@ fn cross_term(of_sums: Coord, aa: Coord, bb: Coord) -> Coord {
   return coord_sub(of_sums, coord_add(aa, bb));
 }
 
-// The turns take x + y, y + z, y, z + x, z and x, as the coordinates go round once.
+// The turns take x + y, y + z, y, z + x, z and x. Products land where their factors were, in y.
 fn point_add(first: Point, second: Point) -> Point {
   var p = first;
   var q = second;
+  var a = carried_sum(p.x, p.y);
+  var b = carried_sum(q.x, q.y);
   var xy: Coord;
-  var yz: Coord;
   for (var turn = 0; turn < 6; turn++) { // unrollable
-    let of_sums = turn < 2 || turn == 3;
-    var a = p.x;
-    var b = q.x;
-    if of_sums { a = carried_sum(p.x, p.y); b = carried_sum(q.x, q.y); }
     let product = coord_mul(a, b);
-    if turn < 2 { xy = yz; yz = product; }
-    if turn == 3 { q.z = product; }
-    if !of_sums { p.x = product; }
-    if (turn & 1) == 0 { p = Point(p.y, p.z, p.x); q = Point(q.y, q.z, q.x); }
+    if turn == 0 { xy = product; }
+    if turn == 2 || turn == 4 { p = Point(p.y, p.z, p.x); q = Point(product, q.z, q.x); }
+    a = p.y;
+    b = q.y;
+    if turn == 0 || turn == 2 { a = carried_sum(a, p.z); b = carried_sum(b, q.z); }
+    if (turn & 1) == 1 { p.y = product; }
   }
-  return combine(Products(p.x, p.y, p.z, cross_term(xy, p.x, p.y), cross_term(yz, p.y, p.z), cross_term(q.y, p.x, p.z)));
+  let xx = p.y;
+  let yy = q.z;
+  let zz = q.x;
+  return combine(Products(xx, yy, zz, cross_term(xy, xx, yy), cross_term(p.z, yy, zz), cross_term(p.x, xx, zz)));
 }
 
-// After the product of the sums, two turns replace x1 and x2 with xx and xz, and two do so for y.
+// Each turn multiplies a factor by the first of a ring of five: the sums, then x2 by z1 and by x1, and
+// y2 likewise. The factor is not needed again, so its registers are free during its product.
 fn point_add_affine(p: Point, q: Affine) -> Point {
-  var of_sums = carried_sum(p.x, p.y);
-  var held = carried_sum(q.x, q.y);
-  var ring = array(p.x, q.x, p.y, q.y);
+  var factor = carried_sum(p.x, p.y);
+  var ring = array(carried_sum(q.x, q.y), q.x, p.x, q.y, p.y);
   for (var turn = 0; turn < 5; turn++) { // unrollable
-    var a = p.z;
-    var b = ring[1];
-    if turn == 0 { a = of_sums; b = held; }
-    if (turn & 1) == 1 { a = ring[0]; }
-    let product = coord_mul(a, b);
-    if turn == 0 { of_sums = product; }
-    if turn == 2 || turn == 4 { ring = array(ring[2], ring[3], held, coord_add(product, ring[0])); }
-    held = product;
+    let product = coord_mul(factor, ring[0]);
+    factor = p.z;
+    if turn == 0 {
+      ring = array(ring[1], ring[2], ring[3], ring[4], product);
+    } else if (turn & 1) == 1 {
+      factor = ring[1];
+      ring[1] = coord_add(product, factor);
+    } else {
+      ring = array(ring[2], ring[3], ring[4], product, ring[1]);
+    }
   }
-  return combine(Products(ring[0], ring[2], p.z, cross_term(of_sums, ring[0], ring[2]), ring[3], ring[1]));
+  // The ring now holds the product of the sums, xx, xz, yy and yz.
+  return combine(Products(ring[1], ring[3], p.z, cross_term(ring[0], ring[1], ring[3]), ring[4], ring[2]));
 }
 
 // With t = 3b·z²:  x = 2xy·(y² − 3t);  y = (y² − 3t)(y² + t) + 8y²·t;  z = 8y²·yz.

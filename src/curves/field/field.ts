@@ -14,6 +14,8 @@ export interface Field {
   readonly radix: bigint;
   /** Whether limbs are multiplied as unsigned 24-bit numbers, which a profile may ask for. */
   readonly mul24?: boolean;
+  /** Whether a product goes a row at a time, which a profile may ask for. */
+  readonly rowByRow?: boolean;
 }
 
 /** Kernels keep values within this many moduli of zero. */
@@ -26,8 +28,8 @@ export function defineField(modulus: bigint, limbs: number, limbBits: number): F
 }
 
 /** The field as this profile's kernels hold it. */
-export function fieldFor({ field: { mul24 } }: DeviceProfile, field: Field): Field {
-  return { ...field, mul24 };
+export function fieldFor(profile: DeviceProfile, field: Field): Field {
+  return { ...field, ...profile.field };
 }
 
 /**

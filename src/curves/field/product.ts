@@ -14,7 +14,7 @@
  * to be shifted right or converted to a float.
  *
  * AMD's GPUs multiply unsigned 24-bit numbers four times as fast as any others. With `mul24`, a limb a
- * is held as a' = a + 2^23, and a·b ≡ a'·b' − 2^23·(a' + b') modulo 2^32. A column's limbs have
+ * is held as a' = a + 2^23, and a·b ≡ a'·b' − 2^23·(a + b) modulo 2^32. A column's limbs have
  * consecutive indices, so two running totals of them correct all its terms.
  */
 import { invert } from "../../deps/noble.ts";
@@ -87,10 +87,20 @@ function columnsOf(field: Field, pairs: number): Term[][][] {
   );
   let carry = 0;
   return columns.map((terms) => {
-    const runs = estimableRuns(terms, { limbBits, carry });
+    // A run of the reduction's terms alone takes no register until its column's turn.
+    const cut = field.rowByRow ? terms.filter(({ pair }) => pair < pairs).length : undefined;
+    const runs = estimableRuns(terms, { limbBits, carry, cut });
     carry = terms.reduce((sum, { magnitude }) => sum + magnitude, carry) / 2 ** limbBits + 1;
     return runs;
   });
+}
+
+/** How one pair is multiplied, exactly or in floats. */
+interface Phase {
+  left(index: number): void;
+  right(index: number): void;
+  /** Adds a column's terms: those of one row, or all. */
+  add(column: number, row?: number): void;
 }
 
 /** The statements of a product, written one phase after another. */
@@ -110,22 +120,30 @@ class ProductWriter {
 
   multiplyExactly(pair: number): void {
     const [a, b] = [`a${pair}`, `b${pair}`];
+    const limb = (element: string, i: number): string => limbAt(this.#field, element, i);
     for (const i of range(this.#field.limbs)) {
-      for (const each of [a, b]) {
-        this.#let(`${each}_${i}`, this.#unsigned(limbAt(this.#field, each, i)));
-      }
-      this.#addToTotal(pair, i, `${a}_${i} + ${b}_${i}`);
+      this.#addToTotal(pair, i, `u32(${limb(a, i)}) + u32(${limb(b, i)})`);
     }
-    this.#columns.forEach((runs, k) => this.#addExact(k, termsOf(pair, runs.flat())));
+    this.#columns.forEach((runs, k) =>
+      this.#extend(`${k}`, this.#corrections(termsOf(pair, runs.flat())))
+    );
+    this.#multiply({
+      left: (i) => this.#let(`${a}_${i}`, this.#unsigned(limb(a, i))),
+      right: (j) => this.#let(`${b}_${j}`, this.#unsigned(limb(b, j))),
+      add: (k, row) =>
+        this.#extend(`${k}`, termsOf(pair, this.#columns[k].flat(), row).map(({ exact }) => exact)),
+    });
   }
 
   estimate(pair: number): void {
     const field = this.#field;
-    for (const i of range(field.limbs)) {
-      this.#let(`x${pair}_${i}`, `f32(${limbAt(field, `a${pair}`, i)}) * ${2 ** -field.limbBits}f`);
-      this.#let(`y${pair}_${i}`, `f32(${limbAt(field, `b${pair}`, i)})`);
-    }
-    this.#columns.forEach((_, k) => this.#addEstimates(k, pair));
+    const float = (element: string, i: number): string =>
+      `f32(${limbAt(field, element + pair, i)})`;
+    this.#multiply({
+      left: (i) => this.#let(`x${pair}_${i}`, `${float("a", i)} * ${2 ** -field.limbBits}f`),
+      right: (j) => this.#let(`y${pair}_${j}`, float("b", j)),
+      add: (k, row) => this.#addEstimates(k, pair, row),
+    });
   }
 
   /** Leaves column k's low 32 bits in s_k, and its carry in c_k. */
@@ -138,7 +156,8 @@ class ProductWriter {
     const negativeInverse = Number(unit - invert(modulus, unit));
     this.#columns.forEach((runs, k) => {
       const step = steps.at(k);
-      this.#addExact(k, termsOf(pair, runs.flat()).filter(({ row }) => row < k));
+      const known = termsOf(pair, runs.flat()).filter(({ row }) => row < k);
+      this.#extend(`${k}`, [...known.map(({ exact }) => exact), ...this.#corrections(known)]);
       this.#let(`s${k}`, `${this.#sums.get(`${k}`)}${k > 0 ? ` + c${k - 1}` : ""}`);
       if (step) {
         // Shifted to the top of the word, so that one arithmetic shift leaves a balanced digit.
@@ -158,6 +177,19 @@ class ProductWriter {
     });
   }
 
+  /** Declares the factors and adds up their products, a row at a time or else a column at a time. */
+  #multiply({ left, right, add }: Phase): void {
+    const { limbs, rowByRow } = this.#field;
+    for (const i of range(limbs)) {
+      if (!rowByRow) left(i);
+      right(i);
+    }
+    for (const row of rowByRow ? range(limbs) : [undefined]) {
+      if (row !== undefined) left(row);
+      this.#columns.forEach((_, k) => add(k, row));
+    }
+  }
+
   #declareConstants(limbs: readonly number[], exact: string, estimate: string): void {
     limbs.forEach((limb, j) => {
       this.#let(`${exact}${j}`, `${limb + this.#offset >>> 0}u`);
@@ -174,30 +206,25 @@ class ProductWriter {
     return this.#offset ? `(u32(${limb}) + ${this.#offset}u) & 0xffffffu` : `u32(${limb})`;
   }
 
-  /** Keeps the total of a pair's offset factors up to each row. */
+  /** Keeps the total of a pair's factors up to each row. An offset in them changes no correction. */
   #addToTotal(pair: number, row: number, factors: string): void {
     if (this.#offset) {
       this.#let(`w${pair}_${row}`, row > 0 ? `w${pair}_${row - 1} + ${factors}` : factors);
     }
   }
 
-  #addExact(k: number, terms: readonly Term[]): void {
-    const addends = terms.map(({ exact }) => exact);
-    if (this.#offset && terms.length > 0) {
-      const [{ pair, row: first }, { row: last }] = [terms[0], terms.at(-1)!];
-      const variables = `w${pair}_${last}${first > 0 ? ` - w${pair}_${first - 1}` : ""}`;
-      const constants = terms.reduce(
-        (sum, { constant }) => constant === undefined ? sum : sum + constant + OFFSET,
-        0,
-      );
-      addends.push(`(${variables} + ${constants >>> 0}u)*${2 ** 32 - OFFSET}u`);
-    }
-    this.#extend(`${k}`, addends);
+  /** What takes the offsets out of the sum of these terms again. */
+  #corrections(terms: readonly Term[]): string[] {
+    if (!this.#offset || terms.length === 0) return [];
+    const [{ pair, row: first }, { row: last }] = [terms[0], terms.at(-1)!];
+    const variables = `w${pair}_${last}${first > 0 ? ` - w${pair}_${first - 1}` : ""}`;
+    const constants = terms.reduce((sum, { constant = 0 }) => sum + constant, 0);
+    return [`(${variables} + ${constants >>> 0}u)*${2 ** 32 - OFFSET}u`];
   }
 
-  #addEstimates(k: number, pair: number): string[] {
+  #addEstimates(k: number, pair: number, row?: number): string[] {
     return this.#columns[k].map((run, i) =>
-      this.#extend(`${k} ${i}`, termsOf(pair, run).map(({ estimate }) => estimate))
+      this.#extend(`${k} ${i}`, termsOf(pair, run, row).map(({ estimate }) => estimate))
     );
   }
 
@@ -212,8 +239,8 @@ class ProductWriter {
   }
 }
 
-function termsOf(pair: number, terms: readonly Term[]): Term[] {
-  return terms.filter((term) => term.pair === pair);
+function termsOf(pair: number, terms: readonly Term[], row?: number): Term[] {
+  return terms.filter((term) => term.pair === pair && term.row === (row ?? term.row));
 }
 
 /**
@@ -227,9 +254,12 @@ export function productFunction(
 ): string {
   const { limbs, limbBits } = field;
   const writer = new ProductWriter(field, pairs);
-  // Each phase needs only two rows of limbs at a time, which keeps them in registers.
-  for (const pair of range(pairs)) writer.multiplyExactly(pair);
-  for (const pair of range(pairs)) writer.estimate(pair);
+  for (const pair of range(pairs)) {
+    writer.multiplyExactly(pair);
+    // Each pair's limbs then leave their registers as early as they can.
+    if (field.rowByRow) writer.estimate(pair);
+  }
+  if (!field.rowByRow) range(pairs).forEach((pair) => writer.estimate(pair));
   writer.reduce(pairs);
   const result = elementOf(
     field,

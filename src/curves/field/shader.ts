@@ -130,7 +130,7 @@ const generated = new Map<string, Shader[]>();
  * of two products instead.
  */
 export function fieldShaders(field: Field, type: TypeName): readonly Shader[] {
-  const key = `${type} ${field.modulus} ${field.mul24 === true}`;
+  const key = `${type} ${field.modulus} ${field.mul24 === true} ${field.rowByRow === true}`;
   if (generated.has(key)) return generated.get(key)!;
   const linear = lazyShader(
     `${type}.linear`,

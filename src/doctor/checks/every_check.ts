@@ -1,6 +1,6 @@
 /** All of doctor's checks: the other files' lists, and the two short ones. */
 import type { Gpu } from "../../gpu/gpu.ts";
-import { prove } from "../../groth16/prover.ts";
+import { prove, Prover } from "../../groth16/prover.ts";
 import { Oracle } from "../../oracle/mod.ts";
 import { randomBatch, randomModel } from "../../oracle/random_inputs.ts";
 import type { Check, CheckFamily } from "./check.ts";
@@ -16,8 +16,10 @@ const groth16: Check[] = Object.entries(samples).map(([curve, { zkey, witness }]
   expected: `${123456789123456789n ** 3n + 12n},41`,
   async run(gpu: Gpu): Promise<string> {
     const files = { zkey: Uint8Array.fromBase64(zkey), witness: Uint8Array.fromBase64(witness) };
-    const { publicSignals } = await prove(gpu, files);
-    return publicSignals.join();
+    await prove(gpu, files);
+    // A key that is kept has kernels of its own, for endomorphisms.
+    using prover = await Prover.load(gpu, files.zkey);
+    return (await prover.prove(files.witness)).publicSignals.join();
   },
 }));
 

@@ -26,6 +26,7 @@ export const SUBJECTS = {
     prepare: msm("g1", size),
     choices: [
       ["field", "mul24", [false, true]],
+      ["field", "rowByRow", [false, true]],
       ["msm", "unroll", [false, true]],
       ["msm", "workgroupMemory", [false, true]],
       ["msm", "textures", [false, true]],

@@ -8,10 +8,10 @@ import {
 import { Trace } from "../../../src/gpu/trace.ts";
 import { readProvingKey } from "../../../src/groth16/formats/zkey.ts";
 import { ProofError, ProvingPipeline, verify } from "../../../src/groth16/mod.ts";
-import { planMemory } from "../../../src/groth16/prove/memory_plan.ts";
+import { heldBytes, nearestPlan } from "../../../src/groth16/prove/memory_plan.ts";
 import { sourceOf } from "../../../src/io/sources.ts";
 import { testGpu } from "../../support/gpu.ts";
-import { randomCircuit } from "../shapes.ts";
+import { randomCircuit, sliceableFiles } from "../shapes.ts";
 import { fixture } from "../support.ts";
 import { falseWitness, faultInjector, inputFor, signalsFor } from "./support.ts";
 import { longTest } from "../../support/long.ts";
@@ -88,10 +88,11 @@ longTest("with no retries a loss fails one job, and the next gets a new device",
 });
 
 Deno.test("keys that do not fit together take turns, and one that is too large is sliced", async () => {
-  const large = randomCircuit("bn254", 300, 2).files(1);
+  const large = sliceableFiles();
   const gpu = await testGpu();
-  const whole = planMemory(gpu, await readProvingKey(sourceOf(large.zkey)));
-  using pipeline = new ProvingPipeline({ memoryBytes: whole.residentBytes });
+  const least = nearestPlan(gpu, await readProvingKey(sourceOf(large.zkey)), { memoryBytes: 0 });
+  assert(least.sliced);
+  using pipeline = new ProvingPipeline({ memoryBytes: heldBytes(least) });
   let reads = 0;
   const source = sourceOf(zkey);
   const read = (offset: number, length: number) => (reads++, source.read(offset, length));

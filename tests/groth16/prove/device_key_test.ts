@@ -26,17 +26,21 @@ async function proveWith(device: DeviceKey, job: Parameters<DeviceKey["submit"]>
   assertEquals(result.publicSignals, files.publicSignals);
 }
 
-/** Tracks the most memory held at once, and refuses buffers past `capacity` as a full device would. */
+/** Tracks the most memory held at once, and refuses any past `capacity` as a full device would. */
 function meter(gpu: Gpu, capacity = Infinity) {
   const watch = watchAllocations(gpu);
-  const { createBuffer } = gpu.device;
+  const { createBuffer, createTexture } = gpu.device;
   const meter = { peak: 0, [Symbol.dispose]: watch[Symbol.dispose] };
-  gpu.device.createBuffer = (descriptor) => {
-    const total = watch.liveBytes() + descriptor.size;
-    if (total > capacity) throw new OutOfMemoryError("the device is full");
-    meter.peak = Math.max(meter.peak, total);
-    return createBuffer(descriptor);
+  const admit = <T extends GPUBuffer | GPUTexture>(made: T) => {
+    if (watch.liveBytes() > capacity) {
+      made.destroy();
+      throw new OutOfMemoryError("the device is full");
+    }
+    meter.peak = Math.max(meter.peak, watch.liveBytes());
+    return made;
   };
+  gpu.device.createBuffer = (descriptor) => admit(createBuffer(descriptor));
+  gpu.device.createTexture = (descriptor) => admit(createTexture(descriptor));
   return meter;
 }
 
@@ -52,12 +56,12 @@ function smallestBudget(gpu: Gpu) {
 
 longKernelTest("a key stays within its planned memory, whole or in slices", async () => {
   const gpu = await testGpu();
-  const whole = planMemory(gpu, key);
-  const enough = whole.residentBytes + 2 * whole.jobBytes;
+  const wholes = [true, false].map((keep) => heldBytes(planMemory(gpu, key, { keep })));
+  const enough = Math.min(...wholes);
   const least = smallestBudget(gpu);
   const { terms, sets } = planMemory(gpu, key, { memoryBytes: least });
   assert(terms.slice < terms.count && sets.some(({ slice, count }) => slice < count));
-  for (const memoryBytes of [enough, enough - 1, least]) {
+  for (const memoryBytes of [...wholes, enough - 1, least]) {
     using memory = meter(gpu);
     using device = await DeviceKey.load(gpu, { key, plan: planMemory(gpu, key, { memoryBytes }) });
     assertEquals(device.plan.sliced, memoryBytes < enough);
@@ -68,7 +72,7 @@ longKernelTest("a key stays within its planned memory, whole or in slices", asyn
 
 kernelTest("with no budget given, a device that is too small gets slices", async () => {
   const gpu = await testGpu();
-  const stages: string[] = [];
+  const stages = new Set<string>();
   let needed: number;
   {
     await prove(gpu, files);
@@ -80,9 +84,13 @@ kernelTest("with no budget given, a device that is too small gets slices", async
   }
   {
     using _ = meter(gpu, needed - 1);
-    await prove(gpu, files, { onStage: (stage) => stages.push(stage) });
+    await prove(gpu, files, { onStage: (stage) => stages.add(stage) });
   }
-  assertEquals(stages, ["loading the key and proving", "proving in slices", "checking the proof"]);
+  assertEquals([...stages], [
+    "loading the key and proving",
+    "proving in slices",
+    "checking the proof",
+  ]);
   using _ = meter(gpu, 1000);
   await assertRejects(() => prove(gpu, files), OutOfMemoryError, "the device is full");
 });

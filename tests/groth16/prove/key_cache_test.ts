@@ -12,6 +12,7 @@ import { exhaustWhen } from "../../support/exhaustion.ts";
 import { openTestGpu, watchAllocations } from "../../support/gpu.ts";
 import { longTest } from "../../support/long.ts";
 import { until } from "../pipeline/support.ts";
+import { sliceableFiles } from "../shapes.ts";
 import { fixture } from "../support.ts";
 
 const { zkey, publicSignals, ...files } = fixture();
@@ -24,8 +25,9 @@ Deno.test("a device that an upload has lost is seen to be lost", async () => {
 });
 
 Deno.test("after that the cache has a new device and a smaller budget, until nothing helps", async () => {
+  const { publicSignals, ...files } = sliceableFiles();
   const [key, witness] = await Promise.all([
-    readProvingKey(sourceOf(zkey)),
+    readProvingKey(sourceOf(files.zkey)),
     readWitness(sourceOf(files.witness)),
   ]);
   const opened: Gpu[] = [];
