@@ -1,0 +1,122 @@
+/**
+ * Counts a proof's work in this checkout and in a released one. A kernel that runs before each step
+ * reads the tasks that the device has planned, so the additions are those that are made.
+ *
+ * usage: KILN_RELEASE=FOLDER deno run -A bench/groth16/proof_counts.ts [hardware | software]
+ */
+import { join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import type * as Kiln from "../../mod.ts";
+import { Launch } from "../../src/curves/msm/kernels.ts";
+import { oneOf } from "../../src/io/input_errors.ts";
+import type * as Recording from "../../src/runtime/recorder.ts";
+import { print } from "../../tasks/lib/terminal.ts";
+import { ROOT } from "../../tests/support/tasks.ts";
+import { keyFolders } from "./groth16_keys.ts";
+
+const PROFILE = oneOf("the profile", Deno.args[0] ?? "hardware", ["hardware", "software"] as const);
+
+const TOTALS = `
+  struct Totals { additions: atomic<u32>, dispatches: atomic<u32>, vectors: atomic<u32> }
+  var<storage, read_write> totals: Totals;
+  var<uniform> given: vec4u;`;
+
+/** `given` is a number of dispatches, and of 16-byte vectors that are loaded or stored. */
+const FIXED_WORK = `${TOTALS}
+  @compute @workgroup_size(1) fn main() {
+    atomicAdd(&totals.dispatches, given.x);
+    atomicAdd(&totals.vectors, given.y);
+  }`;
+
+/** `given` is the vectors of a coordinate, and whether the kernel folds. */
+const SUMS_WORK = `${TOTALS}
+  ${Launch.shader.code}
+  struct Task { first: u32, count: u32, stride: u32, destination: u32 }
+  var<storage, read> launch: Launch;
+  var<storage, read> tasks: array<Task>;
+  var<storage, read> occupied: array<u32>;
+  @compute @workgroup_size(64) fn main(@builtin(global_invocation_id) id: vec3u) {
+    for (var i = id.x; i < launch.count * select(1u, launch.windows, given.y == 1u); i += 4096u) {
+      let task = tasks[launch.first + i % launch.count];
+      var steps = task.count;
+      var coordinates = 2u * task.count;
+      if task.stride > 0u {
+        let first = i / launch.count * launch.window_slots + task.first;
+        var members = 0u;
+        for (var k = 0u; k < task.count; k++) { members |= occupied[first + k * task.stride] << k; }
+        steps = countOneBits(members) + firstLeadingBit(members | 1u) * launch.doublings;
+        coordinates = 3u * countOneBits(members);
+      }
+      if steps == 0u { continue; }
+      atomicAdd(&totals.additions, steps - 1u);
+      atomicAdd(&totals.vectors, (coordinates + 3u) * given.x);
+    }
+  }`;
+
+function moduleOf<T>(root: string, path: string): Promise<T> {
+  return import(pathToFileURL(resolve(root, path)).href);
+}
+
+/** Puts a counting kernel before each step that is recorded, until it is disposed of. */
+async function tally(root: string, gpu: Kiln.Gpu, totals: Kiln.Region): Promise<Disposable> {
+  const { prototype } =
+    (await moduleOf<typeof Recording>(root, "src/runtime/recorder.ts")).StepList;
+  const { dispatch, copy, copyToTexels } = prototype;
+  const fixed = await gpu.compile({ name: "fixed work", code: FIXED_WORK });
+  const sums = await gpu.compile({ name: "work of sums", code: SUMS_WORK });
+  const add = (steps: Recording.StepList, dispatches: number, bytes: number): void => {
+    const given = steps.uniform(Uint32Array.of(dispatches, bytes / 16));
+    dispatch.call(steps, fixed, { totals, given }, 1);
+  };
+  prototype.dispatch = function (kernel, bindings, workgroups): void {
+    const sizeOf = (name: string): number => (bindings[name] as Kiln.Region).size;
+    add(this, 1, "twiddles" in bindings ? 2 * sizeOf("destination") : 0);
+    const [, curve, degree, stage] = /^(\S+) G(\d): (accumulate|.*fold)/.exec(kernel.label) ?? [];
+    if (stage) {
+      const vectors = (curve === "bn254" ? 2 : 3) * Number(degree);
+      const given = this.uniform(Uint32Array.of(vectors, Number(stage !== "accumulate")));
+      dispatch.call(this, sums, { ...bindings, totals, given }, 64);
+    }
+    dispatch.call(this, kernel, bindings, workgroups);
+  };
+  prototype.copy = function (source, destination): void {
+    add(this, 0, 2 * source.size);
+    copy.call(this, source, destination);
+  };
+  prototype.copyToTexels = function (source, ...rest): void {
+    add(this, 0, 2 * source.size);
+    copyToTexels.call(this, source, ...rest);
+  };
+  return { [Symbol.dispose]: () => Object.assign(prototype, { dispatch, copy, copyToTexels }) };
+}
+
+async function countsOf(root: string, folder: string): Promise<string[]> {
+  const { Arena, Gpu, prove, Prover } = await moduleOf<typeof Kiln>(root, "mod.ts");
+  const [zkey, witness] = ["circuit.zkey", "witness.wtns"].map((name) =>
+    Deno.readFileSync(join(folder, name))
+  );
+  await using gpu = await Gpu.open({ profile: PROFILE });
+  await prove(gpu, { zkey, witness });
+  const kernels = await gpu.kernels();
+  const wgsl = kernels.reduce((sum, { code }) => sum + code.length, 0);
+
+  using arena = await Arena.create(gpu, 16);
+  const totals = arena.allocate(16);
+  using _ = await tally(root, gpu, totals);
+  using prover = await Prover.load(gpu, zkey);
+  await prover.prove(witness);
+  await totals.write(new Uint32Array(4));
+  await prover.prove(witness);
+  const [additions, dispatches, vectors] = new Uint32Array(await totals.read());
+  return [additions, dispatches, vectors / 2 ** 16, kernels.length, wgsl / 1000]
+    .map((figure) => Math.round(figure).toLocaleString("en"));
+}
+
+const release = Deno.env.get("KILN_RELEASE");
+if (!release) throw new Error("set KILN_RELEASE; see the top of this file");
+print("| Key | Group additions | Dispatches | MiB moved | Kernels | kB of WGSL |");
+print("| - | - | - | - | - | - |");
+for (const [name, folder] of await keyFolders()) {
+  const [before, after] = [await countsOf(release, folder), await countsOf(ROOT, folder)];
+  print(`| \`${name}\` | ${before.map((figure, i) => `${figure}; ${after[i]}`).join(" | ")} |`);
+}
