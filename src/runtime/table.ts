@@ -3,14 +3,13 @@
  * a time, but from a texture a whole texel for all lanes at once. So where the profile says so, a
  * table is a texture, and otherwise a buffer.
  */
-import { alignUp } from "../gpu/buffer.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 import type { Shader } from "../gpu/shader.ts";
 import { Arena } from "./arena.ts";
 import { footprint } from "./bump.ts";
 import type { Recorder } from "./recorder.ts";
 import { Region } from "./region.ts";
-import { createTexels, ROW_BYTES, ROW_TEXELS, type Texels } from "./texels.ts";
+import { createTexels, ROW_TEXELS, type Texels, texelsBytes } from "./texels.ts";
 
 export type Table = Region | Texels;
 
@@ -33,7 +32,7 @@ export function tableShader({ textures }: Form, name: string): Shader {
 
 /** The device memory of a table of `size` bytes. */
 export function tableBytes({ textures }: Form, size: number): number {
-  return textures && size > ROW_BYTES ? alignUp(size, ROW_BYTES) : footprint(size);
+  return textures ? texelsBytes(size) : footprint(size);
 }
 
 /** A table of zeros. */

@@ -5,7 +5,7 @@ import type { Region } from "./region.ts";
 const TEXEL_BYTES = 16;
 /** With WebGPU's default of 8,192 rows, a texture holds as much as a storage binding. */
 export const ROW_TEXELS = 1024;
-export const ROW_BYTES = ROW_TEXELS * TEXEL_BYTES;
+const ROW_BYTES = ROW_TEXELS * TEXEL_BYTES;
 
 /** @internal */
 export interface Texels extends Disposable {
@@ -17,11 +17,26 @@ export interface Texels extends Disposable {
   readonly size: number;
 }
 
+const MAX_ROWS = 8192;
+
+/** llvmpipe compiles a kernel again for a texture with a side that is a power of two, so none has one. */
+function sidesOf(size: number): [width: number, height: number] {
+  const uneven = (side: number): number => side & side - 1 ? side : Math.max(side + 1, 3);
+  const rows = Math.ceil(size / ROW_BYTES);
+  return [uneven(Math.min(size / TEXEL_BYTES, ROW_TEXELS)), rows < MAX_ROWS ? uneven(rows) : rows];
+}
+
+/** The device memory of a texture that holds `size` bytes. */
+export function texelsBytes(size: number): number {
+  const [width, height] = sidesOf(size);
+  return width * height * TEXEL_BYTES;
+}
+
 /** Call it inside `gpu.checked`, which reports a failed allocation. */
 export function createTexels({ device }: Gpu, size: number): Texels {
   const texture = device.createTexture({
     label: `a table of ${size} bytes`,
-    size: [Math.min(size / TEXEL_BYTES, ROW_TEXELS), Math.ceil(size / ROW_BYTES)],
+    size: sidesOf(size),
     format: "rgba32uint",
     usage: GPUTextureUsage.TEXTURE_BINDING | GPUTextureUsage.COPY_DST,
   });

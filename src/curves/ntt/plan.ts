@@ -10,6 +10,7 @@ import { defineStruct } from "../../gpu/struct.ts";
 import type { Recorder } from "../../runtime/recorder.ts";
 import { Region } from "../../runtime/region.ts";
 import { bindingOf, recordFill, type Table, tableShader } from "../../runtime/table.ts";
+import { texelsBytes } from "../../runtime/texels.ts";
 import { encodeIntegers, SCALAR_BYTES } from "../bytes.ts";
 import type { Curve } from "../curve.ts";
 import { fieldFor } from "../field/field.ts";
@@ -85,7 +86,7 @@ function readsTextures({ profile: { ntt } }: Gpu): boolean {
 
 /** The device memory of one plan that has a workspace, and records one transform at a time. */
 export function nttBytes(size: number): number {
-  return 2 * size * SCALAR_BYTES + TABLE_BYTES;
+  return 2 * texelsBytes(size * SCALAR_BYTES) + TABLE_BYTES;
 }
 
 interface PassKernel {
