@@ -12,6 +12,7 @@ const COMMANDS: Record<string, () => Promise<Command>> = {
   analyze: () => import("./commands/analyze.ts"),
   engine: () => import("./commands/engine.ts"),
   play: () => import("./commands/play.ts"),
+  learn: () => import("./commands/learn.ts"),
   groth16: () => import("./commands/groth16.ts"),
   queue: () => import("./commands/queue.ts"),
   serve: () => import("./commands/serve.ts"),

@@ -145,3 +145,12 @@ fn game_evaluate(start: State, seed: u32) -> f32 {
 fn game_prior(state: State, action: u32) -> f32 {
   return 0.0;
 }
+
+// For a network, a token for each cell: its number and its tile. The first four also stand for the moves.
+fn game_feature(state: State, cell: u32, feature: u32) -> u32 {
+  return select(cell, column(state.rows, cell % 4u)[cell / 4u], feature == 1u);
+}
+
+fn game_action_token(state: State, direction: u32) -> u32 {
+  return direction;
+}

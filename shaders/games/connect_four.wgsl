@@ -59,3 +59,42 @@ fn game_evaluate(start: State, seed: u32) -> f32 {
 fn game_prior(state: State, column: u32) -> f32 {
   return -0.3 * abs(f32(column) - 3.0);
 }
+
+// The rest is for a network, which gets a token for each column.
+
+fn raised(board: vec2u, by: u32) -> vec2u {
+  return vec2u(board.x << by, (board.y << by) | (board.x >> (32u - by)));
+}
+
+fn gaps_along(board: vec2u, step: u32) -> vec2u {
+  let after = shifted(board, step) & shifted(board, 2u * step);
+  let before = raised(board, step) & raised(board, 2u * step);
+  return (after & (shifted(board, 3u * step) | raised(board, step))) |
+    (before & (raised(board, 3u * step) | shifted(board, step)));
+}
+
+// The cells that would complete a line.
+fn threats(board: vec2u) -> vec2u {
+  return gaps_along(board, 1u) | gaps_along(board, 7u) | gaps_along(board, 8u) | gaps_along(board, 9u);
+}
+
+fn cells_of(board: vec2u, column: u32) -> u32 {
+  return (select(board.x, board.y, column >= 4u) >> (8u * (column % 4u))) & 63u;
+}
+
+// The column's number; each of its six cells; its height; the threats in its next two cells; and the
+// discs of the column to its left, of itself and of the one to its right.
+fn game_feature(state: State, column: u32, feature: u32) -> u32 {
+  let seen = select(column, column + feature - 11u, feature >= 10u);
+  let own = cells_of(state.own, seen);
+  let height = countOneBits(own | cells_of(state.foe, seen));
+  if feature >= 10u { return select(0u, own + (1u << height), seen < 7u); }
+  if feature == 0u || feature == 7u { return select(column, height, feature == 7u); }
+  let row = select(feature - 1u, height + feature - 8u, feature >= 8u);
+  let threat = ((cells_of(threats(state.own), column) >> row) & 1u) + 2u * ((cells_of(threats(state.foe), column) >> row) & 1u);
+  return select(threat, 4u + ((own >> row) & 1u), row < height);
+}
+
+fn game_action_token(state: State, column: u32) -> u32 {
+  return column;
+}

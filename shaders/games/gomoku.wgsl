@@ -86,3 +86,14 @@ fn game_prior(state: State, action: u32) -> f32 {
   let off_centre = length(vec2f(vec2u(action / SIZE, action % SIZE)) - 7.0);
   return 2.0 * log(1.0 + attack + defence) - 0.2 * off_centre;
 }
+
+// For a network, a token for each cell: its number, and whether it is empty, one's own or the foe's.
+fn game_feature(state: State, cell: u32, feature: u32) -> u32 {
+  let stones = state.rows[cell / SIZE] >> (cell % SIZE);
+  let own_half = 16u * (state.plies % 2u);
+  return select(cell, ((stones >> own_half) & 1u) + 2u * ((stones >> (16u - own_half)) & 1u), feature == 1u);
+}
+
+fn game_action_token(state: State, cell: u32) -> u32 {
+  return cell;
+}

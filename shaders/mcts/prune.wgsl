@@ -1,6 +1,7 @@
-// Frees one level of the discarded subtrees, and queues the next.
+// Frees one level of the discarded subtrees, and queues the next. The tree declares
+// `first_child_of(node)` and `next_sibling_of(node)`.
 
-#include "mcts/tree.wgsl"
+#include "mcts/pruned tree"
 #include "mcts/prune_queue.wgsl"
 
 var<uniform> level: u32;
@@ -13,11 +14,11 @@ const NODES_PER_LANE = 2048u;
 // bit is claimed atomically, so a subtree is queued by one lane only.
 fn free_family(first: u32, home: u32, next_level_at: u32) -> u32 {
   var count = 0u;
-  for (var node = first; node != NO_NODE && pool_delete(node); node = node_link(node, SIBLING)) {
-    let children = node_link(node, CHILD);
+  for (var node = first; node != NO_NODE && pool_delete(node); node = next_sibling_of(node)) {
+    let children = first_child_of(node);
     if children != NO_NODE {
       let size = &queue.levels[(level + 1u) % 3u].size;
-      queue.entries[next_level_at + atomicAdd(size, 1u)] = children;
+      queue.entries[in_queue(next_level_at + atomicAdd(size, 1u))] = children;
     }
     count++;
   }
@@ -25,7 +26,7 @@ fn free_family(first: u32, home: u32, next_level_at: u32) -> u32 {
   var node = first;
   for (var index = 0u; index < count; index++) {
     pool_put(room, index, node);
-    node = node_link(node, SIBLING);
+    node = next_sibling_of(node);
   }
   return count;
 }
@@ -37,7 +38,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let size = atomicLoad(&queue.levels[level].size);
   if id.x == 0u {
     let idle = (level + 2u) % 3u;
-    queue.levels[next].first = first + size;
+    queue.levels[next].first = in_queue(first + size);
     atomicStore(&queue.levels[idle].size, 0u);
     atomicStore(&queue.levels[idle].claimed, 0u);
   }
@@ -46,6 +47,6 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     if ticket >= size {
       break;
     }
-    freed += free_family(queue.entries[first + ticket], id.x / LANES, first + size);
+    freed += free_family(queue.entries[in_queue(first + ticket)], id.x / LANES, first + size);
   }
 }

@@ -14,3 +14,8 @@ struct PruneQueue {
 }
 
 var<storage, read_write> queue: PruneQueue;
+
+// The entries are a ring with a place for each node, so what is left over can wait for the next move.
+fn in_queue(position: u32) -> u32 {
+  return position % arrayLength(&queue.entries);
+}

@@ -50,6 +50,14 @@ fn node_link(node: u32, word: u32) -> u32 {
   return node_get(node, word) & LINK_MASK;
 }
 
+fn first_child_of(node: u32) -> u32 {
+  return node_link(node, CHILD);
+}
+
+fn next_sibling_of(node: u32) -> u32 {
+  return node_link(node, SIBLING);
+}
+
 fn node_set_link(node: u32, word: u32, to: u32) {
   node_set(node, word, (node_get(node, word) & ~LINK_MASK) | to);
 }

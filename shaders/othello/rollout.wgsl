@@ -55,3 +55,15 @@ fn game_prior(state: State, action: u32) -> f32 {
   let replies = disc_count(legal_squares(game_play(state, action)));
   return select(0.0, near, exposed) - 0.4 * f32(replies);
 }
+
+// For a network, a token for each square and one for a pass: its number, and whether it is empty,
+// one's own, the foe's or a legal move.
+fn game_feature(state: State, square: u32, feature: u32) -> u32 {
+  let bit = select(anchored(vec2u(1u, 0u), square), vec2u(), square == PASS);
+  let held = disc_count(state.own & bit) + 2u * disc_count(state.foe & bit);
+  return select(square, held + 3u * disc_count(legal_squares(state) & bit), feature == 1u);
+}
+
+fn game_action_token(state: State, action: u32) -> u32 {
+  return action;
+}

@@ -9,6 +9,8 @@ function score(state: Uint8Array<ArrayBuffer>): number {
 export const GAME_2048: PlayableGame = {
   shader: { name: "2048.wgsl", code },
   players: 1,
+  actions: 4,
+  observation: { tokens: 16, vocabularies: [16, 18] },
   // Moves differ by a few hundred points, which is thousandths of a result.
   tuning: { exploration: 0.05, virtualLoss: 0, expandAfter: 8 },
   score,

@@ -6,6 +6,8 @@ const GRID = { rows: 6, columns: 7, width: 2 };
 /** Connect Four on 7 × 6, with random playouts. An action is a column, 0 to 6. */
 export const CONNECT_FOUR: PlayableGame = {
   shader: { name: "connect_four.wgsl", code },
+  actions: 7,
+  observation: { tokens: 7, vocabularies: [7, 6, 6, 6, 6, 6, 6, 7, 4, 4, 128, 128, 128] },
   draw(state): string {
     const discs =
       [...state].map((column) => column.toString(2)).join("").replaceAll("0", "").length;

@@ -6,6 +6,8 @@ const GRID = { rows: 15, columns: 15, width: 3 };
 /** Gomoku on 15 × 15, where five or more in a row win. An action is 15 × row + column. */
 export const GOMOKU: PlayableGame = {
   shader: { name: "gomoku.wgsl", code },
+  actions: 225,
+  observation: { tokens: 225, vocabularies: [225, 3] },
   tuning: { exploration: 1.5, firstPlayReduction: 0.2, expandAfter: 8, waveSize: 1024 },
   draw(state): string {
     const rows = new Uint32Array(state.buffer, state.byteOffset);

@@ -52,7 +52,7 @@ export class TreeCopy {
   }
 }
 
-function fail(problem: string): never {
+export function fail(problem: string): never {
   throw new AuditError(`the audit failed: ${problem}`);
 }
 
@@ -75,10 +75,14 @@ function checkNode(tree: TreeCopy, node: number): void {
   }
 }
 
-export function checkTree(tree: TreeCopy): void {
-  const { live, lost, doubled } = tree.pool;
+export function checkPool({ lost, doubled }: PoolAudit): void {
   if (lost !== 0) fail(`${lost} nodes are neither live, free nor unused`);
   if (doubled !== 0) fail(`${doubled} entries of the free lists are doubled or name a live node`);
+}
+
+export function checkTree(tree: TreeCopy): void {
+  checkPool(tree.pool);
+  const { live } = tree.pool;
   const reachable = tree.subtree(tree.root);
   for (const node of reachable) checkNode(tree, node);
   if (reachable.length !== live) fail(`${live - reachable.length} live nodes are unreachable`);

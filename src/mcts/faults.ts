@@ -12,11 +12,12 @@ const CALLED: Record<typeof STAGES[number], string> = {
   expand: "game_prior, which is called for every legal action, or game_moves",
   evaluate: "game_evaluate",
   perft: "game_play and game_moves, which are called for every legal action,",
+  observe: "game_feature, which is called for every feature of a token,",
 };
 
 function describe(
   [kind, value, subject]: Uint32Array,
-  { players, alternating, hasChance }: Rules,
+  { game, players, alternating, hasChance }: Rules,
 ): string {
   const number = Number(new Float32Array(Uint32Array.of(value).buffer)[0].toPrecision(6));
   const result =
@@ -33,6 +34,16 @@ function describe(
       return `game_probability returned ${number} for action ${subject}, but must be from 0 to 1`;
     case "total":
       return `game_probability must add up to 1 over the legal actions, found ${number}`;
+    case "action":
+      return `a player has a legal action of ${value} or more, but "actions" is ${game.actions}`;
+    case "feature":
+      return `game_feature returned ${value} for feature ${subject}, ` +
+        `whose vocabulary is 0 to ${game.observation!.vocabularies[subject] - 1}`;
+    case "token":
+      return `game_action_token returned ${value} for action ${subject}, ` +
+        `but the tokens are 0 to ${game.observation!.tokens - 1}`;
+    case "network":
+      return "the oracle's model gave NaN for a position";
     default:
       return value === CHANCE
         ? `game_player returned CHANCE (${CHANCE}), but there is no game_probability`

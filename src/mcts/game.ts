@@ -22,6 +22,19 @@ export interface Tuning {
 }
 
 /**
+ * How a network sees a game. The shader then also declares, for any position that play can reach:
+ *
+ * - `fn game_feature(state: State, token: u32, feature: u32) -> u32`: a row of that feature's table.
+ * - `fn game_action_token(state: State, action: u32) -> u32`: where a legal action's logit is read.
+ */
+export interface Observation {
+  /** How many tokens a position has, 1 to 4,096. */
+  readonly tokens: number;
+  /** How many values each feature of a token takes. There are 1 to 1,024 features. */
+  readonly vocabularies: readonly number[];
+}
+
+/**
  * A game written in WGSL. The shader declares `struct State` and:
  *
  * - `fn game_moves(state: State) -> vec4u`: the legal actions as a bit set, or `array<u32, N>` for up
@@ -55,6 +68,13 @@ export interface Game {
    * is for games without `players`.
    */
   readonly valuePerLogit?: number;
+  /**
+   * One more than a player's highest action, which is the width of a {@linkcode Forest}'s policies.
+   * By default it is all the bits that `game_moves` returns.
+   */
+  readonly actions?: number;
+  /** The tokens that a {@linkcode Forest} gives to a network, and writes in its records. */
+  readonly observation?: Observation;
   /** The settings that suit the game. */
   readonly tuning?: Tuning;
   /** @internal For the self-tests. Without them, a Nim's kernels stand in for the game's. */

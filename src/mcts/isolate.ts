@@ -31,7 +31,7 @@ function declaredNames({ code }: Shader): string[] {
   return names;
 }
 
-let kernelNames: ReadonlySet<string> | undefined;
+const knownNames = new WeakMap<readonly Shader[], ReadonlySet<string>>();
 
 export interface IsolatedGame {
   /** To be included as "mcts/game". */
@@ -42,14 +42,16 @@ export interface IsolatedGame {
   readonly storageBuffers: number;
 }
 
-export function isolate(game: Game): IsolatedGame {
-  const ours = withIncludes(SOURCES);
-  kernelNames ??= new Set([...GENERATED, ...ours.flatMap(declaredNames)]);
+export function isolate(game: Game, sources = SOURCES): IsolatedGame {
+  const ours = withIncludes(sources);
+  const kernelNames = knownNames.get(sources) ??
+    new Set([...GENERATED, ...ours.flatMap(declaredNames)]);
+  knownNames.set(sources, kernelNames);
   const isOurs = ({ code }: Shader): boolean => ours.some((shader) => shader.code === code);
   const declared = withIncludes([game.shader]).filter((part) => !isOurs(part)).flatMap(
     declaredNames,
   );
-  const clashes = new Set(declared.filter((name) => kernelNames!.has(name)));
+  const clashes = new Set(declared.filter((name) => kernelNames.has(name)));
   const rename = (name: string): string => clashes.has(name) ? `${name}_of_game` : name;
   const renameIn = (code: string): string =>
     withoutComments(code).replace(TOKEN, (token, struct?: string, name?: string) =>

@@ -1,7 +1,7 @@
 /** Specialises the kernels for a game. */
 import type { Gpu } from "../gpu/gpu.ts";
 import type { Kernel } from "../gpu/kernel.ts";
-import { type Shader, unroll } from "../gpu/shader.ts";
+import { type Shader, type ShaderConstants, unroll } from "../gpu/shader.ts";
 import { MAX_ACTIONS } from "./layout.ts";
 import type { Rules } from "./rules.ts";
 import { type FILES, source, SOURCES } from "./sources.ts";
@@ -51,17 +51,19 @@ fn unchecked_probability(state: State, action: u32) -> f32 { return ${
   return { name: "mcts/unchecked", code };
 }
 
-export function compileFor(
+/** What any kernel that calls this game is compiled with. */
+export function specialisation(
   gpu: Gpu,
   rules: Rules,
-  { file, entry, label }: { file: keyof typeof FILES; entry: string; label?: string },
-): Promise<Kernel> {
+  sources = SOURCES,
+): { includes: Shader[]; constants: ShaderConstants } {
   const { loopTurns, search: { bundle, selectByTicket } } = gpu.profile;
   const counts = { BLOCKS: rules.blocks, RESULTS: rules.alternating ? 1 : rules.players };
   const chooser = `#include "mcts/choose_by_${selectByTicket ? "ticket" : "counts"}.wgsl"`;
   const includes = [
-    ...SOURCES.map((shader) => unroll(shader, counts)),
+    ...sources.map((shader) => unroll(shader, counts)),
     { name: "mcts/choose", code: chooser },
+    { name: "mcts/pruned tree", code: '#include "mcts/tree.wgsl"' },
     rules.shader,
     legalActions(rules),
     unchecked(rules, counts.RESULTS),
@@ -76,6 +78,15 @@ export function compileFor(
     BUNDLE: Math.min(bundle, 2 ** Math.floor(Math.log2(MAX_ACTIONS / rules.actions))),
     LOOP_TURNS: loopTurns,
   };
+  return { includes, constants };
+}
+
+export function compileFor(
+  gpu: Gpu,
+  rules: Rules,
+  { file, entry, label }: { file: keyof typeof FILES; entry: string; label?: string },
+): Promise<Kernel> {
+  const { includes, constants } = specialisation(gpu, rules);
   return gpu.compile({ ...source(file), includes }, { entry, constants, label });
 }
 

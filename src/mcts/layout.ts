@@ -95,8 +95,12 @@ export const MISTAKES = [
   "player",
   "probability",
   "total",
+  "action",
+  "feature",
+  "token",
+  "network",
 ] as const;
-export const STAGES = ["play", "select", "expand", "evaluate", "perft"] as const;
+export const STAGES = ["play", "select", "expand", "evaluate", "perft", "observe"] as const;
 
 export const FAULT_BYTES = 16;
 /** Where the faults follow the counters, in their common binding. */
@@ -168,7 +172,7 @@ function shoutingCase(name: string): string {
   return name.replace(/[A-Z]/g, "_$&").toUpperCase();
 }
 
-function numbered(prefix: string, names: readonly string[]): [string, number][] {
+export function numbered(prefix: string, names: readonly string[]): [string, number][] {
   return names.map((name, index) => [prefix + shoutingCase(name), index]);
 }
 

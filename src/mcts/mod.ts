@@ -8,7 +8,7 @@
 export * from "../gpu/mod.ts";
 export { AuditError } from "./audit.ts";
 export type { SearchEvent, StopReason } from "./events.ts";
-export { type Game, GameError, type Tuning } from "./game.ts";
+export { type Game, GameError, type Observation, type Tuning } from "./game.ts";
 export type { PressureOptions, SearchOptions } from "./options.ts";
 export { perft, type PerftOptions } from "./perft.ts";
 export type { GamePosition } from "./position.ts";

@@ -58,12 +58,12 @@ export interface SearchPlan {
   readonly rescaleVisits: number;
 }
 
-function upTo(name: string, value: number, max: number): number {
+export function upTo(name: string, value: number, max: number): number {
   if (value >= 0 && value <= max) return value;
   throw new InputError(`${name} must be from 0 to ${max}, found ${value}`);
 }
 
-function whole(name: string, value: number, range: [number, number]): number {
+export function whole(name: string, value: number, range: [number, number]): number {
   requireInteger(name, value, range);
   return value;
 }

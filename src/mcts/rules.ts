@@ -1,6 +1,7 @@
 /** What the kernels need to know about a game, found out and checked. */
 import { InputError, requireInteger } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
+import type { Shader } from "../gpu/shader.ts";
 import { type Game, GameError } from "./game.ts";
 import { isolate, type IsolatedGame } from "./isolate.ts";
 import { BLOCK_ACTIONS, MAX_ACTIONS, MAX_PLAYERS } from "./layout.ts";
@@ -49,15 +50,21 @@ function fitsState({ stateBytes, usedBytes }: Sizes, bytes: number): boolean {
   return bytes % 4 === 0 && bytes >= usedBytes && bytes <= stateBytes;
 }
 
-export async function readRules(gpu: Gpu, game: Game, purpose: Purpose): Promise<Rules> {
+/** `sources` are the kernels' files, if they are not the search's. */
+export async function readRules(
+  gpu: Gpu,
+  game: Game,
+  purpose: Purpose,
+  sources?: readonly Shader[],
+): Promise<Rules> {
   requireFields(game);
   const requireAtMost = (most: number, found: number, what: string): void => {
     if (found <= most) return;
     throw new GameError(`${game.shader.name}: the most ${what} is ${most}, found ${found}`);
   };
-  const isolated = isolate(game);
+  const isolated = isolate(game, sources);
   const signatures = readSignatures(game, isolated.code, purpose);
-  if (purpose === "search") {
+  if (purpose !== "perft") {
     requireAtMost(MAX_STORAGE_BUFFERS, isolated.storageBuffers, "storage buffers for a game");
   }
   const sizes = statedSizes(game, signatures.movesType) ??

@@ -11,12 +11,13 @@ import { MAX_ACTIONS, NO_ACTION } from "./layout.ts";
 import { planSearch, type SearchOptions } from "./options.ts";
 import { Pacer } from "./pacer.ts";
 import type { GamePosition, LegalActions } from "./position.ts";
+import { PRUNE_LEVELS } from "./pruning.ts";
 import { Readback } from "./readback.ts";
 import { readRules, requireState, startingState } from "./rules.ts";
 import { runSearch, type SearchLimits, type SearchResult, type Session } from "./run.ts";
 import { selfTestSearch } from "./selftest.ts";
 import type { SearchStatistics } from "./statistics.ts";
-import { createTree, PRUNE_LEVELS } from "./tree.ts";
+import { createTree } from "./tree.ts";
 
 /**
  * Monte Carlo tree search whose tree lives on the device, in a pool of fixed size. The host only

@@ -8,11 +8,12 @@ import { checkKept, checkTree, TreeCopy } from "./audit.ts";
 import type { Game } from "./game.ts";
 import { LANES, NO_ACTION, NODE_WORDS } from "./layout.ts";
 import { fewestNodes, planSearch } from "./options.ts";
+import { PRUNE_LEVELS } from "./pruning.ts";
 import { Readback } from "./readback.ts";
 import { readRules, type Rules } from "./rules.ts";
 import { testedGame } from "./stand_ins.ts";
 import type { RootSummary } from "./summary.ts";
-import { createTree, PRUNE_LEVELS } from "./tree.ts";
+import { createTree } from "./tree.ts";
 
 const WAVES = 12;
 const OPTIONS = {

@@ -2,8 +2,8 @@
 import { withoutComments } from "../gpu/shader.ts";
 import { type Game, GameError } from "./game.ts";
 
-/** Perft only plays moves, so it asks no more of a game than that. */
-export type Purpose = "search" | "perft";
+/** Perft only plays moves, so it asks no more of a game than that. An observation is for a network. */
+export type Purpose = "search" | "perft" | "observation";
 
 export interface Signatures {
   /** What `game_moves` returns. */
@@ -99,6 +99,12 @@ export function readSignatures(game: Game, code: string, purpose: Purpose): Sign
   });
   expect("fn game_play(state: State, action: u32) -> State");
   if (purpose === "perft") return { movesType, namesPlayer: false, hasChance: false };
+
+  if (purpose === "observation") {
+    const hint = ', since the game has an "observation"';
+    expect("fn game_feature(state: State, token: u32, feature: u32) -> u32", { hint });
+    expect("fn game_action_token(state: State, action: u32) -> u32", { hint });
+  }
 
   const { players } = game;
   const hint = players === undefined

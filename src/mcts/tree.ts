@@ -9,6 +9,7 @@ import { compileSearch, type SearchKernels } from "./kernels.ts";
 import { BLOCK_ACTIONS, Control, COUNTERS_BYTES, LANES, WORTH_BINS } from "./layout.ts";
 import type { SearchPlan } from "./options.ts";
 import { hasReplies, positionBytes } from "./position.ts";
+import { pruneQueueBytes, recordPruning } from "./pruning.ts";
 import type { Rules } from "./rules.ts";
 import { summaryBytes } from "./summary.ts";
 
@@ -33,7 +34,7 @@ export interface Tree extends Disposable {
   readonly waves: ReadonlyMap<number, Graph>;
   readonly summarize: Graph;
   readonly reroot: Graph;
-  /** Frees {@linkcode PRUNE_LEVELS} more levels of what `reroot` discarded. */
+  /** Frees a few more levels of what `reroot` discarded. */
   readonly prune: Graph;
   readonly rebalance: Graph;
   readonly recycle: Graph;
@@ -43,11 +44,8 @@ export interface Tree extends Disposable {
 
 type Dispatch = [kernel: keyof SearchKernels, workgroups: number];
 
-export const PRUNE_LEVELS = 3;
 // These follow the shaders of the same names.
 const DESCENT_BYTES = 24;
-const PRUNE_QUEUE_HEADER_BYTES = 12 * PRUNE_LEVELS;
-const PRUNED_PER_LANE = 2048;
 const SCANNED_PER_LANE = 16;
 
 function workgroupsFor(items: number, perLane: number): number {
@@ -66,7 +64,7 @@ function allocateRegions(
     states: recorder.allocate(rules.stateBytes * (1 + plan.waveSize)),
     position: recorder.allocate(positionBytes(rules)),
     descents: recorder.allocate(DESCENT_BYTES * plan.waveSize),
-    queue: recorder.allocate(PRUNE_QUEUE_HEADER_BYTES + 4 * nodes),
+    queue: recorder.allocate(pruneQueueBytes(nodes)),
     candidates: recorder.allocate(4 * (WORTH_BINS + plan.window)),
     summary: recorder.allocate(summaryBytes(rules)),
   };
@@ -106,22 +104,17 @@ export async function createTree(gpu: Gpu, rules: Rules, plan: SearchPlan): Prom
     const stages: Dispatch[] = [["select", groups], ["expand", expanders], ["evaluate", groups]];
     waves.set(width, await capture("a search wave", stages));
   }
-  const pruners = Math.max(
-    workgroupsFor(nodes, PRUNED_PER_LANE),
-    gpu.profile.search.pruneWorkgroups,
-  );
   const scanners = workgroupsFor(plan.window, SCANNED_PER_LANE);
   const everyNode = workgroupsFor(nodes + 1, SCANNED_PER_LANE);
   const replies: Dispatch[] = hasReplies(rules) ? [["listReplies", BLOCK_ACTIONS / LANES]] : [];
   const graphs = {
     summarize: await capture("the root's summary", [["summarize", 1]]),
     reroot: await capture("advancing the root", [["play", 1], ...replies, ["reroot", 1]]),
-    prune: await capture("pruning", [], (recorder) => {
-      for (let index = 0; index < PRUNE_LEVELS; index++) {
-        const level = recorder.uniform(Uint32Array.of(index));
-        recorder.dispatch(kernels.prune, { ...bindings, level }, pruners);
-      }
-    }),
+    prune: await capture(
+      "pruning",
+      [],
+      (recorder) => recordPruning(recorder, kernels.prune, { bindings, nodes }),
+    ),
     rebalance: await capture("rebalancing", [], (recorder) => {
       pool.recordSettle(recorder, { rebalance: true });
     }),

@@ -8,11 +8,12 @@ import type { OracleBatch, OracleEncoder, OracleResult, OracleShape } from "./ba
 import { Collector } from "./batching/collector.ts";
 import { Launcher } from "./batching/launcher.ts";
 import { packBatch, type PackedBatch } from "./batching/pack.ts";
+import { ResidentBatch, type ResidentShape } from "./batching/resident.ts";
 import { Workspace } from "./batching/workspace.ts";
 import { type Model, type OracleModelOptions, positionCount, readModel } from "./formats/model.ts";
 import { longestWorld, QUERIES_PER_TILE } from "./network/geometry.ts";
 import { PRECISIONS } from "./network/textures.ts";
-import { loadNetwork } from "./network/network.ts";
+import { loadNetwork, type Network } from "./network/network.ts";
 import { selfTestOracle } from "./selftest.ts";
 
 /** Options of {@linkcode Oracle.load}. */
@@ -67,6 +68,7 @@ export class Oracle implements Disposable {
   /** The tensors in the file that the model does not use. */
   readonly ignoredTensors: readonly string[];
   readonly #packing: { longest: number; positioned: boolean };
+  readonly #network: Network;
   readonly #window: number;
   readonly #launcher: Launcher;
   readonly #collector: Collector;
@@ -74,7 +76,7 @@ export class Oracle implements Disposable {
 
   private constructor(
     model: Model,
-    launcher: Launcher,
+    { network, launcher }: { network: Network; launcher: Launcher },
     { longest, window, owned }: { longest: number; window: number; owned: Disposable },
   ) {
     this.shape = model.shape;
@@ -85,6 +87,7 @@ export class Oracle implements Disposable {
       longest: Math.min(longest, positionCount(model) || Infinity),
       positioned: model.positions !== undefined,
     };
+    this.#network = network;
     this.#window = window;
     this.#launcher = launcher;
     this.#collector = new Collector(launcher);
@@ -118,7 +121,7 @@ export class Oracle implements Disposable {
       new Launcher(network, await Workspace.create(network), streamOptions),
     );
     const window = synchronous ? 1 : BATCHES_UNDER_WAY;
-    return new Oracle(model, launcher, { longest, window, owned: owned.move() });
+    return new Oracle(model, { network, launcher }, { longest, window, owned: owned.move() });
   }
 
   /**
@@ -157,6 +160,13 @@ export class Oracle implements Disposable {
     batches: Iterable<OracleBatch> | AsyncIterable<OracleBatch>,
   ): AsyncGenerator<OracleResult, void, undefined> {
     return overlapped(batches, (batch) => this.submit(batch), this.#window);
+  }
+
+  /** @internal Room for worlds that a kernel writes, and whose scores another reads. */
+  resident(shape: ResidentShape): Promise<ResidentBatch> {
+    const requireOpen = (): void => this.#launcher.requireOpen();
+    requireOpen();
+    return ResidentBatch.create(this.#network, { ...shape, ...this.#packing, requireOpen });
   }
 
   /** Releases the device memory. Batches that have not finished are rejected. */

@@ -14,6 +14,15 @@ export interface BatchShape {
 /** Twelve small features, as the tiles of a trick-taking game have. */
 export const SAMPLE_VOCABULARIES: readonly number[] = [7, 7, 2, 3, 8, 4, 2, 2, 2, 8, 10, 4];
 
+/** What doctor's checks share, so that its kernels are compiled once. */
+export const SMALL_MODEL: OracleShape = {
+  vocabularies: [3, 5],
+  width: 32,
+  heads: 2,
+  layers: 3,
+  feedForward: 70,
+};
+
 const MAX_PADDING = 3;
 
 export function randomTensors(

@@ -10,6 +10,8 @@ export const RULES: Shader = { name: "rules.wgsl", code: rulesCode };
 export const ROLLOUT: Game = {
   shader: { name: "rollout.wgsl", code: rolloutCode, includes: [RULES] },
   stateBytes: 16,
+  actions: 65,
+  observation: { tokens: 65, vocabularies: [65, 4] },
   knownAnswers: knownSearches,
   tuning: { exploration: 2.5, firstPlayReduction: 0, virtualLoss: 0.25, expandAfter: 16 },
 };

@@ -5,6 +5,7 @@ import type { Workload } from "./workload.ts";
 /** Every value that `workload` can take. Each is loaded on demand, to keep start-up short. */
 export const WORKLOADS = {
   selfplay: async () => (await import("./selfplay.ts")).selfplay,
+  training_games: async () => (await import("./training_games.ts")).trainingGames,
   perft: async () => (await import("./perft.ts")).perft,
   allocator: async () => (await import("./allocator.ts")).allocator,
   match: async () => (await import("./match.ts")).match,

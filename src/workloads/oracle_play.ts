@@ -1,17 +1,18 @@
 import { z } from "../deps/zod.ts";
 import { within } from "../io/input_errors.ts";
-import { type Oracle, playGames } from "../oracle/mod.ts";
+import { type HiddenGameSizes, playGames } from "../oracle/mod.ts";
 import { DeviceMeter, type DeviceUse } from "../oracle/play/device_meter.ts";
 import { loadGame } from "../oracle/play/worlds.ts";
 import {
   count,
   factsOf,
+  fingerprint,
   loadOracle,
   type ModelFacts,
   modelFile,
   modelKeys,
 } from "./oracle/model_keys.ts";
-import { RecordFile } from "./oracle/record_file.ts";
+import { RecordFile, type RecordFormat } from "./record_file.ts";
 import { pathKey, type Workload, type WorkloadContext } from "./workload.ts";
 
 const schema = z.strictObject({
@@ -41,22 +42,19 @@ export interface OraclePlay extends ModelFacts, DeviceUse {
   readonly bytesPerDecision: number;
 }
 
-/** A save copies the whole file, so it comes less often as that grows. */
-const SAVE_EVERY_MS = 5000;
-const PLAY_PER_SAVE = 50;
-
-/** Tells models apart, and also one file under other settings. */
-async function fingerprint(
-  file: Uint8Array<ArrayBuffer>,
-  oracle: Oracle,
-  config: Config,
-): Promise<string> {
-  const digest = async (bytes: Uint8Array<ArrayBuffer>): Promise<string> =>
-    new Uint8Array(await crypto.subtle.digest("SHA-256", bytes), 0, 8).toHex();
-  const { shape, encoder, ignoredTensors } = oracle;
-  const settings = [shape.heads, encoder.normFirst, encoder.activation, encoder.layerNormEps];
-  const text = [...settings, config.embeddings, ignoredTensors.toSorted()].join(" ");
-  return `${await digest(file)}-${await digest(new TextEncoder().encode(text))}`;
+export function playedGamesFormat(sizes: HiddenGameSizes): RecordFormat {
+  const { players, plies, actions, length, vocabularies } = sizes;
+  const columns: RecordFormat["columns"] = {
+    game: { dtype: "I32", shape: [] },
+    deal: { dtype: "I32", shape: [length, vocabularies.length] },
+    player: { dtype: "I32", shape: [plies] },
+    move: { dtype: "I32", shape: [plies] },
+    legal: { dtype: "I32", shape: [plies, actions] },
+    mean: { dtype: "F32", shape: [plies, actions] },
+    variance: { dtype: "F32", shape: [plies, actions] },
+    scores: { dtype: "F32", shape: [players] },
+  };
+  return { kind: "kiln-played-games", version: "1", title: "played games", columns };
 }
 
 async function run(config: Config, context: WorkloadContext): Promise<OraclePlay> {
@@ -76,14 +74,17 @@ async function run(config: Config, context: WorkloadContext): Promise<OraclePlay
       worlds: `${worlds}`,
     }
   );
-  const records = path === undefined
-    ? undefined
-    : await RecordFile.open({ files, path, sizes, origin: await origin() });
+  await using records = path === undefined ? undefined : await RecordFile.open({
+    files,
+    path,
+    format: playedGamesFormat(sizes),
+    origin: await origin(),
+  });
   const earlierGames = records?.games ?? 0;
 
   const totals = new Float64Array(sizes.players);
   const start = performance.now();
-  let [games, saved, saveAt] = [0, 0, start + SAVE_EVERY_MS];
+  let games = 0;
   const played = playGames(oracle, {
     ...{ gameUrl, worlds, workers, seed, signal, onStep: meter.onStep },
     games: records?.missing(config.games) ?? config.games,
@@ -94,16 +95,10 @@ async function run(config: Config, context: WorkloadContext): Promise<OraclePlay
     for (let next; !(next = await within(place, () => played.next())).done;) {
       next.value.scores.forEach((score, player) => totals[player] += score);
       progress.status(`game ${earlierGames + ++games} of ${config.games}`);
-      records?.add(next.value);
-      const now = performance.now();
-      if (now < saveAt) continue;
-      await records?.save();
-      saved = games;
-      saveAt = now + Math.max(SAVE_EVERY_MS, PLAY_PER_SAVE * (performance.now() - now));
+      await records?.add(next.value);
     }
   } finally {
     await played.return();
-    if (games > saved) await records?.save();
   }
   const seconds = (performance.now() - start) / 1000;
   const { use } = meter;

@@ -16,6 +16,15 @@ export interface Files {
   url(path: string): string;
   /** Creates missing folders. The file appears whole or not at all. */
   write(path: string, contents: Uint8Array | string | AsyncIterable<Uint8Array>): Promise<void>;
+  /** Keeps other runs from claiming the file, which need not exist yet. */
+  claim(path: string): Promise<Claim>;
+}
+
+/** It has room on disk for bytes that are on their way to the file. */
+export interface Claim extends AsyncDisposable, Pick<ByteSource, "read"> {
+  /** Returns where they start. */
+  append(bytes: Uint8Array): Promise<number>;
+  clear(): Promise<void>;
 }
 
 export interface Progress {

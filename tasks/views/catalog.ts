@@ -15,6 +15,10 @@ export const CATALOG: Readonly<Record<WorkloadName, Entry>> = {
       "Plays Othello or [another game](games.md) against itself with the [tree search](search.md).",
     load: async () => (await import("./selfplay.ts")).view,
   },
+  training_games: {
+    about: "Plays [many games at once](training.md), and records them for training a network.",
+    load: async () => (await import("./training_games.ts")).view,
+  },
   perft: {
     about: "Counts a game's positions on the device, to check its rules.",
     load: async () => (await import("./othello.ts")).perftView,

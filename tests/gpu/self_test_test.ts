@@ -56,6 +56,10 @@ const FAMILIES: [name: string, use: Use, breaks: Break[]][] = [
       [": collapse", "node_set_link(node, CHILD, NO_NODE);", ""],
     ],
   ],
+  ["forest", (gpu) => kiln.Forest.create(gpu, NIM, { roots: 1, maxNodes: 256 }), [
+    ["nim.wgsl: backup", "2.0 * leaf.results - 1.0", "1.0 - 2.0 * leaf.results"],
+    ...idle("forest: prune"),
+  ]],
   ["tree search", engine, [[
     "patterns.wgsl: evaluate",
     "return value_of(best);",

@@ -1,9 +1,10 @@
 import { assertEquals, assertMatch } from "@std/assert";
+import { pathToFileURL } from "node:url";
 import { CONNECT_FOUR, EMPTY_BOARD } from "../../examples/connect_four.ts";
 import { perft, Search } from "../../mod.ts";
 import { testGpu } from "../support/gpu.ts";
 import { longTest } from "../support/long.ts";
-import { runDeno } from "../support/tasks.ts";
+import { ROOT, runDeno, runProgram, scratchFolder } from "../support/tasks.ts";
 
 Deno.test("the kernel example agrees with the host, with no permissions", async () => {
   const stepsFrom = (n: number): number => n === 1 ? 0 : 1 + stepsFrom(n % 2 ? 3 * n + 1 : n / 2);
@@ -46,4 +47,20 @@ longTest("the search proves a Connect Four fork, and the example plays a whole g
     await runDeno(["run", "examples/connect_four.ts"]),
     /^Red: column 4[^]*(wins|draw)\.\n$/,
   );
+});
+
+longTest("the ONNX example plays by a convolutional network's priors", async () => {
+  using folder = scratchFolder();
+  const builder = JSON.stringify(pathToFileURL(`${ROOT}/tests/peers/oracle_onnx.mjs`));
+  const write =
+    `import(${builder}).then((m) => fs.writeFileSync(process.argv[1], m.buildConvolutional()))`;
+  await runProgram("node", ["-e", write, folder.file("model.onnx")]);
+  const output = await runDeno([
+    "run",
+    "-A",
+    "--no-lock",
+    "examples/onnx_leaves.ts",
+    folder.file("model.onnx"),
+  ]);
+  assertMatch(output, /^(game \d+: 222222\d+, [\d.]+ to [\d.]+\n){16}$/);
 });

@@ -7,7 +7,7 @@ import { ROOT } from "../support/tasks.ts";
 import { filesIn, readProjectFile } from "../support/tree.ts";
 
 const BASE = ["gpu", "io", "deps"];
-const DOMAINS = ["mcts", "games", "othello", "curves", "groth16", "oracle"];
+const DOMAINS = ["mcts", "forest", "games", "othello", "curves", "groth16", "oracle"];
 
 /** The other folders of src/ that each may import. */
 const MAY_IMPORT: Record<string, string[]> = {
@@ -16,6 +16,7 @@ const MAY_IMPORT: Record<string, string[]> = {
   io: ["gpu"],
   runtime: BASE,
   mcts: ["runtime", ...BASE],
+  forest: ["mcts", "oracle", "runtime", ...BASE],
   games: ["mcts", "runtime", ...BASE],
   othello: ["mcts", "runtime", ...BASE],
   curves: ["runtime", ...BASE],

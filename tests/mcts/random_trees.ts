@@ -49,7 +49,7 @@ export function treeGame(players: number | undefined, spread: number): Game {
   return { shader: { name: "tree.wgsl", code: players ? code + named : code }, players };
 }
 
-function hash(value: number) {
+export function hash(value: number) {
   let word = Math.imul(value ^ value >>> 16, 0x85ebca6b);
   word = Math.imul(word ^ word >>> 13, 0xc2b2ae35);
   return (word ^ word >>> 16) >>> 0;

@@ -47,6 +47,28 @@ class GraphBuilder {
   }
 }
 
+/** A small convolutional network for examples/onnx_leaves.ts, which always likes column 2 best. */
+export function buildConvolutional() {
+  const g = new GraphBuilder();
+  const weights = (dims, scale) =>
+    g.constant(
+      dims,
+      new Float32Array(dims.reduce((a, b) => a * b)).map((_, i) => scale * Math.sin(i)),
+    );
+  const maps = g.op("Conv", ["planes", weights([4, 2, 3, 3], 1)], { pads: [1, 1, 1, 1] });
+  const flat = g.op("Flatten", [g.op("Relu", [maps])]);
+  const liking = g.constant([7], Float32Array.of(0, 0, 100, 0, 0, 0, 0));
+  g.op("Gemm", [flat, weights([168, 7], 0.01), liking], { output: ["logits"] });
+  g.op("Tanh", [g.op("MatMul", [flat, weights([168, 1], 0.01)])], { output: ["value"] });
+  const port = (name, ...dims) => {
+    const dim = [{ dimParam: "batch" }, ...dims.map((dimValue) => ({ dimValue }))];
+    return { name, type: { tensorType: { elemType: FLOAT, shape: { dim } } } };
+  };
+  const ports = { input: [port("planes", 2, 6, 7)], output: [port("logits", 7), port("value", 1)] };
+  const graph = { ...g, name: "convolutional", ...ports };
+  return onnx.ModelProto.encode({ irVersion: 8, opsetImport: [{ version: 17 }], graph }).finish();
+}
+
 /** Inputs: `tokens`, `mask` and `actions`. Outputs: `q` and `value`. */
 export function buildOnnx(file, { rows, length, actions }) {
   const { has, tensor, heads } = readTensors(file);

@@ -25,6 +25,7 @@ const SETTINGS: Record<string, string[]> = {
   msm: ["size=64"],
   ntt: ["size=64"],
   train: ["output=weights", "checkpoint=checkpoint"],
+  training_games: ["output=games", "games=4"],
   oracle_play: ["output=games"],
   pipeline: ["output=proofs"],
 };

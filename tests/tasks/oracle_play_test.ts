@@ -9,8 +9,8 @@ import { InputError } from "../../src/gpu/mod.ts";
 import { decode, readSafetensors } from "../../src/oracle/formats/safetensors.ts";
 import { GameInFlight } from "../../src/oracle/play/game_in_flight.ts";
 import { TRICKS } from "../../src/oracle/play/tricks.ts";
-import { RecordFile } from "../../src/workloads/oracle/record_file.ts";
-import { oraclePlayWorkload } from "../../src/workloads/oracle_play.ts";
+import { RecordFile } from "../../src/workloads/record_file.ts";
+import { oraclePlayWorkload, playedGamesFormat } from "../../src/workloads/oracle_play.ts";
 import { files } from "../../src/workloads/host/files.ts";
 import { edited } from "../oracle/fixture.ts";
 import { testGpu } from "../support/gpu.ts";
@@ -61,16 +61,25 @@ longTest(
 
 Deno.test("records: games are stored in order, gaps are found again, and other files are refused", async () => {
   using folder = scratchFolder();
-  const place = { files, path: folder.file("games"), sizes: TRICKS.sizes, origin: { seed: "1" } };
+  const place = {
+    files,
+    path: folder.file("games"),
+    format: playedGamesFormat(TRICKS.sizes),
+    origin: { seed: "1" },
+  };
   const record = (game: number) => new GameInFlight(TRICKS, 1, game).record;
   const all = Array.from({ length: 900 }, (_, game) => game);
   for (const games of [[], [902, ...all.slice(1)], [0], [901]]) {
-    const file = await RecordFile.open(place);
-    for (const game of games) file.add(record(game));
+    await using file = await RecordFile.open(place);
+    await assertRejects(() => RecordFile.open(place), InputError, "another run is writing");
+    for (const game of games) await file.add(record(game));
     await file.save();
     await file.save();
   }
-  assertEquals([...(await RecordFile.open(place)).missing(904)], [900, 903]);
+  {
+    await using file = await RecordFile.open(place);
+    assertEquals([...file.missing(904)], [900, 903]);
+  }
   const bytes = await Deno.readFile(place.path);
   const { tensors, metadata } = readSafetensors(bytes);
   assertEquals(metadata, { kind: "kiln-played-games", version: "1", seed: "1" });

@@ -2,7 +2,7 @@
 import type { Gpu } from "../../gpu/gpu.ts";
 import { prove, Prover } from "../../groth16/prover.ts";
 import { Oracle } from "../../oracle/mod.ts";
-import { randomBatch, randomModel } from "../../oracle/random_inputs.ts";
+import { randomBatch, randomModel, SMALL_MODEL } from "../../oracle/random_inputs.ts";
 import type { Check, CheckFamily } from "./check.ts";
 import { checks as curves } from "./curves.ts";
 import samples from "./groth16_samples.json" with { type: "json" };
@@ -23,7 +23,6 @@ const groth16: Check[] = Object.entries(samples).map(([curve, { zkey, witness }]
   },
 }));
 
-const SHAPE = { vocabularies: [3, 5], width: 32, heads: 2, layers: 3, feedForward: 70 };
 const BATCH = { length: 11, decisions: 1, worlds: 5, actions: 2 };
 
 /** The two means, the two variances and the mean value that PyTorch computes from these. */
@@ -34,9 +33,9 @@ const oracle: readonly Check[] = [{
   name: "oracle transformer",
   expected: AGREES,
   async run(gpu): Promise<string> {
-    using oracle = await Oracle.load(gpu, randomModel(SHAPE, 1), { passTokens: 64 });
+    using oracle = await Oracle.load(gpu, randomModel(SMALL_MODEL, 1), { passTokens: 64 });
     const { mean, variance, meanValue } = await oracle.query(
-      randomBatch(SHAPE.vocabularies, BATCH, 2),
+      randomBatch(SMALL_MODEL.vocabularies, BATCH, 2),
     );
     const found = [...mean, ...variance, ...meanValue];
     const error = Math.max(...PYTORCH.map((value, i) => Math.abs(found[i] - value)));

@@ -1,15 +1,30 @@
+import { Forest } from "../../forest/forest.ts";
+import type { LeafAnswers, LeafBatch } from "../../forest/options.ts";
 import { GAME_2048 } from "../../games/2048.ts";
 import { CONNECT_FOUR } from "../../games/connect_four.ts";
 import { GOMOKU } from "../../games/gomoku.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
+import type { Game } from "../../mcts/game.ts";
 import { perft } from "../../mcts/perft.ts";
 import { Search } from "../../mcts/search.ts";
 import { DICE_NIM, NIM } from "../../mcts/stand_ins.ts";
+import { Oracle } from "../../oracle/oracle.ts";
+import { randomModel, SMALL_MODEL } from "../../oracle/random_inputs.ts";
 import { packPosition, START } from "../../othello/board.ts";
 import { knownSearches } from "../../othello/known_answers.ts";
 import { moveName } from "../../othello/notation.ts";
 import { ROLLOUT } from "../../othello/rules.ts";
 import type { Check } from "./check.ts";
+
+const NIM_TOKENS = `
+fn game_feature(state: State, token: u32, feature: u32) -> u32 { return select(state.stones % 3u, token, feature == 1u); }
+fn game_action_token(state: State, action: u32) -> u32 { return action; }`;
+const OBSERVED_NIM: Game = {
+  ...NIM,
+  shader: { name: "nim with tokens", code: NIM.shader.code + NIM_TOKENS },
+  actions: 4,
+  observation: { tokens: 4, vocabularies: SMALL_MODEL.vocabularies },
+};
 
 /** An audited search in a pool so small that it recycles, and then a forced win. */
 async function findWipeout(gpu: Gpu): Promise<string> {
@@ -46,6 +61,42 @@ async function countShippedGames(gpu: Gpu): Promise<string> {
   return counts.join(" ");
 }
 
+/** Self-play takes the last three stones, with the game's own values, with none and with a function's. */
+async function playNim(gpu: Gpu): Promise<string> {
+  const draws = ({ count }: LeafBatch): LeafAnswers => (
+    { logits: new Float32Array(4 * count), values: new Float32Array(count).fill(0.5) }
+  );
+  const results: number[] = [];
+  for (const evaluator of ["game", "uniform", draws] as const) {
+    const options = { roots: 2, simulations: 4, maxNodes: 1000, gumbelScale: 0, audit: true };
+    using forest = await Forest.create(gpu, OBSERVED_NIM, { ...options, evaluator });
+    for await (const game of forest.play({ games: 1, start: Uint32Array.of(3) })) {
+      results.push(...game.action);
+    }
+  }
+  return results.join(" ");
+}
+
+/** The oracle's value of a position, as a search gets it on the device and as the host does. */
+async function consultOracle(gpu: Gpu): Promise<string> {
+  using oracle = await Oracle.load(gpu, randomModel(SMALL_MODEL, 1), { passTokens: 64 });
+  using forest = await Forest.create(gpu, OBSERVED_NIM, {
+    roots: 1,
+    simulations: 1,
+    maxNodes: 1000,
+    evaluator: oracle,
+  });
+  await forest.reset([Uint32Array.of(1)]);
+  const [{ value }] = await forest.search();
+  const { meanValue: [logit] } = await oracle.query({
+    length: 4,
+    tokens: [1, 0, 1, 1, 1, 2, 1, 3],
+    actions: [1],
+  });
+  // The only move wins, and counts as much as the root's own estimate.
+  return Math.abs(value! - (1 + 1 / (1 + Math.exp(-logit))) / 2).toFixed(4);
+}
+
 export const checks: readonly Check[] = [
   {
     name: "Othello rules",
@@ -56,4 +107,6 @@ export const checks: readonly Check[] = [
   { name: "tree search with players and chance", expected: "0.1667 proven", run: solveDiceNim },
   { name: "rules of the other games", expected: "49 50400 960", run: countShippedGames },
   { name: "tree search and node pool", expected: "c5 proven", run: findWipeout },
+  { name: "self-play of many roots", expected: "3 3 3", run: playNim },
+  { name: "the oracle at the leaves", expected: "0.0000", run: consultOracle },
 ];

@@ -6,6 +6,7 @@ import { within } from "../../io/input_errors.ts";
 import type { ByteSource } from "../../io/sources.ts";
 import { decodeText } from "../../io/text.ts";
 import type { Files } from "../workload.ts";
+import { claim, readExactly } from "./claim.ts";
 
 /** Reports what the system refuses as bad input that names the path. */
 async function naming<T>(path: string, action: () => Promise<T>): Promise<T> {
@@ -14,14 +15,6 @@ async function naming<T>(path: string, action: () => Promise<T>): Promise<T> {
   } catch (cause) {
     if (cause instanceof InputError) throw cause;
     throw new InputError(`${path}: ${messageOf(cause).replace(/ \(os error.*/s, "")}`, { cause });
-  }
-}
-
-async function readExactly(file: Deno.FsFile, target: Uint8Array): Promise<void> {
-  for (let done = 0; done < target.length;) {
-    const count = await file.read(target.subarray(done));
-    if (count === null) throw new Error("the file ends early");
-    done += count;
   }
 }
 
@@ -39,10 +32,7 @@ function open(path: string): Promise<ByteSource & Disposable> {
       spare?: Uint8Array,
     ): Promise<Uint8Array> => {
       if (offset + length > size) throw new Error("the file ends early");
-      const bytes = spare?.subarray(0, length) ?? new Uint8Array(length);
-      await file.seek(offset, Deno.SeekMode.Start);
-      await readExactly(file, bytes);
-      return bytes;
+      return await readExactly(file, offset, spare?.subarray(0, length) ?? new Uint8Array(length));
     };
     return {
       size,
@@ -97,7 +87,10 @@ function url(path: string): string {
   return pathToFileURL(path).href;
 }
 
-export const files: Files = { read, open, list, exists, url, write };
+export const files: Files = {
+  ...{ read, open, list, exists, url, write },
+  claim: (path) => claim(path, (action) => naming(path, action)),
+};
 
 /** Reads a text file in any encoding that {@linkcode decodeText} knows. */
 export async function readText(path: string, maxBytes: number): Promise<string> {

@@ -1,4 +1,4 @@
-/** The keys that choose a model, which both oracle workloads have. */
+/** The keys that choose a model, for the workloads that have one. */
 import { z } from "../../deps/zod.ts";
 import { within } from "../../io/input_errors.ts";
 import { ACTIVATIONS } from "../../oracle/formats/encoder_settings.ts";
@@ -99,4 +99,19 @@ export async function loadOracle(
     progress.log(`Tensors not used: ${ignored.slice(0, NAMES_SHOWN).join(", ")}${more}`);
   }
   return oracle;
+}
+
+export async function digest(bytes: Uint8Array<ArrayBuffer>): Promise<string> {
+  return new Uint8Array(await crypto.subtle.digest("SHA-256", bytes), 0, 8).toHex();
+}
+
+/** Tells models apart, and also one file under other settings. */
+export async function fingerprint(
+  file: Uint8Array<ArrayBuffer>,
+  { shape, encoder, ignoredTensors }: Oracle,
+  { embeddings }: ModelConfig,
+): Promise<string> {
+  const settings = [shape.heads, encoder.normFirst, encoder.activation, encoder.layerNormEps];
+  const text = [...settings, embeddings, ignoredTensors.toSorted()].join(" ");
+  return `${await digest(file)}-${await digest(new TextEncoder().encode(text))}`;
 }

@@ -1,0 +1,15 @@
+// A function's answers, which the host has checked: for each row its results, and then its logits.
+
+var<storage, read> answers: array<f32>;
+
+fn leaf_results(leaf: Leaf) -> vec4f {
+  var results = vec4f();
+  for (var player = 0u; player < RESULTS; player++) { // unrollable
+    results[player] = answers[leaf.row * (RESULTS + ACTIONS) + player];
+  }
+  return for_each_player(results, leaf.turn % BELOW_NODE);
+}
+
+fn leaf_logit(row: u32, state: State, action: u32) -> f32 {
+  return answers[row * (RESULTS + ACTIONS) + RESULTS + action];
+}

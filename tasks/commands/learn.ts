@@ -1,0 +1,119 @@
+import { join } from "node:path";
+import script from "../../examples/train_oracle.py" with { type: "text" };
+import type { ForestOptions, Gpu } from "../../src/forest/mod.ts";
+import { CONNECT_FOUR } from "../../src/games/mod.ts";
+import { InputError } from "../../src/gpu/errors.ts";
+import { Oracle } from "../../src/oracle/mod.ts";
+import { randomModel } from "../../src/oracle/random_inputs.ts";
+import { files } from "../../src/workloads/host/files.ts";
+import { runWorkload } from "../../src/workloads/mod.ts";
+import { playMatch, type Tally } from "../learning/match.ts";
+import { learningReport, MATCH, type Test, testLine } from "../learning/report.ts";
+import { parseArguments } from "../lib/arguments.ts";
+import { openGpu } from "../lib/device.ts";
+import { print, printJson, tell } from "../lib/terminal.ts";
+
+export const help = `Usage: learn [OPTIONS]
+
+Teaches a network Connect Four from random weights: self-play, then examples/train_oracle.py, and again.
+
+  --folder FOLDER   a new or empty folder for the models, the games and report.html; by default learned
+  --minutes N       start no generation after this long; by default 10
+  --python PROGRAM  an interpreter that has PyTorch and safetensors; by default python3
+  --json            print the matches as one JSON object`;
+
+const { vocabularies } = CONNECT_FOUR.observation!;
+const SHAPE = { vocabularies, width: 32, heads: 4, layers: 2, feedForward: 64 };
+const SELF_PLAY = {
+  workload: "training_games",
+  game: "connect_four",
+  games: 2048,
+  simulations: 16,
+};
+/** The generations whose games a round of training sees, and those between two tests. */
+const [WINDOW, TEST_EVERY] = [4, 4];
+
+async function runPython(program: string, args: string[]): Promise<string> {
+  try {
+    const { success, stdout } = await new Deno.Command(program, {
+      args: ["-c", ...args],
+      stderr: "inherit",
+    }).output();
+    if (success) return new TextDecoder().decode(stdout);
+  } catch (error) {
+    if (!(error instanceof Deno.errors.NotFound)) throw error;
+  }
+  throw new InputError(
+    `${program} failed; --python must name one that has PyTorch and safetensors`,
+  );
+}
+
+async function playRivals(gpu: Gpu, model: string, untrained: Uint8Array): Promise<Tally[]> {
+  using trained = await Oracle.load(gpu, await Deno.readFile(model));
+  using first = await Oracle.load(gpu, untrained);
+  const { simulations, games } = MATCH;
+  const own: ForestOptions = { evaluator: trained, simulations, gumbelScale: 0 };
+  const playouts: ForestOptions = {
+    policy: "puct",
+    simulations: 10 * simulations,
+    dirichletShare: 0,
+    temperature: 0,
+  };
+  return [
+    await playMatch(gpu, [own, { ...own, evaluator: first }], games),
+    await playMatch(gpu, [own, playouts], games),
+  ];
+}
+
+export async function main(args: string[]): Promise<number> {
+  const kinds = { folder: "value", minutes: "value", python: "value", json: "switch" } as const;
+  const { flags } = parseArguments(args, kinds, 0);
+  const { folder = "learned", python = "python3" } = flags;
+  const limit = Number(flags.minutes ?? 10);
+  if (!(limit > 0)) throw new InputError(`--minutes must be above 0, found "${flags.minutes}"`);
+  if (await files.exists(folder) && (await files.list(folder)).length > 0) {
+    throw new InputError(`${folder} is not empty; choose another --folder`);
+  }
+  await runPython(python, ["import torch, safetensors"]);
+  using gpu = await openGpu({});
+  const adapter = gpu.adapter.name;
+  const pathOf = (name: string, generation: number): string =>
+    join(folder, `${name}_${generation}.safetensors`);
+  const report = join(folder, "report.html");
+  const untrained = randomModel(SHAPE, 1);
+  await files.write(pathOf("model", 0), untrained);
+
+  const start = performance.now();
+  const tests: Test[] = [];
+  for (let generation = 0;; generation++) {
+    const [model, minutes] = [pathOf("model", generation), (performance.now() - start) / 60_000];
+    const last = generation > 0 && minutes >= limit;
+    if (last || generation % TEST_EVERY === 0) {
+      tests.push({ generation, minutes, tallies: await playRivals(gpu, model, untrained) });
+      (last && !flags.json ? print : tell)(testLine(tests.at(-1)!));
+      await files.write(report, learningReport(tests, adapter));
+    }
+    if (last) {
+      if (flags.json) printJson({ adapter, model, report, tests });
+      else print(`The model is ${model}, and the curve is in ${report}.`);
+      return 0;
+    }
+    await runWorkload(gpu, {
+      ...SELF_PLAY,
+      model,
+      output: pathOf("games", generation),
+      seed: generation,
+    });
+    const recent = Array.from(
+      { length: Math.min(WINDOW, generation + 1) },
+      (_, age) => pathOf("games", generation - age),
+    );
+    const loss = await runPython(python, [
+      script,
+      model,
+      pathOf("model", generation + 1),
+      ...recent,
+    ]);
+    tell(`Generation ${generation + 1} has a loss of ${Number(loss).toFixed(3)}.`);
+  }
+}
