@@ -6,54 +6,61 @@
 #include "forest/positions.wgsl"
 #include "forest/evaluator"
 
-fn add_block(lane: u32) -> u32 {
-  let block = pool_node(pool_take(lane / LANES, 1u), 0u);
-  set_word(block, NEXT, POOL_LIVE | BLOCK);
-  return block;
+// Seven logits or priors, and a zero.
+alias Seven = array<vec4f, 2>;
+
+fn store_seven(block: u32, values: Seven) {
+  for (var i = 0u; i < 7; i++) { // unrollable
+    set_float(block, 1u + i, values[i / 4u][i % 4u]);
+  }
 }
 
-// The blocks hold the logits until their softmax is known.
-fn expand(lane: u32, leaf: Leaf, estimate: f32) {
+fn prior_from(logits: vec4f, highest: f32, total: f32) -> vec4f {
+  return max(exp(min(logits - highest, vec4f())) / total, vec4f(LEAST_PRIOR));
+}
+
+// Until their softmax is known, the last block's logits wait in registers and the others' in their places.
+fn expand(leaf: Leaf, estimate: f32) {
   let state = states[batch.first_state + leaf.row];
   var left = legal_actions(state);
   let moves = count_actions(left);
-  let blocks = (moves + BLOCK_PRIORS - 1u) / BLOCK_PRIORS;
-  let assured = (word_of(leaf.node, UP) & LINK_MASK) == NO_NODE && moves <= ACTIONS;
-  require_that(moves <= ACTIONS, MISTAKE_ACTION, moves - 1u, 0u);
-  if !assured && !may_grow(lane, blocks) { return; }
-
   var highest = -1e30;
   var total = 0.0;
   var favourite = 0u;
-  var place = Place(leaf.node, BLOCK_PRIORS);
-  for (var index = 0u; index < moves; index++) {
-    place.word++;
-    if place.word > BLOCK_PRIORS {
-      let block = add_block(lane);
-      set_link(place.block, select(NEXT, DOWN, index == 0u), block);
-      place = first_place(block);
-    }
+  var block = leaf.block_and_turn & LINK_MASK;
+  var logits = Seven();
+  let places = array(vec4u(0u, 1u, 2u, 3u), vec4u(4u, 5u, 6u, 7u));
+  var index = 0u;
+  loop {
     let action = take_lowest(&left);
     require_that(action < ACTIONS, MISTAKE_ACTION, action, 0u);
     let logit = leaf_logit(leaf.row, state, action);
-    set_float(place.block, place.word, logit);
+    let place = vec4u(index % BLOCK_PRIORS);
+    logits = Seven(select(logits[0], vec4f(logit), places[0] == place), select(logits[1], vec4f(logit), places[1] == place));
     favourite = select(favourite, index, logit > highest);
     let raised = max(highest, logit);
     total = total * exp(highest - raised) + exp(logit - raised);
     highest = raised;
-  }
-  var block = word_of(leaf.node, DOWN) & LINK_MASK;
-  for (var first = 0u; first < moves; first += BLOCK_PRIORS) {
-    for (var i = 0u; i < 7; i++) { // unrollable
-      let used = first + i < moves;
-      let logit = select(highest, float_of(block, 1u + i), used);
-      set_float(block, 1u + i, select(0.0, max(exp(logit - highest) / total, LEAST_PRIOR), used));
+    index++;
+    if index >= moves { break; }
+    if ACTIONS > BLOCK_PRIORS && index % BLOCK_PRIORS == 0u {
+      store_seven(block, logits);
+      block = next_sibling_of(block);
     }
-    block = next_sibling_of(block);
+  }
+  let last = vec4u((moves - 1u) % BLOCK_PRIORS);
+  store_seven(block, Seven(
+    select(vec4f(), prior_from(logits[0], highest, total), places[0] <= last),
+    select(vec4f(), prior_from(logits[1], highest, total), places[1] <= last),
+  ));
+  for (var full = leaf.block_and_turn & LINK_MASK; ACTIONS > BLOCK_PRIORS && full != block; full = next_sibling_of(full)) {
+    for (var i = 0u; i < 7; i++) { // unrollable
+      set_float(full, 1u + i, prior_from(vec4f(float_of(full, 1u + i)), highest, total).x);
+    }
   }
   set_untried(leaf.node, 1.0, favourite);
   set_float(leaf.node, ESTIMATE, estimate);
-  set_word(leaf.node, NEXT, word_of(leaf.node, NEXT) | EXPANDED);
+  if SEVERAL_LEAVES { set_word(leaf.node, NEXT, word_of(leaf.node, NEXT) & ~AWAITED); }
 }
 
 fn share_for(values: vec4f, player: u32) -> f32 {
@@ -64,26 +71,26 @@ fn share_for(values: vec4f, player: u32) -> f32 {
 fn main(@builtin(global_invocation_id) id: vec3u) {
   if id.x == 0u { count(0u, COUNT_PLAYOUTS, atomicExchange(&leaves.rows, 0u)); }
   if id.x >= batch.roots { return; }
-  let leaf = leaves.items[batch.slot * batch.roots + id.x];
+  let item = batch.slot * batch.roots + id.x;
+  var leaf = Leaf(vec4f(), leaves.items[item].node, leaves.items[item].row, leaves.items[item].block_and_turn, 0u);
   if leaf.node == NO_NODE { return; }
-  var values = 2.0 * leaf.results - 1.0;
-  if leaf.row != NO_ROW {
-    values = 2.0 * leaf_results(leaf) - 1.0;
-    // With several slots, two simulations may have reached the same leaf.
-    if leaf.turn < CHANCE && !is_expanded(leaf.node) { expand(id.x, leaf, share_for(values, leaf.turn)); }
-  }
+  if (leaf.row == NO_ROW) | (batch.seeds == 1u) { leaf.results = leaves.items[item].results; }
+  if leaf.row != NO_ROW { leaf.results = leaf_results(leaf); }
+  let values = 2.0 * leaf.results - 1.0;
+  if (leaf.block_and_turn & LINK_MASK) != NO_NODE { expand(leaf, share_for(values, turn_at(leaf))); }
   var node = leaf.node;
+  var mover = turn_at(leaf);
   loop {
-    let counts = word_of(node, COUNTS) - (1u << LINK_BITS);
+    if ALTERNATING { mover ^= 1u; } else { mover = (word_of(node, NEXT) >> LINK_BITS) & 3u; }
+    let counts = word_of(node, COUNTS) - (u32(SEVERAL_LEAVES) << LINK_BITS);
     let visits = min((counts & LINK_MASK) + 1u, LINK_MASK);
     let mean = float_of(node, MEAN);
-    let value = share_for(values, (word_of(node, NEXT) >> LINK_BITS) & 3u);
     set_word(node, COUNTS, (counts & ~LINK_MASK) | visits);
-    set_float(node, MEAN, mean + (value - mean) / f32(i32(visits)));
+    set_float(node, MEAN, mean + (share_for(values, mover) - mean) / f32(i32(visits)));
     continuing {
       node = word_of(node, UP) & LINK_MASK;
       break if node == NO_NODE;
     }
   }
-  report_faults(STAGE_EXPAND, leaf.seed);
+  report_faults(STAGE_EXPAND, leaf.row);
 }

@@ -1,12 +1,11 @@
 // Starts each root's search: draws its noise, and gives it its budget.
 
 #include "forest/untried.wgsl"
-#include "forest/roots.wgsl"
+#include "forest/growth.wgsl"
 #include "forest/positions.wgsl"
 
-// Keeps the candidates in order. Until an untried one has a node, `node` is its block, and `visits` its
-// action and its word there.
-fn consider(root: u32, action: u32, prior: f32, node: u32, visits: u32) {
+// Keeps the candidates in order. One that is untried has no node yet, and its action above where that goes.
+fn consider(root: u32, action: u32, prior: f32, node: u32) {
   let noise = -log(max(-log(fraction_from(roots[root].seed, FOR_NOISE, action)), 1e-8));
   let score = log(prior) + forest.gumbel_scale * noise;
   var at = roots[root].considered;
@@ -14,7 +13,17 @@ fn consider(root: u32, action: u32, prior: f32, node: u32, visits: u32) {
   for (; at > 0u && roots[root].candidates[at - 1u].score < score; at--) {
     if at < forest.considered { roots[root].candidates[at] = roots[root].candidates[at - 1u]; }
   }
-  if at < forest.considered { roots[root].candidates[at] = Candidate(node, visits, score); }
+  if at < forest.considered { roots[root].candidates[at] = Candidate(node, score); }
+}
+
+fn actions_below(legal: Actions, action: u32) -> u32 {
+  var below = 0u;
+  for (var block = 0u; block < BLOCKS; block++) { // unrollable
+    let words = vec4u(0u, 1u, 2u, 3u) + 4u * block;
+    let partly = select(vec4u(), vec4u((1u << (action % 32u)) - 1u), words == vec4u(action / 32u));
+    below += action_count(legal[block] & select(partly, vec4u(0xffffffffu), words < vec4u(action / 32u)));
+  }
+  return below;
 }
 
 // The moves with the highest logits plus Gumbel noise are a sample without replacement.
@@ -23,22 +32,26 @@ fn sample_candidates(root: u32, legal: Actions) {
   roots[root].considered = 0u;
   var at = first_tried(node);
   for (; is_tried(at); at = cursor_at(at.next)) {
-    consider(root, action_of(at.node), float_of(at.node, PRIOR), at.node, 0u);
+    consider(root, action_of(at.node), float_of(at.node, PRIOR), at.node);
   }
   var left = legal;
   var place = first_place(at.node);
   for (var moves = count_actions(legal); moves > 0u; moves--) {
     let action = take_lowest(&left);
-    if prior_at(place) > 0.0 { consider(root, action, prior_at(place), place.block, 8u * action + place.word); }
+    if prior_at(place) > 0.0 { consider(root, action, prior_at(place), action << LINK_BITS); }
     place = place_after(place);
   }
+  open_supply(root);
   for (var i = 0u; i < roots[root].considered; i++) {
-    let each = roots[root].candidates[i];
-    if each.visits == 0u { continue; }
-    let child = add_child(root, node, each.visits / 8u, roots[root].turn, float_of(each.node, each.visits % 8u));
-    set_word(each.node, each.visits % 8u, 0u);
-    roots[root].candidates[i] = Candidate(child, 0u, each.score);
+    let entry = roots[root].candidates[i].node;
+    if (entry & LINK_MASK) != NO_NODE { continue; }
+    let action = entry >> LINK_BITS;
+    let own = place_of(at.node, actions_below(legal, action));
+    may_grow(root, 1u, true);
+    roots[root].candidates[i].node = add_child(root, node, action, roots[root].turn, prior_at(own));
+    set_word(own.block, own.word, 0u);
   }
+  close_supply(root);
   recount_untried(node, at.node);
 }
 
@@ -95,7 +108,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let root = id.x;
   if root >= forest.roots || roots[root].report.status != STATUS_DECIDING { return; }
   // Only a mistake in the game, which is reported, leaves a root without priors.
-  if !is_expanded(roots[root].node) { return; }
+  if first_child_of(roots[root].node) == NO_NODE { return; }
   let legal = legal_actions(states[1u + root]);
   if GUMBEL {
     sample_candidates(root, legal);

@@ -6,8 +6,7 @@
 struct Choice {
   // The best of the moves that have been tried, if there are any.
   child: u32,
-  // Whether the likeliest untried move is better still.
-  widens: bool,
+  urgency: f32,
 }
 
 // Gumbel's rule below the root keeps the visits in step with the improved policy. PUCT counts a
@@ -20,43 +19,56 @@ fn urgency(survey: Survey, each: Move, total: f32) -> f32 {
 }
 
 // Of equals it takes the one that was tried first.
-fn choose_move(node: u32, survey: Survey) -> Choice {
-  var total = 1.0;
-  if GUMBEL { total = total_improved(node, survey); }
-  var best = -1e30;
-  var child = NO_NODE;
-  for (var at = first_tried(node); is_tried(at); at = cursor_at(at.next)) {
-    let score = urgency(survey, move_to(at.node), total);
-    child = select(child, at.node, score >= best);
-    best = max(best, score);
+fn better_of(best: Choice, each: Move, score: f32) -> Choice {
+  let wins = (each.node != NO_NODE) & (score >= best.urgency);
+  return Choice(select(best.child, each.node, wins), select(best.urgency, score, wins));
+}
+
+fn best_tried(survey: Survey, total: f32) -> Choice {
+  var best = Choice(NO_NODE, -1e30);
+  for (var i = 0u; i < NEAR; i++) { // unrollable
+    best = better_of(best, survey.near[i], urgency(survey, survey.near[i], total));
   }
-  let prior = prior_at(place_of(survey.first_block, favourite_of(node)));
-  return Choice(child, (prior > 0.0) & (urgency(survey, untried_move(prior), total) > best));
+  for (var at = survey.far; is_tried(at); at = cursor_at(at.next)) {
+    let each = move_to(at.node);
+    best = better_of(best, each, urgency(survey, each, total));
+  }
+  return best;
 }
 
 // Sequential halving (Karnin, Koren and Somekh, 2013) gives each phase an equal share of the
-// simulations, and goes round the candidates that are left. This is the visits of the one whose turn it is.
-fn visits_in_turn(considered: u32, simulation: u32) -> u32 {
-  let phases = firstLeadingBit(max(considered, 2u) - 1u) + 1u;
-  var left = simulation;
-  var visits = 0u;
-  var remaining = considered;
-  for (; remaining > 2u; remaining = max(remaining / 2u, 2u)) {
-    let rounds = max(forest.simulations / (phases * remaining), 1u);
-    if left < rounds * remaining { break; }
-    left -= rounds * remaining;
-    visits += rounds;
-  }
-  return visits + left / remaining;
+// simulations, and goes round the candidates that are left. Those come first in a root's table.
+struct Turn {
+  place: u32,
+  // The best from `place` up to here takes it. Only a round that leaves some out needs to compare them.
+  rivals_end: u32,
 }
 
-// The best of a root's candidates that have this many visits.
-fn best_candidate(root: u32, survey: Survey, visits: u32) -> u32 {
+fn halving_turn(considered: u32, simulation: u32) -> Turn {
+  let phases = firstLeadingBit(max(considered, 2u) - 1u) + 1u;
+  var in_phase = simulation;
+  var width = considered;
+  var before = considered;
+  while width > 2u {
+    let length = width * max(forest.simulations / (phases * width), 1u);
+    if in_phase < length { break; }
+    in_phase -= length;
+    before = width;
+    width = max(width / 2u, 2u);
+  }
+  let place = in_phase % width;
+  let contenders = select(width, before, in_phase < width);
+  let all_visited = (contenders == width) & (simulation - place + width <= forest.simulations);
+  return Turn(place, select(contenders, place + 1u, all_visited));
+}
+
+// The place of the best of a root's candidates from `first` up to `end`.
+fn best_candidate(root: u32, survey: Survey, first: u32, end: u32) -> u32 {
   var best = -1e30;
-  var chosen = 0u;
-  for (var i = 0u; i < roots[root].considered; i++) {
-    if roots[root].candidates[i].visits != visits { continue; }
-    let score = roots[root].candidates[i].score + bonus(survey, move_to(roots[root].candidates[i].node));
+  var chosen = first;
+  for (var i = first; i < end; i++) {
+    let each = roots[root].candidates[i];
+    let score = each.score + bonus(survey, move_to(each.node));
     chosen = select(chosen, i, score > best);
     best = max(best, score);
   }

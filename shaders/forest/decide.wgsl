@@ -33,10 +33,10 @@ fn write_policy(root: u32, survey: Survey, state: State, legal: Actions) {
   }
 }
 
+// The best of those that the last round reached.
 fn last_candidate(root: u32, survey: Survey) -> u32 {
-  var most = 0u;
-  for (var i = 0u; i < roots[root].considered; i++) { most = max(most, roots[root].candidates[i].visits); }
-  return roots[root].candidates[best_candidate(root, survey, most)].node;
+  let last = halving_turn(roots[root].considered, forest.simulations - 1u);
+  return roots[root].candidates[best_candidate(root, survey, 0u, last.place + 1u)].node;
 }
 
 // Gumbel noise on the logarithms draws a move in proportion to visits^(1 / temperature).
@@ -76,8 +76,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let legal = legal_actions(state);
   var action = NO_ACTION;
   var simulations = 0u;
-  if status == STATUS_DECIDING && is_expanded(node) {
-    let survey = survey_of(node);
+  if status == STATUS_DECIDING && first_child_of(node) != NO_NODE {
+    let survey = survey_of(node, word_of(node, DOWN));
     write_policy(root, survey, state, legal);
     if GUMBEL { action = action_of(last_candidate(root, survey)); } else { action = action_of(drawn_by_visits(root)); }
     simulations = forest.simulations - roots[root].budget;

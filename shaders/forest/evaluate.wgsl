@@ -10,6 +10,6 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let leaf = leaves.items[item];
   if (leaf.node == 0u) | (leaf.row == NO_ROW) { return; }
   let results = checked_evaluation(states[batch.first_state + leaf.row], leaf.seed);
-  leaves.items[item].results = for_each_player(results, leaf.turn % BELOW_NODE);
+  leaves.items[item].results = for_each_player(results, turn_at(leaf));
   report_faults(STAGE_EVALUATE, leaf.seed);
 }

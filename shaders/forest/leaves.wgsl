@@ -12,12 +12,15 @@ struct Leaf {
   node: u32,
   // Its place among the leaves that need an evaluator, which have no gaps between them.
   row: u32,
-  // Whose turn it is, plus BELOW_NODE if the position has no node of its own.
-  turn: u32,
+  // The first block that waits for its priors, if any does, and above that whose turn it is.
+  block_and_turn: u32,
+  // For `game_evaluate`.
   seed: u32,
 }
 
-const BELOW_NODE = 8u;
+fn turn_at(leaf: Leaf) -> u32 {
+  return leaf.block_and_turn >> LINK_BITS;
+}
 
 struct Leaves {
   rows: atomic<u32>,

@@ -1,7 +1,6 @@
 // Plays each root's action. Its subtree is kept, and the rest is queued for pruning.
 
-#include "forest/nodes.wgsl"
-#include "forest/roots.wgsl"
+#include "forest/growth.wgsl"
 #include "forest/positions.wgsl"
 #include "mcts/prune_queue.wgsl"
 
@@ -35,11 +34,13 @@ fn move_root(node: u32, action: u32) -> u32 {
 fn main(@builtin(global_invocation_id) id: vec3u) {
   let root = id.x;
   if root >= forest.roots { return; }
+  return_supply(root);
   var node = roots[root].node;
   var status = roots[root].report.status;
   if node == NO_NODE { node = pool_allocate(root / LANES); }
   if (status == STATUS_IDLE) | (status == STATUS_NEW) { node = move_root(node, NO_ACTION); }
   roots[root].node = node;
+  roots[root].budget = 0u;
   if status == STATUS_IDLE { return; }
 
   var state = states[1u + root];
@@ -73,7 +74,6 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   roots[root].turn = turn;
   roots[root].seed = seed;
   roots[root].action = NO_ACTION;
-  roots[root].budget = 0u;
   roots[root].report.status = status;
   report_faults(STAGE_PLAY, seed);
 }

@@ -6,8 +6,6 @@
 // A move that sequential halving considers.
 struct Candidate {
   node: u32,
-  // Those of this search alone.
-  visits: u32,
   // Its logit plus its Gumbel noise.
   score: f32,
 }
@@ -23,6 +21,9 @@ struct Root {
   // The simulations that this search may still start.
   budget: u32,
   considered: u32,
+  // The supply of growth.wgsl.
+  run: u32,
+  run_counts: u32,
   report: Report,
   candidates: array<Candidate, MAX_CONSIDERED>,
 }

@@ -2,6 +2,7 @@
 // It goes on through chance, so an evaluator sees only positions in which a player moves.
 
 #include "forest/choose.wgsl"
+#include "forest/growth.wgsl"
 #include "forest/leaves.wgsl"
 #include "forest/positions.wgsl"
 
@@ -11,8 +12,8 @@ const GOLDEN = 0x9e3779b9u;
 struct Descent {
   state: State,
   node: u32,
-  // The simulations that reached the node before this one.
-  earlier: u32,
+  // Its DOWN word.
+  down: u32,
   turn: u32,
   depth: u32,
   // A hash of the actions so far.
@@ -24,11 +25,10 @@ struct Descent {
 
 var<private> walk: Descent;
 
-fn arrive_at(node: u32) {
-  let counts = word_of(node, COUNTS);
-  set_word(node, COUNTS, counts + (1u << LINK_BITS));
+fn arrive_at(node: u32, down: u32) {
+  if SEVERAL_LEAVES { set_word(node, COUNTS, word_of(node, COUNTS) + (1u << LINK_BITS)); }
   walk.node = node;
-  walk.earlier = (counts & LINK_MASK) + (counts >> LINK_BITS);
+  walk.down = down;
 }
 
 fn take(action: u32) {
@@ -42,61 +42,80 @@ fn is_cut() -> bool {
   return (walk.depth >= MAX_DEPTH) | (walk.turns_left < 0);
 }
 
-// Follows moves that have been tried. If the next is a new one, it returns the node's first block.
-fn follow(lane: u32) -> u32 {
-  var block = NO_NODE;
-  if !walk.stored || is_cut() || !is_expanded(walk.node) { return block; }
-  loop {
-    let survey = survey_of(walk.node);
-    let choice = choose_move(walk.node, survey);
-    walk.turns_left -= i32(3u * survey.tried + ACTIONS / BLOCK_PRIORS + 8u);
-    let assured = (walk.depth == 0u) & (survey.tried < forest.considered);
-    if choice.widens && (assured || may_grow(lane, 1u)) { block = survey.first_block; }
-    if (block != NO_NODE) | (choice.child == NO_NODE) { break; }
-    arrive_at(choice.child);
-    take(action_of(choice.child));
-    continuing {
-      break if is_cut() || !is_expanded(walk.node);
-    }
-  }
-  return block;
+fn take_child(child: u32) {
+  arrive_at(child, word_of(child, DOWN));
+  take(walk.down >> LINK_BITS);
 }
 
-fn try_favourite(lane: u32, first_block: u32, legal: Actions) -> u32 {
-  let index = favourite_of(walk.node);
+fn has_choice() -> bool {
+  return walk.stored & !is_cut() & !by_chance(walk.turn) && is_expanded(walk.node, walk.down);
+}
+
+// The likeliest of a node's untried moves.
+struct Favourite { first_block: u32, index: u32, place: Place, prior: f32 }
+
+// Follows moves that have been tried. It returns no block unless the next is a new one.
+fn follow(root: u32) -> Favourite {
+  var favourite = Favourite();
+  if !has_choice() { return favourite; }
+  loop {
+    let survey = survey_of(walk.node, walk.down);
+    var total = 1.0;
+    if GUMBEL { total = total_improved(walk.node, survey); }
+    let best = best_tried(survey, total);
+    let index = favourite_of(walk.node);
+    let place = place_of(survey.first_block, index);
+    let prior = prior_at(place);
+    walk.turns_left -= i32(3u * survey.tried + ACTIONS / BLOCK_PRIORS + 8u);
+    let widens = (prior > 0.0) & (urgency(survey, untried_move(prior), total) > best.urgency);
+    if widens && may_grow(root, 1u, (walk.depth == 0u) & (survey.tried < forest.considered)) {
+      favourite = Favourite(survey.first_block, index, place, prior);
+      break;
+    }
+    if best.child == NO_NODE { break; }
+    take_child(best.child);
+    continuing {
+      break if !has_choice();
+    }
+  }
+  return favourite;
+}
+
+fn try_move(root: u32, favourite: Favourite, legal: Actions) -> u32 {
   var left = legal;
-  for (var skip = index; skip > 0u; skip--) { take_lowest(&left); }
+  for (var skip = favourite.index; skip > 0u; skip--) { take_lowest(&left); }
   let action = take_lowest(&left);
-  let place = place_of(first_block, index);
-  let child = add_child(lane, walk.node, action, walk.turn, prior_at(place));
-  set_word(place.block, place.word, 0u);
-  recount_untried(walk.node, first_block);
-  arrive_at(child);
+  let child = add_child(root, walk.node, action, walk.turn, favourite.prior);
+  set_word(favourite.place.block, favourite.place.word, 0u);
+  recount_untried(walk.node, favourite.first_block);
+  arrive_at(child, action << LINK_BITS);
   return action;
 }
 
-fn throw_dice(lane: u32, legal: Actions) -> u32 {
-  let point = f32(i32((walk.earlier * GOLDEN + walk.path) >> 8u)) * 0x1p-24f;
+fn throw_dice(root: u32, legal: Actions) -> u32 {
+  let counts = word_of(walk.node, COUNTS);
+  let arrival = (counts & LINK_MASK) + (counts >> LINK_BITS);
+  let point = f32(i32((arrival * GOLDEN + walk.path) >> 8u)) * 0x1p-24f;
   let outcome = outcome_at(walk.state, legal, point);
   if walk.stored {
     var child = child_by(walk.node, outcome);
-    if child == NO_NODE && may_grow(lane, 1u) { child = add_child(lane, walk.node, outcome, 0u, 1.0); }
+    if child == NO_NODE && may_grow(root, 1u, false) { child = add_child(root, walk.node, outcome, 0u, 1.0); }
     walk.stored = child != NO_NODE;
-    if walk.stored { arrive_at(child); }
+    if walk.stored { arrive_at(child, word_of(child, DOWN)); }
   }
   return outcome;
 }
 
-fn descend(lane: u32) {
+fn descend(root: u32) {
   loop {
-    let block = follow(lane);
-    if block == NO_NODE && (!by_chance(walk.turn) || is_cut()) { break; }
+    let favourite = follow(root);
+    if favourite.first_block == NO_NODE && (!by_chance(walk.turn) || is_cut()) { break; }
     let legal = legal_actions(walk.state);
     var action = 0u;
     if !by_chance(walk.turn) {
-      action = try_favourite(lane, block, legal);
+      action = try_move(root, favourite, legal);
     } else if count_actions(legal) > 0u {
-      action = throw_dice(lane, legal);
+      action = throw_dice(root, legal);
     } else {
       break;
     }
@@ -109,25 +128,35 @@ fn descend(lane: u32) {
 }
 
 fn take_candidate(root: u32, simulation: u32) {
-  let visits = visits_in_turn(roots[root].considered, simulation);
-  let chosen = best_candidate(root, survey_of(walk.node), visits);
-  roots[root].candidates[chosen].visits = visits + 1u;
-  arrive_at(roots[root].candidates[chosen].node);
-  take(action_of(walk.node));
+  let turn = halving_turn(roots[root].considered, simulation);
+  if turn.rivals_end > turn.place + 1u {
+    let survey = survey_of(walk.node, word_of(walk.node, DOWN));
+    let best = best_candidate(root, survey, turn.place, turn.rivals_end);
+    let displaced = roots[root].candidates[turn.place];
+    roots[root].candidates[turn.place] = roots[root].candidates[best];
+    roots[root].candidates[best] = displaced;
+  }
+  take_child(roots[root].candidates[turn.place].node);
 }
 
-fn leaf_reached(lane: u32, seed: u32) -> Leaf {
-  var leaf = Leaf(vec4f(), walk.node, NO_ROW, walk.turn | select(BELOW_NODE, 0u, walk.stored), seed);
-  let over = count_actions(legal_actions(walk.state)) == 0u;
-  checked_player(walk.state, over);
-  if over {
-    leaf.results = for_each_player(checked_outcome(walk.state), walk.turn);
+fn record_leaf(root: u32, item: u32) {
+  let moves = count_actions(legal_actions(walk.state));
+  checked_player(walk.state, moves == 0u);
+  var row = NO_ROW;
+  var first_block = NO_NODE;
+  if moves == 0u {
+    leaves.items[item].results = for_each_player(checked_outcome(walk.state), walk.turn);
   } else {
-    leaf.row = atomicAdd(&leaves.rows, 1u);
-    states[batch.first_state + leaf.row] = walk.state;
-    if is_cut() { count(lane, COUNT_ENDED_AT_PATH_CAP, 1u); }
+    row = atomicAdd(&leaves.rows, 1u);
+    states[batch.first_state + row] = walk.state;
+    if is_cut() { count(root, COUNT_ENDED_AT_PATH_CAP, 1u); }
+    let wants_priors = walk.stored & !by_chance(walk.turn) & ((walk.down & LINK_MASK) == NO_NODE);
+    require_that(!wants_priors | (moves <= ACTIONS), MISTAKE_ACTION, moves - 1u, 0u);
+    if wants_priors & (moves <= ACTIONS) { first_block = add_blocks(root, walk.node, moves, walk.depth == 0u); }
   }
-  return leaf;
+  leaves.items[item].node = walk.node;
+  leaves.items[item].row = row;
+  leaves.items[item].block_and_turn = first_block | (walk.turn << LINK_BITS);
 }
 
 @compute @workgroup_size(LANES)
@@ -137,22 +166,24 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let item = batch.slot * batch.roots + id.x;
   let node = roots[root].node;
   let budget = roots[root].budget;
-  // A root needs its priors before its search begins, and asks for them once.
-  let expanded = is_expanded(node);
-  let due = select(word_of(node, COUNTS) >> LINK_BITS == 0u, budget > 0u, expanded);
-  if !due | (roots[root].report.status != STATUS_DECIDING) {
+  // Before a search begins, a root that has no priors is its own leaf.
+  let opens = batch.opening == 1u && roots[root].report.status == STATUS_DECIDING && first_child_of(node) == NO_NODE;
+  if !opens & (budget == 0u) {
     leaves.items[item].node = NO_NODE;
     return;
   }
   let seed = roots[root].seed + FOR_SIMULATIONS;
   // The rest of the loop turns are for the game.
   walk = Descent(states[1u + root], node, 0u, roots[root].turn, 0u, seed, i32(LOOP_TURNS / 2u), true);
-  arrive_at(node);
-  if expanded {
+  open_supply(root);
+  arrive_at(node, NO_NODE);
+  if !opens {
     roots[root].budget = budget - 1u;
-    if GUMBEL { take_candidate(root, forest.simulations - budget); }
-    descend(id.x);
+    if GUMBEL { take_candidate(root, forest.simulations - budget); } else { walk.down = word_of(node, DOWN); }
+    descend(root);
   }
-  leaves.items[item] = leaf_reached(id.x, random_seed(random_seed(seed) + budget));
+  record_leaf(root, item);
+  if batch.seeds == 1u { leaves.items[item].seed = random_seed(random_seed(seed) + budget); }
+  close_supply(root);
   report_faults(STAGE_SELECT, budget);
 }

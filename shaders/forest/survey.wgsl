@@ -10,6 +10,8 @@ const VISIT_OFFSET = 50.0;
 const LEAST_SPREAD = 1e-6;
 
 struct Move {
+  // NO_NODE, with a prior of zero, where there is no move.
+  node: u32,
   prior: f32,
   mean: f32,
   visits: f32,
@@ -20,10 +22,39 @@ struct Move {
 fn move_to(child: u32) -> Move {
   let counts = word_of(child, COUNTS);
   let visits = f32(i32(counts & LINK_MASK));
-  return Move(float_of(child, PRIOR), float_of(child, MEAN), visits, visits + f32(i32(counts >> LINK_BITS)));
+  let in_flight = select(0.0, f32(i32(counts >> LINK_BITS)), SEVERAL_LEAVES);
+  return Move(child, float_of(child, PRIOR), float_of(child, MEAN), visits, visits + in_flight);
+}
+
+fn untried_move(prior: f32) -> Move {
+  return Move(NO_NODE, prior, 0.0, 0.0, 0.0);
+}
+
+struct Totals {
+  // Of the visits, the arrivals, the visited moves' priors, and those times their means.
+  sums: vec4f,
+  range: vec2f,
+  most_visits: f32,
+  tried: u32,
+  visited: u32,
+}
+
+fn with_move(so_far: Totals, each: Move) -> Totals {
+  let known = each.visits > 0.0;
+  let weight = select(0.0, each.prior, known);
+  return Totals(
+    so_far.sums + vec4f(each.visits, each.arrivals, weight, weight * each.mean),
+    select(so_far.range, vec2f(min(so_far.range.x, each.mean), max(so_far.range.y, each.mean)), known),
+    max(so_far.most_visits, each.visits),
+    so_far.tried + u32(each.node != NO_NODE),
+    so_far.visited + u32(known),
+  );
 }
 
 struct Survey {
+  // A choice goes over the moves three times, so the first stay in registers. `far` is where the rest start.
+  near: array<Move, NEAR>,
+  far: Cursor,
   tried: u32,
   first_block: u32,
   arrivals: f32,
@@ -34,29 +65,32 @@ struct Survey {
   slope: f32,
 }
 
-fn survey_of(node: u32) -> Survey {
-  var tried = 0u;
-  var visited = 0u;
-  // Of the visits, the arrivals, the visited moves' priors, and those times their means.
-  var sums = vec4f();
-  var range = vec2f(2.0, -2.0);
-  var most = 0.0;
-  var at = first_tried(node);
-  for (; is_tried(at); at = cursor_at(at.next)) {
-    let each = move_to(at.node);
-    let known = each.visits > 0.0;
-    let weight = select(0.0, each.prior, known);
-    sums += vec4f(each.visits, each.arrivals, weight, weight * each.mean);
-    range = select(range, vec2f(min(range.x, each.mean), max(range.y, each.mean)), known);
-    most = max(most, each.visits);
-    visited += u32(known);
-    tried++;
+// `down` is the node's DOWN word.
+fn survey_of(node: u32, down: u32) -> Survey {
+  var survey: Survey;
+  var totals = Totals(vec4f(), vec2f(2.0, -2.0), 0.0, 0u, 0u);
+  var at = cursor_at(down);
+  for (var i = 0u; i < NEAR; i++) { // unrollable
+    if is_tried(at) {
+      survey.near[i] = move_to(at.node);
+      at = cursor_at(at.next);
+    }
+    totals = with_move(totals, survey.near[i]);
   }
+  survey.far = at;
+  for (; is_tried(at); at = cursor_at(at.next)) { totals = with_move(totals, move_to(at.node)); }
+  let sums = totals.sums;
   let value = (float_of(node, ESTIMATE) + sums.x * (sums.w / max(sums.z, LEAST_PRIOR))) / (sums.x + 1.0);
   // As in mctx, an illegal action counts as one with no visits.
-  range = select(range, vec2f(min(range.x, value), max(range.y, value)), visited < ACTIONS);
-  let slope = (VISIT_OFFSET + most) * forest.value_scale / max(range.y - range.x, LEAST_SPREAD);
-  return Survey(tried, at.node, sums.y, value, range.y, slope);
+  let widened = vec2f(min(totals.range.x, value), max(totals.range.y, value));
+  let range = select(totals.range, widened, totals.visited < ACTIONS);
+  survey.tried = totals.tried;
+  survey.first_block = at.node;
+  survey.arrivals = sums.y;
+  survey.value = value;
+  survey.highest = range.y;
+  survey.slope = (VISIT_OFFSET + totals.most_visits) * forest.value_scale / max(range.y - range.x, LEAST_SPREAD);
+  return survey;
 }
 
 // The paper's σ of a move's completed Q-value, less that of the best, so that it is at most zero.
@@ -69,13 +103,12 @@ fn improved(survey: Survey, each: Move) -> f32 {
   return each.prior * exp(bonus(survey, each));
 }
 
-fn untried_move(prior: f32) -> Move {
-  return Move(prior, 0.0, 0.0, 0.0);
-}
-
 fn total_improved(node: u32, survey: Survey) -> f32 {
   var total = improved(survey, untried_move(float_of(node, UNTRIED)));
-  for (var at = first_tried(node); is_tried(at); at = cursor_at(at.next)) {
+  for (var i = 0u; i < NEAR; i++) { // unrollable
+    total += improved(survey, survey.near[i]);
+  }
+  for (var at = survey.far; is_tried(at); at = cursor_at(at.next)) {
     total += improved(survey, move_to(at.node));
   }
   return max(total, LEAST_PRIOR);

@@ -3,7 +3,7 @@ import { checkPool, fail } from "../mcts/audit.ts";
 import { LINK_BITS, LINK_MASK, NODE_WORDS } from "../mcts/layout.ts";
 import { DELETED, LIVE } from "../runtime/pool/layout.ts";
 import type { PoolAudit } from "../runtime/pool/audit.ts";
-import { BLOCK, BLOCK_PRIORS, EXPANDED, ROOT_BYTES, WORD } from "./layout.ts";
+import { AWAITED, BLOCK, BLOCK_PRIORS, ROOT_BYTES, WORD } from "./layout.ts";
 
 const PRIOR_SLACK = 1e-3;
 
@@ -29,11 +29,13 @@ export function checkForest(pool: PoolAudit, roots: ArrayBuffer): void {
     if (word(node, WORD.COUNTS) >>> LINK_BITS) {
       fail(`node ${node} still has a simulation in flight`);
     }
-    let [visits, tried, untried] = [0, 0, 0];
+    if (word(node, WORD.NEXT) & AWAITED) fail(`node ${node} still waits for its priors`);
+    let [visits, tried, untried, blocks] = [0, 0, 0, 0];
     for (let at = word(node, WORD.DOWN) & LINK_MASK; at; at = word(at, WORD.NEXT) & LINK_MASK) {
       reach(at);
       if (word(at, WORD.NEXT) & BLOCK) {
         for (let i = 1; i <= BLOCK_PRIORS; i++) untried += float(at, i);
+        blocks++;
         continue;
       }
       if ((word(at, WORD.UP) & LINK_MASK) !== node) fail(`node ${at} does not link to its parent`);
@@ -44,7 +46,7 @@ export function checkForest(pool: PoolAudit, roots: ArrayBuffer): void {
     }
     const own = word(node, WORD.COUNTS);
     if (visits > own && own < LINK_MASK) fail(`node ${node} has fewer visits than its children`);
-    if (!(word(node, WORD.NEXT) & EXPANDED)) continue;
+    if (blocks === 0) continue;
     const errors = [tried + untried - 1, untried - float(node, WORD.UNTRIED)];
     if (!errors.every((error) => Math.abs(error) < PRIOR_SLACK)) {
       fail(`the priors of node ${node} do not add up`);

@@ -8,6 +8,7 @@ import game from "../../shaders/forest/evaluators/game.wgsl" with { type: "text"
 import host from "../../shaders/forest/evaluators/host.wgsl" with { type: "text" };
 import oracle from "../../shaders/forest/evaluators/oracle.wgsl" with { type: "text" };
 import uniform from "../../shaders/forest/evaluators/uniform.wgsl" with { type: "text" };
+import growth from "../../shaders/forest/growth.wgsl" with { type: "text" };
 import leaves from "../../shaders/forest/leaves.wgsl" with { type: "text" };
 import nodes from "../../shaders/forest/nodes.wgsl" with { type: "text" };
 import observe from "../../shaders/forest/observe.wgsl" with { type: "text" };
@@ -30,7 +31,20 @@ import { LAYOUT } from "./layout.ts";
 import type { ForestPlan } from "./options.ts";
 
 const FILES = {
-  ...{ backup, begin, choose, decide, evaluate, leaves, nodes, observe, orders, play, positions },
+  ...{
+    backup,
+    begin,
+    choose,
+    decide,
+    evaluate,
+    growth,
+    leaves,
+    nodes,
+    observe,
+    orders,
+    play,
+    positions,
+  },
   ...{ roots, select, survey, tokens, untried, game, host, oracle, uniform },
 };
 
@@ -51,8 +65,17 @@ const KERNELS = {
 
 export type KernelName = keyof typeof KERNELS | "prune";
 
-function observationShader({ gumbel, actions, observation }: Partial<ForestPlan>): Shader {
+/** The tried moves of a node that selection keeps in registers. */
+function nearMoves(actions = 1): number {
+  return Math.min(actions, 8);
+}
+
+function observationShader(
+  { gumbel, leaves = 1, actions, observation }: Partial<ForestPlan>,
+): Shader {
   const code = `const GUMBEL = ${gumbel};
+    const SEVERAL_LEAVES = ${leaves > 1};
+    const NEAR = ${nearMoves(actions)}u;
     const ACTIONS = ${actions}u;
     const OBSERVED = ${observation !== undefined};
     const TOKENS = ${observation?.tokens ?? 1}u;
@@ -81,10 +104,12 @@ export function compileForest(gpu: Gpu, plan: ForestPlan, name: KernelName): Pro
   if (name === "prune") {
     const tree = { name: "mcts/pruned tree", code: '#include "forest/nodes.wgsl"' };
     const shader = { ...source("prune.wgsl"), includes: [tree, ...ALL_SOURCES] };
-    return gpu.compile(shader, { label: "forest: prune" });
+    return gpu.compile(shader, { label: "forest: prune", constants: { SEVERAL_LEAVES: false } });
   }
   const [file, entry] = KERNELS[name];
-  const { includes, constants } = specialisation(gpu, rules, ALL_SOURCES);
+  const { includes, constants } = specialisation(gpu, rules, ALL_SOURCES, {
+    NEAR: nearMoves(plan.actions),
+  });
   const own = includes.find(({ name }) => name === `forest/${file}.wgsl`)!;
   const shader = {
     name: `forest: ${file}`,

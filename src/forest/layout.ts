@@ -22,7 +22,8 @@ export const WORD = {
   UNTRIED: 7,
 } as const;
 
-export const EXPANDED = 1 << 24;
+/** The node has blocks, but their priors have not come yet. */
+export const AWAITED = 1 << 24;
 export const BLOCK = 1 << 25;
 export const BLOCK_PRIORS = 7;
 export const MAX_CONSIDERED = 32;
@@ -38,6 +39,8 @@ export const ForestSettings = defineStruct("ForestSettings", {
   considered: "u32",
   /** The nodes that all roots may need for their own priors and moves. */
   headroom: "u32",
+  /** How many nodes a root takes from the pool at a time. */
+  run_length: "u32",
   gumbel_scale: "f32",
   value_scale: "f32",
   exploration: "f32",
@@ -53,6 +56,10 @@ export const BatchPlace = defineStruct("LeafBatch", {
   roots: "u32",
   slot: "u32",
   first_state: "u32",
+  /** 1 in the step before a search, for one slot of each root. */
+  opening: "u32",
+  /** 1 if `game_evaluate` scores the leaves. */
+  seeds: "u32",
 });
 
 /** Which positions are observed, and how many words a token takes. */
@@ -81,13 +88,13 @@ export const REPORT = Object.fromEntries(
 ) as Record<keyof typeof REPORT_FIELDS, number>;
 
 // These follow roots.wgsl, leaves.wgsl and orders.wgsl.
-export const ROOT_BYTES: number = 28 + Report.byteLength + 12 * MAX_CONSIDERED;
+export const ROOT_BYTES: number = 36 + Report.byteLength + 8 * MAX_CONSIDERED;
 export const LEAF_BYTES = 32;
 export const LEAVES_HEADER_BYTES = 16;
 export const ORDERS = { taken: 4, supplied: 8, entries: 12 } as const;
 
 const CONSTANTS = [
-  ...Object.entries({ ...WORD, EXPANDED, BLOCK, BLOCK_PRIORS, MAX_CONSIDERED }),
+  ...Object.entries({ ...WORD, AWAITED, BLOCK, BLOCK_PRIORS, MAX_CONSIDERED }),
   ...numbered("STATUS_", STATUSES),
   ...numbered("TALLY_", TALLIES),
 ];

@@ -12,11 +12,15 @@ interface Share {
   readonly roots: number;
   /** The leaves from each. */
   readonly slots: number;
+  /** Whether it is the first batch with these roots. */
+  readonly opens: boolean;
 }
 
 export interface LeafGraphs extends Share {
   /** Selects the leaves, and evaluates them unless the host is to. */
   readonly descend: readonly Graph[];
+  /** The same for the step before a search, whose leaves are the roots that have no priors yet. */
+  readonly opening: readonly Graph[];
   readonly backUp: Graph;
   /** A u32: how many leaves need the evaluator. */
   readonly count: Region;
@@ -36,13 +40,18 @@ const DISPATCH_WORK = 512;
 
 /** A function on the host gets two batches, so that it can work on one while the other is made. */
 function sharesOf({ kind, roots, leaves }: ForestPlan): Share[] {
-  if (kind !== "host" || roots * leaves === 1) return [{ firstRoot: 0, roots, slots: leaves }];
+  if (kind !== "host" || roots * leaves === 1) {
+    return [{ firstRoot: 0, roots, slots: leaves, opens: true }];
+  }
   const halves = (total: number): number[] => [Math.ceil(total / 2), Math.floor(total / 2)];
-  if (roots === 1) return halves(leaves).map((slots) => ({ firstRoot: 0, roots, slots }));
+  if (roots === 1) {
+    return halves(leaves).map((slots, i) => ({ firstRoot: 0, roots, slots, opens: i === 0 }));
+  }
   return halves(roots).map((half, i) => ({
     firstRoot: i * (roots - half),
     roots: half,
     slots: leaves,
+    opens: true,
   }));
 }
 
@@ -69,9 +78,12 @@ async function captureBatch(trees: Trees, share: Share, firstState: number): Pro
     recorder: Recorder,
     name: "select" | "evaluate" | "backup",
     slot: number,
+    opens = false,
   ): Promise<void> => {
     const place = { first_root: firstRoot, roots, slot, first_state: firstState };
-    const batch = recorder.uniform(BatchPlace.pack(place));
+    const batch = recorder.uniform(
+      BatchPlace.pack({ ...place, opening: Number(opens), seeds: Number(kind === "game") }),
+    );
     const bindings = { ...memory, ...network && { answers: network.scores }, batch };
     return trees.record(recorder, name, {
       bindings,
@@ -80,20 +92,24 @@ async function captureBatch(trees: Trees, share: Share, firstState: number): Pro
     });
   };
   // A root's slots take turns, so that each sees where the others have gone.
-  const select = await trees.capture("selecting leaves", async (recorder) => {
-    for (let slot = 0; slot < slots; slot++) await record(recorder, "select", slot);
-    if (kind === "game") await record(recorder, "evaluate", 0);
-    const { features, tableStarts } = { tableStarts: undefined, ...memory, ...network };
-    if (features) {
-      await trees.recordObserving(recorder, { firstState, most, count, features, tableStarts });
-    }
-  });
+  const selecting = (opens: boolean): Promise<Graph> =>
+    trees.capture("selecting leaves", async (recorder) => {
+      for (let slot = 0; slot < slots; slot++) {
+        await record(recorder, "select", slot, opens && slot === 0);
+      }
+      if (kind === "game") await record(recorder, "evaluate", 0);
+      const { features, tableStarts } = { tableStarts: undefined, ...memory, ...network };
+      if (features) {
+        await trees.recordObserving(recorder, { firstState, most, count, features, tableStarts });
+      }
+    });
   const backUp = await trees.capture("backing up leaves", async (recorder) => {
     for (let slot = 0; slot < slots; slot++) await record(recorder, "backup", slot);
   });
   return {
     ...{ ...share, ...memory, backUp, count },
-    descend: [select, ...network?.graphs ?? []],
+    descend: [await selecting(false), ...network?.graphs ?? []],
+    opening: [await selecting(share.opens), ...network?.graphs ?? []],
     states: trees.statesFrom(firstState, most),
     work: slots * (roots + DISPATCH_WORK) + (network?.products ?? 0) / PRODUCTS_PER_SIMULATION,
     requireOpen: network?.requireOpen,

@@ -75,6 +75,7 @@ export const MAX_ROOTS = 65_536;
 export const MAX_SIMULATIONS = 65_536;
 export const MAX_LEAVES = 256;
 export const POLICIES = ["gumbel", "puct"] as const;
+const RUN_LENGTH = 16;
 const MAX_TOKENS = 4096;
 const MAX_FEATURES = 1024;
 /** With few roots, one long-lived subtree may be most of the pool. */
@@ -181,6 +182,8 @@ export function planForest(gpu: Gpu, rules: Rules, options: ForestOptions): Fore
   const settings = ForestSettings.pack({
     ...{ roots, simulations, considered, headroom },
     seed: whole("seed", options.seed ?? 1, [0, 2 ** 32 - 1]),
+    // In a tight pool, nodes should not lie idle in the roots' supplies.
+    run_length: Math.max(1, Math.min(RUN_LENGTH, Math.floor((capacity - fewest) / roots / 8))),
     gumbel_scale: upTo("gumbelScale", options.gumbelScale ?? 1, 100),
     value_scale: upTo("valueScale", options.valueScale ?? 0.1, 100),
     exploration: tuned("exploration", 1.5, 100),

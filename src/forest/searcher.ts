@@ -87,11 +87,10 @@ export class Searcher implements Disposable {
   }
 
   async #onDevice(last: Batch, signal?: AbortSignal): Promise<Handle<ArrayBuffer[]>> {
-    const [{ descend, backUp, slots, work, requireOpen }] = this.batches;
+    const [{ opening, descend, backUp, slots, work, requireOpen }] = this.batches;
     const step = [...descend, backUp];
     const underway: Handle<unknown>[] = [];
-    // The first step evaluates the roots that have no priors yet.
-    let [graphs, gathered] = [[...step, this.begin], 0];
+    let [graphs, gathered] = [[...opening, backUp, this.begin], 0];
     for (let left = this.trees.plan.simulations; left > 0; left -= slots) {
       signal?.throwIfAborted();
       requireOpen?.();
@@ -109,8 +108,12 @@ export class Searcher implements Disposable {
   async #askingTheHost(last: Batch, signal?: AbortSignal): Promise<Handle<ArrayBuffer[]>> {
     const { plan } = this.trees;
     let failed = false;
-    const steps = async (batch: LeafGraphs, count: number): Promise<void> => {
-      const { descend, backUp, states, features, answers } = batch;
+    const steps = async (
+      batch: LeafGraphs,
+      kind: "opening" | "descend",
+      count: number,
+    ): Promise<void> => {
+      const { [kind]: descend, backUp, states, features, answers } = batch;
       const outputs = [batch.count, states, ...features ? [features] : []];
       let previous: Batch = {};
       for (let step = 0; step < count && !failed; step++) {
@@ -123,17 +126,17 @@ export class Searcher implements Disposable {
       this.submit(previous);
     };
     // Neither batch may still be running when the other's error is thrown.
-    const inBoth = async (count: number): Promise<void> => {
+    const inBoth = async (kind: "opening" | "descend", count: number): Promise<void> => {
       const outcomes = await Promise.allSettled(
         this.batches.map((batch) =>
-          steps(batch, count).catch((error) => (failed = true, Promise.reject(error)))
+          steps(batch, kind, count).catch((error) => (failed = true, Promise.reject(error)))
         ),
       );
       for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
     };
-    await inBoth(1);
+    await inBoth("opening", 1);
     this.submit({ graphs: [this.begin] });
-    await inBoth(Math.ceil(plan.simulations / plan.leaves));
+    await inBoth("descend", Math.ceil(plan.simulations / plan.leaves));
     return this.submit(last);
   }
 }

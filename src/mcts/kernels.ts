@@ -56,12 +56,13 @@ export function specialisation(
   gpu: Gpu,
   rules: Rules,
   sources = SOURCES,
+  moreCounts: Readonly<Record<string, number>> = {},
 ): { includes: Shader[]; constants: ShaderConstants } {
   const { loopTurns, search: { bundle, selectByTicket } } = gpu.profile;
   const counts = { BLOCKS: rules.blocks, RESULTS: rules.alternating ? 1 : rules.players };
   const chooser = `#include "mcts/choose_by_${selectByTicket ? "ticket" : "counts"}.wgsl"`;
   const includes = [
-    ...sources.map((shader) => unroll(shader, counts)),
+    ...sources.map((shader) => unroll(shader, { ...counts, ...moreCounts })),
     { name: "mcts/choose", code: chooser },
     { name: "mcts/pruned tree", code: '#include "mcts/tree.wgsl"' },
     rules.shader,

@@ -8,6 +8,7 @@ import {
   GameError,
   GOMOKU,
   InputError,
+  type LeafBatch,
   Oracle,
   type SelfPlayOptions,
   UsageError,
@@ -252,7 +253,7 @@ Deno.test("bad options, moves and answers are refused by name, and the forest go
   let spoil = (answers: { logits: number[]; values: number[] }): unknown => answers;
   using memory = watchAllocations(gpu);
   {
-    const evaluator = (leaves: never) => spoil(ownAnswers(leaves)) as never;
+    const evaluator = (leaves: LeafBatch) => spoil(ownAnswers(leaves)) as never;
     using forest = await Forest.create(gpu, HASHED, {
       roots: 2,
       simulations: 2,

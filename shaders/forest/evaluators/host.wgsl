@@ -7,7 +7,7 @@ fn leaf_results(leaf: Leaf) -> vec4f {
   for (var player = 0u; player < RESULTS; player++) { // unrollable
     results[player] = answers[leaf.row * (RESULTS + ACTIONS) + player];
   }
-  return for_each_player(results, leaf.turn % BELOW_NODE);
+  return for_each_player(results, turn_at(leaf));
 }
 
 fn leaf_logit(row: u32, state: State, action: u32) -> f32 {

@@ -15,7 +15,7 @@ fn leaf_results(leaf: Leaf) -> vec4f {
     let logit = clamp(checked_score(answers[leaf.row * TOKENS + player].y), -30.0, 30.0);
     results[player] = 1.0 / (1.0 + exp(-logit));
   }
-  return for_each_player(results, leaf.turn % BELOW_NODE);
+  return for_each_player(results, turn_at(leaf));
 }
 
 fn leaf_logit(row: u32, state: State, action: u32) -> f32 {
