@@ -53,9 +53,11 @@ fn expand(leaf: Leaf, estimate: f32) {
     select(vec4f(), prior_from(logits[0], highest, total), places[0] <= last),
     select(vec4f(), prior_from(logits[1], highest, total), places[1] <= last),
   ));
-  for (var full = leaf.block_and_turn & LINK_MASK; ACTIONS > BLOCK_PRIORS && full != block; full = next_sibling_of(full)) {
-    for (var i = 0u; i < 7; i++) { // unrollable
-      set_float(full, 1u + i, prior_from(vec4f(float_of(full, 1u + i)), highest, total).x);
+  if ACTIONS > BLOCK_PRIORS {
+    for (var full = leaf.block_and_turn & LINK_MASK; full != block; full = next_sibling_of(full)) {
+      for (var i = 0u; i < 7; i++) { // unrollable
+        set_float(full, 1u + i, prior_from(vec4f(float_of(full, 1u + i)), highest, total).x);
+      }
     }
   }
   set_untried(leaf.node, 1.0, favourite);

@@ -41,17 +41,16 @@ fn sample_candidates(root: u32, legal: Actions) {
     if prior_at(place) > 0.0 { consider(root, action, prior_at(place), action << LINK_BITS); }
     place = place_after(place);
   }
-  open_supply(root);
+  supply = roots[root].supply;
   for (var i = 0u; i < roots[root].considered; i++) {
     let entry = roots[root].candidates[i].node;
     if (entry & LINK_MASK) != NO_NODE { continue; }
     let action = entry >> LINK_BITS;
     let own = place_of(at.node, actions_below(legal, action));
-    may_grow(root, 1u, true);
-    roots[root].candidates[i].node = add_child(root, node, action, roots[root].turn, prior_at(own));
+    roots[root].candidates[i].node = add_child(node, word_of(node, DOWN), action, roots[root].turn, prior_at(own));
     set_word(own.block, own.word, 0u);
   }
-  close_supply(root);
+  roots[root].supply = supply;
   recount_untried(node, at.node);
 }
 

@@ -26,11 +26,16 @@ fn better_of(best: Choice, each: Move, score: f32) -> Choice {
 
 fn best_tried(survey: Survey, total: f32) -> Choice {
   var best = Choice(NO_NODE, -1e30);
-  for (var i = 0u; i < NEAR; i++) { // unrollable
-    best = better_of(best, survey.near[i], urgency(survey, survey.near[i], total));
+  var far = survey.down & LINK_MASK;
+  if ACTIONS > NEAR {
+    for (var i = NEAR; i < survey.tried; i++) {
+      let each = move_to(far);
+      best = better_of(best, each, urgency(survey, each, total));
+      far = next_sibling_of(far);
+    }
   }
-  for (var at = survey.far; is_tried(at); at = cursor_at(at.next)) {
-    let each = move_to(at.node);
+  for (var i = 0u; i < NEAR; i++) { // unrollable
+    let each = survey.near[NEAR - 1u - i];
     best = better_of(best, each, urgency(survey, each, total));
   }
   return best;

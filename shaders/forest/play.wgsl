@@ -1,6 +1,7 @@
 // Plays each root's action. Its subtree is kept, and the rest is queued for pruning.
 
-#include "forest/growth.wgsl"
+#include "forest/nodes.wgsl"
+#include "forest/roots.wgsl"
 #include "forest/positions.wgsl"
 #include "mcts/prune_queue.wgsl"
 
@@ -34,7 +35,6 @@ fn move_root(node: u32, action: u32) -> u32 {
 fn main(@builtin(global_invocation_id) id: vec3u) {
   let root = id.x;
   if root >= forest.roots { return; }
-  return_supply(root);
   var node = roots[root].node;
   var status = roots[root].report.status;
   if node == NO_NODE { node = pool_allocate(root / LANES); }

@@ -12,6 +12,8 @@ struct Candidate {
 
 struct Root {
   node: u32,
+  // See growth.wgsl.
+  supply: u32,
   turn: u32,
   // Decides all that is random in this ply.
   seed: u32,
@@ -21,9 +23,6 @@ struct Root {
   // The simulations that this search may still start.
   budget: u32,
   considered: u32,
-  // The supply of growth.wgsl.
-  run: u32,
-  run_counts: u32,
   report: Report,
   candidates: array<Candidate, MAX_CONSIDERED>,
 }

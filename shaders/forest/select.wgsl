@@ -55,7 +55,7 @@ fn has_choice() -> bool {
 struct Favourite { first_block: u32, index: u32, place: Place, prior: f32 }
 
 // Follows moves that have been tried. It returns no block unless the next is a new one.
-fn follow(root: u32) -> Favourite {
+fn follow() -> Favourite {
   var favourite = Favourite();
   if !has_choice() { return favourite; }
   loop {
@@ -68,7 +68,7 @@ fn follow(root: u32) -> Favourite {
     let prior = prior_at(place);
     walk.turns_left -= i32(3u * survey.tried + ACTIONS / BLOCK_PRIORS + 8u);
     let widens = (prior > 0.0) & (urgency(survey, untried_move(prior), total) > best.urgency);
-    if widens && may_grow(root, 1u, (walk.depth == 0u) & (survey.tried < forest.considered)) {
+    if widens && may_grow(1u, (walk.depth == 0u) & (survey.tried < forest.considered)) {
       favourite = Favourite(survey.first_block, index, place, prior);
       break;
     }
@@ -81,41 +81,41 @@ fn follow(root: u32) -> Favourite {
   return favourite;
 }
 
-fn try_move(root: u32, favourite: Favourite, legal: Actions) -> u32 {
+fn try_move(favourite: Favourite, legal: Actions) -> u32 {
   var left = legal;
   for (var skip = favourite.index; skip > 0u; skip--) { take_lowest(&left); }
   let action = take_lowest(&left);
-  let child = add_child(root, walk.node, action, walk.turn, favourite.prior);
+  let child = add_child(walk.node, walk.down, action, walk.turn, favourite.prior);
   set_word(favourite.place.block, favourite.place.word, 0u);
   recount_untried(walk.node, favourite.first_block);
   arrive_at(child, action << LINK_BITS);
   return action;
 }
 
-fn throw_dice(root: u32, legal: Actions) -> u32 {
+fn throw_dice(legal: Actions) -> u32 {
   let counts = word_of(walk.node, COUNTS);
   let arrival = (counts & LINK_MASK) + (counts >> LINK_BITS);
   let point = f32(i32((arrival * GOLDEN + walk.path) >> 8u)) * 0x1p-24f;
   let outcome = outcome_at(walk.state, legal, point);
   if walk.stored {
     var child = child_by(walk.node, outcome);
-    if child == NO_NODE && may_grow(root, 1u, false) { child = add_child(root, walk.node, outcome, 0u, 1.0); }
+    if child == NO_NODE && may_grow(1u, false) { child = add_child(walk.node, walk.down, outcome, 0u, 1.0); }
     walk.stored = child != NO_NODE;
     if walk.stored { arrive_at(child, word_of(child, DOWN)); }
   }
   return outcome;
 }
 
-fn descend(root: u32) {
+fn descend() {
   loop {
-    let favourite = follow(root);
+    let favourite = follow();
     if favourite.first_block == NO_NODE && (!by_chance(walk.turn) || is_cut()) { break; }
     let legal = legal_actions(walk.state);
     var action = 0u;
     if !by_chance(walk.turn) {
-      action = try_move(root, favourite, legal);
+      action = try_move(favourite, legal);
     } else if count_actions(legal) > 0u {
-      action = throw_dice(root, legal);
+      action = throw_dice(legal);
     } else {
       break;
     }
@@ -149,11 +149,11 @@ fn record_leaf(root: u32, item: u32) {
   } else {
     row = atomicAdd(&leaves.rows, 1u);
     states[batch.first_state + row] = walk.state;
-    if is_cut() { count(root, COUNT_ENDED_AT_PATH_CAP, 1u); }
     let wants_priors = walk.stored & !by_chance(walk.turn) & ((walk.down & LINK_MASK) == NO_NODE);
     require_that(!wants_priors | (moves <= ACTIONS), MISTAKE_ACTION, moves - 1u, 0u);
-    if wants_priors & (moves <= ACTIONS) { first_block = add_blocks(root, walk.node, moves, walk.depth == 0u); }
+    if wants_priors & (moves <= ACTIONS) { first_block = add_blocks(walk.node, walk.down, moves, walk.depth == 0u); }
   }
+  if starved | is_cut() { count(root, select(COUNT_ENDED_AT_PATH_CAP, COUNT_ALLOCATION_FAILURES, starved), 1u); }
   leaves.items[item].node = walk.node;
   leaves.items[item].row = row;
   leaves.items[item].block_and_turn = first_block | (walk.turn << LINK_BITS);
@@ -175,15 +175,15 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let seed = roots[root].seed + FOR_SIMULATIONS;
   // The rest of the loop turns are for the game.
   walk = Descent(states[1u + root], node, 0u, roots[root].turn, 0u, seed, i32(LOOP_TURNS / 2u), true);
-  open_supply(root);
+  supply = roots[root].supply;
   arrive_at(node, NO_NODE);
   if !opens {
     roots[root].budget = budget - 1u;
     if GUMBEL { take_candidate(root, forest.simulations - budget); } else { walk.down = word_of(node, DOWN); }
-    descend(root);
+    descend();
   }
   record_leaf(root, item);
   if batch.seeds == 1u { leaves.items[item].seed = random_seed(random_seed(seed) + budget); }
-  close_supply(root);
+  roots[root].supply = supply;
   report_faults(STAGE_SELECT, budget);
 }

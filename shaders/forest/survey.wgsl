@@ -46,15 +46,15 @@ fn with_move(so_far: Totals, each: Move) -> Totals {
     so_far.sums + vec4f(each.visits, each.arrivals, weight, weight * each.mean),
     select(so_far.range, vec2f(min(so_far.range.x, each.mean), max(so_far.range.y, each.mean)), known),
     max(so_far.most_visits, each.visits),
-    so_far.tried + u32(each.node != NO_NODE),
+    so_far.tried + 1u,
     so_far.visited + u32(known),
   );
 }
 
 struct Survey {
-  // A choice goes over the moves three times, so the first stay in registers. `far` is where the rest start.
+  // A choice goes over the moves three times, so the last few of the list stay in registers, last first.
   near: array<Move, NEAR>,
-  far: Cursor,
+  down: u32,
   tried: u32,
   first_block: u32,
   arrivals: f32,
@@ -70,20 +70,28 @@ fn survey_of(node: u32, down: u32) -> Survey {
   var survey: Survey;
   var totals = Totals(vec4f(), vec2f(2.0, -2.0), 0.0, 0u, 0u);
   var at = cursor_at(down);
-  for (var i = 0u; i < NEAR; i++) { // unrollable
-    if is_tried(at) {
-      survey.near[i] = move_to(at.node);
-      at = cursor_at(at.next);
+  if is_tried(at) {
+    // With the test at the top, an adapter that masks lanes would run the body once more.
+    loop {
+      var each = move_to(at.node);
+      totals = with_move(totals, each);
+      for (var i = 0u; i < NEAR; i++) { // unrollable
+        let displaced = survey.near[i];
+        survey.near[i] = each;
+        each = displaced;
+      }
+      continuing {
+        at = cursor_at(at.next);
+        break if !is_tried(at);
+      }
     }
-    totals = with_move(totals, survey.near[i]);
   }
-  survey.far = at;
-  for (; is_tried(at); at = cursor_at(at.next)) { totals = with_move(totals, move_to(at.node)); }
   let sums = totals.sums;
   let value = (float_of(node, ESTIMATE) + sums.x * (sums.w / max(sums.z, LEAST_PRIOR))) / (sums.x + 1.0);
   // As in mctx, an illegal action counts as one with no visits.
   let widened = vec2f(min(totals.range.x, value), max(totals.range.y, value));
   let range = select(totals.range, widened, totals.visited < ACTIONS);
+  survey.down = down;
   survey.tried = totals.tried;
   survey.first_block = at.node;
   survey.arrivals = sums.y;
@@ -108,8 +116,12 @@ fn total_improved(node: u32, survey: Survey) -> f32 {
   for (var i = 0u; i < NEAR; i++) { // unrollable
     total += improved(survey, survey.near[i]);
   }
-  for (var at = survey.far; is_tried(at); at = cursor_at(at.next)) {
-    total += improved(survey, move_to(at.node));
+  var far = survey.down & LINK_MASK;
+  if ACTIONS > NEAR {
+    for (var i = NEAR; i < survey.tried; i++) {
+      total += improved(survey, move_to(far));
+      far = next_sibling_of(far);
+    }
   }
   return max(total, LEAST_PRIOR);
 }

@@ -28,7 +28,9 @@ fn favourite_of(node: u32) -> u32 {
 
 fn place_of(first_block: u32, index: u32) -> Place {
   var block = first_block;
-  for (var hops = index / BLOCK_PRIORS; hops > 0u; hops--) { block = next_sibling_of(block); }
+  if ACTIONS > BLOCK_PRIORS {
+    for (var hops = index / BLOCK_PRIORS; hops > 0u; hops--) { block = next_sibling_of(block); }
+  }
   return Place(block, 1u + index % BLOCK_PRIORS);
 }
 
@@ -54,7 +56,7 @@ fn recount_untried(node: u32, first_block: u32) {
     continuing {
       first += BLOCK_PRIORS;
       block = next_sibling_of(block);
-      break if block == NO_NODE;
+      break if (block == NO_NODE) | (ACTIONS <= BLOCK_PRIORS);
     }
   }
   set_untried(node, total, favourite);

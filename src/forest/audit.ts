@@ -25,6 +25,12 @@ export function checkForest(pool: PoolAudit, roots: ArrayBuffer): void {
   };
   const open = [...new Uint32Array(roots).filter((_, at) => at % (ROOT_BYTES / 4) === 0)];
   open.forEach(reach);
+  for (const supply of new Uint32Array(roots).filter((_, at) => at % (ROOT_BYTES / 4) === 1)) {
+    for (let [node, left] = [supply & LINK_MASK, supply >>> LINK_BITS]; left > 0; left--) {
+      reach(node);
+      node = word(node, WORD.NEXT) & LINK_MASK;
+    }
+  }
   for (let node; (node = open.pop()) !== undefined;) {
     if (word(node, WORD.COUNTS) >>> LINK_BITS) {
       fail(`node ${node} still has a simulation in flight`);

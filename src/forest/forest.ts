@@ -124,7 +124,7 @@ export class Forest implements Disposable {
     const moves = await captureMoves(trees);
     // Drivers finish compiling at a kernel's first use. With no roots in play, nothing else happens.
     const { play, decide, deal, tidy } = moves;
-    await searcher.submit({ graphs: [play, ...searcher.everyGraph, decide, deal, tidy] }).wait();
+    await searcher.submit({ graphs: [play, tidy, ...searcher.everyGraph, decide, deal] }).wait();
     owned.move();
     return new Forest(trees, searcher, moves, options.audit ?? false);
   }

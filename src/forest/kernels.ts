@@ -15,6 +15,7 @@ import observe from "../../shaders/forest/observe.wgsl" with { type: "text" };
 import orders from "../../shaders/forest/orders.wgsl" with { type: "text" };
 import play from "../../shaders/forest/play.wgsl" with { type: "text" };
 import positions from "../../shaders/forest/positions.wgsl" with { type: "text" };
+import resupply from "../../shaders/forest/resupply.wgsl" with { type: "text" };
 import roots from "../../shaders/forest/roots.wgsl" with { type: "text" };
 import select from "../../shaders/forest/select.wgsl" with { type: "text" };
 import survey from "../../shaders/forest/survey.wgsl" with { type: "text" };
@@ -45,7 +46,7 @@ const FILES = {
     play,
     positions,
   },
-  ...{ roots, select, survey, tokens, untried, game, host, oracle, uniform },
+  ...{ resupply, roots, select, survey, tokens, untried, game, host, oracle, uniform },
 };
 
 /** Each kernel's file and entry point. */
@@ -63,7 +64,7 @@ const KERNELS = {
   observe: ["observe", "main"],
 } as const;
 
-export type KernelName = keyof typeof KERNELS | "prune";
+export type KernelName = keyof typeof KERNELS | "prune" | "resupply";
 
 /** The tried moves of a node that selection keeps in registers. */
 function nearMoves(actions = 1): number {
@@ -101,10 +102,12 @@ export function readForestRules(gpu: Gpu, game: Game): Promise<Rules> {
 
 export function compileForest(gpu: Gpu, plan: ForestPlan, name: KernelName): Promise<Kernel> {
   const { rules } = plan;
-  if (name === "prune") {
+  // These two know nothing of the game, and so are compiled once.
+  if (name === "prune" || name === "resupply") {
     const tree = { name: "mcts/pruned tree", code: '#include "forest/nodes.wgsl"' };
-    const shader = { ...source("prune.wgsl"), includes: [tree, ...ALL_SOURCES] };
-    return gpu.compile(shader, { label: "forest: prune", constants: { SEVERAL_LEAVES: false } });
+    const own = name === "prune" ? source("prune.wgsl") : { name: "resupply.wgsl", code: resupply };
+    const options = { label: `forest: ${name}`, constants: { SEVERAL_LEAVES: false } };
+    return gpu.compile({ ...own, includes: [tree, ...ALL_SOURCES] }, options);
   }
   const [file, entry] = KERNELS[name];
   const { includes, constants } = specialisation(gpu, rules, ALL_SOURCES, {

@@ -37,10 +37,8 @@ export const ForestSettings = defineStruct("ForestSettings", {
   seed: "u32",
   simulations: "u32",
   considered: "u32",
-  /** The nodes that all roots may need for their own priors and moves. */
-  headroom: "u32",
-  /** How many nodes a root takes from the pool at a time. */
-  run_length: "u32",
+  /** The nodes that a root may need for its own priors and first moves. */
+  assured: "u32",
   gumbel_scale: "f32",
   value_scale: "f32",
   exploration: "f32",
@@ -88,7 +86,7 @@ export const REPORT = Object.fromEntries(
 ) as Record<keyof typeof REPORT_FIELDS, number>;
 
 // These follow roots.wgsl, leaves.wgsl and orders.wgsl.
-export const ROOT_BYTES: number = 36 + Report.byteLength + 8 * MAX_CONSIDERED;
+export const ROOT_BYTES: number = 32 + Report.byteLength + 8 * MAX_CONSIDERED;
 export const LEAF_BYTES = 32;
 export const LEAVES_HEADER_BYTES = 16;
 export const ORDERS = { taken: 4, supplied: 8, entries: 12 } as const;

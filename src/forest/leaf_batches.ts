@@ -95,6 +95,7 @@ async function captureBatch(trees: Trees, share: Share, firstState: number): Pro
   const selecting = (opens: boolean): Promise<Graph> =>
     trees.capture("selecting leaves", async (recorder) => {
       for (let slot = 0; slot < slots; slot++) {
+        if (plan.supply.steps === 1) await trees.recordResupply(recorder, "full");
         await record(recorder, "select", slot, opens && slot === 0);
       }
       if (kind === "game") await record(recorder, "evaluate", 0);

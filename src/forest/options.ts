@@ -75,7 +75,11 @@ export const MAX_ROOTS = 65_536;
 export const MAX_SIMULATIONS = 65_536;
 export const MAX_LEAVES = 256;
 export const POLICIES = ["gumbel", "puct"] as const;
-const RUN_LENGTH = 16;
+/** A supply's count has ten bits. */
+const MAX_SUPPLY = 1023;
+const MOST_STEPS_SUPPLIED = 16;
+/** The throws in a row for which a simulation is sure to have nodes. */
+const THROWS_SUPPLIED = 8;
 const MAX_TOKENS = 4096;
 const MAX_FEATURES = 1024;
 /** With few roots, one long-lived subtree may be most of the pool. */
@@ -96,6 +100,8 @@ export interface ForestPlan {
   readonly results: number;
   readonly observation?: Observation;
   readonly pool: NodePoolOptions;
+  /** A root's supply of nodes: what it always has, and what lasts for so many steps. */
+  readonly supply: Readonly<Record<"assured" | "full" | "steps", number>>;
   readonly settings: Uint8Array;
 }
 
@@ -157,8 +163,8 @@ export function planForest(gpu: Gpu, rules: Rules, options: ForestOptions): Fore
   }
 
   const blocks = Math.ceil(actions / BLOCK_PRIORS);
-  const headroom = roots * (blocks + Math.min(considered, actions));
-  const fewest = roots + headroom;
+  const assured = blocks + Math.min(considered, actions);
+  const fewest = roots * (1 + assured);
   if (fewest > MAX_NODES) {
     const most = Math.floor(MAX_NODES / (fewest / roots));
     throw new InputError(
@@ -174,16 +180,23 @@ export function planForest(gpu: Gpu, rules: Rules, options: ForestOptions): Fore
     MAX_NODES,
   ]);
 
+  // With several leaves, the supply is filled before each.
+  const perStep = 1 + blocks + (rules.hasChance ? THROWS_SUPPLIED : 0);
+  // In a tight pool, nodes should not lie idle in the supplies.
+  const room = Math.min((capacity - fewest) / roots / 8, MAX_SUPPLY - assured);
+  const steps = leaves > 1
+    ? 1
+    : Math.max(1, Math.min(Math.floor(room / perStep), MOST_STEPS_SUPPLIED));
+  const supply = { assured, steps, full: Math.min(assured + steps * perStep, MAX_SUPPLY) };
+
   const tuned = (
     key: "exploration" | "firstPlayReduction",
     fallback: number,
     max: number,
   ): number => upTo(key, options[key] ?? game.tuning?.[key] ?? fallback, max);
   const settings = ForestSettings.pack({
-    ...{ roots, simulations, considered, headroom },
+    ...{ roots, simulations, considered, assured },
     seed: whole("seed", options.seed ?? 1, [0, 2 ** 32 - 1]),
-    // In a tight pool, nodes should not lie idle in the roots' supplies.
-    run_length: Math.max(1, Math.min(RUN_LENGTH, Math.floor((capacity - fewest) / roots / 8))),
     gumbel_scale: upTo("gumbelScale", options.gumbelScale ?? 1, 100),
     value_scale: upTo("valueScale", options.valueScale ?? 0.1, 100),
     exploration: tuned("exploration", 1.5, 100),
@@ -195,7 +208,7 @@ export function planForest(gpu: Gpu, rules: Rules, options: ForestOptions): Fore
   });
   const [kind, results] = [kindOf(evaluator), rules.alternating ? 1 : rules.players];
   const plan = {
-    ...{ rules, roots, simulations, leaves, kind, evaluator, actions, results, settings },
+    ...{ rules, roots, simulations, leaves, kind, evaluator, actions, results, supply, settings },
     gumbel: oneOf("policy", policy, POLICIES) === "gumbel",
     observation: checkedObservation(rules, kind, results),
     pool: { nodeWords: NODE_WORDS, capacity, lists: Math.min(Math.ceil(roots / LANES), 256) },

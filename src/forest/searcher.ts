@@ -23,6 +23,7 @@ export class Searcher implements Disposable {
     private readonly trees: Trees,
     private readonly batches: readonly LeafGraphs[],
     private readonly begin: Graph,
+    private readonly resupply: Graph,
   ) {
     this.stream = new Stream(trees.gpu, { depth: 4, events: trees.events });
   }
@@ -32,7 +33,11 @@ export class Searcher implements Disposable {
       "beginning searches",
       (recorder) => trees.record(recorder, "begin"),
     );
-    return new Searcher(trees, await captureLeafBatches(trees), begin);
+    const resupply = await trees.capture(
+      "supplying nodes",
+      (recorder) => trees.recordResupply(recorder, "full"),
+    );
+    return new Searcher(trees, await captureLeafBatches(trees), begin, resupply);
   }
 
   get everyGraph(): Graph[] {
@@ -86,12 +91,18 @@ export class Searcher implements Disposable {
     this.totals.update(counters);
   }
 
+  /** A supply for a single step is filled by the step itself. */
+  #supplyBefore(step: number): Graph[] {
+    const { steps } = this.trees.plan.supply;
+    return steps > 1 && step % steps === 0 ? [this.resupply] : [];
+  }
+
   async #onDevice(last: Batch, signal?: AbortSignal): Promise<Handle<ArrayBuffer[]>> {
     const [{ opening, descend, backUp, slots, work, requireOpen }] = this.batches;
     const step = [...descend, backUp];
     const underway: Handle<unknown>[] = [];
     let [graphs, gathered] = [[...opening, backUp, this.begin], 0];
-    for (let left = this.trees.plan.simulations; left > 0; left -= slots) {
+    for (let done = 0; done < this.trees.plan.simulations; done += slots) {
       signal?.throwIfAborted();
       requireOpen?.();
       if (gathered + work > WORK_PER_BATCH) {
@@ -99,7 +110,7 @@ export class Searcher implements Disposable {
         if (underway.length > BATCHES_AHEAD) await underway.shift()!.wait();
         [graphs, gathered] = [[], 0];
       }
-      graphs = graphs.concat(step);
+      graphs = graphs.concat(this.#supplyBefore(done), step);
       gathered += work;
     }
     return this.submit({ ...last, graphs: [...graphs, ...last.graphs ?? []] });
@@ -118,7 +129,7 @@ export class Searcher implements Disposable {
       let previous: Batch = {};
       for (let step = 0; step < count && !failed; step++) {
         signal?.throwIfAborted();
-        const graphs = [...previous.graphs ?? [], ...descend];
+        const graphs = [...previous.graphs ?? [], ...this.#supplyBefore(step), ...descend];
         const leaves = await this.submit({ ...previous, graphs, outputs }).wait();
         previous = { inputs: [[answers!, await answersTo(plan, leaves)]], graphs: [backUp] };
       }

@@ -111,6 +111,11 @@ export class Trees implements Disposable {
     return this.record(recorder, "play", { bindings: { throws } });
   }
 
+  recordResupply(recorder: Recorder, level: "assured" | "full"): Promise<void> {
+    const wanted = recorder.uniform(Uint32Array.of(this.plan.supply[level]));
+    return this.record(recorder, "resupply", { bindings: { wanted } });
+  }
+
   /** Frees what the moves have left behind. */
   async recordTidying(recorder: Recorder): Promise<void> {
     const kernel = await compileForest(this.gpu, this.plan, "prune");
@@ -118,6 +123,7 @@ export class Trees implements Disposable {
       recordPruning(recorder, kernel, { bindings: this.#bindings, nodes: this.pool.capacity });
     }
     this.pool.recordSettle(recorder, { rebalance: true });
+    await this.recordResupply(recorder, "assured");
   }
 
   recordObserving(recorder: Recorder, observed: Observed): Promise<void> {

@@ -99,12 +99,7 @@ fn pool_allocate(home: u32) -> u32 {
 
 // For all-or-nothing allocation. If every caller reserves first, no allocation that follows fails.
 fn pool_reserve(count: u32) -> bool {
-  return pool_reserve_leaving(count, 0u);
-}
-
-// The same, while other callers may take up to `spare` nodes in all without reserving them.
-fn pool_reserve_leaving(count: u32, spare: u32) -> bool {
-  let available = pool.header.available - min(spare, pool.header.available);
+  let available = pool.header.available;
   if atomicLoad(&pool.header.reserved) + count > available {
     return false;
   }
