@@ -5,6 +5,8 @@
 #include "forest/growth.wgsl"
 #include "forest/leaves.wgsl"
 #include "forest/positions.wgsl"
+// `at_once(leaf, state)`, which says whether it could finish the simulation here.
+#include "forest/at once"
 
 // 2^32 divided by the golden ratio. Its multiples make chance's visits follow the probabilities closely.
 const GOLDEN = 0x9e3779b9u;
@@ -127,8 +129,8 @@ fn descend() {
   }
 }
 
-fn take_candidate(root: u32, simulation: u32) {
-  let turn = halving_turn(roots[root].considered, simulation);
+fn take_candidate(root: u32, considered: u32, simulation: u32) {
+  let turn = halving_turn(considered, simulation);
   if turn.rivals_end > turn.place + 1u {
     let survey = survey_of(walk.node, word_of(walk.node, DOWN));
     let best = best_candidate(root, survey, turn.place, turn.rivals_end);
@@ -139,24 +141,33 @@ fn take_candidate(root: u32, simulation: u32) {
   take_child(roots[root].candidates[turn.place].node);
 }
 
-fn record_leaf(root: u32, item: u32) {
+fn leaf_reached(root: u32) -> Leaf {
   let moves = count_actions(legal_actions(walk.state));
   checked_player(walk.state, moves == 0u);
-  var row = NO_ROW;
-  var first_block = NO_NODE;
+  var leaf = Leaf(vec4f(), walk.node, select(0u, NO_ROW, moves == 0u), walk.turn << LINK_BITS, 0u);
   if moves == 0u {
-    leaves.items[item].results = for_each_player(checked_outcome(walk.state), walk.turn);
+    leaf.results = for_each_player(checked_outcome(walk.state), walk.turn);
+  } else if walk.stored & !by_chance(walk.turn) & ((walk.down & LINK_MASK) == NO_NODE) {
+    require_that(moves <= ACTIONS, MISTAKE_ACTION, moves - 1u, 0u);
+    if moves <= ACTIONS { leaf.block_and_turn |= add_blocks(walk.node, walk.down, moves, walk.depth == 0u); }
+  }
+  if starved | is_cut() { count(root, select(COUNT_ENDED_AT_PATH_CAP, COUNT_ALLOCATION_FAILURES, starved), 1u); }
+  starved = false;
+  return leaf;
+}
+
+fn hand_over(item: u32, leaf: Leaf, seed: u32) {
+  var row = NO_ROW;
+  if leaf.row == NO_ROW {
+    leaves.items[item].results = leaf.results;
   } else {
     row = atomicAdd(&leaves.rows, 1u);
     states[batch.first_state + row] = walk.state;
-    let wants_priors = walk.stored & !by_chance(walk.turn) & ((walk.down & LINK_MASK) == NO_NODE);
-    require_that(!wants_priors | (moves <= ACTIONS), MISTAKE_ACTION, moves - 1u, 0u);
-    if wants_priors & (moves <= ACTIONS) { first_block = add_blocks(walk.node, walk.down, moves, walk.depth == 0u); }
   }
-  if starved | is_cut() { count(root, select(COUNT_ENDED_AT_PATH_CAP, COUNT_ALLOCATION_FAILURES, starved), 1u); }
-  leaves.items[item].node = walk.node;
+  leaves.items[item].node = leaf.node;
   leaves.items[item].row = row;
-  leaves.items[item].block_and_turn = first_block | (walk.turn << LINK_BITS);
+  leaves.items[item].block_and_turn = leaf.block_and_turn;
+  if batch.seeds == 1u { leaves.items[item].seed = seed; }
 }
 
 @compute @workgroup_size(LANES)
@@ -165,7 +176,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let root = batch.first_root + id.x;
   let item = batch.slot * batch.roots + id.x;
   let node = roots[root].node;
-  let budget = roots[root].budget;
+  var budget = roots[root].budget;
   // Before a search begins, a root that has no priors is its own leaf.
   let opens = batch.opening == 1u && roots[root].report.status == STATUS_DECIDING && first_child_of(node) == NO_NODE;
   if !opens & (budget == 0u) {
@@ -173,17 +184,29 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     return;
   }
   let seed = roots[root].seed + FOR_SIMULATIONS;
-  // The rest of the loop turns are for the game.
-  walk = Descent(states[1u + root], node, 0u, roots[root].turn, 0u, seed, i32(LOOP_TURNS / 2u), true);
+  // The other half of the loop turns is for the game.
+  let start = Descent(states[1u + root], node, 0u, roots[root].turn, 0u, seed, i32(LOOP_TURNS / 2u / MOST_AT_ONCE), true);
+  let considered = roots[root].considered;
+  let end = budget - min(budget, batch.at_once);
+  var evaluations = 0u;
   supply = roots[root].supply;
-  arrive_at(node, NO_NODE);
-  if !opens {
-    roots[root].budget = budget - 1u;
-    if GUMBEL { take_candidate(root, forest.simulations - budget); } else { walk.down = word_of(node, DOWN); }
-    descend();
+  loop {
+    walk = start;
+    arrive_at(node, NO_NODE);
+    if !opens {
+      if GUMBEL { take_candidate(root, considered, forest.simulations - budget); } else { walk.down = word_of(node, DOWN); }
+      descend();
+      budget--;
+    }
+    let leaf = leaf_reached(root);
+    evaluations += u32(leaf.row != NO_ROW);
+    if !at_once(leaf, walk.state) { hand_over(item, leaf, random_seed(random_seed(seed) + budget)); }
+    continuing {
+      break if (MOST_AT_ONCE == 1u) | (budget == end);
+    }
   }
-  record_leaf(root, item);
-  if batch.seeds == 1u { leaves.items[item].seed = random_seed(random_seed(seed) + budget); }
+  count(root, COUNT_PLAYOUTS, evaluations);
+  roots[root].budget = budget;
   roots[root].supply = supply;
   report_faults(STAGE_SELECT, budget);
 }

@@ -4,7 +4,7 @@ import type { Gpu } from "../gpu/gpu.ts";
 import { expectAnswer, selfTest } from "../gpu/selftest.ts";
 import type { Game } from "../mcts/game.ts";
 import { MAX_ACTIONS, NO_ACTION } from "../mcts/layout.ts";
-import { requireState, type Rules, startingState } from "../mcts/rules.ts";
+import { requireState, startingState } from "../mcts/rules.ts";
 import { testedGame } from "../mcts/stand_ins.ts";
 import type { Batch } from "../runtime/buffer_set.ts";
 import type { Handle } from "../runtime/stream.ts";
@@ -13,7 +13,7 @@ import { GameNumbers } from "./game_numbers.ts";
 import { readForestRules } from "./kernels.ts";
 import { MAX_CONSIDERED, ORDERS, TALLIES } from "./layout.ts";
 import { captureMoves, type MoveGraphs } from "./moves.ts";
-import { type ForestOptions, planForest } from "./options.ts";
+import { type ForestOptions, type ForestPlan, planForest } from "./options.ts";
 import { choicesIn, GamesUnderWay, type RootChoice, type TrainingGame } from "./results.ts";
 import { Searcher } from "./searcher.ts";
 import { Trees } from "./trees.ts";
@@ -107,35 +107,45 @@ export class Forest implements Disposable {
    */
   static async create(gpu: Gpu, game: Game, options: ForestOptions = {}): Promise<Forest> {
     const rules = await readForestRules(gpu, game);
-    using owned = new DisposableStack();
-    const forest = owned.use(await Forest.#allocate(gpu, rules, options));
-    const { policy = "gumbel" } = options;
+    const plan = planForest(gpu, rules, options);
     const tested = testedGame(rules);
-    const variant = `${tested.shader.name} ${policy}`;
-    await selfTest(gpu, { name: "forest", variant }, () => Forest.#test(gpu, tested, policy));
-    owned.move();
-    return forest;
+    const variant = [tested.shader.name, plan.gumbel, plan.immediate, plan.leaves > 1].join();
+    await selfTest(gpu, { name: "forest", variant }, () => Forest.#test(gpu, tested, plan));
+    return await Forest.#allocate(gpu, plan, options.audit ?? false);
   }
 
-  static async #allocate(gpu: Gpu, rules: Rules, options: ForestOptions): Promise<Forest> {
+  static async #allocate(gpu: Gpu, plan: ForestPlan, audited: boolean): Promise<Forest> {
     using owned = new DisposableStack();
-    const trees = owned.use(await Trees.create(gpu, planForest(gpu, rules, options)));
+    const trees = owned.use(await Trees.create(gpu, plan));
     const searcher = trees.own(await Searcher.create(trees));
     const moves = await captureMoves(trees);
     // Drivers finish compiling at a kernel's first use. With no roots in play, nothing else happens.
     const { play, decide, deal, tidy } = moves;
     await searcher.submit({ graphs: [play, tidy, ...searcher.everyGraph, decide, deal] }).wait();
     owned.move();
-    return new Forest(trees, searcher, moves, options.audit ?? false);
+    return new Forest(trees, searcher, moves, audited);
   }
 
   /** With nothing to go by but the rules, it must find a win and keep its trees sound. */
-  static async #test(gpu: Gpu, game: Game, policy: ForestOptions["policy"]): Promise<void> {
+  static async #test(
+    gpu: Gpu,
+    game: Game,
+    { gumbel, immediate, leaves }: ForestPlan,
+  ): Promise<void> {
     const { open, won } = game.knownAnswers!();
-    using forest = await Forest.#allocate(gpu, await readForestRules(gpu, game), {
-      ...{ roots: 2, simulations: 48, maxNodes: 1000, evaluator: "uniform", policy, audit: true },
+    const options: ForestOptions = {
+      ...{
+        roots: 2,
+        simulations: 48,
+        maxNodes: 1000,
+        evaluator: "uniform",
+        leaves: Math.min(leaves, 2),
+      },
       ...{ considered: MAX_CONSIDERED, gumbelScale: 0, temperature: 0, dirichletShare: 0 },
-    });
+      policy: gumbel ? "gumbel" : "puct",
+    };
+    const plan = planForest(gpu, await readForestRules(gpu, game), options, !immediate);
+    using forest = await Forest.#allocate(gpu, plan, true);
     await forest.reset([open.state, won.state]);
     const [{ policy: shares }, { action }] = await forest.search();
     expectAnswer("a policy's sum", shares?.reduce((sum, share) => sum + share).toFixed(2), "1.00");

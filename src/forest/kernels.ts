@@ -21,6 +21,7 @@ import select from "../../shaders/forest/select.wgsl" with { type: "text" };
 import survey from "../../shaders/forest/survey.wgsl" with { type: "text" };
 import tokens from "../../shaders/forest/tokens.wgsl" with { type: "text" };
 import untried from "../../shaders/forest/untried.wgsl" with { type: "text" };
+import update from "../../shaders/forest/update.wgsl" with { type: "text" };
 import type { Gpu } from "../gpu/gpu.ts";
 import type { Kernel } from "../gpu/kernel.ts";
 import type { Shader } from "../gpu/shader.ts";
@@ -46,7 +47,7 @@ const FILES = {
     play,
     positions,
   },
-  ...{ resupply, roots, select, survey, tokens, untried, game, host, oracle, uniform },
+  ...{ resupply, roots, select, survey, tokens, untried, update, game, host, oracle, uniform },
 };
 
 /** Each kernel's file and entry point. */
@@ -71,12 +72,13 @@ function nearMoves(actions = 1): number {
   return Math.min(actions, 8);
 }
 
-function observationShader(
-  { gumbel, leaves = 1, actions, observation }: Partial<ForestPlan>,
+function optionsShader(
+  { gumbel, leaves = 1, mostAtOnce = 1, actions, observation }: Partial<ForestPlan>,
 ): Shader {
   const code = `const GUMBEL = ${gumbel};
     const SEVERAL_LEAVES = ${leaves > 1};
     const NEAR = ${nearMoves(actions)}u;
+    const MOST_AT_ONCE = ${mostAtOnce}u;
     const ACTIONS = ${actions}u;
     const OBSERVED = ${observation !== undefined};
     const TOKENS = ${observation?.tokens ?? 1}u;
@@ -88,13 +90,20 @@ function observationShader(
   return { name: "forest/observation", code };
 }
 
+function atOnceShader(immediate: boolean): Shader {
+  const body = immediate ? "update_tree(leaf, state); return true;" : "return false;";
+  const code = `${immediate ? '#include "forest/update.wgsl"' : ""}
+    fn at_once(leaf: Leaf, state: State) -> bool { ${body} }`;
+  return { name: "forest/at once", code };
+}
+
 const ALL_SOURCES: readonly Shader[] = [
   ...SOURCES,
   LAYOUT,
   ...Object.entries(FILES).map(([name, code]) => ({ name: `forest/${name}.wgsl`, code })),
 ];
 /** With everything that a game's names must give way to. */
-const RESERVED = [...ALL_SOURCES, observationShader({})];
+const RESERVED = [...ALL_SOURCES, optionsShader({}), atOnceShader(true)];
 
 export function readForestRules(gpu: Gpu, game: Game): Promise<Rules> {
   return readRules(gpu, game, game?.observation ? "observation" : "search", RESERVED);
@@ -119,7 +128,8 @@ export function compileForest(gpu: Gpu, plan: ForestPlan, name: KernelName): Pro
     code: `#include "${own.name}"\n#include "forest/observation"`,
     includes: [
       ...includes,
-      observationShader(plan),
+      optionsShader(plan),
+      atOnceShader(plan.immediate),
       { name: "forest/evaluator", code: `#include "forest/${plan.kind}.wgsl"` },
     ],
   };

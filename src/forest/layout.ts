@@ -58,6 +58,8 @@ export const BatchPlace = defineStruct("LeafBatch", {
   opening: "u32",
   /** 1 if `game_evaluate` scores the leaves. */
   seeds: "u32",
+  /** The simulations of one root in one dispatch. */
+  at_once: "u32",
 });
 
 /** Which positions are observed, and how many words a token takes. */

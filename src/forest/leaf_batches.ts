@@ -28,6 +28,8 @@ export interface LeafGraphs extends Share {
   readonly states: Region;
   readonly features?: Region;
   readonly answers?: Region;
+  /** What a step adds to each root. */
+  readonly simulations: number;
   /** The cost of a step, in simulations with no network. */
   readonly work: number;
   requireOpen?(): void;
@@ -60,6 +62,7 @@ async function captureBatch(trees: Trees, share: Share, firstState: number): Pro
   const { kind, observation } = plan;
   const { firstRoot, roots, slots } = share;
   const most = roots * slots;
+  const atOnce = plan.immediate ? plan.supply.steps : 1;
   const { ports: memory } = await trees.capture("a batch of leaves", (recorder) => ({
     leaves: recorder.allocate(LEAVES_HEADER_BYTES + LEAF_BYTES * most),
     ...kind === "host" && { answers: recorder.allocate(4 * most * (plan.results + plan.actions)) },
@@ -80,7 +83,7 @@ async function captureBatch(trees: Trees, share: Share, firstState: number): Pro
     slot: number,
     opens = false,
   ): Promise<void> => {
-    const place = { first_root: firstRoot, roots, slot, first_state: firstState };
+    const place = { first_root: firstRoot, roots, slot, first_state: firstState, at_once: atOnce };
     const batch = recorder.uniform(
       BatchPlace.pack({ ...place, opening: Number(opens), seeds: Number(kind === "game") }),
     );
@@ -105,6 +108,7 @@ async function captureBatch(trees: Trees, share: Share, firstState: number): Pro
       }
     });
   const backUp = await trees.capture("backing up leaves", async (recorder) => {
+    if (plan.immediate) return;
     for (let slot = 0; slot < slots; slot++) await record(recorder, "backup", slot);
   });
   return {
@@ -112,7 +116,9 @@ async function captureBatch(trees: Trees, share: Share, firstState: number): Pro
     descend: [await selecting(false), ...network?.graphs ?? []],
     opening: [await selecting(share.opens), ...network?.graphs ?? []],
     states: trees.statesFrom(firstState, most),
-    work: slots * (roots + DISPATCH_WORK) + (network?.products ?? 0) / PRODUCTS_PER_SIMULATION,
+    simulations: slots * atOnce,
+    work: slots * (atOnce * roots + DISPATCH_WORK) +
+      (network?.products ?? 0) / PRODUCTS_PER_SIMULATION,
     requireOpen: network?.requireOpen,
   };
 }

@@ -2,7 +2,7 @@ import { InputError, requireInteger } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 import { oneOf } from "../io/input_errors.ts";
 import { GameError, type Observation } from "../mcts/game.ts";
-import { LANES, NODE_WORDS } from "../mcts/layout.ts";
+import { LANES, MAX_ACTIONS, NODE_WORDS } from "../mcts/layout.ts";
 import { MAX_NODES, upTo, whole } from "../mcts/options.ts";
 import type { Rules } from "../mcts/rules.ts";
 import type { Oracle } from "../oracle/oracle.ts";
@@ -78,6 +78,7 @@ export const POLICIES = ["gumbel", "puct"] as const;
 /** A supply's count has ten bits. */
 const MAX_SUPPLY = 1023;
 const MOST_STEPS_SUPPLIED = 16;
+const MOST_AT_ONCE = 8;
 /** The throws in a row for which a simulation is sure to have nodes. */
 const THROWS_SUPPLIED = 8;
 const MAX_TOKENS = 4096;
@@ -94,6 +95,9 @@ export interface ForestPlan {
   readonly gumbel: boolean;
   readonly kind: "game" | "uniform" | "oracle" | "host";
   readonly evaluator: Required<ForestOptions>["evaluator"];
+  /** Whether a leaf needs no evaluation, so that one invocation can make several whole simulations. */
+  readonly immediate: boolean;
+  readonly mostAtOnce: number;
   /** The width of a policy. */
   readonly actions: number;
   /** How many values an evaluator gives for a position. */
@@ -150,12 +154,23 @@ function requireBindable(
   );
 }
 
-export function planForest(gpu: Gpu, rules: Rules, options: ForestOptions): ForestPlan {
+/** With `handOver`, even the uniform evaluator's leaves go the way of all the others'. */
+export function planForest(
+  gpu: Gpu,
+  rules: Rules,
+  options: ForestOptions,
+  handOver = false,
+): ForestPlan {
   const { game } = rules;
   const { evaluator = "game", policy = "gumbel", dirichletAlpha = 0.3 } = options;
   const roots = whole("roots", options.roots ?? 1024, [1, MAX_ROOTS]);
   const simulations = whole("simulations", options.simulations ?? 64, [1, MAX_SIMULATIONS]);
-  const leaves = Math.min(whole("leaves", options.leaves ?? 1, [1, MAX_LEAVES]), simulations);
+  const kind = kindOf(evaluator);
+  const immediate = kind === "uniform" && !handOver;
+  const leaves = Math.min(
+    whole("leaves", options.leaves ?? 1, [1, MAX_LEAVES]),
+    immediate ? 1 : simulations,
+  );
   const considered = whole("considered", options.considered ?? 16, [1, MAX_CONSIDERED]);
   const actions = whole("a game's actions", game.actions ?? rules.actions, [1, rules.actions]);
   if (!(dirichletAlpha >= 0.001 && dirichletAlpha <= 1000)) {
@@ -184,9 +199,12 @@ export function planForest(gpu: Gpu, rules: Rules, options: ForestOptions): Fore
   const perStep = 1 + blocks + (rules.hasChance ? THROWS_SUPPLIED : 0);
   // In a tight pool, nodes should not lie idle in the supplies.
   const room = Math.min((capacity - fewest) / roots / 8, MAX_SUPPLY - assured);
-  const steps = leaves > 1
-    ? 1
-    : Math.max(1, Math.min(Math.floor(room / perStep), MOST_STEPS_SUPPLIED));
+  // Simulations in one invocation share its loop turns, and a wide game needs many for a ply.
+  const mostAtOnce = immediate
+    ? Math.min(MOST_AT_ONCE, Math.floor(MAX_ACTIONS / rules.actions))
+    : 1;
+  const mostSteps = immediate ? mostAtOnce : leaves > 1 ? 1 : MOST_STEPS_SUPPLIED;
+  const steps = Math.max(1, Math.min(Math.floor(room / perStep), mostSteps));
   const supply = { assured, steps, full: Math.min(assured + steps * perStep, MAX_SUPPLY) };
 
   const tuned = (
@@ -206,10 +224,11 @@ export function planForest(gpu: Gpu, rules: Rules, options: ForestOptions): Fore
     temperature: upTo("temperature", options.temperature ?? 1, 100),
     temperature_moves: whole("temperatureMoves", options.temperatureMoves ?? 30, [0, 2 ** 32 - 1]),
   });
-  const [kind, results] = [kindOf(evaluator), rules.alternating ? 1 : rules.players];
+  const results = rules.alternating ? 1 : rules.players;
   const plan = {
     ...{ rules, roots, simulations, leaves, kind, evaluator, actions, results, supply, settings },
     gumbel: oneOf("policy", policy, POLICIES) === "gumbel",
+    ...{ immediate, mostAtOnce },
     observation: checkedObservation(rules, kind, results),
     pool: { nodeWords: NODE_WORDS, capacity, lists: Math.min(Math.ceil(roots / LANES), 256) },
   };

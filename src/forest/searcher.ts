@@ -98,11 +98,11 @@ export class Searcher implements Disposable {
   }
 
   async #onDevice(last: Batch, signal?: AbortSignal): Promise<Handle<ArrayBuffer[]>> {
-    const [{ opening, descend, backUp, slots, work, requireOpen }] = this.batches;
+    const [{ opening, descend, backUp, simulations, work, requireOpen }] = this.batches;
     const step = [...descend, backUp];
     const underway: Handle<unknown>[] = [];
     let [graphs, gathered] = [[...opening, backUp, this.begin], 0];
-    for (let done = 0; done < this.trees.plan.simulations; done += slots) {
+    for (let done = 0; done < this.trees.plan.simulations; done += simulations) {
       signal?.throwIfAborted();
       requireOpen?.();
       if (gathered + work > WORK_PER_BATCH) {

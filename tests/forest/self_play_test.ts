@@ -101,6 +101,30 @@ kernelTest(
   },
 );
 
+kernelTest(
+  "the uniform evaluator's several simulations at once are a function's one by one",
+  async () => {
+    const draws = ({ count }: LeafBatch) => ({
+      logits: new Float32Array(count * ACTIONS),
+      values: Array(count).fill(0.5),
+    });
+    const first = Uint32Array.from(openStates(1, 3)[0]);
+    const runs = [];
+    for (const evaluator of ["uniform", draws] as const) {
+      const { games, evaluations } = await played(
+        HASHED,
+        { roots: 6, simulations: 11, evaluator },
+        { games: 6, start: first },
+      );
+      runs.push([
+        evaluations,
+        games.map(({ action, policy }) => [action, policy.map((share) => Math.round(1e3 * share))]),
+      ]);
+    }
+    assertEquals(runs[0], runs[1]);
+  },
+);
+
 for (const [policy, test] of [["gumbel", kernelTest], ["puct", longKernelTest]] as const) {
   test(`${policy}: audits pass in the smallest pool and in a tight one, and every search is finished`, async () => {
     // A root, two blocks and three moves.
