@@ -15,8 +15,9 @@ fn write_target(root: u32, action: u32, share: f32, state: State) {
 
 fn write_policy(root: u32, survey: Survey, state: State, legal: Actions) {
   let node = roots[root].node;
-  for (var i = 0u; i < TARGET_WORDS; i++) {
-    targets[root * TARGET_WORDS + i] = select(0u, bitcast<u32>(-1.0f), i < ACTIONS);
+  for (var i = 0u; i < ACTIONS; i++) {
+    targets[root * TARGET_WORDS + i] = bitcast<u32>(-1.0f);
+    if OBSERVED { targets[root * TARGET_WORDS + ACTIONS + i] = 0u; }
   }
   let total = select(survey.arrivals, total_improved(node, survey), GUMBEL);
   var left = legal;
