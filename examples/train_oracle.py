@@ -10,7 +10,7 @@ from safetensors.torch import load_file, save_file
 from torch import nn
 from torch.nn import functional
 
-BATCH, LEARNING_RATE = 512, 2e-3
+BATCH, LEARNING_RATE = 256, 2e-3
 
 
 class Network(nn.Module):

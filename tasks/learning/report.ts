@@ -3,7 +3,7 @@ import { html } from "../report/html.ts";
 import { page, section, table } from "../report/page.ts";
 import type { Tally } from "./match.ts";
 
-export const MATCH = { games: 200, simulations: 32 } as const;
+export const MATCH = { games: 200, simulations: 16 } as const;
 export const RIVALS = ["its untrained self", "playouts with ten times its simulations"] as const;
 
 /** A generation's matches, one against each rival. */

@@ -65,7 +65,10 @@ function assertByTheRules(
       assertEquals(row(new Uint32Array(game.state.buffer), move), [...state]);
       assertEquals([game.player[move], row(game.tokens!, move)], [move % 2, tokensOf(state)]);
       assertEquals(row(game.legal, move).flatMap((flag, i) => flag ? [i] : []), legal);
-      assertEquals(row(game.actionTokens!, move), row(game.legal, move).map((flag, a) => flag * tokenFor(state, a)));
+      assertEquals(
+        row(game.actionTokens!, move),
+        row(game.legal, move).map((flag, a) => flag * tokenFor(state, a)),
+      );
       assertAlmostEquals(
         legal.reduce((sum, a) => sum + game.policy[move * ACTIONS + a], 0),
         1,
