@@ -1,7 +1,6 @@
 import { Forest, type ForestOptions, type Game, type SelfPlayOptions } from "../../mod.ts";
-import { play } from "../../src/othello/board.ts";
 import { testGpu } from "../support/gpu.ts";
-import { openStates, type State } from "./twin.ts";
+import { openStates } from "./twin.ts";
 
 export const [FIRST] = openStates(1, 12);
 export const start = Uint32Array.from(FIRST);
