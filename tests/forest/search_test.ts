@@ -107,10 +107,10 @@ kernelTest("so they are with a function on the host, which has two batches in fl
 });
 
 kernelTest(
-  "the oracle on the device gives what it gives through the host, over several passes",
+  "the oracle on the device gives what it gives through the host, in full, partial and empty passes",
   async () => {
     const gpu = await testGpu();
-    using oracle = await Oracle.load(gpu, randomModel(SMALL_MODEL, 3), { passTokens: 24 });
+    using oracle = await Oracle.load(gpu, randomModel(SMALL_MODEL, 3), { passTokens: 512 });
     const throughTheHost: LeafFunction = async ({ count, states, tokens }) => {
       const words = new Uint32Array(states.buffer);
       const actions = Array.from(
@@ -131,12 +131,12 @@ kernelTest(
     const found = [];
     for (const evaluator of [oracle, throughTheHost]) {
       using forest = await Forest.create(gpu, HASHED, {
-        roots: 8,
-        simulations: 5,
-        maxNodes: 1000,
+        roots: 140,
+        simulations: 3,
+        maxNodes: 10_000,
         evaluator,
       });
-      await forest.reset(bytesOf(openStates(8, 2)));
+      await forest.reset(bytesOf(openStates(71, 2)));
       const before = forest.statistics.readbacks;
       found.push(
         (await forest.search()).flatMap((

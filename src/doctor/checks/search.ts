@@ -79,11 +79,11 @@ async function playNim(gpu: Gpu): Promise<string> {
 
 /** The oracle's value of a position, as a search gets it on the device and as the host does. */
 async function consultOracle(gpu: Gpu): Promise<string> {
-  using oracle = await Oracle.load(gpu, randomModel(SMALL_MODEL, 1), { passTokens: 64 });
+  using oracle = await Oracle.load(gpu, randomModel(SMALL_MODEL, 1), { passTokens: 512 });
   using forest = await Forest.create(gpu, OBSERVED_NIM, {
-    roots: 1,
+    roots: 128,
     simulations: 1,
-    maxNodes: 1000,
+    maxNodes: 4000,
     evaluator: oracle,
   });
   await forest.reset([Uint32Array.of(1)]);

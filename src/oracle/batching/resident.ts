@@ -1,5 +1,6 @@
 /** A batch that never leaves the device: a kernel writes its features, and another reads its scores. */
 import code from "../../../shaders/oracle/network/size_passes.wgsl" with { type: "text" };
+import sizerCode from "../../../shaders/oracle/network/size_dispatch.wgsl" with { type: "text" };
 import { alignUp } from "../../gpu/buffer.ts";
 import { InputError, UsageError } from "../../gpu/errors.ts";
 import { Graph } from "../../runtime/graph.ts";
@@ -10,6 +11,9 @@ import type { Network } from "../network/network.ts";
 import { Extent } from "../network/structs.ts";
 import { SCORES_PER_READ } from "./pack.ts";
 import { planPasses } from "./passes.ts";
+
+/** In a smaller pass, an indirect dispatch costs more than the idle workgroups do. */
+const SIZED_FROM_TOKENS = 512;
 
 /** @internal */
 export interface ResidentShape {
@@ -75,6 +79,13 @@ export class ResidentBatch implements Disposable {
       .map((rows) => (start += rows) - rows);
 
     const kernel = await gpu.compile({ name: "size_passes.wgsl", code, includes: [Extent.shader] });
+    const sizer = !gpu.profile.oracle.workgroupMemory && loads[0] >= SIZED_FROM_TOKENS
+      ? await gpu.compile({
+        name: "size_dispatch.wgsl",
+        code: sizerCode,
+        includes: [Extent.shader],
+      })
+      : undefined;
     using owned = new DisposableStack();
     const sizing = owned.use(
       await Graph.capture(gpu, (recorder) => {
@@ -98,7 +109,7 @@ export class ResidentBatch implements Disposable {
     const { ports: regions } = sizing;
     const pass = await Graph.capture(
       gpu,
-      (recorder) => recordPass(recorder, network, { regions, capacity: loads[0] }),
+      (recorder) => recordPass(recorder, network, { regions, capacity: loads[0], sizer }),
       { label: "the oracle" },
     );
     owned.move();

@@ -20,6 +20,16 @@ export type PassRegions = Readonly<
   Record<"passes" | "features" | "tiles" | "reads" | "scores", Region>
 >;
 
+interface Pass {
+  readonly regions: PassRegions;
+  readonly capacity: number;
+  /**
+   * size_dispatch.wgsl, for a pass that may be far from full. An adapter that masks lanes spends half
+   * as long on an idle workgroup as on a busy one, so the device then counts them.
+   */
+  readonly sizer?: Kernel;
+}
+
 /** A matrix of tokens, and the uniform that says how many of its rows are in use. */
 interface Rows {
   readonly matrix: Matrix;
@@ -33,13 +43,14 @@ const MAX_WORKGROUPS = 65_535;
 class PassRecorder {
   readonly #endings: readonly Region[];
   readonly #zero: Region;
+  readonly #grids = new Map<string, Region>();
   /** The multiplications since the last split. */
   #submitted = 0;
 
   constructor(
     readonly recorder: Recorder,
     readonly network: Network,
-    readonly pass: { readonly regions: PassRegions; readonly capacity: number },
+    readonly pass: Pass,
   ) {
     this.#endings = Object.values(ENDINGS).map((code) => recorder.uniform(Uint32Array.of(code)));
     this.#zero = recorder.uniform(4);
@@ -102,7 +113,7 @@ class PassRecorder {
     const { matrix: input, extent } = rows;
     const { capacity } = this.pass;
     if ("table" in projection) {
-      const strips = capacity * output.columns / COLUMN_UNIT;
+      const strips = output.columns / COLUMN_UNIT;
       return this.#run(kernels.embed, { extent, ...projection, output }, strips);
     }
     const kind = added ? "WITH_RESIDUAL" : output === scratch.hidden ? "ACTIVATED" : "PLAIN";
@@ -110,16 +121,35 @@ class PassRecorder {
     const given = { extent, ending, input, ...projection, residual, output };
     const products = capacity * input.columns * output.columns;
     if (!workgroupMemory) {
-      const tiles = Math.ceil(capacity / tileRows) * output.columns / tileColumns;
-      return this.#dispatch(kernels.linear, given, { groups: this.#groupsOf(tiles), products });
+      const across = output.columns / tileColumns;
+      const groups = this.#groupsOf(Math.ceil(capacity / tileRows) * across);
+      return this.#dispatch(kernels.linear, given, {
+        groups,
+        products,
+        grid: this.#grid(extent, tileRows, across),
+      });
     }
     const { rows: down, columns: across } = sharedTile(gpu.profile);
     const groups = Math.ceil(capacity / down) * Math.ceil(output.columns / across);
     this.#dispatch(kernels.linear, given, { groups, products });
   }
 
+  /** With a sizer every token is read, so one grid serves all kernels of a tiling. */
+  #grid(extent: Region, rows: number, across: number): Region | undefined {
+    const { recorder, pass: { sizer } } = this;
+    const key = `${rows} ${across}`;
+    if (sizer && !this.#grids.has(key)) {
+      const { workgroupSize } = recorder.gpu.profile.oracle;
+      const tiling = recorder.uniform(Uint32Array.of(rows, across, workgroupSize));
+      const grid = recorder.allocate(12);
+      recorder.dispatch(sizer, { extent, tiling, grid }, 1);
+      this.#grids.set(key, grid);
+    }
+    return this.#grids.get(key);
+  }
+
   /** Only the device knows the worlds' lengths, so the work is reckoned for one that fills the pass. */
-  #attend(given: Given): void {
+  #attend(given: Given & Pick<Rows, "extent">): void {
     const { gpu, kernels, shape } = this.network;
     const { capacity } = this.pass;
     const { chunk, texels, columns } = headLayout(shape);
@@ -133,13 +163,19 @@ class PassRecorder {
     this.#dispatch(kernels.attention, given, {
       groups,
       products,
+      grid: this.#grid(given.extent, 0, chunks),
       busy: groups / (shared ? SHARERS : 1),
     });
   }
 
-  /** For a kernel with next to no multiplications. By default it has one work item for each row. */
-  #run(kernel: Kernel, given: Given, items = this.pass.capacity): void {
-    this.#dispatch(kernel, given, { groups: this.#groupsOf(items), products: 0 });
+  /** For a kernel with next to no multiplications. It has `across` work items for each row. */
+  #run(kernel: Kernel, given: Given & Pick<Rows, "extent">, across = 1): void {
+    const groups = this.#groupsOf(this.pass.capacity * across);
+    this.#dispatch(kernel, given, {
+      groups,
+      products: 0,
+      grid: this.#grid(given.extent, 1, across),
+    });
   }
 
   #groupsOf(items: number): number {
@@ -150,7 +186,12 @@ class PassRecorder {
   #dispatch(
     kernel: Kernel,
     given: Given,
-    { groups, products, busy = groups }: { groups: number; products: number; busy?: number },
+    { groups, products, busy = groups, grid }: {
+      groups: number;
+      products: number;
+      busy?: number;
+      grid?: Region;
+    },
   ): void {
     const { recorder, network: { gpu: { profile } } } = this;
     const bindings: Record<string, Region | GPUTextureView> = { ...this.pass.regions };
@@ -168,7 +209,11 @@ class PassRecorder {
       }
       this.#submitted += work;
       const first_group = first === 0 ? this.#zero : recorder.uniform(Uint32Array.of(first));
-      recorder.dispatch(kernel, { ...bindings, first_group }, count);
+      recorder.dispatch(
+        kernel,
+        { ...bindings, first_group },
+        grid && count === groups ? { indirect: grid } : count,
+      );
     }
   }
 }
@@ -177,7 +222,7 @@ class PassRecorder {
 export function recordPass(
   recorder: Recorder,
   network: Network,
-  pass: { regions: PassRegions; capacity: number },
+  pass: Pass,
 ): void {
   new PassRecorder(recorder, network, pass).record();
   if (!recorder.gpu.profile.joinSubmissions) recorder.split();
