@@ -32,6 +32,7 @@ function Shell(): JSX.Element {
   const [loaded, setLoaded] = useState<Partial<Record<Name, ComponentType<ViewProps>>>>({});
   const [hasGpu, setHasGpu] = useState<boolean>();
   const [failed, setFailed] = useState<Name>();
+  const [offline, setOffline] = useState(false);
   useWindowEvent("hashchange", true, () => setShown(shownView()));
   useDrop(true, () => {});
   useEffect(() => {
@@ -40,6 +41,13 @@ function Shell(): JSX.Element {
       setHasGpu(!!adapter?.info)
     );
   }, []);
+  const drawn = Object.keys(loaded).length > 0;
+  useEffect(() => {
+    // Only now, so that the copy for offline use does not hold up the first view.
+    if (!drawn) return;
+    navigator.serviceWorker?.register("service_worker.js")
+      .then(() => navigator.serviceWorker.ready).then(() => setOffline(true), () => {});
+  }, [drawn]);
   useEffect(() => {
     document.title = `${VIEWS[shown].title} · Kiln`;
     VIEWS[shown].load().then(
@@ -79,7 +87,8 @@ function Shell(): JSX.Element {
         })}
       </main>
       <footer>
-        Everything here runs on your own GPU. <a href="LICENSE.txt">Licences</a>
+        Everything here runs on your own GPU{offline && ", and works offline"}.{" "}
+        <a href="LICENSE.txt">Licences</a>
       </footer>
     </>
   );

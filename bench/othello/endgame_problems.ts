@@ -8,7 +8,7 @@ import { OthelloEngine } from "../../src/othello/engine.ts";
 import { EngineProcess } from "../../src/othello/match/engine_process.ts";
 import { nboardPlayer } from "../../src/othello/match/players.ts";
 import { parseBoard } from "../../src/othello/notation.ts";
-import { ggfOf } from "../../src/othello/records/ggf.ts";
+import { ggfOf } from "../../src/othello/records/write.ts";
 import { openGpu } from "../../tasks/lib/device.ts";
 import { quietenMesa } from "../../tasks/lib/environment.ts";
 import { startProcess } from "../../tasks/lib/processes.ts";

@@ -1,6 +1,7 @@
 /** What the engine reports, and how a search's statistics become that. */
 import type { SearchProgress } from "../mcts/run.ts";
 import { finalScore, type Position } from "./board.ts";
+import type { Equivalence } from "./symmetry.ts";
 
 /** A legal move and what the engine makes of it, for the side to move. */
 export interface MoveAnalysis {
@@ -54,23 +55,50 @@ export function certainWinRate(score: number): number {
   return (1 + Math.sign(score)) / 2;
 }
 
-/** `glances` has scores for the moves that the search never tried. */
+/**
+ * Puts `best` first and the other moves in the order of their scores. An estimate above the best
+ * move's comes from less search than that one had, and is cut down to it.
+ */
+export function ranked(analysis: Analysis, moves: readonly MoveAnalysis[], best: number): Analysis {
+  const first = moves.find(({ move }) => move === best)!;
+  const { score, winRate } = first;
+  const others = moves.filter((move) => move !== first).sort((a, b) => b.score - a.score).map((
+    move,
+  ) =>
+    move.exact || move.score <= score
+      ? move
+      : { ...move, score, winRate: Math.min(move.winRate, winRate) }
+  );
+  return { ...analysis, best, score, winRate, moves: [first, ...others] };
+}
+
+/** What is known of a position's moves without a search. */
+export interface Hints {
+  /** Scores for the moves that the search never tried. */
+  readonly glances: ReadonlyMap<number, number>;
+  readonly equivalent: Equivalence;
+}
+
 export function searchedAnalysis(
   progress: SearchProgress,
   scale: ValueScale,
-  glances: ReadonlyMap<number, number>,
+  { glances, equivalent }: Hints,
 ): Analysis {
   const { principalLine, simulations, seconds } = progress;
   const moves = progress.moves.map(
-    ({ action: move, visits, value, bounds: [least, most], proven }) => {
-      const glance = visits === 0 && !proven ? glances.get(move) : undefined;
+    ({ action: move, visits }) => {
+      // Of moves that are one and the same, the search put first the one that it knows best.
+      const known = progress.moves.find(({ action }) => equivalent(action, move))!;
+      const { value, bounds: [least, most], proven } = known;
+      const glance = known.visits === 0 && !proven ? glances.get(move) : undefined;
       const mean = glance === undefined ? value : 1 / (1 + Math.exp(-glance / scale.discs));
       const winRate = proven || least > 0.5 || most < 0.5 ? certainWinRate(value - 0.5) : mean;
       return { move, visits, winRate, score: scoreOf(mean, scale), exact: false };
     },
   );
   const { move: best, score, exact, winRate } = moves[0];
-  return { best, score, exact, winRate, moves, principalLine, simulations, seconds, early: false };
+  const totals = { principalLine, simulations, seconds, early: false };
+  return ranked({ best, score, exact, winRate, moves, ...totals }, moves, best);
 }
 
 export function finishedAnalysis(position: Position): Analysis {

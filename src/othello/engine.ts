@@ -13,6 +13,7 @@ import { Solver } from "./endgame/solver.ts";
 import { Evaluator, loadWeights } from "./patterns/evaluator.ts";
 import { PATTERN_SCALE, patternGame } from "./patterns/game.ts";
 import { ROLLOUT } from "./rules.ts";
+import { equivalenceIn } from "./symmetry.ts";
 
 export type { Analysis, MoveAnalysis } from "./analysis.ts";
 
@@ -190,6 +191,7 @@ export class OthelloEngine implements Disposable {
     const { search, scale, patterns } = this.#parts;
     const moves = legalMoves(position);
     const glances = new Map<number, number>();
+    const hints = { glances, equivalent: equivalenceIn(position) };
     const [, result] = await Promise.all([
       patterns?.score(moves.map((move) => play(position, move))).then((scores) =>
         scores.forEach((score, index) => glances.set(moves[index], -score))
@@ -198,10 +200,10 @@ export class OthelloEngine implements Disposable {
         timeMs: deadline === Infinity ? undefined : Math.max(0, deadline - performance.now()),
         simulations,
         signal,
-        onProgress: onProgress && ((now) => onProgress(searchedAnalysis(now, scale, glances))),
+        onProgress: onProgress && ((now) => onProgress(searchedAnalysis(now, scale, hints))),
       }),
     ]);
-    return { ...searchedAnalysis(result, scale, glances), early: result.reason === "early" };
+    return { ...searchedAnalysis(result, scale, hints), early: result.reason === "early" };
   }
 }
 

@@ -6,6 +6,7 @@
  * @module
  */
 export * from "../gpu/mod.ts";
+export { balancedOpening } from "./balanced_opening.ts";
 export {
   discs,
   finalScore,
@@ -29,7 +30,9 @@ export {
 export { boardString, parseBoard, parseMove, scoreText, transcript } from "./notation.ts";
 export { readRecords } from "./records/read.ts";
 export { type GameRecord, positionsOf, type Records } from "./records/record.ts";
+export { writeRecord } from "./records/write.ts";
 export {
+  type Judgement,
   type Mistake,
   type Review,
   type ReviewedPosition,

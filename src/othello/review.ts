@@ -1,44 +1,20 @@
 /** Analyses every position of a game and finds the moves that cost discs. */
-import { empties, PASS, type Position, type Side } from "./board.ts";
+import { requireInteger } from "../gpu/errors.ts";
+import { type MoveAnalysis, ranked } from "./analysis.ts";
+import { empties, PASS, play, type Position } from "./board.ts";
 import { type Analyser, type Analysis, DEFAULT_MOVE_MS, type OthelloEngine } from "./engine.ts";
+import { judge, type Judgement, type ReviewedPosition } from "./mistakes.ts";
 import { type GameRecord, positionsOf } from "./records/record.ts";
+import { equivalenceIn } from "./symmetry.ts";
 
-/** A position of a game, with the engine's view of it. */
-export interface ReviewedPosition {
-  /** The position. */
-  readonly position: Position;
-  /** What the engine makes of it. */
-  readonly analysis: Analysis;
-  /** The number of the move that is due, as players count: passes have none of their own. */
-  readonly moveNumber: number;
-  /** What the game went on with. */
-  readonly played?: number;
-}
-
-/** A move that is proven to lose discs, or estimated to lose four or more. */
-export interface Mistake {
-  /** Its number, as players count. */
-  readonly moveNumber: number;
-  /** Who made it. */
-  readonly side: Side;
-  /** The move. */
-  readonly played: number;
-  /** The better one. */
-  readonly best: number;
-  /** Discs given away. */
-  readonly loss: number;
-  /** Whether the loss is proven. */
-  readonly exact: boolean;
-}
+export type { Judgement, Mistake, ReviewedPosition } from "./mistakes.ts";
 
 /** The outcome of {@linkcode reviewGame}. */
-export interface Review {
+export interface Review extends Judgement {
   /** The game. */
   readonly game: GameRecord;
   /** All of the game's positions, unless the review was stopped. */
   readonly positions: readonly ReviewedPosition[];
-  /** In the order of play. */
-  readonly mistakes: readonly Mistake[];
 }
 
 /** Options of {@linkcode reviewGame}. */
@@ -55,8 +31,7 @@ const GAME_POSITION_MS = 200;
 const ENDGAME_MS = 10_000;
 const ENDGAME_EMPTIES = 20;
 const MAX_REMEMBERED = 100_000;
-/** Smaller losses are within the noise of a short search, so they count only when proven. */
-const ESTIMATED_MISTAKE_DISCS = 4;
+export const MAX_IMPOSED = 60;
 
 /** A lone endgame is a problem to be solved, and the engine stops as soon as it has done so. */
 function defaultTimeMs({ start, moves }: GameRecord): number {
@@ -64,28 +39,38 @@ function defaultTimeMs({ start, moves }: GameRecord): number {
   return empties(start) <= ENDGAME_EMPTIES ? ENDGAME_MS : DEFAULT_MOVE_MS;
 }
 
-/** A poor move gets few visits, so if it was played, the search that followed it knows better. */
-function withHindsight(current: ReviewedPosition, next?: ReviewedPosition): ReviewedPosition {
-  const { analysis, played } = current;
-  if (!next || played === analysis.best) return current;
-  const { score, exact, winRate } = next.analysis;
-  const moves = analysis.moves.map((each) =>
-    each.move === played && !each.exact
-      ? { ...each, score: 0 - score, exact, winRate: 1 - winRate }
-      : each
-  );
-  return { ...current, analysis: { ...analysis, moves } };
+/** A move with the score of the position that it leads to, unless its own is proven. */
+function scoredBy(move: MoveAnalysis, { score, exact, winRate }: Analysis): MoveAnalysis {
+  return move.exact ? move : { ...move, score: 0 - score, exact, winRate: 1 - winRate };
 }
 
-function mistakeAt(
-  { position: { side }, analysis, moveNumber, played }: ReviewedPosition,
-): Mistake[] {
-  const { best, score, moves } = analysis;
-  const chosen = moves.find(({ move }) => move === played);
-  if (!chosen || best === null || played === best) return [];
-  const [loss, exact] = [score - chosen.score, analysis.exact && chosen.exact];
-  const counts = exact ? loss > 0 : loss >= ESTIMATED_MISTAKE_DISCS;
-  return counts ? [{ moveNumber, side, played: chosen.move, best, loss, exact }] : [];
+/**
+ * A search gives a poor move few visits. So the move played and the best one are judged alike, by a
+ * search of the position after each, and the better of the two is the best.
+ */
+async function withEqualSearches(
+  current: ReviewedPosition,
+  afterPlayed: Analysis,
+  search: (position: Position) => Promise<Analysis | undefined>,
+): Promise<ReviewedPosition> {
+  const { position, analysis } = current;
+  const [played, best, equivalent] = [current.played!, analysis.best!, equivalenceIn(position)];
+  if (equivalent(played, best)) return current;
+  const afterBest = analysis.exact ? undefined : await search(play(position, best));
+  if (!afterBest && !analysis.exact) return current;
+  const moves = analysis.moves.map((each) =>
+    equivalent(each.move, played)
+      ? scoredBy(each, afterPlayed)
+      : afterBest && equivalent(each.move, best)
+      ? scoredBy(each, afterBest)
+      : each
+  );
+  if (!afterBest) return { ...current, analysis: ranked(analysis, moves, best) };
+  const [better, reply] = afterPlayed.score < afterBest.score
+    ? [played, afterPlayed]
+    : [best, afterBest];
+  const principalLine = [better, ...reply.principalLine];
+  return { ...current, analysis: { ...ranked(analysis, moves, better), principalLine } };
 }
 
 /** The games of a database share their openings, so each position is searched only once. */
@@ -102,13 +87,14 @@ export function remembering(engine: Analyser): Analyser {
 }
 
 /**
- * Analyses every position of a game in turn, and lists its mistakes.
+ * Analyses every position of a game in turn, and lists its mistakes. Where the move played is not
+ * the engine's choice, the position after that choice is searched too.
  *
  * @param engine Nothing else may use it until the review ends.
  * @param game A game or a lone position, as from {@linkcode readRecords}.
  * @param options `timeMs` is by default 200. A lone position gets 1 s, or 10 s with at most 20
  *   empty squares.
- * @throws {InputError} when a move is illegal, or `timeMs` is negative.
+ * @throws {InputError} when a move is illegal, `timeMs` is negative, or `imposed` is not 0 to 60.
  * @throws {UsageError} when the engine is busy with another call.
  */
 export async function reviewGame(
@@ -116,20 +102,26 @@ export async function reviewGame(
   game: GameRecord,
   { timeMs = defaultTimeMs(game), signal, onProgress }: ReviewOptions = {},
 ): Promise<Review> {
+  if (game.imposed !== undefined) requireInteger("imposed", game.imposed, [0, MAX_IMPOSED]);
+  const limits = { timeMs, signal, allMoves: true };
+  // A search that was cut short is no match for a whole one.
+  const searchWhole = async (position: Position): Promise<Analysis | undefined> => {
+    const analysis = signal?.aborted ? undefined : await engine.analyze(position, limits);
+    return signal?.aborted ? undefined : analysis;
+  };
   const positions: ReviewedPosition[] = [];
   let moveNumber = 1;
   for (const [index, position] of positionsOf(game).entries()) {
     if (signal?.aborted) break;
     const place = { position, moveNumber, played: game.moves.at(index) };
     const analysis = await engine.analyze(position, {
-      timeMs,
-      signal,
-      allMoves: true,
+      ...limits,
       onProgress: onProgress && ((analysis): void => onProgress({ ...place, analysis })),
     });
+    const before = positions.pop();
+    if (before) positions.push(await withEqualSearches(before, analysis, searchWhole));
     positions.push({ ...place, analysis });
     if (place.played !== PASS) moveNumber++;
   }
-  const revised = positions.map((current, index) => withHindsight(current, positions[index + 1]));
-  return { game, positions: revised, mistakes: revised.flatMap(mistakeAt) };
+  return { game, positions, ...judge(positions, game.imposed) };
 }

@@ -2,12 +2,13 @@ import { GpuError, InputError } from "../../src/gpu/errors.ts";
 import { drawBoard } from "../../src/othello/notation.ts";
 import type { GameRecord } from "../../src/othello/records/record.ts";
 import {
+  MAX_IMPOSED,
   remembering,
   type Review,
   type ReviewedPosition,
   reviewGame,
 } from "../../src/othello/review.ts";
-import { parseArguments } from "../lib/arguments.ts";
+import { integerFlag, parseArguments } from "../lib/arguments.ts";
 import { openGpu } from "../lib/device.ts";
 import { catchInterrupt } from "../lib/environment.ts";
 import { files } from "../../src/workloads/host/files.ts";
@@ -28,11 +29,14 @@ export const help = `Usage: analyze FILE|POSITION [OPTIONS]
 
 Scores every move of each position, or of each position of each game, and lists the mistakes.
 It reads transcripts (f5d6c3), boards (64 of X, O and -, then the side to move), OBF, GGF, SGF,
-PGN, CSV, Othello Quest's JSON and WTHOR. Scores are discs for the side to move.
+PGN, CSV, WTHOR, GGS logs, and games from Othello Quest, Egaroucid and Othello Sensei.
+Scores are discs for the side to move.
 
   --time-ms N         the time for each position. By default 200 in a game and 1000 for a lone
                       position, or up to 10000 to solve one with at most 20 empty squares
   --games N[-M]       only these games of the file, counted from 1
+  --imposed N         the first N moves were given, as XOT's 8 are, and are nobody's mistakes.
+                      By default the file says, or else the moves' look
 ${EVALUATOR_HELP}
   --json              print the result as one JSON object
   --report FILE.html  draw the boards and the evaluation graph
@@ -40,7 +44,13 @@ ${EVALUATOR_HELP}
 A faulty game is reported, the others are analysed, and the exit status is 2.
 Ctrl-C ends the run with the results so far.`;
 
-const FLAGS = { ...ENGINE_FLAGS, games: "value", json: "switch", report: "value" } as const;
+const FLAGS = {
+  ...ENGINE_FLAGS,
+  games: "value",
+  imposed: "value",
+  json: "switch",
+  report: "value",
+} as const;
 const MAX_MESSAGES = 20;
 
 function chosen(games: readonly GameRecord[], range: string | undefined): readonly GameRecord[] {
@@ -62,10 +72,12 @@ export async function main(args: string[]): Promise<number> {
   const { flags, positionals } = parseArguments(shieldDashes(args), FLAGS, Infinity);
   const settings = engineSettings(flags);
   const { timeMs } = settings;
+  const imposed = integerFlag("imposed", flags.imposed, [0, MAX_IMPOSED]);
   if (positionals.length === 0) throw new InputError("expected a file or a position; see --help");
   const { file, games: all, errors } = await readInput(positionals);
   tellErrors(errors);
-  const games = chosen(all, flags.games);
+  const games = chosen(all, flags.games)
+    .map((game) => ({ ...game, imposed: imposed ?? game.imposed }));
   if (games.length === 0) return 2;
 
   using gpu = await openGpu();

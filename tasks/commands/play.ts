@@ -2,7 +2,7 @@ import { InputError } from "../../src/gpu/errors.ts";
 import { oneOf } from "../../src/io/input_errors.ts";
 import { DEFAULT_MOVE_MS } from "../../src/othello/engine.ts";
 import { Game } from "../../src/othello/game.ts";
-import { gameLine } from "../../src/othello/records/lines.ts";
+import { gameLine } from "../../src/othello/records/write.ts";
 import { parseArguments } from "../lib/arguments.ts";
 import { openGpu } from "../lib/device.ts";
 import { catchInterrupt } from "../lib/environment.ts";

@@ -4,7 +4,7 @@ import { plainText } from "../../src/othello/notation.ts";
 import { isGgf } from "../../src/othello/records/ggf.ts";
 import { looksLikeBoard } from "../../src/othello/records/lines.ts";
 import { isPgn } from "../../src/othello/records/pgn.ts";
-import { isJson } from "../../src/othello/records/quest.ts";
+import { isJson } from "../../src/othello/records/json.ts";
 import { MAX_RECORD_BYTES, readRecords } from "../../src/othello/records/read.ts";
 import type { Records } from "../../src/othello/records/record.ts";
 import { files } from "../../src/workloads/host/files.ts";

@@ -27,8 +27,13 @@ function positionJson({ position, analysis, moveNumber, played }: ReviewedPositi
 
 export function reviewsJson(
   reviews: readonly Review[],
-): { positions: object[]; mistakes: object[] } {
+): Record<"games" | "positions" | "mistakes", object[]> {
   return {
+    games: reviews.map((
+      { game: { number, players = null, note = null }, losses, imposed, imposedGuessed },
+    ) => (
+      { game: number, players, note, losses, imposed, imposedGuessed }
+    )),
     positions: reviews.flatMap(({ game, positions }) =>
       positions.map((each) => ({ game: game.number, ...positionJson(each) }))
     ),

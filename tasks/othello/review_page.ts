@@ -7,7 +7,7 @@ import { type Content, type Html, html } from "../report/html.ts";
 import { section, styleSheet } from "../report/page.ts";
 import style from "./board.css" with { type: "text" };
 import { boardSvg } from "./board_svg.ts";
-import { lineText, mistakeOf, mistakeText, titleOf, verdict } from "./review_text.ts";
+import { lineText, mistakeOf, mistakeText, summaryLines, titleOf, verdict } from "./review_text.ts";
 
 const MAX_BOARDS = 2000;
 const KEY = "Numbers are discs for the side to move, with the best move in yellow.";
@@ -45,8 +45,10 @@ function gameSection(review: Review): Html {
     return figure(reviewed, heading, mistakeOf(review, reviewed));
   });
   return section(titleOf(review), `${KEY} The move played is framed.`, [
+    review.game.note ? html`<p>Note: ${review.game.note}</p>` : [],
     lineChart([{ name: "evaluation", points }], axes),
     mistakes.length > 0 ? list(mistakes.map(mistakeText)) : html`<p>No mistakes found.</p>`,
+    summaryLines(review).map((line) => html`<p>${line}</p>`),
     gallery(figures),
   ]);
 }

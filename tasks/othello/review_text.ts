@@ -34,10 +34,24 @@ export function mistakeOf({ mistakes }: Review, reviewed: ReviewedPosition): Mis
   return mistakes.find((each) => each.moveNumber === moveNumber && each.side === side);
 }
 
-export function mistakeText({ moveNumber, side, played, best, loss, exact }: Mistake): string {
+export function mistakeText(mistake: Mistake): string {
+  const { moveNumber, side, played, best, loss, exact, decisive } = mistake;
   const cost = exact ? loss : `about ${loss.toFixed(0)}`;
   const move = `${moveNumber}. ${sideName(side)}'s ${moveName(played)}`;
-  return `${move} loses ${cost} disc${loss === 1 ? "" : "s"}; ${moveName(best)} was best`;
+  const text = `${move} loses ${cost} disc${loss === 1 ? "" : "s"}; ${moveName(best)} was best`;
+  return decisive ? `${text}. This decided the game` : text;
+}
+
+/** What follows a list of mistakes. */
+export function summaryLines({ mistakes, losses, imposed, imposedGuessed }: Review): string[] {
+  const [black, white] = [losses.black, losses.white].map(Math.round);
+  const opening = imposedGuessed
+    ? `The first ${imposed} moves look like an XOT opening and are not judged; --imposed 0 judges them.`
+    : `The first ${imposed} moves were imposed, and are not judged.`;
+  return [
+    ...mistakes.length > 0 ? [`Discs lost by mistakes: Black ${black}, White ${white}.`] : [],
+    ...imposed > 0 ? [opening] : [],
+  ];
 }
 
 export function movesText({ moves }: Analysis): string {
@@ -79,6 +93,7 @@ function gameText(review: Review): string[] {
     withTails([["", "side", "played", "score", "line".padEnd(19), "every move"], ...turns]),
     mistakes.length > 0 ? "Mistakes:" : "No mistakes found.",
     ...mistakes.map((mistake) => `  ${mistakeText(mistake)}`),
+    ...summaryLines(review),
   ];
 }
 
@@ -87,6 +102,7 @@ export function reviewText(review: Review): string {
   const last = positions.length - 1;
   return [
     titleOf(review),
+    ...game.note ? [`Note: ${game.note}`] : [],
     ...game.moves.length > 0 ? gameText(review) : [],
     ...positionText(positions[last], game.moves[last - 1]),
   ].join("\n");

@@ -1,4 +1,5 @@
 /** Builds the web page's files. They all lie in one folder and name each other relatively. */
+import { createHash } from "node:crypto";
 import { basename, join } from "node:path";
 import { bundle, licences, ROOT } from "../pack/bundle.ts";
 // So that Deno has fetched what is about to be bundled.
@@ -11,6 +12,15 @@ const COPIED = [
   ...["index.html", "style.css", "othello/othello.css", "icon.svg"].map((name) => `web/${name}`),
   ...["circuit.zkey", "circuit.wasm", "input.json"].map((name) => `${EXAMPLE}/${name}`),
 ];
+
+async function serviceWorker(site: Site): Promise<Uint8Array<ArrayBuffer>> {
+  const hash = createHash("sha256");
+  for (const bytes of site.values()) hash.update(bytes);
+  const listing = JSON.stringify({ files: [...site.keys()], digest: hash.digest("hex") });
+  const entries = { service_worker: "web/service_worker.ts" };
+  const built = await bundle({ platform: "browser", format: "esm", entries, whole: true });
+  return new TextEncoder().encode(`const SITE = ${listing};\n${Object.values(built)[0]}`);
+}
 
 export async function buildSite(): Promise<Site> {
   // Each is bundled alone, so that none carries code that only another needs.
@@ -31,5 +41,5 @@ export async function buildSite(): Promise<Site> {
     site.set(basename(path), new TextEncoder().encode(text));
   }
   for (const path of COPIED) site.set(basename(path), await Deno.readFile(join(ROOT, path)));
-  return site;
+  return site.set("service_worker.js", await serviceWorker(site));
 }

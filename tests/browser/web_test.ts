@@ -1,12 +1,12 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { gzipSync } from "node:zlib";
-import { discs, legalMoves, positionsOf, readRecords } from "../../mod.ts";
+import { discs, legalMoves, positionsOf, readRecords, transcript } from "../../mod.ts";
 import { longTest } from "../support/long.ts";
 import { serveFolder } from "../support/serve.ts";
 import { ROOT, runProgram, runTask, scratchFolder, startTask } from "../support/tasks.ts";
 
 longTest(
-  "the web page plays, finds a blunder, proves and checks, from any folder of a host",
+  "the web page plays, reviews at each size, and proves and checks offline, from any folder of a host",
   async () => {
     using scratch = scratchFolder();
     const { code, stderr } = await runTask(["web", "--out", "some/folder"], { cwd: scratch.path });
@@ -35,6 +35,13 @@ longTest(
     const end = positionsOf(readRecords(line).games[0]).at(-1)!;
     const { black, white } = discs(end);
     assertEquals([legalMoves(end), seen.game.status], [[], `Black wins, ${black}–${white}.`]);
+
+    const [saved] = readRecords(Deno.readFileSync(scratch.file("othello.ggf"))).games;
+    assertEquals([transcript(saved.moves), saved.players], [seen.saved.moves, {
+      black: "Dark",
+      white: "Light",
+    }]);
+    assertEquals(readRecords(seen.saved.ggf).games, [saved]);
 
     const files = ["verification_key", "public", "proof"].map((name) =>
       scratch.file(`${name}.json`)

@@ -62,6 +62,11 @@ kernelTest("a search scores every move in discs, and claims no proof", async () 
   const opening = await engine.analyze(START, { simulations: 5000 });
   assertEquals([opening.exact, opening.simulations], [false, 5000]);
   assertAlmostEquals(opening.score, 0, 5);
+  assertEquals(new Set(opening.moves.map(({ score }) => score)).size, 1);
+  for (let seed = 1; seed <= 6; seed++) {
+    const { score, moves } = await engine.analyze(randomEndgame(seed, 40), { simulations: 300 });
+    assertEquals([moves[0].score, moves], [score, moves.toSorted((a, b) => b.score - a.score)]);
+  }
   const position = randomEndgame(2, 36);
   const { moves } = await engine.analyze(position, { simulations: 1 });
   assertEquals(moves.map(({ move }) => move).sort(), legalMoves(position).sort());

@@ -1,5 +1,5 @@
 // usage: node web_page.mjs URL FOLDER
-// Uses the web page as a visitor would, saves its downloads in FOLDER, and prints what it saw as JSON.
+// Uses the web page as a visitor would, saves its downloads and pictures in FOLDER, and prints what it saw as JSON.
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import process from "node:process";
@@ -12,7 +12,11 @@ context.setDefaultTimeout(600_000);
 const seen = { errors: [], requests: [], seconds: {} };
 context.on("console", (message) => message.type() === "error" && seen.errors.push(message.text()));
 context.on("weberror", (error) => seen.errors.push(`${error.error()}`));
-context.on("request", (request) => seen.requests.push(request.url()));
+const ownRequests = [];
+context.on("request", (request) => {
+  seen.requests.push(request.url());
+  if (!request.serviceWorker()) ownRequests.push(request.url());
+});
 
 const page = await context.newPage();
 const button = (name, on = page) =>
@@ -32,7 +36,7 @@ async function withoutWebGpu() {
   await bare.goto(`${url}#othello?v=1&line=f5d6c3&line=f5f6&at=2`);
   await showing(/offers no WebGPU.*Chrome.*Safari.*Firefox/, bare);
   await showing("White played d6.", bare);
-  seen.beforeWorkers = [...seen.requests];
+  seen.beforeWorkers = [...ownRequests];
   await bare.getByLabel("Variations", { exact: true }).getByRole("button", { name: /f6/ }).click();
   await showing("White played f6.", bare);
   await button(/^d3/, bare).focus();
@@ -49,13 +53,14 @@ async function withoutWebGpu() {
 async function playAGame() {
   await page.goto(url);
   await button(/^f5, legal, [-+]\d+\.\d/).waitFor();
-  await page.getByLabel("Time for a move").selectOption("50");
   await button("Play White").click();
+  await page.getByLabel("Time for a move").selectOption("50");
   const status = page.locator(".status");
   for (let moves = 0;; moves++) {
     await status.filter({ hasText: /Your move|wins|Drawn/ }).waitFor();
     const text = await status.textContent();
     if (!text.includes("Your move")) break;
+    assert.equal(await page.locator(".score, .evaluation, .graph").count(), 0);
     if (moves === 2) {
       await button("Undo").click();
       await status.filter({ hasNotText: text }).waitFor();
@@ -76,6 +81,7 @@ async function playAGame() {
     await button(new RegExp(`^${name}, (black|white)`)).waitFor();
   }
   await showing("has been reopened");
+  await page.locator(".graph").waitFor();
   await button("Copy link").click();
   seen.game = { status: await status.textContent(), link: await clipboard() };
 }
@@ -90,7 +96,7 @@ async function findABlunder() {
     file("game.pgn", `[Black "${name}"]\n\n1. e6 f4 2. e3 f6 3. g5 d6 4. e7 f5 5. c5`),
   );
   await showing(name);
-  await button(/^8\. f5 costs White/).click();
+  await button(/^8\. f5 costs White.*decided the game/).click();
   await showing("Black played e7.");
   const graph = page.getByRole("img", { name: /Black's lead/ });
   await graph.click({ position: { x: (await graph.boundingBox()).width - 5, y: 20 } });
@@ -98,6 +104,101 @@ async function findABlunder() {
   await page.getByLabel("A game or position").fill(`-O${"X".repeat(50)}${"-".repeat(12)} X`);
   await button("Load").click();
   await button("a1, legal, +64, proven, best").waitFor();
+}
+
+const SIZES = { phone: { width: 390, height: 664 }, desktop: { width: 1280, height: 800 } };
+const picture = (name, fullPage = false) =>
+  page.screenshot({ path: join(folder, `${name}.png`), fullPage });
+const copied = async (name) => (await button(name).click(), clipboard());
+
+async function boardIsInSight() {
+  await page.waitForFunction(
+    () => {
+      const { top, bottom } = document.querySelector(".board").getBoundingClientRect();
+      return top >= 0 && bottom <= innerHeight;
+    },
+    undefined,
+    { timeout: 60_000 },
+  );
+}
+
+async function reviewAtEachSize() {
+  const moves = "f5f6e6f4g5g6g4e7h7h5g7h8g8f8h6f7";
+  const saved =
+    `${moves}\nBlack: Dark\nWhite: Light\nBlack disks: 0\nWhite disks: 64\nNotes: <b>not</b> a1`;
+  await choose("Open a file", file("game.stxt", saved));
+  await showing("<b>not</b> a1");
+  await showing(/^Discs lost: Black \d+, White \d+$/);
+  const list = page.getByRole("list", { name: "Mistakes" });
+  const texts = await list.getByRole("button").allTextContents();
+  assert(texts.length >= 4, texts.join());
+  const lostBy = (side) =>
+    texts.reduce(
+      (sum, text) => sum + Number(new RegExp(`${side} (?:about )?(\\d+)`).exec(text)?.[1] ?? 0),
+      0,
+    );
+  await showing(`Discs lost: Black ${lostBy("Black")}, White ${lostBy("White")}`);
+  for (const [name, size] of Object.entries(SIZES)) {
+    await page.setViewportSize(size);
+    assert(await list.evaluate((each) => each.scrollHeight <= each.clientHeight));
+    assert(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
+    await list.getByRole("button").last().click();
+    await boardIsInSight();
+    await button(new RegExp(`^${/[a-h]\d/.exec(texts.at(-1))[0]}, legal, .*the mistake`)).waitFor();
+    await picture(`${name}-mistake`);
+    await picture(`${name}-review`, true);
+  }
+  await button("Next mistake").click();
+  await page.locator(".here").getByText(texts[0].split(" costs")[0]).waitFor();
+  assert.equal(await copied("Copy transcript"), moves);
+  const [download] = await Promise.all([page.waitForEvent("download"), button("Save GGF").click()]);
+  await download.saveAs(join(folder, download.suggestedFilename()));
+  seen.saved = { moves, ggf: await copied("Copy GGF") };
+}
+
+async function startOtherGames() {
+  await page.setViewportSize(SIZES.phone);
+  await button("Set up").click();
+  await button("Start").click();
+  await button("White disc").click();
+  await button("a1, empty").click();
+  await button("White to move").click();
+  await boardIsInSight();
+  await picture("phone-setup");
+  await button("Done").click();
+  await showing("White to move.");
+  await button("a1, white").waitFor();
+  await button("Random opening").click();
+  await showing(/White played .*Black to move/);
+  const opening = await copied("Copy transcript");
+  assert.match(opening, /^f5([a-h]\d){7}$/);
+  await button("Play Black").click();
+  await page.getByLabel("Level").selectOption("Beginner");
+  await page.locator('.board [aria-disabled="false"]').first().click();
+  await button(/^Move 10,/).waitFor();
+  await button("New game").click();
+  await button("Previous game").click();
+  await button(/^Move 10,/).waitFor();
+  await picture("phone-play", true);
+  await page.setViewportSize(SIZES.desktop);
+}
+
+async function comeBackOffline() {
+  await showing("works offline");
+  await context.setOffline(true);
+  assert.equal(
+    await page.evaluate(() => fetch("elsewhere").then(() => "online", () => "offline")),
+    "offline",
+  );
+  seen.errors = seen.errors.filter((text) => !text.includes("ERR_INTERNET_DISCONNECTED"));
+  await page.reload();
+  await showing("Your move.");
+  assert.equal(await page.getByLabel("Level").inputValue(), "0");
+  await page.locator('.board [aria-disabled="false"]').first().click();
+  await button(/^Move 12,/).waitFor();
+  await picture("desktop-play");
+  await button("Previous game").click();
+  await button("a1, white").waitFor();
 }
 
 async function prove() {
@@ -142,7 +243,18 @@ async function runTheChecks() {
 }
 
 try {
-  for (const scene of [withoutWebGpu, playAGame, findABlunder, prove, runTheChecks]) {
+  for (
+    const scene of [
+      withoutWebGpu,
+      playAGame,
+      findABlunder,
+      reviewAtEachSize,
+      startOtherGames,
+      comeBackOffline,
+      prove,
+      runTheChecks,
+    ]
+  ) {
     const start = Date.now();
     await scene();
     seen.seconds[scene.name] = (Date.now() - start) / 1000;

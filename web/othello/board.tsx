@@ -21,6 +21,8 @@ interface Props {
   readonly turn: Turn;
   readonly showScores: boolean;
   readonly mayMove: boolean;
+  /** Every square takes a click, and no move is shown. */
+  readonly editing?: boolean;
   onMove(square: number): void;
 }
 
@@ -28,10 +30,10 @@ function Score({ score, exact }: MoveAnalysis): JSX.Element {
   return <span class={exact ? "score proven" : "score"}>{scoreText(score, exact)}</span>;
 }
 
-export function Board({ turn, showScores, mayMove, onMove }: Props): JSX.Element {
+export function Board({ turn, showScores, mayMove, editing, onMove }: Props): JSX.Element {
   const [focused, setFocused] = useState(19);
   const cells = boardString(turn.position);
-  const legal = legalMoves(turn.position);
+  const legal = editing ? [] : legalMoves(turn.position);
   const analysis = showScores ? turn.analysis : undefined;
   const last = turn.path.findLast(({ number, parent }) => number !== parent?.number)?.move;
 
@@ -48,6 +50,7 @@ export function Board({ turn, showScores, mayMove, onMove }: Props): JSX.Element
     const isLegal = legal.includes(square);
     const scored = analysis?.moves.find(({ move }) => move === square);
     const best = analysis?.best === square;
+    const mistaken = turn.next?.mistake?.played === square;
     const label = [
       moveName(square),
       owner ?? (isLegal ? "legal" : "empty"),
@@ -55,16 +58,22 @@ export function Board({ turn, showScores, mayMove, onMove }: Props): JSX.Element
       scored && scoreText(scored.score, scored.exact),
       scored?.exact && "proven",
       best && "best",
+      mistaken && "the mistake",
     ];
     return (
       <div role="gridcell" key={square}>
         <button
           type="button"
-          class={[isLegal && "legal", best && "best", square === last && "last"].filter(Boolean)
+          class={[
+            isLegal && "legal",
+            best && "best",
+            square === last && "last",
+            mistaken && "mistaken",
+          ].filter(Boolean)
             .join(" ")}
           tabIndex={square === focused ? 0 : -1}
           aria-label={label.filter(Boolean).join(", ")}
-          aria-disabled={!isLegal || !mayMove}
+          aria-disabled={!editing && (!isLegal || !mayMove)}
           onFocus={() => setFocused(square)}
           onClick={() => onMove(square)}
         >

@@ -15,6 +15,10 @@ export class Turn {
   analysis: Analysis | undefined;
   /** Set if the move that led here was one. */
   mistake: Mistake | undefined;
+  /** The time for each position of the last review that got as far as this, or 0. */
+  reviewedMs = 0;
+  /** Whether a review has judged a move by this position's scores, which then stay as they are. */
+  settled = false;
   /** The discs that have been played. */
   readonly number: number;
 
@@ -50,6 +54,7 @@ export class Turn {
 
   /** Keeps the deeper of two analyses. */
   learn(analysis: Analysis): void {
+    if (this.settled) return;
     const proven = (each: Analysis): number => each.moves.filter(({ exact }) => exact).length;
     const known = this.analysis;
     const gain = known && (proven(analysis) - proven(known) || analysis.seconds - known.seconds);
@@ -59,4 +64,9 @@ export class Turn {
 
 export function movesOf(line: readonly Turn[]): number[] {
   return line.slice(1).map(({ move }) => move!);
+}
+
+/** The end of a new game with these moves. */
+export function lineOf(start: Position, moves: readonly number[]): Turn {
+  return moves.reduce((turn, move) => turn.after(move), new Turn(start)).pastPass;
 }

@@ -11,13 +11,13 @@ import {
 import { movesOf, Turn } from "./game_tree.ts";
 
 const VERSION = "1";
+const MAX_NOTE_LENGTH = 2000;
 
-export interface SharedGame {
+export interface SharedGame extends Pick<GameRecord, "players" | "note" | "imposed"> {
   readonly current: Turn;
-  readonly players: GameRecord["players"];
 }
 
-export function linkTo({ current, players }: SharedGame): string {
+export function linkTo({ current, players, note, imposed }: SharedGame): string {
   const { line } = current;
   const [{ position, leaves }, end] = [line[0], line[line.length - 1]];
   const fields = new URLSearchParams({ v: VERSION, ...players });
@@ -27,6 +27,8 @@ export function linkTo({ current, players }: SharedGame): string {
     if (leaf.number > 0) fields.append("line", transcript(movesOf(leaf.path)));
   }
   if (current !== end) fields.set("at", `${current.number}`);
+  if (imposed !== undefined) fields.set("imposed", `${imposed}`);
+  if (note) fields.set("note", note.slice(0, MAX_NOTE_LENGTH));
   return fields.size > 1 ? `#othello?${fields}` : "#othello";
 }
 
@@ -47,5 +49,7 @@ export function readLink(hash: string): SharedGame | undefined {
   const [black, white] = ["black", "white"].map((side) => fields.get(side) ?? "");
   const current = line.findLast(({ number }) => `${number}` === fields.get("at")) ??
     line[line.length - 1];
-  return { current, players: black || white ? { black, white } : undefined };
+  const imposed = /^[1-5]?\d$/.exec(fields.get("imposed") ?? "")?.map(Number)[0];
+  const players = black || white ? { black, white } : undefined;
+  return { current, players, imposed, note: fields.get("note") ?? undefined };
 }

@@ -1,14 +1,16 @@
 import { discs, legalMoves, moveName, PASS, type Side, sideName } from "../../src/othello/mod.ts";
-import { Card, Problems, useDrop, useWindowEvent } from "../shared/controls.tsx";
+import { Card, Choice, Problems, useDrop, useWindowEvent } from "../shared/controls.tsx";
 import { useModel, type ViewProps } from "../shared/model.ts";
-import { type JSX, useEffect, useState } from "../shared/preact.ts";
+import { type JSX, useEffect, useRef, useState } from "../shared/preact.ts";
 import { Board } from "./board.tsx";
+import type { Turn } from "./game_tree.ts";
 import { linkTo } from "./link.ts";
-import { Evaluation, GameCard, OpenCard, TreeCard } from "./panels.tsx";
+import { MistakeHere } from "./mistakes.tsx";
+import { Evaluation, GameCard, OpenCard, Strength, TreeCard } from "./panels.tsx";
 import { Session } from "./session.ts";
+import { Setup } from "./setup.tsx";
 
 const MODES = [["Analyse", undefined], ["Play Black", "X"], ["Play White", "O"]] as const;
-const MOVE_SECONDS = [0.05, 0.2, 1, 5];
 const STEPS = [
   ["Home", -Infinity, "First position", "M5 4v12M15 4l-7 6 7 6"],
   ["ArrowLeft", -1, "Previous move", "M13 4l-7 6 7 6"],
@@ -19,6 +21,7 @@ const STEPS = [
 function status({ current, activity, device, side }: Session): string {
   const { position, move, parent } = current;
   const { black, white } = discs(position);
+  if (activity === "drawing") return "Drawing an opening…";
   if (legalMoves(position).length === 0) {
     return black === white
       ? `Drawn, ${black}–${white}.`
@@ -51,13 +54,62 @@ function isTyping({ target }: Event): boolean {
   return target instanceof Element && target.matches("input, textarea, select");
 }
 
+function Table({ session, onPick }: { session: Session; onPick(turn: Turn): void }): JSX.Element {
+  return (
+    <>
+      <div class="row spread">
+        <Player session={session} side="X" />
+        <Player session={session} side="O" />
+      </div>
+      <Board
+        turn={session.current}
+        showScores={session.showsScores}
+        mayMove={session.mayMove}
+        onMove={(square) => session.move(square)}
+      />
+      <p class="status" role="status">{status(session)}</p>
+      <div class="row spread">
+        <div class="joined">
+          {STEPS.map(([key, by, label, path]) => (
+            <button
+              type="button"
+              key={key}
+              aria-label={label}
+              title={label}
+              onClick={() => session.step(by)}
+            >
+              <svg viewBox="0 0 20 20" aria-hidden="true">
+                <path d={path} />
+              </svg>
+            </button>
+          ))}
+        </div>
+        <button type="button" onClick={() => session.undo()}>Undo</button>
+      </div>
+      <MistakeHere session={session} onPick={onPick} />
+    </>
+  );
+}
+
+function wasReloaded(): boolean {
+  const [visit] = performance.getEntriesByType("navigation") as PerformanceNavigationTiming[];
+  return visit?.type === "reload";
+}
+
 export function View({ active, hasGpu }: ViewProps): JSX.Element {
-  const session = useModel(() => {
-    const opened = new Session();
-    opened.openLink(location.hash);
-    return opened;
-  });
-  const [showScores, setShowScores] = useState(true);
+  const session = useModel(() => new Session(location.hash, wasReloaded()));
+  const [settingUp, setSettingUp] = useState(false);
+  const table = useRef<HTMLDivElement>(null);
+  /** On a phone the cards are below the board. */
+  const showTable = (): void =>
+    void requestAnimationFrame(() => table.current?.scrollIntoView({ block: "nearest" }));
+  const andShow =
+    <Given extends unknown[]>(act: (...given: Given) => void) => (...given: Given): void => {
+      setSettingUp(false);
+      act(...given);
+      showTable();
+    };
+  const pick = andShow((turn: Turn) => session.goTo(turn));
   const link = linkTo(session);
   useEffect(() => session.enable(active && hasGpu), [active, hasGpu]);
   useEffect(() => {
@@ -65,12 +117,14 @@ export function View({ active, hasGpu }: ViewProps): JSX.Element {
     const timer = active ? setTimeout(() => history.replaceState(null, "", link), 300) : undefined;
     return () => clearTimeout(timer);
   }, [active, link]);
+  const { side, level, moveMs, earlier } = session;
+  useEffect(() => session.keep(), [link, side, level, moveMs, earlier]);
   useWindowEvent("hashchange", true, () => session.openLink(location.hash));
   const take = (data: DataTransfer): void =>
     void session.open(data.files[0] ?? data.getData("text"));
   useDrop(active, take);
   useWindowEvent("paste", active, (event) => isTyping(event) || take(event.clipboardData!));
-  useWindowEvent("keydown", active, (event) => {
+  useWindowEvent("keydown", active && !settingUp, (event) => {
     const step = STEPS.find(([key]) => key === event.key);
     if (!step || event.defaultPrevented || event.altKey || event.metaKey || isTyping(event)) return;
     event.preventDefault();
@@ -80,81 +134,51 @@ export function View({ active, hasGpu }: ViewProps): JSX.Element {
   return (
     <div class="othello">
       <h1 class="unseen">Othello</h1>
-      <div class="table">
+      <div class="table" ref={table}>
         <Problems messages={session.problems} />
-        <div class="row spread">
-          <Player session={session} side="X" />
-          <Player session={session} side="O" />
-        </div>
-        <Board
-          turn={session.current}
-          showScores={showScores}
-          mayMove={session.mayMove}
-          onMove={(square) => session.move(square)}
-        />
-        <p class="status" role="status">{status(session)}</p>
-        <div class="row spread">
-          <div class="joined">
-            {STEPS.map(([key, by, label, path]) => (
-              <button
-                type="button"
-                key={key}
-                aria-label={label}
-                title={label}
-                onClick={() => session.step(by)}
-              >
-                <svg viewBox="0 0 20 20" aria-hidden="true">
-                  <path d={path} />
-                </svg>
-              </button>
-            ))}
-          </div>
-          <div class="row">
-            <button type="button" onClick={() => session.undo()}>Undo</button>
-            <button type="button" aria-label="New game" onClick={() => session.newGame()}>
-              New
-            </button>
-          </div>
-        </div>
+        {settingUp
+          ? (
+            <Setup
+              from={session.current.position}
+              onEnd={andShow((start) => start && session.newGame(start))}
+            />
+          )
+          : <Table session={session} onPick={pick} />}
       </div>
       <div class="stack">
         <Card title="Engine">
-          <div class="joined wide" role="group" aria-label="Mode">
-            {MODES.map(([label, side]) => (
-              <button
-                type="button"
-                key={label}
-                aria-pressed={session.side === side}
-                disabled={!hasGpu && !!side}
-                onClick={() => session.playAs(side)}
-              >
-                {label}
+          <Choice
+            label="Mode"
+            options={MODES}
+            value={side}
+            disabled={(mode) => !hasGpu && !!mode}
+            onChoose={(mode) => session.playAs(mode)}
+          />
+          {side && <Strength session={session} />}
+          <div class="row" role="group" aria-label="Another game">
+            <button type="button" aria-label="New game" onClick={andShow(() => session.newGame())}>
+              New
+            </button>
+            <button type="button" disabled={!hasGpu} onClick={andShow(() => session.drawOpening())}>
+              Random opening
+            </button>
+            <button type="button" onClick={andShow(() => setSettingUp(true))}>Set up</button>
+            {earlier.length > 0 && (
+              <button type="button" onClick={andShow(() => session.restore())}>
+                Previous game
               </button>
-            ))}
+            )}
           </div>
-          <div class="row spread">
-            <label class="row">
-              <input
-                type="checkbox"
-                checked={showScores}
-                onChange={() => setShowScores(!showScores)}
-              />Show scores
-            </label>
-            <label class="row">
-              Time for a move
-              <select
-                value={session.moveMs}
-                onChange={({ currentTarget }) => session.moveMs = Number(currentTarget.value)}
-              >
-                {MOVE_SECONDS.map((seconds) => (
-                  <option key={seconds} value={1000 * seconds}>{seconds} s</option>
-                ))}
-              </select>
-            </label>
-          </div>
-          {showScores && <Evaluation session={session} />}
+          <label class="row">
+            <input
+              type="checkbox"
+              checked={session.showsScores}
+              onChange={() => session.toggleScores()}
+            />Show scores
+          </label>
+          {session.showsScores && <Evaluation session={session} />}
         </Card>
-        <GameCard session={session} hasGpu={hasGpu} />
+        <GameCard session={session} hasGpu={hasGpu} onPick={pick} />
         <OpenCard session={session} />
         <TreeCard session={session} />
       </div>

@@ -1,12 +1,14 @@
 /** Holds the engine. It answers one search at a time, and reopens a device that is lost. */
 import {
   type Analysis,
+  balancedOpening,
   type GameRecord,
   Gpu,
   GpuError,
   InputError,
   OthelloEngine,
   type Position,
+  positionsOf,
   readRecords,
   type Records,
   type Review,
@@ -109,14 +111,22 @@ const calls = {
 
   review({ job, timeMs, game }: Job & { game: GameRecord }): Promise<Review | undefined> {
     return withEngine(job, (engine, signal, report) => {
-      let index = 0;
+      const positions = positionsOf(game);
       const analyze: OthelloEngine["analyze"] = async (position, options) => {
         const analysis = await engine.analyze(position, options);
-        void report(index++, analysis, true);
+        // A review also searches positions that the game did not reach.
+        const index = positions.findIndex(({ own, foe }) =>
+          own === position.own && foe === position.foe
+        );
+        if (index >= 0) void report(index, analysis, true);
         return analysis;
       };
       return reviewGame({ analyze }, game, { timeMs, signal });
     });
+  },
+
+  opening(job: number): Promise<readonly number[] | undefined> {
+    return withEngine(job, (engine, signal) => balancedOpening(engine, { signal }));
   },
 
   stop(job: number): void {

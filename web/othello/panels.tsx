@@ -1,14 +1,48 @@
 /** The cards beside the board. */
-import { moveName, PASS, scoreText, sideName } from "../../src/othello/mod.ts";
-import { Card, CopyButton, Facts, FileButton } from "../shared/controls.tsx";
+import { moveName, PASS, scoreText, sideName, writeRecord } from "../../src/othello/mod.ts";
+import { Card, CopyButton, download, Facts, FileButton } from "../shared/controls.tsx";
 import { grouped } from "../shared/format.ts";
 import { type JSX, useState } from "../shared/preact.ts";
-import type { Turn } from "./game_tree.ts";
+import { movesOf, type Turn } from "./game_tree.ts";
 import { Graph } from "./graph.tsx";
+import { FULL_STRENGTH, LEVELS, MOVE_MS } from "./levels.ts";
 import { linkTo } from "./link.ts";
+import { Mistakes } from "./mistakes.tsx";
 import type { Session } from "./session.ts";
 
 type Props = { readonly session: Session };
+type Picking = Props & { onPick(turn: Turn): void };
+
+const FORMS = [["transcript", "transcript", "txt"], ["GGF", "ggf", "ggf"]] as const;
+
+export function Strength({ session }: Props): JSX.Element {
+  const chosen = ({ currentTarget }: Event): number =>
+    Number((currentTarget as HTMLSelectElement).value);
+  return (
+    <div class="row spread">
+      <label class="row">
+        Level
+        <select
+          value={session.level}
+          onChange={(event) => session.configure({ level: chosen(event) })}
+        >
+          {LEVELS.map(({ name }, level) => <option key={name} value={level}>{name}</option>)}
+        </select>
+      </label>
+      {session.level === FULL_STRENGTH && (
+        <label class="row">
+          Time for a move
+          <select
+            value={session.moveMs}
+            onChange={(event) => session.configure({ moveMs: chosen(event) })}
+          >
+            {MOVE_MS.map((ms) => <option key={ms} value={ms}>{ms / 1000} s</option>)}
+          </select>
+        </label>
+      )}
+    </div>
+  );
+}
 
 export function Evaluation({ session: { current: { analysis, position } } }: Props): JSX.Element {
   if (!analysis || analysis.best === null) return <p class="evaluation muted">No evaluation.</p>;
@@ -26,7 +60,7 @@ export function Evaluation({ session: { current: { analysis, position } } }: Pro
   );
 }
 
-function MoveButton({ session, turn }: Props & { turn: Turn }): JSX.Element {
+function MoveButton({ session, turn, onPick }: Picking & { turn: Turn }): JSX.Element {
   const branches = turn.parent!.children.length > 1;
   const name = moveName(turn.move!);
   return (
@@ -37,7 +71,7 @@ function MoveButton({ session, turn }: Props & { turn: Turn }): JSX.Element {
       aria-label={`Move ${turn.number}, ${name}${turn.mistake ? ", a mistake" : ""}${
         branches ? ", with variations" : ""
       }`}
-      onClick={() => session.goTo(turn.pastPass)}
+      onClick={() => onPick(turn.pastPass)}
     >
       <small>{turn.number}</small>
       {name}
@@ -45,27 +79,7 @@ function MoveButton({ session, turn }: Props & { turn: Turn }): JSX.Element {
   );
 }
 
-function Mistakes({ session }: Props): JSX.Element {
-  return (
-    <ul class="mistakes" aria-label="Mistakes">
-      {session.current.line.flatMap(({ mistake, parent }) =>
-        mistake
-          ? (
-            <li key={mistake.moveNumber}>
-              <button type="button" onClick={() => session.goTo(parent!)}>
-                <b>{mistake.moveNumber}. {moveName(mistake.played)}</b> costs{" "}
-                {sideName(mistake.side)} {mistake.exact ? "" : "about "}
-                {Math.round(mistake.loss)} discs; {moveName(mistake.best)} was better
-              </button>
-            </li>
-          )
-          : []
-      )}
-    </ul>
-  );
-}
-
-export function GameCard({ session, hasGpu }: Props & { hasGpu: boolean }): JSX.Element {
+export function GameCard({ session, hasGpu, onPick }: Picking & { hasGpu: boolean }): JSX.Element {
   const { current, review } = session;
   const played = current.line.filter(({ move }) => move !== undefined && move !== PASS);
   const fork = current.path.findLast(({ children }) => children.length > 1);
@@ -78,24 +92,27 @@ export function GameCard({ session, hasGpu }: Props & { hasGpu: boolean }): JSX.
     : (
       <button
         type="button"
-        disabled={!hasGpu || played.length === 0}
+        disabled={!hasGpu || played.length === 0 || !session.nextReviewMs}
         onClick={() => session.reviewLine()}
       >
-        Find mistakes
+        {session.reviewedMs > 0 ? "Look deeper" : "Find mistakes"}
       </button>
     );
   return (
     <Card title="Game" action={action}>
-      <Graph current={current} onPick={(turn) => session.goTo(turn)} />
-      <Mistakes session={session} />
+      {session.note && <p class="note" dir="auto">{session.note}</p>}
+      {session.showsScores && <Graph current={current} onPick={onPick} />}
+      <Mistakes session={session} onPick={onPick} />
       <div class="moves" role="group" aria-label="Moves">
-        {played.map((turn) => <MoveButton key={turn.number} session={session} turn={turn} />)}
+        {played.map((turn) => (
+          <MoveButton key={turn.number} session={session} turn={turn} onPick={onPick} />
+        ))}
       </div>
       {fork && (
         <div class="moves" role="group" aria-label="Variations">
           <span class="muted">Variations</span>
           {fork.children.map((turn) => (
-            <MoveButton key={turn.move} session={session} turn={turn} />
+            <MoveButton key={turn.move} session={session} turn={turn} onPick={onPick} />
           ))}
         </div>
       )}
@@ -114,8 +131,12 @@ export function OpenCard({ session }: Props): JSX.Element {
     event.preventDefault();
     if (await session.open(text)) setText("");
   }
+  function written(form: "transcript" | "ggf"): string {
+    const { current: { line }, players } = session;
+    return writeRecord({ start: line[0].position, moves: movesOf(line), players }, form);
+  }
   return (
-    <Card title="Open or share">
+    <Card title="Open, save or share">
       <form onSubmit={submit}>
         <textarea
           rows={2}
@@ -128,9 +149,6 @@ export function OpenCard({ session }: Props): JSX.Element {
         <div class="row">
           <button type="submit" disabled={text.trim() === ""}>Load</button>
           <FileButton onFiles={([file]) => file && session.open(file)}>Open a file</FileButton>
-          <CopyButton text={() => new URL(linkTo(session), location.href).href}>
-            Copy link
-          </CopyButton>
         </div>
       </form>
       {games.length > 1 && (
@@ -141,6 +159,21 @@ export function OpenCard({ session }: Props): JSX.Element {
           of {grouped(games.length)}
         </label>
       )}
+      <div class="row">
+        <CopyButton text={() => new URL(linkTo(session), location.href).href}>Copy link</CopyButton>
+        {FORMS.map(([name, form]) => (
+          <CopyButton key={name} text={() => written(form)}>Copy {name}</CopyButton>
+        ))}
+        {FORMS.map(([name, form, ending]) => (
+          <button
+            type="button"
+            key={name}
+            onClick={() => download(`othello.${ending}`, `${written(form)}\n`)}
+          >
+            Save {name}
+          </button>
+        ))}
+      </div>
     </Card>
   );
 }

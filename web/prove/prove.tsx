@@ -1,4 +1,4 @@
-import { Card, FileButton, Problems, useDrop } from "../shared/controls.tsx";
+import { Card, download, FileButton, Problems, useDrop } from "../shared/controls.tsx";
 import { duration, fileSize, grouped } from "../shared/format.ts";
 import { useModel, type ViewProps } from "../shared/model.ts";
 import type { JSX } from "../shared/preact.ts";
@@ -12,15 +12,7 @@ const ROLES: readonly (readonly [Role, string])[] = [
   ["input", "Input"],
 ];
 const SIGNALS_SHOWN = 8;
-
-function download(name: string, contents: unknown): void {
-  // snarkjs indents by one space.
-  const href = URL.createObjectURL(
-    new Blob([JSON.stringify(contents, null, 1)], { type: "application/json" }),
-  );
-  Object.assign(document.createElement("a"), { href, download: name }).click();
-  setTimeout(URL.revokeObjectURL, 60_000, href);
-}
+const SNARKJS_INDENT = 1;
 
 function Files({ attempt }: { attempt: Attempt }): JSX.Element {
   return (
@@ -100,7 +92,8 @@ function Result({ proof, publicSignals, verificationKey, valid, adapter }: Prove
             type="button"
             key={name}
             aria-label={`Download ${name}`}
-            onClick={() => download(name, contents)}
+            onClick={() =>
+              download(name, JSON.stringify(contents, null, SNARKJS_INDENT), "application/json")}
           >
             ↓ {name}
           </button>

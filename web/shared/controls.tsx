@@ -57,6 +57,39 @@ export function CopyButton({ text, children }: Children & { text(): string }): J
   );
 }
 
+/** Buttons side by side, of which one is pressed. */
+export function Choice<Value>(
+  { label, options, value, disabled, onChoose }: {
+    label: string;
+    options: readonly (readonly [string, Value])[];
+    value: Value;
+    disabled?(value: Value): boolean;
+    onChoose(value: Value): void;
+  },
+): JSX.Element {
+  return (
+    <div class="joined wide" role="group" aria-label={label}>
+      {options.map(([name, each]) => (
+        <button
+          type="button"
+          key={name}
+          aria-pressed={each === value}
+          disabled={disabled?.(each)}
+          onClick={() => onChoose(each)}
+        >
+          {name}
+        </button>
+      ))}
+    </div>
+  );
+}
+
+export function download(name: string, text: string, type = "text/plain"): void {
+  const href = URL.createObjectURL(new Blob([text], { type }));
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  setTimeout(URL.revokeObjectURL, 60_000, href);
+}
+
 export function FileButton(
   { multiple, onFiles, children }: Children & { multiple?: boolean; onFiles(files: File[]): void },
 ): JSX.Element {

@@ -1,5 +1,5 @@
 /** Sharpens a search's analysis with whatever the solver proves within its limits. */
-import { type Analysis, certainWinRate, type MoveAnalysis } from "../analysis.ts";
+import { type Analysis, certainWinRate, type MoveAnalysis, ranked } from "../analysis.ts";
 import { finalScore, isOver, play, type Position } from "../board.ts";
 import { type Answer, QUERIES } from "./layout.ts";
 import type { Solver, SolverLimits } from "./solver.ts";
@@ -18,14 +18,6 @@ function bounded(move: MoveAnalysis, { lower, upper }: Bounds): MoveAnalysis {
   const settled = Math.sign(lower) === Math.sign(upper);
   const winRate = settled ? certainWinRate(score) : move.winRate;
   return { ...move, score, winRate, exact: lower === upper };
-}
-
-/** Puts `best` first and the other moves in the order of their scores. */
-export function ranked(analysis: Analysis, moves: readonly MoveAnalysis[], best: number): Analysis {
-  const first = moves.find(({ move }) => move === best)!;
-  const others = moves.filter((move) => move !== first).sort((a, b) => b.score - a.score);
-  const { score, winRate } = first;
-  return { ...analysis, best, score, winRate, moves: [first, ...others] };
 }
 
 export function withPositionAnswer(estimate: Analysis, { lower, upper, line }: Answer): Analysis {

@@ -1,8 +1,7 @@
 /** Checks a search's move with selective solves, which prove nothing but see to the end of the game. */
-import type { Analysis } from "../analysis.ts";
+import { type Analysis, ranked } from "../analysis.ts";
 import type { Position } from "../board.ts";
 import type { Answer } from "./layout.ts";
-import { ranked } from "./prove.ts";
 import type { Solver, SolverLimits } from "./solver.ts";
 
 /** With a larger lead than this, the search is seldom wrong about who wins. */
@@ -16,9 +15,7 @@ export function isClose({ score, moves }: Analysis): boolean {
 function withLikelyAnswer(estimate: Analysis, { lower, line: [best] }: Answer): Analysis {
   if (best === estimate.best) return estimate;
   const score = Math.max(lower, estimate.moves.find(({ move }) => move === best)!.score);
-  const moves = estimate.moves.map((each) => (
-    { ...each, score: each.move === best ? score : Math.min(each.score, score) }
-  ));
+  const moves = estimate.moves.map((each) => each.move === best ? { ...each, score } : each);
   return { ...ranked(estimate, moves, best), principalLine: [best] };
 }
 

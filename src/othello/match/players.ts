@@ -2,7 +2,7 @@
 import { PASS, type Side, START } from "../board.ts";
 import { moveName, quoted } from "../notation.ts";
 import { capitalMove } from "../protocols/protocol.ts";
-import { ggfOf } from "../records/ggf.ts";
+import { ggfOf } from "../records/write.ts";
 import { EngineFault, type EngineProcess } from "./engine_process.ts";
 
 /** An engine as the referee sees it. Each call rejects with an `EngineFault` if the engine fails. */

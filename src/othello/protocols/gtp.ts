@@ -16,6 +16,7 @@ import { Game } from "../game.ts";
 import { drawBoard, parseMove, quoted } from "../notation.ts";
 import { withForcedPass } from "../records/record.ts";
 import { Clock, type TimeControl } from "./clock.ts";
+import { GOGUI_RULES } from "./gogui_rules.ts";
 import { capitalMove, ENGINE_NAME, moveToPlay, type ProtocolOptions } from "./protocol.ts";
 
 /** A handler's arguments are exactly its parameters. */
@@ -114,6 +115,9 @@ class GtpSession {
       const state = isOver(position) ? "The game is over" : `${sideName(position.side)} to move`;
       return `${state}\n${drawBoard(position, moves.at(-1))}`;
     },
+    ...Object.fromEntries(
+      Object.entries(GOGUI_RULES).map(([name, answer]) => [name, () => answer(this.position)]),
+    ),
   }));
 
   get position(): Position {

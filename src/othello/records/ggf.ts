@@ -1,7 +1,7 @@
 /** The Generic Game Format of the GGS server and of NBoard: `(;GM[Othello]BO[8 …]B[f5]W[d6];)`. */
 import { InputError } from "../../gpu/errors.ts";
-import { PASS, type Position, START } from "../board.ts";
-import { boardString, moveName, parseBoard, parseMove, quoted } from "../notation.ts";
+import { type Position, START } from "../board.ts";
+import { parseBoard, parseMove, quoted } from "../notation.ts";
 import {
   type GameRecord,
   lineCounter,
@@ -51,17 +51,21 @@ export function requireSize(size: string | undefined): void {
   throw new InputError(`the game is on ${name} board; only 8×8 is supported`);
 }
 
+/** A type is GGS's, such as `s8r14`. */
+export function requirePlainOthello(type: string, size = /\d{1,3}/.exec(type)?.[0]): void {
+  if (/^[a-z]?\d+[^a]{0,8}a/i.test(type)) {
+    throw new InputError("the game is anti-Othello, which is not supported");
+  }
+  requireSize(size);
+}
+
 function readStart(tags: readonly Tag[]): Position {
   const game = tagValue(tags, "GM") ?? "Othello";
   if (!/^(othello|reversi)$/i.test(game)) {
     throw new InputError(`the game is ${quoted(game)}, not Othello`);
   }
-  const type = tagValue(tags, "TY") ?? "";
-  if (/^[a-z]?\d+[^a]{0,8}a/i.test(type)) {
-    throw new InputError("the game is anti-Othello, which is not supported");
-  }
   const board = tagValue(tags, "BO");
-  requireSize(/^\d{1,3}/.exec(board ?? "")?.[0] ?? /\d{1,3}/.exec(type)?.[0]);
+  requirePlainOthello(tagValue(tags, "TY") ?? "", /^\d{1,3}/.exec(board ?? "")?.[0]);
   return board === undefined ? START : parseBoard(board.replace(/^8/, ""));
 }
 
@@ -113,15 +117,4 @@ export function ggfEntries(text: string): Piece[] {
   }
   cutAt(text.length);
   return pieces;
-}
-
-/** A game in the form that NBoard sends to an engine. */
-export function ggfOf({ start, moves }: Pick<GameRecord, "start" | "moves">): string {
-  const board = `${boardString(start)} ${start.side}`.replaceAll("X", "*");
-  const tags = moves.map((move, ply) =>
-    `${(ply % 2 === 0) === (start.side === "X") ? "B" : "W"}[${
-      move === PASS ? "PA" : moveName(move).toUpperCase()
-    }]`
-  );
-  return `(;GM[Othello]TY[8]BO[8 ${board}]${tags.join("")};)`;
 }

@@ -1,16 +1,9 @@
 /** Plain text: transcripts and boards, OBF included, usually one to a line. */
 import { InputError } from "../../gpu/errors.ts";
-import { isOver, isStart, START } from "../board.ts";
-import { boardString, parseBoard, plainText, transcript } from "../notation.ts";
+import { isOver, START } from "../board.ts";
+import { parseBoard, plainText } from "../notation.ts";
 import { CELL, joinDiagrams, type Line } from "./diagrams.ts";
-import {
-  type GameRecord,
-  type Piece,
-  type Replay,
-  requireGameCount,
-  type Unread,
-  unread,
-} from "./record.ts";
+import { type Piece, type Replay, requireGameCount, type Unread, unread } from "./record.ts";
 import { isMove, mayHoldMoves, replayWords, unlessRefused, wordsOf } from "./words.ts";
 
 const MAX_LINE_LENGTH = 10_000;
@@ -163,10 +156,4 @@ export function lineEntries(text: string): Piece[] {
   return reader.pieces.map((piece) =>
     "message" in piece ? piece : { line: piece.line, read: () => readDraft(piece) }
   );
-}
-
-/** A game on one line, in a form that reads back: its board unless that is the usual, and its moves. */
-export function gameLine({ start, moves }: Pick<GameRecord, "start" | "moves">): string {
-  return `${isStart(start) ? "" : `${boardString(start)} ${start.side}`} ${transcript(moves)}`
-    .trim();
 }

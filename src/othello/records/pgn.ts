@@ -5,6 +5,7 @@ import { parseBoard, plainText, quoted } from "../notation.ts";
 import {
   type Entry,
   lineCounter,
+  OPENING_MOVES,
   type Piece,
   playersOf,
   requireGameCount,
@@ -43,7 +44,10 @@ function entryOf({ line, tags, words }: Draft): Entry {
       }
       const fen = tags.get("fen");
       const { start, moves } = replayWords(words, fen ? parseFen(fen) : START);
-      return { start, moves, players: playersOf(tags.get("black"), tags.get("white")) };
+      const imposed = !fen && /\bxot\b/i.test(tags.get("variant") ?? "")
+        ? OPENING_MOVES
+        : undefined;
+      return { start, moves, imposed, players: playersOf(tags.get("black"), tags.get("white")) };
     },
   };
 }

@@ -1,10 +1,12 @@
 import { InputError } from "../../gpu/errors.ts";
 import { decodeText } from "../../io/text.ts";
 import { ggfEntries, isGgf } from "./ggf.ts";
+import { ggsLogEntries, isGgsLog } from "./ggs_log.ts";
+import { isJson, jsonEntries } from "./json.ts";
 import { lineEntries } from "./lines.ts";
 import { isPgn, pgnEntries } from "./pgn.ts";
-import { isJson, questEntries } from "./quest.ts";
 import type { GameRecord, Piece, Records } from "./record.ts";
+import { isSensei, senseiEntries } from "./sensei.ts";
 import { isSgf, sgfEntries } from "./sgf.ts";
 import { tableEntries } from "./table.ts";
 import { unlessRefused } from "./words.ts";
@@ -15,7 +17,10 @@ export const MAX_RECORD_BYTES = 32 << 20;
 const MARKDOWN_FENCE = /^```\w* *$/gm;
 
 function piecesOf(text: string): Piece[] {
-  if (isJson(text)) return questEntries(text);
+  if (isJson(text)) return jsonEntries(text);
+  // Notes and chat may look like any other form.
+  if (isSensei(text)) return senseiEntries(text);
+  if (isGgsLog(text)) return ggsLogEntries(text);
   if (isSgf(text)) return sgfEntries(text);
   if (isGgf(text)) return ggfEntries(text);
   if (isPgn(text)) return pgnEntries(text);
@@ -34,8 +39,9 @@ function recordsOf(pieces: readonly Piece[]): Records {
     }
     number++;
     try {
-      const { start, moves, players } = piece.read();
-      games.push({ number, start, moves, ...players && { players } });
+      const { start, moves, players, note, imposed } = piece.read();
+      const extras = { ...players && { players }, ...imposed && { imposed } };
+      games.push({ number, start, moves, ...extras, ...note?.trim() && { note: note.trim() } });
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       errors.push(`game ${number}${piece.line ? ` (line ${piece.line})` : ""}: ${error.message}`);
@@ -59,8 +65,8 @@ function legacyReadings(bytes: Uint8Array): string[] {
 }
 
 /**
- * Reads transcripts, boards, GGF, SGF, PGN, CSV, Othello Quest's JSON or WTHOR, told apart by
- * content. A faulty game goes to `errors` and the rest are kept.
+ * Reads transcripts, boards, GGF, SGF, PGN, CSV, WTHOR, a GGS log, or a game from Othello Quest,
+ * Egaroucid or Othello Sensei, told apart by content. A faulty game goes to `errors` and the rest are kept.
  *
  * @param input Text, or a file's bytes, whose encoding is detected. WTHOR must be bytes.
  * @throws {InputError} when the input holds no game, cannot be read as a whole, or is past a limit

@@ -12,7 +12,14 @@ export interface GameRecord {
   readonly moves: readonly number[];
   /** The players' names, where the format has them. */
   readonly players?: { readonly black: string; readonly white: string };
+  /** What was written about the game, where the format has a place for that. */
+  readonly note?: string;
+  /** How many of the first moves the players were given, as in XOT, if that is known. */
+  readonly imposed?: number;
 }
+
+/** The moves that XOT imposes. */
+export const OPENING_MOVES = 8;
 
 /** What a file holds. A faulty game costs only itself. */
 export interface Records {

@@ -193,3 +193,39 @@ Deno.test("the engine follows its own move, once that has been sent", async () =
   });
   assertEquals(events, ["=", "=", "O"]);
 });
+
+Deno.test("GoGui is told the rules, with its row 1 at the bottom", async () => {
+  const ask = (moves: string, ...names: string[]) =>
+    repliesAfter(moves, names.map((name) => `gogui-rules_${name}`));
+  assertEquals(
+    await ask(
+      "f5",
+      "game_id",
+      "board_size",
+      "side_to_move",
+      "legal_moves",
+      "captured_count",
+      "final_result",
+    ),
+    [
+      "= Othello",
+      "= 8",
+      "= white",
+      "= F4 D6 F6",
+      "= 4 1",
+      "= The game is not over.",
+    ],
+  );
+  assertEquals((await ask("f5", "board"))[0].slice(2).split("\n").slice(2, 6), [
+    "........",
+    "...XXX..",
+    "...OX...",
+    "........",
+  ]);
+  assertEquals(await ask(BEFORE_PASS, "legal_moves", "side_to_move"), ["= pass", "= black"]);
+  assertEquals(await ask(WIPEOUT, "legal_moves", "final_result"), [
+    "=",
+    "= Black wins by 64. Black has 13 discs and White 0.",
+  ]);
+  assertMatch((await talk(["list_commands"])).replies[0], /^gogui-rules_board$/m);
+});

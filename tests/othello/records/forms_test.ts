@@ -8,7 +8,7 @@ import {
   parseBoard,
   transcript,
 } from "../../../src/othello/notation.ts";
-import { ggfOf } from "../../../src/othello/records/ggf.ts";
+import { ggfOf } from "../../../src/othello/records/write.ts";
 import { readRecords } from "../../../src/othello/records/read.ts";
 import { assertSurvivesMutation } from "../../support/mutate.ts";
 import { after, PASS_BOARD, randomGame, squares } from "../samples.ts";
@@ -150,13 +150,15 @@ Deno.test("a printed board gives its position", () => {
     [...grid, "", "O to move"],
     ["White to move", ...grid],
     grid.with(3, `${grid[3]}  White's turn`),
-    ["/os: update .12 8 K?", ...server.map((line) => `|${line}`)],
     [drawBoard(MIDDLE, TIGER[4], squares("f5d6c3d3c4f4").slice(5)), "White to move"],
   ];
   for (const lines of forms) {
     const text = lines.join("\n");
     assertEquals(gamesIn(`${text}\n\n${text}`).map(({ start }) => start), [MIDDLE, MIDDLE], text);
   }
+  const update = ["/os: update .12 8 K?", ...server.map((line) => `|${line}`)].join("\n");
+  assertEquals(gamesIn(update).map(({ start }) => start), [MIDDLE]);
+  assertEquals(gamesIn(`${update}\n\n${update}`).map(({ start }) => start), [MIDDLE]);
   assertMatch(readRecords(grid.join("\n")).errors.join(), /side to move/);
 });
 

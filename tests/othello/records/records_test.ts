@@ -3,7 +3,7 @@ import { Buffer } from "node:buffer";
 import { InputError } from "../../../src/gpu/errors.ts";
 import { PASS, START } from "../../../src/othello/board.ts";
 import { boardString, parseBoard, parseMove, transcript } from "../../../src/othello/notation.ts";
-import { gameLine } from "../../../src/othello/records/lines.ts";
+import { gameLine } from "../../../src/othello/records/write.ts";
 import { readRecords } from "../../../src/othello/records/read.ts";
 import { assertSurvivesMutation } from "../../support/mutate.ts";
 import {

@@ -1,0 +1,41 @@
+/** Random openings that leave neither side ahead, as those of XOT (Berg and Moreno) do. */
+import { requireInteger } from "../gpu/errors.ts";
+import { PASS, play, START } from "./board.ts";
+import type { OthelloEngine } from "./engine.ts";
+import { randomOpenings } from "./match/openings.ts";
+import { OPENING_MOVES } from "./records/record.ts";
+
+const LEVEL_DISCS = 2;
+/** A glance sorts most out, and a longer search judges the rest. */
+const SEARCHES = [[256, 2 * LEVEL_DISCS], [20_000, LEVEL_DISCS]] as const;
+/** About one in ten is level, so only an evaluator that knows nothing gets this far. */
+const MOST_TRIES = 300;
+
+/**
+ * Draws eight random moves from the start, after which the engine puts neither side more than two
+ * discs ahead.
+ *
+ * @param engine Nothing else may use it meanwhile.
+ * @param options The same `seed`, from 0 to 2^32 − 1, tries the same openings. By default it is random.
+ * @returns The moves, or nothing if `signal` ended the search or none of 300 openings was level.
+ * @throws {InputError} when the seed is out of range.
+ * @throws {UsageError} when the engine is busy with another call.
+ */
+export async function balancedOpening(
+  engine: Pick<OthelloEngine, "analyze">,
+  options: { readonly seed?: number; readonly signal?: AbortSignal } = {},
+): Promise<readonly number[] | undefined> {
+  const { seed = Math.floor(Math.random() * 2 ** 32), signal } = options;
+  requireInteger("seed", seed, [0, 2 ** 32 - 1]);
+  const openings = randomOpenings(OPENING_MOVES, seed);
+  for (let tries = 0; tries < MOST_TRIES && !signal?.aborted; tries++) {
+    const moves = openings.next().value;
+    let level = !moves.includes(PASS);
+    for (const [simulations, discs] of SEARCHES) {
+      level &&= Math.abs(
+        (await engine.analyze(moves.reduce(play, START), { simulations, signal })).score,
+      ) <= discs;
+    }
+    if (level && !signal?.aborted) return moves;
+  }
+}
