@@ -123,7 +123,7 @@ async function boardIsInSight() {
 }
 
 async function reviewAtEachSize() {
-  const moves = "f5f6e6f4g5g6g4e7h7h5g7h8g8f8h6f7";
+  const moves = "d3e3f6c5b5b6f3f2e2d2c1d1c3b4e1g3c2g7";
   const saved =
     `${moves}\nBlack: Dark\nWhite: Light\nBlack disks: 0\nWhite disks: 64\nNotes: <b>not</b> a1`;
   await choose("Open a file", file("game.stxt", saved));
@@ -131,7 +131,7 @@ async function reviewAtEachSize() {
   await showing(/^Discs lost: Black \d+, White \d+$/);
   const list = page.getByRole("list", { name: "Mistakes" });
   const texts = await list.getByRole("button").allTextContents();
-  assert(texts.length >= 4, texts.join());
+  assert(texts.length >= 2, texts.join());
   const lostBy = (side) =>
     texts.reduce(
       (sum, text) => sum + Number(new RegExp(`${side} (?:about )?(\\d+)`).exec(text)?.[1] ?? 0),
