@@ -50,7 +50,7 @@ fn take_child(child: u32) {
 }
 
 fn has_choice() -> bool {
-  return walk.stored & !is_cut() & !by_chance(walk.turn) && is_expanded(walk.node, walk.down);
+  return (walk.stored & !is_cut() & !by_chance(walk.turn)) && is_expanded(walk.node, walk.down);
 }
 
 // The likeliest of a node's untried moves.
