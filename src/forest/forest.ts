@@ -4,6 +4,7 @@ import type { Gpu } from "../gpu/gpu.ts";
 import { expectAnswer, selfTest } from "../gpu/selftest.ts";
 import type { Game } from "../mcts/game.ts";
 import { MAX_ACTIONS, NO_ACTION } from "../mcts/layout.ts";
+import { PRUNE_LEVELS } from "../mcts/pruning.ts";
 import { requireState, startingState } from "../mcts/rules.ts";
 import { testedGame } from "../mcts/stand_ins.ts";
 import type { Batch } from "../runtime/buffer_set.ts";
@@ -364,7 +365,10 @@ export class Forest implements Disposable {
     await moves.wait();
     const isPruned = async (): Promise<boolean> =>
       new Uint32Array(await queue.slice(4, 4).read())[0] === 0;
-    while (!await isPruned()) await this.#moves.tidy.replay();
+    // No subtree is deeper than the pool is large. What a faulty kernel leaves fails the audit.
+    for (let depth = 0; depth < pool.capacity && !await isPruned(); depth += PRUNE_LEVELS) {
+      await this.#moves.tidy.replay();
+    }
     checkForest(await pool.audit(), await roots.read());
   }
 }
