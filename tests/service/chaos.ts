@@ -50,12 +50,12 @@ export async function chaos(
   const url = await redis.addUser(LEAST_ACL);
   const args = ["--concurrency", "2", "--lock-seconds", String(LOCK_SECONDS)];
   const everyWorker: ReturnType<typeof startWorker>[] = [];
-  function hire(...more: string[]) {
-    everyWorker.push(children.use(startWorker(url, { args: [...args, ...more], faults: markers })));
+  function hire({ tooSmall = false } = {}) {
+    everyWorker.push(children.use(startWorker(url, { args, faults: markers, tooSmall })));
     return everyWorker.at(-1)!;
   }
   const workers = Array.from({ length: WORKERS }, () => hire());
-  const tooSmall = hire("--memory-mib", "1");
+  const tooSmall = hire({ tooSmall: true });
   const key = ["--zkey", fixturePath("circuit.zkey"), "--wasm", fixturePath("circuit.wasm")];
   const submitter = startKiln(
     ["queue", "submit", ...key, "--inputs", inputs, "--output", output, "--ahead", AHEAD, "--json"],
@@ -147,6 +147,7 @@ export async function chaos(
   const lines = everyWorker.flatMap(({ log }) => log);
   const told = lines.filter((line) => /Job \d+ is proved/.test(line));
   assert(new Set(told).size === told.length, "two workers recorded the same job");
+  assert(!tooSmall.log.some((line) => /is proved/.test(line)), "the small worker was large enough");
   assertEquals(namesIn(output), outputNames([...Array(jobs).keys()]));
   for (let x = 0; x < jobs; x++) await assertProofIn(output, x, signalsFor(x));
   const left = (await redis.client.keys("*")).filter((key) =>

@@ -4,6 +4,7 @@
  */
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import type { KeyRef } from "../../src/groth16/pipeline/calls.ts";
 import { DeviceStage } from "../../src/groth16/pipeline/device_stage.ts";
 import { exhaustWhen } from "../support/exhaustion.ts";
 import { claim, passGate } from "./gate.ts";
@@ -28,15 +29,22 @@ function panicInNextWait() {
   };
 }
 
-const { compute } = DeviceStage.prototype;
-DeviceStage.prototype.compute = function (...args) {
+/** The tests' key fits the smallest budget that the command takes, so this goes below it. */
+const budgeted = (key: KeyRef) =>
+  Deno.env.get("KILN_TEST_TOO_SMALL") ? { ...key, memoryBytes: 0 } : key;
+
+const { compute, load } = DeviceStage.prototype;
+DeviceStage.prototype.load = function (key) {
+  return load.call(this, budgeted(key));
+};
+DeviceStage.prototype.compute = function (key, job) {
   passGate(folder, Deno.ppid);
   if (claim(join(folder, "compute.lose"))) device?.destroy();
   if (claim(join(folder, "compute.exhaust"))) shortOnce = true;
   if (claim(join(folder, "compute.reset")) || existsSync(join(folder, "compute.fatal"))) {
     panicInNextWait();
   }
-  return compute.apply(this, args);
+  return compute.call(this, budgeted(key), job);
 };
 
 await import("../../src/service/device/device_main.ts");

@@ -154,7 +154,7 @@ for (const [name, rules] of [["the least", LEAST_ACL], ["no dangerous", "~* +@al
     );
     const args = ["--lock-seconds", "1"];
     {
-      await using small = startWorker(url, { args: [...args, "--memory-mib", "1"] });
+      await using small = startWorker(url, { args, faults: faults.path, tooSmall: true });
       await until(async () => (await statusOf(url)).handedBack === 1);
       assertEquals((await small.stop()).code, 0);
     }

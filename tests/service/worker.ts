@@ -1,14 +1,21 @@
 import { readLines } from "../../src/io/lines.ts";
 import { startKiln, until } from "../groth16/pipeline/support.ts";
 
-/** Runs `queue work`. With `faults`, a folder, its device is that of faulty_device.ts. */
+/**
+ * Runs `queue work`. With `faults`, a folder, its device is that of faulty_device.ts, which
+ * `tooSmall` leaves no memory for a key.
+ */
 export function startWorker(
   url: string,
-  { args = [], faults }: { args?: string[]; faults?: string } = {},
+  { args = [], faults, tooSmall }: { args?: string[]; faults?: string; tooSmall?: boolean } = {},
 ) {
   const child = startKiln(
     ["queue", "work", "--json", ...args],
-    { KILN_REDIS_URL: url, ...faults && { KILN_TEST_FAULTS: faults } },
+    {
+      KILN_REDIS_URL: url,
+      ...faults && { KILN_TEST_FAULTS: faults },
+      ...tooSmall && { KILN_TEST_TOO_SMALL: "1" },
+    },
     faults && "tests/service/faulty_kiln.ts",
   );
   const log: string[] = [];

@@ -9,6 +9,7 @@ import {
 } from "../groth16/pipeline/support.ts";
 import { fixture, fixturePath } from "../groth16/support.ts";
 import { redisTest, startRedis } from "../service/redis_server.ts";
+import { startWorker } from "../service/worker.ts";
 import { longTest } from "../support/long.ts";
 import { finished, runTask, scratchFolder } from "../support/tasks.ts";
 
@@ -35,20 +36,17 @@ longTest(
     await using redis = await startRedis();
     using folder = scratchFolder();
     await submitInputs(redis.url, folder, 12);
-    await using small = startKiln(["queue", "work", "--memory-mib", "1", "--json"], {
-      KILN_REDIS_URL: redis.url,
-    });
+    await using small = startWorker(redis.url, { faults: folder.path, tooSmall: true });
     await until(async () => await redis.client.hlen("kiln:v1:refused:proofs:jobs") > 0);
     const { json: status } = await queue(["status", "--json"], redis.url);
     assertEquals([status.handedBack > 0, status.failed, status.reasons.length], [true, 0, 1]);
-    assertStringIncludes((await queue(["status"], redis.url)).stdout, "the budget is 1 MiB");
+    assertStringIncludes((await queue(["status"], redis.url)).stdout, "the budget is 0 MiB");
 
     const { json: healthy } = await queue(["work", "--drain", "--json"], redis.url);
     assertEquals([healthy.completed, healthy.failed], [12, 0]);
-    small.kill("SIGTERM");
-    const { code, stdout, stderr } = await finished(small);
-    assertEquals([code, JSON.parse(stdout).failed], [0, 0]);
-    assertEquals(stderr.match(/Standing back.*the budget is 1 MiB/g)?.length, 1);
+    const { code, json: { failed } } = await small.stop();
+    assertEquals([code, failed], [0, 0]);
+    assertEquals(small.log.join("\n").match(/Standing back.*the budget is 0 MiB/g)?.length, 1);
     assertEquals((await submitInputs(redis.url, folder, 12)).proved, 12);
     await assertProofIn(folder.file("out"), 11, signalsFor(11));
     assertEquals((await queue(["status", "--json"], redis.url)).json.handedBack, 0);
