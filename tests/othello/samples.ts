@@ -1,5 +1,7 @@
+import { assertEquals } from "@std/assert";
 import { legalMoves, PASS, play, START } from "../../src/othello/board.ts";
 import { boardString, moveName, parseMove } from "../../src/othello/notation.ts";
+import { readRecords } from "../../src/othello/records/read.ts";
 import { positionsOf } from "../../src/othello/records/record.ts";
 import { seededRandom } from "../../src/runtime/random.ts";
 
@@ -42,4 +44,11 @@ export function wthor(games: readonly (readonly number[])[]) {
     bytes.set(codes, 16 + 68 * i + 8);
   });
   return bytes;
+}
+
+/** The games of an input that must read without an error. */
+export function gamesIn(input: string | Uint8Array) {
+  const { games, errors } = readRecords(input);
+  assertEquals(errors, [], String(input));
+  return games;
 }

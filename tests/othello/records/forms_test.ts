@@ -11,18 +11,12 @@ import {
 import { ggfOf } from "../../../src/othello/records/write.ts";
 import { readRecords } from "../../../src/othello/records/read.ts";
 import { assertSurvivesMutation } from "../../support/mutate.ts";
-import { after, PASS_BOARD, randomGame, squares } from "../samples.ts";
+import { after, gamesIn, PASS_BOARD, randomGame, squares } from "../samples.ts";
 
 const GAMES = Array.from({ length: 12 }, (_, seed) => randomGame(seed));
 const TIGER = squares("f5d6c3d3c4");
 const MIDDLE = after(TIGER);
 const NAMES = { black: "Dark", white: "Light" };
-
-function gamesIn(input: string | Uint8Array) {
-  const { games, errors } = readRecords(input);
-  assertEquals(errors, [], String(input));
-  return games;
-}
 
 function assertReads(inputs: string[], expected: number[][]) {
   for (const input of inputs) {

@@ -12,17 +12,11 @@ import {
   writeRecord,
 } from "../../../mod.ts";
 import { assertSurvivesMutation } from "../../support/mutate.ts";
-import { after, BEFORE_PASS, randomGame, squares, WHITE_REPLY } from "../samples.ts";
+import { after, BEFORE_PASS, gamesIn, randomGame, squares, WHITE_REPLY } from "../samples.ts";
 
 const players = { black: "Dark", white: "Light" };
 const WITH_PASS = readRecords(BEFORE_PASS + WHITE_REPLY).games[0].moves;
 const SHORT = squares("f5d6c3");
-
-function gamesIn(text: string) {
-  const { games, errors } = readRecords(text);
-  assertEquals(errors, []);
-  return games;
-}
 
 function drawn(position: Position) {
   const rows = boardString(position).match(/.{8}/g)!.map((row, i) =>

@@ -8,6 +8,7 @@ import { readRecords } from "../../../src/othello/records/read.ts";
 import { assertSurvivesMutation } from "../../support/mutate.ts";
 import {
   BEFORE_PASS,
+  gamesIn,
   ggf,
   PASS_BOARD,
   randomGame,
@@ -22,9 +23,7 @@ const PASSING = [...squares(BEFORE_PASS), PASS, parseMove(WHITE_REPLY)];
 const bytes = (text: string) => new TextEncoder().encode(text);
 
 function movesIn(input: string | Uint8Array) {
-  const { games, errors } = readRecords(input);
-  assertEquals(errors, []);
-  return games.map(({ moves }) => moves);
+  return gamesIn(input).map(({ moves }) => moves);
 }
 
 function assertFault(input: string | Uint8Array, message: RegExp, kept: number[] = []) {
