@@ -1,8 +1,8 @@
 /** The endgame solver beside the tests' plain alpha-beta, which has no move ordering. */
 import { assertEquals } from "@std/assert";
-import { Solver } from "../../src/othello/endgame/solver.ts";
+import { Solver } from "../../src/othello/solver/solver.ts";
 import { Evaluator, loadWeights } from "../../src/othello/patterns/evaluator.ts";
-import { exactScore, randomEndgame } from "../../tests/othello/endgame/twin.ts";
+import { exactScore, randomEndgame } from "../../tests/othello/solver/twin.ts";
 import { testGpu } from "../../tests/support/gpu.ts";
 
 const gpu = await testGpu();

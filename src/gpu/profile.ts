@@ -26,20 +26,22 @@ export interface DeviceProfile {
     /** The fewest workgroups that free a discarded subtree. */
     readonly pruneWorkgroups: number;
   };
-  /** The endgame solver. */
+  /** Othello's alpha-beta solver. */
   readonly solver: {
     /** The nodes of the proof tree. Fewer only make the search narrower. */
     readonly nodes: number;
-    /** The most nodes that a round opens. */
+    /** The most nodes that the workgroups open in a round, all together. */
     readonly batch: number;
     /** The invocations in a workgroup. */
     readonly lanes: number;
-    /** The depth-first searches that run side by side, a multiple of `lanes`. */
+    /** The invocations in all, a multiple of `lanes`. Each workgroup needs 256 of the `nodes`. */
     readonly walks: number;
-    /** How often in a round each of them may take a new task. */
+    /** The length of a dispatch, in fours of rounds. */
     readonly turns: number;
     /** A position with no more empty squares than this is searched by one invocation. */
     readonly leafEmpties: number;
+    /** How often an idle workgroup looks for work before it leaves the dispatch. */
+    readonly polls: number;
   };
   /** Arithmetic in the curves' fields. */
   readonly field: {
@@ -116,8 +118,16 @@ const HARDWARE: DeviceProfile = {
     bundle: 1,
     pruneWorkgroups: 256,
   },
-  // Short walks keep all the lanes busy.
-  solver: { nodes: 2 ** 16, batch: 4096, lanes: 64, walks: 8192, turns: 8, leafEmpties: 8 },
+  // Short walks keep all the lanes busy, and a new dispatch is cheap.
+  solver: {
+    nodes: 2 ** 16,
+    batch: 4096,
+    lanes: 64,
+    walks: 8192,
+    turns: 8,
+    leafEmpties: 8,
+    polls: 0,
+  },
   field: { mul24: true, rowByRow: true },
   // Folds have few invocations and idle a GPU's lanes, so a bucket is reckoned dear. It is a guess.
   msm: {
@@ -161,8 +171,16 @@ const SOFTWARE: DeviceProfile = {
     bundle: 8,
     pruneWorkgroups: 8,
   },
-  // Long walks keep the rounds few.
-  solver: { nodes: 2 ** 13, batch: 128, lanes: 8, walks: 32, turns: 96, leafEmpties: 11 },
+  // A workgroup for each of two cores. Long walks keep the rounds few.
+  solver: {
+    nodes: 2 ** 13,
+    batch: 128,
+    lanes: 8,
+    walks: 16,
+    turns: 48,
+    leafEmpties: 11,
+    polls: 32_768,
+  },
   field: { mul24: false, rowByRow: false },
   msm: {
     workgroupSize: 64,
@@ -237,6 +255,7 @@ const RULES: Rules = {
     walks: whole(1, 32_768),
     turns: whole(1, 128),
     leafEmpties: whole(2, 15),
+    polls: whole(0, 32_768),
   },
   field: { mul24: among(true, false), rowByRow: among(true, false) },
   msm: {

@@ -51,6 +51,10 @@ function scoreOf(value: number, { discs, limit }: ValueScale): number {
   return Math.min(Math.max(discs * Math.log(value / (1 - value)), -limit), limit);
 }
 
+export function valueOf(score: number, { discs }: ValueScale): number {
+  return 1 / (1 + Math.exp(-score / discs));
+}
+
 export function certainWinRate(score: number): number {
   return (1 + Math.sign(score)) / 2;
 }
@@ -91,7 +95,7 @@ export function searchedAnalysis(
       const known = progress.moves.find(({ action }) => equivalent(action, move))!;
       const { value, bounds: [least, most], proven } = known;
       const glance = known.visits === 0 && !proven ? glances.get(move) : undefined;
-      const mean = glance === undefined ? value : 1 / (1 + Math.exp(-glance / scale.discs));
+      const mean = glance === undefined ? value : valueOf(glance, scale);
       const winRate = proven || least > 0.5 || most < 0.5 ? certainWinRate(value - 0.5) : mean;
       return { move, visits, winRate, score: scoreOf(mean, scale), exact: false };
     },

@@ -6,10 +6,9 @@ import { checkLimits, type SearchLimits } from "../mcts/run.ts";
 import { Search } from "../mcts/search.ts";
 import { type Analysis, finishedAnalysis, searchedAnalysis, type ValueScale } from "./analysis.ts";
 import { empties, isOver, legalMoves, packPosition, play, type Position, START } from "./board.ts";
-import { type Budget, shareBudget } from "./endgame/budget.ts";
-import { prove } from "./endgame/prove.ts";
-import { isClose, secondOpinion } from "./endgame/second_opinion.ts";
-import { Solver } from "./endgame/solver.ts";
+import { type Budget, shareBudget } from "./solver/budget.ts";
+import { solveBeside, type TreeSearch } from "./solver/turns.ts";
+import { Solver } from "./solver/solver.ts";
 import { Evaluator, loadWeights } from "./patterns/evaluator.ts";
 import { PATTERN_SCALE, patternGame } from "./patterns/game.ts";
 import { ROLLOUT } from "./rules.ts";
@@ -27,6 +26,11 @@ export interface EngineOptions extends SearchOptions {
   readonly weights?: string;
   /** Whether to solve endgames exactly. By default it is on with patterns and off with playouts. */
   readonly solver?: boolean;
+  /**
+   * Whether the solver's selective search chooses the move when no proof is in reach, unless there
+   * is a limit in simulations. It needs patterns and the solver, and with them is on by default.
+   */
+  readonly alphaBeta?: boolean;
 }
 
 /** Options of {@linkcode OthelloEngine.analyze}. */
@@ -42,6 +46,7 @@ interface Parts {
   readonly scale: ValueScale;
   readonly patterns?: Evaluator;
   readonly solver?: Solver;
+  readonly alphaBeta: boolean;
   readonly owned: Disposable;
 }
 
@@ -102,6 +107,10 @@ export class OthelloEngine implements Disposable {
     if (weights !== undefined && !weighted) {
       throw new InputError("weights are for the patterns evaluator; rollout has no use for them");
     }
+    const { alphaBeta = evaluator === "patterns" && solves } = options;
+    if (alphaBeta && !(evaluator === "patterns" && solves)) {
+      throw new InputError("alpha-beta needs the patterns evaluator and the solver");
+    }
     using owned = new DisposableStack();
     const tables = weighted
       ? owned.use(await Evaluator.create(gpu, await loadWeights(weights)))
@@ -114,7 +123,7 @@ export class OthelloEngine implements Disposable {
       ? owned.use(await Solver.create(gpu, tables.weights))
       : undefined;
     const scale = patterns ? PATTERN_SCALE : ROLLOUT_SCALE;
-    return new OthelloEngine({ search, scale, patterns, solver, owned: owned.move() });
+    return new OthelloEngine({ search, scale, patterns, solver, alphaBeta, owned: owned.move() });
   }
 
   /**
@@ -150,23 +159,13 @@ export class OthelloEngine implements Disposable {
       const { signal, allMoves, simulations, timeMs = Infinity } = options;
       const onProgress = options.onProgress && ((now: Analysis) => options.onProgress!(timed(now)));
       const whole = { deadline: startedAt + timeMs, simulations };
-      const { solver } = this.#parts;
-      const shares = solver && shareBudget(empties(position), whole);
-      const search = (budget: Budget): Promise<Analysis> =>
+      const { solver, alphaBeta, scale } = this.#parts;
+      const shares = solver && shareBudget(empties(position), whole, { alphaBeta, allMoves });
+      const search: TreeSearch = (budget, onProgress) =>
         this.#search(position, budget, { signal, onProgress });
-      let estimate = await search(shares?.search ?? whole);
-      if (!shares) return timed(estimate);
-      const { margins, provable } = shares;
-      const limits = { ...shares.solver, signal };
-      if (isClose(estimate)) {
-        estimate = await secondOpinion(solver, { position, estimate }, { ...limits, margins });
-      } else if (!provable && !estimate.early && !signal?.aborted) {
-        const more = await search(whole);
-        return timed({ ...more, simulations: estimate.simulations + more.simulations });
-      }
-      return timed(
-        await prove(solver, { position, estimate }, { ...limits, allMoves, onProgress }),
-      );
+      if (!shares) return timed(await search(whole, onProgress));
+      const job = { position, shares, signal, allMoves, onProgress };
+      return timed(await solveBeside({ solver, search, scale }, job));
     });
   }
 

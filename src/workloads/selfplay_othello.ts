@@ -24,8 +24,8 @@ async function createEngine(
   config: SelfplayConfig,
   { gpu, files }: WorkloadContext,
 ): Promise<OthelloEngine> {
-  const { evaluator, solver, weights: path } = config.search;
-  const options = { ...searchOptions(config), evaluator, solver };
+  const { evaluator, solver, alpha_beta: alphaBeta, weights: path } = config.search;
+  const options = { ...searchOptions(config), evaluator, solver, alphaBeta };
   if (path === undefined) return await OthelloEngine.create(gpu, options);
   const bytes = await files.read(path, MAX_WEIGHTS_BYTES);
   return await within(

@@ -18,6 +18,9 @@ const search = z.strictObject({
   weights: pathKey("Othello's weights from `train`, in place of the shipped ones.").optional(),
   solver: z.boolean().optional()
     .describe("Solve Othello's endgames exactly. By default only `patterns` does."),
+  alpha_beta: z.boolean().default(false).describe(
+    "With `time_ms` alone, let Othello's solver choose every move, as in the engine. The tree then stays small.",
+  ),
   exploration: z.number().min(0).max(100).optional().describe(`The PUCT constant. ${byEvaluator}`),
   virtual_loss: z.number().min(0).max(1).optional()
     .describe(`How much of a loss a simulation in flight counts as. ${byEvaluator}`),
@@ -57,7 +60,7 @@ export const selfplaySchema = z.strictObject({
   search: search.prefault({}),
   pressure: pressure.prefault({}),
 }).superRefine(({ game, search }, context) => {
-  for (const key of ["weights", "solver"] as const) {
+  for (const key of ["weights", "solver", "alpha_beta"] as const) {
     if (game === "othello" || !search[key]) continue;
     const message = "only Othello has this";
     context.addIssue({ code: "custom", path: ["search", key], message, input: undefined });

@@ -71,8 +71,8 @@ const FAMILIES: [name: string, use: Use, breaks: Break[]][] = [
     "bits.y + 2u * bits.x",
   ]]],
   ["endgame solver", engine, [
-    ["solve_leaves.wgsl", "walk.asking == 1u", "walk.asking == 0u"],
-    ["solve_schedule.wgsl", ".lower = threshold + 1", ".lower = threshold + 3"],
+    ["solve.wgsl", "WON + walk.asking", "LOST - walk.asking"],
+    ["solve.wgsl", "query.lower, threshold + 1", "query.lower, threshold + 3"],
   ]],
   ["training", (gpu) => Trainer.create(gpu, freshCheckpoint(KNOWN_ROUNDS.glance.plan)), [
     ...idle("train_play.wgsl", "train_gradient.wgsl"),

@@ -2,13 +2,13 @@ import { assert, assertAlmostEquals, assertEquals, assertRejects } from "@std/as
 import { InputError, UsageError } from "../../src/gpu/errors.ts";
 import type { Analysis } from "../../src/othello/analysis.ts";
 import { legalMoves, PASS, play, START } from "../../src/othello/board.ts";
-import { withPositionAnswer } from "../../src/othello/endgame/prove.ts";
+import { withOpinion, withPositionAnswer } from "../../src/othello/solver/prove.ts";
 import { OthelloEngine } from "../../src/othello/engine.ts";
 import { parseBoard } from "../../src/othello/notation.ts";
 import { WEIGHT_COUNT } from "../../src/othello/patterns/shapes.ts";
 import { encodeWeights } from "../../src/othello/patterns/weights.ts";
 import { kernelTest, testGpu, watchAllocations } from "../support/gpu.ts";
-import { exactScore, moveScore, randomEndgame } from "./endgame/twin.ts";
+import { exactScore, moveScore, randomEndgame } from "./solver/twin.ts";
 import { after, PASS_BOARD, squares, WIPEOUT } from "./samples.ts";
 
 const gpu = await testGpu();
@@ -99,6 +99,36 @@ kernelTest(
   },
 );
 
+kernelTest("the solver's opinion leads, and the other moves keep their distance from it", () => {
+  const moves = [[1, 3], [2, 2], [3, -4]].map(([move, score]) => (
+    { move, score, visits: 1, winRate: 0.5, exact: false }
+  ));
+  const estimate = { ...moves[0], best: 1, moves } as unknown as Analysis;
+  const opinion = { depth: 8, score: -5, line: [2, 7] };
+  const found = withOpinion(estimate, opinion, { discs: 12, limit: 64 });
+  assertEquals(found.moves.map(({ move, score }) => [move, score]), [[2, -5], [1, -5], [3, -11]]);
+  assertEquals([found.best, found.score, found.exact, found.principalLine], [2, -5, false, [2, 7]]);
+  assertAlmostEquals(found.winRate, 0.397, 0.001);
+});
+
+kernelTest("without a limit in simulations, the solver's search chooses the move", async () => {
+  using engine = await OthelloEngine.create(gpu, SMALL);
+  const position = randomEndgame(3, 44);
+  for (const allMoves of [false, true]) {
+    const stop = new AbortController();
+    const onProgress = ({ best, score, moves, principalLine }: Analysis) => {
+      assertEquals([moves[0].move, moves[0].score], [best, score]);
+      assertEquals(moves, moves.toSorted((a, b) => b.score - a.score));
+      principalLine.reduce(play, position);
+      // The tree's scores are never whole numbers.
+      if (Number.isInteger(score)) stop.abort();
+    };
+    const found = await engine.analyze(position, { signal: stop.signal, allMoves, onProgress });
+    assert(Number.isInteger(found.score) && !found.exact && found.simulations > 0);
+    assertEquals(found.moves.length, legalMoves(position).length);
+  }
+});
+
 kernelTest("playouts use the solver only when it is asked for", async () => {
   const position = randomEndgame(4, 10);
   for (const solver of [undefined, true]) {
@@ -129,6 +159,8 @@ kernelTest("a user's weights are used, and mistakes cost no memory", async () =>
       [{ weights: "e4 e5" }, "not a weights file"],
       [{ weights: "", evaluator: "rollout" }, "for the patterns evaluator"],
       [{ evaluator: "net" as "rollout" }, "one of patterns, rollout"],
+      [{ alphaBeta: true, solver: false }, "alpha-beta needs"],
+      [{ alphaBeta: true, evaluator: "rollout", solver: true }, "alpha-beta needs"],
       [{ maxNodes: 1 }, "maxNodes"],
     ] as const
   ) await assertRejects(() => OthelloEngine.create(gpu, options), InputError, message);

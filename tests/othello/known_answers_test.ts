@@ -1,7 +1,7 @@
 /** The self-tests' figures, derived with no device. */
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { finalScore, isOver, legalMoves, play, type Position } from "../../src/othello/board.ts";
-import { exactScore } from "./endgame/twin.ts";
+import { exactScore } from "./solver/twin.ts";
 import { twinScore } from "./patterns/twin.ts";
 import { twinRound } from "./training/twin.ts";
 import * as known from "../../src/othello/known_answers.ts";

@@ -62,6 +62,7 @@ longTest("a wrong game or opening is refused with the cause", async () => {
       [[`game=${folder.file("empty.ts")}`], "its default export must be a game"],
       [[`game=${folder.file("broken.ts")}`], "broken.ts: cannot import it"],
       [["game=2048", "search.solver=true"], "search.solver: only Othello has this"],
+      [["game=2048", "search.alpha_beta=true"], "search.alpha_beta: only Othello has this"],
       [["game=connect_four", "opening=[3,7]"], "opening: action 7 is not legal after 1 actions"],
       [["opening=[0]"], "opening: action 0 is not legal after 0 actions"],
     ] as const

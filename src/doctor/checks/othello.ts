@@ -1,6 +1,6 @@
 import type { Gpu } from "../../gpu/gpu.ts";
 import { moveName, START } from "../../othello/board.ts";
-import { Solver } from "../../othello/endgame/solver.ts";
+import { Solver } from "../../othello/solver/solver.ts";
 import { OthelloEngine } from "../../othello/engine.ts";
 import { KNOWN_ROUNDS, positionAfter, rampWeights } from "../../othello/known_answers.ts";
 import { Evaluator, loadWeights } from "../../othello/patterns/evaluator.ts";

@@ -9,7 +9,7 @@ import { seededRandom } from "../../../src/runtime/random.ts";
 import { kernelTest, testGpu } from "../../support/gpu.ts";
 import { assertSurvivesMutation } from "../../support/mutate.ts";
 import { readProjectBytes } from "../../support/platform.ts";
-import { exactScore, randomEndgame } from "../endgame/twin.ts";
+import { exactScore, randomEndgame } from "../solver/twin.ts";
 import { after, BEFORE_PASS, randomGame, squares, WIPEOUT } from "../samples.ts";
 import { quarterTurn, twinScore } from "./twin.ts";
 import * as rules from "../../../src/othello/board.ts";

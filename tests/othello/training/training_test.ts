@@ -12,7 +12,7 @@ import { Trainer } from "../../../src/othello/training/trainer.ts";
 import { seededRandom } from "../../../src/runtime/random.ts";
 import { kernelTest, longKernelTest, testGpu } from "../../support/gpu.ts";
 import { assertSurvivesMutation } from "../../support/mutate.ts";
-import { exactScore, randomEndgame } from "../endgame/twin.ts";
+import { exactScore, randomEndgame } from "../solver/twin.ts";
 import { twinRound } from "./twin.ts";
 
 const PLAN = {

@@ -1,6 +1,6 @@
-// Solves tasks with few empty squares by depth-first search, one to a lane. A dispatch takes a fixed
-// number of steps, and a search that is cut off is stored and goes on in the next.
-#include "solve_tree.wgsl"
+// One lane's exact depth-first search of the last few squares, a move at a time and all in registers.
+// Its thresholds are odd, so no score ties with one, and the foe's is the same with its sign changed.
+#include "squares.wgsl"
 #include "walk_stack"
 
 struct Frame {
@@ -10,7 +10,7 @@ struct Frame {
 }
 
 struct Walk {
-  // Zero when the lane is idle, because a query's task is never a leaf.
+  // Zero when the lane is idle: no task has a depth of zero.
   task: u32,
   // For the side to move in `at`.
   threshold: i32,
@@ -30,14 +30,13 @@ struct Walk {
   stack: Stack,
 }
 
-var<storage, read_write> walks: array<Walk>;
 var<private> walk: Walk;
 
-// With TURNS of at most 128, a lane's loops stay far below llvmpipe's limit of 65,535 iterations.
-const STEPS_BETWEEN_REFILLS = 32u;
 const RANKED_EMPTIES = 7u;
-// A walk that is `finished` without having proven anything.
-const SKIPPED = 2u;
+// How a walk has `finished`, for the side whose move the task is.
+const WON = 1u;
+const LOST = 2u;
+const SKIPPED = 3u;
 const UNRANKED = 0xffffffffu;
 const CORNERS = vec2u(0x00000081u, 0x81000000u);
 const BESIDE_CORNERS = vec2u(0x0000c342u, 0x42c30000u);
@@ -119,7 +118,9 @@ fn enter(square: u32, child: Frame, ranking: bool) {
   walk.theirs = select(theirs, ours, turned) & kept;
   walk.threshold = select(-goal, goal, turned);
   walk.asking ^= u32(turned);
-  walk.finished = u32(decided & (losers == 0u));
+  // It stops with the loser to move. Further steps mean nothing, and leave the outcome alone.
+  let ends = decided & (losers == 0u) & (walk.finished == 0u);
+  walk.finished = select(walk.finished, WON + walk.asking, ends);
 }
 
 // Far from the end it pays to look at every move first, a step each, and to take the one that
@@ -128,7 +129,7 @@ fn step() {
   let ranking = !is_empty(walk.unranked);
   let obvious = obvious_squares(walk.at);
   let first = first_square(select(obvious, walk.unranked, ranking));
-  let square = select(walk.cheapest & MOVE_MASK, first, ranking | (walk.cheapest == UNRANKED));
+  let square = select(walk.cheapest & 0xffu, first, ranking | (walk.cheapest == UNRANKED));
   let child = game_play(walk.at.state, square);
   let replies = legal_squares(child);
   enter(square, Frame(child, replies), ranking);
@@ -137,55 +138,19 @@ fn step() {
   let cost = 2u * freedom + u32(is_empty(obvious & only(square)));
   let far = walk.level >= (1u << RANKED_EMPTIES);
   let to_rank = select(vec2u(), walk.at.untried, far & has_several(walk.at.untried));
-  walk.cheapest = select(UNRANKED, min(walk.cheapest, (cost << MOVE_BITS) | square), ranking);
+  walk.cheapest = select(UNRANKED, min(walk.cheapest, (cost << 8u) | square), ranking);
   walk.unranked = select(to_rank, without(walk.unranked, square), ranking);
 }
 
-// Starts on the next task, if there is one. Its move is the only one of a first frame.
-fn refill() {
-  let ticket = atomicAdd(&work.counters.leaves_taken, 1u);
-  if bitcast<i32>(work.counters.leaves_ready - ticket) <= 0 {
-    return;
-  }
-  let task = work.leaves[ticket % LEAVES];
-  let node = node_of(task);
-  walk.task = task;
-  walk.threshold = nodes[node].threshold;
-  walk.at = Frame(nodes[node].state, only(task & MOVE_MASK));
-  walk.level = 1u << empty_count(walk.at.state);
+// Asks whether a move scores above an odd threshold. It is the only move of a first frame.
+fn begin_walk(state: State, square: u32, threshold: i32) {
+  walk.threshold = threshold;
+  walk.at = Frame(state, only(square));
+  walk.level = 1u << empty_count(state);
+  walk.ours = 0u;
+  walk.theirs = 0u;
   walk.asking = 1u;
+  walk.finished = 0u;
   walk.unranked = vec2u();
   walk.cheapest = UNRANKED;
-  // Once the node has succeeded, whatever else it hears is ignored.
-  walk.finished = select(0u, SKIPPED, has_succeeded(atomicLoad(&nodes[node].tally)));
-}
-
-@compute @workgroup_size(LANES)
-fn main(@builtin(global_invocation_id) id: vec3u) {
-  walk = walks[id.x];
-  var solved = 0u;
-  for (var turn = 0u; turn < TURNS; turn++) {
-    if walk.task == 0u {
-      refill();
-    }
-    if walk.task == 0u {
-      break;
-    }
-    for (var i = 0u; i < STEPS_BETWEEN_REFILLS && walk.finished == 0u; i++) {
-      step();
-    }
-    if walk.finished != 0u {
-      // The search has stopped with the loser to move.
-      if walk.finished != SKIPPED {
-        let state = position_after(walk.task);
-        let threshold = -nodes[node_of(walk.task)].threshold;
-        remember(state, hash_of(state), threshold, walk.asking == 1u, work.counters.round, EXACT);
-      }
-      report(walk.task, select(SUCCEEDS, FALLS_SHORT, walk.asking == 1u), true);
-      walk.task = 0u;
-      solved++;
-    }
-  }
-  walks[id.x] = walk;
-  atomicAdd(&work.counters.leaves_solved, solved);
 }

@@ -1,11 +1,17 @@
-/** Sharpens a search's analysis with whatever the solver proves within its limits. */
-import { type Analysis, certainWinRate, type MoveAnalysis, ranked } from "../analysis.ts";
+/** Sharpens the tree search's analysis with what the solver has found. */
+import {
+  type Analysis,
+  certainWinRate,
+  type MoveAnalysis,
+  ranked,
+  valueOf,
+  type ValueScale,
+} from "../analysis.ts";
 import { finalScore, isOver, play, type Position } from "../board.ts";
-import { type Answer, QUERIES } from "./layout.ts";
 import type { Solver, SolverLimits } from "./solver.ts";
+import { type Answer, type Opinion, QUERIES } from "./status.ts";
 
 interface ProofOptions extends Omit<SolverLimits, "onProgress"> {
-  readonly allMoves?: boolean;
   readonly onProgress?: (analysis: Analysis) => void;
 }
 
@@ -18,6 +24,21 @@ function bounded(move: MoveAnalysis, { lower, upper }: Bounds): MoveAnalysis {
   const settled = Math.sign(lower) === Math.sign(upper);
   const winRate = settled ? certainWinRate(score) : move.winRate;
   return { ...move, score, winRate, exact: lower === upper };
+}
+
+/** The tree keeps its say on how far the other moves fall behind the solver's choice. */
+export function withOpinion(
+  estimate: Analysis,
+  { score, line }: Opinion,
+  scale: ValueScale,
+): Analysis {
+  const shift = score - estimate.moves.find(({ move }) => move === line[0])!.score;
+  const moves = estimate.moves.map((move) => {
+    const shifted = move.move === line[0] ? score : Math.min(Math.max(move.score + shift, -64), 64);
+    const certain = move.winRate === certainWinRate(shifted) && shifted !== 0;
+    return { ...move, score: shifted, winRate: certain ? move.winRate : valueOf(shifted, scale) };
+  });
+  return { ...ranked(estimate, moves, line[0]), principalLine: line };
 }
 
 export function withPositionAnswer(estimate: Analysis, { lower, upper, line }: Answer): Analysis {
@@ -42,7 +63,8 @@ function withMoveBounds(solved: Analysis, replies: ReadonlyMap<number, Bounds>):
   return ranked(solved, moves, solved.best!);
 }
 
-async function proveOtherMoves(
+/** Solves every move but the best, whose score is proven. */
+export async function proveOtherMoves(
   solver: Solver,
   { position, solved }: { position: Position; solved: Analysis },
   { onProgress, ...limits }: ProofOptions,
@@ -61,20 +83,4 @@ async function proveOtherMoves(
   };
   await solver.pose(open);
   return merged(await solver.run({ ...limits, onProgress: (now) => onProgress?.(merged(now)) }));
-}
-
-/** The score and a best move come first, then the best line, and last the other moves. */
-export async function prove(
-  solver: Solver,
-  { position, estimate }: { position: Position; estimate: Analysis },
-  options: ProofOptions,
-): Promise<Analysis> {
-  const { allMoves, onProgress, ...limits } = options;
-  const merged = ([answer]: readonly Answer[]): Analysis => withPositionAnswer(estimate, answer);
-  const { score: guess, best } = estimate;
-  await solver.pose([{ position, guess, likelyMove: best!, wholeLine: true }]);
-  const answers = await solver.run({ ...limits, onProgress: (now) => onProgress?.(merged(now)) });
-  const solved = merged(answers);
-  if (!allMoves || !solved.exact) return solved;
-  return await proveOtherMoves(solver, { position, solved }, options);
 }

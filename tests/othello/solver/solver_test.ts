@@ -1,4 +1,4 @@
-import { assert, assertEquals, assertRejects } from "@std/assert";
+import { assert, assertAlmostEquals, assertEquals, assertRejects } from "@std/assert";
 import { UsageError } from "../../../src/gpu/errors.ts";
 import {
   finalScore,
@@ -9,19 +9,23 @@ import {
   type Position,
   START,
 } from "../../../src/othello/board.ts";
-import type { Answer } from "../../../src/othello/endgame/layout.ts";
-import { Solver } from "../../../src/othello/endgame/solver.ts";
+import type { Answer } from "../../../src/othello/solver/status.ts";
+import { Solver } from "../../../src/othello/solver/solver.ts";
+import { positionAfter, rampWeights } from "../../../src/othello/known_answers.ts";
 import { parseBoard } from "../../../src/othello/notation.ts";
 import { Evaluator, loadWeights } from "../../../src/othello/patterns/evaluator.ts";
 import { WEIGHT_COUNT } from "../../../src/othello/patterns/shapes.ts";
-import { kernelTest, testGpu } from "../../support/gpu.ts";
+import { kernelTest, longKernelTest, testGpu } from "../../support/gpu.ts";
 import { after, PASS_BOARD, squares, WIPEOUT } from "../samples.ts";
 import { exactScore, moveScore, randomEndgame } from "./twin.ts";
 
 const gpu = await testGpu();
 const { weights } = await Evaluator.create(gpu, await loadWeights());
-/** A deep tree in too few nodes, and walks that are cut off and stored all the time. */
-const CRAMPED_SIZES = { nodes: 256, batch: 256, lanes: 8, walks: 16, turns: 1, leafEmpties: 5 };
+/** Three teams, a deep tree in too few nodes, and work that is cut off and stored all the time. */
+const CRAMPED_SIZES = {
+  ...{ nodes: 1024, batch: 256, lanes: 32, walks: 96 },
+  ...{ turns: 1, leafEmpties: 4, polls: 32 },
+};
 
 const endgames = (count: number, holes: (index: number) => number) =>
   Array.from({ length: count }, (_, index) => randomEndgame(index + 1, holes(index)));
@@ -109,9 +113,12 @@ kernelTest("work that is far too large claims nothing, and leaves nothing behind
   using solver = await Solver.create(gpu, weights);
   await solver.pose([{ position: START }]);
   const nothing = { lower: -64, upper: 64, line: [], finished: false };
-  assertEquals(await solver.run({ steps: 20 }), [nothing]);
   assertEquals(await solver.run({ signal: AbortSignal.abort() }), [nothing]);
   assertEquals(await solver.run({ deadline: performance.now() }), [nothing]);
+  const [{ opinion, ...proven }] = await solver.run({ steps: 20 });
+  assertEquals(proven, nothing);
+  assertAlmostEquals(opinion!.score, 0, 4);
+  assert(opinion!.line.length > 1 && !isOver(opinion!.line.reduce(play, START)));
   const position = randomEndgame(5, 13);
   await solver.pose([{ position }]);
   assertSolved(position, (await solver.run())[0]);
@@ -121,29 +128,67 @@ kernelTest("work that is far too large claims nothing, and leaves nothing behind
 
 kernelTest("weights that know nothing give the same answers", async () => {
   using ignorant = await Evaluator.create(gpu, new Int16Array(WEIGHT_COUNT));
-  using solver = await Solver.create(gpu, ignorant.weights, {
-    ...gpu.profile.solver,
-    leafEmpties: 5,
-  });
+  using solver = await Solver.create(gpu, ignorant.weights, CRAMPED_SIZES);
   const positions = endgames(4, () => 10);
   await solver.pose(positions.map((position) => ({ position })));
   (await solver.run()).forEach((answer, index) => assertSolved(positions[index], answer));
 });
 
 kernelTest("the mistakes of a selective search never reach a proof", async () => {
-  using solver = await Solver.create(gpu, weights, { ...gpu.profile.solver, leafEmpties: 5 });
-  const positions = endgames(24, () => 10);
-  const scores = positions.map(exactScore);
-  await solver.pose(positions.map((position) => ({ position })), 0.25);
-  const rash = await solver.run();
-  assert(rash.some(({ lower }, index) => lower !== scores[index]), "a margin so small must err");
-
-  await solver.pose(positions.map((position) => ({ position, winnerOnly: true })), 200);
-  (await solver.run()).forEach(({ lower, line }, index) => {
-    assertEquals(lower, 2 * Math.sign(scores[index]));
-    if (lower < 0) assertEquals(line, []);
-    else assert(moveScore(positions[index], line[0]) >= lower);
+  using misguided = await Evaluator.create(gpu, rampWeights());
+  using solver = await Solver.create(gpu, misguided.weights, CRAMPED_SIZES);
+  const positions = endgames(12, () => 9);
+  await solver.pose(positions.map((position) => ({ position, lastDepth: 8 })));
+  const opinions: [number, number][] = [];
+  const answers = await solver.run({
+    onProgress: (now) =>
+      now.forEach(({ opinion }, at) => opinion && opinions.push([at, opinion.score])),
   });
-  await solver.pose(positions.map((position) => ({ position })));
-  (await solver.run()).forEach((answer, index) => assertSolved(positions[index], answer));
+  const scores = positions.map(exactScore);
+  assert(opinions.some(([at, score]) => score !== scores[at]), "such weights must err");
+  answers.forEach((answer, index) => assertSolved(positions[index], answer));
 });
+
+kernelTest("a selective search that is deep enough finds the true score and move", async () => {
+  using solver = await Solver.create(gpu, weights);
+  for (const position of endgames(3, () => 12)) {
+    await solver.pose([{ position, lastDepth: 120 }]);
+    let opinion;
+    while (!opinion || opinion.depth < 48) {
+      const [answer] = await solver.run({ steps: 1 });
+      opinion = answer.opinion;
+    }
+    const score = exactScore(position);
+    assertEquals([opinion.score, moveScore(position, opinion.line[0])], [score, score]);
+  }
+});
+
+kernelTest("a selective search sees a wipeout in the opening", async () => {
+  using solver = await Solver.create(gpu, weights);
+  const position = positionAfter("e6f4e3f6g5d6e7f5");
+  await solver.pose([{ position }]);
+  const [{ opinion }] = await solver.run({ steps: 8 });
+  assertEquals([opinion!.score, finalScore(play(position, opinion!.line[0]))], [64, -64]);
+});
+
+for (
+  const [name, sizes] of Object.entries({
+    "the sizes that a released profile holds": { walks: 32, turns: 96, lanes: 8, nodes: 2 ** 13 },
+    "one lane to a team": { lanes: 1, walks: 2, turns: 128, leafEmpties: 2 },
+    "the widest teams and the longest walks": {
+      lanes: 256,
+      walks: 512,
+      turns: 128,
+      leafEmpties: 15,
+    },
+    "more teams than the nodes allow": { nodes: 256, lanes: 8, walks: 32_768, batch: 1 },
+  })
+) {
+  longKernelTest(`proofs hold with ${name}`, async () => {
+    using solver = await Solver.create(gpu, weights, { ...gpu.profile.solver, ...sizes });
+    const positions = endgames(6, (index) => 8 + index);
+    await solver.pose(positions.map((position) => ({ position, wholeLine: true })));
+    const answers = await solver.run({ steps: 20_000 });
+    answers.forEach((answer, index) => assertSolved(positions[index], answer));
+  });
+}

@@ -1,0 +1,273 @@
+// The tree of questions that are still open.
+//
+// Every search here asks whether the score is above a threshold t, in discs, and so asks a child
+// whether its own is above −t − 1. A task is a node, one of its moves and a depth. It ends in a
+// report to that node, and a node's last report settles it.
+#include "known.wgsl"
+#include "hints.wgsl"
+
+struct Node {
+  board: vec4u,
+  // The best moves that have no task yet, as the low halves of their tasks, the best lowest.
+  ranked: vec4u,
+  // All the moves that have no task yet.
+  untried: vec2u,
+  hash: u32,
+  // Packed: see the constants below.
+  terms: u32,
+  // The task that made this node.
+  origin: u32,
+  // For a proxy, the team that waits for its report.
+  lender: u32,
+  // Open tasks in the low byte, then a count of each kind of report. It is one word so that
+  // whoever reports last sees all the others.
+  tally: atomic<u32>,
+  // The nearest node above that has several tasks open, by its place in `nodes`. It may be another
+  // team's.
+  fork: atomic<u32>,
+}
+
+var<storage, read_write> nodes: array<Node>;
+
+// `terms` has 128 + the threshold in its low byte, and then the node's depth.
+const DEPTH_SHIFT = 8u;
+// How many of the moves are still to be tried singly.
+const SINGLES_SHIFT = 17u;
+const SINGLES_MASK = 7u << SINGLES_SHIFT;
+const FORKED = 1u << 20u;
+const ALL_SPAWNED = 1u << 21u;
+// It stands in for a query, or for another team's node, and passes on the report of its one task.
+const PROXY = 1u << 22u;
+// It is a query's proxy or the position below that, and the query's number is in the top bits.
+const ASKED = 1u << 23u;
+const QUERY_SHIFT = 24u;
+
+// What a task tells its node, as it is added to the tally.
+const FALLS_SHORT = 0u;
+const SUCCEEDS = 1u << 8u;
+// A node further up has succeeded already. This proves nothing, whichever way up it is passed.
+const ABANDONED = 1u << 16u;
+
+const NO_NODE = 0xffffffffu;
+const SQUARE_BITS = 7u;
+
+// A task has the move, then the depth that it leaves, and in its high half the node.
+fn task_of(node: u32, depth: u32, square: u32) -> u32 {
+  return (node << 16u) | (depth << SQUARE_BITS) | square;
+}
+
+fn node_of(task: u32) -> u32 {
+  return (task >> 16u) % TEAM_NODES;
+}
+
+fn depth_of(task: u32) -> u32 {
+  return (task >> SQUARE_BITS) & EXACT;
+}
+
+fn square_of(task: u32) -> u32 {
+  return task & ((1u << SQUARE_BITS) - 1u);
+}
+
+// A team numbers its nodes from zero. This is their place in `nodes`.
+fn place_of(node: u32) -> u32 {
+  return team * TEAM_NODES + node;
+}
+
+fn state_at(place: u32) -> State {
+  let board = nodes[place].board;
+  return State(board.xy, board.zw);
+}
+
+fn terms_of(threshold: i32, depth: u32) -> u32 {
+  return u32(threshold + 128) | (depth << DEPTH_SHIFT);
+}
+
+fn threshold_in(terms: u32) -> i32 {
+  return i32(terms & 0xffu) - 128;
+}
+
+fn depth_in(terms: u32) -> u32 {
+  return (terms >> DEPTH_SHIFT) & EXACT;
+}
+
+fn has_succeeded(tally: u32) -> bool {
+  return (tally & (0xffu * SUCCEEDS)) != 0u;
+}
+
+// Whether the node's tasks have ceased to matter. What another team wrote may be seen late, and lead
+// anywhere; but a task that is abandoned by mistake only makes its query ask again.
+fn is_moot(place: u32) -> bool {
+  var moot = false;
+  var above = place;
+  var forks = 0u;
+  loop {
+    moot = atomicLoad(&nodes[above].tally) >= SUCCEEDS;
+    above = atomicLoad(&nodes[above].fork);
+    forks++;
+    continuing {
+      break if moot | (above == NO_NODE) | (forks == USUAL_TURNS);
+    }
+  }
+  return moot;
+}
+
+fn fork_over(place: u32, terms: u32) -> u32 {
+  return select(atomicLoad(&nodes[place].fork), place, (terms & FORKED) != 0u);
+}
+
+fn release(node: u32) {
+  lists[free_node_at(count_up(FREE_NODES, 1u))] = node;
+}
+
+// An exact search of the last squares costs about as much as a selective one of this depth.
+const WALK_DEPTH = 1u * PLY;
+const WALK_DEPTH_PER_SQUARE = 1u * PLY;
+const CHEAP_WALK_EMPTIES = 7u;
+
+fn is_for_walks(empties: u32, depth: u32) -> bool {
+  let dear_squares = max(empties, CHEAP_WALK_EMPTIES) - CHEAP_WALK_EMPTIES;
+  return (empties <= LEAF_EMPTIES + 1u) & (depth >= WALK_DEPTH + WALK_DEPTH_PER_SQUARE * dear_squares);
+}
+
+// Makes tasks of a node's next move, or of all that are left, or else of its pass.
+fn spawn(node: u32) {
+  let place = place_of(node);
+  let terms = nodes[place].terms;
+  var ranked = nodes[place].ranked;
+  var untried = nodes[place].untried;
+  let singly = (terms & SINGLES_MASK) != 0u;
+  let tasks = select(max(disc_count(untried), 1u), 1u, singly);
+  let small = is_for_walks(empty_count(state_at(place)), depth_in(terms)) & !is_empty(untried);
+  let first = count_up(select(TASKS_TOP, LEAVES_MADE, small), tasks);
+  // A move that is too poor to be ranked has the depth of the last that is.
+  var depth = depth_in(terms);
+  var index = 0u;
+  loop {
+    let entry = ranked.x & 0xffffu;
+    depth = select(depth_of(entry), depth, entry == 0u);
+    let square = select(square_of(entry), lowest_square(untried), entry == 0u);
+    ranked = (ranked >> vec4u(16u)) | (vec4u(ranked.yzw, 0u) << vec4u(16u));
+    untried = without(untried, square);
+    let at = select(task_at(first + tasks - 1u - index), leaf_at(first + index), small);
+    lists[at] = task_of(node, depth, square);
+    index++;
+    continuing {
+      break if index >= tasks;
+    }
+  }
+  charge_loop(tasks);
+  nodes[place].ranked = ranked;
+  nodes[place].untried = untried;
+  let flags = select(0u, FORKED, tasks > 1u) | select(0u, ALL_SPAWNED, is_empty(untried));
+  nodes[place].terms = (terms - select(0u, 1u << SINGLES_SHIFT, singly)) | flags;
+  atomicStore(&nodes[place].tally, tasks);
+}
+
+// A reply is one word, so it needs no ordering: the task, with the verdict in place of its depth.
+const REPLY = 1u << 30u;
+const QUERY_REPLY = 4u << SQUARE_BITS;
+
+fn send_reply(place: u32, verdict: u32) {
+  let lender = nodes[place].lender;
+  let code = u32(verdict == SUCCEEDS) + 2u * u32(verdict == ABANDONED);
+  let ticket = atomicAdd(&teams[lender].replies_sent, 1u);
+  let reply = REPLY | nodes[place].origin | (code << SQUARE_BITS);
+  atomicStore(&teams[lender].replies[ticket % REPLIES], reply);
+}
+
+fn verdict_in(reply: u32) -> u32 {
+  let code = depth_of(reply) & 3u;
+  return select(select(FALLS_SHORT, SUCCEEDS, code == 1u), ABANDONED, code == 2u);
+}
+
+// Records what `levels` nodes have proven, from that of `task` upwards. They have been released, but
+// are not handed out again in this round. It is apart from `report` because llvmpipe runs a loop's
+// whole body on every turn, whichever branches are taken.
+fn remember_settled(task: u32, levels: u32) {
+  var place = place_of(node_of(task));
+  var left = levels;
+  loop {
+    let tally = atomicLoad(&nodes[place].tally);
+    if (tally == FALLS_SHORT) | has_succeeded(tally) {
+      remember(state_at(place), nodes[place].hash, threshold_in(nodes[place].terms), has_succeeded(tally));
+    }
+    place = place_of(node_of(nodes[place].origin));
+    left--;
+    continuing {
+      break if left == 0u;
+    }
+  }
+  charge_loop(levels);
+}
+
+// Ends a task, and goes on up through every node that this settles. Returns the node that must now
+// spawn its next tasks, or NO_NODE.
+fn report(first_task: u32, first_verdict: u32) -> u32 {
+  var task = first_task;
+  var verdict = first_verdict;
+  var terms: u32;
+  var tally: u32;
+  var levels = 0u;
+  var proofs = 0u;
+  loop {
+    let place = place_of(node_of(task));
+    let hash = nodes[place].hash;
+    terms = nodes[place].terms;
+    tally = atomicAdd(&nodes[place].tally, verdict - 1u) + verdict - 1u;
+    let real = (terms & PROXY) == 0u;
+    let last = (tally & 0xffu) == 0u;
+    let settled = real & last & ((tally != FALLS_SHORT) | ((terms & ALL_SPAWNED) != 0u));
+    // A second success is no better than the first, which had the shorter proof.
+    let succeeds = real & (verdict == SUCCEEDS) & ((tally & (0xffu * SUCCEEDS)) == SUCCEEDS);
+    if succeeds | (settled & (tally == FALLS_SHORT)) {
+      note(hash, threshold_in(terms), depth_in(terms), select(NO_SUCCESS, square_of(task), succeeds));
+    }
+    if succeeds & ((terms & ASKED) != 0u) {
+      status.queries[terms >> QUERY_SHIFT].witness = square_of(task);
+    }
+    if settled | !real {
+      release(node_of(task));
+    }
+    if settled {
+      verdict = select(select(ABANDONED, SUCCEEDS, tally == FALLS_SHORT), FALLS_SHORT, has_succeeded(tally));
+      task = nodes[place].origin;
+      proofs += u32(depth_in(terms) == EXACT);
+    }
+    levels++;
+    continuing {
+      break if !settled;
+    }
+  }
+  charge_loop(levels);
+  if proofs > 0u {
+    remember_settled(first_task, proofs);
+  }
+  if (terms & PROXY) != 0u {
+    send_reply(place_of(node_of(task)), verdict);
+    return NO_NODE;
+  }
+  return select(NO_NODE, node_of(task), tally == FALLS_SHORT);
+}
+
+struct Proxy {
+  state: State,
+  terms: u32,
+  lender: u32,
+  // The lender's task, whose depth and move are those of the proxy's own.
+  task: u32,
+  fork: u32,
+}
+
+// Only one lane may be at work.
+fn open_proxy(proxy: Proxy) {
+  let node = lists[free_node_at(count_down(FREE_NODES, 1u))];
+  let place = place_of(node);
+  let asked = (proxy.terms & ASKED) != 0u;
+  nodes[place].board = vec4u(proxy.state.own, proxy.state.foe);
+  nodes[place].terms = proxy.terms | PROXY;
+  nodes[place].lender = proxy.lender;
+  nodes[place].origin = (proxy.task & ~task_of(0u, EXACT, 0u)) | select(0u, QUERY_REPLY, asked);
+  atomicStore(&nodes[place].tally, 1u);
+  atomicStore(&nodes[place].fork, proxy.fork);
+  lists[task_at(count_up(TASKS_TOP, 1u))] = task_of(node, depth_of(proxy.task), square_of(proxy.task));
+}

@@ -1,0 +1,82 @@
+/** Decides how the tree search and the solver share the limits of an analysis. */
+
+export interface Budget {
+  /** A time on the clock of `performance.now()`, or infinity. */
+  readonly deadline: number;
+  readonly simulations?: number;
+}
+
+/** The tree search goes first, and then the solver. */
+export interface Turn {
+  readonly search: Budget;
+  readonly solver: { readonly deadline: number; readonly steps?: number };
+  /** Whether the search is so brief that the solver need not wait for its result. */
+  readonly together?: boolean;
+}
+
+export interface Shares {
+  /** Each is planned when it is asked for, from the time that is then left. */
+  readonly turns: Iterable<Turn>;
+  /** The limits for whatever follows a proof. */
+  readonly rest: Turn["solver"];
+}
+
+// Rough speeds of the software adapter. A poor estimate wastes time but never changes a proof.
+const SIMULATIONS_PER_MS = 400;
+const STEP_MS = 4;
+/** What the solver needs beyond its estimate. */
+const SPARE_STEPS = 256;
+/** The tree scores the moves that the solver only refutes, and plays if the solver has no time. */
+const SEARCH_SHARE = 1 / 4;
+/** Enough to put the moves in a fair order. */
+const BRIEF_SIMULATIONS = 256;
+/** Enough for a fair move, where a proof may fall short. */
+const SOUND_SIMULATIONS = 8192;
+/** So few empty squares take little longer than a readback, and are solved whatever the limits. */
+const ALWAYS_SOLVED = 12;
+/** Turns double from this length, so that a long analysis improves every score as it goes. */
+const FIRST_TURN_MS = 1000;
+/** In less time than this, the readbacks of two searches would leave none for the second. */
+const LEAST_TURN_MS = 80;
+
+/** The typical time for a proof. */
+function expectedMs(empties: number): number {
+  return 90 * 2.4 ** (empties - 19);
+}
+
+function* alternating(deadline: number): Generator<Turn> {
+  for (let length = FIRST_TURN_MS;; length *= 2) {
+    const now = performance.now();
+    const end = deadline - now < 2 * length ? deadline : now + length;
+    yield { search: { deadline: now + (end - now) * SEARCH_SHARE }, solver: { deadline: end } };
+    if (end === deadline) return;
+  }
+}
+
+/** Returns nothing when the tree search should have the whole budget. */
+export function shareBudget(
+  empties: number,
+  { deadline, simulations = Infinity }: Budget,
+  { alphaBeta, allMoves }: { alphaBeta: boolean; allMoves?: boolean },
+): Shares | undefined {
+  const now = performance.now();
+  const once = (search: Budget, solver: Turn["solver"], together = false): Shares => (
+    { turns: [{ search, solver, together }], rest: solver }
+  );
+  const brief = { deadline, simulations: Math.min(simulations, BRIEF_SIMULATIONS) };
+  if (empties <= ALWAYS_SOLVED) return once(brief, { deadline: Infinity }, true);
+  const available = Math.min(deadline - now, simulations / SIMULATIONS_PER_MS);
+  const needed = expectedMs(empties);
+  if (alphaBeta && simulations === Infinity) {
+    const soon = needed < SEARCH_SHARE * Math.min(available, FIRST_TURN_MS);
+    if (!allMoves || soon) return once(brief, { deadline }, true);
+    if (available < LEAST_TURN_MS) return undefined;
+    return { turns: alternating(deadline), rest: { deadline } };
+  }
+  if (needed > available) return undefined;
+  const useful = Math.max(SOUND_SIMULATIONS, Math.round(needed * SIMULATIONS_PER_MS / 16));
+  return once({
+    deadline: now + (deadline - now) * SEARCH_SHARE,
+    simulations: Math.min(simulations, useful, Number.MAX_SAFE_INTEGER),
+  }, { deadline, steps: SPARE_STEPS + simulations / SIMULATIONS_PER_MS / STEP_MS });
+}

@@ -1,0 +1,187 @@
+import { UsageError } from "../../gpu/errors.ts";
+import type { Gpu } from "../../gpu/gpu.ts";
+import { expectAnswer, selfTest } from "../../gpu/selftest.ts";
+import { Pacer } from "../../mcts/pacer.ts";
+import { Graph } from "../../runtime/graph.ts";
+import type { Recorder } from "../../runtime/recorder.ts";
+import type { Region } from "../../runtime/region.ts";
+import { roundTripMs } from "../../runtime/round_trip.ts";
+import { type Handle, Stream } from "../../runtime/stream.ts";
+import { finalScore, isOver, play } from "../board.ts";
+import { KNOWN_ENDGAME, positionAfter } from "../known_answers.ts";
+import { compileSolver } from "./kernels.ts";
+import { solverLayout, type SolverSizes } from "./layout.ts";
+import {
+  type Answer,
+  expansionsIn,
+  NO_ANSWER,
+  packStatus,
+  QUERIES,
+  type Question,
+  STATUS_BYTES,
+  unpackAnswer,
+} from "./status.ts";
+
+/** When {@linkcode Solver.run} stops short of the answers. With none of these it does not. */
+export interface SolverLimits {
+  /** A time on the clock of `performance.now()`, readback included. */
+  readonly deadline?: number;
+  readonly steps?: number;
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (answers: readonly Answer[]) => void;
+}
+
+/** A step in the pacer's units, of which it first expects 200 in a millisecond. */
+const STEP_WORK = 800;
+/** Two of a run, and the one that the run before it may not have waited for. */
+const STREAM_DEPTH = 3;
+/** Several times what the narrowest profile needs for the self-test. */
+const SELF_TEST_STEPS = 4000;
+
+interface Parts extends Disposable {
+  readonly status: Region;
+  /** Drops all unfinished work. */
+  readonly reset: Graph;
+  readonly step: Graph;
+  readonly likelyLines: Graph;
+  readonly stream: Stream;
+  readonly byteLength: number;
+}
+
+async function createParts(gpu: Gpu, weights: GPUTextureView, sizes: SolverSizes): Promise<Parts> {
+  const layout = solverLayout(sizes, gpu.profile.loopTurns);
+  const kernels = await compileSolver(gpu, layout);
+  using owned = new DisposableStack();
+  const capture = async <T>(label: string, record: (recorder: Recorder) => T): Promise<Graph<T>> =>
+    owned.use(await Graph.capture(gpu, record, { label }));
+  const step = await capture("a step of the solver", (recorder) => {
+    const regions = Object.fromEntries(
+      Object.entries({ ...layout.bytes, status: STATUS_BYTES })
+        .map(([name, bytes]) => [name, recorder.allocate(bytes)]),
+    );
+    recorder.dispatch(kernels.solve, { ...regions, weights }, layout.teams);
+    return regions;
+  });
+  const { status, teams, walks } = step.ports;
+  const reset = await capture("the solver's reset", (recorder) => {
+    recorder.clear(teams);
+    recorder.clear(walks);
+  });
+  const likelyLines = await capture("the solver's lines", (recorder) => {
+    recorder.dispatch(kernels.likelyLines, step.ports, 1);
+  });
+  const stream = owned.use(new Stream(gpu, { depth: STREAM_DEPTH }));
+  const byteLength = step.byteLength + reset.byteLength + likelyLines.byteLength;
+  const kept = owned.move();
+  const parts = { status, reset, step, likelyLines, stream, byteLength };
+  return { ...parts, [Symbol.dispose]: () => kept.dispose() };
+}
+
+/**
+ * Alpha-beta search on the device, in bounded steps: ever deeper selective searches, and then a
+ * proof. Calls must not overlap.
+ */
+export class Solver implements Disposable {
+  readonly #parts: Parts;
+  #answers: readonly Answer[] = [];
+  #expansions = 0;
+  #dispatches = 0;
+  readonly #pacer = new Pacer();
+
+  private constructor(parts: Parts) {
+    this.#parts = parts;
+  }
+
+  /** The weights only guide the search: with any others the proven scores are the same. */
+  static async create(
+    gpu: Gpu,
+    weights: GPUTextureView,
+    sizes: SolverSizes = gpu.profile.solver,
+  ): Promise<Solver> {
+    using owned = new DisposableStack();
+    const solver = new Solver(owned.use(await createParts(gpu, weights, sizes)));
+    // Drivers finish compiling, and clear new memory, at first use. No player's clock must pay for it.
+    await solver.pose([]);
+    await solver.#submit(1).wait();
+    solver.#pacer.roundTripMs = await roundTripMs(gpu);
+    const family = { name: "endgame solver", variant: JSON.stringify(sizes) };
+    await selfTest(gpu, family, () => testSolver(solver));
+    owned.move();
+    return solver;
+  }
+
+  /** The device memory that the solver holds, in bytes. */
+  get byteLength(): number {
+    return this.#parts.byteLength + this.#parts.stream.byteLength;
+  }
+
+  /** The nodes that the present questions have taken, without those of the walks. */
+  get expansions(): number {
+    return this.#expansions;
+  }
+
+  /** Drops any unfinished work and takes up to 32 positions, to be solved side by side. */
+  async pose(questions: readonly Question[]): Promise<void> {
+    if (questions.length > QUERIES || questions.some(({ position }) => isOver(position))) {
+      throw new UsageError(`the solver takes at most ${QUERIES} positions, each with a move left`);
+    }
+    const { status, reset } = this.#parts;
+    await Promise.all([status.write(packStatus(questions, this.#dispatches + 1)), reset.replay()]);
+    this.#answers = questions.map(() => NO_ANSWER);
+    this.#expansions = 0;
+  }
+
+  /** Works on the posed positions until all are finished or a limit is met. A later call goes on. */
+  async run(limits: SolverLimits = {}): Promise<readonly Answer[]> {
+    const { deadline = Infinity, signal, onProgress } = limits;
+    const pacer = this.#pacer;
+    const finished = (): boolean => this.#answers.every((answer) => answer.finished);
+    let left = limits.steps ?? Infinity;
+    const submit = (): { work: number; handle: Handle<ArrayBuffer[]> } | undefined => {
+      const affordable = Math.round(pacer.allowance(deadline) / STEP_WORK);
+      // However slow the device is, a run with time in hand goes on.
+      const roomy = performance.now() + 2 * pacer.roundTripMs < deadline;
+      const steps = Math.ceil(Math.min(left, Math.max(affordable, roomy && idle ? 1 : 0)));
+      if (steps <= 0 || signal?.aborted || finished()) return undefined;
+      left -= steps;
+      pacer.submitted(steps * STEP_WORK);
+      return { work: steps * STEP_WORK, handle: this.#submit(steps) };
+    };
+    let idle = true;
+    pacer.start({ newPosition: false });
+    for (let current = submit(); current && !finished();) {
+      idle = false;
+      const next = submit();
+      const [status] = await current.handle.wait();
+      this.#answers = this.#answers.map((_, index) => unpackAnswer(status, index));
+      this.#expansions = expansionsIn(status);
+      pacer.arrived(current.work, !finished());
+      onProgress?.(this.#answers);
+      idle = true;
+      current = next ?? submit();
+    }
+    return this.#answers;
+  }
+
+  [Symbol.dispose](): void {
+    this.#parts[Symbol.dispose]();
+  }
+
+  #submit(steps: number): Handle<ArrayBuffer[]> {
+    const { stream, step, likelyLines, status } = this.#parts;
+    this.#dispatches += steps;
+    return stream.submit({ graphs: [...Array(steps).fill(step), likelyLines], outputs: [status] });
+  }
+}
+
+async function testSolver(solver: Solver): Promise<void> {
+  const { moves, score } = KNOWN_ENDGAME;
+  const position = positionAfter(moves);
+  await solver.pose([{ position, guess: score, wholeLine: true }]);
+  const [{ lower, upper, line }] = await solver.run({ steps: SELF_TEST_STEPS });
+  expectAnswer("the bounds", [lower, upper], [score, score]);
+  const end = line.reduce(play, position);
+  const played = finalScore(end) * (end.side === position.side ? 1 : -1);
+  expectAnswer("the best line's score", isOver(end) && played, score);
+  await solver.pose([]);
+}
