@@ -177,7 +177,7 @@ const SOFTWARE: DeviceProfile = {
     batch: 128,
     lanes: 8,
     walks: 16,
-    turns: 48,
+    turns: 96,
     leafEmpties: 11,
     polls: 32_768,
   },

@@ -33,6 +33,8 @@ struct Walk {
 var<private> walk: Walk;
 
 const RANKED_EMPTIES = 7u;
+// Once a move has failed the others probably will, and their order matters less.
+const RERANKED_EMPTIES = 9u;
 // How a walk has `finished`, for the side whose move the task is.
 const WON = 1u;
 const LOST = 2u;
@@ -88,7 +90,7 @@ fn either(a: Frame, b: Frame, second: bool) -> Frame {
 
 // Goes down to `child`, or back up if that ends the game. While `ranking` it changes nothing. There
 // is no branch, so lanes at different depths stay in step.
-fn enter(square: u32, child: Frame, ranking: bool) {
+fn enter(square: u32, child: Frame, ranking: bool) -> bool {
   let rest = without(walk.at.untried, square);
   let stacked = select(walk.level, 0u, ranking | is_empty(rest));
   stack_put(stacked, packed(walk.at.state, rest));
@@ -121,6 +123,7 @@ fn enter(square: u32, child: Frame, ranking: bool) {
   // It stops with the loser to move. Further steps mean nothing, and leave the outcome alone.
   let ends = decided & (losers == 0u) & (walk.finished == 0u);
   walk.finished = select(walk.finished, WON + walk.asking, ends);
+  return decided;
 }
 
 // Far from the end it pays to look at every move first, a step each, and to take the one that
@@ -132,11 +135,11 @@ fn step() {
   let square = select(walk.cheapest & 0xffu, first, ranking | (walk.cheapest == UNRANKED));
   let child = game_play(walk.at.state, square);
   let replies = legal_squares(child);
-  enter(square, Frame(child, replies), ranking);
+  let returned = enter(square, Frame(child, replies), ranking);
 
   let freedom = disc_count(replies) + u32(!is_empty(replies & CORNERS));
   let cost = 2u * freedom + u32(is_empty(obvious & only(square)));
-  let far = walk.level >= (1u << RANKED_EMPTIES);
+  let far = walk.level >= select(1u << RANKED_EMPTIES, 1u << RERANKED_EMPTIES, returned);
   let to_rank = select(vec2u(), walk.at.untried, far & has_several(walk.at.untried));
   walk.cheapest = select(UNRANKED, min(walk.cheapest, (cost << 8u) | square), ranking);
   walk.unranked = select(to_rank, without(walk.unranked, square), ranking);

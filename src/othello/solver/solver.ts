@@ -32,7 +32,7 @@ export interface SolverLimits {
 }
 
 /** A step in the pacer's units, of which it first expects 200 in a millisecond. */
-const STEP_WORK = 800;
+const STEP_WORK = 1400;
 /** Two of a run, and the one that the run before it may not have waited for. */
 const STREAM_DEPTH = 3;
 /** Several times what the narrowest profile needs for the self-test. */
