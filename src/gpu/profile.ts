@@ -42,6 +42,8 @@ export interface DeviceProfile {
     readonly leafEmpties: number;
     /** How often an idle workgroup looks for work before it leaves the dispatch. */
     readonly polls: number;
+    /** Whether it also chooses the moves of the middle game, in place of the tree search. */
+    readonly middleGame: boolean;
   };
   /** Arithmetic in the curves' fields. */
   readonly field: {
@@ -127,6 +129,8 @@ const HARDWARE: DeviceProfile = {
     turns: 8,
     leafEmpties: 8,
     polls: 0,
+    // A deep selective search is thousands of rounds in a row, which slow lanes cannot afford.
+    middleGame: false,
   },
   field: { mul24: true, rowByRow: true },
   // Folds have few invocations and idle a GPU's lanes, so a bucket is reckoned dear. It is a guess.
@@ -180,6 +184,7 @@ const SOFTWARE: DeviceProfile = {
     turns: 96,
     leafEmpties: 11,
     polls: 32_768,
+    middleGame: true,
   },
   field: { mul24: false, rowByRow: false },
   msm: {
@@ -256,6 +261,7 @@ const RULES: Rules = {
     turns: whole(1, 128),
     leafEmpties: whole(2, 15),
     polls: whole(0, 32_768),
+    middleGame: among(true, false),
   },
   field: { mul24: among(true, false), rowByRow: among(true, false) },
   msm: {

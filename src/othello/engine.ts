@@ -6,7 +6,7 @@ import { checkLimits, type SearchLimits } from "../mcts/run.ts";
 import { Search } from "../mcts/search.ts";
 import { type Analysis, finishedAnalysis, searchedAnalysis, type ValueScale } from "./analysis.ts";
 import { empties, isOver, legalMoves, packPosition, play, type Position, START } from "./board.ts";
-import { type Budget, shareBudget } from "./solver/budget.ts";
+import { type AlphaBeta, type Budget, shareBudget } from "./solver/budget.ts";
 import { solveBeside, type TreeSearch } from "./solver/turns.ts";
 import { Solver } from "./solver/solver.ts";
 import { Evaluator, loadWeights } from "./patterns/evaluator.ts";
@@ -27,8 +27,9 @@ export interface EngineOptions extends SearchOptions {
   /** Whether to solve endgames exactly. By default it is on with patterns and off with playouts. */
   readonly solver?: boolean;
   /**
-   * Whether the solver's selective search chooses the move when no proof is in reach, unless there
-   * is a limit in simulations. It needs patterns and the solver, and with them is on by default.
+   * Whether the solver's selective search chooses the move when no proof is in reach and there is no
+   * limit in simulations. It needs patterns and the solver. By default it does so near the endgame,
+   * and earlier too if the profile has `solver.middleGame`.
    */
   readonly alphaBeta?: boolean;
 }
@@ -46,7 +47,7 @@ interface Parts {
   readonly scale: ValueScale;
   readonly patterns?: Evaluator;
   readonly solver?: Solver;
-  readonly alphaBeta: boolean;
+  readonly alphaBeta: AlphaBeta;
   readonly owned: Disposable;
 }
 
@@ -107,8 +108,8 @@ export class OthelloEngine implements Disposable {
     if (weights !== undefined && !weighted) {
       throw new InputError("weights are for the patterns evaluator; rollout has no use for them");
     }
-    const { alphaBeta = evaluator === "patterns" && solves } = options;
-    if (alphaBeta && !(evaluator === "patterns" && solves)) {
+    const selective = evaluator === "patterns" && solves;
+    if (options.alphaBeta && !selective) {
       throw new InputError("alpha-beta needs the patterns evaluator and the solver");
     }
     using owned = new DisposableStack();
@@ -123,6 +124,12 @@ export class OthelloEngine implements Disposable {
       ? owned.use(await Solver.create(gpu, tables.weights))
       : undefined;
     const scale = patterns ? PATTERN_SCALE : ROLLOUT_SCALE;
+    const always = options.alphaBeta ?? gpu.profile.solver.middleGame;
+    const alphaBeta = !selective || options.alphaBeta === false
+      ? "never"
+      : always
+      ? "always"
+      : "late";
     return new OthelloEngine({ search, scale, patterns, solver, alphaBeta, owned: owned.move() });
   }
 

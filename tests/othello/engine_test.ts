@@ -112,7 +112,7 @@ kernelTest("the solver's opinion leads, and the other moves keep their distance 
 });
 
 kernelTest("without a limit in simulations, the solver's search chooses the move", async () => {
-  using engine = await OthelloEngine.create(gpu, SMALL);
+  using engine = await OthelloEngine.create(gpu, { ...SMALL, alphaBeta: true });
   const position = randomEndgame(3, 44);
   for (const allMoves of [false, true]) {
     const stop = new AbortController();

@@ -9,6 +9,9 @@
 // all will probably have to be refuted, and that can be done side by side.
 const HOPE = 2 * UNITS_PER_DISC;
 const MOST_SINGLES = 4u;
+// A team that cannot fill its batch loses little by searching moves that may not be needed.
+const STARVED_HOPE = UNITS_PER_DISC / 2;
+const STARVED_SINGLES = 2u;
 // Of two moves that succeed, the one that leaves fewer replies has the smaller proof.
 const REPLY_COST = 16;
 const EXACT_REPLY_COST = 32;
@@ -91,8 +94,8 @@ fn sift(state: State, squares: vec2u, threshold: i32) -> Sifted {
     let recalled = recall(child, hash_of(child), -threshold - 1);
     sifted.open = select(sifted.open, without(sifted.open, square), recalled.x);
     sifted.winner = select(sifted.winner, square, recalled.y | (highest_score(child) <= -threshold - 1));
-    continuing {
-      break if is_empty(left) | (sifted.winner != NO_SUCCESS);
+    if is_empty(left) | (sifted.winner != NO_SUCCESS) {
+      break;
     }
   }
   charge_loop(disc_count(squares));
@@ -112,8 +115,8 @@ fn list_moves(lane: u32, opened: Opened) -> u32 {
     keys[at] = whose | square;
     left = without(left, square);
     at++;
-    continuing {
-      break if is_empty(left);
+    if is_empty(left) {
+      break;
     }
   }
   charge_loop(moves);
@@ -142,8 +145,8 @@ fn evaluate_moves(lane: u32) {
     loop {
       keys[at] = key_of(keys[at]);
       at += LANES;
-      continuing {
-        break if at >= moves;
+      if at >= moves {
+        break;
       }
     }
   }
@@ -172,7 +175,7 @@ struct Survey {
   winner: u32,
 }
 
-fn survey(opened: Opened) -> Survey {
+fn survey(opened: Opened, starved: bool) -> Survey {
   let terms = opened.terms;
   let plies = plies_for_moves(depth_in(terms), disc_count(opened.squares));
   var open = opened.sifted.open;
@@ -191,8 +194,8 @@ fn survey(opened: Opened) -> Survey {
     next_best = max(next_best, min(vec4u(best.w, next_best.xyz), vec4u(key)));
     best = max(best, min(vec4u(key, best.xyz), vec4u(key)));
     index++;
-    continuing {
-      break if index >= moves;
+    if index >= moves {
+      break;
     }
   }
   charge_loop(moves);
@@ -209,12 +212,12 @@ fn survey(opened: Opened) -> Survey {
     found.ranked = select(pushed, found.ranked, depth == 0u);
     kept |= select(only(square_of(key)), vec2u(), depth == 0u);
     found.open = select(found.open, without(found.open, square_of(key)), (depth == 0u) & (key != 0u));
-    let hopeful = (lead > -HOPE) | ((key >> MERIT_SHIFT) == HINTED);
+    let hopeful = (lead > -select(HOPE, STARVED_HOPE, starved)) | ((key >> MERIT_SHIFT) == HINTED);
     found.singles = select(found.singles + u32(hopeful | (found.singles > 0u)), found.singles, depth == 0u);
   }
   // The unranked moves go with the last of the ranked.
   found.open = select(found.open, kept, is_empty(kept & only(square_of(next_best.w))));
-  found.singles = min(found.singles, MOST_SINGLES);
+  found.singles = min(found.singles, select(MOST_SINGLES, STARVED_SINGLES, starved));
   // A position that has failed before will probably fail again.
   let doomed = opened.hint.depths.y > opened.hint.depths.x;
   found.singles = select(found.singles, 0u, doomed & ((terms & ASKED) == 0u));
@@ -223,12 +226,12 @@ fn survey(opened: Opened) -> Survey {
 }
 
 // Returns the node that must now spawn tasks, or NO_NODE.
-fn close_task(task: u32, node: u32, opened: Opened) -> u32 {
+fn close_task(task: u32, node: u32, opened: Opened, starved: bool) -> u32 {
   let terms = opened.terms;
   var verdict = opened.verdict;
   var found = Survey(vec2u(), vec4u(), 0u, opened.sifted.winner);
   if needs_keys(opened) {
-    found = survey(opened);
+    found = survey(opened, starved);
   }
   if (verdict == UNSETTLED) & !is_empty(opened.squares) {
     let succeeds = found.winner != NO_SUCCESS;
@@ -278,7 +281,7 @@ fn branch(lane: u32, batch: u32) {
   workgroupBarrier();
   if lane < batch {
     atomicStore(&key_count, 0u);
-    let parent = close_task(task, node, opened);
+    let parent = close_task(task, node, opened, (batch < BATCH) & (count(LEAVES_MADE) == count(LEAVES_TAKEN)) & (count(WALKING) == 0u));
     if parent != NO_NODE {
       spawn(parent);
     }

@@ -20,8 +20,8 @@ fn main(@builtin(local_invocation_index) q: u32) {
     state = game_play(state, square);
     let moves = game_moves(state);
     square = hint_for(hash_of(state), moves.xy, 0).square;
-    continuing {
-      break if (length == LONGEST_LINE) | ((square == PASS) & (moves.z == 0u));
+    if (length == LONGEST_LINE) | ((square == PASS) & (moves.z == 0u)) {
+      break;
     }
   }
   status.queries[q].likely_length = length;

@@ -33,8 +33,8 @@ fn choose_loan() -> bool {
     task = lists[task_at(bottom + index)];
     fit = (depth_of(task) >= LEAST_LOAN_DEPTH) & ((nodes[place_of(node_of(task))].terms & PROXY) == 0u);
     index++;
-    continuing {
-      break if fit | (index >= candidates);
+    if fit | (index >= candidates) {
+      break;
     }
   }
   if fit {
@@ -122,8 +122,8 @@ fn poll(most: u32) -> u32 {
     quiet = select(0u, quiet + 1u, atomicLoad(&status.control.busy_teams) == 0u);
     let over = (atomicLoad(&status.control.ended) == epoch) | (quiet > POLLS / 16u);
     polls++;
-    continuing {
-      break if mail | over | (polls >= most);
+    if mail | over | (polls >= most) {
+      break;
     }
   }
   return polls;

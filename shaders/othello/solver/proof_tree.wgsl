@@ -104,8 +104,8 @@ fn is_moot(place: u32) -> bool {
     moot = atomicLoad(&nodes[above].tally) >= SUCCEEDS;
     above = atomicLoad(&nodes[above].fork);
     forks++;
-    continuing {
-      break if moot | (above == NO_NODE) | (forks == USUAL_TURNS);
+    if moot | (above == NO_NODE) | (forks == USUAL_TURNS) {
+      break;
     }
   }
   return moot;
@@ -151,8 +151,8 @@ fn spawn(node: u32) {
     let at = select(task_at(first + tasks - 1u - index), leaf_at(first + index), small);
     lists[at] = task_of(node, depth, square);
     index++;
-    continuing {
-      break if index >= tasks;
+    if index >= tasks {
+      break;
     }
   }
   charge_loop(tasks);
@@ -193,8 +193,8 @@ fn remember_settled(task: u32, levels: u32) {
     }
     place = place_of(node_of(nodes[place].origin));
     left--;
-    continuing {
-      break if left == 0u;
+    if left == 0u {
+      break;
     }
   }
   charge_loop(levels);
@@ -234,8 +234,8 @@ fn report(first_task: u32, first_verdict: u32) -> u32 {
       proofs += u32(depth_in(terms) == EXACT);
     }
     levels++;
-    continuing {
-      break if !settled;
+    if !settled {
+      break;
     }
   }
   charge_loop(levels);

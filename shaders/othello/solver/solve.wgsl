@@ -130,8 +130,8 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
         branch(lane, next);
         next = agree_on_round(lane, BRANCH_TURNS);
         in_a_row++;
-        continuing {
-          break if (next == IDLE) | (next == WALK) | (in_a_row == ROUNDS_IN_A_ROW);
+        if (next == IDLE) | (next == WALK) | (in_a_row == ROUNDS_IN_A_ROW) {
+          break;
         }
       }
     }
@@ -141,8 +141,8 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
         walk_on(in_a_row == 0u);
         next = agree_on_round(lane, WALK_ROUND_TURNS);
         in_a_row++;
-        continuing {
-          break if (next != WALK) | (in_a_row == ROUNDS_IN_A_ROW);
+        if (next != WALK) | (in_a_row == ROUNDS_IN_A_ROW) {
+          break;
         }
       }
     }

@@ -6,6 +6,9 @@ export interface Budget {
   readonly simulations?: number;
 }
 
+/** When the solver's selective search chooses a move that cannot be proven in time. */
+export type AlphaBeta = "always" | "late" | "never";
+
 /** The tree search goes first, and then the solver. */
 export interface Turn {
   readonly search: Budget;
@@ -39,9 +42,14 @@ const FIRST_TURN_MS = 1000;
 /** In less time than this, the readbacks of two searches would leave none for the second. */
 const LEAST_TURN_MS = 80;
 
+/** Where a proof would take no more than this many times the time, most lines reach the last squares. */
+const LATE_LOAD = 32;
+/** An analysis that only a signal ends is planned as if it lasted this long. */
+const LONGEST_PLAN_MS = 600_000;
+
 /** The typical time for a proof. */
 function expectedMs(empties: number): number {
-  return 90 * 2.4 ** (empties - 19);
+  return 130 * 2.4 ** (empties - 20);
 }
 
 function* alternating(deadline: number): Generator<Turn> {
@@ -57,7 +65,7 @@ function* alternating(deadline: number): Generator<Turn> {
 export function shareBudget(
   empties: number,
   { deadline, simulations = Infinity }: Budget,
-  { alphaBeta, allMoves }: { alphaBeta: boolean; allMoves?: boolean },
+  { alphaBeta, allMoves }: { alphaBeta: AlphaBeta; allMoves?: boolean },
 ): Shares | undefined {
   const now = performance.now();
   const once = (search: Budget, solver: Turn["solver"], together = false): Shares => (
@@ -65,9 +73,10 @@ export function shareBudget(
   );
   const brief = { deadline, simulations: Math.min(simulations, BRIEF_SIMULATIONS) };
   if (empties <= ALWAYS_SOLVED) return once(brief, { deadline: Infinity }, true);
-  const available = Math.min(deadline - now, simulations / SIMULATIONS_PER_MS);
+  const available = Math.min(deadline - now, simulations / SIMULATIONS_PER_MS, LONGEST_PLAN_MS);
   const needed = expectedMs(empties);
-  if (alphaBeta && simulations === Infinity) {
+  const late = needed <= LATE_LOAD * available;
+  if (simulations === Infinity && (alphaBeta === "always" || (alphaBeta === "late" && late))) {
     const soon = needed < SEARCH_SHARE * Math.min(available, FIRST_TURN_MS);
     if (!allMoves || soon) return once(brief, { deadline }, true);
     if (available < LEAST_TURN_MS) return undefined;

@@ -4,7 +4,7 @@ import type { Shader } from "../../gpu/shader.ts";
 import { EXACT, PLY, QUERIES, STATUS_SHADER } from "./status.ts";
 
 /** How much the solver holds and does at once. */
-export type SolverSizes = DeviceProfile["solver"];
+export type SolverSizes = Omit<DeviceProfile["solver"], "middleGame">;
 
 /** The positions that each of the two transposition tables holds. */
 const HINTS = 1 << 20;
