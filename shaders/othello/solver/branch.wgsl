@@ -15,8 +15,6 @@ const STARVED_SINGLES = 2u;
 // Of two moves that succeed, the one that leaves fewer replies has the smaller proof.
 const REPLY_COST = 16;
 const EXACT_REPLY_COST = 32;
-// With more empty squares than this, a selective search seldom meets a proven position.
-const RECALLED_EMPTIES = 14u;
 
 // A move's key has its square, then its evaluation, then its merit.
 const VALUE_BIAS = 64 * UNITS_PER_DISC;
@@ -69,8 +67,7 @@ fn open_task(task: u32) -> Opened {
   opened.verdict = select(opened.verdict, ABANDONED, is_moot(parent));
   opened.verdict = select(opened.verdict, verdict_in(task), (task & REPLY) != 0u);
   opened.sifted = Sifted(moves.xy, NO_SUCCESS);
-  let may_be_known = (depth == EXACT) | (empty_count(state) <= RECALLED_EMPTIES);
-  if may_be_known & (opened.verdict == UNSETTLED) & !is_empty(moves.xy) {
+  if (depth == EXACT) & (opened.verdict == UNSETTLED) & !is_empty(moves.xy) {
     opened.sifted = sift(state, moves.xy, threshold);
   }
   return opened;

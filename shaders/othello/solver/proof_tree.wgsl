@@ -119,14 +119,13 @@ fn release(node: u32) {
   lists[free_node_at(count_up(FREE_NODES, 1u))] = node;
 }
 
-// An exact search of the last squares costs about as much as a selective one of this depth.
-const WALK_DEPTH = 1u * PLY;
-const WALK_DEPTH_PER_SQUARE = 1u * PLY;
-const CHEAP_WALK_EMPTIES = 7u;
+// A walk cannot prune, so a selective search keeps more of the squares for its nodes.
+const SELECTIVE_LEAF_EMPTIES = 8u;
 
+// With n empty squares, a walk costs about as much as a selective search of n − 6 plies.
 fn is_for_walks(empties: u32, depth: u32) -> bool {
-  let dear_squares = max(empties, CHEAP_WALK_EMPTIES) - CHEAP_WALK_EMPTIES;
-  return (empties <= LEAF_EMPTIES + 1u) & (depth >= WALK_DEPTH + WALK_DEPTH_PER_SQUARE * dear_squares);
+  let worth_it = (depth == EXACT) | ((empties <= SELECTIVE_LEAF_EMPTIES + 1u) & (depth + 6u * PLY >= empties * PLY));
+  return worth_it & (empties <= LEAF_EMPTIES + 1u);
 }
 
 // Makes tasks of a node's next move, or of all that are left, or else of its pass.

@@ -137,28 +137,27 @@ export class Solver implements Disposable {
     const pacer = this.#pacer;
     const finished = (): boolean => this.#answers.every((answer) => answer.finished);
     let left = limits.steps ?? Infinity;
-    const submit = (): { work: number; handle: Handle<ArrayBuffer[]> } | undefined => {
-      const affordable = Math.round(pacer.allowance(deadline) / STEP_WORK);
-      // However slow the device is, a run with time in hand goes on.
-      const roomy = performance.now() + 2 * pacer.roundTripMs < deadline;
-      const steps = Math.ceil(Math.min(left, Math.max(affordable, roomy && idle ? 1 : 0)));
+    const submit = (least: number): { work: number; handle: Handle<ArrayBuffer[]> } | undefined => {
+      const affordable = Math.floor(pacer.allowance(deadline) / STEP_WORK);
+      const steps = Math.ceil(Math.min(left, Math.max(affordable, least)));
       if (steps <= 0 || signal?.aborted || finished()) return undefined;
       left -= steps;
       pacer.submitted(steps * STEP_WORK);
       return { work: steps * STEP_WORK, handle: this.#submit(steps) };
     };
-    let idle = true;
-    pacer.start({ newPosition: false });
-    for (let current = submit(); current && !finished();) {
-      idle = false;
-      const next = submit();
+    // However slow the device is, a run with time in hand goes on.
+    const begin = (): ReturnType<typeof submit> => {
+      pacer.start({ newPosition: false });
+      return submit(performance.now() + 2 * pacer.roundTripMs < deadline ? 1 : 0);
+    };
+    for (let current = begin(); current && !finished();) {
+      const next = submit(0);
       const [status] = await current.handle.wait();
       this.#answers = this.#answers.map((_, index) => unpackAnswer(status, index));
       this.#expansions = expansionsIn(status);
       pacer.arrived(current.work, !finished());
       onProgress?.(this.#answers);
-      idle = true;
-      current = next ?? submit();
+      current = next ?? begin();
     }
     return this.#answers;
   }

@@ -96,9 +96,9 @@ export interface Answer {
   readonly opinion?: Opinion;
 }
 
-/** Searches up to this depth take a small part of a proof's time, and save it more than that. */
+/** Searches up to this depth cost a proof no more than they save it, and are by then seldom wrong. */
 function usefulDepth(position: Position): number {
-  return 2.5 * (empties(position) - 12);
+  return 3 * (empties(position) - 7);
 }
 
 export function packStatus(questions: readonly Question[], firstEpoch: number): Uint8Array {
