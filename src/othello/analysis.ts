@@ -31,7 +31,7 @@ export interface Analysis {
   readonly moves: readonly MoveAnalysis[];
   /** The best line, passes included. */
   readonly principalLine: readonly number[];
-  /** The simulations that this call completed. */
+  /** The simulations that this call completed. Each node of a selective search counts as one. */
   readonly simulations: number;
   /** Its wall time. */
   readonly seconds: number;
@@ -103,6 +103,16 @@ export function searchedAnalysis(
   const { move: best, score, exact, winRate } = moves[0];
   const totals = { principalLine, simulations, seconds, early: false };
   return ranked({ best, score, exact, winRate, moves, ...totals }, moves, best);
+}
+
+/** The moves by their evaluations alone. */
+export function glancedAnalysis(glances: Hints["glances"], scale: ValueScale): Analysis {
+  const moves = [...glances].sort(([, a], [, b]) => b - a).map(([move, score]) => (
+    { move, visits: 0, winRate: valueOf(score, scale), score, exact: false }
+  ));
+  const { move: best, score, exact, winRate } = moves[0];
+  const totals = { principalLine: [best], simulations: 0, seconds: 0, early: false };
+  return { best, score, exact, winRate, moves, ...totals };
 }
 
 export function finishedAnalysis(position: Position): Analysis {

@@ -4,7 +4,13 @@ import { oneOf } from "../io/input_errors.ts";
 import type { SearchOptions } from "../mcts/options.ts";
 import { checkLimits, type SearchLimits } from "../mcts/run.ts";
 import { Search } from "../mcts/search.ts";
-import { type Analysis, finishedAnalysis, searchedAnalysis, type ValueScale } from "./analysis.ts";
+import {
+  type Analysis,
+  finishedAnalysis,
+  glancedAnalysis,
+  searchedAnalysis,
+  type ValueScale,
+} from "./analysis.ts";
 import { empties, isOver, legalMoves, packPosition, play, type Position, START } from "./board.ts";
 import { type AlphaBeta, type Budget, shareBudget } from "./solver/budget.ts";
 import { solveBeside, type TreeSearch } from "./solver/turns.ts";
@@ -38,7 +44,7 @@ export interface EngineOptions extends SearchOptions {
 export interface AnalyzeOptions extends Omit<SearchLimits, "onProgress"> {
   /** Called with the analysis so far, every few tens of milliseconds. */
   readonly onProgress?: (analysis: Analysis) => void;
-  /** In an endgame, solve every move rather than only the best. */
+  /** Spend part of the time on the scores of the other moves, and in an endgame solve them too. */
   readonly allMoves?: boolean;
 }
 
@@ -145,10 +151,10 @@ export class OthelloEngine implements Disposable {
   }
 
   /**
-   * Searches a position until a limit is met. An endgame that the limits leave room to solve gets a
-   * short search and then the solver, and returns as soon as it is exact.
+   * Searches a position until a limit is met, or until its score is proven.
    *
-   * @param position It becomes the root, as with `follow`. A finished game gives its final score.
+   * @param position The tree search takes it as its root, as with `follow`. A finished game gives
+   *   its final score.
    * @param options At least one of `simulations`, `timeMs` and `signal`. An abort is not an error.
    * @throws {InputError} when there is no limit, or one is out of range.
    * @throws {UsageError} when another call is under way.
@@ -161,8 +167,10 @@ export class OthelloEngine implements Disposable {
       const timed = (analysis: Analysis): Analysis => (
         { ...analysis, seconds: (performance.now() - startedAt) / 1000 }
       );
-      await this.#follow(position);
-      if (isOver(position)) return finishedAnalysis(position);
+      if (isOver(position)) {
+        await this.#follow(position);
+        return finishedAnalysis(position);
+      }
       const { signal, allMoves, simulations, timeMs = Infinity } = options;
       const onProgress = options.onProgress && ((now: Analysis) => options.onProgress!(timed(now)));
       const whole = { deadline: startedAt + timeMs, simulations };
@@ -171,8 +179,10 @@ export class OthelloEngine implements Disposable {
       const search: TreeSearch = (budget, onProgress) =>
         this.#search(position, budget, { signal, onProgress });
       if (!shares) return timed(await search(whole, onProgress));
+      const glance = async (): Promise<Analysis> =>
+        glancedAnalysis(await this.#glances(position), scale);
       const job = { position, shares, signal, allMoves, onProgress };
-      return timed(await solveBeside({ solver, search, scale }, job));
+      return timed(await solveBeside({ solver, search, glance, scale }, job));
     });
   }
 
@@ -189,19 +199,23 @@ export class OthelloEngine implements Disposable {
     this.#root = position;
   }
 
+  /** The evaluator's score for each move. Playouts have none. */
+  async #glances(position: Position): Promise<Map<number, number>> {
+    const moves = legalMoves(position);
+    const scores = await this.#parts.patterns?.score(moves.map((move) => play(position, move)));
+    return new Map(scores?.map((score, index) => [moves[index], 0 - score]));
+  }
+
   async #search(
     position: Position,
     { deadline, simulations }: Budget,
     { signal, onProgress }: AnalyzeOptions,
   ): Promise<Analysis> {
-    const { search, scale, patterns } = this.#parts;
-    const moves = legalMoves(position);
-    const glances = new Map<number, number>();
-    const hints = { glances, equivalent: equivalenceIn(position) };
+    const { search, scale } = this.#parts;
+    await this.#follow(position);
+    const hints = { glances: new Map<number, number>(), equivalent: equivalenceIn(position) };
     const [, result] = await Promise.all([
-      patterns?.score(moves.map((move) => play(position, move))).then((scores) =>
-        scores.forEach((score, index) => glances.set(moves[index], -score))
-      ),
+      this.#glances(position).then((glances) => hints.glances = glances),
       search.run({
         timeMs: deadline === Infinity ? undefined : Math.max(0, deadline - performance.now()),
         simulations,

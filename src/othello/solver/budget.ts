@@ -11,7 +11,8 @@ export type AlphaBeta = "always" | "late" | "never";
 
 /** The tree search goes first, and then the solver. */
 export interface Turn {
-  readonly search: Budget;
+  /** Without it, the moves that the solver only refutes are scored by their evaluations. */
+  readonly search?: Budget;
   readonly solver: { readonly deadline: number; readonly steps?: number };
   /** Whether the search is so brief that the solver need not wait for its result. */
   readonly together?: boolean;
@@ -22,6 +23,8 @@ export interface Shares {
   readonly turns: Iterable<Turn>;
   /** The limits for whatever follows a proof. */
   readonly rest: Turn["solver"];
+  /** Whether the solver's nodes count among the simulations, which then have no limit. */
+  readonly countsNodes?: boolean;
 }
 
 // Rough speeds of the software adapter. A poor estimate wastes time but never changes a proof.
@@ -71,16 +74,24 @@ export function shareBudget(
   const once = (search: Budget, solver: Turn["solver"], together = false): Shares => (
     { turns: [{ search, solver, together }], rest: solver }
   );
-  const brief = { deadline, simulations: Math.min(simulations, BRIEF_SIMULATIONS) };
-  if (empties <= ALWAYS_SOLVED) return once(brief, { deadline: Infinity }, true);
+  const selective = simulations === Infinity && alphaBeta !== "never";
+  const solverAlone = (solver: Turn["solver"]): Shares => (
+    { turns: [{ solver, together: true }], rest: solver, countsNodes: true }
+  );
+  if (empties <= ALWAYS_SOLVED) {
+    const brief = { deadline, simulations: Math.min(simulations, BRIEF_SIMULATIONS) };
+    return selective
+      ? solverAlone({ deadline: Infinity })
+      : once(brief, { deadline: Infinity }, true);
+  }
   const available = Math.min(deadline - now, simulations / SIMULATIONS_PER_MS, LONGEST_PLAN_MS);
   const needed = expectedMs(empties);
   const late = needed <= LATE_LOAD * available;
-  if (simulations === Infinity && (alphaBeta === "always" || (alphaBeta === "late" && late))) {
+  if (selective && (alphaBeta === "always" || late)) {
     const soon = needed < SEARCH_SHARE * Math.min(available, FIRST_TURN_MS);
-    if (!allMoves || soon) return once(brief, { deadline }, true);
+    if (!allMoves || soon) return solverAlone({ deadline });
     if (available < LEAST_TURN_MS) return undefined;
-    return { turns: alternating(deadline), rest: { deadline } };
+    return { turns: alternating(deadline), rest: { deadline }, countsNodes: true };
   }
   if (needed > available) return undefined;
   const useful = Math.max(SOUND_SIMULATIONS, Math.round(needed * SIMULATIONS_PER_MS / 16));

@@ -138,7 +138,7 @@ export class Solver implements Disposable {
     const finished = (): boolean => this.#answers.every((answer) => answer.finished);
     let left = limits.steps ?? Infinity;
     const submit = (least: number): { work: number; handle: Handle<ArrayBuffer[]> } | undefined => {
-      const affordable = Math.floor(pacer.allowance(deadline) / STEP_WORK);
+      const affordable = Math.round(pacer.allowance(deadline) / STEP_WORK);
       const steps = Math.ceil(Math.min(left, Math.max(affordable, least)));
       if (steps <= 0 || signal?.aborted || finished()) return undefined;
       left -= steps;
@@ -154,7 +154,7 @@ export class Solver implements Disposable {
       const next = submit(0);
       const [status] = await current.handle.wait();
       this.#answers = this.#answers.map((_, index) => unpackAnswer(status, index));
-      this.#expansions = expansionsIn(status);
+      this.#expansions += (expansionsIn(status) - this.#expansions) >>> 0;
       pacer.arrived(current.work, !finished());
       onProgress?.(this.#answers);
       current = next ?? begin();

@@ -10,6 +10,13 @@ type OnProgress = (analysis: Analysis) => void;
 
 export type TreeSearch = (budget: Budget, onProgress?: OnProgress) => Promise<Analysis>;
 
+interface Searchers {
+  readonly solver: Solver;
+  readonly search: TreeSearch;
+  readonly glance: () => Promise<Analysis>;
+  readonly scale: ValueScale;
+}
+
 interface Job {
   readonly position: Position;
   readonly shares: Shares;
@@ -20,21 +27,25 @@ interface Job {
 
 /** The score and a best move come first, then the best line, and last the other moves. */
 export async function solveBeside(
-  { solver, search, scale }: { solver: Solver; search: TreeSearch; scale: ValueScale },
+  { solver, search, glance, scale }: Searchers,
   { position, shares, allMoves, signal, onProgress }: Job,
 ): Promise<Analysis> {
   let estimate: Analysis | undefined;
   let answer: Answer = NO_ANSWER;
-  const merged = (tree: Analysis): Analysis =>
-    withPositionAnswer(answer.opinion ? withOpinion(tree, answer.opinion, scale) : tree, answer);
+  const merged = (tree: Analysis): Analysis => ({
+    ...withPositionAnswer(answer.opinion ? withOpinion(tree, answer.opinion, scale) : tree, answer),
+    simulations: tree.simulations + (shares.countsNodes ? solver.expansions : 0),
+  });
   const show = (): void => estimate && onProgress?.(merged(estimate));
 
-  async function searchFor(budget: Budget): Promise<void> {
+  async function searchFor(budget?: Budget): Promise<void> {
     const before = estimate?.simulations ?? 0;
     const adopt = (now: Analysis): void => {
       estimate = { ...now, simulations: before + now.simulations };
     };
-    adopt(await search(budget, onProgress && ((now) => (adopt(now), show()))));
+    adopt(
+      await (budget ? search(budget, onProgress && ((now) => (adopt(now), show()))) : glance()),
+    );
   }
 
   await solver.pose([{ position, wholeLine: true }]);
