@@ -11,6 +11,9 @@ const LEND_ABOVE = BATCH / 2u;
 const WISHING = 2u;
 // The oldest tasks are the largest, and a loan is the first of these that is large enough.
 const LOAN_CANDIDATES = 8u;
+// A team stops polling once no team has had work for this long: the others have not started or
+// have left.
+const QUIET_POLLS = POLLS / 2u;
 
 // How many teams on from this one a wish was last seen, or zero.
 var<workgroup> wisher: atomic<u32>;
@@ -120,7 +123,7 @@ fn poll(most: u32) -> u32 {
   loop {
     let mail = ((loan_word(6u) & 1u) == seal) | (atomicLoad(&teams[team].replies[next_reply]) != 0u);
     quiet = select(0u, quiet + 1u, atomicLoad(&status.control.busy_teams) == 0u);
-    let over = (atomicLoad(&status.control.ended) == epoch) | (quiet > POLLS / 16u);
+    let over = (atomicLoad(&status.control.ended) == epoch) | (quiet > QUIET_POLLS);
     polls++;
     if mail | over | (polls >= most) {
       break;
