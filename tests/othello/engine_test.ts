@@ -120,8 +120,8 @@ kernelTest("without a limit in simulations, the solver's search chooses the move
       assertEquals([moves[0].move, moves[0].score], [best, score]);
       assertEquals(moves, moves.toSorted((a, b) => b.score - a.score));
       principalLine.reduce(play, position);
-      // The tree's scores are never whole numbers.
-      if (Number.isInteger(score)) stop.abort();
+      // The tree's scores are never whole numbers, and the evaluator's come without a line.
+      if (Number.isInteger(score) && principalLine.length > 2) stop.abort();
     };
     const found = await engine.analyze(position, { signal: stop.signal, allMoves, onProgress });
     assert(Number.isInteger(found.score) && !found.exact && found.simulations > 0);

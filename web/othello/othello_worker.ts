@@ -63,7 +63,7 @@ async function open(): Promise<OthelloEngine> {
 function reporter(engine: OthelloEngine, job: number): Report {
   let [reportedAt, perSecond, simulations] = [0, 0, 0];
   return async (index, analysis, always) => {
-    // The count stands still while the solver works.
+    // The count can stand still, as when the solver proves the other moves.
     if (analysis.simulations !== simulations) {
       perSecond = analysis.simulations / analysis.seconds || 0;
     }

@@ -90,7 +90,8 @@ fn sift(state: State, squares: vec2u, threshold: i32) -> Sifted {
     let child = game_play(state, square);
     let recalled = recall(child, hash_of(child), -threshold - 1);
     sifted.open = select(sifted.open, without(sifted.open, square), recalled.x);
-    sifted.winner = select(sifted.winner, square, recalled.y | (highest_score(child) <= -threshold - 1));
+    let wins = recalled.y | (highest_score(child) <= -threshold - 1);
+    sifted.winner = select(sifted.winner, square, wins);
     if is_empty(left) | (sifted.winner != NO_SUCCESS) {
       break;
     }
@@ -121,7 +122,8 @@ fn list_moves(lane: u32, opened: Opened) -> u32 {
 }
 
 fn needs_keys(opened: Opened) -> bool {
-  return (opened.verdict == UNSETTLED) & (opened.sifted.winner == NO_SUCCESS) & !is_empty(opened.sifted.open);
+  let undecided = (opened.verdict == UNSETTLED) & (opened.sifted.winner == NO_SUCCESS);
+  return undecided & !is_empty(opened.sifted.open);
 }
 
 fn key_of(listed: u32) -> u32 {
@@ -198,19 +200,23 @@ fn survey(opened: Opened, starved: bool) -> Survey {
   charge_loop(moves);
 
   var found = Survey(open, vec4u(), 0u, PASS);
-  let sorted = array(best.x, best.y, best.z, best.w, next_best.x, next_best.y, next_best.z, next_best.w);
+  let sorted = array(
+    best.x, best.y, best.z, best.w, next_best.x, next_best.y, next_best.z, next_best.w,
+  );
   var kept = vec2u();
   for (var from_last = 0u; from_last < 8u; from_last++) { // unrollable
     let key = sorted[7u - from_last];
     let depth = select(depth_for(key, 7u - from_last, plies, terms), 0u, key == 0u);
     let lead = lead_in(key, terms);
     winning_key = max(winning_key, select(0u, key, (depth == 0u) & (lead > 0)));
-    let pushed = (found.ranked << vec4u(16u)) | vec4u(task_of(0u, depth, square_of(key)), found.ranked.xyz >> vec3u(16u));
+    let carried = vec4u(task_of(0u, depth, square_of(key)), found.ranked.xyz >> vec3u(16u));
+    let pushed = (found.ranked << vec4u(16u)) | carried;
     found.ranked = select(pushed, found.ranked, depth == 0u);
     kept |= select(only(square_of(key)), vec2u(), depth == 0u);
-    found.open = select(found.open, without(found.open, square_of(key)), (depth == 0u) & (key != 0u));
+    let judged = (depth == 0u) & (key != 0u);
+    found.open = select(found.open, without(found.open, square_of(key)), judged);
     let hopeful = (lead > -select(HOPE, STARVED_HOPE, starved)) | ((key >> MERIT_SHIFT) == HINTED);
-    found.singles = select(found.singles + u32(hopeful | (found.singles > 0u)), found.singles, depth == 0u);
+    found.singles += u32((depth != 0u) & (hopeful | (found.singles > 0u)));
   }
   // The unranked moves go with the last of the ranked.
   found.open = select(found.open, kept, is_empty(kept & only(square_of(next_best.w))));
@@ -278,7 +284,8 @@ fn branch(lane: u32, batch: u32) {
   workgroupBarrier();
   if lane < batch {
     atomicStore(&key_count, 0u);
-    let parent = close_task(task, node, opened, (batch < BATCH) & (count(LEAVES_MADE) == count(LEAVES_TAKEN)) & (count(WALKING) == 0u));
+    let no_walks = (count(LEAVES_MADE) == count(LEAVES_TAKEN)) & (count(WALKING) == 0u);
+    let parent = close_task(task, node, opened, (batch < BATCH) & no_walks);
     if parent != NO_NODE {
       spawn(parent);
     }

@@ -1,5 +1,5 @@
-// What selective searches have found, and the moves that worked in any search, by hash. Positions can
-// be confused here, so a proof takes nothing from it but the order of its moves.
+// What selective searches have found, and the moves that worked in any search, by hash. Positions
+// can be confused here, so a proof takes nothing from it but the order of its moves.
 #include "squares.wgsl"
 #include "solver_layout"
 
@@ -42,11 +42,15 @@ fn note(hash: u32, threshold: i32, depth: u32, square: u32) {
 }
 
 fn hint_for(hash: u32, squares: vec2u, threshold: i32) -> Hint {
-  let words = vec2u(atomicLoad(&hints[hint_at(hash, true)]), atomicLoad(&hints[hint_at(hash, false)]));
+  let words = vec2u(
+    atomicLoad(&hints[hint_at(hash, true)]),
+    atomicLoad(&hints[hint_at(hash, false)]),
+  );
   let square = (words.x >> 16u) & 63u;
   var ours = ((words ^ vec2u(hash)) & vec2u(SUCCESS_CHECK, FAILURE_CHECK)) == vec2u();
   ours.x = ours.x & !is_empty(squares & only(square));
   let asked = vec2i(words & vec2u(127u)) - 64;
   let answers = ours & vec2(asked.x >= threshold, asked.y <= threshold);
-  return Hint(select(PASS, square, ours.x), select(vec2u(), (words >> vec2u(7u)) & vec2u(EXACT), answers));
+  let depths = (words >> vec2u(7u)) & vec2u(EXACT);
+  return Hint(select(PASS, square, ours.x), select(vec2u(), depths, answers));
 }

@@ -1,5 +1,6 @@
 // Bounds that have been proven, by position. An entry holds the whole position, so it is never
-// mistaken for another's, and it is written at most once in a dispatch, so its seals can be trusted.
+// mistaken for another's, and it is written at most once in a dispatch, so its seals can be
+// trusted.
 #include "team.wgsl"
 #include "sealed.wgsl"
 
@@ -30,7 +31,8 @@ fn known_bounds(slot: u32, state: State) -> vec2u {
     held.rest = atomicLoad(&known[slot].rest);
   }
   let found = unsealed(held);
-  let same = is_whole(held, held.rest & 1u) & all((found.own == state.own) & (found.foe == state.foe));
+  let whole = is_whole(held, held.rest & 1u);
+  let same = whole & all((found.own == state.own) & (found.foe == state.foe));
   let note = held.rest >> NOTE_SHIFT;
   return select(vec2u(), vec2u(note & 0xffu, note >> 8u), same);
 }

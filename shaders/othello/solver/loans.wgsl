@@ -1,6 +1,6 @@
 // Teams share work within a dispatch, and never wait for one another. A team that runs low makes a
-// wish. One that has tasks to spare takes the wish, and sends a task with its position. The borrower
-// searches it below a proxy, whose report comes back as a reply.
+// wish. One that has tasks to spare takes the wish, and sends a task with its position. The
+// borrower searches it below a proxy, whose report comes back as a reply.
 #include "proof_tree.wgsl"
 
 // A smaller task would be done before it had arrived.
@@ -34,7 +34,8 @@ fn choose_loan() -> bool {
   var fit: bool;
   loop {
     task = lists[task_at(bottom + index)];
-    fit = (depth_of(task) >= LEAST_LOAN_DEPTH) & ((nodes[place_of(node_of(task))].terms & PROXY) == 0u);
+    let borrowed = (nodes[place_of(node_of(task))].terms & PROXY) != 0u;
+    fit = (depth_of(task) >= LEAST_LOAN_DEPTH) & !borrowed;
     index++;
     if fit | (index >= candidates) {
       break;
@@ -87,7 +88,8 @@ fn borrow() {
   let seal = next_seal();
   let task = loan_word(6u);
   if (task & 1u) == seal {
-    let words = Sealed(vec4u(loan_word(0u), loan_word(1u), loan_word(2u), loan_word(3u)), loan_word(4u));
+    let board = vec4u(loan_word(0u), loan_word(1u), loan_word(2u), loan_word(3u));
+    let words = Sealed(board, loan_word(4u));
     let fork = loan_word(5u);
     if is_whole(words, seal) & ((fork & 1u) == seal) {
       let note = words.rest >> NOTE_SHIFT;
@@ -121,7 +123,8 @@ fn poll(most: u32) -> u32 {
   var polls = 0u;
   var quiet = 0u;
   loop {
-    let mail = ((loan_word(6u) & 1u) == seal) | (atomicLoad(&teams[team].replies[next_reply]) != 0u);
+    let lent = (loan_word(6u) & 1u) == seal;
+    let mail = lent | (atomicLoad(&teams[team].replies[next_reply]) != 0u);
     quiet = select(0u, quiet + 1u, atomicLoad(&status.control.busy_teams) == 0u);
     let over = (atomicLoad(&status.control.ended) == epoch) | (quiet > QUIET_POLLS);
     polls++;

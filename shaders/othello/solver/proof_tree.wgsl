@@ -94,8 +94,8 @@ fn has_succeeded(tally: u32) -> bool {
   return (tally & (0xffu * SUCCEEDS)) != 0u;
 }
 
-// Whether the node's tasks have ceased to matter. What another team wrote may be seen late, and lead
-// anywhere; but a task that is abandoned by mistake only makes its query ask again.
+// Whether the node's tasks have ceased to matter. What another team wrote may be seen late, and
+// lead anywhere; but a task that is abandoned by mistake only makes its query ask again.
 fn is_moot(place: u32) -> bool {
   var moot = false;
   var above = place;
@@ -124,8 +124,8 @@ const SELECTIVE_LEAF_EMPTIES = 8u;
 
 // With n empty squares, a walk costs about as much as a selective search of n − 6 plies.
 fn is_for_walks(empties: u32, depth: u32) -> bool {
-  let worth_it = (depth == EXACT) | ((empties <= SELECTIVE_LEAF_EMPTIES + 1u) & (depth + 6u * PLY >= empties * PLY));
-  return worth_it & (empties <= LEAF_EMPTIES + 1u);
+  let near_end = (empties <= SELECTIVE_LEAF_EMPTIES + 1u) & (depth + 6u * PLY >= empties * PLY);
+  return ((depth == EXACT) | near_end) & (empties <= LEAF_EMPTIES + 1u);
 }
 
 // Makes tasks of a node's next move, or of all that are left, or else of its pass.
@@ -179,16 +179,17 @@ fn verdict_in(reply: u32) -> u32 {
   return select(select(FALLS_SHORT, SUCCEEDS, code == 1u), ABANDONED, code == 2u);
 }
 
-// Records what `levels` nodes have proven, from that of `task` upwards. They have been released, but
-// are not handed out again in this round. It is apart from `report` because llvmpipe runs a loop's
-// whole body on every turn, whichever branches are taken.
+// Records what `levels` nodes have proven, from that of `task` upwards. They have been released,
+// but are not handed out again in this round. It is apart from `report` because llvmpipe runs a
+// loop's whole body on every turn, whichever branches are taken.
 fn remember_settled(task: u32, levels: u32) {
   var place = place_of(node_of(task));
   var left = levels;
   loop {
     let tally = atomicLoad(&nodes[place].tally);
     if (tally == FALLS_SHORT) | has_succeeded(tally) {
-      remember(state_at(place), nodes[place].hash, threshold_in(nodes[place].terms), has_succeeded(tally));
+      let threshold = threshold_in(nodes[place].terms);
+      remember(state_at(place), nodes[place].hash, threshold, has_succeeded(tally));
     }
     place = place_of(node_of(nodes[place].origin));
     left--;
@@ -219,7 +220,8 @@ fn report(first_task: u32, first_verdict: u32) -> u32 {
     // A second success is no better than the first, which had the shorter proof.
     let succeeds = real & (verdict == SUCCEEDS) & ((tally & (0xffu * SUCCEEDS)) == SUCCEEDS);
     if succeeds | (settled & (tally == FALLS_SHORT)) {
-      note(hash, threshold_in(terms), depth_in(terms), select(NO_SUCCESS, square_of(task), succeeds));
+      let winner = select(NO_SUCCESS, square_of(task), succeeds);
+      note(hash, threshold_in(terms), depth_in(terms), winner);
     }
     if succeeds & ((terms & ASKED) != 0u) {
       status.queries[terms >> QUERY_SHIFT].witness = square_of(task);
@@ -228,7 +230,8 @@ fn report(first_task: u32, first_verdict: u32) -> u32 {
       release(node_of(task));
     }
     if settled {
-      verdict = select(select(ABANDONED, SUCCEEDS, tally == FALLS_SHORT), FALLS_SHORT, has_succeeded(tally));
+      verdict = select(ABANDONED, SUCCEEDS, tally == FALLS_SHORT);
+      verdict = select(verdict, FALLS_SHORT, has_succeeded(tally));
       task = nodes[place].origin;
       proofs += u32(depth_in(terms) == EXACT);
     }
@@ -268,5 +271,6 @@ fn open_proxy(proxy: Proxy) {
   nodes[place].origin = (proxy.task & ~task_of(0u, EXACT, 0u)) | select(0u, QUERY_REPLY, asked);
   atomicStore(&nodes[place].tally, 1u);
   atomicStore(&nodes[place].fork, proxy.fork);
-  lists[task_at(count_up(TASKS_TOP, 1u))] = task_of(node, depth_of(proxy.task), square_of(proxy.task));
+  let only_task = task_of(node, depth_of(proxy.task), square_of(proxy.task));
+  lists[task_at(count_up(TASKS_TOP, 1u))] = only_task;
 }

@@ -11,7 +11,8 @@ fn next_threshold(query: Query) -> i32 {
   return select((query.lower + query.upper) >> 1u, query.aim, aimed);
 }
 
-// Opens the bounds. The lower starts below any score, so that even a total loss is shown by some move.
+// Opens the bounds. The lower starts below any score, so that even a total loss is shown by some
+// move.
 fn deepened(before: Query) -> Query {
   var query = before;
   query.depth_done = query.depth;

@@ -1,6 +1,6 @@
 // A position in atomic words that another workgroup may be rewriting. WGSL orders nothing between
-// two words, so each carries a seal in its lowest bit, which alternates from one writing to the next.
-// While there is at most one writing under way, words with equal seals belong together.
+// two words, so each carries a seal in its lowest bit, which alternates from one writing to the
+// next. While there is at most one writing under way, words with equal seals belong together.
 #include "rules.wgsl"
 
 struct Sealed {

@@ -1,5 +1,5 @@
-// The solver's one kernel. Each workgroup is a team that works in rounds, of branching or of walking,
-// and between every few its first lane deals with queries and with other teams.
+// The solver's one kernel. Each workgroup is a team that works in rounds, of branching or of
+// walking, and between every few its first lane deals with queries and with other teams.
 #include "branch.wgsl"
 #include "leaves.wgsl"
 #include "loans.wgsl"
@@ -17,7 +17,8 @@ const EXCHANGE_TURNS = 2u * (USUAL_TURNS + 1u);
 const SPARE_TURNS = 6000u;
 
 // A plan is a number of tasks to branch on, or one of these. Where a workgroup does not fill
-// llvmpipe's vector, the spare lanes read zeros and loop with the rest, so zero must end every loop.
+// llvmpipe's vector, the spare lanes read zeros and loop with the rest, so zero must end every
+// loop.
 const LEAVE = 0u;
 const WALK = BATCH + 1u;
 const IDLE = BATCH + 2u;
@@ -34,7 +35,8 @@ fn next_round() -> u32 {
   atomicStore(&counts[LEAVES_READY], made);
   let backlog = made - count(LEAVES_TAKEN);
   let walks = backlog + count(WALKING);
-  // Short of nodes, one task goes at a time. That is plain depth-first search, so the reserve lasts.
+  // Short of nodes, one task goes at a time. That is plain depth-first search, so the reserve
+  // lasts.
   let affordable = max(max(count(FREE_NODES), RESERVE) - RESERVE, u32(walks == 0u));
   let batch = select(min(min(waiting_tasks(), BATCH), affordable), 0u, walks >= LANES + BACKLOG);
   return select(batch, select(IDLE, WALK, walks > 0u), batch == 0u);

@@ -20,8 +20,8 @@ fn beside(board: vec2u, step: u32) -> vec2u {
   return shift_up(board, step) | shift_down(board, step);
 }
 
-// A disc is safe along a line that is full, that ends at it, or that has a stable disc of its colour
-// next to it. Shifts that wrap round reach only squares at which the line ends.
+// A disc is safe along a line that is full, that ends at it, or that has a stable disc of its
+// colour next to it. Shifts that wrap round reach only squares at which the line ends.
 fn stable_discs(discs: vec2u, empty: vec2u) -> vec2u {
   let rows = LEFT_FILE | RIGHT_FILE | ~open_lines(empty, 1u, ~LEFT_FILE, ~RIGHT_FILE);
   let files = END_ROWS | ~open_lines(empty, 8u, ~vec2u(), ~vec2u());

@@ -1,5 +1,6 @@
-// One lane's exact depth-first search of the last few squares, a move at a time and all in registers.
-// Its thresholds are odd, so no score ties with one, and the foe's is the same with its sign changed.
+// One lane's exact depth-first search of the last few squares, a move at a time and all in
+// registers. Its thresholds are odd, so no score ties with one, and the foe's is the same with its
+// sign changed.
 #include "squares.wgsl"
 #include "walk_stack"
 
@@ -106,7 +107,8 @@ fn enter(square: u32, child: Frame, ranking: bool) -> bool {
   let empties = i32(countOneBits(level - 1u));
   let lead = least + empties;
   let last = level == 2u;
-  let foe_wins = select(last & !stuck & (least + 4 > goal), lead + sign(lead) * empties > goal, over);
+  let last_move_wins = last & !stuck & (least + 4 > goal);
+  let foe_wins = select(last_move_wins, lead + sign(lead) * empties > goal, over);
   let decided = !ranking & (over | foe_wins | (last & stuck & (least + 2 < goal)));
 
   // The loser takes back moves as far as its latest alternative.
