@@ -84,7 +84,7 @@ struct Sifted {
 fn sift(state: State, squares: vec2u, threshold: i32) -> Sifted {
   var sifted = Sifted(squares, NO_SUCCESS);
   var left = squares;
-  loop {
+  while !is_empty(left) {
     let square = lowest_square(left);
     left = without(left, square);
     let child = game_play(state, square);
@@ -183,7 +183,7 @@ fn survey(opened: Opened, starved: bool) -> Survey {
   var next_best = vec4u();
   var winning_key = 0u;
   var index = 0u;
-  loop {
+  while index < moves {
     var key = keys[opened.first_key + index];
     let dropped = depth_for(key, 0u, plies, terms) == 0u;
     winning_key = max(winning_key, select(0u, key, dropped & (lead_in(key, terms) > 0)));

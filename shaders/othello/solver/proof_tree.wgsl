@@ -100,7 +100,7 @@ fn is_moot(place: u32) -> bool {
   var moot = false;
   var above = place;
   var forks = 0u;
-  loop {
+  while above != NO_NODE {
     moot = atomicLoad(&nodes[above].tally) >= SUCCEEDS;
     above = atomicLoad(&nodes[above].fork);
     forks++;
@@ -209,7 +209,7 @@ fn report(first_task: u32, first_verdict: u32) -> u32 {
   var tally: u32;
   var levels = 0u;
   var proofs = 0u;
-  loop {
+  while levels < TEAM_NODES {
     let place = place_of(node_of(task));
     let hash = nodes[place].hash;
     terms = nodes[place].terms;

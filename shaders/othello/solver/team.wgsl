@@ -1,5 +1,9 @@
 // What one workgroup owns: its nodes, its lists of tasks, and their counters. No other workgroup
 // reads any of it, except through atomics, so barriers are all the ordering that it needs.
+//
+// The solver's loops end with a test, because llvmpipe would run the whole body once more to reach
+// one at the top. Those that hand on what they have read test at the top as well: on OpenGL,
+// Mesa 22's llvmpipe loses such a value for a lane that leaves early by a loop's only exit.
 #include "squares.wgsl"
 #include "solver_layout"
 

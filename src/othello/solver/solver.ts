@@ -182,5 +182,14 @@ async function testSolver(solver: Solver): Promise<void> {
   const end = line.reduce(play, position);
   const played = finalScore(end) * (end.side === position.side ? 1 : -1);
   expectAnswer("the best line's score", isOver(end) && played, score);
+  // Side by side, the lanes of a team go different ways.
+  const onLine = line.map((_, plies) => line.slice(0, plies).reduce(play, position));
+  await solver.pose(onLine.map((position) => ({ position, wholeLine: true })));
+  const answers = await solver.run({ steps: SELF_TEST_STEPS });
+  expectAnswer(
+    "the scores along the best line",
+    answers.map(({ lower, finished }) => finished && lower),
+    onLine.map((_, plies) => plies % 2 ? -score : score),
+  );
   await solver.pose([]);
 }
