@@ -22,8 +22,6 @@ const MERIT_SHIFT = 19u;
 const HINTED = 0x1fffu;
 
 var<workgroup> boards: array<vec4u, BATCH>;
-// Each is a move to evaluate, and then its key.
-var<workgroup> keys: array<u32, 64u * BATCH>;
 var<workgroup> key_count: atomic<u32>;
 
 struct Opened {
@@ -110,7 +108,7 @@ fn list_moves(lane: u32, opened: Opened) -> u32 {
   var at = first;
   loop {
     let square = lowest_square(left);
-    keys[at] = whose | square;
+    lists[key_at(at)] = whose | square;
     left = without(left, square);
     at++;
     if is_empty(left) {
@@ -142,7 +140,7 @@ fn evaluate_moves(lane: u32) {
   var at = lane;
   if at < moves {
     loop {
-      keys[at] = key_of(keys[at]);
+      lists[key_at(at)] = key_of(lists[key_at(at)]);
       at += LANES;
       if at >= moves {
         break;
@@ -184,7 +182,7 @@ fn survey(opened: Opened, starved: bool) -> Survey {
   var winning_key = 0u;
   var index = 0u;
   while index < moves {
-    var key = keys[opened.first_key + index];
+    var key = lists[key_at(opened.first_key + index)];
     let dropped = depth_for(key, 0u, plies, terms) == 0u;
     winning_key = max(winning_key, select(0u, key, dropped & (lead_in(key, terms) > 0)));
     open = select(open, without(open, square_of(key)), dropped);
@@ -281,6 +279,7 @@ fn branch(lane: u32, batch: u32) {
     count_down(FREE_NODES, batch);
     count_up(EXPANSIONS, batch);
   }
+  storageBarrier();
   workgroupBarrier();
   if lane < batch {
     atomicStore(&key_count, 0u);

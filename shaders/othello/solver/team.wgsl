@@ -72,7 +72,7 @@ fn charge_loop(turns: u32) {
 // Places in `lists`. Tasks are a stack, so the search goes depth first and needs little memory, and
 // it wraps round because loans are taken from its bottom. Leaves are a queue.
 fn free_node_at(index: u32) -> u32 {
-  return team * (TEAM_NODES + TEAM_TASKS + TEAM_LEAVES) + index;
+  return team * (TEAM_NODES + TEAM_TASKS + TEAM_LEAVES + TEAM_KEYS) + index;
 }
 
 fn task_at(index: u32) -> u32 {
@@ -81,6 +81,12 @@ fn task_at(index: u32) -> u32 {
 
 fn leaf_at(index: u32) -> u32 {
   return free_node_at(TEAM_NODES + TEAM_TASKS + index % TEAM_LEAVES);
+}
+
+// The moves that a round evaluates, and then their keys. In workgroup memory wgpu would clear them
+// at every dispatch, which also makes the kernel very slow to compile on OpenGL.
+fn key_at(index: u32) -> u32 {
+  return free_node_at(TEAM_NODES + TEAM_TASKS + TEAM_LEAVES + index);
 }
 
 fn waiting_tasks() -> u32 {

@@ -12,7 +12,7 @@ const KNOWN = 1 << 20;
 
 /** Half of the least is a team's reserve. Its first dispatch must be able to list the most. */
 const [LEAST_TEAM_NODES, MOST_TEAM_NODES] = [256, 4096];
-/** The moves of a batch must fit in workgroup memory. */
+/** A batch's boards are in workgroup memory, which wgpu clears at every dispatch. */
 const MOST_BATCH = 32;
 /** A node has no more tasks than empty squares, so neither list can overflow. */
 const TASKS_PER_NODE = 64;
@@ -51,14 +51,16 @@ export function solverLayout(sizes: SolverSizes, loopTurns: number): SolverLayou
   const teams = Math.min(sizes.walks / sizes.lanes, sizes.nodes / LEAST_TEAM_NODES);
   // A power of two, so that the lists wrap round when their counters do.
   const teamNodes = Math.min(2 ** Math.floor(Math.log2(sizes.nodes / teams)), MOST_TEAM_NODES);
+  const batch = Math.min(Math.ceil(sizes.batch / teams), sizes.lanes, MOST_BATCH);
   const constants = Object.entries({
     ...{ QUERIES, HINTS, KNOWN, EXACT, PLY, COUNTS, LOAN_WORDS, REPLIES },
     TEAMS: teams,
     TEAM_NODES: teamNodes,
     TEAM_TASKS: TASKS_PER_NODE * teamNodes,
     TEAM_LEAVES: LEAVES_PER_NODE * teamNodes,
+    TEAM_KEYS: TASKS_PER_NODE * batch,
     LANES: sizes.lanes,
-    BATCH: Math.min(Math.ceil(sizes.batch / teams), sizes.lanes, MOST_BATCH),
+    BATCH: batch,
     LEAF_EMPTIES: sizes.leafEmpties,
     TURNS: sizes.turns,
     POLLS: teams > 1 ? sizes.polls : 0,
@@ -68,7 +70,8 @@ export function solverLayout(sizes: SolverSizes, loopTurns: number): SolverLayou
     teams,
     bytes: {
       teams: 4 * teams * (COUNTS + LOAN_WORDS + REPLIES + 2),
-      lists: 4 * teams * teamNodes * (1 + TASKS_PER_NODE + LEAVES_PER_NODE),
+      lists: 4 * teams *
+        (teamNodes * (1 + TASKS_PER_NODE + LEAVES_PER_NODE) + TASKS_PER_NODE * batch),
       nodes: 64 * teams * teamNodes,
       walks: teams * sizes.lanes * (80 + 16 * (sizes.leafEmpties - 1)),
       hints: 8 * HINTS,
