@@ -12,12 +12,12 @@ const OPENINGS = [
 ];
 const WARM_UP = 2;
 
-/** Searches unrelated positions for 500 ms each. The first two only warm up. */
+/** Grows a tree from unrelated positions for 500 ms each. The first two only warm up. */
 export async function timedSearches(): Promise<
   { simulations: number; seconds: number; profile: string }[]
 > {
   using gpu = await Gpu.open();
-  using engine = await OthelloEngine.create(gpu);
+  using engine = await OthelloEngine.create(gpu, { alphaBeta: false });
   const found = [];
   for (const game of readRecords(OPENINGS.join("\n")).games) {
     const { simulations, seconds } = await engine.analyze(positionsOf(game).at(-1)!, {
