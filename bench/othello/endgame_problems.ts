@@ -1,6 +1,7 @@
 /**
  * Solves the positions of an OBF file, whose first score on each line must be the best, and prints
- * the times. With NTEST set, NTest solves each one too. It exits with 1 if a score is wrong.
+ * the times. With NTEST set, NTest solves each one too. It exits with 1 if a score of Kiln's is
+ * wrong. NTest's can differ, because it does not give the empty squares to the winner.
  * `deno run -A bench/othello/endgame_problems.ts FILE.obf [COUNT]`
  */
 import { empties, type Position } from "../../src/othello/board.ts";
@@ -49,7 +50,7 @@ for (const [index, line] of lines.slice(0, Number(Deno.args[1] ?? Infinity)).ent
     return exact ? score : NaN;
   });
   const ntest = Deno.env.get("NTEST") ? await solveWithNtest(position) : undefined;
-  const right = kiln.score === expected && (ntest?.score ?? expected) === expected;
+  const right = kiln.score === expected;
   if (!right) Deno.exitCode = 1;
   totals.kiln += kiln.seconds;
   totals.ntest += ntest?.seconds ?? 0;
