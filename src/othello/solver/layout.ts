@@ -52,13 +52,16 @@ export function solverLayout(sizes: SolverSizes, loopTurns: number): SolverLayou
   // A power of two, so that the lists wrap round when their counters do.
   const teamNodes = Math.min(2 ** Math.floor(Math.log2(sizes.nodes / teams)), MOST_TEAM_NODES);
   const batch = Math.min(Math.ceil(sizes.batch / teams), sizes.lanes, MOST_BATCH);
-  const constants = Object.entries({
-    ...{ QUERIES, HINTS, KNOWN, EXACT, PLY, COUNTS, LOAN_WORDS, REPLIES },
-    TEAMS: teams,
+  const lists = {
     TEAM_NODES: teamNodes,
     TEAM_TASKS: TASKS_PER_NODE * teamNodes,
     TEAM_LEAVES: LEAVES_PER_NODE * teamNodes,
     TEAM_KEYS: TASKS_PER_NODE * batch,
+  };
+  const constants = Object.entries({
+    ...{ QUERIES, HINTS, KNOWN, EXACT, PLY, COUNTS, LOAN_WORDS, REPLIES },
+    TEAMS: teams,
+    ...lists,
     LANES: sizes.lanes,
     BATCH: batch,
     LEAF_EMPTIES: sizes.leafEmpties,
@@ -70,8 +73,7 @@ export function solverLayout(sizes: SolverSizes, loopTurns: number): SolverLayou
     teams,
     bytes: {
       teams: 4 * teams * (COUNTS + LOAN_WORDS + REPLIES + 2),
-      lists: 4 * teams *
-        (teamNodes * (1 + TASKS_PER_NODE + LEAVES_PER_NODE) + TASKS_PER_NODE * batch),
+      lists: 4 * teams * Object.values(lists).reduce((sum, words) => sum + words),
       nodes: 64 * teams * teamNodes,
       walks: teams * sizes.lanes * (80 + 16 * (sizes.leafEmpties - 1)),
       hints: 8 * HINTS,

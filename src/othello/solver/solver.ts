@@ -7,8 +7,9 @@ import type { Recorder } from "../../runtime/recorder.ts";
 import type { Region } from "../../runtime/region.ts";
 import { roundTripMs } from "../../runtime/round_trip.ts";
 import { type Handle, Stream } from "../../runtime/stream.ts";
-import { finalScore, isOver, play } from "../board.ts";
+import { finalScore, isOver } from "../board.ts";
 import { KNOWN_ENDGAME, positionAfter } from "../known_answers.ts";
+import { positionsOf } from "../records/record.ts";
 import { compileSolver } from "./kernels.ts";
 import { solverLayout, type SolverSizes } from "./layout.ts";
 import {
@@ -179,11 +180,11 @@ async function testSolver(solver: Solver): Promise<void> {
   await solver.pose([{ position, guess: score, wholeLine: true }]);
   const [{ lower, upper, line }] = await solver.run({ steps: SELF_TEST_STEPS });
   expectAnswer("the bounds", [lower, upper], [score, score]);
-  const end = line.reduce(play, position);
+  const onLine = positionsOf({ start: position, moves: line });
+  const end = onLine.pop()!;
   const played = finalScore(end) * (end.side === position.side ? 1 : -1);
   expectAnswer("the best line's score", isOver(end) && played, score);
   // Side by side, the lanes of a team go different ways.
-  const onLine = line.map((_, plies) => line.slice(0, plies).reduce(play, position));
   await solver.pose(onLine.map((position) => ({ position, wholeLine: true })));
   const answers = await solver.run({ steps: SELF_TEST_STEPS });
   expectAnswer(
