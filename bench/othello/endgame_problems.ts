@@ -1,7 +1,7 @@
 /**
  * Solves the positions of an OBF file, whose first score on each line must be the best, and prints
- * the times. With NTEST set, NTest solves each one too. It exits with 1 if a score of Kiln's is
- * wrong. NTest's can differ, because it does not give the empty squares to the winner.
+ * the times. With NTEST set, NTest solves each one too. It exits with 1 if either score is not
+ * the file's. NTest's can differ by its rules, which do not give the empty squares to the winner.
  * `deno run -A bench/othello/endgame_problems.ts FILE.obf [COUNT]`
  */
 import { empties, type Position } from "../../src/othello/board.ts";
@@ -50,14 +50,15 @@ for (const [index, line] of lines.slice(0, Number(Deno.args[1] ?? Infinity)).ent
     return exact ? score : NaN;
   });
   const ntest = Deno.env.get("NTEST") ? await solveWithNtest(position) : undefined;
-  const right = kiln.score === expected;
-  if (!right) Deno.exitCode = 1;
+  const [right, agreed] = [kiln.score === expected, (ntest?.score ?? expected) === expected];
+  if (!right || !agreed) Deno.exitCode = 1;
   totals.kiln += kiln.seconds;
   totals.ntest += ntest?.seconds ?? 0;
   print(
     `${index + 1}: ${empties(position)} empty, ${kiln.score} in ${kiln.seconds.toFixed(2)} s` +
       (ntest ? `; NTest ${ntest.score} in ${ntest.seconds.toFixed(2)} s` : "") +
-      (right ? "" : `; WRONG, the file says ${expected}`),
+      (right ? "" : `; Kiln is WRONG, the file says ${expected}`) +
+      (agreed ? "" : `; NTest differs from the file's ${expected}`),
   );
 }
 const ratio = totals.ntest > 0 ? `, ${(totals.kiln / totals.ntest).toFixed(2)} times NTest's` : "";
