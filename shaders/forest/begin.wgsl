@@ -21,7 +21,7 @@ fn actions_below(legal: Actions, action: u32) -> u32 {
   for (var block = 0u; block < BLOCKS; block++) { // unrollable
     let words = vec4u(0u, 1u, 2u, 3u) + 4u * block;
     let partly = select(vec4u(), vec4u((1u << (action % 32u)) - 1u), words == vec4u(action / 32u));
-    below += action_count(legal[block] & select(partly, vec4u(0xffffffffu), words < vec4u(action / 32u)));
+    below += action_count(legal.blocks[block] & select(partly, vec4u(0xffffffffu), words < vec4u(action / 32u)));
   }
   return below;
 }

@@ -73,7 +73,7 @@ fn command(@builtin(global_invocation_id) id: vec3u) {
   let legal = legal_actions(states[1u + id.x]);
   var allowed = (action == NO_ACTION) & (count_actions(legal) == 0u);
   for (var block = 0u; block < BLOCKS; block++) { // unrollable
-    let word = dot(legal[block], vec4u(vec4u(0u, 1u, 2u, 3u) + 4u * block == vec4u(action / 32u)));
+    let word = dot(legal.blocks[block], vec4u(vec4u(0u, 1u, 2u, 3u) + 4u * block == vec4u(action / 32u)));
     allowed |= ((word >> (action % 32u)) & 1u) != 0u;
   }
   roots[id.x].action = action;

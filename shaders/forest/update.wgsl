@@ -7,11 +7,11 @@
 #include "forest/evaluator"
 
 // Seven logits or priors, and a zero.
-alias Seven = array<vec4f, 2>;
+struct Seven { low: vec4f, high: vec4f }
 
 fn store_seven(block: u32, values: Seven) {
   for (var i = 0u; i < 7; i++) { // unrollable
-    set_float(block, 1u + i, values[i / 4u][i % 4u]);
+    set_float(block, 1u + i, select(values.low, values.high, i >= 4u)[i % 4u]);
   }
 }
 
@@ -28,14 +28,15 @@ fn expand(leaf: Leaf, state: State, estimate: f32) {
   var favourite = 0u;
   var block = leaf.block_and_turn & LINK_MASK;
   var logits = Seven();
-  let places = array(vec4u(0u, 1u, 2u, 3u), vec4u(4u, 5u, 6u, 7u));
+  let low = vec4u(0u, 1u, 2u, 3u);
+  let high = low + 4u;
   var index = 0u;
   loop {
     let action = take_lowest(&left);
     require_that(action < ACTIONS, MISTAKE_ACTION, action, 0u);
     let logit = leaf_logit(leaf.row, state, action);
     let place = vec4u(index % BLOCK_PRIORS);
-    logits = Seven(select(logits[0], vec4f(logit), places[0] == place), select(logits[1], vec4f(logit), places[1] == place));
+    logits = Seven(select(logits.low, vec4f(logit), low == place), select(logits.high, vec4f(logit), high == place));
     favourite = select(favourite, index, logit > highest);
     let raised = max(highest, logit);
     total = total * exp(highest - raised) + exp(logit - raised);
@@ -49,8 +50,8 @@ fn expand(leaf: Leaf, state: State, estimate: f32) {
   }
   let last = vec4u((moves - 1u) % BLOCK_PRIORS);
   store_seven(block, Seven(
-    select(vec4f(), prior_from(logits[0], highest, total), places[0] <= last),
-    select(vec4f(), prior_from(logits[1], highest, total), places[1] <= last),
+    select(vec4f(), prior_from(logits.low, highest, total), low <= last),
+    select(vec4f(), prior_from(logits.high, highest, total), high <= last),
   ));
   if ACTIONS > BLOCK_PRIORS {
     for (var full = leaf.block_and_turn & LINK_MASK; full != block; full = next_sibling_of(full)) {

@@ -122,9 +122,9 @@ fn serve(lane: u32, home: u32) {
 }
 
 @compute @workgroup_size(LANES)
-fn main(invocation: Invocation) {
-  let requests = min(atomicLoad(&control.requests), invocation.groups.x * LANES);
-  let item = spread_item(invocation, requests, LANES);
+fn main(invocation: Invocation, @builtin(num_workgroups) groups: vec3u) {
+  let requests = min(atomicLoad(&control.requests), groups.x * LANES);
+  let item = spread_item(invocation, groups, requests, LANES);
   if item < requests {
     // Few workgroups have requests, so they move on to other lists with every wave.
     serve(descents[item].request, item / LANES + control.waves * (requests / LANES + 1u));

@@ -4,12 +4,12 @@
 #include "actions.wgsl"
 #include "mcts/legal actions"
 
-alias Actions = array<vec4u, BLOCKS>;
+struct Actions { blocks: array<vec4u, BLOCKS> }
 
 fn count_actions(actions: Actions) -> u32 {
   var total = 0u;
   for (var block = 0u; block < BLOCKS; block++) { // unrollable
-    total += action_count(actions[block]);
+    total += action_count(actions.blocks[block]);
   }
   return total;
 }
@@ -19,10 +19,10 @@ fn take_lowest(actions: ptr<function, Actions>) -> u32 {
   var action = 0u;
   var found = false;
   for (var block = 0u; block < BLOCKS; block++) { // unrollable
-    var rest = (*actions)[block];
+    var rest = (*actions).blocks[block];
     let here = !found & ((block + 1u == BLOCKS) | any(rest != vec4u()));
     action = select(action, 128u * block + take_action(&rest), here);
-    (*actions)[block] = select((*actions)[block], rest, here);
+    (*actions).blocks[block] = select((*actions).blocks[block], rest, here);
     found |= here;
   }
   return action;

@@ -54,9 +54,9 @@ fn play() {
 
 @compute @workgroup_size(LANES)
 fn list_replies(@builtin(global_invocation_id) id: vec3u) {
-  let word = position.legal[0][id.x / 32u];
+  let word = position.legal.blocks[0][id.x / 32u];
   if ((word >> (id.x % 32u)) & 1u) != 0u {
-    position.replies[id.x] = legal_actions(game_play(states[0], id.x))[0];
+    position.replies[id.x] = legal_actions(game_play(states[0], id.x)).blocks[0];
   }
   report_faults(STAGE_PLAY, word);
 }

@@ -64,7 +64,7 @@ fn revise_choice(node: u32, flags: u32, first_child: u32) -> Finding {
   // Everything for the player and nothing for the others cannot be bettered.
   let perfect = all(vec2u(share_of(best_results, player), dot(best_results, vec4u(1u))) == vec2u(CERTAIN));
   node_set(node, BOUNDS, best);
-  return Finding(all_proven | perfect, best != NO_NODE, best_results, false);
+  return Finding(all_proven || perfect, best != NO_NODE, best_results, false);
 }
 
 fn revise_chance(first_child: u32, state: State) -> Finding {

@@ -33,7 +33,7 @@ function legalActions(rules: Rules): Shader {
     (_, block) => `vec4u(${[0, 1, 2, 3].map((index) => word(4 * block + index))})`,
   );
   const code = `#include "mcts/game"
-fn legal_actions(state: State) -> Actions { let words = game_moves(state); return Actions(${blocks}); }`;
+fn legal_actions(state: State) -> Actions { let words = game_moves(state); return Actions(array(${blocks})); }`;
   return { name: "mcts/legal actions", code };
 }
 

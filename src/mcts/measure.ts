@@ -17,7 +17,7 @@ export interface Sizes {
 const ROOM_BYTES = 1 << 16;
 
 export async function measure(gpu: Gpu, game: IsolatedGame, movesType: string): Promise<Sizes> {
-  const moves = { name: "mcts/moves type", code: `alias Moves = ${movesType};` };
+  const moves = { name: "mcts/moves type", code: `struct Moves { words: ${movesType} }` };
   const includes = [game.shader, moves, LAYOUT, ...OFFERED];
   const kernel = await gpu.compile({ ...source("measure.wgsl"), includes });
   using graph = await Graph.capture(gpu, (recorder) => {

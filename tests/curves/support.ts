@@ -43,11 +43,11 @@ export function valueOf({ limbBits }: Field, limbs: readonly number[]) {
 
 /** WGSL that converts between an Fq and its limbs with no padding, which is how rows hold it. */
 export function limbArrays(field: Field) {
-  return `alias Limbs = array<i32, ${field.limbs}>;
-    fn from_limbs(a: Limbs) -> Fq { return ${elementOf(field, "Fq", (i) => `a[${i}]`)}; }
-    fn to_limbs(a: Fq) -> Limbs { return array(${
+  return `struct Limbs { each: array<i32, ${field.limbs}> }
+    fn from_limbs(a: Limbs) -> Fq { return ${elementOf(field, "Fq", (i) => `a.each[${i}]`)}; }
+    fn to_limbs(a: Fq) -> Limbs { return Limbs(array(${
     range(field.limbs).map((i) => limbAt(field, "a", i))
-  }); }`;
+  })); }`;
 }
 
 /**

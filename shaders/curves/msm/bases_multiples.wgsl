@@ -28,7 +28,7 @@ fn inverse(a: Coord) -> Coord {
   for (var bit = 0u; bit < FQ_BITS; bit++) {
     power = coord_mul(power, other);
     other = power;
-    if ((exponent[bit / 128u][bit / 32u % 4u] >> (bit % 32u)) & 1u) == 1u { result = coord_mul(result, power); }
+    if ((exponent.quads[bit / 128u][bit / 32u % 4u] >> (bit % 32u)) & 1u) == 1u { result = coord_mul(result, power); }
   }
   return result;
 }

@@ -48,8 +48,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   // Of s and r − s, take the smaller, so that −1 is as cheap as 1. Top words that tie leave it
   // within 2^224 of r/2, which still has a bit fewer than r.
   let scalar = fr_unpack(scalars[id.x]);
-  let positive = fr_pack(scalar);
-  let negative = fr_pack(fr_neg(scalar));
+  let positive = fr_pack(scalar).quads;
+  let negative = fr_pack(fr_neg(scalar)).quads;
   let flipped = negative[1].w < positive[1].w;
   cut_scalar(id.x, select(positive[0], negative[0], flipped), select(positive[1], negative[1], flipped), flipped);
 }

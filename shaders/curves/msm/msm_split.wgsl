@@ -8,9 +8,6 @@
 
 const LIMB_MASK = (1 << LIMB_BITS) - 1;
 
-// Limb l of every part. The top limb is signed, and the others are not.
-alias Limbs = array<Parts, LIMBS>;
-
 struct Digits { low: vec4u, high: vec4u }
 
 fn shifted_up(words: vec4u, below: u32, bits: u32) -> vec4u {
@@ -25,9 +22,10 @@ fn take_limb(k: ptr<function, Digits>, bits: u32) -> Parts {
   return limb;
 }
 
-fn split(low: vec4u, high: vec4u) -> Limbs {
+// Gives limb l of every part. The top limb is signed, and the others are not.
+fn split(low: vec4u, high: vec4u) -> array<Parts, LIMBS> {
   var k = Digits(low, high);
-  var v: Limbs;
+  var v: array<Parts, LIMBS>;
   for (var l = 0u; l < LIMBS; l++) { // unrollable
     v[LIMBS - 1u - l] = take_limb(&k, select(LIMB_BITS, FIRST_LIMB_BITS, l == 0u));
   }
@@ -51,7 +49,7 @@ fn split(low: vec4u, high: vec4u) -> Limbs {
 
 struct Signed { magnitude: vec4u, negative: bool }
 
-fn part_of(v: Limbs, part: u32) -> Signed {
+fn part_of(v: array<Parts, LIMBS>, part: u32) -> Signed {
   let negative = v[LIMBS - 1u][part] < 0;
   var limbs: array<i32, LIMBS>;
   var carry = 0;
@@ -71,7 +69,7 @@ fn part_of(v: Limbs, part: u32) -> Signed {
 // Cuts the scalar, or its negative, into rows of digits. One that fits a part is left whole.
 fn cut_scalar(point: u32, low: vec4u, high: vec4u, negative: bool) {
   let whole = all(((low & BEYOND_A_PART) | high) == vec4u());
-  var parts: Limbs;
+  var parts: array<Parts, LIMBS>;
   if !whole { parts = split(low, high); }
   for (var part = 0u; part < select(PARTS, 1u, whole); part++) {
     var own = part_of(parts, part);

@@ -23,14 +23,14 @@ fn butterfly(index: u32, radix: u32) -> Butterfly {
 
 fn input(at: Butterfly, k: u32) -> Fr {
   let first = 2u * (at.input + k * at.gap);
-  return fr_unpack(array(source_at(first), source_at(first + 1u)));
+  return fr_unpack(FrWords(array(source_at(first), source_at(first + 1u))));
 }
 
 fn output(at: Butterfly, k: u32, value: Fr) { destination[at.output + k * step.span] = fr_pack(value); }
 
 fn twiddle(at: Butterfly, k: u32) -> Fr {
   let first = 2u * ((at.j + k * step.span) >> step.columns_log);
-  return fr_unpack(array(twiddles_at(first), twiddles_at(first + 1u)));
+  return fr_unpack(FrWords(array(twiddles_at(first), twiddles_at(first + 1u))));
 }
 
 @compute @workgroup_size(WORKGROUP)

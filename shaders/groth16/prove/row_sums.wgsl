@@ -36,7 +36,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
       let words = terms[term].coefficient;
       let low = vec4u(words[0], words[1], words[2], words[3]);
       let high = vec4u(words[4], words[5], words[6], words[7]);
-      value = fr_mul(value, fr_unpack(array(low, high)));
+      value = fr_mul(value, fr_unpack(FrWords(array(low, high))));
     }
     sum = fr_add(sum, value);
   }

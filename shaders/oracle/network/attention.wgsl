@@ -2,8 +2,8 @@
 #include "running_softmax.wgsl"
 
 @compute @workgroup_size(GROUP_SIZE)
-fn main(invocation: Invocation) {
-  let item = work_item(invocation, extent.tiles * CHUNKS);
+fn main(invocation: Invocation, @builtin(num_workgroups) groups: vec3u) {
+  let item = work_item(invocation, groups, extent.tiles * CHUNKS);
   if (item >= extent.tiles * CHUNKS) { return; }
   let tile = tiles[extent.first_tile + item / CHUNKS];
   let chunk = item % CHUNKS * CHUNK;

@@ -3,10 +3,10 @@
 #include "projection.wgsl"
 
 @compute @workgroup_size(GROUP_SIZE)
-fn main(invocation: Invocation) {
+fn main(invocation: Invocation, @builtin(num_workgroups) groups: vec3u) {
   let size = product_size();
   let across = size.x / COLUMN_BLOCKS;
-  let item = work_item(invocation, (extent.rows + TILE_ROWS - 1u) / TILE_ROWS * across);
+  let item = work_item(invocation, groups, (extent.rows + TILE_ROWS - 1u) / TILE_ROWS * across);
   let top = item / across * TILE_ROWS;
   if (top >= extent.rows) { return; }
   // A tile's blocks lie `across` texels apart, so that neighbouring lanes load neighbouring texels.

@@ -9,8 +9,8 @@ var output: texture_storage_2d<rgba32float, write>;
 const TEXELS = (WIDTH + 3u) / 4u;
 
 @compute @workgroup_size(GROUP_SIZE)
-fn main(invocation: Invocation) {
-  let token = work_item(invocation, extent.rows);
+fn main(invocation: Invocation, @builtin(num_workgroups) groups: vec3u) {
+  let token = work_item(invocation, groups, extent.rows);
   if (token >= extent.rows) { return; }
 
   var sum = vec4f();

@@ -11,9 +11,11 @@ var input: texture_storage_2d<rgba32float, read>;
 #include "weights"
 var residual: texture_storage_2d<rgba32float, read>;
 var output: texture_storage_2d<rgba32float, write>;
+// Direct3D refuses a kernel that asks the sizes of both a texture that it reads and one that it writes.
+var<uniform> output_texels: u32;
 
 // The output's texels across, and the inputs that each sums.
-fn product_size() -> vec2u { return vec2u(textureDimensions(output).x, textureDimensions(weights).y); }
+fn product_size() -> vec2u { return vec2u(output_texels, textureDimensions(weights).y); }
 
 fn bias_at(x: u32, size: vec2u) -> vec4f { return textureLoad(weights, vec2u(size.x + x / size.y, x % size.y)); }
 

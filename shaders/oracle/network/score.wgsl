@@ -7,8 +7,8 @@ var heads: texture_storage_2d<rgba32float, read>;
 var<storage, read_write> scores: array<vec2f>;
 
 @compute @workgroup_size(GROUP_SIZE)
-fn main(invocation: Invocation) {
-  let row = work_item(invocation, extent.rows);
+fn main(invocation: Invocation, @builtin(num_workgroups) groups: vec3u) {
+  let row = work_item(invocation, groups, extent.rows);
   if (row >= extent.rows) { return; }
   var sums = textureLoad(heads, vec2u(0u, 2u)).xy;
   for (var x = 0u; x < (WIDTH + 3u) / 4u; x++) {

@@ -81,7 +81,7 @@ function storageFunctions(field: Field, type: TypeName): string {
   const { limbs, limbBits: w, bytes, modulus } = field;
   const prefix = type.toLowerCase();
   const [p, mask, quads] = [limbsOf(field, modulus), 2 ** w - 1, range(bytes / 16)];
-  const wordAt = (i: number): string => `words[${i >> 2}].${"xyzw"[i & 3]}`;
+  const wordAt = (i: number): string => `words.quads[${i >> 2}].${"xyzw"[i & 3]}`;
   const limb = (i: number): string =>
     `i32((${bitField(wordAt, { size: 32, count: bytes / 4 }, [i * w, w])}) & ${mask})`;
   const word = (i: number): string =>
@@ -92,8 +92,9 @@ function storageFunctions(field: Field, type: TypeName): string {
   const unsigned = range(limbs).map((i) =>
     `let t${i} = ${a(i)} + (negative & ${p[i]})${ripple("t", i)}; let u${i} = u32(t${i} & ${mask});`
   );
+  const packed = quads.map((q) => `vec4u(${range(4).map((i) => word(4 * q + i)).join(", ")})`);
   return `
-alias ${type}Words = array<vec4u, ${quads.length}>;
+struct ${type}Words { quads: array<vec4u, ${quads.length}> }
 // Takes any integer that fits the words.
 fn ${prefix}_unpack(words: ${type}Words) -> ${type} {
   return ${prefix}_carry(${elementOf(field, type, limb)});
@@ -104,10 +105,10 @@ fn ${prefix}_pack(lazy: ${type}) -> ${type}Words {
   ${signed.join("\n  ")}
   let negative = s${limbs - 1} >> 31;
   ${unsigned.join("\n  ")}
-  return array(${quads.map((q) => `vec4u(${range(4).map((i) => word(4 * q + i)).join(", ")})`)});
+  return ${type}Words(array(${packed}));
 }
 fn ${prefix}_same(a: ${type}Words, b: ${type}Words) -> bool {
-  return all((${quads.map((q) => `(a[${q}] ^ b[${q}])`).join(" | ")}) == vec4u());
+  return all((${quads.map((q) => `(a.quads[${q}] ^ b.quads[${q}])`).join(" | ")}) == vec4u());
 }`;
 }
 

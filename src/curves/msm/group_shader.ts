@@ -41,7 +41,7 @@ export function basesShader(profile: DeviceProfile, group: Group): Shader {
   const quads = group.fq.bytes / 16;
   const parts = isPaired(profile, group) ? 1 : group.degree;
   const words = range(parts).map((part) =>
-    `array(${range(quads).map((i) => `points_at(first + ${part * quads + i}u)`)})`
+    `FqWords(array(${range(quads).map((i) => `points_at(first + ${part * quads + i}u)`)}))`
   );
   const code = `#include "table points"
     fn coordinate_at(index: u32) -> Coord {

@@ -41,8 +41,7 @@ type Given = Record<string, Region | Matrix>;
 const MAX_WORKGROUPS = 65_535;
 
 class PassRecorder {
-  readonly #endings: readonly Region[];
-  readonly #zero: Region;
+  readonly #numbers = new Map<number, Region>();
   readonly #grids = new Map<string, Region>();
   /** The multiplications since the last split. */
   #submitted = 0;
@@ -51,10 +50,7 @@ class PassRecorder {
     readonly recorder: Recorder,
     readonly network: Network,
     readonly pass: Pass,
-  ) {
-    this.#endings = Object.values(ENDINGS).map((code) => recorder.uniform(Uint32Array.of(code)));
-    this.#zero = recorder.uniform(4);
-  }
+  ) {}
 
   record(): void {
     const { kernels, weights, scratch } = this.network;
@@ -112,13 +108,14 @@ class PassRecorder {
     const { tileRows, tileColumns, workgroupMemory } = gpu.profile.oracle;
     const { matrix: input, extent } = rows;
     const { capacity } = this.pass;
+    const written = { output, output_texels: this.#number(output.columns / 4) };
     if ("table" in projection) {
       const strips = output.columns / COLUMN_UNIT;
-      return this.#run(kernels.embed, { extent, ...projection, output }, strips);
+      return this.#run(kernels.embed, { extent, ...projection, ...written }, strips);
     }
     const kind = added ? "WITH_RESIDUAL" : output === scratch.hidden ? "ACTIVATED" : "PLAIN";
-    const [ending, residual] = [this.#endings[ENDINGS[kind]], added ?? input];
-    const given = { extent, ending, input, ...projection, residual, output };
+    const [ending, residual] = [this.#number(ENDINGS[kind]), added ?? input];
+    const given = { extent, ending, input, ...projection, residual, ...written };
     const products = capacity * input.columns * output.columns;
     if (!workgroupMemory) {
       const across = output.columns / tileColumns;
@@ -178,6 +175,13 @@ class PassRecorder {
     });
   }
 
+  /** A uniform that holds one u32. */
+  #number(value: number): Region {
+    const uniform = this.#numbers.get(value) ?? this.recorder.uniform(Uint32Array.of(value));
+    this.#numbers.set(value, uniform);
+    return uniform;
+  }
+
   #groupsOf(items: number): number {
     return Math.ceil(items / this.network.gpu.profile.oracle.workgroupSize);
   }
@@ -208,10 +212,9 @@ class PassRecorder {
         this.#submitted = 0;
       }
       this.#submitted += work;
-      const first_group = first === 0 ? this.#zero : recorder.uniform(Uint32Array.of(first));
       recorder.dispatch(
         kernel,
-        { ...bindings, first_group },
+        { ...bindings, first_group: this.#number(first) },
         grid && count === groups ? { indirect: grid } : count,
       );
     }

@@ -90,11 +90,11 @@ for (const [title, plain] of FIELDS) {
     const rows = operands(field);
     const code = `#include "Fq"\n#include "Fq.dot2"
       ${limbArrays(field)}
-      alias Input = array<Limbs, 4>;
-      alias Output = array<Limbs, 2>;
+      struct Input { f: array<Limbs, 4> }
+      struct Output { product: Limbs, dot: Limbs }
       fn transform(i: Input, lane: u32) -> Output {
-        let f = array(from_limbs(i[0]), from_limbs(i[1]), from_limbs(i[2]), from_limbs(i[3]));
-        return array(to_limbs(fq_mul(f[0], f[1])), to_limbs(fq_dot2(f[0], f[1], f[2], f[3])));
+        let f = array(from_limbs(i.f[0]), from_limbs(i.f[1]), from_limbs(i.f[2]), from_limbs(i.f[3]));
+        return Output(to_limbs(fq_mul(f[0], f[1])), to_limbs(fq_dot2(f[0], f[1], f[2], f[3])));
       }`;
     const outputs = await mapOnDevice(
       { name: "products", code, includes },
@@ -151,7 +151,10 @@ for (const [title, plain] of FIELDS) {
       ...nearMultiples,
       ...Array.from({ length: 300 }, (_, i) => extreme(bounds, signs[i % 3], random)),
     ];
-    const words = Array.from({ length: bytes / 4 }, (_, i) => `i32(packed[${i >> 2}][${i & 3}])`);
+    const words = Array.from(
+      { length: bytes / 4 },
+      (_, i) => `i32(packed.quads[${i >> 2}][${i & 3}])`,
+    );
     const code = `#include "Fq.linear"
       ${limbArrays(field)}
       alias Input = Limbs;

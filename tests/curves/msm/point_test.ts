@@ -63,23 +63,24 @@ for (const { title, host } of GROUPS) {
       // Paired lanes take one part of each coordinate, in a row each.
       const { profile } = await testGpu();
       const lanes = profile.msm.workgroupSize / pointsPerWorkgroup(profile, host);
-      const [read, write] = degree === lanes
-        ? ["from_limbs(c[0])", "array(to_limbs(c))"]
-        : ["Coord(from_limbs(c[0]), from_limbs(c[1]))", "array(to_limbs(c.re), to_limbs(c.im))"];
+      const [read, write] = degree === lanes ? ["from_limbs(c.each[0])", "array(to_limbs(c))"] : [
+        "Coord(from_limbs(c.each[0]), from_limbs(c.each[1]))",
+        "array(to_limbs(c.re), to_limbs(c.im))",
+      ];
       const code = `#include "point.wgsl"
       ${limbArrays(fq)}
-      alias Parts = array<Limbs, ${degree / lanes}>;
-      alias Input = array<Parts, 8>;
-      alias Output = array<array<Parts, 3>, 3>;
+      struct Parts { each: array<Limbs, ${degree / lanes}> }
+      struct Input { c: array<Parts, 8> }
+      struct Output { points: array<array<Parts, 3>, 3> }
       fn take(c: Parts) -> Coord { return ${read}; }
-      fn give(c: Coord) -> Parts { return ${write}; }
+      fn give(c: Coord) -> Parts { return Parts(${write}); }
       fn give_point(p: Point) -> array<Parts, 3> { return array(give(p.x), give(p.y), give(p.z)); }
       fn transform(i: Input, lane: u32) -> Output {
         _ = take_part(lane);
-        let left = Point(take(i[0]), take(i[1]), take(i[2]));
-        let sum = point_add(left, Point(take(i[3]), take(i[4]), take(i[5])));
-        let mixed = point_add_affine(left, Affine(take(i[6]), take(i[7])));
-        return array(give_point(sum), give_point(mixed), give_point(point_double(left)));
+        let left = Point(take(i.c[0]), take(i.c[1]), take(i.c[2]));
+        let sum = point_add(left, Point(take(i.c[3]), take(i.c[4]), take(i.c[5])));
+        let mixed = point_add_affine(left, Affine(take(i.c[6]), take(i.c[7])));
+        return Output(array(give_point(sum), give_point(mixed), give_point(point_double(left))));
       }`;
       const shares = rows.flatMap((row) =>
         Array.from(
