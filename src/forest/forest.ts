@@ -1,22 +1,21 @@
 import { bytesOf } from "../gpu/buffer.ts";
 import { InputError, requireInteger, UsageError } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
-import { expectAnswer, selfTest } from "../gpu/selftest.ts";
 import type { Game } from "../mcts/game.ts";
 import { MAX_ACTIONS, NO_ACTION } from "../mcts/layout.ts";
 import { PRUNE_LEVELS } from "../mcts/pruning.ts";
 import { requireState, startingState } from "../mcts/rules.ts";
-import { testedGame } from "../mcts/stand_ins.ts";
 import type { Batch } from "../runtime/buffer_set.ts";
 import type { Handle } from "../runtime/stream.ts";
 import { checkForest } from "./audit.ts";
 import { GameNumbers } from "./game_numbers.ts";
 import { readForestRules } from "./kernels.ts";
-import { MAX_CONSIDERED, ORDERS, TALLIES } from "./layout.ts";
+import { ORDERS, TALLIES } from "./layout.ts";
 import { captureMoves, type MoveGraphs } from "./moves.ts";
 import { type ForestOptions, type ForestPlan, planForest } from "./options.ts";
 import { choicesIn, GamesUnderWay, type RootChoice, type TrainingGame } from "./results.ts";
 import { Searcher } from "./searcher.ts";
+import { selfTestForest } from "./selftest.ts";
 import { Trees } from "./trees.ts";
 
 /** Options of {@linkcode Forest.play}. */
@@ -109,9 +108,7 @@ export class Forest implements Disposable {
   static async create(gpu: Gpu, game: Game, options: ForestOptions = {}): Promise<Forest> {
     const rules = await readForestRules(gpu, game);
     const plan = planForest(gpu, rules, options);
-    const tested = testedGame(rules);
-    const variant = [tested.shader.name, plan.gumbel, plan.immediate, plan.leaves > 1].join();
-    await selfTest(gpu, { name: "forest", variant }, () => Forest.#test(gpu, tested, plan));
+    await selfTestForest(gpu, plan, (tested) => Forest.#allocate(gpu, tested, true));
     return await Forest.#allocate(gpu, plan, options.audit ?? false);
   }
 
@@ -125,34 +122,6 @@ export class Forest implements Disposable {
     await searcher.submit({ graphs: [play, tidy, ...searcher.everyGraph, decide, deal] }).wait();
     owned.move();
     return new Forest(trees, searcher, moves, audited);
-  }
-
-  /** With nothing to go by but the rules, it must find a win and keep its trees sound. */
-  static async #test(
-    gpu: Gpu,
-    game: Game,
-    { gumbel, immediate, leaves }: ForestPlan,
-  ): Promise<void> {
-    const { open, won } = game.knownAnswers!();
-    const options: ForestOptions = {
-      ...{
-        roots: 2,
-        simulations: 48,
-        maxNodes: 1000,
-        evaluator: "uniform",
-        leaves: Math.min(leaves, 2),
-      },
-      ...{ considered: MAX_CONSIDERED, gumbelScale: 0, temperature: 0, dirichletShare: 0 },
-      policy: gumbel ? "gumbel" : "puct",
-    };
-    const plan = planForest(gpu, await readForestRules(gpu, game), options, !immediate);
-    using forest = await Forest.#allocate(gpu, plan, true);
-    await forest.reset([open.state, won.state]);
-    const [{ policy: shares }, { action }] = await forest.search();
-    expectAnswer("a policy's sum", shares?.reduce((sum, share) => sum + share).toFixed(2), "1.00");
-    expectAnswer("the winning move", action, won.action);
-    expectAnswer("the simulations", forest.statistics.simulations, 96);
-    await forest.advance([open.action, won.action]);
   }
 
   /** The device memory that the forest holds, in bytes. An oracle's is not counted. */

@@ -1,10 +1,9 @@
 /** The graphs of one step of a search: from the roots to some leaves, through an evaluator, and back. */
-import type { Oracle } from "../oracle/oracle.ts";
 import type { Graph } from "../runtime/graph.ts";
 import type { Recorder } from "../runtime/recorder.ts";
 import type { Region } from "../runtime/region.ts";
 import { BatchPlace, LEAF_BYTES, LEAVES_HEADER_BYTES } from "./layout.ts";
-import type { ForestPlan } from "./options.ts";
+import type { ForestPlan, Scorer } from "./options.ts";
 import { tokenWords, type Trees } from "./trees.ts";
 
 interface Share {
@@ -71,7 +70,7 @@ async function captureBatch(trees: Trees, share: Share, firstState: number): Pro
   }));
   const count = memory.leaves.slice(0, 4);
   const network = kind !== "oracle" ? undefined : trees.own(
-    await (plan.evaluator as Oracle).resident({
+    await (plan.evaluator as Scorer).resident({
       ...{ worlds: most, count },
       length: observation!.tokens,
       vocabularies: observation!.vocabularies,

@@ -86,6 +86,9 @@ const MAX_FEATURES = 1024;
 /** With few roots, one long-lived subtree may be most of the pool. */
 const FEWEST_DEFAULT_NODES = 1 << 18;
 
+/** What a forest needs of an oracle. */
+export type Scorer = Pick<Oracle, "resident">;
+
 /** The options with every default filled in. */
 export interface ForestPlan {
   readonly rules: Rules;
@@ -94,7 +97,7 @@ export interface ForestPlan {
   readonly leaves: number;
   readonly gumbel: boolean;
   readonly kind: "game" | "uniform" | "oracle" | "host";
-  readonly evaluator: Required<ForestOptions>["evaluator"];
+  readonly evaluator: "game" | "uniform" | Scorer | LeafFunction;
   /** Whether a leaf needs no evaluation, so that one invocation can make several whole simulations. */
   readonly immediate: boolean;
   readonly mostAtOnce: number;
@@ -154,19 +157,17 @@ function requireBindable(
   );
 }
 
-/** With `handOver`, even the uniform evaluator's leaves go the way of all the others'. */
 export function planForest(
   gpu: Gpu,
   rules: Rules,
   options: ForestOptions,
-  handOver = false,
 ): ForestPlan {
   const { game } = rules;
   const { evaluator = "game", policy = "gumbel", dirichletAlpha = 0.3 } = options;
   const roots = whole("roots", options.roots ?? 1024, [1, MAX_ROOTS]);
   const simulations = whole("simulations", options.simulations ?? 64, [1, MAX_SIMULATIONS]);
   const kind = kindOf(evaluator);
-  const immediate = kind === "uniform" && !handOver;
+  const immediate = kind === "uniform";
   const leaves = Math.min(
     whole("leaves", options.leaves ?? 1, [1, MAX_LEAVES]),
     immediate ? 1 : simulations,

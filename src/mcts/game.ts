@@ -90,7 +90,12 @@ export interface KnownAnswers {
     readonly leaves: number;
   };
   /** With the only action that wins at once. */
-  readonly won: { readonly state: ArrayBufferView; readonly action: number };
+  readonly won: {
+    readonly state: ArrayBufferView;
+    readonly action: number;
+    /** Its observation, in which an action's token is its number modulo the tokens. */
+    readonly features?: readonly number[];
+  };
   /** Not over, but `game_evaluate` gives it more than 0.99. */
   readonly sure: ArrayBufferView;
 }

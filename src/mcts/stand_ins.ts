@@ -1,6 +1,7 @@
 /** The games whose kernels the self-tests run on behalf of a game that has no known answers. */
 import diceNimCode from "../../shaders/mcts/dice_nim.wgsl" with { type: "text" };
 import nimCode from "../../shaders/mcts/nim.wgsl" with { type: "text" };
+import tokensCode from "../../shaders/mcts/nim_tokens.wgsl" with { type: "text" };
 import type { Game } from "./game.ts";
 import type { Rules } from "./rules.ts";
 
@@ -25,7 +26,20 @@ export const DICE_NIM: Game = {
   }),
 };
 
-export function testedGame({ game, alternating, blocks }: Rules): Game {
+function withObservation(nim: Game): Game {
+  const { open, won, sure } = nim.knownAnswers!();
+  // Both are won with three stones left.
+  const features = [3, 0, 4, 1, 5, 2, 6, 3, 0, 4, 1, 5, 2, 6];
+  return {
+    ...nim,
+    shader: { name: `observed ${nim.shader.name}`, code: nim.shader.code + tokensCode },
+    observation: { tokens: 7, vocabularies: [7, 7] },
+    knownAnswers: () => ({ open, won: { ...won, features }, sure }),
+  };
+}
+
+export function testedGame({ game, alternating, blocks }: Rules, { observed = false } = {}): Game {
   if (game.knownAnswers) return game;
-  return alternating && blocks === 1 ? NIM : DICE_NIM;
+  const nim = alternating && blocks === 1 ? NIM : DICE_NIM;
+  return observed ? withObservation(nim) : nim;
 }

@@ -14,7 +14,7 @@ import { type Model, type OracleModelOptions, positionCount, readModel } from ".
 import { longestWorld, QUERIES_PER_TILE } from "./network/geometry.ts";
 import { PRECISIONS } from "./network/textures.ts";
 import { loadNetwork, type Network } from "./network/network.ts";
-import { selfTestOracle } from "./selftest.ts";
+import { selfTestOracle, type Variant, variantOf } from "./selftest.ts";
 
 /** Options of {@linkcode Oracle.load}. */
 export interface OracleOptions extends OracleModelOptions, Pick<StreamOptions, "onReadback"> {
@@ -69,6 +69,7 @@ export class Oracle implements Disposable {
   readonly ignoredTensors: readonly string[];
   readonly #packing: { longest: number; positioned: boolean };
   readonly #network: Network;
+  readonly #variant: Variant;
   readonly #window: number;
   readonly #launcher: Launcher;
   readonly #collector: Collector;
@@ -76,7 +77,7 @@ export class Oracle implements Disposable {
 
   private constructor(
     model: Model,
-    { network, launcher }: { network: Network; launcher: Launcher },
+    { network, launcher, variant }: { network: Network; launcher: Launcher; variant: Variant },
     { longest, window, owned }: { longest: number; window: number; owned: Disposable },
   ) {
     this.shape = model.shape;
@@ -88,6 +89,7 @@ export class Oracle implements Disposable {
       positioned: model.positions !== undefined,
     };
     this.#network = network;
+    this.#variant = variant;
     this.#window = window;
     this.#launcher = launcher;
     this.#collector = new Collector(launcher);
@@ -110,7 +112,8 @@ export class Oracle implements Disposable {
     requireInteger("passTokens", passTokens, [QUERIES_PER_TILE, MAX_PASS_TOKENS]);
     const weights = oneOf("weights", options.weights ?? "f32", PRECISIONS);
     const model = readModel(file, options);
-    await selfTestOracle(gpu, model, weights);
+    const variant = variantOf(model, weights);
+    await selfTestOracle(gpu, variant);
     const longest = longestWorld(model.shape, passTokens, gpu.profile.loopTurns);
     using owned = new DisposableStack();
     const network = owned.use(
@@ -121,7 +124,11 @@ export class Oracle implements Disposable {
       new Launcher(network, await Workspace.create(network), streamOptions),
     );
     const window = synchronous ? 1 : BATCHES_UNDER_WAY;
-    return new Oracle(model, { network, launcher }, { longest, window, owned: owned.move() });
+    return new Oracle(model, { network, launcher, variant }, {
+      longest,
+      window,
+      owned: owned.move(),
+    });
   }
 
   /**
@@ -163,10 +170,11 @@ export class Oracle implements Disposable {
   }
 
   /** @internal Room for worlds that a kernel writes, and whose scores another reads. */
-  resident(shape: ResidentShape): Promise<ResidentBatch> {
+  async resident(shape: ResidentShape): Promise<ResidentBatch> {
     const requireOpen = (): void => this.#launcher.requireOpen();
     requireOpen();
-    return ResidentBatch.create(this.#network, { ...shape, ...this.#packing, requireOpen });
+    await selfTestOracle(this.#network.gpu, this.#variant, { resident: true });
+    return await ResidentBatch.create(this.#network, { ...shape, ...this.#packing, requireOpen });
   }
 
   /** Releases the device memory. Batches that have not finished are rejected. */

@@ -1,6 +1,6 @@
 /** What the self-tests of Othello's kernels expect. The tests derive each figure on the host. */
 import type { KnownAnswers } from "../mcts/game.ts";
-import { packPosition, play, type Position, START } from "./board.ts";
+import { legalMoves, packPosition, play, type Position, START } from "./board.ts";
 import { parseBoard, parseMove } from "./notation.ts";
 import { WEIGHT_COUNT } from "./patterns/shapes.ts";
 
@@ -12,11 +12,22 @@ export function positionAfter(moves: string): Position {
   return (moves.match(/../g) ?? []).map(parseMove).reduce(play, START);
 }
 
+/** Each square's number, and whether it is the mover's, the opponent's or a move. A pass comes last. */
+function featuresOf(position: Position): number[] {
+  const moves = legalMoves(position);
+  const has = (discs: bigint, square: number): number => Number(discs >> BigInt(square) & 1n);
+  return Array.from({ length: 65 }, (_, square) => [
+    square,
+    moves.includes(square) ? 3 : has(position.own, square) + 2 * has(position.foe, square),
+  ]).flat();
+}
+
 export function knownSearches(): KnownAnswers {
+  const won = positionAfter("e6f4e3f6g5d6e7f5");
   return {
     open: { state: packPosition(positionAfter(MIDDLE)), action: parseMove("a6"), leaves: 2042 },
     // Both end with White's last disc taken.
-    won: { state: packPosition(positionAfter("e6f4e3f6g5d6e7f5")), action: parseMove("c5") },
+    won: { state: packPosition(won), action: parseMove("c5"), features: featuresOf(won) },
     sure: packPosition(parseBoard(`-O${"X".repeat(50)}${"-".repeat(12)} X`)),
   };
 }

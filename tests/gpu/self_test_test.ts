@@ -4,6 +4,7 @@ import { describe, it } from "@std/testing/bdd";
 import { CURVES } from "../../src/curves/curve.ts";
 import { samplePoints } from "../../src/curves/sample.ts";
 import { selfTest } from "../../src/gpu/selftest.ts";
+import { randomModel, SMALL_MODEL } from "../../src/oracle/random_inputs.ts";
 import { packPosition } from "../../src/othello/board.ts";
 import { KNOWN_ROUNDS } from "../../src/othello/known_answers.ts";
 import { ROLLOUT } from "../../src/othello/rules.ts";
@@ -24,6 +25,19 @@ const BODY = /@compute[^]*?\)\s*\{/g;
 const idle = (...kernels: string[]) => kernels.map((kernel): Break => [kernel]);
 const points = samplePoints(CURVES.bn254.g1, 1, 1);
 const engine: Use = (gpu) => kiln.OthelloEngine.create(gpu, { maxNodes: 256 });
+const oracle = (gpu: kiln.Gpu) => kiln.Oracle.load(gpu, randomModel(SMALL_MODEL, 1));
+const OBSERVED_NIM = {
+  shader: {
+    name: "nim",
+    code: `${NIM.shader.code}
+      fn game_feature(s: State, token: u32, feature: u32) -> u32 { return 0u; }
+      fn game_action_token(s: State, action: u32) -> u32 { return action; }`,
+  },
+  observation: { tokens: 4, vocabularies: SMALL_MODEL.vocabularies },
+};
+type Evaluator = kiln.ForestOptions["evaluator"];
+const forestWith = (make: (gpu: kiln.Gpu) => Evaluator | Promise<Evaluator>): Use => async (gpu) =>
+  kiln.Forest.create(gpu, OBSERVED_NIM, { roots: 1, maxNodes: 256, evaluator: await make(gpu) });
 
 const FAMILIES: [name: string, use: Use, breaks: Break[]][] = [
   [
@@ -56,10 +70,19 @@ const FAMILIES: [name: string, use: Use, breaks: Break[]][] = [
       [": collapse", "node_set_link(node, CHILD, NO_NODE);", ""],
     ],
   ],
-  ["forest", (gpu) => kiln.Forest.create(gpu, NIM, { roots: 1, maxNodes: 256 }), [
+  ["forest", forestWith(() => "game"), [
     ["nim.wgsl: backup", "2.0 * leaf.results - 1.0", "1.0 - 2.0 * leaf.results"],
-    ...idle("forest: prune"),
+    ...idle("forest: prune", "nim.wgsl: evaluate", ": deal", ": observe"),
   ]],
+  ["forest", forestWith(() => () => ({ logits: [], values: [] })), [
+    [": backup", "+ RESULTS + action]", "+ action]"],
+    [": backup", "results[player] = answers", "results[player] = 1.0 - answers"],
+  ]],
+  ["forest", forestWith(oracle), [
+    [": backup", "(state, action)].x", "(state, action)].y"],
+    [": backup", "exp(-logit)", "exp(logit)"],
+  ]],
+  ["oracle", forestWith(oracle), idle("size_passes.wgsl")],
   ["tree search", engine, [[
     "patterns.wgsl: evaluate",
     "return value_of(best);",

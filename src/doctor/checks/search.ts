@@ -20,7 +20,6 @@ const NIM_TOKENS = `
 fn game_feature(state: State, token: u32, feature: u32) -> u32 { return select(state.stones % 3u, token, feature == 1u); }
 fn game_action_token(state: State, action: u32) -> u32 { return action; }`;
 const OBSERVED_NIM: Game = {
-  ...NIM,
   shader: { name: "nim with tokens", code: NIM.shader.code + NIM_TOKENS },
   actions: 4,
   observation: { tokens: 4, vocabularies: SMALL_MODEL.vocabularies },

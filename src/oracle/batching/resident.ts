@@ -13,7 +13,7 @@ import { SCORES_PER_READ } from "./pack.ts";
 import { planPasses } from "./passes.ts";
 
 /** In a smaller pass, an indirect dispatch costs more than the idle workgroups do. */
-const SIZED_FROM_TOKENS = 512;
+export const SIZED_FROM_TOKENS = 512;
 
 /** @internal */
 export interface ResidentShape {
