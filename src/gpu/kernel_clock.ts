@@ -1,5 +1,6 @@
 /** Times each dispatch: by timestamp queries where the device has them, or else in a submission of its own. */
 import { type Device, readStaging } from "./buffer.ts";
+import { areStamped, stamp } from "./stamp.ts";
 import type { Trace } from "./trace.ts";
 
 export const KERNEL_TRACK = "kernels";
@@ -68,12 +69,17 @@ export class KernelClock {
     else this.#addPage();
     for (const page of this.#pages.splice(0)) {
       const { ms, ticks } = await this.#read(page);
+      // A device that offers timestamps and writes none is timed like one that has none.
+      if (!this.#origin && ticks[0] === 0n) return;
       const origin = this.#origin ??= { tick: ticks[0], ms };
       // Deno gives ticks of an unknown length, so two readings of both clocks set the scale.
       const scale = (ms - origin.ms) / Number(ticks[0] - origin.tick);
       const at = (query: number): number => origin.ms + scale * Number(ticks[query] - origin.tick);
       page.labels.forEach((name, i) => {
-        this.trace.add({ track: KERNEL_TRACK, name, start: at(2 * i + 1), end: at(2 * i + 2) });
+        const [start, end] = areStamped(ticks[2 * i + 1], ticks[2 * i + 2])
+          ? [at(2 * i + 1), at(2 * i + 2)]
+          : [this.#lastEnd, this.#lastEnd];
+        this.trace.add({ track: KERNEL_TRACK, name, start, end: this.#lastEnd = end });
       });
     }
   }
@@ -95,13 +101,16 @@ export class KernelClock {
     const { COPY_DST, COPY_SRC, MAP_READ, QUERY_RESOLVE } = GPUBufferUsage;
     const [resolved, buffer] = [QUERY_RESOLVE | COPY_SRC, COPY_DST | MAP_READ]
       .map((usage) => device.createBuffer({ label: "the kernels' times", size, usage }));
-    const encoder = device.createCommandEncoder();
-    runPass(encoder, () => {}, { querySet, beginningOfPassWriteIndex: 0 });
-    encoder.resolveQuerySet(querySet, 0, count, resolved, 0);
-    encoder.copyBufferToBuffer(resolved, 0, buffer, 0, size);
-    device.queue.submit([encoder.finish()]);
+    const [stamping, resolving] = [device.createCommandEncoder(), device.createCommandEncoder()];
+    stamp(device, stamping, { querySet, beginningOfPassWriteIndex: 0 });
+    device.queue.submit([stamping.finish()]);
     const ms = performance.now();
     try {
+      // On macOS 26, a query that is resolved in its own submission is seldom ready.
+      await device.queue.onSubmittedWorkDone();
+      resolving.resolveQuerySet(querySet, 0, count, resolved, 0);
+      resolving.copyBufferToBuffer(resolved, 0, buffer, 0, size);
+      device.queue.submit([resolving.finish()]);
       return {
         ms,
         ticks: await readStaging(

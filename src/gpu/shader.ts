@@ -48,6 +48,20 @@ export function withoutComments(code: string): string {
   return code.replace(/\/\/.*|\/\*[^]*?\*\//g, (comment) => comment.replace(/.+/g, " "));
 }
 
+const UNSET_VARIABLE =
+  /\bvar\b\s*(?:<\s*function\s*>)?\s*\w+\s*:\s*(?!\s|texture_|sampler\b|sampler_comparison\b)([^;=]+)(?=;)/g;
+
+/**
+ * WGSL zeroes a function's variable each time its declaration is reached. In a loop, Deno 2.9 keeps
+ * the last turn's value instead (wgpu, number 9592). This can go when hazards_test.ts passes without it.
+ */
+function withZeroedVariables(code: string): string {
+  return code.replace(
+    UNSET_VARIABLE,
+    (declaration, type: string) => `${declaration} = ${type.replace(/\s+/g, " ").trim()}()`,
+  );
+}
+
 function constantLine(name: string, value: number | boolean | string): string {
   if (typeof value !== "number") return `const ${name} = ${value};`;
   if (value >>> 0 === value) return `const ${name} = ${value}u;`;
@@ -84,7 +98,7 @@ export function compose(root: Shader, constants: ShaderConstants = {}): Composed
 
   function insert(shader: Shader, outer: readonly Shader[], chain: string): void {
     const visible = [...shader.includes ?? [], ...outer];
-    withoutComments(shader.code).split(/\r?\n/).forEach((line, index) => {
+    withZeroedVariables(withoutComments(shader.code)).split(/\r?\n/).forEach((line, index) => {
       const origin = `${shader.name}:${index + 1}${chain}`;
       const wanted = INCLUDE.exec(line)?.[1];
       if (wanted === undefined) {

@@ -119,11 +119,26 @@ export function lower(device: GPUDevice, steps: readonly Step[], transit: GPUBuf
   return submissions;
 }
 
+/** On Metal, wgpu loses the device when an encoder has more than 1,364 passes. */
+const MAX_PASSES = 1000;
+const passCounts = new WeakMap<GPUCommandEncoder, number>();
+
+/** An encoder that has room for one more pass: this one, or the next if it had to be submitted. */
+function withRoom(device: GPUDevice, encoder: GPUCommandEncoder): GPUCommandEncoder {
+  const passes = passCounts.get(encoder) ?? 0;
+  if (passes < MAX_PASSES) {
+    passCounts.set(encoder, passes + 1);
+    return encoder;
+  }
+  device.queue.submit([encoder.finish()]);
+  return withRoom(device, device.createCommandEncoder());
+}
+
 /** Encodes a submission, with neighbouring dispatches in one pass unless they are timed. */
 export function encode(
   encoder: GPUCommandEncoder,
   submission: Submission,
-  clock: Gpu["clock"],
+  { device, clock }: Pick<Gpu, "device" | "clock">,
 ): GPUCommandEncoder {
   let pass: GPUComputePassEncoder | undefined;
   let pipeline: GPUComputePipeline | undefined;
@@ -136,13 +151,16 @@ export function encode(
     }
     const { kernel } = command;
     if (clock?.running) {
-      encoder = clock.time(encoder, kernel.label, (own) => {
+      encoder = clock.time(withRoom(device, encoder), kernel.label, (own) => {
         own.setPipeline(kernel.pipeline);
         command.pass(own);
       });
       continue;
     }
-    pass ??= encoder.beginComputePass();
+    if (!pass) {
+      encoder = withRoom(device, encoder);
+      pass = encoder.beginComputePass();
+    }
     if (pipeline !== kernel.pipeline) pass.setPipeline(pipeline = kernel.pipeline);
     command.pass(pass);
   }

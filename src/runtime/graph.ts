@@ -163,7 +163,8 @@ export class Graph<Ports = unknown> implements Disposable {
   }
 
   /**
-   * Appends the steps to a raw encoder. At each split it submits the encoder and starts another.
+   * Appends the steps to a raw encoder. At each split, and after 1,000 compute passes, it submits
+   * the encoder and starts another.
    *
    * @param encoder An unfinished encoder of the graph's device. Go on with the one that is
    *   returned.
@@ -171,7 +172,7 @@ export class Graph<Ports = unknown> implements Disposable {
    * @throws {UsageError} when an arena that the steps use has been reset or disposed of.
    */
   encode(encoder: GPUCommandEncoder): GPUCommandEncoder {
-    const { device, clock } = this.#memory.gpu;
+    const { gpu, gpu: { device } } = this.#memory;
     this.#memory.requireOpen();
     // Throws if an arena that the steps borrow from has been reset or disposed of.
     for (const source of this.#sources) source.buffer();
@@ -180,7 +181,7 @@ export class Graph<Ports = unknown> implements Disposable {
         device.queue.submit([encoder.finish()]);
         encoder = device.createCommandEncoder();
       }
-      encoder = encode(encoder, submission, clock);
+      encoder = encode(encoder, submission, gpu);
     });
     return encoder;
   }

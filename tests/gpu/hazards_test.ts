@@ -72,3 +72,28 @@ kernelTest("an error that has no message is still typed, and names the kernel", 
   );
   await assertRejects(() => gpu.checked("a step", () => {}), GpuError, "a step: the driver");
 });
+
+kernelTest("a variable that a loop declares is zero in every turn", async () => {
+  const gpu = await testGpu();
+  const code = `struct Pair { a: u32, b: u32 } ${MAIN} {
+    for (var turn = 0u; turn < 3u; turn++) {
+      var one: u32; var<function> two : Pair ;
+      var three:
+        array<u32,
+          2>;
+      one++; two.b += 10u; three[turn % 2u] += 100u;
+      o = one + two.b + three[0];
+    } }`;
+  using graph = await Graph.capture(gpu, async (recorder) => {
+    const o = recorder.allocate(4);
+    recorder.dispatch(await gpu.compile({ name: "own", code }), { o }, 1);
+    return o;
+  });
+  await graph.replay();
+  assertEquals([...new Uint32Array(await graph.ports.read())], [111]);
+  await assertRejects(
+    () => gpu.compile({ name: "own", code: `${code}\n$` }),
+    ShaderError,
+    "own:10",
+  );
+});

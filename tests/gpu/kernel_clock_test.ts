@@ -18,9 +18,19 @@ async function withoutFeatures(trace: Trace) {
   );
 }
 
+/** Opens a device that offers timestamps and leaves them all at zero. */
+async function withBlankQueries(trace: Trace) {
+  const { resolveQuerySet } = GPUCommandEncoder.prototype;
+  GPUCommandEncoder.prototype.resolveQuerySet = () => {};
+  return await openTestGpu({ trace }).finally(() =>
+    GPUCommandEncoder.prototype.resolveQuerySet = resolveQuerySet
+  );
+}
+
 const WAYS = {
   "timestamp queries where they are offered": (trace: Trace) => openTestGpu({ trace }),
   "separate submissions": withoutFeatures,
+  "separate submissions where timestamps stay zero": withBlankQueries,
 };
 
 for (const [way, open] of Object.entries(WAYS)) {

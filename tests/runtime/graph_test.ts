@@ -7,7 +7,7 @@ import {
   type Region,
   UsageError,
 } from "../../mod.ts";
-import { kernelTest, testGpu, watchAllocations } from "../support/gpu.ts";
+import { kernelTest, openTestGpu, testGpu, watchAllocations } from "../support/gpu.ts";
 
 const gpu = await testGpu();
 const scaledSum = await gpu.compile({
@@ -121,3 +121,33 @@ kernelTest("a wrong binding is named when it is recorded", async () => {
   await refused(({ a }) => ({ sum: a }), '"a" and "sum" overlap');
   await refused(() => ({}), "found 65536", 65_536);
 });
+
+kernelTest(
+  "no encoder gets more passes than Metal allows, and the steps keep their order",
+  async () => {
+    using gpu = await openTestGpu();
+    const { device } = gpu;
+    const passes: number[] = [];
+    const { createCommandEncoder } = device;
+    device.createCommandEncoder = () => {
+      const encoder = createCommandEncoder.call(device);
+      const [{ beginComputePass }, own] = [encoder, passes.push(0) - 1];
+      encoder.beginComputePass = () => (passes[own]++, beginComputePass.call(encoder));
+      return encoder;
+    };
+    const code = `var<uniform> before: u32; var<storage, read_write> after: u32;
+    @compute @workgroup_size(1) fn main() { after = before + 1u; }`;
+    const kernel = await gpu.compile({ name: "count", code });
+    using graph = await Graph.capture(gpu, (recorder) => {
+      const [before, after] = [recorder.uniform(4), recorder.allocate(4)];
+      for (let step = 0; step < 1500; step++) {
+        recorder.dispatch(kernel, { before, after }, 1);
+        recorder.copy(after, before);
+      }
+      return after;
+    });
+    await graph.replay();
+    assertEquals(passes, [1000, 500]);
+    assertEquals(new Uint32Array(await graph.ports.read())[0], 1500);
+  },
+);

@@ -6,7 +6,8 @@ const LANES_PER_POINT = 2u;
 
 var<private> own_lane: u32;
 var<workgroup> swapped_parts: array<Fq, WORKGROUP>;
-var<workgroup> swapped_flags: array<bool, WORKGROUP>;
+// Not bool, which AMD's and Intel's Metal drivers get wrong in workgroup memory.
+var<workgroup> swapped_flags: array<u32, WORKGROUP>;
 var<workgroup> most_turns: atomic<u32>;
 var<workgroup> agreed_turns: u32;
 
@@ -27,9 +28,9 @@ fn other_part(own: Fq) -> Fq {
 
 fn in_all_parts(holds: bool) -> bool {
   workgroupBarrier();
-  swapped_flags[own_lane] = holds;
+  swapped_flags[own_lane] = u32(holds);
   workgroupBarrier();
-  return holds & swapped_flags[own_lane ^ 1u];
+  return holds & (swapped_flags[own_lane ^ 1u] != 0u);
 }
 
 // How often to go round a loop that this lane needs `own` times. A kernel may call it once.
