@@ -102,6 +102,12 @@ find_quick_test_tools() {
   find_redis || say "the tests that need Redis are left out"
 }
 
+# usage: from_conda_forge FOLDER PACKAGE
+from_conda_forge() {
+  micromamba create --yes --quiet --prefix "$tools/$1" --override-channels \
+    --channel conda-forge "$2" >/dev/null </dev/null || true
+}
+
 # Distributions' builds of Mesa are often years old, and conda-forge has the current one.
 find_current_mesa() {
   [ "$(uname -s)" = Linux ] && [ -z "${KILN_CURRENT_MESA:-}" ] || return 0
@@ -109,13 +115,36 @@ find_current_mesa() {
   manifest=$tools/mesa/share/vulkan/icd.d/lvp_icd.$(uname -m).json
   if [ ! -e "$manifest" ] && has micromamba; then
     say "installing current Mesa into .tools"
-    micromamba create --yes --quiet --prefix "$tools/mesa" --override-channels \
-      --channel conda-forge mesa-lavapipe >/dev/null </dev/null || true
+    from_conda_forge mesa mesa-lavapipe
   fi
   if [ -e "$manifest" ]; then
     export KILN_CURRENT_MESA=$manifest
   else
     say "current Mesa is left out: it needs micromamba and conda-forge, or KILN_CURRENT_MESA"
+  fi
+}
+
+# clang checks the translations for Metal. Those for Direct3D go to Microsoft's DXC, under Wine.
+find_compilers() {
+  has clang || install_packages clang clang || fail "the tests need clang"
+  [ "$(uname -s) $(uname -m)" = "Linux x86_64" ] || return 0
+  has wineserver || install_packages Wine wine wine64 || fail "the tests need Wine"
+  has x86_64-w64-mingw32-gcc || install_packages MinGW gcc-mingw-w64-x86-64-win32 ||
+    fail "the tests need MinGW's compiler for x86-64"
+}
+
+# The npm packages are tested on the PATH's Node, and on each that KILN_NODES lists.
+find_newest_node() {
+  [ -z "${KILN_NODES+set}" ] || return 0
+  local node=$tools/newest-node/bin/node
+  if [ ! -e "$node" ] && has micromamba; then
+    say "installing the newest Node into .tools"
+    from_conda_forge newest-node nodejs
+  fi
+  if [ -e "$node" ]; then
+    export KILN_NODES=$node
+  else
+    say "the newest Node is left out: it needs micromamba and conda-forge, or KILN_NODES"
   fi
 }
 
@@ -129,7 +158,9 @@ find_all_test_tools() {
     install_packages Chromium chromium || fail "install Chromium, or name a build of Chrome in CHROMIUM"
   [ "$(uname -s)" != Linux ] || has_adapter gl ||
     install_packages "OpenGL driver" libegl1 libgl1-mesa-dri || say "the tests on OpenGL will fail"
+  find_compilers
   find_current_mesa
+  find_newest_node
 }
 
 if [ $# = 0 ] || [ "$1" = --help ] || [ "$1" = -h ]; then

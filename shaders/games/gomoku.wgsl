@@ -60,8 +60,11 @@ fn game_moves(state: State) -> array<u32, 8> {
 
 fn game_play(state: State, action: u32) -> State {
   let fives = fives_through(state, action);
+  // FXC, Direct3D's older compiler, cannot write to a varying place in a struct's array.
+  var rows = state.rows;
+  rows[action / SIZE] |= 1u << (action % SIZE + 16u * (state.plies % 2u));
   var next = state;
-  next.rows[action / SIZE] |= 1u << (action % SIZE + 16u * (state.plies % 2u));
+  next.rows = rows;
   next.plies++;
   next.foe = state.own + fives.own - vec4u(fives.own.yzw, 0u);
   next.own = state.foe - vec4u(fives.foe.yzw, 0u);

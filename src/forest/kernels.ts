@@ -51,7 +51,7 @@ const FILES = {
 };
 
 /** Each kernel's file and entry point. */
-const KERNELS = {
+export const KERNELS = {
   select: ["select", "main"],
   backup: ["backup", "main"],
   begin: ["begin", "main"],

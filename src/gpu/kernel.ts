@@ -38,6 +38,14 @@ async function requireCompiled(
   throw new ShaderError(`${origins[error.lineNum - 1] ?? label}: ${reasonOf(error)}`);
 }
 
+/** A driver's compiler sees only a translation, so it cannot name a line of the WGSL. */
+async function likelyCauses(shader: ComposedShader): Promise<string[]> {
+  const { faultsIn } = await import("./portability/faults.ts");
+  return faultsIn(shader).map(({ origin, backEnds, problem }) =>
+    `${origin}: on ${backEnds.join(" and ")}, ${problem}`
+  );
+}
+
 /**
  * Dawn compiles on threads of its own, and a browser's other work on the GPU goes on. Deno's
  * asynchronous call blocks like the plain one, and says less about a failure.
@@ -95,9 +103,8 @@ export async function buildKernel(
   const error = errors.find(Boolean);
   if (error || created.status === "rejected") {
     await requireCompiled(module, shader, label);
-    throw new ShaderError(
-      `${label}: ${reasonOf(error ?? (created as PromiseRejectedResult).reason)}`,
-    );
+    const reason = reasonOf(error ?? (created as PromiseRejectedResult).reason);
+    throw new ShaderError([`${label}: ${reason}`, ...await likelyCauses(shader)].join("\n"));
   }
   const pipeline = created.value;
   const { code, bindings } = shader;

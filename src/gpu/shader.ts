@@ -127,15 +127,19 @@ export function compose(root: Shader, constants: ShaderConstants = {}): Composed
   return { code: lines.join("\n"), bindings, origins };
 }
 
+/** Where the character at `index` of the composed code came from. */
+export function originOf({ code, origins }: ComposedShader, index: number): string {
+  return origins[code.slice(0, index).split("\n").length - 1];
+}
+
 /** What a shader uses that some back end mistranslates, each with the error that refuses it. */
-export function hazardsIn({ code, origins }: ComposedShader): Map<Hazard, ShaderError> {
+export function hazardsIn(shader: ComposedShader): Map<Hazard, ShaderError> {
   const found = new Map<Hazard, ShaderError>();
   for (const hazard of HAZARDS) {
-    const index = hazard.find(code);
+    const index = hazard.find(shader.code);
     if (index < 0) continue;
-    const origin = origins[code.slice(0, index).split("\n").length - 1];
     const reason = `${hazard.construct} is mistranslated on OpenGL; ${hazard.cure}`;
-    found.set(hazard, new ShaderError(`${origin}: ${reason}`));
+    found.set(hazard, new ShaderError(`${originOf(shader, index)}: ${reason}`));
   }
   return found;
 }

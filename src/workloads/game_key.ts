@@ -13,7 +13,7 @@ import { packPosition, START } from "../othello/board.ts";
 import { ROLLOUT } from "../othello/rules.ts";
 import { type Files, looksLikePath } from "./workload.ts";
 
-const SHIPPED: ReadonlyMap<string, PlayableGame> = new Map([
+export const SHIPPED: ReadonlyMap<string, PlayableGame> = new Map([
   ["othello", { ...ROLLOUT, start: packPosition(START) }],
   ["connect_four", CONNECT_FOUR],
   ["gomoku", GOMOKU],
@@ -62,7 +62,9 @@ async function importGame(url: string): Promise<PlayableGame> {
 export async function loadGame(game: string, files: Files): Promise<PlayableGame> {
   const shipped = SHIPPED.get(game);
   if (shipped) return shipped;
-  if (!await files.exists(game)) throw new InputError(`${game}: no such file`);
+  if (!await files.exists(game)) {
+    throw new InputError(`${game}: no such file${suggest(game, NAMES)}`);
+  }
   if (!/\.wgsl$/i.test(game)) return await within(game, () => importGame(files.url(game)));
   const bytes = await files.read(game, MAX_SHADER_BYTES);
   const code = await within(game, () => decodeText(bytes));

@@ -4,6 +4,8 @@ import { passDoctor } from "../doctor/doctor.ts";
 import { testGpu } from "../support/gpu.ts";
 import { longTest } from "../support/long.ts";
 import { filesIn, readProjectFile } from "../support/tree.ts";
+import { gameKernels } from "../translation/game_kernels.ts";
+import { errorsIn, HAS_DXC, metalError, startDxc } from "../translation/translate.ts";
 import { ONLY, passKernelTests, VULKAN } from "./configurations.ts";
 import { checkInChromium } from "./software_in_chromium.ts";
 
@@ -27,8 +29,8 @@ async function kernelsOf(base: string) {
 
 if (!ONLY) {
   longTest(
-    "doctor compiles every shader, and Chromium takes the software profile's too",
-    async () => {
+    "doctor compiles every shader, and other compilers take them and every game's too",
+    async (t) => {
       const [software, hardware] = [await kernelsOf("software"), await kernelsOf("hardware")];
       const compiled = [...software, ...hardware].map(({ code }) => code).join("\n");
       const missed = filesIn("shaders", ".wgsl").filter((path) =>
@@ -37,7 +39,24 @@ if (!ONLY) {
       assertEquals(missed, []);
       // The kernel tests already run the hardware profile's in Chromium.
       const seen = new Set(hardware.map(({ code }) => code));
-      await checkInChromium(software.filter(({ code }) => !seen.has(code) && seen.add(code)));
+      const games = [...await gameKernels("software"), ...await gameKernels("hardware")];
+      const unseen = [...software, ...games].filter(({ code }) =>
+        !seen.has(code) && seen.add(code)
+      );
+      await t.step("Chromium", () => checkInChromium(unseen));
+
+      const all = [...software, ...hardware, ...games];
+      // Metal's translation has every entry point of a module.
+      const modules = all.map((kernel) => ({ ...kernel, entry: "" }));
+      await t.step("Metal", async () => assertEquals(await errorsIn(modules, metalError), []));
+      await t.step({
+        name: "Direct3D 12",
+        ignore: !HAS_DXC,
+        async fn() {
+          await using dxc = await startDxc();
+          assertEquals(await errorsIn(all, dxc.error), []);
+        },
+      });
     },
   );
 }

@@ -1,0 +1,44 @@
+/** The kernels of every game that ships. `doctor` compiles only a few, since that takes minutes. */
+import { compileForest, KERNELS, readForestRules } from "../../src/forest/kernels.ts";
+import { planForest } from "../../src/forest/options.ts";
+import type { Gpu } from "../../src/gpu/gpu.ts";
+import { compose } from "../../src/gpu/shader.ts";
+import { compileFor, compileSearch } from "../../src/mcts/kernels.ts";
+import { readRules } from "../../src/mcts/rules.ts";
+import { SHIPPED } from "../../src/workloads/game_key.ts";
+import { openTestGpu } from "../support/gpu.ts";
+import type { KernelText } from "./translate.ts";
+
+/** Between them they have each evaluator, each policy, and one leaf and several. */
+const FORESTS = [
+  { kind: "game", policy: "gumbel", leaves: 1, names: Object.keys(KERNELS) },
+  { kind: "uniform", policy: "puct", leaves: 1, names: ["select", "begin", "decide"] },
+  { kind: "host", policy: "puct", leaves: 2, names: ["select", "backup"] },
+  { kind: "oracle", policy: "gumbel", leaves: 2, names: ["select", "backup"] },
+] as const;
+
+export async function gameKernels(profile: "hardware" | "software") {
+  using gpu = await openTestGpu({ profile });
+  const kernels: KernelText[] = [];
+  const compile: Gpu["compile"] = (shader, { entry = "main", constants, label } = {}) => {
+    const name = label ?? `${shader.name} (${entry})`;
+    kernels.push({ name, entry, code: compose(shader, constants).code });
+    return Promise.resolve(undefined as never);
+  };
+  const composer = { profile: gpu.profile, compile } as Gpu;
+  for (const game of SHIPPED.values()) {
+    await compileSearch(composer, await readRules(gpu, game, "search"));
+    const counted = await readRules(gpu, game, "perft");
+    for (const entry of ["play", "split", "tally"]) {
+      const label = `perft of ${game.shader.name}: ${entry}`;
+      await compileFor(composer, counted, { file: "perft.wgsl", entry, label });
+    }
+    const rules = await readForestRules(gpu, game);
+    for (const { kind, names, ...options } of FORESTS) {
+      const evaluator = kind === "uniform" ? kind : "game";
+      const plan = { ...planForest(gpu, rules, { ...options, evaluator }), kind };
+      for (const name of names) await compileForest(composer, plan, name as keyof typeof KERNELS);
+    }
+  }
+  return kernels;
+}
