@@ -1,10 +1,7 @@
 import { Gpu } from "../gpu/gpu.ts";
-import { START } from "../othello/board.ts";
-import { OthelloEngine } from "../othello/engine.ts";
-import { positionAfter } from "../othello/known_answers.ts";
+import type { DeviceProfile } from "../gpu/profile.ts";
 import { median } from "../workloads/timing.ts";
-import type { Subject } from "./tuning/contest.ts";
-import { SUBJECTS } from "./tuning/subjects.ts";
+import { FIXED_WORK, type Work } from "./timing/fixed_work.ts";
 
 /** The time of one fixed piece of work, the same on every device. */
 export interface BenchmarkResult {
@@ -26,23 +23,28 @@ export interface BenchmarkOptions {
   readonly onStart?: (name: string) => void;
 }
 
-function search(evaluator: "patterns" | "rollout", simulations: number): Subject["prepare"] {
-  // Neither follows from the other, so every search starts with an empty tree.
-  const positions = [positionAfter("f5d6c3d3c4f4"), START];
-  return async (gpu) => {
-    const engine = await OthelloEngine.create(gpu, { evaluator, solver: false });
-    return () => engine.analyze(positions.reverse()[0], { simulations });
-  };
-}
+export const DEFAULT_TIME_MS = 45_000;
 
-const WORK: Readonly<Record<string, () => Subject["prepare"]>> = {
-  "Othello, 100,000 simulations with patterns": () => search("patterns", 100_000),
-  "Othello, 500,000 random playouts": () => search("rollout", 500_000),
-  "MSM, BN254 G1, 2^16 points": () => SUBJECTS.g1(2 ** 16).prepare,
-  "MSM, BN254 G2, 2^14 points": () => SUBJECTS.g2(2 ** 16).prepare,
-  "NTT, BN254, 2^18 values": () => SUBJECTS.ntt(2 ** 16).prepare,
-  "Transformer, width 256, 2 layers, 64 worlds": () => SUBJECTS.oracle(2 ** 16).prepare,
-};
+/** `timeMs` is for all of the fixed work, and this piece gets its share. */
+export async function timeWork(
+  profile: DeviceProfile,
+  { name, make }: Work,
+  timeMs: number,
+): Promise<BenchmarkResult> {
+  const prepare = make();
+  using gpu = await Gpu.open({ profile });
+  const began = performance.now();
+  const run = await prepare(gpu);
+  await run();
+  const ready = performance.now();
+  const times: number[] = [];
+  do {
+    const start = performance.now();
+    await run();
+    times.push(performance.now() - start);
+  } while (performance.now() - ready < timeMs / FIXED_WORK.length);
+  return { name, setupMs: ready - began, medianMs: median(times), runs: times.length };
+}
 
 /**
  * Times each workload, on a device of its own with the profile of `gpu`.
@@ -54,22 +56,10 @@ const WORK: Readonly<Record<string, () => Subject["prepare"]>> = {
  */
 export async function* benchmarkDevice(
   { profile }: Gpu,
-  { timeMs = 45_000, onStart }: BenchmarkOptions = {},
+  { timeMs = DEFAULT_TIME_MS, onStart }: BenchmarkOptions = {},
 ): AsyncGenerator<BenchmarkResult, void, undefined> {
-  for (const [name, make] of Object.entries(WORK)) {
-    onStart?.(name);
-    const prepare = make();
-    using gpu = await Gpu.open({ profile });
-    const began = performance.now();
-    const run = await prepare(gpu);
-    await run();
-    const ready = performance.now();
-    const times: number[] = [];
-    do {
-      const start = performance.now();
-      await run();
-      times.push(performance.now() - start);
-    } while (performance.now() - ready < timeMs / Object.keys(WORK).length);
-    yield { name, setupMs: ready - began, medianMs: median(times), runs: times.length };
+  for (const work of FIXED_WORK) {
+    onStart?.(work.name);
+    yield await timeWork(profile, work, timeMs);
   }
 }

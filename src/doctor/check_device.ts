@@ -1,6 +1,6 @@
 import type { Gpu } from "../gpu/gpu.ts";
 import { oneOf } from "../io/input_errors.ts";
-import { attempt, type CheckFamily, type CheckOutcome } from "./checks/check.ts";
+import { attempt, type Check, type CheckFamily, type CheckOutcome } from "./checks/check.ts";
 
 /** Options of {@linkcode checkDevice}. */
 export interface CheckOptions {
@@ -8,6 +8,15 @@ export interface CheckOptions {
   readonly only?: readonly CheckFamily[];
   /** Told the name of each check before it runs. */
   readonly onStart?: (name: string) => void;
+}
+
+export async function chosenChecks(only?: readonly CheckFamily[]): Promise<Check[]> {
+  // Imported late, because the checks hold samples and every workload's code.
+  const { FAMILIES } = await import("./checks/every_check.ts");
+  const all = Object.keys(FAMILIES) as CheckFamily[];
+  return (only?.map((name) => oneOf("a family", name, all)) ?? all).flatMap((name) =>
+    FAMILIES[name]
+  );
 }
 
 /**
@@ -21,13 +30,8 @@ export async function* checkDevice(
   gpu: Gpu,
   { only, onStart }: CheckOptions = {},
 ): AsyncGenerator<CheckOutcome, void, undefined> {
-  // Imported late, because the checks hold samples and every workload's code.
-  const { FAMILIES } = await import("./checks/every_check.ts");
-  const all = Object.keys(FAMILIES) as CheckFamily[];
-  for (const family of only?.map((name) => oneOf("a family", name, all)) ?? all) {
-    for (const check of FAMILIES[family]) {
-      onStart?.(check.name);
-      yield await attempt(gpu, check);
-    }
+  for (const check of await chosenChecks(only)) {
+    onStart?.(check.name);
+    yield await attempt(() => gpu, check);
   }
 }

@@ -13,5 +13,7 @@ export {
 } from "./benchmark_device.ts";
 export { checkDevice, type CheckOptions } from "./check_device.ts";
 export type { CheckFamily, CheckOutcome } from "./checks/check.ts";
+export { type DeviceReport, reportDevice, type ReportOptions } from "./report_device.ts";
+export type { KernelTime } from "./timing/dearest_kernels.ts";
 export { tuneDevice, type TuneOptions } from "./tune_device.ts";
 export type { TuningTrial } from "./tuning/contest.ts";

@@ -23,7 +23,7 @@ const MAX_STATE_BYTES = 1024;
 /** WebGPU promises eight, and the search takes six. */
 const MAX_STORAGE_BUFFERS = 2;
 
-function requireFields(game: Game): void {
+export function requireFields(game: Game): void {
   const { shader, players, valuePerLogit = 0 } = game ?? {};
   if (typeof shader?.name !== "string" || typeof shader.code !== "string") {
     throw new GameError('a game needs "shader: { name, code }", with its WGSL as the code');

@@ -1,6 +1,7 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { gzipSync } from "node:zlib";
 import { discs, legalMoves, positionsOf, readRecords, transcript } from "../../mod.ts";
+import { blankReport } from "../../src/doctor/report_device.ts";
 import { longTest } from "../support/long.ts";
 import { serveFolder } from "../support/serve.ts";
 import { ROOT, runProgram, runTask, scratchFolder, startTask } from "../support/tasks.ts";
@@ -52,6 +53,10 @@ longTest(
       seen.markdown,
       /^### Kiln on [^]*\| stream \| ok \|\n\| oracle transformer \| ok \|/,
     );
+    const report = JSON.parse(Deno.readTextFileSync(scratch.file("kiln-report.json")));
+    assertEquals(Object.keys(report), Object.keys(blankReport()));
+    assertEquals([report.checks.length, report.complete, report.running], [3, false, null]);
+    assertMatch(report.runtime, /Chrome/);
   },
 );
 

@@ -1,13 +1,14 @@
-import { assert, assertEquals } from "@std/assert";
+import { assert, assertEquals, assertMatch } from "@std/assert";
 import { everyCheck } from "../../src/doctor/checks/every_check.ts";
 import { runTask, scratchFolder } from "../support/tasks.ts";
+import { knownFaultsIn } from "../translation/known_faults.ts";
 
 /** Runs the doctor command, which must pass every check, and returns its profile and its kernels. */
 export async function passDoctor(env: Record<string, string> = {}) {
   using folder = scratchFolder();
   const args = ["doctor", "--json", "--kernels", "kernels.json"];
   const { code, stdout, stderr } = await runTask(args, { cwd: folder.path, env });
-  const { checks, limits, profile } = JSON.parse(stdout);
+  const { backEnd, checks, limits, profile } = JSON.parse(stdout);
   assertEquals([code, checks.filter(({ ok }: { ok: boolean }) => !ok)], [0, []], stderr);
   assert(checks.length >= 20 && checks.length === everyCheck.length && limits.maxBufferSize > 0);
   const kernels: { name: string; code: string; entry: string }[] = JSON.parse(
@@ -19,5 +20,10 @@ export async function passDoctor(env: Record<string, string> = {}) {
     `${names}`,
   );
   for (const { code, entry } of kernels) assert(code.includes(`fn ${entry}(`));
+  assertEquals(knownFaultsIn(kernels), []);
+  if (Deno.build.os === "linux") {
+    const asked = env.DENO_WEBGPU_BACKEND ?? Deno.env.get("DENO_WEBGPU_BACKEND");
+    assertMatch(backEnd, asked ? new RegExp(`${asked}$`, "i") : /^(Vulkan|OpenGL)$/);
+  }
   return { profile, kernels };
 }

@@ -240,6 +240,11 @@ async function runTheChecks() {
   await showing(/checks passed/);
   await button("Copy as Markdown").click();
   seen.markdown = await clipboard();
+  const [download] = await Promise.all([
+    page.waitForEvent("download"),
+    button("Save as JSON").click(),
+  ]);
+  await download.saveAs(join(folder, download.suggestedFilename()));
 }
 
 try {

@@ -1,9 +1,8 @@
-import type { CheckFamily } from "../../src/doctor/mod.ts";
-import { Card, CopyButton, Facts, Problems } from "../shared/controls.tsx";
+import type { CheckFamily, DeviceReport } from "../../src/doctor/mod.ts";
+import { Card, CopyButton, download, Facts, Problems } from "../shared/controls.tsx";
 import { duration, grouped } from "../shared/format.ts";
 import { useModel, type ViewProps } from "../shared/model.ts";
 import { type ComponentChildren, type JSX, useEffect, useState } from "../shared/preact.ts";
-import type { Description } from "./device_worker.ts";
 import { Examination, type Task } from "./examination.ts";
 import { markdownOf, trialText } from "./markdown.ts";
 
@@ -23,9 +22,12 @@ function inWords(name: string): string {
 }
 
 function Adapter(
-  { adapter, software, features, limits, profile, tuned }: Description,
+  { report: { adapter, software, features, limits, profile }, tuned }: {
+    report: DeviceReport;
+    tuned: boolean;
+  },
 ): JSX.Element {
-  const choices = Object.entries(profile).flatMap(([section, value]): [string, string][] =>
+  const choices = Object.entries(profile!).flatMap(([section, value]): [string, string][] =>
     typeof value === "object"
       ? Object.entries(value).map(([key, each]) => [`${section}.${key}`, `${each}`])
       : [[section, `${value}`]]
@@ -36,7 +38,7 @@ function Adapter(
         rows={[
           ["Name", adapter === "unknown" ? "Not given by this browser" : adapter],
           ["Kind", software ? "Software: the kernels run on the CPU" : "GPU"],
-          ["Profile", `${profile.base}${tuned ? ", tuned" : ""}`],
+          ["Profile", `${profile!.base}${tuned ? ", tuned" : ""}`],
         ]}
       />
       <details>
@@ -68,9 +70,9 @@ interface TaskProps {
 function TaskCard(
   { examination, task, title, verb, summary, start, children }: TaskProps,
 ): JSX.Element {
-  const { running, description, problems: { [task]: problem } } = examination;
+  const { running, report, problems: { [task]: problem } } = examination;
   const own = running?.task === task ? running : undefined;
-  const disabled = !own && (!!running || !description || !start);
+  const disabled = !own && (!!running || !report || !start);
   const button = (
     <button
       type="button"
@@ -88,7 +90,7 @@ function TaskCard(
           ? (
             <>
               <progress aria-label={title} />
-              <span class="muted">{own.step}</span>
+              <span class="muted">{task === "tune" ? "" : report?.running}</span>
             </>
           )
           : summary}
@@ -102,24 +104,30 @@ export function View({ hasGpu }: ViewProps): JSX.Element {
   const examination = useModel(() => new Examination());
   const [only, setOnly] = useState(ALL);
   useEffect(() => void (hasGpu && examination.describe()), [hasGpu]);
-  const { description, checks, results, trials, problems, running } = examination;
+  const { report, tuned, trials, problems, running } = examination;
+  const { checks = [], benchmarks = [], problems: failedSteps = [] } = report ?? {};
   const passed = checks.filter(({ ok }) => ok).length;
   const toggle = (family: CheckFamily): void =>
     setOnly(ALL.filter((each) => only.includes(each) !== (each === family)));
-  const copy = description && (
-    <CopyButton text={() => markdownOf(examination)}>Copy as Markdown</CopyButton>
+  const save = (): void =>
+    download("kiln-report.json", `${JSON.stringify(report, null, 2)}\n`, "application/json");
+  const copy = report && (
+    <span class="row">
+      <CopyButton text={() => markdownOf(examination)}>Copy as Markdown</CopyButton>
+      <button type="button" onClick={save}>Save as JSON</button>
+    </span>
   );
 
   return (
     <div class="stack narrow">
       <h1>This device</h1>
       <p class="lead">
-        See whether Kiln's kernels are right on your GPU, and how fast. The report is yours to copy;
+        See whether Kiln's kernels are right on your GPU, and how fast. The report is yours to keep;
         nothing is sent.
       </p>
       <Card title="Adapter" action={copy}>
-        {description
-          ? <Adapter {...description} />
+        {report
+          ? <Adapter {...{ report, tuned }} />
           : <p class="muted">{running ? "Opening the device…" : "No adapter."}</p>}
         <Problems messages={problems.describe ? [problems.describe] : []} />
       </Card>
@@ -164,16 +172,18 @@ export function View({ hasGpu }: ViewProps): JSX.Element {
         start={() => examination.benchmark()}
       >
         <p class="muted">
-          The same six pieces of work on every device, in about a minute. Times are medians.
+          The same seven pieces of work on every device, in a minute or two. Times are medians. The
+          saved report also has the dearest kernels.
         </p>
         <ul class="list">
-          {results.map(({ name, medianMs }) => (
+          {benchmarks.map(({ name, medianMs }) => (
             <li key={name}>
               <span class="grow">{name}</span>
               <b>{duration(medianMs)}</b>
             </li>
           ))}
         </ul>
+        <Problems messages={failedSteps.map(({ step, error }) => `${step}: ${error}`)} />
       </TaskCard>
       <TaskCard
         {...{ examination, task: "tune", title: "Tuning", verb: "Tune" } as const}
@@ -191,7 +201,7 @@ export function View({ hasGpu }: ViewProps): JSX.Element {
             </li>
           ))}
         </ul>
-        {description?.tuned && (
+        {tuned && (
           <p>
             <button type="button" disabled={!!running} onClick={() => examination.forgetTuning()}>
               Forget the tuned profile

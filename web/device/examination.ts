@@ -1,49 +1,36 @@
 /** The state of the view of this device. */
-import type {
-  BenchmarkResult,
-  CheckFamily,
-  CheckOutcome,
-  TuningTrial,
-} from "../../src/doctor/mod.ts";
+import type { CheckFamily, DeviceReport, TuningTrial } from "../../src/doctor/mod.ts";
 import { WorkerPool } from "../../src/runtime/mod.ts";
 import { messageOf } from "../shared/format.ts";
 import { Model } from "../shared/model.ts";
 import { loadTuned, storeTuned } from "../shared/tuned.ts";
-import type { Description, DeviceCalls, DeviceEvents } from "./device_worker.ts";
+import type { DeviceCalls, DeviceEvents, Parts } from "./device_worker.ts";
 
 export type Task = "describe" | "check" | "benchmark" | "tune";
 type Work = (worker: WorkerPool<DeviceCalls>, options: { signal: AbortSignal }) => Promise<unknown>;
 
+const DESCRIPTION: Parts = { only: [], benchmarks: false };
+
 export class Examination extends Model {
-  description: Description | undefined;
-  checks: CheckOutcome[] = [];
-  results: BenchmarkResult[] = [];
+  report: DeviceReport | undefined;
+  /** Whether the report's profile is the one that tuning left. */
+  tuned = false;
   trials: TuningTrial[] = [];
   /** Why a task did not finish. */
   problems: Partial<Record<Task, string>> = {};
   /** One task runs at a time, so that none disturbs another's times. */
-  running: { readonly task: Task; readonly stop: AbortController; step?: string } | undefined;
+  running: { readonly task: Task; readonly stop: AbortController } | undefined;
 
   describe(): Promise<void> {
-    return this.#run("describe", async (worker) => {
-      this.description = await worker.call("describe", loadTuned());
-    });
+    return this.#add("describe", DESCRIPTION);
   }
 
   check(only: CheckFamily[]): Promise<void> {
-    this.checks = [];
-    return this.#run(
-      "check",
-      (worker, options) => worker.call("check", { tuned: loadTuned(), only }, options),
-    );
+    return this.#add("check", { only, benchmarks: false });
   }
 
   benchmark(): Promise<void> {
-    this.results = [];
-    return this.#run(
-      "benchmark",
-      (worker, options) => worker.call("benchmark", loadTuned(), options),
-    );
+    return this.#add("benchmark", { only: [] });
   }
 
   tune(): Promise<void> {
@@ -61,22 +48,29 @@ export class Examination extends Model {
   /** Earlier checks and times were another profile's, and must not be reported under this one. */
   async #useProfile(tuned: string | null, worker: WorkerPool<DeviceCalls>): Promise<void> {
     storeTuned(tuned);
-    const before = JSON.stringify(this.description?.profile);
-    this.description = await worker.call("describe", tuned);
-    if (JSON.stringify(this.description.profile) !== before) [this.checks, this.results] = [[], []];
+    const earlier = this.report;
+    this.tuned = await worker.call("report", { stored: tuned, ...DESCRIPTION });
+    if (JSON.stringify(this.report?.profile) === JSON.stringify(earlier?.profile)) {
+      this.report = earlier;
+    }
+  }
+
+  #add(task: Task, parts: Parts): Promise<void> {
+    return this.#run(task, async (worker, options) => {
+      const request = { stored: loadTuned(), earlier: this.report, ...parts };
+      this.tuned = await worker.call("report", request, options);
+    });
   }
 
   async #run(task: Task, work: Work): Promise<void> {
-    const running = this.running = { task, stop: new AbortController(), step: "" };
+    const running = this.running = { task, stop: new AbortController() };
     const { signal } = running.stop;
     const showing = <T>(update: (value: T) => unknown) => (value: T): void => {
       update(value);
       this.changed();
     };
     const host: DeviceEvents = {
-      started: showing((name) => running.step = name),
-      checked: showing((outcome) => this.checks.push(outcome)),
-      timed: showing((result) => this.results.push(result)),
+      reported: showing((report) => this.report = report),
       tried: showing((trial) => this.trials.push(trial)),
     };
     using worker = new WorkerPool<DeviceCalls>(new URL("./device_worker.ts", import.meta.url), {

@@ -23,13 +23,13 @@ function table(headings: string[], rows: string[][]): string {
 }
 
 export function markdownOf(
-  { description, checks, results, trials, problems }: Examination,
+  { report, tuned, trials, problems }: Examination,
 ): string {
-  const { adapter, software, features, limits, profile, tuned } = description!;
+  const { adapter, software, runtime, features, limits, profile, checks, benchmarks } = report!;
   return [
-    `### Kiln on ${escaped(adapter)}${software ? " (software)" : ""}`,
+    `### Kiln on ${escaped(adapter!)}${software ? " (software)" : ""}`,
     table(["Device", "Value"], [
-      ["Browser", navigator.userAgent],
+      ["Browser", runtime],
       ["Features", features.join(", ")],
       ...Object.entries(limits).map(([name, value]) => [name, `${value}`]),
     ]),
@@ -40,7 +40,7 @@ export function markdownOf(
     ),
     table(
       ["Benchmark", "Median", "Runs", "Set-up"],
-      results.map((
+      benchmarks.map((
         { name, medianMs, runs, setupMs },
       ) => [name, duration(medianMs), `${runs}`, duration(setupMs)]),
     ),
@@ -48,6 +48,9 @@ export function markdownOf(
       ["Tuning", "Result"],
       trials.map((trial) => [`${trial.key} = ${trial.value}`, trialText(trial)]),
     ),
-    table(["Unfinished", "Reason"], Object.entries(problems)),
+    table(["Unfinished", "Reason"], [
+      ...report!.problems.map(({ step, error }) => [step, error]),
+      ...Object.entries(problems),
+    ]),
   ].filter(Boolean).join("\n\n") + "\n";
 }

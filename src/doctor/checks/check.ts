@@ -22,9 +22,12 @@ export interface CheckOutcome {
   readonly error?: string;
 }
 
-export async function attempt(gpu: Gpu, { name, expected, run }: Check): Promise<CheckOutcome> {
+export async function attempt(
+  device: () => Gpu | Promise<Gpu>,
+  { name, expected, run }: Check,
+): Promise<CheckOutcome> {
   try {
-    const found = await run(gpu);
+    const found = await run(await device());
     if (found === expected) return { name, ok: true };
     return { name, ok: false, error: `expected ${expected}, found ${found}` };
   } catch (error) {
