@@ -7,6 +7,9 @@
  * {@linkcode UsageError}, or for a {@linkcode Gpu}, a `DeviceLostError`.
  */
 export class KilnError extends Error {
+  /** Spelt out, so that it survives a minifier. */
+  static override readonly name: string = "KilnError";
+
   /**
    * Takes the name of the subclass, so that stack traces and logs show it.
    *
@@ -20,31 +23,58 @@ export class KilnError extends Error {
 }
 
 /** Data or options that are malformed or past a limit. The message says where, and why. */
-export class InputError extends KilnError {}
+export class InputError extends KilnError {
+  /** @internal */
+  static override readonly name: string = "InputError";
+}
 
 /** A call that breaks the API's rules, such as using something after its disposal. */
-export class UsageError extends KilnError {}
+export class UsageError extends KilnError {
+  /** @internal */
+  static override readonly name: string = "UsageError";
+}
 
 /** The base of the errors that come from the device. */
-export class GpuError extends KilnError {}
+export class GpuError extends KilnError {
+  /** @internal */
+  static override readonly name: string = "GpuError";
+}
 
 /** WebGPU is missing or too old, or offers no adapter. */
-export class NoAdapterError extends GpuError {}
+export class NoAdapterError extends GpuError {
+  /** @internal */
+  static override readonly name: string = "NoAdapterError";
+}
 
 /** A shader does not compose or compile. The message names the original file and line. */
-export class ShaderError extends GpuError {}
+export class ShaderError extends GpuError {
+  /** @internal */
+  static override readonly name: string = "ShaderError";
+}
 
 /** Kernels gave a wrong answer to a known question, so their results on this adapter are withheld. */
-export class SelfTestError extends GpuError {}
+export class SelfTestError extends GpuError {
+  /** @internal */
+  static override readonly name: string = "SelfTestError";
+}
 
 /** The device is gone. Open a new one; nothing made from the old one works again. */
-export class DeviceLostError extends GpuError {}
+export class DeviceLostError extends GpuError {
+  /** @internal */
+  static override readonly name: string = "DeviceLostError";
+}
 
 /** The device is gone because its memory ran out, which is how wgpu answers a failed upload. */
-export class DeviceExhaustedError extends DeviceLostError {}
+export class DeviceExhaustedError extends DeviceLostError {
+  /** @internal */
+  static override readonly name: string = "DeviceExhaustedError";
+}
 
 /** The device cannot hold what was asked of it. */
-export class OutOfMemoryError extends GpuError {}
+export class OutOfMemoryError extends GpuError {
+  /** @internal */
+  static override readonly name: string = "OutOfMemoryError";
+}
 
 /** What to do about wrong answers, wherever Kiln runs: a command, a program or a page. */
 export const DEVICE_ADVICE = "update the GPU driver, or try another GPU or browser";

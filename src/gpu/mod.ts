@@ -1,3 +1,6 @@
+// Every entry point starts here, so this runs before any class that is disposable is defined.
+import "./disposal.ts";
+
 export {
   DeviceLostError,
   GpuError,

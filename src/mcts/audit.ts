@@ -14,7 +14,10 @@ import {
 } from "./layout.ts";
 
 /** An audited search found its tree or pool damaged, which points to Kiln or to the driver. */
-export class AuditError extends KilnError {}
+export class AuditError extends KilnError {
+  /** @internal */
+  static override readonly name: string = "AuditError";
+}
 
 export class TreeCopy {
   constructor(readonly pool: PoolAudit, readonly root: number) {}

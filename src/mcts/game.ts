@@ -3,7 +3,10 @@ import type { Shader } from "../gpu/shader.ts";
 import type { Region } from "../runtime/region.ts";
 
 /** A game's WGSL breaks the rules of the interface. The message names the function and the cause. */
-export class GameError extends InputError {}
+export class GameError extends InputError {
+  /** @internal */
+  static override readonly name: string = "GameError";
+}
 
 /** How a search explores. A game brings its own defaults, and a search may override them. */
 export interface Tuning {

@@ -4,6 +4,9 @@ import { Region, REGION_ALIGNMENT, type RegionSource } from "./region.ts";
 
 /** An allocation that does not fit in what is left of an arena. */
 export class ArenaOverflowError extends KilnError {
+  /** @internal */
+  static override readonly name: string = "ArenaOverflowError";
+
   /** The bytes asked for. */
   readonly requested: number;
   /** The bytes that were left. */

@@ -1,4 +1,5 @@
 /** The module that every Worker of a pipeline runs. Its pool decides which calls it gets. */
+import "../../gpu/disposal.ts";
 import { Cache } from "../../runtime/cache.ts";
 import { moving } from "../../runtime/scheduler/channel.ts";
 import { serveCalls } from "../../runtime/scheduler/serve.ts";

@@ -16,6 +16,8 @@ export type StartProcess = (command: readonly string[], folder?: string) => Line
 
 /** An engine crashed, hung or broke the rules. It loses the game. */
 export class EngineFault extends KilnError {
+  static override readonly name: string = "EngineFault";
+
   constructor(readonly engine: EngineProcess, message: string) {
     super(message);
   }

@@ -3,7 +3,10 @@ import * as errors from "../../gpu/errors.ts";
 import { KilnError, messageOf, UsageError } from "../../gpu/errors.ts";
 
 /** A Worker ended, or never started, while it had a call to answer. */
-export class WorkerDiedError extends KilnError {}
+export class WorkerDiedError extends KilnError {
+  /** @internal */
+  static override readonly name: string = "WorkerDiedError";
+}
 
 /** Functions by name. Each takes one argument, and it and the result must survive cloning. */
 export type Handlers = Readonly<Record<string, (argument: never) => unknown>>;

@@ -6,6 +6,8 @@ export const CLIENT_LEFT = 499;
 
 /** An answer other than success. Its message is for the client. */
 export class Refusal extends KilnError {
+  static override readonly name: string = "Refusal";
+
   constructor(
     readonly status: number,
     message: string,

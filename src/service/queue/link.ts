@@ -24,7 +24,9 @@ const DOWN = "the connection to Redis is down";
 export const FULL = "Redis has reached maxmemory, so no job can be queued or fetched";
 
 /** Redis has been unusable for longer than the caller would wait. */
-export class OutageError extends KilnError {}
+export class OutageError extends KilnError {
+  static override readonly name: string = "OutageError";
+}
 
 function troubleOf(error: unknown): string {
   const said = describeRedisError(error);

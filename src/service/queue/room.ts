@@ -9,6 +9,8 @@ const USABLE_SHARE = 0.9;
 const ROUNDING = 1.25;
 
 export class NoRoomError extends KilnError {
+  static override readonly name: string = "NoRoomError";
+
   /** `lasting` if even an empty Redis would be too small. */
   constructor(message: string, readonly lasting: boolean) {
     super(message);
