@@ -1,8 +1,8 @@
 /** The `kiln` command. Every task runs it, and `deno install -g` installs it. */
-import { DEVICE_ADVICE, DeviceLostError, messageOf } from "../src/gpu/errors.ts";
+import { DEVICE_ADVICE, DeviceLostError, messageOf, ShaderError } from "../src/gpu/errors.ts";
 import { oneOf } from "../src/io/input_errors.ts";
 import { asksForHelp, type Command, enterUsersFolder, reportFailure } from "./lib/command.ts";
-import { quietenMesa } from "./lib/environment.ts";
+import { DXC_ADVICE, preferDxc, quietenMesa, wouldUseFxc } from "./lib/environment.ts";
 import { print, tell } from "./lib/terminal.ts";
 import { isSnarkjsCommand } from "./proving/actions.ts";
 
@@ -32,6 +32,7 @@ async function main(args: string[]): Promise<number> {
   const command = await COMMANDS[oneOf("the command", name, Object.keys(COMMANDS))]();
   if (rest.some(asksForHelp)) return print(command.help), 0;
   quietenMesa();
+  preferDxc();
   return await command.main(rest);
 }
 
@@ -42,6 +43,7 @@ try {
   if (messageOf(error).endsWith(DEVICE_ADVICE)) {
     tell("The doctor command checks every kernel family.");
   }
+  if (error instanceof ShaderError && wouldUseFxc()) tell(`On Direct3D 12, ${DXC_ADVICE}.`);
   if (error instanceof DeviceLostError) {
     // A lost device cannot be waited for, and exiting under a driver's busy thread can crash it. So
     // the process ends by itself, which closes the driver in order, unless something holds it open.

@@ -1,4 +1,6 @@
 /** What reaches a command from outside: variables and Ctrl-C. */
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
 import { tell } from "./terminal.ts";
 
 function mayUse(name: string): boolean {
@@ -15,6 +17,25 @@ export function quietenMesa(): void {
   const name = "XDG_RUNTIME_DIR";
   if (Deno.build.os === "linux" && mayUse(name) && !Deno.env.get(name)) {
     Deno.env.set(name, "/nonexistent");
+  }
+}
+
+const DX12_COMPILER = "DENO_WEBGPU_DX12_COMPILER";
+
+export const DXC_ADVICE = "FXC refuses some kernels and takes many minutes over others. " +
+  "Start with node tasks/bootstrap.mjs, or put dxcompiler.dll on the PATH";
+
+/** Whether Direct3D 12 would get its shaders from FXC, the old compiler that comes with Windows. */
+export function wouldUseFxc(): boolean {
+  return Deno.build.os === "windows" && !/^(?!fxc$)./i.test(variable(DX12_COMPILER) ?? "");
+}
+
+/** Deno takes FXC unless it is told otherwise before its first adapter. */
+export function preferDxc(): void {
+  if (Deno.build.os !== "windows" || !mayUse(DX12_COMPILER) || variable(DX12_COMPILER)) return;
+  const folders = variable("PATH")?.split(delimiter) ?? [];
+  if (folders.some((folder) => existsSync(join(folder, "dxcompiler.dll")))) {
+    Deno.env.set(DX12_COMPILER, "dynamicdxc");
   }
 }
 

@@ -124,18 +124,45 @@ describe("bootstrap.sh", () => {
       Deno.mkdirSync(machine.file(`tests/${name}`), { recursive: true });
     }
     put("tests/queue/a_test.ts", "redis" + "Test()");
-    for (const name of ["node", "npm", "git", "openssl"]) program(name, "");
+    for (const name of ["node", "npm", "git", "openssl", "clang"]) program(name, "");
     const installed = () =>
       Deno.readTextFileSync(machine.file("installed")).match(/(?<=recommends ).*/g);
     await run({}, ["test", "tests/search", "--filter", "a"]);
     assertEquals(has("installed"), false);
     await run({}, ["test"]);
     assertEquals(installed(), ["redis-server"]);
-    assertMatch((await run({}, ["test:all"])).stderr, /current Mesa is left out/);
+    assertMatch(
+      (await run({}, ["test:all"])).stderr,
+      /current Mesa is left out[^]*newest Node is left out/,
+    );
     assertEquals(installed()!.at(-1), "chromium");
     program("apt-get", "exit 100");
     assertMatch((await run({}, ["test"])).stderr, /tests that need Redis are left out/);
     assertEquals([(await run({}, ["test"])).code, (await run({}, ["test:all"])).code], [0, 1]);
+  });
+
+  it("has a twin for Windows, which fetches Deno if it is too old and passes arguments as they are", async () => {
+    Deno.copyFileSync(join(ROOT, "tasks/bootstrap.mjs"), machine.file("tasks/bootstrap.mjs"));
+    const start = (...args: string[]) =>
+      finished(new Deno.Command(Deno.execPath(), {
+        args: ["run", "-A", "--no-config", machine.file("tasks/bootstrap.mjs"), ...args],
+        env: { PATH: machine.file("bin") },
+        stdout: "piped",
+        stderr: "piped",
+      }).spawn());
+    assertEquals(await start("run", "a $b"), { code: 0, stdout: "ran run a $b\n", stderr: "" });
+    assertEquals((await start("walk")).code, 2);
+
+    Deno.renameSync(machine.file("bin/deno"), machine.file("new deno"));
+    program("deno", "echo deno 2.9.5");
+    program("npm", "exit 1");
+    assertMatch((await start("run")).stderr, /npm could not fetch Deno/);
+    program(
+      "npm",
+      `mkdir -p node_modules/deno; /bin/cp "${machine.file("new deno")}" node_modules/deno/deno`,
+    );
+    assertEquals((await start("run")).stdout, "ran run\n");
+    assertEquals((await start("run")).stderr, "");
   });
 
   it("looks for Vulkan on Linux alone", async () => {
