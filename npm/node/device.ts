@@ -1,25 +1,13 @@
 /** The Node build's npm/snarkjs/device.ts. */
-import process from "node:process";
 import { DeviceLostError, messageOf, NoAdapterError } from "../../src/gpu/errors.ts";
 import type { ProverDevice, Urgency } from "../snarkjs/prover_device.ts";
 import { memoryBudget } from "../snarkjs/settings.ts";
 import { findDawn } from "./dawn.ts";
 import type { DeviceProcess } from "./device_process.ts";
-import { requireFrom } from "./packages.ts";
+import { mayStartNode } from "./may_start_node.ts";
 
 let current: DeviceProcess | undefined;
 let store: Promise<ProverDevice> | undefined;
-
-/** Elsewhere the executable is no plain Node, may not be started, or has a WebGPU of its own. */
-function mayStartNode(): boolean {
-  if (["electron", "bun", "deno", "pkg"].some((name) => name in process.versions)) return false;
-  if (process.permission && !process.permission.has("child")) return false;
-  try {
-    return !requireFrom(process.execPath)("node:sea").isSea();
-  } catch {
-    return true;
-  }
-}
 
 function dawnPath(): string {
   try {

@@ -6,6 +6,7 @@ import type { OpenArtifact } from "../snarkjs/contents.ts";
 import { KeyStore } from "../snarkjs/key_store.ts";
 import { memoryBudget } from "../snarkjs/settings.ts";
 import { useDawnAt } from "./dawn.ts";
+import { serveParent, tellParent } from "./serve_parent.ts";
 
 /** About the key of the call that is under way. */
 export type ParentCalls = {
@@ -40,10 +41,6 @@ const calls = {
 export type ChildCalls = typeof calls;
 
 useDawnAt(process.argv[2]);
-const channel = new Channel({ postMessage: (message) => void process.send!(message) }, calls);
+const channel = new Channel({ postMessage: tellParent }, calls);
 const parent = channel.call.bind(channel) as Caller<ParentCalls>;
-process.on("message", (message) => channel.receive(message as Message));
-// An orderly exit would wait for Dawn's work, or abort in it.
-process.on("disconnect", () => process.kill(process.pid, "SIGKILL"));
-// Ctrl-C is for the application to act on.
-process.on("SIGINT", () => {});
+serveParent((message: Message) => channel.receive(message));

@@ -70,6 +70,12 @@ function resolveDependency({ path, importer }: esbuild.OnResolveArgs): esbuild.O
   return { path: found, sideEffects: false };
 }
 
+/** Node runs standard input as a script, whose top-level names would clash with its globals. */
+async function childScript(child: string): Promise<string> {
+  const built = await bundle({ platform: "node", format: "cjs", entries: { child }, whole: true });
+  return `(function () {\n${built["node/child.cjs"]}})();\n`;
+}
+
 function sources({ platform, format }: BundleOptions): esbuild.Plugin {
   const replacements = Object.entries({ ...ponyfills, ...platform === "node" && nodeGlobals });
   const globals = replacements.map(([global, [file, name]]) =>
@@ -89,15 +95,9 @@ function sources({ platform, format }: BundleOptions): esbuild.Plugin {
           ? { path: join(ROOT, "npm/hybrid/script_original.js") }
           : undefined;
       });
-      build.onLoad({ filter: /device_child\.ts$/ }, async ({ path, with: { type } }) => {
+      build.onLoad({ filter: /child\.ts$/ }, async ({ path, with: { type } }) => {
         if (type !== "text") return undefined;
-        const built = await bundle({
-          platform,
-          format: "cjs",
-          entries: { child: path },
-          whole: true,
-        });
-        return { contents: built["node/child.cjs"], loader: "text" };
+        return { contents: await childScript(path), loader: "text" };
       });
       build.onResolve(
         { filter: /^\.(\.\/snarkjs)?\/(platform|device)\.ts$|^\.\/node\// },
