@@ -3,8 +3,7 @@ import { writeSync } from "node:fs";
 import * as fs from "node:fs/promises";
 import process from "node:process";
 import { isatty } from "node:tty";
-
-const MAX_READ_BYTES = 1 << 30;
+import { OpenFile } from "./open_file.ts";
 
 function codeOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException).code;
@@ -35,17 +34,16 @@ function output(descriptor: number): Pick<typeof Deno.stdout, "writeSync" | "isT
 }
 
 async function open(path: string): Promise<Pick<Deno.FsFile, "seek" | "read" | "close">> {
-  const file = await worded(fs.open(path));
+  const file = await worded(OpenFile.open(path));
   let position = 0;
   return {
     seek: (offset) => Promise.resolve(position = Number(offset)),
     async read(target: Uint8Array): Promise<number | null> {
-      const length = Math.min(target.length, MAX_READ_BYTES);
-      const { bytesRead } = await worded(file.read(target, 0, length, position));
+      const bytesRead = await worded(file.read(target, position));
       position += bytesRead;
       return bytesRead || null;
     },
-    close: () => void file.close().catch(() => {}),
+    close: () => file.close(),
   };
 }
 
