@@ -1,7 +1,10 @@
 /** WebGPU for Node, from the package `webgpu`. */
+import { existsSync } from "node:fs";
+import { release } from "node:os";
 import { join } from "node:path";
 import process from "node:process";
 import { messageOf } from "../../src/gpu/errors.ts";
+import { macOsFault, type System, systemFault } from "./dawn_needs.ts";
 import { findPackage, requireFrom } from "./packages.ts";
 
 interface Dawn {
@@ -12,6 +15,9 @@ interface Dawn {
 const NO_ADAPTER = "Dawn needs your GPU's Vulkan, Metal or Direct3D 12 driver. On Linux with no " +
   "GPU, install Chromium and set VK_ICD_FILENAMES to its vk_swiftshader_icd.json.";
 
+/** `webgpu` 0.4.0, which macOS 15 needs, has a file for each system where 0.6 has a folder. */
+const OLDER_SUFFIX = ".dawn.node";
+
 /** Kept for good: Dawn's devices do not outlive it. It does not hold the process open. */
 let dawn: GPU | undefined;
 let knownPath: string | undefined;
@@ -20,10 +26,16 @@ let knownPath: string | undefined;
 export function findDawn(): string {
   if (knownPath) return knownPath;
   const wrapper = findPackage("webgpu");
+  if (!wrapper) {
+    throw new Error('Node needs the package "webgpu", which is not installed: npm install webgpu');
+  }
   const { platform, arch } = process;
-  const system = `${platform}-${platform === "darwin" ? "universal" : arch}`;
-  if (wrapper) return join(wrapper, "../dist", system, "dawn.node");
-  throw new Error('Node needs the package "webgpu", which is not installed: npm install webgpu');
+  const base = join(
+    wrapper,
+    "../dist",
+    `${platform}-${platform === "darwin" ? "universal" : arch}`,
+  );
+  return existsSync(base + OLDER_SUFFIX) ? base + OLDER_SUFFIX : join(base, "dawn.node");
 }
 
 /** Never run. It shows the tracers of Next and Vercel that the package must be deployed too. */
@@ -37,14 +49,26 @@ export function useDawnAt(path: string): void {
   knownPath = path;
 }
 
+/** Only Node's diagnostic report has it, and that is slow. */
+function glibcVersion(): string | undefined {
+  return Object(process.report?.getReport()).header?.glibcVersionRuntime;
+}
+
 function loadDawn(): Dawn {
   const path = findDawn();
+  const older = path.endsWith(OLDER_SUFFIX);
+  const system: System = { platform: process.platform, arch: process.arch, release: release() };
   try {
-    return requireFrom(path)(path);
+    const loaded = requireFrom(path)(path);
+    // macOS loads a library that was built for a later version, if it finds every symbol.
+    const fault = macOsFault(system, older);
+    if (fault) process.emitWarning(`The package "webgpu" may crash here. ${fault}`);
+    return loaded;
   } catch (cause) {
-    throw new Error(`Node needs the package "webgpu", which did not load (${messageOf(cause)})`, {
-      cause,
-    });
+    const loaderSaid = messageOf(cause).split("\nRequire stack")[0];
+    const fault = systemFault({ ...system, glibc: glibcVersion() }, { older, loaderSaid });
+    const text = 'Node needs the package "webgpu", which did not load';
+    throw new Error(`${text}${fault ? `. ${fault}` : ""} (${loaderSaid})`, { cause });
   }
 }
 
