@@ -20,6 +20,7 @@ const OLDER_SUFFIX = ".dawn.node";
 
 /** Kept for good: Dawn's devices do not outlive it. It does not hold the process open. */
 let dawn: GPU | undefined;
+let classes: Dawn["globals"] = {};
 let knownPath: string | undefined;
 
 /** The native module, since Jest and Node before 20.19 cannot `require` the package's wrapper of it. */
@@ -74,10 +75,16 @@ function loadDawn(): Dawn {
 
 function startDawn(): GPU {
   const { create, globals } = loadDawn();
+  classes = globals;
   for (const [name, value] of Object.entries(globals)) {
     if (!(name in globalThis)) Reflect.set(globalThis, name, value);
   }
   return create([]);
+}
+
+/** By name, once an adapter has been asked for. */
+export function dawnClasses(): Dawn["globals"] {
+  return classes;
 }
 
 export async function requestAdapter(options?: GPURequestAdapterOptions): Promise<GPUAdapter> {

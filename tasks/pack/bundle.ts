@@ -27,6 +27,8 @@ export interface BundleOptions {
   readonly forPage?: boolean;
   /** In one file, late imports included. */
   readonly whole?: boolean;
+  /** For a device's process, which starts no other, and so needs no script for one. */
+  readonly forChild?: boolean;
 }
 
 /** For each global that is replaced: a file of npm/, and its export. */
@@ -72,11 +74,17 @@ function resolveDependency({ path, importer }: esbuild.OnResolveArgs): esbuild.O
 
 /** Node runs standard input as a script, whose top-level names would clash with its globals. */
 async function childScript(child: string): Promise<string> {
-  const built = await bundle({ platform: "node", format: "cjs", entries: { child }, whole: true });
+  const built = await bundle({
+    platform: "node",
+    format: "cjs",
+    entries: { child },
+    whole: true,
+    forChild: true,
+  });
   return `(function () {\n${built["node/child.cjs"]}})();\n`;
 }
 
-function sources({ platform, format }: BundleOptions): esbuild.Plugin {
+function sources({ platform, format, forChild }: BundleOptions): esbuild.Plugin {
   const replacements = Object.entries({ ...ponyfills, ...platform === "node" && nodeGlobals });
   const globals = replacements.map(([global, [file, name]]) =>
     `export { ${name} as "${global}" } from "./${file}";`
@@ -97,7 +105,7 @@ function sources({ platform, format }: BundleOptions): esbuild.Plugin {
       });
       build.onLoad({ filter: /child\.ts$/ }, async ({ path, with: { type } }) => {
         if (type !== "text") return undefined;
-        return { contents: await childScript(path), loader: "text" };
+        return { contents: forChild ? "" : await childScript(path), loader: "text" };
       });
       build.onResolve(
         { filter: /^\.(\.\/snarkjs)?\/(platform|device)\.ts$|^\.\/node\// },
