@@ -1,6 +1,6 @@
 /** Writing and mapping buffers. A mapping is a copy in the thread, which `unmap` sends back. */
 import { ask, call, make } from "./calls.ts";
-import { bytesIn, handleOf, requireSendable } from "./handles.ts";
+import { bytesIn, encodeArguments, handleOf, requireSendable } from "./handles.ts";
 
 interface Mapping {
   readonly offset: number;
@@ -11,6 +11,9 @@ interface Mapping {
   contents?: Uint8Array;
   readonly ranges: { readonly offset: number; readonly bytes: Uint8Array<ArrayBuffer> }[];
 }
+
+/** Node copies a message several times over, which is faster while it fits in a cache. */
+const WRITE_PART_BYTES = 1 << 20;
 
 const mappings = new WeakMap<object, Mapping>();
 
@@ -38,7 +41,6 @@ export function createBuffer(this: object, descriptor: GPUBufferDescriptor): obj
   return buffer;
 }
 
-/** Copies only the part that is written. */
 export function writeBuffer(this: object, ...args: Parameters<GPUQueue["writeBuffer"]>): void {
   const [buffer, offset, data, first = 0, count] = args;
   const bytes = bytesIn(data);
@@ -48,8 +50,19 @@ export function writeBuffer(this: object, ...args: Parameters<GPUQueue["writeBuf
   if (!(0 <= start && start <= end && end <= bytes.length) || (end - start) % 4 !== 0) {
     throw refusal("writeBuffer takes a multiple of 4 bytes from within its data");
   }
-  call(this, "writeBuffer", [buffer, offset, bytes.subarray(start, end)]);
-  handleOf(this).link.flush();
+  const [{ link, id: target }, [reference]] = [handleOf(this), encodeArguments([buffer])];
+  let at = start;
+  do {
+    const part = bytes.subarray(at, Math.min(end, at + WRITE_PART_BYTES));
+    link.send({
+      kind: "call",
+      target,
+      name: "writeBuffer",
+      args: [reference, offset + at - start, part],
+    });
+    // This is what copies the part.
+    link.flush();
+  } while ((at += WRITE_PART_BYTES) < end);
 }
 
 export const bufferMembers = {
