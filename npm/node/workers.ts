@@ -1,5 +1,6 @@
 /** What a `WorkerPool` uses of the web's Workers, over Node's threads. */
 import { parentPort, type Transferable, Worker as Thread } from "node:worker_threads";
+import { tellNewThreads } from "./may_start_node.ts";
 
 type Failure = Pick<ErrorEvent, "message" | "preventDefault">;
 
@@ -11,6 +12,7 @@ export class Worker {
 
   constructor(url: string | URL) {
     const fail = (message: string): void => this.onerror?.({ message, preventDefault(): void {} });
+    tellNewThreads();
     // The parent's options are for its own script: `--input-type`, for one, would be refused.
     this.#thread = new Thread(new URL(url), { execArgv: [] })
       .on("message", (data) => this.onmessage?.({ data }))
