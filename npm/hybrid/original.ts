@@ -3,6 +3,7 @@ import { slicesOf } from "../../src/gpu/buffer.ts";
 import { PAGE_BYTES } from "../snarkjs/artifacts.ts";
 import type { OpenArtifact } from "../snarkjs/contents.ts";
 import type { Group, Members } from "../snarkjs/members.ts";
+import { closingDroppedFiles } from "../snarkjs/platform.ts";
 import type { ZKArtifact } from "../snarkjs/types.ts";
 import { importOriginal } from "./import_original.js";
 
@@ -23,8 +24,9 @@ export async function loadOriginal(): Promise<Original> {
 
 /** At once if it is loaded, since `r1cs.print` returns no promise. */
 export function callOriginal(group: Group, name: string, args: unknown[]): unknown {
-  if (original) return original[group][name](...args);
-  return loadOriginal().then((loaded) => loaded[group][name](...args));
+  const call = (loaded: Original): unknown =>
+    closingDroppedFiles(args, () => loaded[group][name](...args));
+  return original ? call(original) : loadOriginal().then(call);
 }
 
 /**

@@ -9,7 +9,7 @@ import type { Urgency } from "../snarkjs/prover_device.ts";
 import { shared, wantedProver } from "../snarkjs/settings.ts";
 import type * as api from "../snarkjs/types.ts";
 import { type Choice, Chooser, type KilnSide } from "./choice.ts";
-import { forOriginal, leaveCurve, loadOriginal } from "./original.ts";
+import { callOriginal, forOriginal, leaveCurve, loadOriginal } from "./original.ts";
 import { type KeyOutline, outlineOf } from "./outline.ts";
 
 const ROLES = { "zkey": "the .zkey", "wtns": "the witness", "\0asm": "the .wasm" };
@@ -67,7 +67,7 @@ function loggerOf(call: ProofCall): unknown {
 
 async function proveWithSnarkjs(call: ProofCall): Promise<[api.ProofAndSignals, seconds: number]> {
   const { origin, signal, extras: { options } } = call;
-  const [{ groth16 }, zkey, other] = await Promise.all([
+  const [, zkey, other] = await Promise.all([
     loadOriginal(),
     converted(call.zkey, "zkey", signal),
     "input" in origin
@@ -78,8 +78,15 @@ async function proveWithSnarkjs(call: ProofCall): Promise<[api.ProofAndSignals, 
   const [start, logger] = [performance.now(), loggerOf(call)];
   if ("input" in origin) call.progress("computing the witness");
   const result = "input" in origin
-    ? await groth16.fullProve(origin.input, other, zkey, logger, origin.witnessOptions, options)
-    : await groth16.prove(zkey, other, logger, options);
+    ? await callOriginal("groth16", "fullProve", [
+      origin.input,
+      other,
+      zkey,
+      logger,
+      origin.witnessOptions,
+      options,
+    ])
+    : await callOriginal("groth16", "prove", [zkey, other, logger, options]);
   return [result as api.ProofAndSignals, (performance.now() - start) / 1000];
 }
 

@@ -12,6 +12,8 @@ import { SECTION_LETTERS } from "../snarkjs/pieces.ts";
 import type { ZKArtifact } from "../snarkjs/types.ts";
 import { findPackage } from "./packages.ts";
 
+export { closingDroppedFiles } from "./dropped_files.ts";
+
 /** A file's times may be this coarse, so they would not show a second change within it. */
 const TIME_GRAIN_MS = 2500;
 

@@ -34,6 +34,11 @@ export function readOriginalFile(_path: string): string | undefined {
   return undefined;
 }
 
+/** Makes a call of the real snarkjs, which opens no file in a page. */
+export function closingDroppedFiles(_args: readonly unknown[], call: () => unknown): unknown {
+  return call();
+}
+
 export function announce(line: string): void {
   console.info(line);
 }
