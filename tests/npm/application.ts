@@ -16,23 +16,28 @@ const { publicSignals, zkey } = fixture();
 
 export type Application = ReturnType<typeof applicationIn>;
 
-export function applicationIn(folder: ReturnType<typeof scratchFolder>) {
+/** Without `node`, it is the PATH's, and a command is started as a shell would start it. */
+export function applicationIn(folder: ReturnType<typeof scratchFolder>, node?: string) {
   const options = { cwd: folder.path, env: dawnEnvironment() };
+  const strict = { NODE_OPTIONS: "--throw-deprecation" };
   return {
     ...folder,
-    node: (...args: string[]) => runProgram("node", args, options),
+    node: (...args: string[]) =>
+      runProgram(node ?? "node", args, { ...options, env: { ...strict, ...options.env } }),
     tool: (path: string, ...args: string[]) =>
       runProgram(join(PEERS, "node_modules/.bin", path), args, options),
-    command: (name: string, args: string[], env = options.env) =>
-      finished(
-        new Deno.Command(folder.file(`node_modules/.bin/${name}`), {
+    command(name: string, args: string[], env = options.env) {
+      const script = folder.file(`node_modules/.bin/${name}`);
+      return finished(
+        new Deno.Command(node ?? script, {
           ...options,
-          args,
-          env,
+          args: node ? [script, ...args] : args,
+          env: { ...strict, ...env },
           stdout: "piped",
           stderr: "piped",
         }).spawn(),
-      ),
+      );
+    },
     json: (name: string) => JSON.parse(Deno.readTextFileSync(folder.file(name))),
   };
 }

@@ -19,6 +19,7 @@ import {
   typesCompile,
   writeApplication,
 } from "./application.ts";
+import { droppedKeys, onFurtherNodes } from "./nodes.ts";
 
 const { key, publicSignals } = fixture();
 
@@ -79,7 +80,9 @@ async function hybridCommand(app: Application) {
   );
 }
 
-export async function hybridPackage(tarballs: string) {
+const hybridDrops = (app: Application) => app.node("--expose-gc", "hybrid_dropped.mjs", FIXTURE);
+
+export async function hybridPackage(tarballs: string, t: Deno.TestContext) {
   using folder = scratchFolder();
   const app = writeApplication(folder);
   const large = randomCircuit("bn254", 9000, 2).files(1);
@@ -91,8 +94,9 @@ export async function hybridPackage(tarballs: string) {
     app.tool("publint", "run", tarball, "--strict"),
     typesCompile(app, ["types_of_snarkjs"]),
     frameworks(app, ["kiln", "snarkjs"]),
-    ...[hybridChooses, hybridInChromium, hybridCommand].map((part) => part(app)),
+    ...[hybridChooses, hybridInChromium, hybridCommand, hybridDrops].map((part) => part(app)),
   ]);
+  await onFurtherNodes(t, app, [hybridCommand, droppedKeys, hybridDrops]);
 }
 
 /** A dependency that asks for snarkjs gets the hybrid package, and that gets the real one. */

@@ -22,6 +22,14 @@ import {
   writeApplication,
 } from "./application.ts";
 import { hybridPackage, overrides } from "./hybrid.ts";
+import {
+  deviceProcess,
+  droppedKeys,
+  FURTHER_NODES,
+  onFurtherNodes,
+  provingCalls,
+  threads,
+} from "./nodes.ts";
 
 const { key, publicSignals } = fixture();
 
@@ -82,6 +90,10 @@ async function commands(app: Application) {
     });
     assert(code === status && stderr.includes(message), stderr);
   }
+  const old = await app.command("kiln", ["g16p", zkey], {
+    NODE_OPTIONS: "--require ./old_system.cjs",
+  });
+  assertStringIncludes(old.stderr, "It needs macOS 26 or later, and this is macOS 15.");
 }
 
 async function chromium(app: Application) {
@@ -101,7 +113,7 @@ async function differential(app: Application) {
   await app.node("differential.mjs", PEERS, FIXTURES, server.url);
 }
 
-async function ownPackages(tarballs: string) {
+async function ownPackages(tarballs: string, t: Deno.TestContext) {
   using folder = scratchFolder();
   const app = writeApplication(folder);
   cpSync(tarballs, folder.path, { recursive: true });
@@ -109,7 +121,9 @@ async function ownPackages(tarballs: string) {
     dependencies: { kiln: "file:kiln.tgz", snarkjs: "file:kiln-snarkjs.tgz" },
   });
   await allOf([wellFormed, library, commands, chromium, differential].map((part) => part(app)));
-  await frameworks(app, ["kiln"]);
+  const endings = [threads, deviceProcess, droppedKeys];
+  await allOf([frameworks(app, ["kiln"]), ...endings.map((part) => part(app))]);
+  await onFurtherNodes(t, app, [library, commands, provingCalls, ...endings]);
   const { plain, insisting } = await hybridPage(app, { insecure: true });
   for (const message of [plain, insisting]) {
     assertStringIncludes(message, "needs HTTPS or localhost");
@@ -129,5 +143,11 @@ longTest("the packages", async (t) => {
     "the hybrid one has all of snarkjs, chooses a prover and says which": hybridPackage,
     "the README's line works with npm, pnpm and Yarn": overrides,
   };
-  for (const [name, step] of Object.entries(steps)) await t.step(name, () => step(tarballs.path));
+  for (const [name, step] of Object.entries(steps)) {
+    await t.step(name, (t) => step(tarballs.path, t));
+  }
 });
+
+if (FURTHER_NODES.length === 0) {
+  Deno.test.ignore("further Nodes are left out, as KILN_NODES is not set (long)", () => {});
+}

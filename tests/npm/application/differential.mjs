@@ -1,7 +1,7 @@
 // usage: node differential.mjs PEERS FIXTURES URL
 // Makes each call of the stand-in and of real snarkjs, and compares. URL serves FIXTURES.
 import assert from "node:assert/strict";
-import { copyFileSync, readFileSync } from "node:fs";
+import { copyFileSync, promises, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import process from "node:process";
@@ -12,6 +12,9 @@ const ours = await import("snarkjs");
 await globalThis.curve_bn128.terminate();
 // Loaded second, it must not take the stand-in for its own curve.
 const theirs = createRequire(join(peers, "deno.json"))("snarkjs");
+// It leaves its files open when it refuses something, and Node objects when it collects them.
+const [{ open }, handles] = [promises, []];
+promises.open = async (...args) => handles[handles.push(await open(...args)) - 1];
 // snarkjs prints what a circuit logs.
 console.log = () => {};
 

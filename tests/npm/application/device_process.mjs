@@ -1,0 +1,35 @@
+// usage: node device_process.mjs FIXTURE
+// What an application is told when the device's process dies, for each of faults.cjs's faults.
+import assert from "node:assert/strict";
+import childProcess from "node:child_process";
+import { syncBuiltinESMExports } from "node:module";
+import { resolve } from "node:path";
+import process from "node:process";
+
+let fault;
+const { spawn } = childProcess;
+childProcess.spawn = (program, args, options) =>
+  spawn(program, ["--require", resolve("faults.cjs"), ...args], {
+    ...options,
+    env: { ...options.env, FAULT: fault },
+  });
+syncBuiltinESMExports();
+const { groth16 } = await import("snarkjs");
+
+async function errorWith(name) {
+  fault = name;
+  const files = ["circuit.zkey", "witness.wtns"].map((file) => `${process.argv[2]}/${file}`);
+  const error = await groth16.prove(...files).catch((error) => error);
+  assert.equal(error.name, "DeviceLostError");
+  return error.message;
+}
+
+assert.match(await errorWith("start"), /status 1\. Its standard error [^]*cannot start/);
+assert.match(await errorWith("globals"), /new globals: none$/);
+const long = await errorWith("talk");
+assert.ok(long.endsWith("last words") && long.length < 5000, long);
+for (const name of ["throw", "reject"]) {
+  const message = await errorWith(name);
+  assert.match(message, name === "throw" ? /RangeError.*\n +at .*faults\.cjs/ : /Uncaught string/);
+  assert.doesNotMatch(message, /witness/);
+}
