@@ -59,7 +59,7 @@ fn revise_choice(node: u32, flags: u32, first_child: u32) -> Finding {
       best = child;
       best_results = results;
     }
-    all_proven &= proven;
+    all_proven = all_proven && proven;
   }
   // Everything for the player and nothing for the others cannot be bettered.
   let perfect = all(vec2u(share_of(best_results, player), dot(best_results, vec4u(1u))) == vec2u(CERTAIN));
@@ -79,7 +79,8 @@ fn revise_chance(first_child: u32, state: State) -> Finding {
     base = select(base, results, total == 0.0);
     sum += probability * (results - base);
     total += probability;
-    all_proven &= is_proven(trusted_flags(child)) | (probability == 0.0);
+    let settled = is_proven(trusted_flags(child)) | (probability == 0.0);
+    all_proven = all_proven && settled;
   }
   let expected = clamp(base + round(sum / max(total, 1e-30)), vec4f(), vec4f(f32(CERTAIN)));
   return Finding(all_proven, false, vec4u(expected), false);

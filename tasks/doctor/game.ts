@@ -5,11 +5,12 @@ import { BACK_ENDS, type Fault, faultsIn } from "../../src/gpu/portability/fault
 import type { ComposedShader } from "../../src/gpu/shader.ts";
 import { loadGame } from "../../src/workloads/game_key.ts";
 import { files } from "../../src/workloads/host/files.ts";
+import { DAWN_VERSION } from "../lib/dawn.ts";
 import { openGpu } from "../lib/device.ts";
 import { print, printJson, ProgressDisplay } from "../lib/terminal.ts";
 import { askDeno } from "./programs.ts";
 
-const DAWN = "npm:webgpu@0.6.2";
+const DAWN = `npm:webgpu@${DAWN_VERSION}`;
 
 interface Verdict {
   readonly name: string;

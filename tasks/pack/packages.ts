@@ -1,11 +1,10 @@
 /** What every npm package holds, and the library's own. */
 import { join } from "node:path";
 import project from "../../deno.json" with { type: "json" };
+import { DAWN_VERSION } from "../lib/dawn.ts";
 import { bundle, type Contents, licences, ROOT } from "./bundle.ts";
 import { declare } from "./declarations.ts";
 
-/** Exact, because npm/node/dawn.ts knows where its files are. */
-const DAWN = { webgpu: "0.6.2" };
 const DENO_ONLY = ["./workloads", "./service"];
 const WORKERS = { worker: "src/groth16/pipeline/worker.ts", sampler: "src/oracle/play/sampler.ts" };
 const AMBIENT_TYPES =
@@ -50,7 +49,7 @@ export async function common(
       "./package.json": "./package.json",
     },
     bin: { [manifest.name]: "node/command.js" },
-    optionalDependencies: DAWN,
+    optionalDependencies: { webgpu: DAWN_VERSION },
   };
   return Object.assign({}, command, ...modules, {
     "node/command.js": `#!/usr/bin/env node\n${command["node/command.js"]}`,

@@ -123,8 +123,15 @@ export const CASES = Object.entries(TABLE).map(([name, [failsOn, declarations, b
   )
 );
 
-/** The first compiles everywhere, and is wrong on Direct3D. */
-export const BUILT_IN_CASES = [
+const inLoop = (declaration: string, statement: string) =>
+  `${IO} ${MAIN}() { ${declaration} for (var i = 0u; i < io[0]; i++) {\n${statement} } io[1] = u32(x); }`;
+
+/** These compile everywhere, and those that are marked give wrong answers on Direct3D. */
+export const SILENT_CASES = [
+  kernelOf("&= on a bool", ["Direct3D 12"], inLoop("var x = true;", "! x &= i == 1u;")),
+  kernelOf("& on a bool", ["Direct3D 12"], inLoop("var x: bool = true;", "! x = x & (i == 1u);")),
+  kernelOf("&& on a bool", [], inLoop("var x = true;", "x = x && i == 1u;")),
+  kernelOf("&= on a number", [], inLoop("var x = 7u;", "x &= i;")),
   kernelOf(
     "num_workgroups in a struct that is passed on",
     ["Direct3D 12"],

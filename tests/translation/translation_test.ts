@@ -6,13 +6,13 @@ import { compose } from "../../src/gpu/shader.ts";
 import { askTint } from "../../tasks/doctor/game.ts";
 import { openTestGpu } from "../support/gpu.ts";
 import { longTest } from "../support/long.ts";
-import { BUILT_IN_CASES, CASES } from "./cases.ts";
+import { CASES, SILENT_CASES } from "./cases.ts";
 import { gameKernels } from "./game_kernels.ts";
 import { knownFaultsIn } from "./known_faults.ts";
 import { errorsIn, HAS_DXC, type KernelText, metalError, startDxc } from "./translate.ts";
 
 Deno.test("each known fault is found on its line, and its near misses are not", () => {
-  for (const { name, failsOn, line, shader } of [...CASES, ...BUILT_IN_CASES]) {
+  for (const { name, failsOn, line, shader } of [...CASES, ...SILENT_CASES]) {
     const found = faultsIn(compose(shader)).map(({ origin, backEnds }) => ({ origin, backEnds }));
     const expected = failsOn.length > 0 ? [{ origin: `${name}:${line}`, backEnds: failsOn }] : [];
     assertEquals(found, expected, name);
@@ -20,7 +20,7 @@ Deno.test("each known fault is found on its line, and its near misses are not", 
 });
 
 Deno.test("code that is cut off anywhere is read without an exception", () => {
-  for (const { code } of [...CASES, ...BUILT_IN_CASES]) {
+  for (const { code } of [...CASES, ...SILENT_CASES]) {
     const whole = knownFaultsIn([{ name: "", code }]);
     const parts = [...code].map((_, end) =>
       knownFaultsIn([{ name: "", code: code.slice(0, end + 1) }])

@@ -32,8 +32,8 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
       let words = points[affine_at(index, k)];
       a = coord_unpack(words);
       b = coord_unpack(factors[projective_at(0u, k)]);
-      zero &= coord_same(words, CoordWords());
-      reduced &= coord_same(coord_pack(a), words);
+      zero = zero && coord_same(words, CoordWords());
+      reduced = reduced && coord_same(coord_pack(a), words);
       if job.conjugates != 0u { a = coord_conjugate(a); }
     }
     product = coord_mul(a, b);

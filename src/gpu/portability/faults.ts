@@ -8,7 +8,12 @@ import { findArraysBesideAliases, findArraysBuiltThroughAliases } from "./array_
 import { findClashingTextureSizes, findPassedWorkgroupCounts } from "./inputs.ts";
 import { Module } from "./module.ts";
 import { findMixedOperators, findPromotedBools, findPromotedChoices } from "./operators.ts";
-import { findMisdirectedContinues, findMovingPointers, findRepeatedIndices } from "./statements.ts";
+import {
+  findMisdirectedContinues,
+  findMovingPointers,
+  findNarrowedBools,
+  findRepeatedIndices,
+} from "./statements.ts";
 import type { Token } from "./tokens.ts";
 
 /** The first three are those of Deno and Firefox. The browsers have translators of their own. */
@@ -52,6 +57,10 @@ const KNOWN: readonly (Omit<Fault, "origin"> & { find(module: Module): Token[] }
   backEnds: ["Direct3D 12"],
   problem: "num_workgroups is wrong in a struct that is passed on; give it a parameter of its own",
   find: findPassedWorkgroupCounts,
+}, {
+  backEnds: ["Direct3D 12"],
+  problem: "under FXC, a bool that & narrows in a loop stays true; write a = a && b",
+  find: findNarrowedBools,
 }, {
   backEnds: ["Chromium", "Safari"],
   problem: "these operators have no precedence over each other; add parentheses",

@@ -36,7 +36,11 @@ function isBoolType(module: Module, type?: readonly Token[]): boolean {
 }
 
 /** Judged by its operators or its first operand. A comparison of vectors passes for a bool too. */
-function isBool(module: Module, whole: readonly Token[], seen: readonly string[] = []): boolean {
+export function isBool(
+  module: Module,
+  whole: readonly Token[],
+  seen: readonly string[] = [],
+): boolean {
   const expression = withoutParentheses(whole);
   const [operator] = binaryOperators(expression);
   if (operator && /^(&&|\|\|)$|[<>=!]=|^[<>]$/.test(operator.text)) return true;
