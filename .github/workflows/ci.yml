@@ -23,9 +23,27 @@ jobs:
       - uses: actions/setup-node@v4
         with:
           node-version: 20
-      # With micromamba on the PATH, test:all adds current Mesa.
+      # With micromamba on the PATH, test:all adds current Mesa and the newest Node.
       - uses: mamba-org/setup-micromamba@v2
       - run: .ci/run
+
+  packages:
+    name: npm packages on Node ${{ matrix.node }}
+    strategy:
+      fail-fast: false
+      matrix:
+        node: [22, 24, 26]
+    runs-on: ubuntu-24.04
+    timeout-minutes: 30
+    env:
+      KILN_NODES: ""
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: ${{ matrix.node }}
+      - uses: mamba-org/setup-micromamba@v2
+      - run: tasks/bootstrap.sh test:all tests/npm
 
   kernels:
     name: kernels on ${{ matrix.backend }}, ${{ matrix.profile }} profile
@@ -46,12 +64,16 @@ jobs:
       KILN_PROFILE: ${{ matrix.profile }}
       NO_COLOR: "1"
     steps:
-      # Shaders and fixtures must arrive byte for byte.
-      - run: git config --global core.autocrlf false
       - uses: actions/checkout@v4
-      - uses: denoland/setup-deno@v2
+      - uses: actions/setup-node@v4
         with:
-          deno-version: 2.9.6
-      - run: deno task doctor
+          node-version: 24
+      # It fetches Deno, and on Windows DXC.
+      - run: node tasks/bootstrap.mjs doctor --benchmark report.json
       - if: ${{ !cancelled() }}
-        run: deno task test:kernels
+        uses: actions/upload-artifact@v4
+        with:
+          name: report-${{ matrix.backend }}-${{ matrix.profile }}
+          path: report.json
+      - if: ${{ !cancelled() }}
+        run: node tasks/bootstrap.mjs test:kernels
