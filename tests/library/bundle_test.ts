@@ -1,5 +1,5 @@
 /** A user's own minified bundle, in an engine that is like Safari 26's in what it lacks. */
-import { assertEquals } from "@std/assert";
+import { assert, assertEquals } from "@std/assert";
 import { transform } from "npm:esbuild@0.28.2";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -43,6 +43,8 @@ longTest(
       "--platform=browser",
       folder.file("program.js"),
     ]);
+    // It uses no Othello, whose weights alone are megabytes.
+    assert(bundled.length < 1_000_000, `${bundled.length} characters`);
     const { code } = await transform(bundled, { target: "safari26", minify: true });
     await Deno.writeTextFile(folder.file("bundle.js"), code);
     const output = await runDeno(["run", "--no-config", "--allow-read", "safari.js"], {

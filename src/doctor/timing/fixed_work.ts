@@ -21,25 +21,28 @@ function search(evaluator: "patterns" | "rollout", simulations: number): Subject
   };
 }
 
+const SEARCH: Work = {
+  name: "Othello, 100,000 simulations with patterns",
+  make: () => search("patterns", 100_000),
+};
+const PROOF: Work = {
+  name: "Groth16 proof, BN254, 2^16 constraints",
+  make: () => sampleProof(2 ** 16),
+};
+const ORACLE: Work = {
+  name: "Transformer, width 256, 2 layers, 64 worlds",
+  make: () => SUBJECTS.oracle(2 ** 16).prepare,
+};
+
 /** The work whose kernels are timed one by one too. */
-export const TRACED = {
-  search: {
-    name: "Othello, 100,000 simulations with patterns",
-    make: () => search("patterns", 100_000),
-  },
-  proof: { name: "Groth16 proof, BN254, 2^16 constraints", make: () => sampleProof(2 ** 16) },
-  oracle: {
-    name: "Transformer, width 256, 2 layers, 64 worlds",
-    make: () => SUBJECTS.oracle(2 ** 16).prepare,
-  },
-} satisfies Record<string, Work>;
+export const TRACED = { search: SEARCH, proof: PROOF, oracle: ORACLE };
 
 export const FIXED_WORK: readonly Work[] = [
-  TRACED.search,
+  SEARCH,
   { name: "Othello, 500,000 random playouts", make: () => search("rollout", 500_000) },
   { name: "MSM, BN254 G1, 2^16 points", make: () => SUBJECTS.g1(2 ** 16).prepare },
   { name: "MSM, BN254 G2, 2^14 points", make: () => SUBJECTS.g2(2 ** 16).prepare },
   { name: "NTT, BN254, 2^18 values", make: () => SUBJECTS.ntt(2 ** 16).prepare },
-  TRACED.oracle,
-  TRACED.proof,
+  ORACLE,
+  PROOF,
 ];
