@@ -18,7 +18,7 @@ const PROGRAM = `import * as kiln from "${pathToFileURL(join(ROOT, "mod.ts"))}";
     const [{ actions }] = await forest.search();
     console.log(actions.join(""));
   }
-  console.log(kept.lost, ${JSON.stringify(ERRORS)}.map((name) => new kiln[name]("").name).join());`;
+  console.log(kept.lost, [${ERRORS.map((name) => `new kiln.${name}("").name`)}].join());`;
 
 /** A real Symbol.dispose cannot be deleted, so the bundle gets another Symbol. */
 const LIKE_SAFARI = `const { Symbol: real } = globalThis;

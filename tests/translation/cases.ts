@@ -37,6 +37,16 @@ const TABLE: Record<string, Case> = {
     "",
     "io[0] = array(a | b, a & 1u)[b] + select(a | b, b, p | q);",
   ],
+  "| of numbers whose names are bools elsewhere": [
+    [],
+    "fn f(a: bool) -> bool { let b = !a; return b; }",
+    "{ let a = p; let b = q; io[1] = u32(f(a && b)); } io[0] = select(a | b, b & a, p) + array(a | b)[b];",
+  ],
+  "| of a member and a call that are bools": [
+    NARROWED,
+    `${FLAG} fn odd(n: u32) -> bool { return n % 2u == 1u; }`,
+    "let f = Flag(a, p);\n! io[0] = u32(array(f.on | odd(b))[a]) + u32(array(odd(a) & f.on)[b]);",
+  ],
   "| of bools as a choice": [["Safari"], "", "! io[0] = u32(select(p | q, p, q));"],
 
   "a bare array for an alias": [

@@ -7,7 +7,7 @@ export function findClashingTextureSizes(module: Module): Token[] {
   const firstOfType = new Map<string, string>();
   return module.calls.filter(({ place: { token }, args: [texture] }) => {
     if (token.text !== "textureDimensions") return false;
-    const type = textOf(module.resolved(module.types.get(textOf(texture ?? []))));
+    const type = textOf(module.resolved(texture && module.meaningOf(texture[0])?.type));
     const inHlsl = /^(texture_storage_\w+<[a-z]+)\d+([a-z]+)/.exec(type)?.slice(1).join();
     if (inHlsl && !firstOfType.has(inHlsl)) firstOfType.set(inHlsl, type);
     return inHlsl !== undefined && firstOfType.get(inHlsl) !== type;

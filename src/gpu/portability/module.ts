@@ -1,45 +1,35 @@
-import {
-  type Place,
-  placesIn,
-  readTokens,
-  restOfStatement,
-  split,
-  textOf,
-  type Token,
-} from "./tokens.ts";
+import { type Declaration, declarationAt, typeAt } from "./declarations.ts";
+import { type Place, placesIn, readTokens, split, textOf, type Token } from "./tokens.ts";
 
-/** What a WGSL module declares. Scopes are not told apart, so a name's last declaration stands. */
+/** What a WGSL module declares. */
 export class Module {
   readonly tokens: readonly Token[];
   readonly places: readonly Place[];
   readonly aliases = new Map<string, Token[]>();
   /** Each member's tokens, from its attributes to its type. */
   readonly structs = new Map<string, Token[][]>();
-  /** The expression that each `const`, `let` and `var` starts with. */
-  readonly values = new Map<string, Token[]>();
-  /** The types that variables, parameters, members and functions' results are said to have. */
-  readonly types = new Map<string, Token[]>();
+  readonly #declarations = new Map<string, Declaration[]>();
 
   constructor(code: string) {
     this.tokens = readTokens(code);
     this.places = placesIn(this.tokens);
     for (const place of this.places) {
       const { token: { text }, beside } = place;
-      const name = beside(1)?.text ?? "";
-      const typeAt = (offset: number): Token[] =>
-        [beside(offset), beside(offset + 1)].filter((token, at): token is Token =>
-          token !== undefined && (at === 0 || token.text === "<")
-        );
-      if (text === "alias" && beside(3)) this.aliases.set(name, typeAt(3));
-      else if (text === "struct") this.structs.set(name, split(beside(2)?.inner));
-      else if (text === "fn" && beside(3)?.text === "->") this.types.set(name, typeAt(4));
-      else if (name === ":") this.types.set(text, typeAt(2));
-      else if (/^(const|let|var)$/.test(text)) {
-        const rest = restOfStatement(place, 2);
-        const equals = rest.findIndex(({ text }) => text === "=");
-        if (equals >= 0) this.values.set(name, rest.slice(equals + 1));
-      }
+      const keyword = beside(-1)?.text;
+      if (keyword === "alias" && beside(2)) this.aliases.set(text, typeAt(place, 2));
+      if (keyword === "struct") this.structs.set(text, split(beside(1)?.inner));
+      const declaration = declarationAt(place);
+      if (!declaration) continue;
+      this.#declarations.set(text, [...this.#declarations.get(text) ?? [], declaration]);
     }
+  }
+
+  /** The innermost declaration of a name that is in scope where the token stands. */
+  meaningOf({ text, index }: Token): Declaration | undefined {
+    return this.#declarations.get(text)?.filter(({ scope: [from, to] }) =>
+      from <= index && index < to
+    )
+      .sort((a, b) => a.scope[0] - b.scope[0]).at(-1);
   }
 
   /** The alias that a name leads to through other aliases, or else the name. */
@@ -59,7 +49,8 @@ export class Module {
 
   /** The value of a number, or of a constant that is one. */
   numberOf(expression: readonly Token[] = []): number | undefined {
-    const text = textOf(this.values.get(textOf(expression)) ?? expression);
+    const [first, second] = expression;
+    const text = textOf(first && !second && this.meaningOf(first)?.value || expression);
     return /^\d+[iu]?$/.test(text) ? parseInt(text) : undefined;
   }
 

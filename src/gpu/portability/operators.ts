@@ -35,23 +35,32 @@ function isBoolType(module: Module, type?: readonly Token[]): boolean {
   return textOf(module.resolved(type)) === "bool";
 }
 
+/** A member's struct is not known, so it counts if every member of that name is a bool. */
+function isBoolMember(module: Module, name: string): boolean {
+  const members = [...module.structs.values()].flat().filter((member) =>
+    member.some(({ text }, at) => text === name && member[at + 1]?.text === ":")
+  );
+  return members.length > 0 && members.every((member) => isBoolType(module, member.slice(-1)));
+}
+
 /** Judged by its operators or its first operand. A comparison of vectors passes for a bool too. */
 export function isBool(
   module: Module,
   whole: readonly Token[],
-  seen: readonly string[] = [],
+  seen: readonly Token[] = [],
 ): boolean {
   const expression = withoutParentheses(whole);
-  const [operator] = binaryOperators(expression);
-  if (operator && /^(&&|\|\|)$|[<>=!]=|^[<>]$/.test(operator.text)) return true;
-  const operand = operator ? expression.slice(0, expression.indexOf(operator)) : expression;
-  const [first] = operand;
-  if (first.text === "(" && operand.length === 1) return operator && isBool(module, operand, seen);
+  const operators = binaryOperators(expression);
+  if (operators.some(({ text }) => COMPARISON.test(text) || /^(&&|\|\|)$/.test(text))) return true;
+  if (operators.length > 0) {
+    return isBool(module, expression.slice(0, expression.indexOf(operators[0])), seen);
+  }
+  const [first] = expression;
   if (/^(!|true|false|all|any|bool)$/.test(first.text)) return true;
-  const name = operand.findLast(({ inner }) => !inner)?.text ?? "";
-  const value = seen.includes(name) ? undefined : module.values.get(name);
-  return isBoolType(module, module.types.get(name)) ||
-    !!value?.length && isBool(module, value, [...seen, name]);
+  if (expression.at(-2)?.text === ".") return isBoolMember(module, expression.at(-1)!.text);
+  const { name, type, value = [] } = module.meaningOf(first) ?? {};
+  if (type) return isBoolType(module, type);
+  return value.length > 0 && !seen.includes(name!) && isBool(module, value, [...seen, name!]);
 }
 
 /** The `|` or `&` that gives the expression its value. C++ makes that an int. */

@@ -1,7 +1,7 @@
 /** Finds statements that some compiler takes, and gets wrong. */
 import type { Module } from "./module.ts";
 import { isBool } from "./operators.ts";
-import { type Place, placesIn, restOfStatement, split, type Token } from "./tokens.ts";
+import { type Place, placesIn, restOfStatement, type Token } from "./tokens.ts";
 
 const CHANGE = /^(\+\+|--|(<<|>>|[-+*\/%&|^])=)$/;
 
@@ -29,16 +29,12 @@ export function findMisdirectedContinues({ places }: Module): Token[] {
 
 /** FXC takes a bool that is true before a loop, and is narrowed by `&` in it, to stay true. */
 export function findNarrowedBools(module: Module): Token[] {
-  const declarations = new Map<string, Place>();
   return module.places.filter((place) => {
-    const { token: { text }, beside } = place;
-    if (text === "var" && beside(1)) declarations.set(beside(1)!.text, place);
+    const { token, beside } = place;
     const next = (offset: number): string => beside(offset)?.text ?? "";
-    const narrows = next(1) === "&=" || next(1) === "=" && next(2) === text && next(3) === "&";
-    const declaration = narrows && beside(-1)?.text !== "." && declarations.get(text);
-    if (!declaration || loopsAround(place).length === 0) return false;
-    const [typeOrValue] = split(restOfStatement(declaration, 2), /^[:=]$/);
-    return typeOrValue !== undefined && isBool(module, typeOrValue);
+    const narrows = next(1) === "&=" ||
+      next(1) === "=" && next(2) === token.text && next(3) === "&";
+    return narrows && next(-1) !== "." && loopsAround(place).length > 0 && isBool(module, [token]);
   }).map(({ token }) => token);
 }
 

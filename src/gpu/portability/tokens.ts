@@ -6,6 +6,8 @@ export interface Token {
   readonly index: number;
   /** What lies between this opening bracket and its closing one. */
   readonly inner?: Token[];
+  /** The offset of that closing bracket. */
+  end?: number;
 }
 
 /** A token among its neighbours. */
@@ -31,7 +33,7 @@ export function readTokens(code: string): Token[] {
   for (let match; (match = pattern.exec(code));) {
     const [{ 0: text, index }, within] = [match, open.at(-1)!];
     if (open.length > 1 && (within.text === "<" && text[0] === ">" || ")]}".includes(text))) {
-      open.pop();
+      open.pop()!.end = index;
       pattern.lastIndex = index + 1;
       continue;
     }
