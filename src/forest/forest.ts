@@ -1,6 +1,7 @@
 import { bytesOf } from "../gpu/buffer.ts";
 import { InputError, requireInteger, UsageError } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
+import { AuditError } from "../mcts/audit.ts";
 import type { Game } from "../mcts/game.ts";
 import { MAX_ACTIONS, NO_ACTION } from "../mcts/layout.ts";
 import { PRUNE_LEVELS } from "../mcts/pruning.ts";
@@ -190,6 +191,8 @@ export class Forest implements Disposable {
       if (previous) {
         const [count, ...round] = await previous.wait();
         [taken] = new Uint32Array(count);
+        // A faulty kernel would otherwise leave this loop waiting for games that never began.
+        if (taken === 0) throw new AuditError("the device started no game");
         const games = underWay.add(round);
         finished += games.length;
         this.#simulations = before + underWay.simulations;

@@ -30,7 +30,7 @@ interface TestedForest extends Disposable {
 type Allocate = (plan: ForestPlan) => Promise<TestedForest>;
 
 /** What the made-up networks say of every position: each player's value, and one move's logit. */
-const VALUES = [0.125, 0.25, 0.375, 0.625];
+const VALUES = [0.875, 0.375, 0.25, 0.125];
 const FAVOURED = 8;
 
 function madeUpFunction({ actions, results }: ForestPlan, favourite: number): LeafFunction {

@@ -163,6 +163,8 @@ export async function bundle(options: BundleOptions): Promise<Contents> {
     // An error crosses from a Worker by the name of its class.
     keepNames: true,
     inject: ["globals"],
+    // The ponyfills take the place of src/gpu/disposal.ts, which would define globals.
+    logOverride: { "ignored-bare-import": "silent" },
     plugins: [sources(options), PURE_SOURCE],
     write: false,
     metafile: true,
