@@ -14,6 +14,6 @@ export {
 export { checkDevice, type CheckOptions } from "./check_device.ts";
 export type { CheckFamily, CheckOutcome } from "./checks/check.ts";
 export { type DeviceReport, reportDevice, type ReportOptions } from "./report_device.ts";
-export type { KernelTime } from "./timing/dearest_kernels.ts";
+export type { KernelTime } from "../gpu/kernel_times.ts";
 export { tuneDevice, type TuneOptions } from "./tune_device.ts";
 export type { TuningTrial } from "./tuning/contest.ts";

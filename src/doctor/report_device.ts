@@ -2,15 +2,16 @@
 import { requestAdapter } from "../gpu/adapter.ts";
 import { messageOf } from "../gpu/errors.ts";
 import { Gpu } from "../gpu/gpu.ts";
+import type { KernelTime } from "../gpu/kernel_times.ts";
 import type { DeviceProfile } from "../gpu/profile.ts";
 import { storedProfile } from "../runtime/stored_profile.ts";
 import { type BenchmarkResult, DEFAULT_TIME_MS, timeWork } from "./benchmark_device.ts";
 import { chosenChecks } from "./check_device.ts";
 import { attempt, type CheckFamily, type CheckOutcome } from "./checks/check.ts";
-import { dearestKernels, type KernelTime } from "./timing/dearest_kernels.ts";
+import { dearestKernels } from "./timing/dearest_kernels.ts";
 import { FIXED_WORK, TRACED } from "./timing/fixed_work.ts";
 
-export const KILN_VERSION = "0.1.0";
+const KILN_VERSION = "0.1.0";
 
 /** A device's report, ready for `JSON.stringify`. It holds no name or path of the user's. */
 export interface DeviceReport {

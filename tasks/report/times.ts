@@ -1,5 +1,6 @@
 /** Where a run's time went, from the trace of its device. */
 import { KERNEL_TRACK } from "../../src/gpu/kernel_clock.ts";
+import { kernelTimes, msOf } from "../../src/gpu/kernel_times.ts";
 import type { Span } from "../../src/gpu/trace.ts";
 import { duration, grouped, percent } from "../lib/format.ts";
 import { timeline } from "./charts.ts";
@@ -8,17 +9,11 @@ import { section, table } from "./page.ts";
 
 const MAX_STEPS = 80;
 
-function secondsOf(spans: readonly Span[]): number {
-  return spans.reduce((sum, { start, end }) => sum + (end - start) / 1000, 0);
-}
-
 function kernelTable(dispatches: readonly Span[]): Content {
-  const total = secondsOf(dispatches);
-  const rows = [...Map.groupBy(dispatches, ({ name }) => name)]
-    .sort(([, a], [, b]) => secondsOf(b) - secondsOf(a))
-    .map((
-      [name, own],
-    ) => [name, grouped(own.length), duration(secondsOf(own)), percent(secondsOf(own) / total)]);
+  const total = msOf(dispatches) / 1000;
+  const rows = kernelTimes(dispatches).map((
+    { name, dispatches: count, ms, share },
+  ) => [name, grouped(count), duration(ms / 1000), percent(share)]);
   const note = `${grouped(dispatches.length)} dispatches took ${duration(total)} on the device. ` +
     "A kernel's first dispatch may include the last of its compilation.";
   return section("Kernels", note, table(["Kernel", "Dispatches", "Time", "Share"], rows));
@@ -28,7 +23,7 @@ function hostTable(all: readonly Span[], dispatches: readonly Span[]): Content {
   const steps = all.toSorted((a, b) => a.start - b.start || b.end - a.end).slice(0, MAX_STEPS);
   const rows = steps.map((
     step,
-  ) => [step.name, duration(step.start / 1000), duration(secondsOf([step]))]);
+  ) => [step.name, duration(step.start / 1000), duration(msOf([step]) / 1000)]);
   const until = Math.max(...steps.map(({ end }) => end));
   const bars = [
     ...steps.filter(({ name }) => !name.startsWith("compiling")).map((step) => ({
