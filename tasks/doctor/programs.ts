@@ -9,7 +9,7 @@ export interface Answer {
 
 export async function ask(
   program: string,
-  { input = "", ...options }: Pick<Deno.CommandOptions, "args" | "cwd" | "env"> & {
+  { input = "", ...options }: Pick<Deno.CommandOptions, "args" | "env"> & {
     input?: string;
   },
 ): Promise<Answer> {

@@ -27,7 +27,7 @@ export const DXC_ADVICE = "FXC refuses some kernels and takes many minutes over 
 
 /** Whether Direct3D 12 would get its shaders from FXC, the old compiler that comes with Windows. */
 export function wouldUseFxc(): boolean {
-  return Deno.build.os === "windows" && !/^(?!fxc$)./i.test(variable(DX12_COMPILER) ?? "");
+  return Deno.build.os === "windows" && (variable(DX12_COMPILER) || "fxc").toLowerCase() === "fxc";
 }
 
 /** Deno takes FXC unless it is told otherwise before its first adapter. */

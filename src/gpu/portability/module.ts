@@ -1,10 +1,28 @@
 import { type Declaration, declarationAt, typeAt } from "./declarations.ts";
 import { type Place, placesIn, readTokens, split, textOf, type Token } from "./tokens.ts";
 
+/** A place where a type or a function is called, with the arguments. */
+interface Call {
+  readonly place: Place;
+  readonly template?: Token[];
+  readonly args: Token[][];
+}
+
+function callsAmong(places: readonly Place[]): Call[] {
+  return places.flatMap((place) => {
+    const { token, beside } = place;
+    const template = beside(1)?.text === "<" ? beside(1)!.inner : undefined;
+    const list = beside(template ? 2 : 1);
+    const isCall = list?.text === "(" && !token.inner && beside(-1)?.text !== "fn";
+    return isCall ? [{ place, template, args: split(list.inner) }] : [];
+  });
+}
+
 /** What a WGSL module declares. */
 export class Module {
   readonly tokens: readonly Token[];
   readonly places: readonly Place[];
+  readonly calls: readonly Call[];
   readonly aliases = new Map<string, Token[]>();
   /** Each member's tokens, from its attributes to its type. */
   readonly structs = new Map<string, Token[][]>();
@@ -13,6 +31,7 @@ export class Module {
   constructor(code: string) {
     this.tokens = readTokens(code);
     this.places = placesIn(this.tokens);
+    this.calls = callsAmong(this.places);
     for (const place of this.places) {
       const { token: { text }, beside } = place;
       const keyword = beside(-1)?.text;
@@ -33,7 +52,7 @@ export class Module {
   }
 
   /** The alias that a name leads to through other aliases, or else the name. */
-  lastAlias(name: string): string {
+  #lastAlias(name: string): string {
     const reached = new Set([name]);
     for (const each of reached) {
       const next = this.aliases.get(each)?.[0]?.text ?? "";
@@ -44,7 +63,7 @@ export class Module {
 
   /** A type, if it is an alias, as that is defined. */
   resolved(type: readonly Token[] = []): readonly Token[] {
-    return this.aliases.get(this.lastAlias(type[0]?.text ?? "")) ?? type;
+    return this.aliases.get(this.#lastAlias(type[0]?.text ?? "")) ?? type;
   }
 
   /** The value of a number, or of a constant that is one. */
@@ -52,16 +71,5 @@ export class Module {
     const [first, second] = expression;
     const text = textOf(first && !second && this.meaningOf(first)?.value || expression);
     return /^\d+[iu]?$/.test(text) ? parseInt(text) : undefined;
-  }
-
-  /** Each place where a type or a function is called, with the arguments. */
-  get calls(): { place: Place; template?: Token[]; args: Token[][] }[] {
-    return this.places.flatMap((place) => {
-      const { token, beside } = place;
-      const template = beside(1)?.text === "<" ? beside(1)!.inner : undefined;
-      const list = beside(template ? 2 : 1);
-      const isCall = list?.text === "(" && !token.inner && beside(-1)?.text !== "fn";
-      return isCall ? [{ place, template, args: split(list.inner) }] : [];
-    });
   }
 }

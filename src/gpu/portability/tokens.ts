@@ -23,7 +23,8 @@ const TOKEN =
   /0x[\da-f.]+(?:p[-+]?\d+)?\w?|\.?\d[\d.]*(?:e[-+]?\d+)?\w*|[\p{XID_Continue}]+|->|&&|\|\||\+\+|--|(?:<<|>>|[-+*\/%&|^<>=!])=?|\S/giu;
 /** WGSL's only templates are its own. After anything else, `<` compares. */
 const TEMPLATED = /^(array|atomic|bitcast|ptr|var|vec\d|mat\dx\d|texture_\w+)$/;
-const KEYWORD = /^(break|case|const_assert|else|if|return|switch|while)$/;
+const BETWEEN_EXPRESSIONS =
+  /^([,;:{]|(<<|>>|[-+*\/%&|^])?=|break|case|const_assert|else|if|return|switch|while)$/;
 const OPERATOR = /^([-+*\/%&|^<>]|<<|>>|&&|\|\||[<>=!]=)$/;
 
 /** `code` has no comments. Brackets that do not match are a compiler's business. */
@@ -84,7 +85,7 @@ export function binaryOperators(expression: readonly Token[]): Token[] {
 
 /** Splits statements, arguments and the like wherever one expression must end. */
 export function expressionsIn(tokens: readonly Token[]): Token[][] {
-  return split(tokens, new RegExp(`^([,;:{]|(<<|>>|[-+*/%&|^])?=)$|${KEYWORD.source}`));
+  return split(tokens, BETWEEN_EXPRESSIONS);
 }
 
 /** One spelling of the tokens, with no spaces. */
