@@ -1,4 +1,5 @@
 import { OutOfMemoryError } from "./errors.ts";
+import { primedBuffer, readMapped } from "./wait.ts";
 
 /** What these helpers need of a `Gpu`. */
 export interface Device {
@@ -22,6 +23,15 @@ export function createBuffer(gpu: Device, descriptor: GPUBufferDescriptor): GPUB
   return gpu.device.createBuffer(descriptor);
 }
 
+/** Creates a buffer for `readStaging`, with a size that is a multiple of 4, inside `gpu.checked`. */
+export function createStaging(gpu: Device, label: string, size: number): GPUBuffer {
+  const usage = GPUBufferUsage.MAP_READ | GPUBufferUsage.COPY_DST;
+  return primedBuffer(
+    size,
+    (mappedAtCreation) => createBuffer(gpu, { label, size, usage, mappedAtCreation }),
+  );
+}
+
 /** The bytes of `data`, not copied. */
 export function bytesOf(data: ArrayBufferView): Uint8Array<ArrayBuffer> {
   return new Uint8Array(data.buffer as ArrayBuffer, data.byteOffset, data.byteLength);
@@ -33,14 +43,7 @@ export function readStaging<T>(
   { buffer, size }: { buffer: GPUBuffer; size: number },
   take: (mapped: ArrayBuffer) => T,
 ): Promise<T> {
-  return gpu.checked(buffer.label, async () => {
-    await buffer.mapAsync(GPUMapMode.READ, 0, size);
-    try {
-      return take(buffer.getMappedRange(0, size));
-    } finally {
-      buffer.unmap();
-    }
-  });
+  return gpu.checked(buffer.label, () => readMapped(buffer, size, take));
 }
 
 export interface Slice {

@@ -14,6 +14,7 @@ import { passesProbe } from "./probe.ts";
 import { chooseProfile, type DeviceProfile, type ProfileOption } from "./profile.ts";
 import { compose, type ComposedShader, hazardsIn, type Shader } from "./shader.ts";
 import type { Trace } from "./trace.ts";
+import { workDone } from "./wait.ts";
 
 /** Options of {@linkcode Gpu.open}. */
 export interface GpuOptions {
@@ -197,7 +198,7 @@ export class Gpu implements Disposable {
   async close(): Promise<void> {
     const alive = !this.#lost;
     this.#lost ??= new DeviceLostError("the GPU device has been closed");
-    if (alive) await this.device.queue.onSubmittedWorkDone().catch(() => {});
+    if (alive) await workDone(this.device).catch(() => {});
     this.device.destroy();
   }
 

@@ -1,7 +1,8 @@
 /** Times each dispatch: by timestamp queries where the device has them, or else in a submission of its own. */
-import { type Device, readStaging } from "./buffer.ts";
+import { createStaging, type Device, readStaging } from "./buffer.ts";
 import { areStamped, stamp } from "./stamp.ts";
 import type { Trace } from "./trace.ts";
+import { workDone } from "./wait.ts";
 
 export const KERNEL_TRACK = "kernels";
 /** WebGPU's largest query set. The first query of each is kept for reading the device's clock. */
@@ -64,8 +65,8 @@ export class KernelClock {
   /** Waits for the device, and adds the dispatches so far to the trace. The first call sets the clock. */
   async flush(): Promise<void> {
     const { device } = this.gpu;
-    if (!device.features.has("timestamp-query")) return await device.queue.onSubmittedWorkDone();
-    if (this.#origin) await device.queue.onSubmittedWorkDone();
+    if (!device.features.has("timestamp-query")) return await workDone(device);
+    if (this.#origin) await workDone(device);
     else this.#addPage();
     for (const page of this.#pages.splice(0)) {
       const { ms, ticks } = await this.#read(page);
@@ -98,16 +99,17 @@ export class KernelClock {
     const { device } = this.gpu;
     const count = 2 * labels.length + 1;
     const size = 8 * count;
-    const { COPY_DST, COPY_SRC, MAP_READ, QUERY_RESOLVE } = GPUBufferUsage;
-    const [resolved, buffer] = [QUERY_RESOLVE | COPY_SRC, COPY_DST | MAP_READ]
-      .map((usage) => device.createBuffer({ label: "the kernels' times", size, usage }));
+    const label = "the kernels' times";
+    const usage = GPUBufferUsage.QUERY_RESOLVE | GPUBufferUsage.COPY_SRC;
+    const resolved = device.createBuffer({ label, size, usage });
+    const buffer = createStaging(this.gpu, label, size);
     const [stamping, resolving] = [device.createCommandEncoder(), device.createCommandEncoder()];
     stamp(device, stamping, { querySet, beginningOfPassWriteIndex: 0 });
     device.queue.submit([stamping.finish()]);
     const ms = performance.now();
     try {
       // On macOS 26, a query that is resolved in its own submission is seldom ready.
-      await device.queue.onSubmittedWorkDone();
+      await workDone(device);
       resolving.resolveQuerySet(querySet, 0, count, resolved, 0);
       resolving.copyBufferToBuffer(resolved, 0, buffer, 0, size);
       device.queue.submit([resolving.finish()]);

@@ -3,7 +3,9 @@ import { ShaderError } from "./errors.ts";
 import type { Hazard } from "./hazards.ts";
 import { buildKernel, type Kernel } from "./kernel.ts";
 import { compose } from "./shader.ts";
+import { primedBuffer, readMapped } from "./wait.ts";
 
+const BYTES = 64;
 const MAIN = `var<storage, read_write> answer: u32;
   @compute @workgroup_size(1) fn main() { answer = probe(); }`;
 
@@ -14,10 +16,11 @@ async function answerOf(
   using owned = new DisposableStack();
   const own = <T extends GPUBuffer | GPUTexture>(resource: T): T =>
     owned.adopt(resource, () => resource.destroy());
-  const buffer = (usage: number): GPUBuffer => own(device.createBuffer({ size: 64, usage }));
+  const buffer = (usage: number, mappedAtCreation = false): GPUBuffer =>
+    own(device.createBuffer({ size: BYTES, usage, mappedAtCreation }));
   const { COPY_DST, COPY_SRC, MAP_READ, STORAGE, UNIFORM } = GPUBufferUsage;
-  const [counting, answer, staging] = [UNIFORM | COPY_DST, STORAGE | COPY_SRC, MAP_READ | COPY_DST]
-    .map(buffer);
+  const [counting, answer] = [buffer(UNIFORM | COPY_DST), buffer(STORAGE | COPY_SRC)];
+  const staging = primedBuffer(BYTES, (mapped) => buffer(MAP_READ | COPY_DST, mapped));
   const usage = GPUTextureUsage.STORAGE_BINDING;
   const resources: Record<string, GPUBindingResource> = {
     counting: { buffer: counting },
@@ -34,8 +37,7 @@ async function answerOf(
   pass.end();
   encoder.copyBufferToBuffer(answer, 0, staging, 0, 4);
   device.queue.submit([encoder.finish()]);
-  await staging.mapAsync(GPUMapMode.READ);
-  return new Uint32Array(staging.getMappedRange())[0];
+  return await readMapped(staging, BYTES, (mapped) => new Uint32Array(mapped)[0]);
 }
 
 /** Call it inside `gpu.checked`. */

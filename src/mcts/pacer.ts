@@ -40,7 +40,8 @@ export class Pacer {
     // A platform that polls may be a whole trip later than the last arrival suggests.
     const left = deadline - MARGIN_MS - (blind ? 0 : this.#slowness / 2) -
       Math.max(due, this.now());
-    if (left < (this.#inFlight > 0 ? QUICK_TRIP_MS : 0)) return 0;
+    const shortest = Math.max(MARGIN_MS, Math.min(this.roundTripMs, QUICK_TRIP_MS));
+    if (left < (this.#inFlight > 0 ? shortest : 0)) return 0;
     const length = blind && this.#newPosition
       ? Math.max(PROBE_MS, 0.7 * this.roundTripMs)
       : Math.max(STEP_MS, TRIPS_PER_STEP * this.roundTripMs);
@@ -61,7 +62,7 @@ export class Pacer {
   }
 
   get #slowness(): number {
-    return this.roundTripMs - QUICK_TRIP_MS;
+    return Math.max(0, this.roundTripMs - QUICK_TRIP_MS);
   }
 
   #learn(work: number, elapsed: number): void {
@@ -69,7 +70,8 @@ export class Pacer {
     const measured = work /
       Math.max(this.#arrivals === 0 ? elapsed - this.roundTripMs : elapsed, 1 + this.#slowness);
     if (measured > this.#rate) this.#rate = (this.#rate + Math.min(measured, 2 * this.#rate)) / 2;
-    else if (elapsed > 1.5 * this.roundTripMs) {
+    else if (elapsed > this.roundTripMs + Math.max(this.roundTripMs, QUICK_TRIP_MS) / 2) {
+      // A shorter step is mostly fixed costs, and says little of the rate.
       this.#rate = Math.max(measured, this.#rate / 4, MIN_RATE);
     }
   }

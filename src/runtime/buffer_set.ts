@@ -1,4 +1,4 @@
-import { bytesOf, createBuffer, readStaging } from "../gpu/buffer.ts";
+import { bytesOf, createBuffer, createStaging, readStaging } from "../gpu/buffer.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 import { BatchClock, TICKS_BYTES, ticksAt } from "./batch_clock.ts";
 import type { Graph } from "./graph.ts";
@@ -100,9 +100,11 @@ export class BufferSet implements Disposable {
     if (current && current.size >= needed) return current;
     const largest = this.gpu.device.limits.maxBufferSize;
     const size = Math.max(needed, 4, Math.min(HEADROOM * needed, largest - largest % 4));
-    const direction = role === "input" ? GPUBufferUsage.COPY_SRC : GPUBufferUsage.MAP_READ;
-    const usage = direction | GPUBufferUsage.COPY_DST;
-    const grown = createBuffer(this.gpu, { label: `the stream's ${role} buffer`, size, usage });
+    const label = `the stream's ${role} buffer`;
+    const usage = GPUBufferUsage.COPY_SRC | GPUBufferUsage.COPY_DST;
+    const grown = role === "input"
+      ? createBuffer(this.gpu, { label, size, usage })
+      : createStaging(this.gpu, label, size);
     current?.destroy();
     this.#buffers.set(role, grown);
     return grown;

@@ -1,4 +1,4 @@
-import { bytesOf, createBuffer, readStaging } from "../gpu/buffer.ts";
+import { bytesOf, createStaging, readStaging } from "../gpu/buffer.ts";
 import { UsageError } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 
@@ -86,9 +86,8 @@ export class Region {
     const { gpu } = this.source;
     const { buffer, offset, size } = this;
     if (size === 0) return new ArrayBuffer(0);
-    const usage = GPUBufferUsage.MAP_READ | GPUBufferUsage.COPY_DST;
     const staging = await gpu.checked("reading a region", () => {
-      const copy = createBuffer(gpu, { label: "reading a region", size, usage });
+      const copy = createStaging(gpu, "reading a region", size);
       const encoder = gpu.device.createCommandEncoder();
       encoder.copyBufferToBuffer(buffer, offset, copy, 0, size);
       gpu.device.queue.submit([encoder.finish()]);

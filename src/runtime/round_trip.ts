@@ -1,7 +1,10 @@
 import type { Gpu } from "../gpu/gpu.ts";
+import { skipsDelay } from "../gpu/wait.ts";
 import { Stream } from "./stream.ts";
 
-/** Deno's delay. Anything up to about twice that is taken for the same. */
+/** Where Deno's delay is skipped, rounded up. */
+export const PROMPT_TRIP_MS = 1;
+/** Deno's delay. Any other trip up to about twice that is taken for the same. */
 export const QUICK_TRIP_MS = 11;
 const SLOW_TRIP_MS = 25;
 /** A stall must last through all of these to be taken for the platform's delay. */
@@ -14,6 +17,7 @@ const measured = new WeakMap<Gpu, number>();
  * first call for a device measures it, and must find the device idle.
  */
 export async function roundTripMs(gpu: Gpu): Promise<number> {
+  if (skipsDelay()) return PROMPT_TRIP_MS;
   if (measured.has(gpu)) return measured.get(gpu)!;
   using stream = new Stream(gpu);
   let least = Infinity;

@@ -154,6 +154,17 @@ kernelTest("stream: a failed batch changes nothing and does not spoil the next",
   await assertRejects(() => invalid.wait(), GpuError);
 });
 
+kernelTest("stream: a batch that is never submitted does not spoil the next", async () => {
+  const gpu = await testGpu();
+  using graph = await horner(gpu);
+  const disposed = await horner(gpu);
+  disposed[Symbol.dispose]();
+  using stream = new Stream(gpu);
+  const refused = stream.submit({ graphs: [disposed] });
+  assertEquals(await wordOf(stream.submit(graph.adding(3))), 3);
+  await assertRejects(() => refused.wait(), UsageError, "disposed");
+});
+
 kernelTest("stream: recovers from a failed allocation", async () => {
   const gpu = await testGpu();
   using graph = await horner(gpu);
