@@ -1,6 +1,9 @@
 import { encodeIntegers } from "./bytes.ts";
 import type { Coordinate, Group, Point } from "./curve.ts";
 
+/** A point's affine coordinates in file order, or `null` for infinity. */
+export type Coordinates = readonly bigint[] | null;
+
 export function coordinateFrom([c0, c1]: readonly bigint[]): Coordinate {
   return c1 === undefined ? c0 : { c0, c1 };
 }

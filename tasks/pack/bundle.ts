@@ -5,6 +5,7 @@ import { basename, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import pageConfig from "../../web/deno.json" with { type: "json" };
 // So that Deno has fetched what is about to be bundled.
+import "../../src/deps/mcl.ts";
 import "../../src/deps/noble.ts";
 import "../../src/deps/zod.ts";
 
@@ -52,12 +53,18 @@ const nodeGlobals: Replacements = {
 /** The folders of the npm packages that have gone into a bundle, whose licences must go with it. */
 const bundledPackages = new Set<string>();
 
+/** For a package that names its licence and does not hold it: the text in its makers' source. */
+const ABSENT_LICENCES: Record<string, string | undefined> = {
+  "mcl-wasm": join(ROOT, "tasks/pack/licences/mcl-wasm.txt"),
+};
+
 /** Kiln's licence, and those of what has been bundled since the last call. */
 export async function licences(): Promise<string> {
   const texts = [await Deno.readTextFile(join(ROOT, "LICENSE"))];
   for (const folder of [...bundledPackages].sort()) {
     const { name } = JSON.parse(await Deno.readTextFile(join(folder, "package.json")));
-    texts.push(`Bundled: ${name}\n\n${await Deno.readTextFile(join(folder, "LICENSE"))}`);
+    const path = ABSENT_LICENCES[name] ?? join(folder, "LICENSE");
+    texts.push(`Bundled: ${name}\n\n${await Deno.readTextFile(path)}`);
   }
   bundledPackages.clear();
   return texts.join("\n---\n\n");

@@ -40,20 +40,45 @@ function decodeSlot({ Point, fq, degree, scale }: Group, bytes: Uint8Array): Poi
   return new Point(Fp.mul(x, u), y, Fp.mul(Fp.mul(z, u), Fp.sqr(u)));
 }
 
+/** What joining a sum needs of a group. */
+export interface SumArithmetic<P> {
+  readonly zero: P;
+  fromSlot(bytes: Uint8Array): P;
+  isZero(point: P): boolean;
+  add(a: P, b: P): P;
+  double(point: P): P;
+}
+
 /** Joins each slice's points by Horner's rule, and adds the slices up. It needs no device. */
-export function decodeSum(group: Group, bytes: ArrayBuffer): Point {
+export function joinSum<P>(group: Group, bytes: ArrayBuffer, arithmetic: SumArithmetic<P>): P {
   const size = slotBytes(group);
-  let sum = group.Point.ZERO;
+  let sum = arithmetic.zero;
   for (let at = 0; at < bytes.byteLength;) {
     const [points, bits] = new Uint32Array(bytes, at, 2);
     at += HEADER_BYTES;
-    let slice = group.Point.ZERO;
+    let slice = arithmetic.zero;
     for (let i = points - 1; i >= 0; i--) {
-      for (let bit = slice.is0() ? 0 : bits; bit > 0; bit--) slice = slice.double();
-      slice = slice.add(decodeSlot(group, new Uint8Array(bytes, at + i * size, size)));
+      for (let bit = arithmetic.isZero(slice) ? 0 : bits; bit > 0; bit--) {
+        slice = arithmetic.double(slice);
+      }
+      slice = arithmetic.add(
+        slice,
+        arithmetic.fromSlot(new Uint8Array(bytes, at + i * size, size)),
+      );
     }
-    sum = sum.add(slice);
+    sum = arithmetic.add(sum, slice);
     at += points * size;
   }
   return sum;
+}
+
+/** The same with no WebAssembly, for a sum that would not repay loading it. */
+export function decodeSum(group: Group, bytes: ArrayBuffer): Point {
+  return joinSum(group, bytes, {
+    zero: group.Point.ZERO,
+    fromSlot: (slot) => decodeSlot(group, slot),
+    isZero: (point) => point.is0(),
+    add: (a, b) => a.add(b),
+    double: (point) => point.double(),
+  });
 }

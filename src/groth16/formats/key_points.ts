@@ -1,7 +1,7 @@
 /** A proving key's points on the host: out of Montgomery form, and checked to be on the curve. */
 import { decodeIntegers } from "../../curves/bytes.ts";
 import { CURVES, type Group, type Point } from "../../curves/curve.ts";
-import { affinePoint, isOnCurve } from "../../curves/points.ts";
+import { affinePoint, type Coordinates, coordinatesOf, isOnCurve } from "../../curves/points.ts";
 import { invert } from "../../deps/noble.ts";
 import { InputError } from "../../gpu/errors.ts";
 import type { VerifierPoints } from "../verify/pairing_check.ts";
@@ -20,9 +20,14 @@ export function pointDecoder(group: Group): (stored: Uint8Array, name: string) =
   };
 }
 
+/** It needs no WebAssembly, so that a bad key is refused early and the device starts first. */
 export function verifierPointsOf(header: KeyHeader): VerifierPoints {
   const curve = CURVES[header.curve];
-  const [inG1, inG2] = [curve.g1, curve.g2].map(pointDecoder);
+  const [inG1, inG2] = [curve.g1, curve.g2].map((group) => {
+    const decode = pointDecoder(group);
+    return (stored: Uint8Array, name: string): Coordinates =>
+      coordinatesOf(group, decode(stored, name));
+  });
   const size = curve.g1.pointBytes;
   return {
     curve,

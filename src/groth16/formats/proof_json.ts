@@ -1,6 +1,6 @@
 /** snarkjs's JSON forms of proofs, keys and points. */
-import type { Curve, Group, Point } from "../../curves/curve.ts";
-import { coordinatesOf } from "../../curves/points.ts";
+import type { Curve, Group } from "../../curves/curve.ts";
+import type { Coordinates } from "../../curves/points.ts";
 import { InputError } from "../../gpu/errors.ts";
 import { integerOf } from "../../io/exact_json.ts";
 import type { ProofPoints } from "../verify/pairing_check.ts";
@@ -53,20 +53,20 @@ export function formatJson(value: Proof | VerificationKey | readonly string[]): 
   return JSON.stringify(value, null, 1);
 }
 
-export function g1Json({ g1 }: Curve, point: Point): string[] {
-  return [...coordinatesOf(g1, point)?.concat(1n) ?? [0, 1, 0]].map(String);
+export function g1Json(point: Coordinates): string[] {
+  return [...point?.concat(1n) ?? [0, 1, 0]].map(String);
 }
 
-export function g2Json({ g2 }: Curve, point: Point): string[][] {
-  const flat = [...coordinatesOf(g2, point)?.concat(1n, 0n) ?? [0, 0, 1, 0, 0, 0]].map(String);
+export function g2Json(point: Coordinates): string[][] {
+  const flat = [...point?.concat(1n, 0n) ?? [0, 0, 1, 0, 0, 0]].map(String);
   return [flat.slice(0, 2), flat.slice(2, 4), flat.slice(4)];
 }
 
 export function proofJson(curve: Curve, { a, b, c }: ProofPoints): Proof {
   return {
-    pi_a: g1Json(curve, a),
-    pi_b: g2Json(curve, b),
-    pi_c: g1Json(curve, c),
+    pi_a: g1Json(a),
+    pi_b: g2Json(b),
+    pi_c: g1Json(c),
     protocol: "groth16",
     curve: SNARKJS_NAMES[curve.name],
   };
@@ -80,8 +80,14 @@ export function coordinatesIn(json: unknown, group: Group, place: string): bigin
   if (!Array.isArray(json) || json.length < 2 || json.length > 3 || !json.every(isElement)) {
     throw new InputError(`${place}: expected a list of 3 ${paired ? "pairs of " : ""}numbers`);
   }
-  const [x, y, [z, zHigh = 0n] = [1n]] = json.map((element) =>
-    [element].flat().map((number) => integerOf(number, place))
+  // Unlike `map`, this does not pass over the holes of a sparse array.
+  const [x, y, [z, zHigh = 0n] = [1n]] = Array.from(
+    json,
+    (element) =>
+      Array.from(
+        Array.isArray(element) ? element : [element],
+        (number) => integerOf(number, place),
+      ),
   );
   if (zHigh === 0n && z === 1n) return [...x, ...y];
   if (zHigh === 0n && z === 0n) return null;

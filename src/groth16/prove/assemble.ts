@@ -1,8 +1,10 @@
 /** Adds the device's sums up to a proof's three points, and blinds them. */
 import { decodeIntegers, readInteger } from "../../curves/bytes.ts";
-import type { Group, Point } from "../../curves/curve.ts";
-import { decodeSum } from "../../curves/msm/sum.ts";
-import { pointFrom } from "../../curves/points.ts";
+import type { HostCurve } from "../../curves/host/host_curve.ts";
+import type { HostGroup, HostPoint } from "../../curves/host/host_group.ts";
+import { joinSum } from "../../curves/msm/sum.ts";
+import type { Coordinates } from "../../curves/points.ts";
+import { invert } from "../../deps/noble.ts";
 import { DEVICE_ADVICE } from "../../gpu/errors.ts";
 import type { ProofPoints, VerifierPoints } from "../verify/pairing_check.ts";
 import type { DeviceSums } from "./job.ts";
@@ -15,21 +17,27 @@ export interface UnfinishedProof {
   readonly b2?: Uint8Array;
 }
 
+/** A proof's points before blinding. They depend on the witness alone, and so are secret. */
+type BareProof = Readonly<Record<keyof ProofPoints, HostPoint>>;
+
 /** Uniform from 1 to `order - 1`. Drawing 512 bits leaves a bias below 2^-256. */
 function randomScalar(order: bigint): bigint {
   return readInteger(crypto.getRandomValues(new Uint8Array(64))) % (order - 1n) + 1n;
 }
 
-export function assemble(key: VerifierPoints, { sums, b2 }: UnfinishedProof): ProofPoints {
-  const { curve: { fq, g1, g2 }, alpha, beta } = key;
-  const total = (group: Group, start: Point, parts: readonly ArrayBuffer[]): Point =>
-    parts.reduce((sum, part) => sum.add(decodeSum(group, part)), start);
+export function assemble(
+  { g1, g2 }: HostCurve,
+  { curve, alpha, beta }: VerifierPoints,
+  { sums, b2 }: Omit<UnfinishedProof, "publicValues">,
+): BareProof {
+  const total = (host: HostGroup, start: HostPoint, parts: readonly ArrayBuffer[]): HostPoint =>
+    parts.reduce((sum, part) => host.add(sum, joinSum(host.group, part, host)), start);
+  const hostB: Coordinates = b2?.some(Boolean) ? decodeIntegers(b2, curve.fq.bytes) : null;
   try {
-    const hostB = b2 ? pointFrom(g2, decodeIntegers(b2, fq.bytes)) : g2.Point.ZERO;
     return {
-      a: total(g1, alpha, sums.a),
-      b: total(g2, beta.add(hostB), sums.b),
-      c: total(g1, g1.Point.ZERO, sums.c),
+      a: total(g1, g1.from(alpha), sums.a),
+      b: total(g2, g2.add(g2.from(beta), g2.from(hostB)), sums.b),
+      c: total(g1, g1.zero, sums.c),
     };
   } catch {
     // The cause is dropped because it could quote a sum, and sums depend on the witness.
@@ -42,14 +50,16 @@ export function assemble(key: VerifierPoints, { sums, b2 }: UnfinishedProof): Pr
  * t and s its first two points are uniform and independent, and they determine the third: just
  * what Groth's r and s achieve, but without the sum of the B points in G1 that r calls for.
  */
-export function blind(key: VerifierPoints, { a, b, c }: ProofPoints): ProofPoints {
-  const { curve: { fr, g1 }, delta } = key;
-  if (a.is0()) throw new ProofError("the proof cannot be blinded: the key is damaged");
-  const { Fn } = g1.Point;
-  const [t, s] = [randomScalar(fr.modulus), randomScalar(fr.modulus)];
+export function blind(
+  { g1, g2 }: HostCurve,
+  { curve: { fr: { modulus } }, delta }: VerifierPoints,
+  { a, b, c }: BareProof,
+): ProofPoints {
+  if (g1.isZero(a)) throw new ProofError("the proof cannot be blinded: the key is damaged");
+  const [t, s] = [randomScalar(modulus), randomScalar(modulus)];
   return {
-    a: a.multiplyUnsafe(Fn.inv(t)),
-    b: b.mulAddUnsafe(t, delta, Fn.mul(t, s)),
-    c: c.add(a.multiplyUnsafe(s)),
+    a: g1.coordinatesOf(g1.multiply(a, invert(t, modulus))),
+    b: g2.coordinatesOf(g2.sum([b, g2.from(delta)], [t, t * s % modulus])),
+    c: g1.coordinatesOf(g1.add(c, g1.multiply(a, s))),
   };
 }

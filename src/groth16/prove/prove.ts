@@ -4,6 +4,7 @@
  * on one thread. The pipeline, and so the queue and the server, runs its halves in different Workers.
  */
 import { decodeIntegers, SCALAR_BYTES } from "../../curves/bytes.ts";
+import { HostCurve } from "../../curves/host/host_curve.ts";
 import { DEVICE_ADVICE } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import { hostStep } from "../../gpu/trace.ts";
@@ -56,17 +57,22 @@ export async function proveWith(
 ): Promise<ProofResult> {
   const { trace } = device.gpu;
   const signals = publicValues(host.header, witness);
+  let finish: Finish | undefined;
+  const begin = (): Finish =>
+    finish ??= hostStep(trace, "preparing the check", () => host.begin(signals, { check }));
   const sums = await device.compute({ witness }, {
     onStart: ({ sliced }) => sliced && onStage?.("proving in slices"),
     meanwhile({ sliced }): void {
       if (!sliced) onStage?.("proving");
-      if (check) hostStep(trace, "preparing the check", () => host.prepareCheck());
+      begin();
     },
   });
-  const unfinished = { publicValues: signals, sums };
   if (check) onStage?.("checking the proof");
-  return hostStep(trace, "assembling and checking", () => host.finish(unfinished, { check }));
+  return hostStep(trace, "assembling and checking", () => begin()({ sums }));
 }
+
+/** What is left of a proof once its sums are known. */
+type Finish = (sums: Omit<UnfinishedProof, "publicValues">) => ProofResult;
 
 /** The host's half: from the sums to a verified proof. */
 export class HostKey {
@@ -82,18 +88,28 @@ export class HostKey {
     return this.#check ??= new PairingCheck(this.#points);
   }
 
+  /** Does all that needs no sums, for callers whose device is at work. */
+  begin(publicValues: Uint8Array, { check = true }: { check?: boolean } = {}): Finish {
+    const key = this.#points;
+    const host = HostCurve.of(key.curve);
+    const signals = decodeIntegers(publicValues, SCALAR_BYTES);
+    const faultOf = check ? this.prepareCheck().forSignals(signals) : undefined;
+    return (sums) => {
+      const proof = blind(host, key, assemble(host, key, sums));
+      const fault = faultOf?.(proof);
+      if (fault) {
+        throw new ProofError(
+          `the proof failed its self-check (${fault}). The witness does not satisfy the circuit, ` +
+            "or else the key is damaged or the device computed wrongly. " +
+            `If the witness and the key are sound, ${DEVICE_ADVICE}`,
+        );
+      }
+      return { proof: proofJson(key.curve, proof), publicSignals: signals.map(String) };
+    };
+  }
+
   /** Assemble, and verify. */
-  finish(unfinished: UnfinishedProof, { check = true }: { check?: boolean } = {}): ProofResult {
-    const signals = decodeIntegers(unfinished.publicValues, SCALAR_BYTES);
-    const proof = blind(this.#points, assemble(this.#points, unfinished));
-    const fault = check ? this.prepareCheck().fault(signals, proof) : undefined;
-    if (fault) {
-      throw new ProofError(
-        `the proof failed its self-check (${fault}). The witness does not satisfy the circuit, ` +
-          "or else the key is damaged or the device computed wrongly. " +
-          `If the witness and the key are sound, ${DEVICE_ADVICE}`,
-      );
-    }
-    return { proof: proofJson(this.#points.curve, proof), publicSignals: signals.map(String) };
+  finish(unfinished: UnfinishedProof, options?: { check?: boolean }): ProofResult {
+    return this.begin(unfinished.publicValues, options)(unfinished);
   }
 }

@@ -1,5 +1,6 @@
 /** What other verifiers are given: a key as JSON, and a proof as the arguments of a contract. */
 import { CURVES } from "../../curves/curve.ts";
+import { HostCurve } from "../../curves/host/host_curve.ts";
 import { InputError } from "../../gpu/errors.ts";
 import { within } from "../../io/input_errors.ts";
 import { type ByteSource, sourceOf } from "../../io/sources.ts";
@@ -7,7 +8,6 @@ import { SNARKJS_NAMES } from "../formats/curve_names.ts";
 import { verifierPointsOf } from "../formats/key_points.ts";
 import { coordinatesIn, g1Json, g2Json, type VerificationKey } from "../formats/proof_json.ts";
 import { type KeyHeader, readProvingKey } from "../formats/zkey.ts";
-import { pairAlphaBeta } from "./pairing_check.ts";
 import { type Document, readSignals, requireKind } from "./verify.ts";
 
 /** The whole of `verification_key.json`. */
@@ -19,19 +19,20 @@ export interface ExportedKey extends Required<VerificationKey> {
 export function exportVerificationKey(header: KeyHeader): ExportedKey {
   const points = verifierPointsOf(header);
   const { curve } = points;
-  const { c0, c1 } = pairAlphaBeta(points);
+  const host = HostCurve.of(curve);
+  const paired = host.pair(host.g1.from(points.alpha), host.g2.from(points.beta)).map(String);
   return {
     protocol: "groth16",
     curve: SNARKJS_NAMES[curve.name],
     nPublic: header.publicCount,
-    vk_alpha_1: g1Json(curve, points.alpha),
-    vk_beta_2: g2Json(curve, points.beta),
-    vk_gamma_2: g2Json(curve, points.gamma),
-    vk_delta_2: g2Json(curve, points.delta),
-    vk_alphabeta_12: [c0, c1].map((half) =>
-      [half.c0, half.c1, half.c2].map((pair) => [pair.c0, pair.c1].map(String))
+    vk_alpha_1: g1Json(points.alpha),
+    vk_beta_2: g2Json(points.beta),
+    vk_gamma_2: g2Json(points.gamma),
+    vk_delta_2: g2Json(points.delta),
+    vk_alphabeta_12: [0, 6].map((half) =>
+      [0, 2, 4].map((i) => paired.slice(half + i, half + i + 2))
     ),
-    IC: points.ic.map((point) => g1Json(curve, point)),
+    IC: points.ic.map(g1Json),
   };
 }
 

@@ -1,12 +1,14 @@
-import type { Curve, Group, Point } from "../../curves/curve.ts";
-import { affinePoint } from "../../curves/points.ts";
+import type { Curve, Group } from "../../curves/curve.ts";
+import { HostCurve } from "../../curves/host/host_curve.ts";
+import type { Coordinates } from "../../curves/points.ts";
 import { InputError } from "../../gpu/errors.ts";
 import { integerOf, isRecord } from "../../io/exact_json.ts";
 import { within } from "../../io/input_errors.ts";
 import { curveInJson } from "../formats/curve_names.ts";
 import { coordinatesIn, type Proof, type VerificationKey } from "../formats/proof_json.ts";
 import { MAX_PUBLIC_SIGNALS } from "../formats/zkey.ts";
-import { membershipFault, PairingCheck, type VerifierPoints } from "./pairing_check.ts";
+import { checkUnder } from "./known_keys.ts";
+import { membershipFault, type PairingCheck, type VerifierPoints } from "./pairing_check.ts";
 
 /** Parsed JSON, and what error messages call it. */
 export interface Document {
@@ -34,31 +36,46 @@ export function requireKind(json: unknown, expected: string): void {
 }
 
 function requireList(json: unknown, place: string): unknown[] {
-  if (Array.isArray(json) && json.length <= MAX_PUBLIC_SIGNALS + 1) return json;
+  if (Array.isArray(json) && json.length <= MAX_PUBLIC_SIGNALS + 1) return Array.from(json);
   throw new InputError(
     `${place}: expected a list for at most ${MAX_PUBLIC_SIGNALS} public signals`,
   );
 }
 
 /** A point that may still be off the curve, or why the numbers are no point at all. */
-function pointIn(json: unknown, group: Group, place: string): Point | string {
+function pointIn(json: unknown, group: Group, place: string): Coordinates | string {
   const coordinates = coordinatesIn(json, group, place);
-  if (!coordinates) return group.Point.ZERO;
+  if (!coordinates) return null;
   if (coordinates.some((value) => value < 0n || value >= group.fq.modulus)) {
     return `${place} has a coordinate outside the field`;
   }
-  return affinePoint(group, coordinates) ?? `${place} is not on the curve`;
+  // No point of either group has y = 0.
+  return coordinates.slice(group.degree).some(Boolean)
+    ? coordinates
+    : `${place} is not on the curve`;
 }
 
-function readKey(json: unknown): VerifierPoints {
-  requireKind(json, "a verification key");
-  const key = json as Record<string, unknown>;
-  const curve = curveInJson(key.curve);
-  const member = (group: Group, place: string, value: unknown = key[place]): Point => {
+/** A point of a key, which is yet to be found in its group. */
+interface Claim {
+  readonly group: Group;
+  readonly place: string;
+  readonly point: Coordinates;
+}
+
+function requireMembers(curve: Curve, claims: readonly Claim[]): void {
+  for (const { group: { name }, place, point } of claims) {
+    const group = HostCurve.of(curve)[name];
+    const fault = membershipFault(group, group.from(point));
+    if (fault) throw new InputError(`${place} ${fault}`);
+  }
+}
+
+/** Adds each point to `claims` as it is read. */
+function readKey(key: Record<string, unknown>, curve: Curve, claims: Claim[]): VerifierPoints {
+  const member = (group: Group, place: string, value: unknown = key[place]): Coordinates => {
     const point = pointIn(value, group, place);
     if (typeof point === "string") throw new InputError(point);
-    const fault = membershipFault(group, point);
-    if (fault) throw new InputError(`${place} ${fault}`);
+    claims.push({ group, place, point });
     return point;
   };
   const ic = requireList(key.IC, "IC").map((point, i) => member(curve.g1, `IC[${i}]`, point));
@@ -71,13 +88,26 @@ function readKey(json: unknown): VerifierPoints {
   return { curve, alpha: member(curve.g1, "vk_alpha_1"), beta, gamma, delta, ic };
 }
 
+function prepareKey(key: Record<string, unknown>, curve: Curve): PairingCheck {
+  const claims: Claim[] = [];
+  let points: VerifierPoints;
+  try {
+    points = readKey(key, curve, claims);
+  } catch (error) {
+    // Of several faults, the first is named.
+    requireMembers(curve, claims);
+    throw error;
+  }
+  return checkUnder(points, () => requireMembers(curve, claims));
+}
+
 export function readSignals(json: unknown): bigint[] {
   requireKind(json, "a list of public signals");
   return requireList(json, "public signals").map((x, i) => integerOf(x, `public signal ${i}`));
 }
 
 /** The three points, or in place of some of them why the proof is invalid. */
-export function readProof(json: unknown, curve: Curve): (Point | string)[] {
+export function readProof(json: unknown, curve: Curve): (Coordinates | string)[] {
   requireKind(json, "a proof");
   const proof = json as Record<string, unknown>;
   // rapidsnark leaves the curve out.
@@ -91,21 +121,24 @@ export function readProof(json: unknown, curve: Curve): (Point | string)[] {
 
 /** Checks any number of proofs under one key. */
 export class Verifier {
-  readonly #points: VerifierPoints;
-  #check: PairingCheck | undefined;
+  readonly #curve: Curve;
+  readonly #check: PairingCheck;
 
   /** `key` is parsed `verification_key.json`. A malformed one throws. */
   constructor(key: unknown) {
-    this.#points = readKey(key);
+    requireKind(key, "a verification key");
+    const members = key as Record<string, unknown>;
+    this.#curve = curveInJson(members.curve);
+    this.#check = prepareKey(members, this.#curve);
   }
 
   /** Why a proof is invalid, or `undefined` if it is valid. Malformed documents throw. */
   async findFault(signals: Document, proof: Document): Promise<string | undefined> {
     const values = await within(signals.name, () => readSignals(signals.json));
-    const parts = await within(proof.name, () => readProof(proof.json, this.#points.curve));
-    const [a, b, c] = parts as Point[];
+    const parts = await within(proof.name, () => readProof(proof.json, this.#curve));
+    const [a, b, c] = parts as Coordinates[];
     return parts.find((part) => typeof part === "string") ??
-      (this.#check ??= new PairingCheck(this.#points)).fault(values, { a, b, c });
+      this.#check.fault(values, { a, b, c });
   }
 }
 
@@ -121,7 +154,8 @@ export async function findFault(
 /**
  * Checks a Groth16 proof, as `snarkjs.groth16.verify` does. It needs no device.
  *
- * @param key The parsed `verification_key.json`.
+ * @param key The parsed `verification_key.json`. Recent keys are recognised by their contents, and
+ *   their points are not checked again.
  * @param publicSignals The parsed `public.json`. A value past 2^53 must be a string or a bigint.
  * @param proof The parsed `proof.json`.
  * @returns Whether the proof is valid. It is not if one of its points is off the curve or outside

@@ -1,6 +1,6 @@
 import { assert, assertEquals, assertRejects } from "@std/assert";
 import { CURVES, type Group } from "../../../src/curves/curve.ts";
-import { coordinateFrom } from "../../../src/curves/points.ts";
+import { coordinateFrom, coordinatesOf } from "../../../src/curves/points.ts";
 import { InputError } from "../../../src/gpu/errors.ts";
 import { g1Json, g2Json } from "../../../src/groth16/formats/proof_json.ts";
 import { verify } from "../../../src/groth16/mod.ts";
@@ -19,12 +19,14 @@ function faultOf(key: unknown, signals: unknown, proof: unknown) {
 }
 
 /** A point of the whole curve, which a cofactor makes all but certain to lie outside the group. */
-function strayPoint({ Point, degree }: Group) {
+function strayPoint(group: Group) {
+  const { Point, degree } = group;
   const { Fp } = Point;
   for (let n = 1n;; n++) {
     const x = coordinateFrom([n, 1n].slice(0, degree));
     try {
-      return Point.fromAffine({ x, y: Fp.sqrt(Fp.add(Fp.mul(Fp.sqr(x), x), Point.CURVE().b)) });
+      const y = Fp.sqrt(Fp.add(Fp.mul(Fp.sqr(x), x), Point.CURVE().b));
+      return coordinatesOf(group, Point.fromAffine({ x, y }));
     } catch {
       continue;
     }
@@ -54,7 +56,7 @@ for (const name of CURVE_NAMES) {
 
     const [ax, ay] = proof.pi_a;
     const [bx, by, bz] = proof.pi_b;
-    const nothing = { pi_a: ["0", "1", "0"], pi_b: g2Json(curve, curve.g2.Point.ZERO) };
+    const nothing = { pi_a: ["0", "1", "0"], pi_b: g2Json(null) };
     const proofs: [object, string][] = [
       [{ pi_c: proof.pi_a }, "the pairing equation does not hold"],
       [{ ...nothing, pi_c: nothing.pi_a }, "the pairing equation does not hold"],
@@ -62,10 +64,10 @@ for (const name of CURVE_NAMES) {
       [{ pi_c: ["0", "0", "1"] }, "pi_c is not on the curve"],
       [{ pi_b: [bx.toReversed(), by.toReversed(), bz] }, "pi_b is not on the curve"],
       [{ pi_a: [plus(ax, curve.fq.modulus), ay, "1"] }, "pi_a has a coordinate outside the field"],
-      [{ pi_b: g2Json(curve, strayPoint(curve.g2)) }, "pi_b is outside the subgroup"],
+      [{ pi_b: g2Json(strayPoint(curve.g2)) }, "pi_b is outside the subgroup"],
     ];
     if (name === "bls12-381") {
-      proofs.push([{ pi_c: g1Json(curve, strayPoint(curve.g1)) }, "pi_c is outside the subgroup"]);
+      proofs.push([{ pi_c: g1Json(strayPoint(curve.g1)) }, "pi_c is outside the subgroup"]);
     }
     for (const [change, fault] of proofs) {
       assertEquals(await faultOf(key, publicSignals, { ...proof, ...change }), fault);
@@ -82,7 +84,7 @@ Deno.test("a proof for the other curve is invalid", async () => {
 });
 
 Deno.test("malformed and swapped documents are input errors", async () => {
-  const stray = g2Json(CURVES.bn254, strayPoint(CURVES.bn254.g2));
+  const stray = g2Json(strayPoint(CURVES.bn254.g2));
   const cases: [unknown, unknown, unknown, string][] = [
     [key, proof, publicSignals, "public: expected a list of public signals, found a proof"],
     [proof, publicSignals, key, "key: expected a verification key, found a proof"],
