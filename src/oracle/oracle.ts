@@ -1,4 +1,3 @@
-import { alignUp } from "../gpu/buffer.ts";
 import { requireInteger } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 import { oneOf } from "../io/input_errors.ts";
@@ -11,9 +10,10 @@ import { packBatch, type PackedBatch } from "./batching/pack.ts";
 import { ResidentBatch, type ResidentShape } from "./batching/resident.ts";
 import { Workspace } from "./batching/workspace.ts";
 import { type Model, type OracleModelOptions, positionCount, readModel } from "./formats/model.ts";
-import { longestWorld, QUERIES_PER_TILE } from "./network/geometry.ts";
+import { QUERIES_PER_TILE } from "./network/geometry.ts";
 import { PRECISIONS } from "./network/textures.ts";
 import { loadNetwork, type Network } from "./network/network.ts";
+import { MAX_PASS_TOKENS } from "./network/scratch.ts";
 import { selfTestOracle, type Variant, variantOf } from "./selftest.ts";
 
 /** Options of {@linkcode Oracle.load}. */
@@ -21,8 +21,9 @@ export interface OracleOptions extends OracleModelOptions, Pick<StreamOptions, "
   /** Finishes each batch before the next one starts. The results are the same, bit for bit. */
   readonly synchronous?: boolean;
   /**
-   * The tokens that go through the network at once: 4 to 8,160, by default 4,096. It sizes the
-   * scratch memory and bounds a world's length. Larger batches take several passes.
+   * The most tokens that go through the network at once: 4 to 262,144. It sizes the scratch memory
+   * and bounds a world's length. Larger batches take several passes. By default a world may have
+   * 4,096 tokens, and passes grow from that size with the batches, as far as the device allows.
    */
   readonly passTokens?: number;
   /**
@@ -34,9 +35,6 @@ export interface OracleOptions extends OracleModelOptions, Pick<StreamOptions, "
 
 /** The batches that may be under way. With fewer, Deno's 10 ms delay after each map would show. */
 export const BATCHES_UNDER_WAY = 4;
-export const DEFAULT_PASS_TOKENS = 4096;
-/** The tallest texture, cut down to whole tiles of any profile. */
-export const MAX_PASS_TOKENS = 8160;
 
 /**
  * A transformer that scores the actions in many sampled worlds, and averages them on the device.
@@ -78,14 +76,14 @@ export class Oracle implements Disposable {
   private constructor(
     model: Model,
     { network, launcher, variant }: { network: Network; launcher: Launcher; variant: Variant },
-    { longest, window, owned }: { longest: number; window: number; owned: Disposable },
+    { window, owned }: { window: number; owned: Disposable },
   ) {
     this.shape = model.shape;
     this.ignoredTensors = model.ignoredTensors;
     this.encoder = model.encoder;
     this.assumptions = model.assumptions;
     this.#packing = {
-      longest: Math.min(longest, positionCount(model) || Infinity),
+      longest: Math.min(network.longest, positionCount(model) || Infinity),
       positioned: model.positions !== undefined,
     };
     this.#network = network;
@@ -108,27 +106,20 @@ export class Oracle implements Disposable {
    * @throws {SelfTestError} when the kernels give a wrong answer on this adapter.
    */
   static async load(gpu: Gpu, file: Uint8Array, options: OracleOptions = {}): Promise<Oracle> {
-    const { synchronous = false, passTokens = DEFAULT_PASS_TOKENS } = options;
-    requireInteger("passTokens", passTokens, [QUERIES_PER_TILE, MAX_PASS_TOKENS]);
+    const { synchronous = false, passTokens } = options;
+    if (passTokens !== undefined) {
+      requireInteger("passTokens", passTokens, [QUERIES_PER_TILE, MAX_PASS_TOKENS]);
+    }
     const weights = oneOf("weights", options.weights ?? "f32", PRECISIONS);
     const model = readModel(file, options);
     const variant = variantOf(model, weights);
     await selfTestOracle(gpu, variant);
-    const longest = longestWorld(model.shape, passTokens, gpu.profile.loopTurns);
     using owned = new DisposableStack();
-    const network = owned.use(
-      await loadNetwork(gpu, model, { passTokens: alignUp(passTokens, QUERIES_PER_TILE), weights }),
-    );
+    const network = owned.use(await loadNetwork(gpu, model, { passTokens, weights }));
     const streamOptions = { depth: BATCHES_UNDER_WAY, synchronous, onReadback: options.onReadback };
-    const launcher = owned.use(
-      new Launcher(network, await Workspace.create(network), streamOptions),
-    );
+    const launcher = owned.use(new Launcher(await Workspace.create(network), streamOptions));
     const window = synchronous ? 1 : BATCHES_UNDER_WAY;
-    return new Oracle(model, { network, launcher, variant }, {
-      longest,
-      window,
-      owned: owned.move(),
-    });
+    return new Oracle(model, { network, launcher, variant }, { window, owned: owned.move() });
   }
 
   /**

@@ -20,6 +20,8 @@ import { referenceScores } from "./reference.ts";
 
 /** Attention takes four keys at a time, so its running softmax has to join two sets. */
 const LENGTH = 7;
+/** The second world lies in two bands of the scratch. */
+const BAND_ROWS = 8;
 const SHARES = [0.75, 0.25];
 /** The host's weights are not rounded. */
 const TOLERANCES = { f32: 1e-3, f16: 2e-2 };
@@ -62,8 +64,8 @@ async function testOracle(gpu: Gpu, variant: Variant): Promise<void> {
     ...{ length: LENGTH, tokens: worlds.flat(2), actions: [...places, ...places] },
     ...{ weights: SHARES, perWorld: true },
   };
-  using network = await loadNetwork(gpu, model, { passTokens: 16, weights });
-  using launcher = new Launcher(network, await Workspace.create(network), {});
+  using network = await loadNetwork(gpu, model, { passTokens: 16, weights, bandRows: BAND_ROWS });
+  using launcher = new Launcher(await Workspace.create(network), {});
   const handle = launcher.launch([packBatch(batch, vocabularies, { longest: LENGTH })]);
 
   const [first, second] = worlds.map((tokens) => referenceScores(model, tokens));

@@ -4,7 +4,8 @@ import { within } from "../io/input_errors.ts";
 import type { OracleBatch, OracleResult } from "../oracle/batch.ts";
 import { MAX_BINS } from "../oracle/batching/batch_sizes.ts";
 import { readBatchFile } from "../oracle/formats/batch_file.ts";
-import { BATCHES_UNDER_WAY, MAX_PASS_TOKENS } from "../oracle/oracle.ts";
+import { MAX_WORLD_TOKENS } from "../oracle/network/geometry.ts";
+import { BATCHES_UNDER_WAY } from "../oracle/oracle.ts";
 import { randomBatch, SAMPLE_VOCABULARIES } from "../oracle/random_inputs.ts";
 import { overlapped } from "../runtime/overlapped.ts";
 import { BatchTimeline } from "./batch_timeline.ts";
@@ -37,7 +38,7 @@ const schema = modelKeys.extend({
   }).refine(({ min, max }) => min < max, "expected min below max").optional()
     .describe("Adds a histogram of Q over the worlds to the result."),
   random_batch: z.strictObject({
-    length: count(MAX_PASS_TOKENS, 32, "The tokens in a world."),
+    length: count(MAX_WORLD_TOKENS, 32, "The tokens in a world."),
     decisions: count(2 ** 20, 4, "The number of decisions."),
     worlds: count(2 ** 19, 25, "The worlds of each decision."),
     actions: count(256, 7, "The actions of each world."),

@@ -8,13 +8,13 @@ fn main(invocation: Invocation, @builtin(num_workgroups) groups: vec3u) {
   let tile = tiles[extent.first_tile + item / CHUNKS];
   let chunk = item % CHUNKS * CHUNK;
   let head = chunk / HEAD_TEXELS * HEAD_TEXELS;
-  let query_rows = four_rows(tile.first_query, 0u, tile.queries);
+  let query_rows = four_queries(tile, 0u);
 
   var softmax = no_keys_yet();
   var sums: array<mat4x4f, CHUNK>;
   var key = 0u;
   loop {
-    let key_rows = four_rows(tile.first_key, key, tile.keys);
+    let key_rows = four_keys(tile, key);
     var scores = mat4x4f();
     var x = head;
     loop {

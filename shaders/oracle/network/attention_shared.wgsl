@@ -9,7 +9,7 @@ var<workgroup> blocks: array<mat4x4f, LANES>;
 var<workgroup> agreed_tile: QueryTile;
 
 // Leaves CHUNK blocks from texel `first` on, starting at the first of this lane's sharers.
-fn share_blocks(lane: u32, first: u32, key_rows: vec4u) {
+fn share_blocks(lane: u32, first: u32, key_rows: FourRows) {
   workgroupBarrier();
   if (lane % SHARERS < CHUNK) { blocks[lane] = keys_values_block(first + lane % SHARERS, key_rows); }
   workgroupBarrier();
@@ -27,13 +27,13 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
   let chunk = min(wanted, CHUNKS - 1u) * CHUNK;
   let head = chunk / HEAD_TEXELS * HEAD_TEXELS;
   let own_query = lane % SHARERS * 4u;
-  let query_rows = four_rows(tile.first_query, own_query, tile.queries);
+  let query_rows = four_queries(tile, own_query);
   let sharers = lane - lane % SHARERS;
 
   var softmax = no_keys_yet();
   var sums: array<mat4x4f, CHUNK>;
   for (var key = 0u; key < tile.keys; key += 4u) {
-    let key_rows = four_rows(tile.first_key, key, tile.keys);
+    let key_rows = four_keys(tile, key);
     var scores = mat4x4f();
     var x = 0u;
     loop {

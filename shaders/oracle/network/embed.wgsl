@@ -25,7 +25,8 @@ fn main(invocation: Invocation, @builtin(num_workgroups) groups: vec3u) {
       sums[i] += textureLoad(table, start + vec2u(i, 0u));
     }
   }
+  let written = row_at(token, output_texels);
   for (var i = 0u; i < STRIP; i++) { // unrollable
-    textureStore(output, vec2u(x + i, token), sums[i]);
+    textureStore(output, written + vec2u(x + i, 0u), sums[i]);
   }
 }

@@ -1,5 +1,5 @@
 // Packs the tokens that somebody reads, so that the last layer works on those alone.
-#include "pass.wgsl"
+#include "row_lanes.wgsl"
 
 var<storage, read> reads: array<u32>;
 var input: texture_storage_2d<rgba32float, read>;
@@ -7,10 +7,11 @@ var output: texture_storage_2d<rgba32float, write>;
 
 @compute @workgroup_size(GROUP_SIZE)
 fn main(invocation: Invocation, @builtin(num_workgroups) groups: vec3u) {
-  let row = work_item(invocation, groups, extent.rows);
-  if (row >= extent.rows) { return; }
-  let token = reads[extent.first_row + row];
-  for (var x = 0u; x < (WIDTH + 3u) / 4u; x++) {
-    textureStore(output, vec2u(x, row), textureLoad(input, vec2u(x, token)));
+  let share = row_share(invocation, groups);
+  if (share.end == 0u) { return; }
+  let token = row_at(reads[extent.first_row + share.row], TEXELS);
+  let written = row_at(share.row, TEXELS);
+  for (var x = share.first; x < share.end; x += ROW_LANES) {
+    textureStore(output, written + vec2u(x, 0u), textureLoad(input, token + vec2u(x, 0u)));
   }
 }

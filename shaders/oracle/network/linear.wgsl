@@ -1,5 +1,5 @@
 // The matrix product in which an invocation loads all that it needs. It keeps a tile of
-// TILE_ROWS × COLUMN_BLOCKS texels of sums in registers. Matrices are padded to whole tiles.
+// TILE_ROWS × COLUMN_BLOCKS texels of sums in registers. Columns are padded to whole tiles.
 #include "projection.wgsl"
 
 @compute @workgroup_size(GROUP_SIZE)
@@ -12,15 +12,22 @@ fn main(invocation: Invocation, @builtin(num_workgroups) groups: vec3u) {
   // A tile's blocks lie `across` texels apart, so that neighbouring lanes load neighbouring texels.
   let left = item % across;
 
+  // Past the last row it is repeated, and its result with it.
+  let last = extent.rows - 1u;
+  var starts: array<vec2u, TILE_ROWS>;
+  for (var i = 0u; i < TILE_ROWS; i++) { // unrollable
+    starts[i] = row_at(min(top + i, last), size.y / 4u);
+  }
+
   var sums: array<array<vec4f, TILE_ROWS>, COLUMN_BLOCKS>;
   var k = 0u;
   loop {
     var inputs: array<vec4f, TILE_ROWS>;
     for (var i = 0u; i < TILE_ROWS; i++) { // unrollable
-      inputs[i] = textureLoad(input, vec2u(k, top + i));
+      inputs[i] = textureLoad(input, starts[i] + vec2u(k, 0u));
     }
     for (var j = 0u; j < COLUMN_BLOCKS; j++) { // unrollable
-      let block = weights_block(left + j * across, 4u * k + FOUR);
+      let block = weights_block(left + j * across, FourRows(vec4u(), 4u * k + FOUR));
       for (var i = 0u; i < TILE_ROWS; i++) { // unrollable
         sums[j][i] += block * inputs[i];
       }
@@ -32,11 +39,14 @@ fn main(invocation: Invocation, @builtin(num_workgroups) groups: vec3u) {
     }
   }
 
+  for (var i = 0u; i < TILE_ROWS; i++) { // unrollable
+    starts[i] = row_at(min(top + i, last), size.x);
+  }
   for (var j = 0u; j < COLUMN_BLOCKS; j++) { // unrollable
     let x = left + j * across;
     let offset = bias_at(x, size);
     for (var i = 0u; i < TILE_ROWS; i++) { // unrollable
-      let at = vec2u(x, top + i);
+      let at = starts[i] + vec2u(x, 0u);
       textureStore(output, at, finished(sums[j][i] + offset, at));
     }
   }

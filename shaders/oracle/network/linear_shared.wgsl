@@ -34,9 +34,10 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
   for (var k = 0u; 4u * k < size.y; k += DEPTH) {
     // Past an edge the last texel is loaded again. Its sums are never stored, or it is made zero.
     for (var i = lane; i < DEPTH * GROUP_ROWS; i += GROUP_SIZE) {
-      let at = vec2u(k + i / GROUP_ROWS, corner.y + i % GROUP_ROWS);
-      let texel = textureLoad(input, min(at, vec2u(size.y / 4u, extent.rows) - 1u));
-      shared_inputs[i] = select(vec4f(), texel, 4u * at.x < size.y);
+      let x = k + i / GROUP_ROWS;
+      let start = row_at(min(corner.y + i % GROUP_ROWS, extent.rows - 1u), size.y / 4u);
+      let texel = textureLoad(input, start + vec2u(min(x, size.y / 4u - 1u), 0u));
+      shared_inputs[i] = select(vec4f(), texel, 4u * x < size.y);
     }
     for (var i = lane; i < 4u * DEPTH * GROUP_TEXELS; i += GROUP_SIZE) {
       let at = vec2u(corner.x + i % GROUP_TEXELS, 4u * k + i / GROUP_TEXELS);
@@ -62,8 +63,9 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     let x = corner.x + left + j * SHARERS;
     let offset = bias_at(min(x, size.x - 1u), size);
     for (var i = 0u; i < TILE_ROWS; i++) { // unrollable
-      let at = vec2u(x, corner.y + top + i);
-      if (x < size.x && at.y < extent.rows) { textureStore(output, at, finished(sums[j][i] + offset, at)); }
+      let row = corner.y + top + i;
+      let at = row_at(row, size.x) + vec2u(x, 0u);
+      if (x < size.x && row < extent.rows) { textureStore(output, at, finished(sums[j][i] + offset, at)); }
     }
   }
 }

@@ -6,8 +6,24 @@
 var<uniform> extent: Extent;
 // A long dispatch is cut into several, and this one starts here.
 var<uniform> first_group: u32;
+// A pass may have more rows than a texture. After each 2^band_bits, a matrix continues to the right.
+var<uniform> band_bits: u32;
 
 const FOUR = vec4u(0u, 1u, 2u, 3u);
+
+// Four rows of a matrix, by their first texels.
+struct FourRows { x: vec4u, y: vec4u }
+
+// Where rows of `texels` texels start. A band is as wide as they are with their padding.
+fn rows_at(rows: vec4u, texels: u32) -> FourRows {
+  let pitch = (texels + STRIP - 1u) / STRIP * STRIP;
+  return FourRows((rows >> vec4u(band_bits)) * pitch, rows & vec4u((1u << band_bits) - 1u));
+}
+
+fn row_at(row: u32, texels: u32) -> vec2u {
+  let starts = rows_at(vec4u(row), texels);
+  return vec2u(starts.x[0], starts.y[0]);
+}
 
 // A graph dispatches enough invocations for the largest pass that it serves.
 fn work_item(invocation: Invocation, groups: vec3u, items: u32) -> u32 {

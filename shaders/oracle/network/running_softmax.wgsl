@@ -41,10 +41,18 @@ fn scale_each_query(block: mat4x4f, factors: vec4f) -> mat4x4f {
 // Four rows from `offset` on. Past the last of `count` it is repeated, and a query's result with it.
 fn four_rows(first: u32, offset: u32, count: u32) -> vec4u { return first + min(offset + FOUR, vec4u(count - 1u)); }
 
-fn store_mixed(x: u32, rows: vec4u, sums: mat4x4f, total: vec4f) {
+fn four_queries(tile: QueryTile, offset: u32) -> FourRows {
+  return rows_at(four_rows(tile.first_query, offset, tile.queries), TEXELS);
+}
+
+fn four_keys(tile: QueryTile, offset: u32) -> FourRows {
+  return rows_at(four_rows(tile.first_key, offset, tile.keys), 2u * TEXELS);
+}
+
+fn store_mixed(x: u32, rows: FourRows, sums: mat4x4f, total: vec4f) {
   let mixed = transpose(scale_each_query(sums, 1.0 / total));
-  textureStore(output, vec2u(x, rows.x), mixed[0]);
-  textureStore(output, vec2u(x, rows.y), mixed[1]);
-  textureStore(output, vec2u(x, rows.z), mixed[2]);
-  textureStore(output, vec2u(x, rows.w), mixed[3]);
+  textureStore(output, vec2u(rows.x[0] + x, rows.y[0]), mixed[0]);
+  textureStore(output, vec2u(rows.x[1] + x, rows.y[1]), mixed[1]);
+  textureStore(output, vec2u(rows.x[2] + x, rows.y[2]), mixed[2]);
+  textureStore(output, vec2u(rows.x[3] + x, rows.y[3]), mixed[3]);
 }

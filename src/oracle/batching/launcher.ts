@@ -2,26 +2,34 @@ import { UsageError } from "../../gpu/errors.ts";
 import { type Handle, Stream, type StreamOptions } from "../../runtime/stream.ts";
 import type { OracleResult } from "../batch.ts";
 import { queriesInTile } from "../network/geometry.ts";
-import type { Network } from "../network/network.ts";
+import { isTooNarrow, type Network, widened } from "../network/network.ts";
 import { type DeviceBatch, mergeBatches } from "./merge.ts";
 import type { PackedBatch } from "./pack.ts";
-import type { PassSizes } from "./passes.ts";
+import { totalLoad } from "./passes.ts";
 import type { Workspace } from "./workspace.ts";
 
-/** Puts device batches on a stream in order, growing the workspace when one does not fit. */
+function mergedFor({ gpu, scratch }: Network, batches: readonly PackedBatch[]): DeviceBatch {
+  return mergeBatches(batches, {
+    passTokens: scratch.rows,
+    tileQueries: queriesInTile(gpu.profile),
+    fullTilesFirst: gpu.profile.oracle.workgroupMemory,
+  });
+}
+
+/** Puts device batches on a stream in order, growing the workspace and the scratch to suit them. */
 export class Launcher implements Disposable {
-  readonly #sizes: PassSizes;
   readonly #stream: Stream;
   #workspace: Workspace;
+  /** Owns the scratch, once that is no longer the first. */
+  #scratchOwner: Disposable | undefined;
   /** Settles when every batch that is held up by a growth has gone to the stream. */
   #backlog: Promise<unknown> | undefined;
   #disposed = false;
 
   /** Takes over the workspace. */
-  constructor({ gpu, passTokens }: Network, workspace: Workspace, options: StreamOptions) {
-    this.#sizes = { passTokens, tileQueries: queriesInTile(gpu.profile) };
+  constructor(workspace: Workspace, options: StreamOptions) {
     this.#workspace = workspace;
-    this.#stream = new Stream(gpu, options);
+    this.#stream = new Stream(workspace.network.gpu, options);
   }
 
   requireOpen(): void {
@@ -36,30 +44,37 @@ export class Launcher implements Disposable {
   /** As a rule the device has the work when this returns, whatever the caller goes on to do. */
   launch(batches: readonly PackedBatch[]): Handle<OracleResult[]> {
     this.requireOpen();
-    const batch = mergeBatches(batches, this.#sizes);
-    const direct = !this.#backlog && this.#workspace.holds(batch);
-    const handle = direct ? this.#submit(batch) : this.#submitLater(batch);
-    let results: Promise<OracleResult[]> | undefined;
-    return {
-      wait: () => results ??= handle.wait().then(([sums, scores]) => batch.split(sums, scores)),
-    };
+    const load = batches.reduce((sum, { worlds }) => sum + totalLoad(worlds), 0);
+    const batch = this.#backlog ? undefined : this.#mergedIfHeld(batches, load);
+    return batch ? this.#submit(batch) : this.#submitLater(batches, load);
   }
 
   [Symbol.dispose](): void {
     this.#disposed = true;
     this.#stream[Symbol.dispose]();
     this.#workspace[Symbol.dispose]();
+    this.#scratchOwner?.[Symbol.dispose]();
   }
 
-  #submit(batch: DeviceBatch): Handle<ArrayBuffer[]> {
-    return this.#stream.submit(this.#workspace.work(batch));
+  #mergedIfHeld(batches: readonly PackedBatch[], load: number): DeviceBatch | undefined {
+    const { network } = this.#workspace;
+    if (isTooNarrow(network, load)) return undefined;
+    const batch = mergedFor(network, batches);
+    return this.#workspace.holds(batch) ? batch : undefined;
   }
 
-  #submitLater(batch: DeviceBatch): Handle<ArrayBuffer[]> {
+  #submit(batch: DeviceBatch): Handle<OracleResult[]> {
+    const handle = this.#stream.submit(this.#workspace.work(batch));
+    let results: Promise<OracleResult[]> | undefined;
+    return {
+      wait: () => results ??= handle.wait().then(([sums, scores]) => batch.split(sums, scores)),
+    };
+  }
+
+  #submitLater(batches: readonly PackedBatch[], load: number): Handle<OracleResult[]> {
     const submitted = Promise.resolve(this.#backlog).then(async () => {
       this.requireOpen();
-      if (!this.#workspace.holds(batch)) await this.#grow(batch);
-      return this.#submit(batch);
+      return this.#submit(this.#mergedIfHeld(batches, load) ?? await this.#grow(batches, load));
     });
     const backlog = this.#backlog = submitted.catch(() => {}).then(() => {
       if (this.#backlog === backlog) this.#backlog = undefined;
@@ -67,12 +82,23 @@ export class Launcher implements Disposable {
     return { wait: async () => await (await submitted).wait() };
   }
 
-  async #grow(batch: DeviceBatch): Promise<void> {
+  async #grow(batches: readonly PackedBatch[], load: number): Promise<DeviceBatch> {
     // Batches that queue on the host still need the old graphs; those on the device do not.
     await this.#stream.ready();
-    const grown = await this.#workspace.grownFor(batch);
-    (this.#disposed ? grown : this.#workspace)[Symbol.dispose]();
+    const old = this.#workspace;
+    using made = new DisposableStack();
+    const network = made.use(await widened(old.network, load));
     this.requireOpen();
+    const batch = mergedFor(network, batches);
+    const grown = made.use(await old.grownFor(batch, network));
+    this.requireOpen();
+    made.move();
+    old[Symbol.dispose]();
     this.#workspace = grown;
+    if (network.scratch !== old.network.scratch) {
+      this.#scratchOwner?.[Symbol.dispose]();
+      this.#scratchOwner = network;
+    }
+    return batch;
   }
 }

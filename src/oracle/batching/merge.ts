@@ -2,7 +2,7 @@
 import type { OracleResult } from "../batch.ts";
 import { BIN_UNIT, Cell } from "../network/structs.ts";
 import { type PackedBatch, SCORES_PER_READ } from "./pack.ts";
-import { type PassSizes, planPasses } from "./passes.ts";
+import { type PassLoad, type PassSizes, planPasses } from "./passes.ts";
 
 export type InputName = "passes" | "tiles" | "reads" | "features" | "picks" | "shares" | "cells";
 export type OutputName = "results" | "scores";
@@ -10,8 +10,7 @@ export type OutputName = "results" | "scores";
 export interface DeviceBatch {
   readonly inputs: Readonly<Record<InputName, ArrayBufferView>>;
   readonly outputBytes: Readonly<Record<OutputName, number>>;
-  /** The capacity that each pass needs. */
-  readonly loads: readonly number[];
+  readonly loads: readonly PassLoad[];
   readonly cellCount: number;
   /** Whether anyone wants `scores` read back. */
   readonly perWorld: boolean;

@@ -7,7 +7,7 @@ import { Graph } from "../../runtime/graph.ts";
 import type { Region } from "../../runtime/region.ts";
 import { recordPass } from "../network/forward.ts";
 import { QUERIES_PER_TILE, queriesInTile } from "../network/geometry.ts";
-import type { Network } from "../network/network.ts";
+import { type Network, widened } from "../network/network.ts";
 import { Extent } from "../network/structs.ts";
 import { SCORES_PER_READ } from "./pack.ts";
 import { planPasses } from "./passes.ts";
@@ -63,30 +63,36 @@ export class ResidentBatch implements Disposable {
     readonly products: number,
     /** Throws once the oracle has been disposed of. */
     readonly requireOpen: () => void,
+    /** Holds the batch's own scratch, if it has one. */
+    readonly network?: Disposable,
   ) {}
 
-  static async create(network: Network, request: Request): Promise<ResidentBatch> {
-    requireFit(network, request);
-    const { gpu, shape: { vocabularies, width, layers, feedForward }, passTokens } = network;
+  static async create(loaded: Network, request: Request): Promise<ResidentBatch> {
+    requireFit(loaded, request);
+    const { gpu, shape: { vocabularies, width, layers, feedForward } } = loaded;
     const { worlds, count, length, positioned } = request;
-    const perPass = Math.min(worlds, Math.floor(passTokens / alignUp(length, QUERIES_PER_TILE)));
-    const passCount = Math.ceil(worlds / perPass);
+    const load = alignUp(length, QUERIES_PER_TILE);
+    using owned = new DisposableStack();
+    const network = owned.use(await widened(loaded, worlds * load));
+    const passCount = Math.ceil(worlds / Math.floor(network.scratch.rows / load));
+    const perPass = Math.ceil(worlds / passCount);
+    const capacity = perPass * load;
     const tileQueries = queriesInTile(gpu.profile);
     const world = { tokens: length, keys: length, reads: [] };
-    const { loads, tiles } = planPasses(Array(perPass).fill(world), { passTokens, tileQueries });
+    const tilesPerWorld = Math.ceil(length / tileQueries);
+    const { tiles } = planPasses(Array(perPass).fill(world), { passTokens: capacity, tileQueries });
     let start = 0;
     const tableStarts = [...vocabularies, ...positioned ? [0] : []]
       .map((rows) => (start += rows) - rows);
 
     const kernel = await gpu.compile({ name: "size_passes.wgsl", code, includes: [Extent.shader] });
-    const sizer = !gpu.profile.oracle.workgroupMemory && loads[0] >= SIZED_FROM_TOKENS
+    const sizer = !gpu.profile.oracle.workgroupMemory && capacity >= SIZED_FROM_TOKENS
       ? await gpu.compile({
         name: "size_dispatch.wgsl",
         code: sizerCode,
         includes: [Extent.shader],
       })
       : undefined;
-    using owned = new DisposableStack();
     const sizing = owned.use(
       await Graph.capture(gpu, (recorder) => {
         const tokens = worlds * length;
@@ -94,7 +100,7 @@ export class ResidentBatch implements Disposable {
         const extents = 2 * (passCount + 1);
         const passes = recorder.allocate(extents * Extent.byteLength);
         const sizes = recorder.uniform(
-          Uint32Array.of(length, Math.ceil(length / tileQueries), perPass),
+          Uint32Array.of(length, tilesPerWorld, perPass),
         );
         recorder.dispatch(kernel, { sizes, worlds: count, passes }, Math.ceil(extents / 64));
         return {
@@ -107,10 +113,13 @@ export class ResidentBatch implements Disposable {
       }, { label: "the oracle's batch on the device" }),
     );
     const { ports: regions } = sizing;
-    const pass = await Graph.capture(
-      gpu,
-      (recorder) => recordPass(recorder, network, { regions, capacity: loads[0], sizer }),
-      { label: "the oracle" },
+    const bounds = { capacity, longest: length, tiles: perPass * tilesPerWorld };
+    const pass = owned.use(
+      await Graph.capture(
+        gpu,
+        (recorder) => recordPass(recorder, network, { regions, ...bounds, sizer }),
+        { label: "the oracle" },
+      ),
     );
     owned.move();
     return new ResidentBatch(
@@ -120,10 +129,12 @@ export class ResidentBatch implements Disposable {
       [sizing, ...Array<Graph>(passCount).fill(pass)],
       worlds * length * layers * width * (4 * width + 2 * feedForward),
       request.requireOpen,
+      network,
     );
   }
 
   [Symbol.dispose](): void {
     for (const graph of new Set(this.graphs)) graph[Symbol.dispose]();
+    this.network?.[Symbol.dispose]();
   }
 }

@@ -6,6 +6,7 @@ import { recordPass } from "../network/forward.ts";
 import type { Network } from "../network/network.ts";
 import { CELLS_ACROSS } from "../network/structs.ts";
 import type { DeviceBatch, InputName, OutputName } from "./merge.ts";
+import type { PassLoad } from "./passes.ts";
 
 type RegionName = InputName | OutputName;
 type Sizes = Readonly<Record<RegionName, number>>;
@@ -28,6 +29,8 @@ const FIRST_SIZES: Sizes = {
 const NAMES = Object.keys(FIRST_SIZES) as RegionName[];
 const HEADROOM = 2;
 const SMALLEST_PASS = 64;
+/** Bounds on a world's length, for passes whose cuts depend on it. Longest first. */
+const WORLD_CLASSES = [Infinity, 1024, 256, 64];
 
 function byName<T>(value: (name: RegionName) => T): Record<RegionName, T> {
   return Object.fromEntries(NAMES.map((name) => [name, value(name)])) as Record<RegionName, T>;
@@ -45,6 +48,23 @@ function passCapacities(passTokens: number): number[] {
   return [...capacities, passTokens];
 }
 
+/** The graphs of one capacity, from that for the longest worlds down to the first that is uncut. */
+async function* capturePasses(
+  network: Network,
+  regions: Regions,
+  capacity: number,
+): AsyncGenerator<Graph<PassLoad>> {
+  const lengths = WORLD_CLASSES.map((length) => Math.min(length, capacity, network.longest));
+  for (const longest of new Set(lengths)) {
+    let submissions = 0;
+    yield await Graph.capture(network.gpu, (recorder) => {
+      submissions = recordPass(recorder, network, { regions, capacity, longest });
+      return { capacity, longest };
+    }, { label: "the oracle" });
+    if (submissions === 1) return;
+  }
+}
+
 function captureExpectation({ gpu, kernels }: Network, regions: Regions): Promise<Expectation> {
   return Graph.capture(gpu, (recorder) => {
     const [count, workgroups] = [recorder.uniform(4), recorder.allocate(12)];
@@ -55,16 +75,16 @@ function captureExpectation({ gpu, kernels }: Network, regions: Regions): Promis
 }
 
 /**
- * The memory for a batch's inputs and results, and every graph that works on it: a pass for each
+ * The memory for a batch's inputs and results, and every graph that works on it: passes for each
  * power of two of tokens, and the expectation. Any batch that fits runs with no further capture.
  */
 export class Workspace implements Disposable {
   private constructor(
-    private readonly network: Network,
+    readonly network: Network,
     private readonly regions: Regions,
     private readonly graphs: {
-      /** Each one's port is its capacity. Smallest first. */
-      readonly passes: readonly Graph<number>[];
+      /** The last that serves a pass is the best for it. */
+      readonly passes: readonly Graph<PassLoad>[];
       readonly expectation: Expectation;
       readonly owner: Disposable;
     },
@@ -75,13 +95,11 @@ export class Workspace implements Disposable {
     using owned = new DisposableStack();
     const arena = owned.use(await Arena.create(gpu, Object.values(sizes)));
     const regions = byName((name) => arena.allocate(sizes[name]));
-    const passes: Graph<number>[] = [];
-    for (const capacity of passCapacities(network.passTokens)) {
-      const graph = await Graph.capture(gpu, (recorder) => {
-        recordPass(recorder, network, { regions, capacity });
-        return capacity;
-      }, { label: "the oracle" });
-      passes.push(owned.use(graph));
+    const passes: Graph<PassLoad>[] = [];
+    for (const capacity of passCapacities(network.scratch.rows).reverse()) {
+      for await (const graph of capturePasses(network, regions, capacity)) {
+        passes.push(owned.use(graph));
+      }
     }
     const expectation = owned.use(await captureExpectation(network, regions));
     return new Workspace(network, regions, { passes, expectation, owner: owned.move() });
@@ -92,18 +110,20 @@ export class Workspace implements Disposable {
   }
 
   /** A new workspace with room for all that this one holds, and for twice the batch. */
-  grownFor(batch: DeviceBatch): Promise<Workspace> {
-    const largest = this.network.gpu.device.limits.maxStorageBufferBindingSize ?? Infinity;
+  grownFor(batch: DeviceBatch, network: Network): Promise<Workspace> {
+    const largest = network.gpu.device.limits.maxStorageBufferBindingSize ?? Infinity;
     const sizes = byName((name) =>
       Math.max(this.regions[name].size, Math.min(HEADROOM * bytesNeeded(batch, name), largest))
     );
-    return Workspace.create(this.network, sizes);
+    return Workspace.create(network, sizes);
   }
 
   /** What to give a stream. Its outputs are the results and, if anyone asked, the scores. */
   work({ inputs, outputBytes, loads, cellCount, perWorld }: DeviceBatch): Batch {
     const { regions, graphs: { passes, expectation } } = this;
     const grid = [Math.min(cellCount, CELLS_ACROSS), Math.ceil(cellCount / CELLS_ACROSS), 1];
+    const graphFor = ({ capacity, longest }: PassLoad): Graph =>
+      passes.findLast(({ ports }) => ports.capacity >= capacity && ports.longest >= longest)!;
     const wanted: OutputName[] = perWorld ? ["results", "scores"] : ["results"];
     return {
       inputs: [
@@ -113,7 +133,7 @@ export class Workspace implements Disposable {
         [expectation.ports.count, Uint32Array.of(cellCount)],
         [expectation.ports.workgroups, Uint32Array.from(grid)],
       ],
-      graphs: [...loads.map((load) => passes.find(({ ports }) => ports >= load)!), expectation],
+      graphs: [...loads.map(graphFor), expectation],
       outputs: wanted.map((name) => regions[name].slice(0, outputBytes[name])),
     };
   }

@@ -1,5 +1,5 @@
 /** Records one pass of the transformer: from some worlds' features to their scores. */
-import { slicesOf } from "../../gpu/buffer.ts";
+import { alignUp, slicesOf } from "../../gpu/buffer.ts";
 import type { Kernel } from "../../gpu/kernel.ts";
 import type { Recorder } from "../../runtime/recorder.ts";
 import type { Region } from "../../runtime/region.ts";
@@ -8,8 +8,9 @@ import {
   COLUMN_UNIT,
   headLayout,
   QUERIES_PER_TILE,
+  queriesInTile,
+  rowLanes,
   sharedTile,
-  SHARERS,
 } from "./geometry.ts";
 import type { Network } from "./network.ts";
 import { ENDINGS, Extent } from "./structs.ts";
@@ -23,6 +24,10 @@ export type PassRegions = Readonly<
 interface Pass {
   readonly regions: PassRegions;
   readonly capacity: number;
+  /** The most tokens in one of its worlds. By default one world may fill it. */
+  readonly longest?: number;
+  /** The most tiles of queries, if that is known. Otherwise the full ones must come first. */
+  readonly tiles?: number;
   /**
    * size_dispatch.wgsl, for a pass that may be far from full. An adapter that masks lanes spends half
    * as long on an idle workgroup as on a busy one, so the device then counts them.
@@ -38,6 +43,17 @@ interface Rows {
 
 type Given = Record<string, Region | Matrix>;
 
+/** Some workgroups of a kernel, and bounds on their multiplications. */
+interface Work {
+  readonly first?: number;
+  readonly groups: number;
+  readonly products: number;
+  /** Those of any one workgroup. By default all have the same. */
+  readonly perGroup?: number;
+  /** The groups that are really needed, if the device counts them. */
+  readonly grid?: Region;
+}
+
 const MAX_WORKGROUPS = 65_535;
 
 class PassRecorder {
@@ -45,6 +61,7 @@ class PassRecorder {
   readonly #grids = new Map<string, Region>();
   /** The multiplications since the last split. */
   #submitted = 0;
+  submissions = 1;
 
   constructor(
     readonly recorder: Recorder,
@@ -59,10 +76,14 @@ class PassRecorder {
     const read = { matrix: scratch.spare, extent: readExtent };
     this.#project(weights.embedding, all, all.matrix);
     for (const layer of weights.layers.slice(0, -1)) this.#layer(layer, all, all);
-    this.#run(kernels.gather, { extent: read.extent, input: all.matrix, output: read.matrix });
+    this.#alongRows(kernels.gather, {
+      extent: read.extent,
+      input: all.matrix,
+      output: read.matrix,
+    });
     this.#layer(weights.layers[weights.layers.length - 1], read, all);
     const { matrix: input } = weights.finalNorm ? this.#norm(weights.finalNorm, read) : read;
-    this.#run(kernels.score, { extent: read.extent, input, heads: weights.heads });
+    this.#alongRows(kernels.score, { extent: read.extent, input, heads: weights.heads });
   }
 
   /** Pops two extents off the batch's queue, so that one upload serves any number of replays. */
@@ -99,19 +120,21 @@ class PassRecorder {
 
   /** By default the result borrows attention's output, which is free whenever a norm runs. */
   #norm(affine: Matrix, { matrix, extent }: Rows, output = this.network.scratch.mixed): Rows {
-    this.#run(this.network.kernels.norm, { extent, input: matrix, affine, output });
+    this.#alongRows(this.network.kernels.norm, { extent, input: matrix, affine, output });
     return { matrix: output, extent };
   }
 
   #project(projection: Linear | Lookup, rows: Rows, output: Matrix, added?: Matrix): void {
-    const { gpu, kernels, scratch } = this.network;
+    const { gpu, kernels, scratch, shape } = this.network;
     const { tileRows, tileColumns, workgroupMemory } = gpu.profile.oracle;
     const { matrix: input, extent } = rows;
     const { capacity } = this.pass;
     const written = { output, output_texels: this.#number(output.columns / 4) };
     if ("table" in projection) {
-      const strips = output.columns / COLUMN_UNIT;
-      return this.#run(kernels.embed, { extent, ...projection, ...written }, strips);
+      return this.#run(kernels.embed, { extent, ...projection, ...written }, {
+        across: output.columns / COLUMN_UNIT,
+        products: capacity * shape.vocabularies.length * output.columns,
+      });
     }
     const kind = added ? "WITH_RESIDUAL" : output === scratch.hidden ? "ACTIVATED" : "PLAIN";
     const [ending, residual] = [this.#number(ENDINGS[kind]), added ?? input];
@@ -145,34 +168,53 @@ class PassRecorder {
     return this.#grids.get(key);
   }
 
-  /** Only the device knows the worlds' lengths, so the work is reckoned for one that fills the pass. */
+  /** A tile costs as much as a full one, and is reckoned to meet the keys of the longest world. */
   #attend(given: Given & Pick<Rows, "extent">): void {
-    const { gpu, kernels, shape } = this.network;
-    const { capacity } = this.pass;
+    const { gpu: { profile }, kernels: { attention }, shape } = this.network;
+    const { capacity, longest = capacity, tiles = capacity / QUERIES_PER_TILE } = this.pass;
     const { chunk, texels, columns } = headLayout(shape);
-    const [tiles, chunks] = [Math.ceil(capacity / QUERIES_PER_TILE), columns / (4 * chunk)];
-    const shared = gpu.profile.oracle.workgroupMemory;
-    const groups = shared
-      ? tiles * Math.ceil(chunks / CHUNKS_PER_GROUP)
-      : this.#groupsOf(tiles * chunks);
-    const products = capacity ** 2 * chunks * 4 * (texels + chunk);
-    // Long worlds have few shared tiles, so the first workgroups get all the work.
-    this.#dispatch(kernels.attention, given, {
-      groups,
-      products,
-      grid: this.#grid(given.extent, 0, chunks),
-      busy: groups / (shared ? SHARERS : 1),
-    });
+    const chunks = columns / (4 * chunk);
+    const perKey = queriesInTile(profile) * chunks * 4 * (texels + chunk);
+    const perTile = perKey * alignUp(longest, 4);
+    if (!profile.oracle.workgroupMemory) {
+      return this.#dispatch(attention, given, {
+        groups: this.#groupsOf(tiles * chunks),
+        products: tiles * perTile,
+        perGroup: profile.oracle.workgroupSize * perTile / chunks,
+        grid: this.#grid(given.extent, 0, chunks),
+      });
+    }
+    const across = Math.ceil(chunks / CHUNKS_PER_GROUP);
+    const perGroup = perTile * Math.min(1, CHUNKS_PER_GROUP / chunks);
+    const leading = this.pass.tiles ?? Math.floor(capacity / queriesInTile(profile));
+    const head = { groups: leading * across, products: leading * perTile, perGroup };
+    // No tile after those is full. A world has only one such, so together they meet each key once.
+    const tail = {
+      first: head.groups,
+      groups: (tiles - leading) * across,
+      products: Math.min(capacity * perKey, (tiles - leading) * perTile),
+      perGroup,
+    };
+    const whole = { groups: tiles * across, products: head.products + tail.products, perGroup };
+    for (const work of whole.products <= this.#most ? [whole] : [head, tail]) {
+      this.#dispatch(attention, given, work);
+    }
   }
 
-  /** For a kernel with next to no multiplications. It has `across` work items for each row. */
-  #run(kernel: Kernel, given: Given & Pick<Rows, "extent">, across = 1): void {
+  /** For a kernel of row_lanes.wgsl, which has next to no multiplications. */
+  #alongRows(kernel: Kernel, given: Given & Pick<Rows, "extent">): void {
+    const { shape, gpu } = this.network;
+    this.#run(kernel, given, { across: rowLanes(shape, gpu.profile), products: 0 });
+  }
+
+  /** For a kernel that has `across` work items for each row. */
+  #run(
+    kernel: Kernel,
+    given: Given & Pick<Rows, "extent">,
+    { across, products }: { across: number; products: number },
+  ): void {
     const groups = this.#groupsOf(this.pass.capacity * across);
-    this.#dispatch(kernel, given, {
-      groups,
-      products: 0,
-      grid: this.#grid(given.extent, 1, across),
-    });
+    this.#dispatch(kernel, given, { groups, products, grid: this.#grid(given.extent, 1, across) });
   }
 
   /** A uniform that holds one u32. */
@@ -186,47 +228,55 @@ class PassRecorder {
     return Math.ceil(items / this.network.gpu.profile.oracle.workgroupSize);
   }
 
+  /** The multiplications that a submission may have. */
+  get #most(): number {
+    const { joinSubmissions, oracle } = this.network.gpu.profile;
+    return joinSubmissions ? Infinity : oracle.productsPerSubmission;
+  }
+
   /** Cuts the dispatch, and ends submissions, so that none is long enough for a GPU's watchdog. */
-  #dispatch(
-    kernel: Kernel,
-    given: Given,
-    { groups, products, busy = groups, grid }: {
-      groups: number;
-      products: number;
-      busy?: number;
-      grid?: Region;
-    },
-  ): void {
-    const { recorder, network: { gpu: { profile } } } = this;
-    const bindings: Record<string, Region | GPUTextureView> = { ...this.pass.regions };
+  #dispatch(kernel: Kernel, given: Given, work: Work): void {
+    const { first: start = 0, groups, products, perGroup = products / groups, grid } = work;
+    if (groups === 0) return;
+    const { recorder, network: { scratch } } = this;
+    const bindings: Record<string, Region | GPUTextureView> = {
+      ...this.pass.regions,
+      band_bits: this.#number(Math.log2(scratch.bandRows)),
+    };
     for (const [name, each] of Object.entries(given)) {
       bindings[name] = "view" in each ? each.view : each;
     }
-    const most = profile.joinSubmissions ? Infinity : profile.oracle.productsPerSubmission;
-    const perGroup = products / busy;
-    const band = Math.max(1, Math.min(MAX_WORKGROUPS, Math.floor(most / perGroup)));
-    for (const { first, count } of slicesOf(groups, band)) {
-      const work = Math.min(products, count * perGroup);
-      if (this.#submitted + work > most) {
-        recorder.split();
-        this.#submitted = 0;
-      }
-      this.#submitted += work;
+    const fitting = products <= this.#most ? groups : Math.floor(this.#most / perGroup);
+    const cuts = Math.ceil(groups / Math.max(1, Math.min(MAX_WORKGROUPS, fitting)));
+    // Cuts of one size, so that the last is not a narrow one.
+    for (const { first, count } of slicesOf(groups, Math.ceil(groups / cuts))) {
+      this.#charge(Math.min(products, count * perGroup));
       recorder.dispatch(
         kernel,
-        { ...bindings, first_group: this.#number(first) },
+        { ...bindings, first_group: this.#number(start + first) },
         grid && count === groups ? { indirect: grid } : count,
       );
     }
   }
+
+  #charge(products: number): void {
+    if (this.#submitted + products > this.#most) {
+      this.recorder.split();
+      this.submissions++;
+      this.#submitted = 0;
+    }
+    this.#submitted += products;
+  }
 }
 
-/** The graph serves any pass of at most `capacity` tokens. */
-export function recordPass(
-  recorder: Recorder,
-  network: Network,
-  pass: Pass,
-): void {
-  new PassRecorder(recorder, network, pass).record();
+/**
+ * The graph serves any pass of at most `capacity` tokens whose worlds have at most `longest`.
+ *
+ * @returns The submissions that it was cut into.
+ */
+export function recordPass(recorder: Recorder, network: Network, pass: Pass): number {
+  const passRecorder = new PassRecorder(recorder, network, pass);
+  passRecorder.record();
   if (!recorder.gpu.profile.joinSubmissions) recorder.split();
+  return passRecorder.submissions;
 }

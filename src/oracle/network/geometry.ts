@@ -26,6 +26,21 @@ export function sharedTile({ oracle }: DeviceProfile): { rows: number; columns: 
   return { rows: workgroupSize / SHARERS * tileRows, columns: SHARERS * tileColumns };
 }
 
+/** The texels of a row that a lane takes, where a row has lanes enough. */
+const TEXELS_PER_LANE = 4;
+/** A row's lanes lie within the smallest workgroup. */
+const MAX_ROW_LANES = 64;
+
+export function powerOfTwoFrom(least: number): number {
+  return 2 ** (32 - Math.clz32(least - 1));
+}
+
+/** The lanes that share a token in a norm, and in the other kernels that go along its row. */
+export function rowLanes({ width }: OracleShape, { oracle }: DeviceProfile): number {
+  if (!oracle.workgroupMemory) return 1;
+  return Math.min(MAX_ROW_LANES, powerOfTwoFrom(Math.ceil(width / 4 / TEXELS_PER_LANE)));
+}
+
 /** The texels of a head's output that one invocation of the attention kernel sums, at most. */
 const MAX_CHUNK = 8;
 
@@ -45,7 +60,10 @@ export function headLayout({ width, heads }: OracleShape): HeadLayout {
   return { chunk, texels, columns: 4 * heads * texels };
 }
 
+export const MAX_WORLD_TOKENS = 8160;
+
 /** The most tokens that one world may have. */
 export function longestWorld(shape: OracleShape, passTokens: number, loopTurns: number): number {
-  return Math.min(passTokens, 4 * Math.floor(loopTurns / (headLayout(shape).texels + 1)));
+  const swept = 4 * Math.floor(loopTurns / (headLayout(shape).texels + 1));
+  return Math.min(passTokens, MAX_WORLD_TOKENS, swept);
 }

@@ -17,6 +17,8 @@ import sharedLinearCode from "../../../shaders/oracle/network/linear_shared.wgsl
 import normCode from "../../../shaders/oracle/network/norm.wgsl" with { type: "text" };
 import passCode from "../../../shaders/oracle/network/pass.wgsl" with { type: "text" };
 import projectionCode from "../../../shaders/oracle/network/projection.wgsl" with { type: "text" };
+import rowLanesCode from "../../../shaders/oracle/network/row_lanes.wgsl" with { type: "text" };
+import rowSumCode from "../../../shaders/oracle/network/row_sum.wgsl" with { type: "text" };
 import softmaxCode from "../../../shaders/oracle/network/running_softmax.wgsl" with {
   type: "text",
 };
@@ -26,7 +28,14 @@ import type { Kernel } from "../../gpu/kernel.ts";
 import { type Shader, unroll } from "../../gpu/shader.ts";
 import { SPREAD } from "../../runtime/spread.ts";
 import { featureCount, type Model } from "../formats/model.ts";
-import { CHUNKS_PER_GROUP, COLUMN_UNIT, headLayout, sharedTile, SHARERS } from "./geometry.ts";
+import {
+  CHUNKS_PER_GROUP,
+  COLUMN_UNIT,
+  headLayout,
+  rowLanes,
+  sharedTile,
+  SHARERS,
+} from "./geometry.ts";
 import { BIN_UNIT, Cell, CELLS_ACROSS, ENDINGS, Extent, QueryTile } from "./structs.ts";
 import { FORMATS, type Precision } from "./textures.ts";
 
@@ -39,13 +48,17 @@ export type Kernels = Readonly<
  * has a function of its own, because on OpenGL one cannot be a parameter.
  */
 function blockLoader(texture: string): Shader {
-  const texels = [..."xyzw"].map((row) => `textureLoad(${texture}, vec2u(x, rows.${row}))`);
+  const texels = [0, 1, 2, 3].map((i) =>
+    `textureLoad(${texture}, vec2u(rows.x[${i}] + x, rows.y[${i}]))`
+  );
   const name = `${texture}_block`;
   return {
     name,
-    code: `fn ${name}(x: u32, rows: vec4u) -> mat4x4f { return mat4x4f(${texels}); }`,
+    code: `fn ${name}(x: u32, rows: FourRows) -> mat4x4f { return mat4x4f(${texels}); }`,
   };
 }
+
+const LONE_ROW_SUM = "fn row_sum(lane: u32, value: f32) -> f32 { return value; }";
 
 export async function compileKernels(
   gpu: Gpu,
@@ -54,9 +67,13 @@ export async function compileKernels(
 ): Promise<Kernels> {
   const { shape, encoder } = model;
   const { workgroupSize: GROUP_SIZE, tileRows, tileColumns, workgroupMemory } = gpu.profile.oracle;
+  const ROW_LANES = rowLanes(shape, gpu.profile);
+  const STRIP = COLUMN_UNIT / 4;
   const includes = [
     { name: "pass.wgsl", code: passCode, includes: [SPREAD] },
     { name: "projection.wgsl", code: projectionCode },
+    { name: "row_lanes.wgsl", code: rowLanesCode },
+    { name: "row_sum", code: ROW_LANES > 1 ? rowSumCode : LONE_ROW_SUM },
     { name: "running_softmax.wgsl", code: softmaxCode },
     { name: "weights", code: `var weights: texture_storage_2d<${FORMATS[precision]}, read>;` },
     {
@@ -70,9 +87,11 @@ export async function compileKernels(
   ];
   // A tile stays in registers only if every index into it is a constant.
   const compile = (name: string, code: string, sizes: Record<string, number>): Promise<Kernel> =>
-    gpu.compile(unroll({ name, code, includes }, sizes), { constants: { GROUP_SIZE, ...sizes } });
+    gpu.compile(unroll({ name, code, includes }, sizes), {
+      constants: { GROUP_SIZE, STRIP, ...sizes },
+    });
   const head = headLayout(shape);
-  const width = { WIDTH: shape.width };
+  const width = { WIDTH: shape.width, ROW_LANES };
   const tile = { ...ENDINGS, TILE_ROWS: tileRows, COLUMN_BLOCKS: tileColumns / 4 };
   const heads = { HEADS: shape.heads, HEAD_TEXELS: head.texels, CHUNK: head.chunk };
   // Shallow tiles stay within the 16 KiB that WebGPU promises, and are cheap for wgpu to zero.
@@ -80,7 +99,7 @@ export async function compileKernels(
   return {
     embed: await compile("embed.wgsl", embedCode, {
       FEATURES: featureCount(model),
-      STRIP: COLUMN_UNIT / 4,
+      STRIP,
     }),
     linear: workgroupMemory
       ? await compile("linear_shared.wgsl", sharedLinearCode, { ...tile, SHARERS, DEPTH })

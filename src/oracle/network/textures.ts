@@ -47,9 +47,11 @@ export class Textures implements Disposable {
 
   constructor(readonly gpu: Gpu) {}
 
-  allocate(rows: number, columns: number): Matrix {
-    const texture = this.#create(rows, alignUp(columns, COLUMN_UNIT));
-    return { view: texture.createView(), columns: 4 * texture.width };
+  /** After each `bandRows` rows, the matrix continues to the right. */
+  allocate(rows: number, columns: number, bandRows: number): Matrix {
+    const pitch = alignUp(columns, COLUMN_UNIT);
+    const texture = this.#create(Math.min(rows, bandRows), Math.ceil(rows / bandRows) * pitch);
+    return { view: texture.createView(), columns: pitch };
   }
 
   upload({ rows, pitch, values }: HostMatrix, precision: Precision = "f32"): Matrix {

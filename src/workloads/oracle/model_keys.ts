@@ -2,12 +2,8 @@
 import { z } from "../../deps/zod.ts";
 import { within } from "../../io/input_errors.ts";
 import { ACTIVATIONS } from "../../oracle/formats/encoder_settings.ts";
-import {
-  DEFAULT_PASS_TOKENS,
-  MAX_PASS_TOKENS,
-  Oracle,
-  type OracleOptions,
-} from "../../oracle/oracle.ts";
+import { MAX_PASS_TOKENS } from "../../oracle/network/scratch.ts";
+import { Oracle, type OracleOptions } from "../../oracle/oracle.ts";
 import { randomModel } from "../../oracle/random_inputs.ts";
 import { pathKey, seedKey, type WorkloadContext } from "../workload.ts";
 
@@ -41,8 +37,8 @@ export const modelKeys = z.strictObject({
   ignore: z.array(z.string().min(1)).optional()
     .describe("Tensors or modules that play no part in the answers."),
   prefix: z.string().default("").describe("Text to strip from the start of the tensors' names."),
-  pass_tokens: z.int().min(4).max(MAX_PASS_TOKENS).default(DEFAULT_PASS_TOKENS)
-    .describe("The tokens that go through the network at once, and the most in one world."),
+  pass_tokens: z.int().min(4).max(MAX_PASS_TOKENS).optional()
+    .describe("The most tokens in a pass or a world. By default passes grow from 4,096."),
   weights: z.enum(["f32", "f16"]).default("f32")
     .describe("How the layers' matrices are kept on the device. f16 halves them, and rounds them."),
   seed: seedKey(),
