@@ -1,9 +1,8 @@
-/** The `kiln` command. Every task runs it, and `deno install -g` installs it. */
-import { DEVICE_ADVICE, DeviceLostError, messageOf, ShaderError } from "../src/gpu/errors.ts";
+/** The `kiln` command. Most tasks run it, and `deno install -g` installs it. */
 import { oneOf } from "../src/io/input_errors.ts";
-import { asksForHelp, type Command, enterUsersFolder, reportFailure } from "./lib/command.ts";
-import { DXC_ADVICE, preferDxc, quietenMesa, wouldUseFxc } from "./lib/environment.ts";
-import { print, tell } from "./lib/terminal.ts";
+import { asksForHelp, type Command } from "./lib/command.ts";
+import { runCommand, start } from "./lib/start.ts";
+import { print } from "./lib/terminal.ts";
 import { isSnarkjsCommand } from "./proving/actions.ts";
 
 // Loaded on demand, so that a command pays only for its own dependencies.
@@ -30,24 +29,7 @@ async function main(args: string[]): Promise<number> {
   const [name, ...rest] = isSnarkjsCommand(args[0]) ? ["groth16", ...args] : args;
   if (asksForHelp(name)) return print(HELP), 0;
   const command = await COMMANDS[oneOf("the command", name, Object.keys(COMMANDS))]();
-  if (rest.some(asksForHelp)) return print(command.help), 0;
-  quietenMesa();
-  preferDxc();
-  return await command.main(rest);
+  return await runCommand(command, rest);
 }
 
-try {
-  Deno.exit(await main(enterUsersFolder(Deno.args)));
-} catch (error) {
-  const status = reportFailure(error);
-  if (messageOf(error).endsWith(DEVICE_ADVICE)) {
-    tell("The doctor command checks every kernel family.");
-  }
-  if (error instanceof ShaderError && wouldUseFxc()) tell(`On Direct3D 12, ${DXC_ADVICE}.`);
-  if (error instanceof DeviceLostError) {
-    // A lost device cannot be waited for, and exiting under a driver's busy thread can crash it. So
-    // the process ends by itself, which closes the driver in order, unless something holds it open.
-    Deno.exitCode = status;
-    Deno.unrefTimer(setTimeout(Deno.exit, 1000));
-  } else Deno.exit(status);
-}
+await start(main);

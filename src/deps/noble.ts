@@ -1,4 +1,3 @@
-export { mulAddUnsafe } from "npm:@noble/curves@2.5.1/abstract/curve.js";
 export { type IField, invert, pow } from "npm:@noble/curves@2.5.1/abstract/modular.js";
 export type {
   WeierstrassPoint,

@@ -1,5 +1,4 @@
 /** What reaches a command from outside: variables and Ctrl-C. */
-import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { tell } from "./terminal.ts";
 
@@ -30,11 +29,19 @@ export function wouldUseFxc(): boolean {
   return Deno.build.os === "windows" && (variable(DX12_COMPILER) || "fxc").toLowerCase() === "fxc";
 }
 
+function exists(path: string): boolean {
+  try {
+    return Deno.statSync(path).isFile;
+  } catch {
+    return false;
+  }
+}
+
 /** Deno takes FXC unless it is told otherwise before its first adapter. */
 export function preferDxc(): void {
   if (Deno.build.os !== "windows" || !mayUse(DX12_COMPILER) || variable(DX12_COMPILER)) return;
   const folders = variable("PATH")?.split(delimiter) ?? [];
-  if (folders.some((folder) => existsSync(join(folder, "dxcompiler.dll")))) {
+  if (folders.some((folder) => exists(join(folder, "dxcompiler.dll")))) {
     Deno.env.set(DX12_COMPILER, "dynamicdxc");
   }
 }

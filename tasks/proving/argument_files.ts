@@ -1,9 +1,6 @@
 /** Reads and checks the files that the `groth16` command is given. */
-import { createReadStream } from "node:fs";
-import { appendFile } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
-import process from "node:process";
-import { InputError, messageOf } from "../../src/gpu/errors.ts";
+import { InputError } from "../../src/gpu/errors.ts";
 import {
   describeBinary,
   describeMishap,
@@ -13,12 +10,10 @@ import { readWitness, type Witness } from "../../src/groth16/formats/wtns.ts";
 import { Circuit, MAX_WASM_BYTES } from "../../src/groth16/witness/circuit.ts";
 import { MAX_JSON_BYTES, parseCircuitInput } from "../../src/groth16/witness/input.ts";
 import { within } from "../../src/io/input_errors.ts";
-import { type ByteSource, joinBytes, sourceOf } from "../../src/io/sources.ts";
+import { type ByteSource, sourceOf } from "../../src/io/sources.ts";
 import { decodeText } from "../../src/io/text.ts";
 import { files } from "../../src/workloads/host/files.ts";
-
-/** A pipe has no size, so this is all that bounds it. */
-const MAX_PIPED_BYTES = 2 ** 31 - 1;
+import type * as Pipes from "./pipes.ts";
 
 /** What pipes gave, since each can be read only once. */
 const piped = new Map<string, Promise<Uint8Array>>();
@@ -29,25 +24,12 @@ async function isPipe(path: string): Promise<boolean> {
   return !!found && !found.isFile && !found.isDirectory;
 }
 
-async function drain(path: string): Promise<Uint8Array> {
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  try {
-    // A socket has no name that can be opened, and that is what some shells and tools give.
-    const stream = path === "/dev/stdin" ? process.stdin : createReadStream(path);
-    for await (const chunk of stream) {
-      if ((size += chunk.length) > MAX_PIPED_BYTES) throw new Error("a pipe may give under 2 GiB");
-      chunks.push(chunk);
-    }
-  } catch (cause) {
-    throw new InputError(`${path}: ${messageOf(cause)}`, { cause });
-  }
-  return joinBytes(chunks);
-}
+/** Deno takes 20 ms to load what pipes need of Node. */
+const pipes = (): Promise<typeof Pipes> => import("./pipes.ts");
 
 export async function openArgument(path: string): Promise<ByteSource & Disposable> {
   if (!piped.has(path) && !await isPipe(path)) return await files.open(path);
-  if (!piped.has(path)) piped.set(path, drain(path));
+  if (!piped.has(path)) piped.set(path, pipes().then(({ drain }) => drain(path)));
   return { ...sourceOf(await piped.get(path)!), [Symbol.dispose](): void {} };
 }
 
@@ -59,9 +41,7 @@ async function readArgument(path: string, maxBytes: number): Promise<Uint8Array>
 
 export async function writeArgument(path: string, contents: Uint8Array | string): Promise<void> {
   if (!await isPipe(path)) return await files.write(path, contents);
-  await appendFile(path, contents).catch((cause: unknown) => {
-    throw new InputError(`${path}: ${messageOf(cause)}`, { cause });
-  });
+  await (await pipes()).pour(path, contents);
 }
 
 export async function requireArgumentKind(path: string, magic: string): Promise<void> {

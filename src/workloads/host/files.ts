@@ -1,4 +1,3 @@
-import { writeFile } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { InputError, messageOf } from "../../gpu/errors.ts";
@@ -72,9 +71,9 @@ function write(path: string, contents: Parameters<Files["write"]>[1]): Promise<v
     // The name is fixed so that the next attempt takes over what a killed process left behind.
     const partial = join(dirname(path), `.${basename(path)}.partial`);
     try {
-      await (bytes instanceof Uint8Array
-        ? Deno.writeFile(partial, bytes)
-        : writeFile(partial, bytes));
+      // Deno takes 20 ms to load node:fs, which most commands never need.
+      if (bytes instanceof Uint8Array) await Deno.writeFile(partial, bytes);
+      else await (await import("node:fs/promises")).writeFile(partial, bytes);
       await Deno.rename(partial, path);
     } catch (error) {
       await Deno.remove(partial).catch(() => {});
