@@ -47,6 +47,8 @@ export function mostRows(shape: OracleShape): number {
  * product fills a submission, since all are then cut.
  */
 export function affordableRows({ device, profile }: Gpu, shape: OracleShape): number {
+  // Private tiles lean on a processor's caches, which a larger pass only outgrows.
+  if (!profile.oracle.workgroupMemory) return 0;
   const bytes = Math.min(MAX_GROWN_BYTES, device.limits.maxStorageBufferBindingSize! / 2);
   const rowBytes = 4 * pitchesOf(shape).reduce((sum, pitch) => sum + pitch);
   const rowProducts = shape.width * Math.min(shape.width, shape.feedForward);

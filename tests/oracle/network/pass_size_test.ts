@@ -45,11 +45,20 @@ function watchTextures({ device }: Gpu, tallest = Infinity) {
   };
 }
 
+const GROWING = { profile: { oracle: { workgroupMemory: true, tileRows: 8, tileColumns: 8 } } };
+
 /** More tokens than two textures have rows, in worlds that lie across the bands' ends. */
 const LARGE = { ...sampleBatch(1, { length: 7, decisions: 1, worlds: 2400 }), mask: undefined };
 
-kernelTest("oracle: a pass grows past a texture's height, with the same bits", async () => {
+kernelTest("oracle: a pass that is taller than a texture gives the same bits", async () => {
   const gpu = await testGpu();
+  using narrow = await Oracle.load(gpu, MODEL, { passTokens: 4096 });
+  using tall = await Oracle.load(gpu, MODEL, { passTokens: 19_200 });
+  assertEquals(await tall.query(LARGE), await narrow.query(LARGE));
+});
+
+longKernelTest("oracle: a pass grows for a large batch only, and is freed", async () => {
+  using gpu = await openTestGpu(GROWING);
   using narrow = await Oracle.load(gpu, MODEL, { passTokens: 4096 });
   const small = sampleBatch(2);
   const expected = [await narrow.query(small), await narrow.query(LARGE)];
@@ -66,22 +75,26 @@ kernelTest("oracle: a pass grows past a texture's height, with the same bits", a
   assertEquals(textures.texels(), 0);
 });
 
-kernelTest("oracle: with no memory for a larger pass, it keeps its own and asks once", async () => {
-  const gpu = await testGpu();
-  using oracle = await Oracle.load(gpu, MODEL);
-  using textures = watchTextures(gpu, 4096);
-  const batch = sampleBatch(1, { length: 4, decisions: 1, worlds: 1100 });
-  const first = await oracle.query(batch);
-  assertClose(first, twin(MODEL, batch));
-  assertEquals(await oracle.query(batch), first);
-  assertEquals(textures.refusals(), 1);
-});
+longKernelTest(
+  "oracle: with no memory for a larger pass, it keeps its own and asks once",
+  async () => {
+    using gpu = await openTestGpu(GROWING);
+    using oracle = await Oracle.load(gpu, MODEL);
+    using textures = watchTextures(gpu, 4096);
+    const batch = sampleBatch(1, { length: 4, decisions: 1, worlds: 1100 });
+    const first = await oracle.query(batch);
+    assertClose(first, twin(MODEL, batch));
+    assertEquals(await oracle.query(batch), first);
+    assertEquals(textures.refusals(), 1);
+  },
+);
 
 kernelTest("oracle: a pass grows only as far as the device and a texture allow", async () => {
   const gpu = await testGpu();
+  const oracleProfile = { ...gpu.profile.oracle, workgroupMemory: true };
   const rows = (mib: number, width: number, feedForward: number): number => {
     const device = { limits: { maxStorageBufferBindingSize: mib * 2 ** 20 } };
-    const claimed = { device, profile: gpu.profile } as Gpu;
+    const claimed = { device, profile: { oracle: oracleProfile } } as Gpu;
     return affordableRows(claimed, { ...SHAPE, width, feedForward });
   };
   assertEquals([128, 2048, 4096].map((mib) => rows(mib, 256, 512)), [4096, 65_536, 65_536]);
@@ -93,30 +106,33 @@ kernelTest("oracle: a pass grows only as far as the device and a texture allow",
   await assertRejects(() => oracle.query(long), InputError, "from 1 to 8160");
 });
 
-kernelTest("oracle: a batch on the device gets a pass of its own size, and frees it", async () => {
-  const gpu = await testGpu();
-  const [length, worlds, present] = [7, 1300, 1200];
-  const { tokens } = unmasked(length, present);
-  const actions = Array.from({ length: present * length }, (_, i) => i % length);
-  using oracle = await Oracle.load(gpu, SMALL);
-  const { q } = await oracle.query({ length, tokens, actions, perWorld: true });
-  using arena = await Arena.create(gpu, 256);
-  using stream = new Stream(gpu);
-  using textures = watchTextures(gpu);
-  {
-    const count = arena.allocate(4);
-    using batch = await oracle.resident({ ...SHAPE, worlds, count, length });
-    assertEquals(batch.graphs.length, 2);
-    const rows = Uint32Array.from(tokens, (row, i) => batch.tableStarts[i % 2] + row);
-    const [scores] = await stream.submit({
-      inputs: [[count, Uint32Array.of(present)], [batch.features, rows]],
-      graphs: batch.graphs,
-      outputs: [batch.scores.slice(0, 8 * actions.length)],
-    }).wait();
-    assertEquals(new Float32Array(scores).filter((_, i) => i % 2 === 0), q);
-  }
-  assertEquals(textures.texels(), 0);
-});
+longKernelTest(
+  "oracle: a batch on the device gets a pass of its own size, and frees it",
+  async () => {
+    using gpu = await openTestGpu(GROWING);
+    const [length, worlds, present] = [7, 1300, 1200];
+    const { tokens } = unmasked(length, present);
+    const actions = Array.from({ length: present * length }, (_, i) => i % length);
+    using oracle = await Oracle.load(gpu, SMALL);
+    const { q } = await oracle.query({ length, tokens, actions, perWorld: true });
+    using arena = await Arena.create(gpu, 256);
+    using stream = new Stream(gpu);
+    using textures = watchTextures(gpu);
+    {
+      const count = arena.allocate(4);
+      using batch = await oracle.resident({ ...SHAPE, worlds, count, length });
+      assertEquals(batch.graphs.length, 2);
+      const rows = Uint32Array.from(tokens, (row, i) => batch.tableStarts[i % 2] + row);
+      const [scores] = await stream.submit({
+        inputs: [[count, Uint32Array.of(present)], [batch.features, rows]],
+        graphs: batch.graphs,
+        outputs: [batch.scores.slice(0, 8 * actions.length)],
+      }).wait();
+      assertEquals(new Float32Array(scores).filter((_, i) => i % 2 === 0), q);
+    }
+    assertEquals(textures.texels(), 0);
+  },
+);
 
 const MOST = 2 ** 20;
 
