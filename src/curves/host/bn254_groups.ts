@@ -1,6 +1,6 @@
 /** BN254's groups, with subgroup tests that are cheaper than mcl's product by the order. */
-import { joinBytes } from "../../io/sources.ts";
 import { HostGroup, type HostPoint } from "./host_group.ts";
+import { joined } from "./mcl.ts";
 
 /** The number x from which the curve's moduli are made. */
 export const BN254_SEED = 0x44e992b44a6909f1n;
@@ -48,6 +48,6 @@ export class Bn254G2 extends HostGroup {
     const { field } = this;
     const [x, y, z] = field.split(point).map((coordinate) => field.conjugate(coordinate));
     const [forX, forY] = this.#psiFactors;
-    return joinBytes([field.multiply(x, forX), field.multiply(y, forY), z]);
+    return joined([field.multiply(x, forX), field.multiply(y, forY), z]);
   }
 }

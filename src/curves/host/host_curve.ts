@@ -2,7 +2,7 @@
 import type { Curve, CurveName } from "../curve.ts";
 import { Bn254G1, Bn254G2 } from "./bn254_groups.ts";
 import { HostGroup, type HostPoint } from "./host_group.ts";
-import { FP_BYTES, Mcl, type Struct } from "./mcl.ts";
+import { FP_WORDS, Mcl, type Struct } from "./mcl.ts";
 
 /** The lines of a G2 point's Miller loop; none for infinity. */
 export type Lines = Struct | undefined;
@@ -10,7 +10,7 @@ export type Lines = Struct | undefined;
 /** An element of Fq12. It is a pairing's value only after the final exponentiation. */
 export type MillerValue = Struct;
 
-const FP12_BYTES = 12 * FP_BYTES;
+const FP12_WORDS = 12 * FP_WORDS;
 
 const GROUPS: Record<CurveName, readonly [typeof HostGroup, typeof HostGroup]> = {
   "bn254": [Bn254G1, Bn254G2],
@@ -44,13 +44,13 @@ export class HostCurve {
 
   linesOf(point: HostPoint): Lines {
     if (this.g2.isZero(point)) return undefined;
-    const size = 8 * this.#mcl.ask("_getUint64NumToPrecompute");
-    return this.#mcl.compute("_precomputeG2", size, point);
+    const words = 2 * this.#mcl.ask("_getUint64NumToPrecompute");
+    return this.#mcl.compute("_precomputeG2", words, point);
   }
 
   millerLoop(point: HostPoint, lines: Lines): MillerValue {
-    if (!lines || this.g1.isZero(point)) return this.#mcl.compute("GT_setInt32", FP12_BYTES, 1);
-    return this.#mcl.compute("_precomputedMillerLoop", FP12_BYTES, point, lines);
+    if (!lines || this.g1.isZero(point)) return this.#mcl.compute("GT_setInt32", FP12_WORDS, 1);
+    return this.#mcl.compute("_precomputedMillerLoop", FP12_WORDS, point, lines);
   }
 
   /** The product of two loops, which share their squarings. The second one's lines are known. */
@@ -62,11 +62,11 @@ export class HostCurve {
     if (!lines || this.g1.isZero(point) || this.g1.isZero(p) || this.g2.isZero(q)) {
       return this.multiply(this.millerLoop(p, this.linesOf(q)), this.millerLoop(point, lines));
     }
-    return this.#mcl.compute("_precomputedMillerLoop2mixed", FP12_BYTES, p, q, point, lines);
+    return this.#mcl.compute("_precomputedMillerLoop2mixed", FP12_WORDS, p, q, point, lines);
   }
 
   multiply(a: MillerValue, b: MillerValue): MillerValue {
-    return this.#mcl.compute("GT_mul", FP12_BYTES, a, b);
+    return this.#mcl.compute("GT_mul", FP12_WORDS, a, b);
   }
 
   /** Whether the pairings whose loops gave this value have the product 1. */
@@ -81,6 +81,6 @@ export class HostCurve {
   }
 
   #exponentiate(value: MillerValue): Struct {
-    return this.#mcl.compute("_finalExp", FP12_BYTES, value);
+    return this.#mcl.compute("_finalExp", FP12_WORDS, value);
   }
 }

@@ -1,48 +1,37 @@
-import { joinBytes } from "../../io/sources.ts";
-import { encodeIntegers, readInteger } from "../bytes.ts";
 import type { Group } from "../curve.ts";
-import { FP_BYTES, type Mcl, type Struct } from "./mcl.ts";
+import { FP_WORDS, joined, type Mcl, type Struct } from "./mcl.ts";
+
+function piecesOf(struct: Struct, words: number): Struct[] {
+  const pieces: Struct[] = [];
+  for (let at = 0; at < struct.length; at += words) pieces.push(struct.slice(at, at + words));
+  return pieces;
+}
 
 /** The field of a group's coordinates, Fq or Fq2, on mcl. */
 export class HostField {
-  /** The size of an element's struct. */
+  /** The words of an element's struct. */
   readonly size: number;
   readonly #mcl: Mcl;
-  readonly #partBytes: number;
   readonly #product: "Fp_mul" | "Fp2_mul";
 
-  constructor(mcl: Mcl, { fq, degree }: Group) {
-    this.size = degree * FP_BYTES;
+  constructor(mcl: Mcl, { degree }: Group) {
+    this.size = degree * FP_WORDS;
     this.#mcl = mcl;
-    this.#partBytes = fq.bytes;
     this.#product = degree === 1 ? "Fp_mul" : "Fp2_mul";
   }
 
   /** Elements one after another, from their parts in Fq. Each must be less than the modulus. */
   from(parts: readonly bigint[]): Struct {
-    const width = this.#partBytes;
-    return joinBytes(
-      parts.map((part) =>
-        this.#mcl.compute("Fp_deserialize", FP_BYTES, encodeIntegers([part], width), width)
-      ),
-    );
+    return joined(parts.map((part) => this.#mcl.element("Fp", part)));
   }
 
   partsOf(elements: Struct): bigint[] {
-    const width = this.#partBytes;
-    return Array.from({ length: elements.length / FP_BYTES }, (_, i) => {
-      const part = elements.subarray(i * FP_BYTES, (i + 1) * FP_BYTES);
-      return readInteger(this.#mcl.compute("Fp_serialize", width, width, part));
-    });
+    return piecesOf(elements, FP_WORDS).map((part) => this.#mcl.integerOf(part));
   }
 
   /** The elements of a struct that holds several, such as a point. */
   split(elements: Struct): Struct[] {
-    const { size } = this;
-    return Array.from(
-      { length: elements.length / size },
-      (_, i) => elements.subarray(i * size, (i + 1) * size),
-    );
+    return piecesOf(elements, this.size);
   }
 
   multiply(a: Struct, b: Struct): Struct {
@@ -51,7 +40,7 @@ export class HostField {
 
   /** Of an element of Fq2. */
   conjugate(a: Struct): Struct {
-    const negated = this.#mcl.compute("Fp_neg", FP_BYTES, a.subarray(FP_BYTES));
-    return joinBytes([a.subarray(0, FP_BYTES), negated]);
+    const [real, imaginary] = piecesOf(a, FP_WORDS);
+    return joined([real, this.#mcl.compute("Fp_neg", FP_WORDS, imaginary)]);
   }
 }

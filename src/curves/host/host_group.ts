@@ -1,10 +1,9 @@
 import { slicesOf } from "../../gpu/buffer.ts";
-import { joinBytes } from "../../io/sources.ts";
-import { decodeIntegers, encodeIntegers, SCALAR_BYTES } from "../bytes.ts";
+import { decodeIntegers } from "../bytes.ts";
 import type { Group } from "../curve.ts";
 import type { Coordinates } from "../points.ts";
 import { HostField } from "./host_field.ts";
-import type { Mcl, Struct } from "./mcl.ts";
+import { joined, type Mcl, type Operand, type Struct } from "./mcl.ts";
 
 /** Jacobian coordinates: (X, Y, Z) is the point (X/Z², Y/Z³). */
 export type HostPoint = Struct;
@@ -27,7 +26,7 @@ export class HostGroup {
     this.#mcl = mcl;
     this.#prefix = group.name === "g1" ? "G1" : "G2";
     this.#size = 3 * this.field.size;
-    this.zero = new Uint8Array(this.#size);
+    this.zero = Array<number>(this.#size).fill(0);
     this.#one = this.field.from([1n, 0n].slice(0, group.degree));
     this.#scale = this.field.from(group.scale);
     // Otherwise `isValid` would not tell the curve from the subgroup.
@@ -36,7 +35,7 @@ export class HostGroup {
 
   /** The coordinates must be within the field. Nothing checks that they are on the curve. */
   from(coordinates: Coordinates): HostPoint {
-    return coordinates ? joinBytes([this.field.from(coordinates), this.#one]) : this.zero;
+    return coordinates ? joined([this.field.from(coordinates), this.#one]) : this.zero;
   }
 
   /** A point as an MSM's kernels leave it. It throws if that can be no point of any curve. */
@@ -48,7 +47,7 @@ export class HostGroup {
     if (isZero(1) || parts.some((part) => part >= fq.modulus)) throw new RangeError("not a point");
     const [x, y, z] = field.split(field.from(parts));
     // Back on the group's own curve it is (x/(z·u²), y/(z·u³)), and the Montgomery factor cancels.
-    return joinBytes([
+    return joined([
       field.multiply(x, z),
       field.multiply(y, field.multiply(z, z)),
       field.multiply(z, this.#scale),
@@ -57,7 +56,7 @@ export class HostGroup {
 
   coordinatesOf(point: HostPoint): Coordinates {
     if (this.isZero(point)) return null;
-    return this.field.partsOf(this.#compute("normalize", point).subarray(0, 2 * this.field.size));
+    return this.field.partsOf(this.#compute("normalize", point).slice(0, 2 * this.field.size));
   }
 
   isZero(point: HostPoint): boolean {
@@ -91,7 +90,7 @@ export class HostGroup {
 
   /** The scalar must be less than the group's order. */
   multiply(point: HostPoint, scalar: bigint): HostPoint {
-    return this.#compute("mul", point, this.#scalar(scalar));
+    return this.#compute("mul", point, this.#mcl.element("Fr", scalar));
   }
 
   /** Σ scalarᵢ·pointᵢ, for scalars less than the group's order. */
@@ -105,18 +104,16 @@ export class HostGroup {
     });
     for (const { first, count } of slicesOf(wide.length, POINTS_PER_SUM)) {
       const part = wide.slice(first, first + count);
-      const terms = [part.map((i) => points[i]), part.map((i) => this.#scalar(scalars[i]))];
-      total = this.add(total, this.#compute("mulVec", ...terms, count));
+      const terms = [
+        part.map((i) => points[i]),
+        part.map((i) => this.#mcl.element("Fr", scalars[i])),
+      ];
+      total = this.add(total, this.#compute("mulVec", ...terms.map(joined), count));
     }
     return total;
   }
 
-  #scalar(value: bigint): Struct {
-    const bytes = encodeIntegers([value], SCALAR_BYTES);
-    return this.#mcl.compute("Fr_deserialize", SCALAR_BYTES, bytes, SCALAR_BYTES);
-  }
-
-  #compute(name: string, ...operands: (number | Struct | Struct[])[]): HostPoint {
+  #compute(name: string, ...operands: Operand[]): HostPoint {
     return this.#mcl.compute(`${this.#prefix}_${name}`, this.#size, ...operands);
   }
 

@@ -4,7 +4,7 @@ import { PairingCheck, type VerifierPoints } from "./pairing_check.ts";
 /** About 32 MiB. A key with more points than this is not kept. */
 const MAX_POINTS = 1 << 16;
 /** The lines of γ and δ take as much room as this many points. */
-const POINTS_FOR_LINES = 128;
+const POINTS_FOR_LINES = 256;
 
 /** The least recently used comes first. */
 const known = new Map<string, { check: PairingCheck; weight: number }>();
