@@ -8,15 +8,19 @@ var affine: texture_storage_2d<rgba32float, read>;
 var output: texture_storage_2d<rgba32float, write>;
 
 @compute @workgroup_size(GROUP_SIZE)
-fn main(invocation: Invocation, @builtin(num_workgroups) groups: vec3u) {
-  let share = row_share(invocation, groups);
+fn main(
+  @builtin(workgroup_id) group: vec3u,
+  @builtin(local_invocation_index) lane: u32,
+  @builtin(num_workgroups) groups: vec3u,
+) {
+  let share = row_share(Invocation(group, lane), groups);
   let start = row_at(share.row, TEXELS);
 
   var sum = vec4f();
   for (var x = share.first; x < share.end; x += ROW_LANES) {
     sum += textureLoad(input, start + vec2u(x, 0u));
   }
-  let mean = row_sum(invocation.lane, dot(sum, vec4f(1.0))) / f32(WIDTH);
+  let mean = row_sum(lane, dot(sum, vec4f(1.0))) / f32(WIDTH);
 
   var squares = vec4f();
   for (var x = share.first; x < share.end; x += ROW_LANES) {
@@ -26,7 +30,7 @@ fn main(invocation: Invocation, @builtin(num_workgroups) groups: vec3u) {
     squares += deviation * deviation;
   }
   let epsilon = textureLoad(affine, vec2u(0u, 2u)).x;
-  let scale = 1.0 / sqrt(row_sum(invocation.lane, dot(squares, vec4f(1.0))) / f32(WIDTH) + epsilon);
+  let scale = 1.0 / sqrt(row_sum(lane, dot(squares, vec4f(1.0))) / f32(WIDTH) + epsilon);
 
   for (var x = share.first; x < share.end; x += ROW_LANES) {
     let gain = textureLoad(affine, vec2u(x, 0u));
