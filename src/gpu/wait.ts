@@ -3,7 +3,7 @@
  *
  * Deno's `mapAsync` and `onSubmittedWorkDone` block until the device is done, and then sleep for
  * 10 ms before they resolve (ext/webgpu/buffer.rs and queue.rs). The buffer is mapped by then, so
- * it is read without waiting for the promise. On llvmpipe an empty round trip takes 0.2 ms in place
+ * it is read without waiting for the promise. On llvmpipe an empty round trip takes 0.3 ms in place
  * of 11.4 (`latencyMs` of the `stream` workload). The late promise only updates `mapState`, so the
  * buffer may be mapped again or destroyed before it resolves, and `mapState` must not be trusted.
  *
@@ -95,7 +95,7 @@ async function rangeBefore(
 /**
  * Lets the event loop run. An immediate takes 0.05 ms, where a timer takes 2, and admits signals,
  * timers and messages. But sockets and the late promises are polled only on every 60th, unless the
- * loop has nothing else to do. Waiting for an earlier promise that is overdue sees to that, free.
+ * loop has nothing else to do. Waiting for an earlier promise that is overdue idles it briefly.
  */
 async function turnInPlaceOf(promise: Promise<void>): Promise<void> {
   const settled = promise.catch(() => {});

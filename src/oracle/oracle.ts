@@ -33,7 +33,7 @@ export interface OracleOptions extends OracleModelOptions, Pick<StreamOptions, "
   readonly weights?: "f32" | "f16";
 }
 
-/** The batches that may be under way. With fewer, Deno's 10 ms delay after each map would show. */
+/** The batches that may be under way. With fewer, a readback that is 10 ms late would show. */
 export const BATCHES_UNDER_WAY = 4;
 
 /**

@@ -1,4 +1,5 @@
 import { assert, assertEquals, assertRejects } from "@std/assert";
+import { setImmediate } from "node:timers";
 import { createStaging, readStaging } from "../../src/gpu/buffer.ts";
 import { DeviceLostError, type Gpu, GpuError } from "../../src/gpu/mod.ts";
 import { skipsDelay } from "../../src/gpu/wait.ts";
@@ -27,7 +28,7 @@ function echo(gpu: Gpu, buffer: GPUBuffer, word: number) {
 async function waitsForPromise(action: () => Promise<unknown>) {
   const [{ mapAsync }, { onSubmittedWorkDone }] = [GPUBuffer.prototype, GPUQueue.prototype];
   const [gate, stalled] = [Promise.withResolvers<void>(), Promise.withResolvers<boolean>()];
-  const held = async (promise: Promise<undefined>) => {
+  const held = async (promise: Promise<void>) => {
     await promise;
     for (let turn = 0; turn < 10; turn++) await new Promise((resolve) => setTimeout(resolve));
     stalled.resolve(true);
@@ -127,6 +128,17 @@ promptTest("wait: late promises spoil no later read, and do not pile up", async 
     block();
     await firstWord(gpu, buffer);
     if (step > 1) assert(pending <= 3, `${pending} promises are pending`);
+  }
+});
+
+promptTest("wait: every read takes a turn of the event loop", async () => {
+  const gpu = await testGpu();
+  using buffer = owned(createStaging(gpu, "staging", 4));
+  for (let read = 0; read < 20; read++) {
+    let turned = false;
+    setImmediate(() => turned = true);
+    await firstWord(gpu, buffer);
+    assert(turned);
   }
 });
 
