@@ -34,6 +34,8 @@ export interface SolverLimits {
 
 /** A step in the pacer's units, of which it first expects 200 in a millisecond. */
 const STEP_WORK = 1400;
+/** A step cannot be cut short, and in the middle game one can take this long. */
+const SLOW_STEP_MS = 20;
 /** Two of a run, and the one that the run before it may not have waited for. */
 const STREAM_DEPTH = 3;
 /** Several times what the narrowest profile needs for the self-test. */
@@ -149,7 +151,8 @@ export class Solver implements Disposable {
     // However slow the device is, a run with time in hand goes on.
     const begin = (): ReturnType<typeof submit> => {
       pacer.start({ newPosition: false });
-      return submit(performance.now() + 2 * pacer.roundTripMs < deadline ? 1 : 0);
+      const inHand = deadline - performance.now() > Math.max(2 * pacer.roundTripMs, SLOW_STEP_MS);
+      return submit(inHand ? 1 : 0);
     };
     for (let current = begin(); current && !finished();) {
       const next = submit(0);
