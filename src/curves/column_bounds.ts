@@ -1,5 +1,5 @@
 /**
- * The bounds that make the products of field/product.ts exact.
+ * The bounds that make the products of field/portable_product.ts exact.
  *
  * A column S of a product is a sum of products of w-bit limbs, about 50 bits wide. Kernels add it up
  * twice: in u32, which wraps and so gives S mod 2^32, and in f32, which gives an estimate. The two
@@ -7,16 +7,6 @@
  * what WGSL promises: each f32 operation is off by less than an ulp, in either direction, and a
  * compiler may fuse operations and add terms in any order.
  */
-import { type Field, MAX_MODULI } from "./field/field.ts";
-
-/**
- * The most that each limb of a carried element holds. A carry leaves a limb within 2^(w−1) and then
- * adds the carry from an i32 below it. The top limb holds the rest of a value within MAX_MODULI.
- */
-export function carriedBounds({ modulus, limbs, limbBits }: Field): number[] {
-  const top = Number(BigInt(MAX_MODULI) * modulus >> BigInt(limbBits * (limbs - 1))) + 2;
-  return [...Array(limbs - 1).fill(2 ** (limbBits - 1) + 2 ** (31 - limbBits)), top];
-}
 
 function ulp(magnitude: number): number {
   // The margin covers earlier rounding, which may push a partial sum over a power of two.

@@ -52,7 +52,7 @@ function defineCurve(
   twist: Pick<Group, "scale" | "b3">,
 ): Curve {
   const [P1, P2] = [G1.Point, G2.Point] as Group["Point"][];
-  const fr = defineField(P1.Fn.ORDER, 11, 24);
+  const fr = defineField(P1.Fn.ORDER);
   const b3 = [3 * Number(P1.CURVE().b)];
   const over = (degree: 1 | 2): Omit<Group, "name" | "Point" | "scale" | "b3"> => (
     { title: `${name} G${degree}`, fq, fr, degree, pointBytes: 2 * degree * fq.bytes }
@@ -70,7 +70,7 @@ export const CURVE_NAMES = ["bn254", "bls12-381"] as const;
 export const GROUP_NAMES = ["g1", "g2"] as const;
 
 export const CURVES: Readonly<Record<CurveName, Curve>> = {
-  "bn254": defineCurve("bn254", { ...bn254, fq: defineField(bn254.fields.Fp.ORDER, 11, 24) }, {
+  "bn254": defineCurve("bn254", { ...bn254, fq: defineField(bn254.fields.Fp.ORDER) }, {
     b3: [2, 1],
     scale: [
       0x2f6cf639ab5521d41a4a8a1e30d7aadf9bddddc30aeeb6cae4bad676ba51380bn,
@@ -79,7 +79,7 @@ export const CURVES: Readonly<Record<CurveName, Curve>> = {
   }),
   "bls12-381": defineCurve(
     "bls12-381",
-    { ...bls12_381, fq: defineField(bls12_381.fields.Fp.ORDER, 17, 23) },
+    { ...bls12_381, fq: defineField(bls12_381.fields.Fp.ORDER) },
     {
       b3: [2, 2],
       scale: [

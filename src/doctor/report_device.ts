@@ -87,7 +87,7 @@ export function withoutPaths(message: string): string {
 }
 
 async function describe({ adapter, profile }: Gpu): Promise<Partial<DeviceReport>> {
-  // The device has little more than the default limits, whatever its adapter could do.
+  // The device has the default limits but for its buffers, whatever its adapter could do.
   const { limits: all, features } = await requestAdapter("high-performance");
   const limits: Record<string, number> = {};
   for (const name in all) {

@@ -1,4 +1,5 @@
-import { requireInteger } from "../gpu/errors.ts";
+import { blamesKernels, causeOfFallback } from "../curves/fallback.ts";
+import { GpuError, messageOf, requireInteger } from "../gpu/errors.ts";
 import { Gpu } from "../gpu/gpu.ts";
 import type { DeviceProfile } from "../gpu/profile.ts";
 import { oneOf } from "../io/input_errors.ts";
@@ -18,8 +19,15 @@ export interface TuneOptions {
 /** Each profile has a device of its own. */
 async function enter(subject: Subject, profile: DeviceProfile): Promise<Entrant> {
   using unfinished = new DisposableStack();
-  const run = await subject.prepare(unfinished.use(await Gpu.open({ profile })));
+  const gpu = unfinished.use(await Gpu.open({ profile }));
+  // Either fallback would time the 32-bit kernels under the other's name.
+  if (profile.field.int64 && !gpu.profile.field.int64) {
+    throw new GpuError("the device has no 64-bit integers");
+  }
+  const run = await subject.prepare(gpu);
   await run();
+  const fault = causeOfFallback(gpu);
+  if (fault) throw fault;
   const owned = unfinished.move();
   return {
     async time(): Promise<number> {
@@ -29,6 +37,29 @@ async function enter(subject: Subject, profile: DeviceProfile): Promise<Entrant>
     },
     [Symbol.dispose]: () => owned.dispose(),
   };
+}
+
+function withInt64(profile: DeviceProfile, int64: boolean): DeviceProfile {
+  return { ...profile, field: { ...profile.field, int64 } };
+}
+
+async function tuneFor(
+  subject: Subject,
+  start: DeviceProfile,
+  onTrial: (trial: TuningTrial) => void,
+): Promise<DeviceProfile> {
+  const contest = (profile: DeviceProfile, choices: Subject["choices"]): Promise<DeviceProfile> =>
+    improve(profile, { choices, enter: (each) => enter(subject, each), onTrial });
+  const portable = withInt64(start, false);
+  const best = subject.portableChoices ? await contest(portable, subject.portableChoices) : start;
+  try {
+    return await contest(withInt64(best, start.field.int64), subject.choices);
+  } catch (error) {
+    if (!start.field.int64 || !blamesKernels(error)) throw error;
+    onTrial({ key: "field.int64", value: true, ratio: null, kept: false, error: messageOf(error) });
+    const others = subject.choices.filter(([, name]) => name !== "int64");
+    return await contest(withInt64(best, false), others);
+  }
 }
 
 /**
@@ -51,9 +82,7 @@ export async function tuneDevice(
   const all = Object.keys(SUBJECTS) as (keyof typeof SUBJECTS)[];
   let { profile } = gpu;
   for (const name of new Set(only?.map((name) => oneOf("a subject", name, all)) ?? all)) {
-    const subject = SUBJECTS[name](2 ** bits);
-    const { choices } = subject;
-    profile = await improve(profile, { choices, enter: (each) => enter(subject, each), onTrial });
+    profile = await tuneFor(SUBJECTS[name](2 ** bits), profile, onTrial);
   }
   const { base, field, msm, ntt, oracle } = profile;
   return { base, field, msm, ntt, oracle };

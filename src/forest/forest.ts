@@ -108,7 +108,7 @@ export class Forest implements Disposable {
    */
   static async create(gpu: Gpu, game: Game, options: ForestOptions = {}): Promise<Forest> {
     const rules = await readForestRules(gpu, game);
-    const plan = planForest(gpu, rules, options);
+    const plan = planForest(rules, options);
     await selfTestForest(gpu, plan, (tested) => Forest.#allocate(gpu, tested, true));
     return await Forest.#allocate(gpu, plan, options.audit ?? false);
   }

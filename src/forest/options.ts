@@ -1,5 +1,5 @@
+import { DEFAULT_BINDING_BYTES } from "../gpu/device.ts";
 import { InputError, requireInteger } from "../gpu/errors.ts";
-import type { Gpu } from "../gpu/gpu.ts";
 import { oneOf } from "../io/input_errors.ts";
 import { GameError, type Observation } from "../mcts/game.ts";
 import { LANES, MAX_ACTIONS, NODE_WORDS } from "../mcts/layout.ts";
@@ -140,7 +140,6 @@ function checkedObservation(
 }
 
 function requireBindable(
-  gpu: Gpu,
   { rules, roots, leaves, actions, observation }: ForestPlan,
 ): void {
   const tokenWords = observation ? observation.tokens * (observation.vocabularies.length + 1) : 0;
@@ -149,16 +148,15 @@ function requireBindable(
     leaves * Math.max(LEAF_BYTES, 4 * tokenWords, 4 * (actions + 4)),
     8 * actions,
   );
-  const most = Math.floor(gpu.device.limits.maxStorageBufferBindingSize / perRoot) - 1;
+  const most = Math.floor(DEFAULT_BINDING_BYTES / perRoot) - 1;
   if (roots <= most) return;
   throw new InputError(
-    `with ${leaves} ${leaves > 1 ? "leaves" : "leaf"} each, a buffer of this device holds ` +
+    `with ${leaves} ${leaves > 1 ? "leaves" : "leaf"} each, a binding of 128 MiB holds ` +
       `${most} roots of ${rules.game.shader.name}, not ${roots}`,
   );
 }
 
 export function planForest(
-  gpu: Gpu,
   rules: Rules,
   options: ForestOptions,
 ): ForestPlan {
@@ -233,6 +231,6 @@ export function planForest(
     observation: checkedObservation(rules, kind, results),
     pool: { nodeWords: NODE_WORDS, capacity, lists: Math.min(Math.ceil(roots / LANES), 256) },
   };
-  requireBindable(gpu, plan);
+  requireBindable(plan);
   return plan;
 }

@@ -70,7 +70,7 @@ function madeUpOracle(gpu: Gpu, favourite: number): Scorer {
 
 function testPlan(gpu: Gpu, rules: Rules, real: ForestPlan, options: ForestOptions): ForestPlan {
   const { action } = rules.game.knownAnswers!().won;
-  const plan = planForest(gpu, rules, {
+  const plan = planForest(rules, {
     ...{ roots: 2, maxNodes: 1000, gumbelScale: 0, temperature: 0, dirichletShare: 0 },
     ...options,
     policy: real.gumbel ? "gumbel" : "puct",

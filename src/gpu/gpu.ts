@@ -1,4 +1,5 @@
 import { type AdapterInfo, describeAdapter, describeDriver, requestAdapter } from "./adapter.ts";
+import { requestDevice } from "./device.ts";
 import {
   DeviceExhaustedError,
   DeviceLostError,
@@ -89,7 +90,8 @@ export class Gpu implements Disposable {
   }
 
   /**
-   * Opens a device with WebGPU's default limits, except that buffers may be as large as it allows.
+   * Opens a device with WebGPU's default limits, except that buffers and their bindings may be as
+   * large as the adapter allows.
    *
    * @param options The adapter to prefer, the kernels' sizes and the trace.
    * @throws {NoAdapterError} when WebGPU is missing or too old, or offers no adapter.
@@ -100,18 +102,9 @@ export class Gpu implements Disposable {
     const { powerPreference = "high-performance" } = options;
     const adapter = await requestAdapter(powerPreference);
     const info = describeAdapter(adapter);
-    const profile = chooseProfile(info, options.profile);
-    const requiredLimits = { maxBufferSize: adapter.limits.maxBufferSize };
-    const timed = adapter.features.has("timestamp-query");
-    const requiredFeatures = timed ? ["timestamp-query" as const] : [];
-    const device = await adapter.requestDevice({ requiredLimits, requiredFeatures }).catch(
-      (cause: unknown) => {
-        const Failure = /enough memory|out of memory/i.test(messageOf(cause))
-          ? OutOfMemoryError
-          : GpuError;
-        throw new Failure(`the adapter gave no device: ${messageOf(cause)}`, { cause });
-      },
-    );
+    const wanted = chooseProfile(info, options.profile);
+    const { device, int64 } = await requestDevice(adapter, wanted.field);
+    const profile = chooseProfile(info, { ...wanted, field: { ...wanted.field, int64 } });
     const gpu = new Gpu(
       device,
       { adapter: info, driver: describeDriver(adapter), profile },

@@ -47,6 +47,8 @@ export interface DeviceProfile {
   };
   /** Arithmetic in the curves' fields. */
   readonly field: {
+    /** Sums products in 64-bit integers, which only Deno has. The other keys then have no effect. */
+    readonly int64: boolean;
     /** Multiplies limbs as unsigned 24-bit numbers, at the price of a few more additions. */
     readonly mul24: boolean;
     /** Orders a product's terms for the fewest registers in all, and not for a CPU's sixteen. */
@@ -60,11 +62,11 @@ export interface DeviceProfile {
     readonly additionsPerSubmission: number;
     /** What a bucket costs, in mixed additions. More makes the windows narrower. */
     readonly additionsPerBucket: number;
-    /** The most additions in a row with which an invocation joins windows. The host does the rest. */
+    /** @deprecated It has no effect: the host joins the windows. */
     readonly additionsInARow: number;
     /** Gives a point of G2 to two invocations, so that each needs half the registers. */
     readonly pairLanes: boolean;
-    /** Writes out the products of a BN254 G1 addition, for work that repays the longer compilation. */
+    /** Writes out the products of an addition, for work that repays the longer compilation. */
     readonly unroll: boolean;
     /** The sort counts crowded buckets in workgroup memory, to spare their global atomics. */
     readonly workgroupMemory: boolean;
@@ -77,9 +79,9 @@ export interface DeviceProfile {
     readonly workgroupSize: number;
     /** A pass over this many elements gets a submission of its own. */
     readonly elementsPerSubmission: number;
-    /** A pass does eight stages or more in workgroup memory, and not two in registers. */
+    /** A pass does eight stages or more in workgroup memory, and not two from a texture. */
     readonly workgroupMemory: boolean;
-    /** A pass in registers reads its values and twiddles from textures. */
+    /** @deprecated It has no effect: `workgroupMemory` decides. */
     readonly textures: boolean;
   };
   /** The transformer. */
@@ -132,7 +134,8 @@ const HARDWARE: DeviceProfile = {
     // A deep selective search is thousands of rounds in a row, which slow lanes cannot afford.
     middleGame: false,
   },
-  field: { mul24: true, rowByRow: true },
+  // Compiled for AMD's GPUs, the 64-bit product takes three times the cycles.
+  field: { int64: false, mul24: true, rowByRow: true },
   // Folds have few invocations and idle a GPU's lanes, so a bucket is reckoned dear. It is a guess.
   msm: {
     workgroupSize: 64,
@@ -161,6 +164,9 @@ const HARDWARE: DeviceProfile = {
   },
 };
 
+/** NVIDIA's GPUs multiply two i32 into an i64, and add, in one instruction. */
+const NVIDIA = { field: { int64: true } };
+
 /** A few fast lanes, for which loads and dispatches are dear. Measured on llvmpipe. */
 const SOFTWARE: DeviceProfile = {
   base: "software",
@@ -186,7 +192,7 @@ const SOFTWARE: DeviceProfile = {
     polls: 32_768,
     middleGame: true,
   },
-  field: { mul24: false, rowByRow: false },
+  field: { int64: true, mul24: false, rowByRow: false },
   msm: {
     workgroupSize: 64,
     additionsPerSubmission: 2 ** 22,
@@ -237,8 +243,8 @@ function powerOfTwo(min: number, max: number): Rule {
 }
 
 /**
- * Whatever these allow stays within WebGPU's default limits, which `Gpu.open` asks for, and keeps
- * every loop of a fixed length within llvmpipe's cap.
+ * Whatever these allow stays within WebGPU's default limits, and keeps every loop of a fixed length
+ * within llvmpipe's cap.
  */
 const RULES: Rules = {
   base: among("hardware", "software"),
@@ -263,7 +269,7 @@ const RULES: Rules = {
     polls: whole(0, 32_768),
     middleGame: among(true, false),
   },
-  field: { mul24: among(true, false), rowByRow: among(true, false) },
+  field: { int64: among(true, false), mul24: among(true, false), rowByRow: among(true, false) },
   msm: {
     // The parts that 256 paired lanes swap would not fit in workgroup memory.
     workgroupSize: powerOfTwo(32, 128),
@@ -331,7 +337,8 @@ export function chooseProfile(
   requireProfile(option);
   const changes = typeof option === "string" ? { base: option } : option;
   const software = changes.base === undefined ? adapter.software : changes.base === "software";
-  const wanted = overlaid(software ? SOFTWARE : HARDWARE, changes);
+  const hardware = /nvidia/i.test(adapter.name) ? overlaid(HARDWARE, NVIDIA) : HARDWARE;
+  const wanted = overlaid(software ? SOFTWARE : hardware, changes);
   const { walks, lanes } = wanted.solver;
   if (walks % lanes !== 0) {
     throw new InputError(

@@ -9,11 +9,10 @@ import { Arena } from "./arena.ts";
 import { footprint } from "./bump.ts";
 import type { Recorder } from "./recorder.ts";
 import { Region } from "./region.ts";
-import { createTexels, ROW_TEXELS, type Texels, texelsBytes } from "./texels.ts";
+import { createTexels, MAX_TEXELS_BYTES, ROW_TEXELS, type Texels, texelsBytes } from "./texels.ts";
 
 export type Table = Region | Texels;
 
-/** A section of the device profile. */
 interface Form {
   readonly textures: boolean;
 }
@@ -33,6 +32,11 @@ export function tableShader({ textures }: Form, name: string): Shader {
 /** The device memory of a table of `size` bytes. */
 export function tableBytes({ textures }: Form, size: number): number {
   return textures ? texelsBytes(size) : footprint(size);
+}
+
+/** The most bytes that a table can hold. */
+export function largestTable({ device }: Gpu, { textures }: Form): number {
+  return textures ? MAX_TEXELS_BYTES : device.limits.maxStorageBufferBindingSize;
 }
 
 /** A table of zeros. */

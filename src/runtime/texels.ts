@@ -3,7 +3,7 @@ import type { Gpu } from "../gpu/gpu.ts";
 import type { Region } from "./region.ts";
 
 const TEXEL_BYTES = 16;
-/** With WebGPU's default of 8,192 rows, a texture holds as much as a storage binding. */
+/** With WebGPU's default of 8,192 rows, a texture holds 128 MiB. */
 export const ROW_TEXELS = 1024;
 const ROW_BYTES = ROW_TEXELS * TEXEL_BYTES;
 
@@ -18,6 +18,7 @@ export interface Texels extends Disposable {
 }
 
 const MAX_ROWS = 8192;
+export const MAX_TEXELS_BYTES = MAX_ROWS * ROW_BYTES;
 
 /** llvmpipe compiles a kernel again for a texture with a side that is a power of two, so none has one. */
 function sidesOf(size: number): [width: number, height: number] {

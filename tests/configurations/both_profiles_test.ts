@@ -3,6 +3,7 @@ import { withoutComments } from "../../src/gpu/shader.ts";
 import { passDoctor } from "../doctor/doctor.ts";
 import { testGpu } from "../support/gpu.ts";
 import { longTest } from "../support/long.ts";
+import { scratchFolder } from "../support/tasks.ts";
 import { filesIn, readProjectFile } from "../support/tree.ts";
 import { gameKernels } from "../translation/game_kernels.ts";
 import { errorsIn, HAS_DXC, metalError, startDxc } from "../translation/translate.ts";
@@ -21,8 +22,11 @@ function fingerprint(path: string) {
   return verbatim.reduce((longest, line) => line.length > longest.length ? line : longest);
 }
 
-async function kernelsOf(base: string) {
-  const { profile, kernels } = await passDoctor({ ...VULKAN, KILN_PROFILE: base });
+async function kernelsOf(base: string, changes = {}) {
+  using folder = scratchFolder();
+  const KILN_PROFILE = folder.file("profile.json");
+  await Deno.writeTextFile(KILN_PROFILE, JSON.stringify({ base, ...changes }));
+  const { profile, kernels } = await passDoctor({ ...VULKAN, KILN_PROFILE });
   assertEquals(profile.base, base);
   return kernels;
 }
@@ -31,7 +35,13 @@ if (!ONLY) {
   longTest(
     "doctor compiles every shader, and other compilers take them and every game's too",
     async (t) => {
-      const [software, hardware] = [await kernelsOf("software"), await kernelsOf("hardware")];
+      const software = await kernelsOf("software", { field: { int64: false } });
+      const hardware = await kernelsOf("hardware", { field: { int64: false } });
+      // Only Deno has these. The hardware profile's are what NVIDIA's GPUs get.
+      const wide = [
+        ...await kernelsOf("software"),
+        ...await kernelsOf("hardware", { field: { int64: true } }),
+      ];
       const compiled = [...software, ...hardware].map(({ code }) => code).join("\n");
       const missed = filesIn("shaders", ".wgsl").filter((path) =>
         !compiled.includes(fingerprint(path))
@@ -45,7 +55,7 @@ if (!ONLY) {
       );
       await t.step("Chromium", () => checkInChromium(unseen));
 
-      const all = [...software, ...hardware, ...games];
+      const all = [...software, ...hardware, ...wide, ...games];
       // Metal's translation has every entry point of a module.
       const modules = all.map((kernel) => ({ ...kernel, entry: "" }));
       await t.step("Metal", async () => assertEquals(await errorsIn(modules, metalError), []));

@@ -2,11 +2,13 @@ import { assertEquals } from "@std/assert";
 import { Graph, Msm, type MsmOptions } from "../../mod.ts";
 import { encodeIntegers, readInteger } from "../../src/curves/bytes.ts";
 import { CURVES, type Group, type Point } from "../../src/curves/curve.ts";
-import { elementOf, type Field, limbAt, range } from "../../src/curves/field/field.ts";
+import { range } from "../../src/curves/field/field.ts";
+import { elementOf, limbAt, type LimbField } from "../../src/curves/field/limbs.ts";
 import { coordinatesOf, encodePoints } from "../../src/curves/points.ts";
+import type { Gpu } from "../../src/gpu/gpu.ts";
 import type { Shader } from "../../src/gpu/shader.ts";
 import { seededRandom } from "../../src/runtime/random.ts";
-import { testGpu } from "../support/gpu.ts";
+import { openTestGpu, testGpu } from "../support/gpu.ts";
 
 export const GROUPS = Object.values(CURVES).flatMap(({ name: curve, g1, g2 }) =>
   [g1, g2].map((host) => ({
@@ -36,13 +38,24 @@ export function dice(seed: number) {
   };
 }
 
+let otherField: Promise<Gpu> | undefined;
+
+/** This configuration's device, and one with the other field if the adapter has both. */
+export async function gpuForEachField() {
+  const gpu = await testGpu();
+  const { profile, profile: { field } } = gpu;
+  otherField ??= openTestGpu({ profile: { ...profile, field: { ...field, int64: !field.int64 } } });
+  const other = await otherField;
+  return other.profile.field.int64 === field.int64 ? [gpu] : [gpu, other];
+}
+
 /** The integer that signed limbs stand for. */
-export function valueOf({ limbBits }: Field, limbs: readonly number[]) {
+export function valueOf({ limbBits }: LimbField, limbs: readonly number[]) {
   return limbs.reduceRight((value, limb) => (value << BigInt(limbBits)) + BigInt(limb), 0n);
 }
 
 /** WGSL that converts between an Fq and its limbs with no padding, which is how rows hold it. */
-export function limbArrays(field: Field) {
+export function limbArrays(field: LimbField) {
   return `struct Limbs { each: array<i32, ${field.limbs}> }
     fn from_limbs(a: Limbs) -> Fq { return ${elementOf(field, "Fq", (i) => `a.each[${i}]`)}; }
     fn to_limbs(a: Fq) -> Limbs { return Limbs(array(${
@@ -54,8 +67,11 @@ export function limbArrays(field: Field) {
  * Runs `transform(input: Input, lane: u32) -> Output` on each row of i32, and returns a row for each.
  * Every lane of a workgroup makes the call.
  */
-export async function mapOnDevice(shader: Shader, rows: readonly number[][], outputWords: number) {
-  const gpu = await testGpu();
+export async function mapOnDevice(
+  gpu: Gpu,
+  shader: Shader,
+  { rows, outputWords }: { rows: readonly number[][]; outputWords: number },
+) {
   const kernel = await gpu.compile({
     ...shader,
     code: `${shader.code}

@@ -82,7 +82,7 @@ Deno.test("bad options, moves and answers are refused by name, and the forest go
       [{ dirichletAlpha: 0 }, "dirichletAlpha"],
       [{ temperature: NaN }, "temperature"],
       [{ roots: 100, maxNodes: 1199 }, "from 1200"],
-      [{ roots: 65_536, leaves: 64 }, "a buffer of this device"],
+      [{ roots: 65_536, leaves: 64 }, "a binding of 128 MiB"],
     ] as [ForestOptions, string][]
   ) await assertRejects(() => Forest.create(gpu, HASHED, options), InputError, text);
   using oracle = await Oracle.load(gpu, randomModel(SMALL_MODEL, 3));

@@ -19,6 +19,13 @@ describe("a profile", () => {
     assertEquals(chooseProfile(LLVMPIPE, "hardware").oracle, chooseProfile(RADEON).oracle);
   });
 
+  it("has 64-bit products on llvmpipe and NVIDIA's GPUs, unless told otherwise", () => {
+    const nvidia = { name: "NVIDIA H100 80GB HBM3", software: false };
+    const chosen = [LLVMPIPE, nvidia, RADEON].map((each) => chooseProfile(each).field.int64);
+    assertEquals(chosen, [true, true, false]);
+    assertEquals(chooseProfile(nvidia, { field: { int64: false } }), chooseProfile(RADEON));
+  });
+
   it("changes only the keys that it gives", () => {
     const own = chooseProfile(RADEON);
     assertEquals(chooseProfile(RADEON, { msm: { unroll: true }, ntt: undefined }), {
@@ -75,6 +82,15 @@ describe("a profile's file", () => {
 
   it("gives back what doctor showed", () => {
     assertEquals(chooseProfile(RADEON, parseProfile(saved).profile), chooseProfile(RADEON));
+  });
+
+  it("loads whole if it has retired keys, and lacks later ones", () => {
+    const released =
+      `{"version": 1, "base": "software", "field": {"mul24": true, "rowByRow": false},
+      "msm": {"additionsInARow": 128, "unroll": false}, "ntt": {"textures": false}}`;
+    const { field, msm, ntt } = chooseProfile(LLVMPIPE, parseProfile(released).profile);
+    assertEquals(field, { int64: true, mul24: true, rowByRow: false });
+    assertEquals([msm.additionsInARow, msm.unroll, ntt.textures], [128, false, false]);
   });
 
   it("is read or refused, however it is damaged", async () => {

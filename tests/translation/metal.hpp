@@ -8,6 +8,7 @@
 #define constant const
 
 using uint = unsigned;
+using ulong = unsigned long;
 template <typename To, typename From> To as_type(From) {
   static_assert(sizeof(To) == sizeof(From), "as_type must keep the size");
   return To();

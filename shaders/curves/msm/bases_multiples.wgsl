@@ -1,7 +1,7 @@
 // Gives each base P its copies 2^(k·doublings)·P, in affine coordinates. One inversion serves all of
 // a base's copies, by Montgomery's trick.
 #include "Multiples"
-#include "point.wgsl"
+#include "point_double.wgsl"
 
 var<uniform> job: Multiples;
 // p − 2

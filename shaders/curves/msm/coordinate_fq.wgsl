@@ -5,7 +5,7 @@
 #include "coordinate_part.wgsl"
 
 fn coord_one() -> Coord { return FQ_ONE; }
-fn coord_times_b3(a: Coord) -> Coord { return fq_times(a, B3_REAL); }
+fn coord_times_b3(a: Coord) -> Coord { return fq_times(fq_make_room(fq_times(a, B3_REAL / 3)), 3); }
 fn coord_conjugate(a: Coord) -> Coord { return a; }
 fn coord_mul(a: Coord, b: Coord) -> Coord { return fq_mul(a, b); }
 

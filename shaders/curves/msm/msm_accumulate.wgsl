@@ -4,11 +4,12 @@
 #include "msm_slots.wgsl"
 #include "msm_tasks.wgsl"
 
-var<storage, read> launch: Launch;
+var<storage, read> launches: array<Launch>;
 var<storage, read> tasks: array<Task>;
 
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+  let launch = launches[0];
   let index = dealt(group, launch.y) * POINTS_PER_WORKGROUP + take_part(lane);
   var task = Task();
   if index < launch.count { task = tasks[launch.first + index]; }

@@ -7,21 +7,30 @@
 #include "msm_slots.wgsl"
 #include "msm_tasks.wgsl"
 
-var<storage, read> launch: Launch;
+// Several may share a dispatch. Each then takes its `x` workgroups, one after another.
+var<storage, read> launches: array<Launch>;
 var<storage, read> tasks: array<Task>;
 
 fn highest(members: u32) -> u32 { return firstLeadingBit(members | 1u); }
 
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
-  let index = dealt(group, launch.y) * POINTS_PER_WORKGROUP + take_part(lane);
+  var own = 0u;
+  var place = dealt(group, launches[0].y);
+  while own + 1u < arrayLength(&launches) && place >= launches[own].x {
+    place -= launches[own].x;
+    own++;
+  }
+  let launch = launches[own];
+  let index = place * POINTS_PER_WORKGROUP + take_part(lane);
   var task = Task();
-  var origin = 0u;
+  var window = 0u;
   if index < launch.count * launch.windows {
     task = tasks[launch.first + index % launch.count];
-    origin = index / launch.count * launch.window_slots;
+    window = index / launch.count;
   }
-  let first = origin + task.first;
+  let first = launch.origin + window * launch.window_slots + task.first;
+  let destination = launch.origin + window * launch.result_slots + task.destination;
   let is_run = SUMS_RUNS && task.stride == 0u;
   var members = 0u;
   for (var k = 0u; k < task.count && !is_run; k++) { members |= occupied[first + k * task.stride] << k; }
@@ -37,7 +46,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
   let turns = turns_together(steps);
   for (var i = 1u; i < turns; i++) {
     // A lane that is done goes through the motions for its workgroup's sake.
-    if LANES_PER_POINT > 1u && i == steps { store_slot(origin + task.destination, sum); }
+    if LANES_PER_POINT > 1u && i == steps { store_slot(destination, sum); }
     member = highest(members);
     var addend = sum;
     if is_run && i < steps { addend = projective_base_at(first + i); }
@@ -49,5 +58,5 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     }
     sum = point_add(sum, addend);
   }
-  if steps == max(turns, 1u) { store_slot(origin + task.destination, sum); }
+  if steps == max(turns, 1u) { store_slot(destination, sum); }
 }

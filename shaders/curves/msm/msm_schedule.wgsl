@@ -4,7 +4,7 @@
 #include "msm_bins.wgsl"
 
 // Spaced 256 bytes apart so that each can be bound alone.
-struct SpacedLaunch { launch: Launch, padding: array<u32, 56> }
+struct SpacedLaunch { launch: Launch, padding: array<u32, 54> }
 
 var<uniform> sort: Sort;
 var<storage, read_write> bins: Bins;
@@ -15,7 +15,7 @@ const RUN_ROWS = 16u;
 
 fn launch_of(first: u32, count: u32, rows: u32) -> Launch {
   let per_column = rows * TASKS_PER_WORKGROUP;
-  return Launch((count + per_column - 1u) / per_column, rows, 1u, first, count, 1u, 0u, 0u);
+  return Launch((count + per_column - 1u) / per_column, rows, 1u, first, count, 1u, 0u, 0u, 0u, 0u);
 }
 
 @compute @workgroup_size(1)

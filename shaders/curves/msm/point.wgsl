@@ -6,15 +6,17 @@
 // kernels.ts says when they are unrolled. A result takes the place of an operand that is done with,
 // so that an addition keeps at most seven coordinates in registers beside a product's own.
 //
-// Bounds, in units of p, given R > 1200 p. A product is at most 1/2 + Σ|a·b| / 1200.
-//   G1, where |3b| ≤ 12: with coordinates up to 1.2, first products are below 0.51. Then xy, yz and
-//   triple_xx are below 1.8, plus and minus 15 and b3_xz 21, so results are below 0.8.
-//   G2, where multiplying by 3b gives at most 4 times: with parts of coordinates up to 2.5, first
-//   products are below 0.55. Then xy and yz are below 3.1, triple_xx 1.7, plus and minus 10.6 and
-//   b3_xz 12.4. Karatsuba's three sums are below 0.62, 0.62 and 0.95, so results are below 2.2.
-//   With paired lanes a result is the sum of two products, each below 0.77.
-//   A doubling's y is the sum of two products: below 1.2 in both groups.
-// No limb sums more than 37 carried limbs.
+// Bounds, in units of p. A product is at most 1/2 + Σ|a·b|·p/R. The worst case is BN254 in nine
+// limbs, where R > 169 p; every other field has R > 1200 p, which outweighs BLS12-381's larger b.
+//   G1, where 3b = 9: with x and y up to 1.6 and z up to 1, first products are below 0.52, or 0.57
+//   for sums. Then xy and triple_xx are below 1.7, yz and xz 2.2, plus and minus 9.6 and b3_xz 20
+//   (26 where 3b = 12), so x and y come out below 1.3, and z below 0.7.
+//   G2, where multiplying by 3b gives at most 3 times: with parts of coordinates up to 2.5, first
+//   products are below 0.58, or 0.8 for sums. Then xy is below 2, triple_xx 1.8, yz and xz 3.1, plus
+//   and minus 8.1 and b3_xz 9.3. A result's products add up to less than 0.97, and it takes at most
+//   three reductions, so it stays below 2.5.
+// No limb sums more than five carried limbs, where what coord_make_room returns counts as one.
+// coord_times_b3 takes one, and gives at most four.
 #include "coordinate"
 
 struct Affine { x: Coord, y: Coord }
@@ -36,7 +38,7 @@ fn combine(t: Products) -> Point {
   let minus = coord_carry(coord_sub(t.yy, b3_zz));
   let xy = coord_carry(t.xy);
   let minus_yz = coord_carry(coord_times(t.yz, -1));
-  let b3_xz = coord_carry(coord_times_b3(t.xz));
+  let b3_xz = coord_carry(coord_times_b3(coord_make_room(t.xz)));
   let triple_xx = coord_carry(coord_times(t.xx, 3));
   // x = xy·minus − yz·b3_xz;  y = minus·plus + b3_xz·triple_xx;  z = plus·yz + triple_xx·xy.
   // So each turn takes the same places of a ring of six, which then moves on by one. From the second
@@ -99,22 +101,4 @@ fn point_add_affine(p: Point, q: Affine) -> Point {
   }
   // The ring now holds the product of the sums, xx, xz, yy and yz.
   return combine(Products(ring[1], ring[3], p.z, cross_term(ring[0], ring[1], ring[3]), ring[4], ring[2]));
-}
-
-// With t = 3b·z²:  x = 2xy·(y² − 3t);  y = (y² − 3t)(y² + t) + 8y²·t;  z = 8y²·yz.
-fn point_double(p: Point) -> Point {
-  var ring = array(p.x, p.y, p.y, p.z, p.z);
-  for (var turn = 0; turn < 4; turn++) {
-    ring = array(ring[1], ring[2], ring[3], ring[4], coord_mul(ring[0], ring[1]));
-  }
-  // The ring now ends with xy, y², yz and z².
-  let t = coord_times_b3(ring[4]);
-  var right = coord_carry(coord_sub(ring[2], coord_times(t, 3)));
-  let eight_yy = coord_carry(coord_times(ring[2], 8));
-  var left = array(carried_sum(ring[1], ring[1]), carried_sum(ring[2], t), coord_carry(t), ring[3]);
-  for (var turn = 0; turn < 4; turn++) {
-    if turn == 2 { right = eight_yy; }
-    left = array(left[1], left[2], left[3], coord_mul(left[0], right));
-  }
-  return Point(left[0], carried_sum(left[1], left[2]), left[3]);
 }

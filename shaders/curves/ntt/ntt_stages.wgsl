@@ -37,10 +37,11 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
   // In place, another lane is about to write what this one has read.
   storageBarrier();
 
-  // A sum of nine products and inputs is still a lazy element.
+  // An input and nine products stay within MAX_MODULI.
   for (var half = 1u; half <= pairs; half *= 2u) {
     let twiddle = twiddles[(j + (half + (pair & (half - 1u))) * step.span) >> step.columns_log];
     let odd = fr_mul(fr_carry(high), fr_unpack(twiddle));
+    low = fr_make_room(low);
     high = fr_sub(low, odd);
     low = fr_add(low, odd);
     if half < pairs {

@@ -38,7 +38,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
       let high = vec4u(words[4], words[5], words[6], words[7]);
       value = fr_mul(value, fr_unpack(FrWords(array(low, high))));
     }
-    sum = fr_add(sum, value);
+    sum = fr_make_room(fr_add(sum, value));
   }
   sums[piece.destination] = fr_pack(sum);
 }

@@ -1,34 +1,31 @@
 /**
  * Generates a field's WGSL. Limbs are named and every loop over them is unrolled, because some
  * compilers put indexed arrays in memory.
- *
- * An element is *carried* when it meets `carriedBounds`; products take only carried elements. Sums
- * are lazy: they add limb by limb, and up to 64 carried elements may be summed before a carry. With
- * w ≤ 24 a limb then stays within 2^29, and taking off up to MAX_MODULI moduli adds at most 2^30.
  */
 import type { Shader } from "../../gpu/shader.ts";
+import { range } from "./field.ts";
 import {
   elementOf,
-  type Field,
   groupType,
   hasTightLimbs,
   limbAt,
+  type LimbField,
   limbGroups,
   limbsOf,
-  range,
-} from "./field.ts";
-import { productFunction } from "./product.ts";
+} from "./limbs.ts";
+import { portableProduct } from "./portable_product.ts";
+import { wideProduct, wideSquare } from "./wide_product.ts";
 
 /** The names of a field's types and functions all derive from one, such as `Fr`. */
 type TypeName = "Fr" | "Fq";
 
 /** A WGSL expression for a constant, as it is and not in Montgomery form. */
-export function fieldLiteral(field: Field, value: bigint, type: TypeName = "Fr"): string {
+export function fieldLiteral(field: LimbField, value: bigint, type: TypeName = "Fr"): string {
   const limbs = limbsOf(field, value);
   return elementOf(field, type, (i) => limbs[i]);
 }
 
-function linearFunctions(field: Field, type: TypeName): string {
+function linearFunctions(field: LimbField, type: TypeName): string {
   const { limbs, limbBits: w, modulus } = field;
   const prefix = type.toLowerCase();
   const p = limbsOf(field, modulus);
@@ -56,12 +53,33 @@ fn ${prefix}_carry(a: ${type}) -> ${type} {
 fn ${prefix}_negate_if(a: ${type}, negate: bool) -> ${type} {
   return ${tight ? `${prefix}_carry` : ""}(${each((v) => `select(a.${v}, -a.${v}, negate)`)});
 }
+// Lets a sum of up to six terms count as one. Where limbs have room for 64, it does nothing.
+fn ${prefix}_make_room(a: ${type}) -> ${type} { return ${
+    field.int64 ? `${prefix}_carry(a)` : "a"
+  }; }
 // Takes off the nearest multiple of p, as judged by the top limb. Leaves less than 0.52 p.
 fn ${prefix}_centre(a: ${type}) -> ${type} {
   let k = i32(round(f32(${a(limbs - 1)}) * ${1 / p[limbs - 1]}f));
-  return ${elementOf(field, type, (i) => `${a(i)} - k * ${p[i]}`)};
+  ${centring(field, type)}
 }
 fn ${prefix}_reduce(a: ${type}) -> ${type} { return ${prefix}_carry(${prefix}_centre(a)); }`;
+}
+
+/** Returns a − k·p. A wide limb of k·p outgrows an i32, so its carry is taken out at once. */
+function centring(field: LimbField, type: TypeName): string {
+  const { limbs, limbBits: w, modulus, int64 } = field;
+  const p = limbsOf(field, modulus);
+  const a = (i: number): string => limbAt(field, "a", i);
+  if (!int64) return `return ${elementOf(field, type, (i) => `${a(i)} - k * ${p[i]}`)};`;
+  // Six bits are dropped from the limbs, so the carries are a little off. The value stays exact.
+  const carries = range(limbs - 1).map((i) =>
+    `let c${i} = ((${a(i)} >> 6) - k * ${p[i] >> 6} + ${2 ** (w - 7)}) >> ${w - 6};`
+  );
+  const limb = (i: number): string =>
+    `i32(u32(${a(i)}) - u32(k) * ${p[i] >>> 0}u${i < limbs - 1 ? ` - (u32(c${i}) << ${w})` : ""})${
+      i > 0 ? ` + c${i - 1}` : ""
+    }`;
+  return `${carries.join("\n  ")}\n  return ${elementOf(field, type, limb)};`;
 }
 
 /** The `width` bits from bit `first` on, of an integer held in `count` pieces of `size` bits. */
@@ -77,7 +95,7 @@ function bitField(
     .join(" | ");
 }
 
-function storageFunctions(field: Field, type: TypeName): string {
+function storageFunctions(field: LimbField, type: TypeName): string {
   const { limbs, limbBits: w, bytes, modulus } = field;
   const prefix = type.toLowerCase();
   const [p, mask, quads] = [limbsOf(field, modulus), 2 ** w - 1, range(bytes / 16)];
@@ -112,8 +130,14 @@ fn ${prefix}_same(a: ${type}Words, b: ${type}Words) -> bool {
 }`;
 }
 
+function squareFunction(field: LimbField, type: TypeName): string {
+  const [name, multiply] = ["square", "mul"].map((verb) => `${type.toLowerCase()}_${verb}`);
+  if (field.int64) return wideSquare(field, { name, type });
+  return `#include "${type}"\nfn ${name}(a: ${type}) -> ${type} { return ${multiply}(a, a); }`;
+}
+
 /** A shader whose code is generated when it is first included, if ever. */
-function lazyShader(name: string, generate: () => string): Shader {
+export function lazyShader(name: string, generate: () => string): Shader {
   let code: string | undefined;
   return {
     name,
@@ -127,29 +151,33 @@ const generated = new Map<string, Shader[]>();
 
 /**
  * A field's shaders, split so that a kernel parses only the products that it uses. For type `Fq`:
- * "Fq" has everything including `fq_mul`, "Fq.linear" has no product, and "Fq.dot2" has the sum
- * of two products instead.
+ * "Fq" has everything including `fq_mul`, and "Fq.linear" has no product. "Fq.dot2" adds the sum
+ * of two products to that, and "Fq.square" a square.
  */
-export function fieldShaders(field: Field, type: TypeName): readonly Shader[] {
-  const key = `${type} ${field.modulus} ${field.mul24 === true} ${field.rowByRow === true}`;
+export function fieldShaders(field: LimbField, type: TypeName): readonly Shader[] {
+  const key = [type, field.modulus, field.int64, field.mul24, field.rowByRow].join();
   if (generated.has(key)) return generated.get(key)!;
+  const prefix = type.toLowerCase();
   const linear = lazyShader(
     `${type}.linear`,
     () => linearFunctions(field, type) + storageFunctions(field, type),
   );
-  const products = [1, 2].map((pairs) => {
-    const name = `${type.toLowerCase()}_${pairs === 1 ? "mul" : `dot${pairs}`}`;
-    const shader = lazyShader(
-      pairs === 1 ? type : `${type}.dot${pairs}`,
-      () => `#include "${linear.name}"\n${productFunction(field, { name, type, pairs })}`,
-    );
-    return Object.assign(shader, { includes: [linear] });
-  });
-  generated.set(key, [...products, linear]);
-  return [...products, linear];
+  const withLinear = (name: string, generate: () => string): Shader =>
+    Object.assign(lazyShader(name, () => `#include "${linear.name}"\n${generate()}`), {
+      includes: [linear],
+    });
+  const product = field.int64 ? wideProduct : portableProduct;
+  const shaders = [
+    withLinear(type, () => product(field, { name: `${prefix}_mul`, type, pairs: 1 })),
+    withLinear(`${type}.dot2`, () => product(field, { name: `${prefix}_dot2`, type, pairs: 2 })),
+    withLinear(`${type}.square`, () => squareFunction(field, type)),
+    linear,
+  ];
+  generated.set(key, shaders);
+  return shaders;
 }
 
 /** The first of {@linkcode fieldShaders}, which is all that most kernels need. */
-export function fieldShader(field: Field, type: TypeName): Shader {
+export function fieldShader(field: LimbField, type: TypeName): Shader {
   return fieldShaders(field, type)[0];
 }

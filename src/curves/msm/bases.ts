@@ -32,11 +32,14 @@ export type BasesSize = number | BasesShape;
 /** What goes through a buffer at a time on its way to a texture, unless it gets multiples. */
 const STAGED_BYTES = 1 << 20;
 
-export function sliceShapes(group: Group, size: BasesSize): Required<SliceShape>[] {
+/** The points that one dispatch checks: 32,768 workgroups, where each takes only sixteen. */
+const MAX_IMPORTED = 1 << 19;
+
+export function sliceShapes(gpu: Gpu, group: Group, size: BasesSize): Required<SliceShape>[] {
   const { count, copies, parts = 1, longShare = 1 } = typeof size === "number"
     ? { count: size, copies: 1 }
     : size;
-  const sizes = sliceSizes(count, sliceCapacity(group, copies * parts));
+  const sizes = sliceSizes(count, sliceCapacity(gpu, group, copies * parts));
   return sizes.map((points) => ({ points, maxCopies: copies, parts, longShare }));
 }
 
@@ -59,9 +62,10 @@ export class Bases implements Disposable {
   }
 
   /** The most device memory that the bases take, also while they are written. */
-  static byteLength({ profile: { msm } }: Gpu, group: Group, size: BasesSize): number {
+  static byteLength(gpu: Gpu, group: Group, size: BasesSize): number {
+    const { msm } = gpu.profile;
     let [kept, working] = [footprint(4), 0];
-    for (const { points, maxCopies, parts } of sliceShapes(group, size)) {
+    for (const { points, maxCopies, parts } of sliceShapes(gpu, group, size)) {
       const each = maxCopies * parts * group.pointBytes;
       const staged = msm.textures ? Math.min(points, stagedBases(group, maxCopies, parts)) : 0;
       kept += tableBytes(msm, points * each) + footprint(points * 4);
@@ -78,7 +82,7 @@ export class Bases implements Disposable {
     const faults = await allocate(4);
     const slices: Slice[] = [];
     let first = 0;
-    for (const shape of sliceShapes(group, size)) {
+    for (const shape of sliceShapes(gpu, group, size)) {
       const [count, layout] = [shape.points, chooseLayout(gpu, group, shape)];
       const size = count * layout.copies * layout.parts * group.pointBytes;
       const points = await createTable(gpu, gpu.profile.msm, { size, owner: arenas });
@@ -100,7 +104,7 @@ export class Bases implements Disposable {
       const [from, to] = [Math.max(first, slice.first), Math.min(end, slice.first + slice.count)];
       if (from >= to) continue;
       const { points, layout: { copies, parts } } = slice;
-      const most = points instanceof Region ? to - from : stagedBases(this.group, copies, parts);
+      const most = points instanceof Region ? MAX_IMPORTED : stagedBases(this.group, copies, parts);
       for (const run of slicesOf(to - from, most)) {
         const start = (from - first + run.first) * pointBytes;
         const part = bytes.subarray(start, start + run.count * pointBytes);

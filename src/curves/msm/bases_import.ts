@@ -11,9 +11,10 @@ import type { Region } from "../../runtime/region.ts";
 import type { Table } from "../../runtime/table.ts";
 import { encodeIntegers } from "../bytes.ts";
 import type { Coordinate, Group } from "../curve.ts";
+import { fieldFor } from "../field/limbs.ts";
 import { coordinateFrom, partsOf } from "../points.ts";
 import { endomorphismOf, imageFactors } from "./endomorphism.ts";
-import { groupShader, workgroupsForPoints } from "./group_shader.ts";
+import { type CodeSize, groupShaders, workgroupsForPoints } from "./group_shader.ts";
 import { additionsPerSubmission, type MsmLayout } from "./layout.ts";
 
 /** How coordinates are written: as they are, or times 2^(8·bytes) as in a zkey. */
@@ -72,8 +73,9 @@ export function denominatorBytes({ pointBytes }: Group, count: number, copies: n
 }
 
 /** What x and y are multiplied by on their way in, and the constant of the curve that they land on. */
-function importFactors(group: Group, form: PointForm): Uint8Array {
-  const { Point: { Fp }, fq: { modulus, radix, bytes }, scale, b3, degree } = group;
+function importFactors({ profile }: Gpu, group: Group, form: PointForm): Uint8Array {
+  const { Point: { Fp }, scale, b3, degree } = group;
+  const { modulus, radix, bytes } = fieldFor(profile, group.fq);
   const lift = (value: bigint): Coordinate =>
     coordinateFrom([value % modulus, 0n].slice(0, degree));
   const given = form === "plain" ? 1n : 1n << BigInt(8 * bytes);
@@ -86,14 +88,15 @@ function importFactors(group: Group, form: PointForm): Uint8Array {
 function compileStage(
   gpu: Gpu,
   group: Group,
-  { stage, code, job, constants }: {
+  { stage, code, job, size, constants }: {
     stage: string;
+    size: CodeSize;
     code: string;
     job: Shader;
     constants?: ShaderConstants;
   },
 ): Promise<Kernel> {
-  const includes = [groupShader(gpu.profile, group), job];
+  const includes = [...groupShaders(gpu.profile, group, size), job];
   return gpu.compile({ name: `bases_${stage}.wgsl`, code, includes }, {
     label: `${group.title}: ${stage}`,
     constants: { WORKGROUP: gpu.profile.msm.workgroupSize, ...constants },
@@ -101,7 +104,12 @@ function compileStage(
 }
 
 export function compileImport(gpu: Gpu, group: Group): Promise<Kernel> {
-  return compileStage(gpu, group, { stage: "import", code: importCode, job: Import.shader });
+  return compileStage(gpu, group, {
+    stage: "import",
+    code: importCode,
+    job: Import.shader,
+    size: "compact",
+  });
 }
 
 /** Checks and converts the points, and then makes the layout's copies and images of them. */
@@ -118,12 +126,12 @@ export async function recordImport(
     recorder.dispatch(kernel, { job, factors, points, finite, fault }, workgroups);
   };
   const checking = { origin, first: upload.first, first_finite: upload.firstInSlice };
-  multiply(recorder.allocate(importFactors(group, form)), checking);
+  multiply(recorder.allocate(importFactors(recorder.gpu, group, form)), checking);
   if (layout.copies > 1) await recordMultiples(recorder, upload);
 
   const map = endomorphismOf(group, layout.parts);
   if (!map) return;
-  const { modulus, radix, bytes } = group.fq;
+  const { modulus, radix, bytes } = fieldFor(recorder.gpu.profile, group.fq);
   const parts = imageFactors(group, map).flatMap(partsOf).map((part) => part * radix % modulus);
   const factors = recorder.allocate(encodeIntegers(parts, bytes));
   for (let image = 0; image < layout.copies * layout.parts; image++) {
@@ -142,6 +150,7 @@ async function recordMultiples(
     stage: "multiples",
     code: multiplesCode,
     job: Multiples.shader,
+    size: "ordinary",
     constants: { FQ_BITS: fq.bits },
   });
   const exponent = recorder.uniform(encodeIntegers([fq.modulus - 2n], fq.bytes));

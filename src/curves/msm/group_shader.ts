@@ -6,13 +6,22 @@ import pairedCode from "../../../shaders/curves/msm/coordinate_fq2_paired.wgsl" 
 import partCode from "../../../shaders/curves/msm/coordinate_part.wgsl" with { type: "text" };
 import pairedLanesCode from "../../../shaders/curves/msm/lanes_paired.wgsl" with { type: "text" };
 import singleLanesCode from "../../../shaders/curves/msm/lanes_single.wgsl" with { type: "text" };
+import byPartsCode from "../../../shaders/curves/msm/fq2_by_parts.wgsl" with { type: "text" };
 import pointCode from "../../../shaders/curves/msm/point.wgsl" with { type: "text" };
+import doubleCode from "../../../shaders/curves/msm/point_double.wgsl" with { type: "text" };
+import squareCode from "../../../shaders/curves/msm/square_fq.wgsl" with { type: "text" };
+import square2Code from "../../../shaders/curves/msm/square_fq2.wgsl" with { type: "text" };
+import pairedSquareCode from "../../../shaders/curves/msm/square_fq2_paired.wgsl" with {
+  type: "text",
+};
 import type { DeviceProfile } from "../../gpu/profile.ts";
 import { type Shader, unroll } from "../../gpu/shader.ts";
 import { tableShader } from "../../runtime/table.ts";
 import type { Group } from "../curve.ts";
-import { fieldFor, range } from "../field/field.ts";
-import { fieldLiteral, fieldShaders } from "../field/shader.ts";
+import { range } from "../field/field.ts";
+import { fieldFor, type LimbField } from "../field/limbs.ts";
+import { fieldLiteral, fieldShaders, lazyShader } from "../field/shader.ts";
+import { wideComplexProduct } from "../field/wide_product.ts";
 
 const PARTS: Shader[] = [
   { name: "coordinate_fq.wgsl", code: fqCode },
@@ -22,6 +31,8 @@ const PARTS: Shader[] = [
   { name: "lanes_paired.wgsl", code: pairedLanesCode },
   { name: "lanes_single.wgsl", code: singleLanesCode },
 ];
+
+const SQUARES = { fq: squareCode, fq2: square2Code, fq2_paired: pairedSquareCode };
 
 function isPaired({ msm }: DeviceProfile, { degree }: Group): boolean {
   return degree === 2 && msm.pairLanes;
@@ -51,22 +62,46 @@ export function basesShader(profile: DeviceProfile, group: Group): Shader {
   return { name: "coordinate_at", code, includes: [tableShader(profile.msm, "points")] };
 }
 
-/** point.wgsl, specialised for one group. A kernel that includes it declares `WORKGROUP`. */
-export function groupShader(
-  profile: DeviceProfile,
-  group: Group,
-  { unrolled = false } = {},
-): Shader {
-  const { fq, degree, b3: [real, imaginary = 0] } = group;
+/**
+ * How much code a kernel spends on speed. Drivers inline every call, so "compact" makes a product in
+ * Fq2 from one in Fq, and "unrolled" writes out the products of an addition.
+ */
+export type CodeSize = "compact" | "ordinary" | "unrolled";
+
+const complexProducts = new Map<bigint, Shader>();
+
+/** `coord_mul` and `coord_dot` for a lane that holds both parts of a coordinate. */
+function productsInFq2(fq: LimbField, size: CodeSize): Shader {
+  const name = "products in Fq2";
+  if (!fq.int64 || size === "compact") return { name, code: byPartsCode };
+  const generate = (): string =>
+    ["coord_mul", "coord_dot"]
+      .map((name, i) => wideComplexProduct(fq, { name, type: "Coord", pairs: i + 1 })).join("\n");
+  return complexProducts.get(fq.modulus) ??
+    complexProducts.set(fq.modulus, lazyShader(name, generate)).get(fq.modulus)!;
+}
+
+/**
+ * "point.wgsl" and "point_double.wgsl", specialised for one group. A kernel that includes either
+ * declares `WORKGROUP`.
+ */
+export function groupShaders(profile: DeviceProfile, group: Group, size: CodeSize): Shader[] {
+  const { degree, b3: [real, imaginary = 0] } = group;
+  const fq = fieldFor(profile, group.fq);
   const arithmetic = degree === 1 ? "fq" : isPaired(profile, group) ? "fq2_paired" : "fq2";
+  const field = fieldShaders(fq, "Fq");
   const coordinate = {
     name: "coordinate",
     code: `#include "coordinate_${arithmetic}.wgsl"
       const FQ_ONE = ${fieldLiteral(fq, fq.radix % fq.modulus, "Fq")};
       const B3_REAL = ${real};
       const B3_IMAGINARY = ${imaginary};`,
-    includes: [...PARTS, ...fieldShaders(fieldFor(profile, fq), "Fq")],
+    includes: [...PARTS, productsInFq2(fq, size), ...field],
   };
-  const shader = { name: "point.wgsl", code: pointCode, includes: [coordinate] };
-  return unrolled ? unroll(shader) : shader;
+  const point = { name: "point.wgsl", code: pointCode, includes: [coordinate] };
+  const square = { name: "coord_square", code: SQUARES[arithmetic], includes: field };
+  return [
+    size === "unrolled" ? unroll(point) : point,
+    { name: "point_double.wgsl", code: doubleCode, includes: [square] },
+  ];
 }

@@ -15,11 +15,13 @@ import placeCode from "../../../shaders/curves/msm/msm_sort_place.wgsl" with { t
 import tasksCode from "../../../shaders/curves/msm/msm_tasks.wgsl" with { type: "text" };
 import type { Gpu } from "../../gpu/gpu.ts";
 import type { Kernel } from "../../gpu/kernel.ts";
+import type { DeviceProfile } from "../../gpu/profile.ts";
 import { defineStruct } from "../../gpu/struct.ts";
-import { CURVES, type Group } from "../curve.ts";
+import type { Group } from "../curve.ts";
+import { fieldFor } from "../field/limbs.ts";
 import { fieldShaders } from "../field/shader.ts";
 import { splitShader } from "./endomorphism.ts";
-import { basesShader, groupShader, pointsPerWorkgroup } from "./group_shader.ts";
+import { basesShader, type CodeSize, groupShaders, pointsPerWorkgroup } from "./group_shader.ts";
 import { MAX_RUN, MERGE_LEVELS } from "./layout.ts";
 import { FAN_IN } from "./reduction.ts";
 
@@ -35,7 +37,10 @@ export const Sort = defineStruct("Sort", {
   placing: "u32",
 });
 
-/** A dispatch's workgroup counts, then its tasks, each of which runs in `windows` windows. */
+/**
+ * A dispatch's workgroup counts, then its tasks, each of which runs in `windows` windows. From slot
+ * `origin` on, the windows' members lie `window_slots` apart, and their results `result_slots`.
+ */
 export const Launch = defineStruct("Launch", {
   x: "u32",
   y: "u32",
@@ -43,9 +48,14 @@ export const Launch = defineStruct("Launch", {
   first: "u32",
   count: "u32",
   windows: "u32",
+  origin: "u32",
   window_slots: "u32",
+  result_slots: "u32",
   doublings: "u32",
 });
+
+/** Cutting scalars takes no product, and these limbs have the cheapest carries. */
+const PLAIN_LIMBS = { field: { int64: false, mul24: false, rowByRow: false } };
 
 type Stage = "digits" | "count" | "place" | "plan" | "schedule" | "accumulate" | "fold";
 export type MsmKernels = Record<Stage, Kernel>;
@@ -54,12 +64,17 @@ export type MsmKernels = Record<Stage, Kernel>;
 export type Lifetime = "brief" | "ordinary" | "long";
 
 /**
+ * llvmpipe moves every operand of a loop over products through masked stores: an eighth of the time
+ * of an addition in 32 bits, and a third in 64. Unrolling takes three times as long to compile, which
+ * in the larger groups would be over ten seconds.
+ */
+function unrolls({ msm, field }: DeviceProfile, { fq, degree }: Group): boolean {
+  return msm.unroll && fq.bytes * degree <= (field.int64 ? 64 : 32);
+}
+
+/**
  * Sizes and windows are parameters, so each group compiles once. Only the last two kernels are heavy.
  * For brief work one kernel stands in for both.
- *
- * llvmpipe moves every operand of a loop over products through masked stores, an eighth of the time
- * of an addition. For long work, the loops of the smallest group can therefore be unrolled,
- * at three times the compile time. In the other groups it would gain less and take over ten seconds.
  */
 export async function compileMsm(
   gpu: Gpu,
@@ -76,7 +91,7 @@ export async function compileMsm(
     splitShader(group, parts),
     Sort.shader,
     Launch.shader,
-    ...fieldShaders(group.fr, "Fr"),
+    ...fieldShaders(fieldFor(PLAIN_LIMBS, group.fr), "Fr"),
   ];
   const constants = {
     WORKGROUP: gpu.profile.msm.workgroupSize,
@@ -88,21 +103,25 @@ export async function compileMsm(
   const compile = (
     file: string,
     code: string,
-    { stage = file, unrolled = false, own = {} } = {},
+    { stage = file, size = "compact" as CodeSize, own = {} } = {},
   ): Promise<Kernel> => {
-    const includes = [...shared, groupShader(gpu.profile, group, { unrolled })];
+    const includes = [...shared, ...groupShaders(gpu.profile, group, size)];
     const shader = { name: `msm_${file}.wgsl`, code, includes };
-    const label = `${group.title}: ${stage}${unrolled ? ", unrolled" : ""}`;
+    const label = `${group.title}: ${stage}${size === "unrolled" ? ", unrolled" : ""}`;
     return gpu.compile(shader, { label, constants: { ...constants, ...own } });
   };
   const isBrief = lifetime === "brief";
-  const unrolled = lifetime === "long" && gpu.profile.msm.unroll && group === CURVES.bn254.g1;
+  const size = lifetime === "long" && unrolls(gpu.profile, group) ? "unrolled" : "ordinary";
   const stage = isBrief ? "accumulate and fold" : "fold";
   const { workgroupMemory } = gpu.profile.msm;
   // All at once, for the implementations that compile on several threads.
   const [fold, accumulate, digits, count, place, plan, schedule] = await Promise.all([
-    compile("fold", foldCode, { stage, own: { SUMS_RUNS: isBrief } }),
-    isBrief ? undefined : compile("accumulate", accumulateCode, { unrolled }),
+    compile("fold", foldCode, {
+      stage,
+      size: isBrief ? "compact" : "ordinary",
+      own: { SUMS_RUNS: isBrief },
+    }),
+    isBrief ? undefined : compile("accumulate", accumulateCode, { size }),
     compile("digits", digitsCode, { stage: parts > 1 ? `digits of ${parts} parts` : "digits" }),
     workgroupMemory
       ? compile("sort_count_shared", sharedCountCode, { stage: "sort, count" })

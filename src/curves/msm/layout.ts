@@ -1,5 +1,6 @@
 /** Cuts an MSM into slices, chooses their window, and bounds all that depends on the scalars. */
 import type { Gpu } from "../../gpu/gpu.ts";
+import { largestTable } from "../../runtime/table.ts";
 import type { Group } from "../curve.ts";
 import { partBits } from "./endomorphism.ts";
 import { FAN_IN, planReduction, type Reduction } from "./reduction.ts";
@@ -11,13 +12,13 @@ export const MERGE_LEVELS = 4;
 /** The most multiples of a base that are kept, itself included. */
 export const MAX_COPIES = 16;
 
-/** A fold takes at most 32 windows, and a scalar has up to 255 bits. */
+/** Narrower windows would have fewer buckets than there are windows, whose sums take their slots. */
 const MIN_WINDOW_BITS = 8;
 const MAX_WINDOW_BITS = 16;
 /** Narrower windows still would take more memory for their digits than they save in buckets. */
 const MIN_LONG_SHARE = 1 / 8;
-/** WebGPU's default limit, which `Gpu.open` keeps. */
-const BINDING_BYTES = 128 << 20;
+/** Its buckets are then a twentieth of a slice's work, and its points fill any GPU. */
+const MAX_SLICE = 1 << 20;
 
 /** The bases of one pass. */
 export interface SliceShape {
@@ -47,18 +48,18 @@ export interface MsmLayout {
   readonly tasks: number;
   readonly mergeLevels: number;
   readonly runsPerLaunch: number;
-  /** How many neighbouring windows one invocation joins. */
-  readonly windowsPerJoin: number;
 }
 
 /** How many of the group's additions make a submission. */
 export function additionsPerSubmission({ profile }: Gpu, { fq, degree }: Group): number {
-  return profile.msm.additionsPerSubmission / (fq.limbs / 11) ** 2 / (degree === 1 ? 1 : 3);
+  return profile.msm.additionsPerSubmission / (fq.bytes / 32) ** 2 / (degree === 1 ? 1 : 3);
 }
 
 /** The largest slice whose bases fit a binding. Half of one leaves room for a wide window's slots. */
-export function sliceCapacity({ pointBytes }: Group, copies = 1): number {
-  return 2 ** Math.floor(Math.log2(BINDING_BYTES / pointBytes / Math.max(copies, 2)));
+export function sliceCapacity(gpu: Gpu, { pointBytes }: Group, copies = 1): number {
+  const fitting = largestTable(gpu, gpu.profile.msm) / pointBytes / Math.max(copies, 2);
+  const merged = MAX_RUN * FAN_IN ** MERGE_LEVELS / copies;
+  return 2 ** Math.floor(Math.log2(Math.min(fitting, merged, MAX_SLICE)));
 }
 
 /** Cuts `count` points into even slices, at places where their scalars can be bound. */
@@ -77,7 +78,7 @@ function layoutWith(
   group: Group,
   { points, maxCopies, parts = 1 }: SliceShape,
   windowBits: number,
-): Omit<MsmLayout, "runsPerLaunch" | "windowsPerJoin"> {
+): Omit<MsmLayout, "runsPerLaunch"> {
   const digits = Math.ceil(partBits(group, parts) / windowBits);
   const windows = Math.ceil(digits / maxCopies);
   const copies = Math.ceil(digits / windows);
@@ -105,18 +106,22 @@ function layoutWith(
   };
 }
 
-/** The layout with the least work, among those whose slots fit a binding. */
+/** The layout with the least work, among those whose buckets fit a binding and a submission. */
 export function chooseLayout(
   gpu: Gpu,
   group: Group,
   { points, maxCopies, parts = 1, longShare = 1 }: SliceShape,
 ): MsmLayout {
-  const { additionsPerBucket, additionsInARow } = gpu.profile.msm;
+  const { additionsPerBucket } = gpu.profile.msm;
+  const binding = gpu.device.limits.maxStorageBufferBindingSize;
   const runsPerLaunch = Math.floor(additionsPerSubmission(gpu, group) / MAX_RUN);
   const additions = (bits: number): number => {
     const digits = Math.ceil(partBits(group, parts) / bits);
+    const buckets = Math.ceil(digits / maxCopies) * 2 ** (bits - 1);
+    // Nearly all of the two additions that weigh a bucket are made in one dispatch.
+    if (2 * buckets > additionsPerSubmission(gpu, group)) return Infinity;
     return digits * parts * points * Math.max(longShare, MIN_LONG_SHARE) +
-      additionsPerBucket * Math.ceil(digits / maxCopies) * 2 ** (bits - 1);
+      additionsPerBucket * buckets;
   };
   let windowBits = MIN_WINDOW_BITS;
   for (let wider = windowBits + 1; wider <= MAX_WINDOW_BITS; wider++) {
@@ -124,9 +129,6 @@ export function chooseLayout(
   }
   for (;; windowBits--) {
     const layout = layoutWith(group, { points, maxCopies, parts }, windowBits);
-    if (layout.slots * slotBytes(group) > BINDING_BYTES) continue;
-    // Each window after the first takes a doubling for each bit, and an addition.
-    const windowsPerJoin = 1 + Math.floor(additionsInARow / (windowBits + 1));
-    return { ...layout, runsPerLaunch, windowsPerJoin };
+    if (layout.slots * slotBytes(group) <= binding) return { ...layout, runsPerLaunch };
   }
 }

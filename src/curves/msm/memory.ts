@@ -28,7 +28,9 @@ function planWith(
 ): MemoryPlan & { readonly neededBytes: number } {
   const sizes = sliceSizes(count, capacity);
   const [largest = 0] = sizes;
-  const needs = [...new Set(sizes)].map((count) => msmScratchBytes(gpu, group, { count, copies }));
+  const needs = [...new Set(sizes)].map((count) =>
+    msmScratchBytes(gpu, [{ group, size: { count, copies } }])
+  );
   const scratchBytes = Math.max(0, ...needs);
   const shared = scratchBytes + largest * SCALAR_BYTES + GRAPH_BYTES;
   const each = Bases.byteLength(gpu, group, { count: largest, copies }) + GRAPH_BYTES;
@@ -50,10 +52,10 @@ interface Request {
  */
 export function planMemory(request: Request, precompute: boolean): MemoryPlan {
   for (let copies = precompute ? MAX_COPIES : 1; copies > 1; copies /= 2) {
-    const plan = planWith(request, sliceCapacity(request.group, copies), copies);
+    const plan = planWith(request, sliceCapacity(request.gpu, request.group, copies), copies);
     if (plan.resident === plan.sizes.length) return plan;
   }
-  for (let capacity = sliceCapacity(request.group);; capacity /= 2) {
+  for (let capacity = sliceCapacity(request.gpu, request.group);; capacity /= 2) {
     const plan = planWith(request, capacity, 1);
     if (plan.neededBytes <= request.memoryBytes) return plan;
     if (capacity > MIN_SLICE) continue;

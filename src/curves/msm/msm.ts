@@ -6,6 +6,7 @@ import type { Region } from "../../runtime/region.ts";
 import { Stream } from "../../runtime/stream.ts";
 import { countElements, SCALAR_BYTES } from "../bytes.ts";
 import { type CurveName, type Group, type GroupName, groupNamed } from "../curve.ts";
+import { onSoundField } from "../fallback.ts";
 import { coordinatesOf } from "../points.ts";
 import { selfTestMsm } from "../selftest.ts";
 import { Bases } from "./bases.ts";
@@ -106,7 +107,11 @@ export class Msm implements Disposable {
    *   out.
    * @throws {SelfTestError} when the kernels give a wrong answer on this adapter.
    */
-  static async create(gpu: Gpu, options: MsmOptions): Promise<Msm> {
+  static create(gpu: Gpu, options: MsmOptions): Promise<Msm> {
+    return onSoundField(gpu, (gpu) => Msm.#create(gpu, options));
+  }
+
+  static async #create(gpu: Gpu, options: MsmOptions): Promise<Msm> {
     const { points, memoryBytes = 2 ** 31, precompute = false } = options;
     const group = groupNamed(options.curve, options.group ?? "g1");
     const count = countElements("point", points, group.pointBytes);

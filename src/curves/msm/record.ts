@@ -1,17 +1,25 @@
 /** Records Pippenger's method, from scalars on the device to a few points for each slice of bases. */
-import { slicesOf } from "../../gpu/buffer.ts";
+import { bytesOf } from "../../gpu/buffer.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
+import { joinBytes } from "../../io/sources.ts";
 import type { Recorder } from "../../runtime/recorder.ts";
 import { type Region, REGION_ALIGNMENT } from "../../runtime/region.ts";
 import { bindingOf } from "../../runtime/table.ts";
 import { SCALAR_BYTES } from "../bytes.ts";
 import type { Group } from "../curve.ts";
+import { range } from "../field/field.ts";
 import { type Bases, type BasesSize, sliceShapes } from "./bases.ts";
 import type { Slice } from "./bases_import.ts";
 import { workgroupsForPoints } from "./group_shader.ts";
 import { compileMsm, Launch, type Lifetime, type MsmKernels, Sort } from "./kernels.ts";
-import { chooseLayout, MERGE_LEVELS, type MsmLayout } from "./layout.ts";
-import { carveScratch, type Scratch, scratchBytes } from "./scratch.ts";
+import { additionsPerSubmission, chooseLayout, MERGE_LEVELS, type MsmLayout } from "./layout.ts";
+import {
+  batchesOf,
+  type BatchScratch,
+  carveScratch,
+  type Scratch,
+  scratchBytes,
+} from "./scratch.ts";
 import { allocateSum } from "./sum.ts";
 
 export interface MsmJob {
@@ -27,7 +35,11 @@ interface Pass {
   readonly kernels: MsmKernels;
   readonly layout: MsmLayout;
   readonly scratch: Scratch;
+  /** The index of its first slot among those of the passes that are reduced with it. */
+  readonly origin: number;
   readonly slice: Slice;
+  /** Where the sums of its windows go. */
+  readonly output: Region;
 }
 
 function workgroupsFor({ gpu }: Recorder, invocations: number): number {
@@ -49,8 +61,7 @@ function recordSort({ recorder, kernels, layout, scratch, slice }: Pass, scalars
     }));
     return { ...scratch, sort, scalars, finite: slice.finite };
   });
-  recorder.clear(scratch.counters);
-  recorder.clear(scratch.keys);
+  for (const region of [scratch.counters, scratch.occupied, scratch.keys]) recorder.clear(region);
   recorder.dispatch(kernels.digits, counting, workgroupsFor(recorder, slice.count));
   recorder.dispatch(kernels.count, counting, { indirect: scratch.grid });
   recorder.dispatch(kernels.plan, counting, workgroupsFor(recorder, layout.firstSpill));
@@ -65,7 +76,7 @@ function recordSort({ recorder, kernels, layout, scratch, slice }: Pass, scalars
 function recordBuckets({ recorder, kernels, layout, scratch, slice }: Pass): void {
   const run = (stage: "accumulate" | "fold", index: number): void => {
     const launch = scratch.launches.slice(index * REGION_ALIGNMENT, Launch.byteLength);
-    const bindings = { ...scratch, launch, points: bindingOf(slice.points) };
+    const bindings = { ...scratch, launches: launch, points: bindingOf(slice.points) };
     recorder.dispatch(kernels[stage], bindings, { indirect: launch });
   };
   for (let index = MERGE_LEVELS; index * REGION_ALIGNMENT < scratch.launches.size; index++) {
@@ -73,48 +84,82 @@ function recordBuckets({ recorder, kernels, layout, scratch, slice }: Pass): voi
     recorder.split();
   }
   for (let level = 0; level < layout.mergeLevels; level++) run("fold", level);
-}
-
-/** Weighs the buckets and joins the windows. The joins land in the first slots, whose work is done. */
-function recordReduction(
-  { recorder, kernels, layout, scratch, slice }: Pass,
-  output: Region,
-): void {
-  const { windows, windowBits, windowsPerJoin, reduction: { levels, bitSums, total, slots } } =
-    layout;
-  const fold = (words: readonly number[], windows: number, doublings: number): void => {
-    const count = words.length / 4;
-    const tasks = recorder.allocate(Uint32Array.from(words));
-    const launch = recorder.allocate(
-      Launch.pack({ y: 1, count, windows, window_slots: slots, doublings }),
-    );
-    recorder.dispatch(
-      kernels.fold,
-      { ...scratch, tasks, launch, points: bindingOf(slice.points) },
-      workgroupsForPoints(recorder.gpu.profile, slice.group, count * windows),
-    );
-  };
-  for (const level of levels) fold(level, windows, 0);
-  fold([bitSums, windowBits, 1, total], windows, 1);
-  const joins = [...slicesOf(windows, windowsPerJoin)]
-    .flatMap(({ first, count }, i) => [total + first * slots, count, slots, i]);
-  // A fold with nothing to add writes nothing, and z = 0 stands for infinity.
-  const results = scratch.slots.slice(0, output.size);
-  recorder.clear(results);
-  fold(joins, 1, windowBits);
-  recorder.copy(results, output);
-}
-
-/** The working memory that an MSM of this size needs. */
-export function msmScratchBytes(gpu: Gpu, group: Group, size: BasesSize): number {
-  // Only the last slice can differ from the first.
-  const ends = sliceShapes(group, size).filter((_, i, all) => i === 0 || i === all.length - 1);
-  return Math.max(0, ...ends.map((slice) => scratchBytes(group, chooseLayout(gpu, group, slice))));
+  // The next pass may fill a submission by itself.
+  if (2 * layout.entries > additionsPerSubmission(recorder.gpu, slice.group)) recorder.split();
 }
 
 /**
- * Records the jobs one after another in the same working memory, which comes from the recorder
- * unless it is given. Returns a region for each job, to be read and passed to `decodeSum`.
+ * Weighs the buckets. Each level is short and narrow, so the passes share its dispatch.
+ * The windows' sums land in a pass's first slots, whose work is done, and the host joins them.
+ */
+function recordReduction(passes: readonly Pass[], { slots, occupied }: BatchScratch): void {
+  const [{ recorder, kernels, scratch: { entries }, slice: { group, points } }] = passes;
+  const fold = (
+    tasksOf: (layout: MsmLayout) => readonly number[],
+    { isLast = false } = {},
+  ): void => {
+    const words = passes.map(({ layout }) => tasksOf(layout));
+    const counts = words.map(({ length }) => length / 4);
+    const widths = passes.map(({ layout }, i) =>
+      workgroupsForPoints(recorder.gpu.profile, group, counts[i] * layout.windows)
+    );
+    const workgroups = widths.reduce((sum, width) => sum + width);
+    // Sparse passes lie beside dense ones, so a wide dispatch is dealt out as the runs are.
+    const rows = Math.min(Math.ceil(workgroups / 32), 16);
+    let first = 0;
+    const launches = passes.map(({ origin, layout: { windows, reduction } }, i) => {
+      const count = counts[i];
+      return Launch.pack({
+        x: widths[i],
+        y: rows,
+        first: (first += count) - count,
+        count,
+        windows,
+        origin,
+        window_slots: reduction.slots,
+        result_slots: isLast ? 1 : reduction.slots,
+        doublings: Number(isLast),
+      });
+    });
+    recorder.dispatch(kernels.fold, {
+      ...{ slots, occupied, entries, points: bindingOf(points) },
+      tasks: recorder.allocate(Uint32Array.from(words.flat())),
+      launches: recorder.allocate(joinBytes(launches.map(bytesOf))),
+    }, [Math.ceil(workgroups / rows), rows, 1]);
+  };
+  const levels = Math.max(...passes.map(({ layout }) => layout.reduction.levels.length));
+  for (const level of range(levels)) fold(({ reduction }) => reduction.levels[level] ?? []);
+  // A fold with nothing to add writes nothing, and z = 0 stands for infinity.
+  const results = passes.map(({ scratch, output }) => scratch.slots.slice(0, output.size));
+  for (const region of results) recorder.clear(region);
+  fold(({ reduction, windowBits }) => [reduction.bitSums, windowBits, 1, 0], { isLast: true });
+  passes.forEach(({ output }, i) => recorder.copy(results[i], output));
+}
+
+/** The working memory of MSMs of these sizes that are recorded together. */
+export function msmScratchBytes(
+  gpu: Gpu,
+  sums: readonly { readonly group: Group; readonly size: BasesSize }[],
+): number {
+  const passes = sums.flatMap(({ group, size }) =>
+    sliceShapes(gpu, group, size).map((shape) => ({
+      group,
+      layout: chooseLayout(gpu, group, shape),
+    }))
+  );
+  return neededBytes(batchesOf(gpu, passes));
+}
+
+function neededBytes(batches: readonly (readonly Pick<Slice, "group" | "layout">[])[]): number {
+  const needs = batches.map((batch) =>
+    scratchBytes(batch[0].group, batch.map(({ layout }) => layout))
+  );
+  return Math.max(0, ...needs);
+}
+
+/**
+ * Records the jobs in the same working memory, which comes from the recorder unless it is given.
+ * Returns a region for each job, to be read and passed to `decodeSum`.
  */
 export async function recordMsms(
   recorder: Recorder,
@@ -122,23 +167,31 @@ export async function recordMsms(
   memory?: Region,
 ): Promise<Region[]> {
   const { gpu } = recorder;
-  const needs = jobs.flatMap(({ bases }) => bases.slices)
-    .map(({ group, layout }) => scratchBytes(group, layout));
-  memory ??= recorder.allocate(Math.max(0, ...needs));
-  const sums: Region[] = [];
-  for (const { bases: { group, slices }, scalars, lifetime = "ordinary" } of jobs) {
-    const { region, places } = allocateSum(recorder, group, slices.map(({ layout }) => layout));
-    for (const [index, slice] of slices.entries()) {
-      const { layout } = slice;
-      const scratch = carveScratch(memory, group, layout);
+  const sums = jobs.map(({ bases: { group, slices } }) =>
+    allocateSum(recorder, group, slices.map(({ layout }) => layout))
+  );
+  const batches = batchesOf(
+    gpu,
+    jobs.flatMap((job, j) =>
+      job.bases.slices.map((slice, i) => ({ ...slice, job, output: sums[j].places[i] }))
+    ),
+  );
+  memory ??= recorder.allocate(neededBytes(batches));
+  for (const batch of batches) {
+    const shared = carveScratch(memory, batch[0].group, batch.map(({ layout }) => layout));
+    const passes: Pass[] = [];
+    for (
+      const [i, { job: { scalars, lifetime = "ordinary" }, output, ...slice }] of batch.entries()
+    ) {
+      const { group, layout, first, count } = slice;
       const kernels = await compileMsm(gpu, group, { lifetime, parts: layout.parts });
-      const pass = { recorder, kernels, layout, scratch, slice };
-      recordSort(pass, scalars.slice(slice.first * SCALAR_BYTES, slice.count * SCALAR_BYTES));
+      const pass = { recorder, kernels, layout, slice, output, ...shared.passes[i] };
+      recordSort(pass, scalars.slice(first * SCALAR_BYTES, count * SCALAR_BYTES));
       recordBuckets(pass);
-      recordReduction(pass, places[index]);
-      recorder.split();
+      passes.push(pass);
     }
-    sums.push(region);
+    recordReduction(passes, shared);
+    recorder.split();
   }
-  return sums;
+  return sums.map(({ region }) => region);
 }

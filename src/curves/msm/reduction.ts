@@ -17,8 +17,6 @@ export interface Reduction {
   readonly levels: readonly (readonly number[])[];
   /** Where the levels leave S[0], followed by the other bits' sums. */
   readonly bitSums: number;
-  /** A free slot for the window's sum. */
-  readonly total: number;
   readonly slots: number;
 }
 
@@ -34,8 +32,7 @@ export function planReduction(windowBits: number): Reduction {
   // Signed digits reach 2^(c−1) itself, which is the only bucket with the top bit set.
   const top = 2 ** (windowBits - 1);
   const bitSums = top + 1;
-  const total = bitSums + windowBits;
-  let slots = total + 1;
+  let slots = bitSums + windowBits;
   const take = (count: number): number => (slots += count) - count;
 
   /** Sums a line from `level` on, and returns the first level that may read the sum. */
@@ -76,5 +73,5 @@ export function planReduction(windowBits: number): Reduction {
   sum({ first: top, count: 1, stride: 1 }, bitSums + windowBits - 1, levels.length - 1);
   // Neighbouring invocations then read neighbouring slots, and rows share a cache with columns.
   const ordered = levels.map((tasks) => tasks.sort(([a], [b]) => a - b).flat());
-  return { levels: ordered, bitSums, total, slots };
+  return { levels: ordered, bitSums, slots };
 }

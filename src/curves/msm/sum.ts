@@ -18,10 +18,9 @@ export function allocateSum(
   layouts: readonly MsmLayout[],
 ): { region: Region; places: Region[] } {
   const words: number[] = layouts.length === 0 ? [0, 0] : [];
-  const spans = layouts.map(({ windows, windowsPerJoin, windowBits }) => {
-    const points = Math.ceil(windows / windowsPerJoin);
-    words.push(points, windowsPerJoin * windowBits);
-    const [start, size] = [4 * words.length, points * slotBytes(group)];
+  const spans = layouts.map(({ windows, windowBits }) => {
+    words.push(windows, windowBits);
+    const [start, size] = [4 * words.length, windows * slotBytes(group)];
     words.push(...new Uint32Array(size / 4));
     return [start, size] as const;
   });

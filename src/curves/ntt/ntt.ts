@@ -4,6 +4,7 @@ import { Graph } from "../../runtime/graph.ts";
 import { Stream } from "../../runtime/stream.ts";
 import { countElements, SCALAR_BYTES } from "../bytes.ts";
 import { type CurveName, curveNamed } from "../curve.ts";
+import { onSoundField } from "../fallback.ts";
 import { selfTestNtt, selfTestPagedNtt } from "../selftest.ts";
 import type { NttPlanOptions } from "./factors.ts";
 import { PagedNtt } from "./paged_ntt.ts";
@@ -108,12 +109,14 @@ export class Ntt implements Disposable {
       throw new InputError(`coset must be a bigint from 1 to r - 1, found ${coset}`);
     }
     const plan = { curve, size, inverse, coset };
-    if (size > MAX_BOUND_SIZE) {
-      await selfTestPagedNtt(gpu, curve);
-      return new Ntt(await PagedNtt.create(gpu, { ...plan, page: PAGE_SIZE }), size);
-    }
-    await selfTestNtt(gpu, curve, size);
-    return new Ntt(await createWhole(gpu, plan, batch), size * batch);
+    return await onSoundField(gpu, async (gpu) => {
+      if (size > MAX_BOUND_SIZE) {
+        await selfTestPagedNtt(gpu, curve);
+        return new Ntt(await PagedNtt.create(gpu, { ...plan, page: PAGE_SIZE }), size);
+      }
+      await selfTestNtt(gpu, curve, size);
+      return new Ntt(await createWhole(gpu, plan, batch), size * batch);
+    });
   }
 
   /**

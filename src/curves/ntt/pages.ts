@@ -87,7 +87,9 @@ export async function recordTwiddle(
   return {
     async set(first, ratio): Promise<void> {
       const rows = powerRows(curve.fr, [first, ratio], size);
-      await Promise.all(rows.map(({ row }, i) => tables[i].write(encodeFactors(curve, row))));
+      await Promise.all(
+        rows.map(({ row }, i) => tables[i].write(encodeFactors(recorder.gpu, curve, row))),
+      );
     },
   };
 }

@@ -13,7 +13,7 @@ import { bindingOf, recordFill, type Table, tableShader } from "../../runtime/ta
 import { texelsBytes } from "../../runtime/texels.ts";
 import { encodeIntegers, SCALAR_BYTES } from "../bytes.ts";
 import type { Curve } from "../curve.ts";
-import { fieldFor } from "../field/field.ts";
+import { fieldFor } from "../field/limbs.ts";
 import { fieldShader } from "../field/shader.ts";
 import { finalFactors, type NttPlanOptions, twiddleFactors } from "./factors.ts";
 
@@ -65,8 +65,9 @@ export function compileScaling(gpu: Gpu, curve: Curve): Promise<Kernel> {
   return compileOverScalars(gpu, shader, { curve, role: "NTT scale" });
 }
 
-export function encodeFactors({ fr }: Curve, factors: readonly bigint[]): Uint8Array {
-  return encodeIntegers(factors.map((factor) => factor * fr.radix % fr.modulus), SCALAR_BYTES);
+export function encodeFactors(gpu: Gpu, { fr }: Curve, factors: readonly bigint[]): Uint8Array {
+  const { radix, modulus } = fieldFor(gpu.profile, fr);
+  return encodeIntegers(factors.map((factor) => factor * radix % modulus), SCALAR_BYTES);
 }
 
 /** Multiplies `values` by a row of factors, each of which applies to 2^shift neighbours. */
@@ -80,8 +81,9 @@ export function recordScaling(
   recorder.dispatch(kernel, { scale, factors, values }, workgroupsOver(recorder, count));
 }
 
-function readsTextures({ profile: { ntt } }: Gpu): boolean {
-  return ntt.textures && !ntt.workgroupMemory;
+/** Passes in registers load every value that they use, so they take the cheapest loads. */
+function readsTextures({ profile }: Gpu): boolean {
+  return !profile.ntt.workgroupMemory;
 }
 
 /** The device memory of one plan that has a workspace, and records one transform at a time. */
@@ -103,7 +105,7 @@ export async function compilePasses(
 ): Promise<PassKernel[]> {
   const { workgroupMemory: shared, workgroupSize } = gpu.profile.ntt;
   const most = shared ? Math.log2(2 * workgroupSize) : brief ? 1 : 2;
-  const tables = ["source", "twiddles"].map((name) => tableShader(gpu.profile.ntt, name));
+  const tables = ["source", "twiddles"].map((name) => tableShader({ textures: true }, name));
   const shader = shared
     ? { name: "ntt_stages.wgsl", code: stagesCode, includes: [Pass.shader] }
     : { name: "ntt_pass.wgsl", code: passCode, includes: [Pass.shader, ...tables] };
@@ -201,7 +203,7 @@ export class NttPlan {
   }
 
   #upload(factors: readonly bigint[]): Region {
-    return this.recorder.allocate(encodeFactors(this.options.curve, factors));
+    return this.recorder.allocate(encodeFactors(this.recorder.gpu, this.options.curve, factors));
   }
 
   #recordTwiddles(): Table {

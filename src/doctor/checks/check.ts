@@ -1,3 +1,4 @@
+import { causeOfFallback } from "../../curves/fallback.ts";
 import { messageOf } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 
@@ -22,12 +23,19 @@ export interface CheckOutcome {
   readonly error?: string;
 }
 
+const FALLBACK = "That was with 64-bit integers, so the 32-bit kernels have taken over. " +
+  "With `field.int64` false in the profile they are used from the start";
+
 export async function attempt(
   device: () => Gpu | Promise<Gpu>,
   { name, expected, run }: Check,
 ): Promise<CheckOutcome> {
   try {
-    const found = await run(await device());
+    const gpu = await device();
+    const earlier = causeOfFallback(gpu);
+    const found = await run(gpu);
+    const fault = causeOfFallback(gpu);
+    if (fault !== earlier) return { name, ok: false, error: `${messageOf(fault)}. ${FALLBACK}` };
     if (found === expected) return { name, ok: true };
     return { name, ok: false, error: `expected ${expected}, found ${found}` };
   } catch (error) {

@@ -54,6 +54,9 @@ export const checks: Check[] = [
     ]),
     nttCheck(curve),
   ]),
-  // From this size on, a profile may have other kernels for this one group.
-  msmCheck(CURVES.bn254, CURVES.bn254.g1, { count: LONG_LIVED_SIZE }),
+  // From this size on, a profile may have other kernels for these groups.
+  ...[CURVES.bn254.g1, CURVES.bn254.g2].map((group) =>
+    msmCheck(CURVES.bn254, group, { count: LONG_LIVED_SIZE })
+  ),
+  msmCheck(CURVES["bls12-381"], CURVES["bls12-381"].g1, { count: LONG_LIVED_SIZE }),
 ];

@@ -11,6 +11,8 @@ type Choice = {
 export interface Subject {
   /** Sets the work up, which also runs its kernels' self-test. It lasts as long as the device. */
   prepare(gpu: Gpu): Promise<() => Promise<unknown>>;
+  /** What matters only without 64-bit integers. It goes first, so that they meet the best rival. */
+  readonly portableChoices?: readonly Choice[];
   readonly choices: readonly Choice[];
 }
 

@@ -24,9 +24,9 @@ function msm(group: GroupName, size: number): Subject["prepare"] {
 export const SUBJECTS = {
   g1: (size: number): Subject => ({
     prepare: msm("g1", size),
+    portableChoices: [["field", "mul24", [false, true]], ["field", "rowByRow", [false, true]]],
     choices: [
-      ["field", "mul24", [false, true]],
-      ["field", "rowByRow", [false, true]],
+      ["field", "int64", [false, true]],
       ["msm", "unroll", [false, true]],
       ["msm", "workgroupMemory", [false, true]],
       ["msm", "textures", [false, true]],
@@ -44,11 +44,7 @@ export const SUBJECTS = {
       const ntt = await Ntt.create(gpu, { curve: "bn254", size: 4 * size });
       return () => ntt.run(values);
     },
-    choices: [["ntt", "workgroupMemory", [false, true]], ["ntt", "textures", [false, true]], [
-      "ntt",
-      "workgroupSize",
-      [128, 256],
-    ]],
+    choices: [["ntt", "workgroupMemory", [false, true]], ["ntt", "workgroupSize", [128, 256]]],
   }),
   oracle: (size: number): Subject => ({
     async prepare(gpu): ReturnType<Subject["prepare"]> {

@@ -1,3 +1,4 @@
+import { fallsBack, onSoundField } from "../../curves/fallback.ts";
 import { OutOfMemoryError, UsageError } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import type { ProvingKey } from "../formats/zkey.ts";
@@ -25,7 +26,8 @@ interface JobHooks {
 
 /**
  * A key on a device whose memory WebGPU does not reveal. Whenever the device runs out and survives,
- * in the upload or in a job, the key is loaded again with half as much.
+ * in the upload or in a job, the key is loaded again with half as much. It is also loaded again if
+ * the 64-bit kernels fail.
  */
 export class FittedKey implements Disposable {
   #plan: MemoryPlan;
@@ -60,9 +62,10 @@ export class FittedKey implements Disposable {
       } catch (error) {
         // Another job has taken the key from under this one.
         if (device !== this.#loaded) continue;
-        if (!(error instanceof OutOfMemoryError)) throw error;
+        const shortage = error instanceof OutOfMemoryError ? error : undefined;
+        if (!shortage && !fallsBack(device.gpu, error)) throw error;
         this.#unload();
-        this.#loading = this.#upload(error);
+        this.#loading = this.#upload(shortage);
       }
     }
   }
@@ -92,7 +95,10 @@ export class FittedKey implements Disposable {
     const { gpu, key, options: { keep, makeRoom } } = this;
     if (shortage && !await makeRoom?.()) this.#plan = this.#halved(shortage);
     try {
-      this.#loaded = await DeviceKey.load(gpu, { key, plan: this.#plan, keep });
+      this.#loaded = await onSoundField(
+        gpu,
+        (gpu) => DeviceKey.load(gpu, { key, plan: this.#plan, keep }),
+      );
     } catch (error) {
       if (error instanceof OutOfMemoryError) return await this.#upload(error);
       throw error;

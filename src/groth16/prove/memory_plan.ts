@@ -99,16 +99,22 @@ export function basesShapeOf(
   return { count, copies: Math.ceil(copies / parts), parts, longShare: share };
 }
 
-/** The working memory that sums share, one after another. */
+/**
+ * The transforms and the H sum are long whatever the witness holds. Each goes just before a group's
+ * first sum, and so keeps the device busy while that group's kernels are compiled.
+ */
+function inOrderOfWork<Set extends PointSet>(sets: readonly Set[]): Set[] {
+  const rank = ({ sum, scalars }: PointSet): number => sum === "b" ? 2 : Number(scalars === "h");
+  return sets.toSorted((a, b) => rank(a) - rank(b));
+}
+
+/** The working memory of sums that are recorded together. */
 export function scratchBytesOf(
   gpu: Gpu,
   sums: readonly Sum[],
   multiples: Multiples,
 ): number {
-  return Math.max(
-    0,
-    ...sums.map((set) => msmScratchBytes(gpu, set.group, basesShapeOf(set, multiples))),
-  );
+  return msmScratchBytes(gpu, sums.map((set) => ({ ...set, size: basesShapeOf(set, multiples) })));
 }
 
 interface Request extends Required<Omit<MemoryOptions, "pageSize" | "g2">> {
@@ -132,7 +138,7 @@ function wholePlans(request: Request): MemoryPlan[] {
     const residentBytes = vectorsBytes(header) + SMALL_BUFFERS_BYTES +
       termBlocksBytes(request.terms) + quotientBytes(header) +
       sum(sets.map((set) => Bases.byteLength(gpu, set.group, basesShapeOf(set, multiples)))) +
-      scratchBytesOf(gpu, sets, multiples);
+      scratchBytesOf(gpu, inOrderOfWork(sets), multiples);
     return { residentBytes, jobBytes, sliced: false, ...multiples, products, terms, sets: whole };
   });
 }
@@ -149,7 +155,7 @@ function planSlices(request: Request, page?: number): MemoryPlan {
     return Math.min(most, sliceWithin(room, Math.min(total, most), bytesOf));
   };
   const setBytes = ({ group }: PointSet, points: number): number =>
-    Bases.byteLength(gpu, group, points) + msmScratchBytes(gpu, group, points);
+    Bases.byteLength(gpu, group, points) + msmScratchBytes(gpu, [{ group, size: points }]);
   const terms = { count, slice: within(Math.min(count, MAX_BLOCK_TERMS), termBlocksBytes) };
   const sets = request.sets.map((set) => (
     { ...set, slice: within(set.count, (points) => setBytes(set, points)) }
@@ -212,20 +218,15 @@ export function planMemory(gpu: Gpu, key: ProvingKey, options: MemoryOptions = {
 
 /** The steps in their order, grouped by what is on the device together: all of them, or each alone. */
 export function slicesOfPlan({ sliced, products, terms, sets }: MemoryPlan): Step[][] {
-  const sums = (wanted: (set: PointSet) => boolean): Step[] =>
-    sets.filter(wanted).flatMap((set) =>
-      [...slicesOf(set.count, set.slice)].map((run) => ({ kind: "sum", set, ...run }))
-    );
+  const sums = inOrderOfWork(sets).flatMap((set) =>
+    [...slicesOf(set.count, set.slice)].map((run) => ({ kind: "sum", set, ...run } as const))
+  );
   // The first run of terms clears the products, so there is one even if the matrices are empty.
   const runs = terms.count > 0 ? [...slicesOf(terms.count, terms.slice)] : [{ first: 0, count: 0 }];
-  // The transforms and the H sum are long whatever the witness holds. Each goes just before a group's
-  // first sum, and so keeps the device busy while that group's kernels are compiled.
   const steps: Step[] = [
     ...products === "device" ? runs.map((run) => ({ kind: "products", ...run } as const)) : [],
     { kind: "quotient" },
-    ...sums(({ scalars, sum }) => scalars === "witness" && sum !== "b"),
-    ...sums(({ scalars }) => scalars === "h"),
-    ...sums(({ sum }) => sum === "b"),
+    ...sums,
   ];
   return sliced ? steps.map((step) => [step]) : [steps];
 }

@@ -6,7 +6,7 @@ import { longShare, type Witness } from "../formats/wtns.ts";
 import type { KeyHeader, ProvingKey } from "../formats/zkey.ts";
 import { type FitOptions, FittedKey } from "./fitted_key.ts";
 
-/** The multiples cost about ten proofs and save a quarter of each, so this many would have paid half. */
+/** The multiples cost about five proofs and save an eighth of each, so this many would have paid half. */
 export const PROOFS_TO_EARN = 20;
 /** On a device that is never idle, the work is spread over this many proofs. */
 const PROOFS_TO_FINISH = 40;

@@ -1,6 +1,7 @@
 import code from "../../../shaders/groth16/prove/multiply_subtract.wgsl" with { type: "text" };
 import { encodeIntegers, SCALAR_BYTES } from "../../curves/bytes.ts";
 import { type Curve, CURVES, rootOfUnity } from "../../curves/curve.ts";
+import { fieldFor } from "../../curves/field/limbs.ts";
 import { compileOverScalars, nttBytes, NttPlan, workgroupsOver } from "../../curves/ntt/plan.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import type { Kernel } from "../../gpu/kernel.ts";
@@ -39,13 +40,35 @@ export async function recordProduct(
   const curve = CURVES[header.curve];
   const kernel = await compileProduct(recorder.gpu, curve);
   const { Fn } = curve.g1.Point;
-  const [radix, n] = [Fn.create(curve.fr.radix), BigInt(header.domainSize)];
+  const radix = Fn.create(fieldFor(recorder.gpu.profile, curve.fr).radix);
+  const n = BigInt(header.domainSize);
   const scale = products === "host" ? 1n : Fn.div(Fn.create(COEFFICIENT_SCALE), radix);
   const value = step === "before" ? Fn.mul(radix, n) : Fn.sqr(Fn.div(radix, Fn.mul(scale, n)));
   const factor = recorder.uniform(encodeIntegers([value], SCALAR_BYTES));
   if (step === "before") recorder.clear(h);
   const workgroups = workgroupsOver(recorder, h.size / SCALAR_BYTES);
   recorder.dispatch(kernel, { a, b, c: h, factor }, workgroups);
+}
+
+/** The quotient's two transforms. */
+export interface Transforms {
+  readonly toCoefficients: NttPlan;
+  readonly toCoset: NttPlan;
+}
+
+/** Records the making of their twiddles, which overwrites `h`. A later graph may use them. */
+export async function recordTransforms(
+  recorder: Recorder,
+  { h }: Vectors,
+  { header, brief }: QuotientOptions,
+): Promise<Transforms> {
+  const [curve, size] = [CURVES[header.curve], header.domainSize];
+  const plan = { curve, size, brief, workspace: h };
+  const coset = rootOfUnity(curve.fr, 2 * size);
+  return {
+    toCoefficients: await NttPlan.create(recorder, { ...plan, inverse: true, unscaled: true }),
+    toCoset: await NttPlan.create(recorder, { ...plan, coset }),
+  };
 }
 
 /**
@@ -55,20 +78,14 @@ export async function recordProduct(
 export async function recordQuotient(
   recorder: Recorder,
   vectors: Vectors,
-  options: QuotientOptions,
+  { transforms, ...options }: QuotientOptions & { transforms?: Transforms },
 ): Promise<void> {
-  const { header: { domainSize: size }, brief } = options;
-  const curve = CURVES[options.header.curve];
-  const plan = { curve, size, brief, workspace: vectors.h };
-  const toCoefficients = await NttPlan.create(recorder, { ...plan, inverse: true, unscaled: true });
-  const toCoset = await NttPlan.create(recorder, {
-    ...plan,
-    coset: rootOfUnity(curve.fr, 2 * size),
-  });
+  const { toCoefficients, toCoset } = transforms ??
+    await recordTransforms(recorder, vectors, options);
   await recordProduct(recorder, vectors, { ...options, step: "before" });
   for (const vector of [vectors.a, vectors.b, vectors.h]) {
-    toCoefficients.record(vector);
-    toCoset.record(vector);
+    toCoefficients.record(vector, recorder);
+    toCoset.record(vector, recorder);
     recorder.split();
   }
   await recordProduct(recorder, vectors, { ...options, step: "after" });

@@ -3,7 +3,8 @@ import { SCALAR_BYTES } from "../../curves/bytes.ts";
 import type { GroupName } from "../../curves/curve.ts";
 import { Bases } from "../../curves/msm/bases.ts";
 import type { Lifetime } from "../../curves/msm/kernels.ts";
-import { recordMsms } from "../../curves/msm/record.ts";
+import { type MsmJob, recordMsms } from "../../curves/msm/record.ts";
+import type { Slice as Run } from "../../gpu/buffer.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import { hostStep } from "../../gpu/trace.ts";
 import { within } from "../../io/input_errors.ts";
@@ -16,7 +17,7 @@ import { type ProvingKey, TERM_BYTES } from "../formats/zkey.ts";
 import type { DeviceSums, Vectors } from "./job.ts";
 import { basesShapeOf, type MemoryPlan, scratchBytesOf, type Step } from "./memory_plan.ts";
 import { uploadPoints } from "./point_sets.ts";
-import { recordQuotient } from "./quotient.ts";
+import { recordQuotient, recordTransforms } from "./quotient.ts";
 import { MAX_BLOCK_TERMS, TermBlock, termBlocksBytes } from "./sparse_products.ts";
 
 /** What all slices of a key share. */
@@ -33,6 +34,7 @@ export interface SliceContext {
 }
 
 type SumStep = Step & { kind: "sum" };
+type Recording<Ports> = (recorder: Recorder) => Ports | Promise<Ports>;
 
 /** What a step is loaded with. */
 interface Loading {
@@ -47,10 +49,31 @@ const MAX_UNWAITED_BYTES = 64 << 20;
 /** Up to this many scalars, a step that starts early is worth making into one submission. */
 const MAX_JOINED_SIZE = 1 << 17;
 
-/** Short sums of one group make one submission, during which the next group's kernels are compiled. */
-function startsWithNext({ gpu, lifetimes }: SliceContext, step: Step, next?: Step): boolean {
-  return gpu.profile.joinSubmissions && lifetimes.g1 === "brief" &&
-    step.kind === "sum" && next?.kind === "sum" && step.set.group === next.set.group;
+/** What one graph does. */
+type Stage = Exclude<Step, SumStep> | { readonly kind: "sums"; readonly steps: SumStep[] };
+
+/**
+ * A group's sums share a graph, and so their reductions, unless each should start as soon as its
+ * points have arrived. Short ones are not worth that.
+ */
+function stagesOf({ resident, lifetimes }: SliceContext, steps: readonly Step[]): Stage[] {
+  const stages: Stage[] = [];
+  for (const step of steps) {
+    const last = stages.at(-1);
+    if (step.kind !== "sum") stages.push(step);
+    else if (
+      (resident || lifetimes.g1 === "brief") && last?.kind === "sums" &&
+      last.steps[0].set.group === step.set.group
+    ) last.steps.push(step);
+    else stages.push({ kind: "sums", steps: [step] });
+  }
+  return stages;
+}
+
+function nameOf(stage: Stage): string {
+  return stage.kind === "sums"
+    ? stage.steps.map(({ set }) => set.name).join(", ")
+    : `the ${stage.kind}`;
 }
 
 export class Slice implements Disposable {
@@ -64,36 +87,32 @@ export class Slice implements Disposable {
   #scratch: Region | undefined;
   #unwaited = 0;
 
-  private constructor(context: SliceContext, steps: readonly Step[]) {
-    const sums = steps.flatMap((step) =>
-      step.kind === "sum" ? [{ ...step.set, count: step.count }] : []
+  private constructor(context: SliceContext, stages: readonly Stage[]) {
+    const needs = stages.filter((stage) => stage.kind === "sums").map(({ steps }) =>
+      scratchBytesOf(context.gpu, steps.map(({ set, count }) => ({ ...set, count })), context.plan)
     );
     this.#context = context;
-    this.#scratchBytes = scratchBytesOf(context.gpu, sums, context.plan);
+    this.#scratchBytes = Math.max(0, ...needs);
   }
 
   static async upload(context: SliceContext, steps: readonly Step[]): Promise<Slice> {
     using unfinished = new DisposableStack();
-    const slice = unfinished.use(new Slice(context, steps));
+    const stages = stagesOf(context, steps);
+    const slice = unfinished.use(new Slice(context, stages));
     // Fresh memory for every read would cost more than the read.
     const spare = new Uint8Array(MAX_BLOCK_TERMS * TERM_BYTES);
-    const waiting: { graph: Graph; stepOwned: DisposableStack }[] = [];
-    for (const [index, step] of steps.entries()) {
+    for (const stage of stages) {
       const loading = { spare, stepOwned: slice.#owned.use(new DisposableStack()) };
       const graph = await hostStep(
         context.gpu.trace,
-        `loading ${step.kind === "sum" ? step.set.name : `the ${step.kind}`}`,
-        () => step.kind === "sum" ? slice.#uploadSum(step, loading) : slice.#upload(step, loading),
+        `loading ${nameOf(stage)}`,
+        () => slice.#upload(stage, loading),
       );
       if (context.resident) slice.graphs.push(graph);
-      else waiting.push({ graph, stepOwned: loading.stepOwned });
-      if (context.resident || startsWithNext(context, step, steps[index + 1])) continue;
-      await context.gpu.checked(graph.label, () => {
-        const { device } = context.gpu;
-        const start = device.createCommandEncoder();
-        device.queue.submit([waiting.reduce((to, { graph }) => graph.encode(to), start).finish()]);
-      });
-      for (const { stepOwned } of waiting.splice(0)) stepOwned.dispose();
+      else {
+        await graph.replay();
+        loading.stepOwned.dispose();
+      }
     }
     unfinished.move();
     return slice;
@@ -112,67 +131,80 @@ export class Slice implements Disposable {
     this.#owned.dispose();
   }
 
-  async #upload(
-    step: Exclude<Step, SumStep>,
-    { stepOwned, spare }: Loading,
-  ): Promise<Graph> {
-    const { gpu, key, plan: { products }, vectors, lifetimes } = this.#context;
-    if (step.kind === "quotient") {
-      return stepOwned.use(
-        await this.#capture(
-          "the quotient",
-          (recorder) =>
-            recordQuotient(recorder, vectors, {
-              header: key.header,
-              products,
-              brief: lifetimes.g1 === "brief",
-            }),
-        ),
-      );
-    }
-    const block = stepOwned.use(await TermBlock.load(gpu, key, { ...step, spare }));
-    await this.#sent(termBlocksBytes(step.count));
+  #upload(stage: Stage, loading: Loading): Promise<Graph> {
+    if (stage.kind === "sums") return this.#uploadSums(stage, loading);
+    return stage.kind === "quotient" ? this.#quotient(loading) : this.#uploadTerms(stage, loading);
+  }
+
+  async #quotient({ stepOwned }: Loading): Promise<Graph> {
+    const { key: { header }, plan: { products }, vectors, lifetimes, resident } = this.#context;
+    const options = { header, products, brief: lifetimes.g1 === "brief" };
+    const capture = async <Ports>(label: string, record: Recording<Ports>): Promise<Graph<Ports>> =>
+      stepOwned.use(await this.#capture(label, record));
+    // A key that stays makes its twiddles now, and not in every proof.
+    const tables = resident
+      ? await capture("the twiddles", (recorder) => recordTransforms(recorder, vectors, options))
+      : undefined;
+    await tables?.replay();
+    return await capture(
+      "the quotient",
+      (recorder) => recordQuotient(recorder, vectors, { ...options, transforms: tables?.ports }),
+    );
+  }
+
+  async #uploadTerms(run: Run, { stepOwned, spare }: Loading): Promise<Graph> {
+    const { gpu, key, vectors } = this.#context;
+    const block = stepOwned.use(await TermBlock.load(gpu, key, { ...run, spare }));
+    await this.#sent(termBlocksBytes(run.count));
     return stepOwned.use(
       await this.#capture("the sparse products", (recorder) => {
-        if (step.first === 0) [vectors.a, vectors.b].forEach((each) => recorder.clear(each));
+        if (run.first === 0) [vectors.a, vectors.b].forEach((each) => recorder.clear(each));
         block.record(recorder, vectors);
       }),
     );
   }
 
-  async #uploadSum(step: SumStep, { stepOwned, spare }: Loading): Promise<Graph> {
+  async #uploadSums(
+    stage: Stage & { kind: "sums" },
+    { stepOwned, spare }: Loading,
+  ): Promise<Graph> {
     const { gpu, vectors, lifetimes, resident, plan } = this.#context;
-    const { set, first, count } = step;
-    const [size, lifetime] = [this.#scratchBytes, lifetimes[set.group.name]];
+    const size = this.#scratchBytes;
     const scratch = this.#scratch ??= this.#owned.use(await Arena.create(gpu, size)).allocate(size);
-    const bases = stepOwned.use(
-      await Bases.create(gpu, set.group, basesShapeOf({ ...set, count }, plan)),
-    );
-    const scalars = vectors[set.scalars].slice(
-      plan.page ? 0 : first * SCALAR_BYTES,
-      count * SCALAR_BYTES,
-    );
+    const jobs: (MsmJob & { step: SumStep })[] = [];
+    for (const step of stage.steps) {
+      const { set, first, count } = step;
+      const bases = stepOwned.use(
+        await Bases.create(gpu, set.group, basesShapeOf({ ...set, count }, plan)),
+      );
+      const scalars = vectors[set.scalars].slice(
+        plan.page ? 0 : first * SCALAR_BYTES,
+        count * SCALAR_BYTES,
+      );
+      jobs.push({ step, bases, scalars, lifetime: lifetimes[set.group.name] });
+    }
     // Kernels are compiled first, because an upload may have to wait for the step before this one.
-    const graph = await this.#capture(`the sum of ${set.name}`, async (recorder) => {
-      const [sum] = await recordMsms(recorder, [{ bases, scalars, lifetime }], scratch);
-      if (resident) return [sum, bases.faults];
-      const faults = recorder.allocate(bases.faults.size);
-      recorder.copy(bases.faults, faults);
-      return [sum, faults];
+    const graph = await this.#capture(`the sum of ${nameOf(stage)}`, async (recorder) => {
+      const sums = await recordMsms(recorder, jobs, scratch);
+      return jobs.flatMap(({ bases }, i) => {
+        if (resident) return [sums[i], bases.faults];
+        const faults = recorder.allocate(bases.faults.size);
+        recorder.copy(bases.faults, faults);
+        return [sums[i], faults];
+      });
     });
     this.#owned.use(graph);
-    for await (const bytes of uploadPoints(bases, set, { start: first, spare })) {
-      await this.#sent(bytes);
+    for (const { step, bases } of jobs) {
+      for await (const bytes of uploadPoints(bases, step.set, { start: step.first, spare })) {
+        await this.#sent(bytes);
+      }
     }
-    this.#sums.push({ step, bases });
+    this.#sums.push(...jobs);
     this.outputs.push(...graph.ports);
     return graph;
   }
 
-  async #capture<Ports>(
-    label: string,
-    record: (recorder: Recorder) => Ports | Promise<Ports>,
-  ): Promise<Graph<Ports>> {
+  async #capture<Ports>(label: string, record: Recording<Ports>): Promise<Graph<Ports>> {
     const { gpu, key: { header: { variables, domainSize } }, resident } = this.#context;
     // Where each submission blocks until the last is done, the host can only work beside a last one.
     const oneSubmission = !resident && gpu.profile.joinSubmissions &&

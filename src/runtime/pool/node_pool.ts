@@ -1,4 +1,5 @@
 import settleCode from "../../../shaders/runtime/pool/pool_settle.wgsl" with { type: "text" };
+import { DEFAULT_BINDING_BYTES } from "../../gpu/device.ts";
 import { requireInteger } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import type { Kernel } from "../../gpu/kernel.ts";
@@ -92,7 +93,7 @@ export class NodePool implements Disposable {
    * @throws {SelfTestError} when the pool's kernels give a wrong answer on this adapter.
    */
   static async create(gpu: Gpu, options: NodePoolOptions): Promise<NodePool> {
-    const shape = checkedShape(options, gpu.device.limits.maxStorageBufferBindingSize / 4);
+    const shape = checkedShape(options, DEFAULT_BINDING_BYTES / 4);
     const { nodeWords } = shape;
     await selfTest(gpu, { name: "node pool", variant: `${nodeWords}` }, async () => {
       using pool = await NodePool.#allocate(gpu, { ...TEST_SHAPE, nodeWords });

@@ -2,7 +2,8 @@
  * Runs the straight-line WGSL that the field's generators write, and throws where Metal's C++ would
  * be undefined: on signed overflow, a negative number shifted left, or a float that no i32 holds.
  */
-type Scalar = { type: "i32" | "u32" | "f32" | "abstract"; value: number };
+type Integer = { type: "i32" | "u32" | "i64" | "abstract"; value: bigint };
+type Scalar = Integer | { type: "f32"; value: number };
 type Value = Scalar | Scalar[];
 
 const PRECEDENCE: Record<string, number> = {
@@ -15,19 +16,17 @@ const PRECEDENCE: Record<string, number> = {
   "*": 4,
 };
 
-function typed(type: Scalar["type"], exact: bigint): Scalar {
-  if (type === "u32") return { type, value: Number(BigInt.asUintN(32, exact)) };
-  if (BigInt.asIntN(32, exact) !== exact) throw new RangeError(`signed overflow: ${exact}`);
-  return { type, value: Number(exact) };
+function typed(type: Integer["type"], value: bigint): Scalar {
+  if (type === "u32") return { type, value: BigInt.asUintN(32, value) };
+  if (BigInt.asIntN(type === "i64" ? 64 : 32, value) === value) return { type, value };
+  throw new RangeError(`signed overflow: ${value}`);
 }
 
 function apply(operator: string, left: Scalar, right: Scalar): Scalar {
   const type = left.type === "abstract" ? right.type : left.type;
   if (type === "f32") {
-    return {
-      type,
-      value: Math.fround(operator === "*" ? left.value * right.value : left.value + right.value),
-    };
+    const [a, b] = [Number(left.value), Number(right.value)];
+    return { type, value: Math.fround(operator === "*" ? a * b : a + b) };
   }
   const [a, b] = [BigInt(left.value), BigInt(right.value)];
   if (operator === "<<" && a < 0n) {
@@ -41,10 +40,11 @@ function apply(operator: string, left: Scalar, right: Scalar): Scalar {
 }
 
 function convert(name: string, { type, value }: Scalar): Scalar {
-  if (name === "f32") return { type: name, value: Math.fround(value) };
-  if (name === "round") return { type, value: Math.round(value) };
-  if (name === "i32" && type === "u32") return { type: name, value: value | 0 };
-  return typed(name as "i32" | "u32", BigInt(Math.trunc(value)));
+  if (name === "f32") return { type: name, value: Math.fround(Number(value)) };
+  if (name === "round") return { type: "f32", value: Math.round(Number(value)) };
+  const whole = type === "f32" ? BigInt(Math.trunc(Number(value))) : BigInt(value);
+  const isCast = name === "i32" && type === "u32";
+  return typed(name as Integer["type"], isCast ? BigInt.asIntN(32, whole) : whole);
 }
 
 /** Calls a function of `code` whose parameters and result are elements, given as lists of limbs. */
@@ -54,17 +54,19 @@ export function callStrictly(code: string, name: string, ...elements: number[][]
     parameters.match(/\w+(?=:)/g)!.map((
       each,
       i,
-    ) => [each, elements[i].map((value) => ({ type: "i32", value }))]),
+    ) => [each, elements[i].map((value) => ({ type: "i32", value: BigInt(value) }))]),
   );
-  const tokens = body.match(/0x[\da-f]+u|\d[\d.]*(?:e-?\d+)?[uf]?|[\w.]+|<<|>>|\S/g)!.reverse();
+  const tokens = body.match(/0x[\da-f]+u|\d[\d.]*(?:e-?\d+)?(?:li|[uf])?|[\w.]+|<<|>>|\S/g)!
+    .reverse();
 
   function operand(): Value {
     const token = tokens.pop()!;
-    if (token === "-") return apply("*", { type: "abstract", value: -1 }, operand() as Scalar);
+    if (token === "-") return apply("*", { type: "abstract", value: -1n }, operand() as Scalar);
     if (token === "(") return [expression(), tokens.pop()][0] as Value;
     if (/^\d/.test(token)) {
-      const type = ({ u: "u32", f: "f32" } as const)[token.at(-1)!] ?? "abstract";
-      return { type, value: Number(token.replace(/[uf]$/, "")) };
+      if (token.endsWith("f")) return { type: "f32", value: Number(token.slice(0, -1)) };
+      const type = ({ u: "u32", i: "i64" } as const)[token.at(-1)!] ?? "abstract";
+      return { type, value: BigInt(token.replace(/(u|li)$/, "")) };
     }
     if (tokens.at(-1) !== "(") {
       const [variable, member, component = "x"] = token.split(".");
@@ -91,5 +93,5 @@ export function callStrictly(code: string, name: string, ...elements: number[][]
     scope.set(variable, expression());
     tokens.pop();
   }
-  return (expression() as Scalar[]).map(({ value }) => value);
+  return (expression() as Scalar[]).map(({ value }) => Number(value));
 }

@@ -74,9 +74,13 @@ for (const { title, host, names } of GROUPS) {
 }
 
 longKernelTest("`tune` may mix the forms of the two profiles", async () => {
-  const { msm, field } = (await testGpu()).profile;
+  const { profile, profile: { msm, field } } = await testGpu();
   using gpu = await openTestGpu({
-    profile: { msm: { textures: !msm.textures }, field: { rowByRow: !field.rowByRow } },
+    profile: {
+      ...profile,
+      msm: { ...msm, textures: !msm.textures },
+      field: { ...field, int64: !field.int64, rowByRow: !field.rowByRow },
+    },
   });
   await assertSplitSum(gpu, GROUPS[1].host, 4, 1);
 });

@@ -78,9 +78,9 @@ kernelTest("a repeated run allocates nothing", async () => {
   assertEquals(watch.counts, { buffers: 0, bindGroups: 0 });
 });
 
-kernelTest("bases past one binding are sliced, and summed over many submissions", async () => {
+kernelTest("bases past one slice are sliced, and summed over many submissions", async () => {
   const gpu = await testGpu();
-  const count = gpu.device.limits.maxStorageBufferBindingSize / host.pointBytes + 8;
+  const count = 2 * sliceCapacity(gpu, host) + 8;
   using bases = await Bases.create(gpu, host, count);
   // Everything is infinity but for a stretch across the first cut.
   const first = bases.slices[1].first - 4000;
@@ -104,7 +104,7 @@ kernelTest("the largest slices stay within WebGPU's and llvmpipe's limits", asyn
   const { maxStorageBufferBindingSize: binding } = gpu.device.limits;
   for (const { host } of GROUPS) {
     for (const maxCopies of [1, 2, 4, 8, 16]) {
-      const points = sliceCapacity(host, maxCopies);
+      const points = sliceCapacity(gpu, host, maxCopies);
       const layout = chooseLayout(gpu, host, { points, maxCopies });
       const heaviestBucket = points * layout.copies;
       assert(heaviestBucket * host.pointBytes <= binding && 4 * layout.entries <= binding);
@@ -119,7 +119,7 @@ kernelTest("ten times the points takes at most ten times the memory", async () =
   const gpu = await testGpu();
   for (const { host } of GROUPS) {
     const bytes = (count: number) =>
-      Bases.byteLength(gpu, host, count) + msmScratchBytes(gpu, host, count);
+      Bases.byteLength(gpu, host, count) + msmScratchBytes(gpu, [{ group: host, size: count }]);
     for (let count = 1000; count < 3e6; count *= 2) {
       assert(bytes(10 * count) <= 10 * bytes(count), `${count}`);
     }

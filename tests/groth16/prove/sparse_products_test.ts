@@ -1,6 +1,7 @@
 import { assertEquals } from "@std/assert";
 import { decodeIntegers, encodeIntegers } from "../../../src/curves/bytes.ts";
 import { CURVES } from "../../../src/curves/curve.ts";
+import { fieldFor } from "../../../src/curves/field/limbs.ts";
 import type { ProvingKey } from "../../../src/groth16/formats/zkey.ts";
 import { createVectors } from "../../../src/groth16/prove/job.ts";
 import { TermBlock } from "../../../src/groth16/prove/sparse_products.ts";
@@ -20,10 +21,11 @@ for (const curve of CURVE_NAMES) {
     async () => {
       const gpu = await testGpu();
       const { fr, g1: { Point: { Fn } } } = CURVES[curve];
+      const { radix } = fieldFor(gpu.profile, fr);
       const builder = new Builder(curve);
       for (let i = 0; i < 40; i++) builder.signal();
       // The second matrix repeats one term whose product is near r/2, so lazy sums grow their fastest.
-      const heavy = [builder.signal(fr.modulus >> 1n), Fn.create(fr.radix)] as const;
+      const heavy = [builder.signal(fr.modulus >> 1n), Fn.create(radix)] as const;
       const matrices = [
         LENGTHS.map((length) => builder.combination(length)),
         LENGTHS.toReversed().map((length) => Array<typeof heavy>(length).fill(heavy)),
@@ -49,7 +51,7 @@ for (const curve of CURVE_NAMES) {
       for (const replays of [1n, 2n]) {
         await graph.replay();
         for (const [matrix, product] of [vectors.a, vectors.b].entries()) {
-          const factor = Fn.div(replays, Fn.create(fr.radix));
+          const factor = Fn.div(replays, Fn.create(radix));
           const expected = matrices[matrix].map((row) => Fn.mul(builder.evaluate(row), factor));
           assertEquals(decodeIntegers(new Uint8Array(await product.read()), 32), expected);
         }

@@ -1,14 +1,9 @@
 /**
- * Generates Montgomery products.
+ * Generates Montgomery products in 32-bit integers, which is all that the WGSL standard has.
  *
- * WGSL has no wide multiplication, so exact 32-bit columns would allow only 13-bit limbs. Estimating the
- * high part of each column in f32 (see column_bounds.ts) allows 24, for under a third as many limb
+ * With no wide multiplication, exact 32-bit columns would allow only 13-bit limbs. Estimating the
+ * high part of each column in f32 (see ../column_bounds.ts) allows 24, for under a third as many limb
  * products, each done once by the integer unit and once by the float unit.
- *
- * The reduction clears the low columns one by one. All but the last two just take the column's low
- * digit d off, and add d·J to the next columns, where J ≡ 2^−w modulo p. That has as many limb
- * products as Montgomery's step, but half the chain of dependent instructions from digit to digit.
- * The last two steps are Montgomery's, and keep the result as small as his.
  *
  * Whatever may wrap is a u32, because Metal leaves signed overflow undefined. A value is signed only
  * to be shifted right or converted to a float.
@@ -17,9 +12,10 @@
  * is held as a' = a + 2^23, and a·b ≡ a'·b' − 2^23·(a + b) modulo 2^32. A column's limbs have
  * consecutive indices, so two running totals of them correct all its terms.
  */
-import { invert } from "../../deps/noble.ts";
-import { carriedBounds, estimableRuns } from "../column_bounds.ts";
-import { elementOf, type Field, limbAt, limbsOf, range } from "./field.ts";
+import { estimableRuns } from "../column_bounds.ts";
+import { range } from "./field.ts";
+import { carriedBounds, elementOf, limbAt, type LimbField } from "./limbs.ts";
+import { digitFactor, reductionSteps } from "./reduction.ts";
 
 const OFFSET = 2 ** 23;
 
@@ -36,27 +32,8 @@ interface Term {
   readonly constant?: number;
 }
 
-/** A step of the reduction adds its digit times these limbs, from this column on. */
-export interface ReductionStep {
-  readonly isJump: boolean;
-  readonly column: number;
-  readonly limbs: readonly number[];
-}
-
-export function reductionSteps(field: Field): ReductionStep[] {
-  const { limbs, limbBits, modulus } = field;
-  const inverse = invert(1n << BigInt(limbBits), modulus);
-  const jump = limbsOf(field, 2n * inverse > modulus ? inverse - modulus : inverse);
-  const p = limbsOf(field, modulus);
-  return range(limbs).map((i) =>
-    i < limbs - 2
-      ? { isJump: true, column: i + 1, limbs: jump }
-      : { isJump: false, column: i, limbs: p }
-  );
-}
-
 /** The columns of Σ a·b and of its reduction, each cut into runs. */
-function columnsOf(field: Field, pairs: number): Term[][][] {
+function columnsOf(field: LimbField, pairs: number): Term[][][] {
   const { limbs, limbBits } = field;
   const bounds = carriedBounds(field);
   const columns: Term[][] = range(2 * limbs - 1).map(() => []);
@@ -106,13 +83,13 @@ interface Phase {
 /** The statements of a product, written one phase after another. */
 class ProductWriter {
   readonly lines: string[] = [];
-  readonly #field: Field;
+  readonly #field: LimbField;
   readonly #offset: number;
   readonly #columns: Term[][][];
   /** The latest partial sum of each column, and of each run of each column. */
   readonly #sums = new Map<string, string>();
 
-  constructor(field: Field, pairs: number) {
+  constructor(field: LimbField, pairs: number) {
     this.#field = field;
     this.#offset = field.mul24 ? OFFSET : 0;
     this.#columns = columnsOf(field, pairs);
@@ -148,12 +125,10 @@ class ProductWriter {
 
   /** Leaves column k's low 32 bits in s_k, and its carry in c_k. */
   reduce(pair: number): void {
-    const { limbBits: w, modulus } = this.#field;
+    const { limbBits: w } = this.#field;
     const steps = reductionSteps(this.#field);
     this.#declareConstants(steps[0].limbs, "j", "k");
     this.#declareConstants(steps.at(-1)!.limbs, "p", "q");
-    const unit = 1n << BigInt(w);
-    const negativeInverse = Number(unit - invert(modulus, unit));
     this.#columns.forEach((runs, k) => {
       const step = steps.at(k);
       const known = termsOf(pair, runs.flat()).filter(({ row }) => row < k);
@@ -161,7 +136,7 @@ class ProductWriter {
       this.#let(`s${k}`, `${this.#sums.get(`${k}`)}${k > 0 ? ` + c${k - 1}` : ""}`);
       if (step) {
         // Shifted to the top of the word, so that one arithmetic shift leaves a balanced digit.
-        const factor = (step.isJump ? 1 : negativeInverse) << 32 - w >>> 0;
+        const factor = (step.isJump ? 1 : digitFactor(this.#field)) << 32 - w >>> 0;
         this.#let(`d${k}`, `i32(s${k} * ${factor}u) >> ${32 - w}`);
         this.#let(`m${k}`, this.#unsigned(`d${k}`));
         this.#let(`n${k}`, `f32(d${k})`);
@@ -248,8 +223,8 @@ function termsOf(pair: number, terms: readonly Term[], row?: number): Term[] {
  * for the whole sum. The digits of m are balanced, so the result is within p/2 + |Σ a·b| / R of zero,
  * and a millionth of p. It is carried.
  */
-export function productFunction(
-  field: Field,
+export function portableProduct(
+  field: LimbField,
   { name, type, pairs }: { name: string; type: string; pairs: number },
 ): string {
   const { limbs, limbBits } = field;
