@@ -49,7 +49,7 @@ const RECIPES = {
   },
 } satisfies Record<string, Recipe>;
 
-type KeyName = keyof typeof RECIPES;
+export type KeyName = keyof typeof RECIPES;
 
 async function make(
   { curve, source: [file, main], inputs }: Recipe,

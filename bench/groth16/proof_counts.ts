@@ -7,7 +7,7 @@
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import type * as Kiln from "../../mod.ts";
-import { Launch } from "../../src/curves/msm/kernels.ts";
+import type * as Kernels from "../../src/curves/msm/kernels.ts";
 import { oneOf } from "../../src/io/input_errors.ts";
 import type * as Recording from "../../src/runtime/recorder.ts";
 import { print } from "../../tasks/lib/terminal.ts";
@@ -16,8 +16,21 @@ import { keyFolders } from "./groth16_keys.ts";
 
 const PROFILE = oneOf("the profile", Deno.args[0] ?? "hardware", ["hardware", "software"] as const);
 
+/** More than the dispatches of additions in a proof and its self-tests. */
+const MAX_STEPS = 4096;
+/** A dispatch with fewer invocations at work leaves most of any GPU idle. */
+const NARROW = 1024;
+const TOTALS_WORDS = 3 + 2 * MAX_STEPS;
+
 const TOTALS = `
-  struct Totals { additions: atomic<u32>, dispatches: atomic<u32>, vectors: atomic<u32> }
+  struct Totals {
+    additions: atomic<u32>,
+    dispatches: atomic<u32>,
+    vectors: atomic<u32>,
+    // For each dispatch that adds points: its longest invocation, and how many have work.
+    longest: array<atomic<u32>, ${MAX_STEPS}>,
+    busy: array<atomic<u32>, ${MAX_STEPS}>,
+  }
   var<storage, read_write> totals: Totals;
   var<uniform> given: vec4u;`;
 
@@ -28,20 +41,24 @@ const FIXED_WORK = `${TOTALS}
     atomicAdd(&totals.vectors, given.y);
   }`;
 
-/** `given` is the vectors of a coordinate, and whether the kernel folds. */
-const SUMS_WORK = `${TOTALS}
-  ${Launch.shader.code}
+/** `given` is the vectors of a coordinate, whether the kernel folds, and the dispatch's number. */
+function workOfSums(launchStruct: string): string {
+  return `${TOTALS}
+  ${launchStruct}
   struct Task { first: u32, count: u32, stride: u32, destination: u32 }
-  var<storage, read> launch: Launch;
+  var<storage, read> launches: array<Launch>;
   var<storage, read> tasks: array<Task>;
   var<storage, read> occupied: array<u32>;
   @compute @workgroup_size(64) fn main(@builtin(global_invocation_id) id: vec3u) {
+    if id.y >= arrayLength(&launches) { return; }
+    let launch = launches[id.y];
+    let origin = ${launchStruct.includes("origin") ? "launch.origin" : "0u"};
     for (var i = id.x; i < launch.count * select(1u, launch.windows, given.y == 1u); i += 4096u) {
       let task = tasks[launch.first + i % launch.count];
       var steps = task.count;
       var coordinates = 2u * task.count;
       if task.stride > 0u {
-        let first = i / launch.count * launch.window_slots + task.first;
+        let first = origin + i / launch.count * launch.window_slots + task.first;
         var members = 0u;
         for (var k = 0u; k < task.count; k++) { members |= occupied[first + k * task.stride] << k; }
         steps = countOneBits(members) + firstLeadingBit(members | 1u) * launch.doublings;
@@ -50,8 +67,11 @@ const SUMS_WORK = `${TOTALS}
       if steps == 0u { continue; }
       atomicAdd(&totals.additions, steps - 1u);
       atomicAdd(&totals.vectors, (coordinates + 3u) * given.x);
+      atomicMax(&totals.longest[given.z], steps - 1u);
+      atomicAdd(&totals.busy[given.z], 1u);
     }
   }`;
+}
 
 function moduleOf<T>(root: string, path: string): Promise<T> {
   return import(pathToFileURL(resolve(root, path)).href);
@@ -63,7 +83,9 @@ async function tally(root: string, gpu: Kiln.Gpu, totals: Kiln.Region): Promise<
     (await moduleOf<typeof Recording>(root, "src/runtime/recorder.ts")).StepList;
   const { dispatch, copy, copyToTexels } = prototype;
   const fixed = await gpu.compile({ name: "fixed work", code: FIXED_WORK });
-  const sums = await gpu.compile({ name: "work of sums", code: SUMS_WORK });
+  const { Launch } = await moduleOf<typeof Kernels>(root, "src/curves/msm/kernels.ts");
+  const sums = await gpu.compile({ name: "work of sums", code: workOfSums(Launch.shader.code) });
+  let step = 0;
   const add = (steps: Recording.StepList, dispatches: number, bytes: number): void => {
     const given = steps.uniform(Uint32Array.of(dispatches, bytes / 16));
     dispatch.call(steps, fixed, { totals, given }, 1);
@@ -74,8 +96,9 @@ async function tally(root: string, gpu: Kiln.Gpu, totals: Kiln.Region): Promise<
     const [, curve, degree, stage] = /^(\S+) G(\d): (accumulate|.*fold)/.exec(kernel.label) ?? [];
     if (stage) {
       const vectors = (curve === "bn254" ? 2 : 3) * Number(degree);
-      const given = this.uniform(Uint32Array.of(vectors, Number(stage !== "accumulate")));
-      dispatch.call(this, sums, { ...bindings, totals, given }, 64);
+      const given = this.uniform(Uint32Array.of(vectors, Number(stage !== "accumulate"), step++));
+      const launches = bindings.launch ?? bindings.launches;
+      dispatch.call(this, sums, { ...bindings, launches, totals, given }, [64, 8, 1]);
     }
     dispatch.call(this, kernel, bindings, workgroups);
   };
@@ -100,22 +123,36 @@ async function countsOf(root: string, folder: string): Promise<string[]> {
   const kernels = await gpu.kernels();
   const wgsl = kernels.reduce((sum, { code }) => sum + code.length, 0);
 
-  using arena = await Arena.create(gpu, 16);
-  const totals = arena.allocate(16);
+  using arena = await Arena.create(gpu, 4 * TOTALS_WORDS);
+  const totals = arena.allocate(4 * TOTALS_WORDS);
   using _ = await tally(root, gpu, totals);
   using prover = await Prover.load(gpu, zkey);
   await prover.prove(witness);
-  await totals.write(new Uint32Array(4));
+  await totals.write(new Uint32Array(TOTALS_WORDS));
   await prover.prove(witness);
-  const [additions, dispatches, vectors] = new Uint32Array(await totals.read());
-  return [additions, dispatches, vectors / 2 ** 16, kernels.length, wgsl / 1000]
+  const [additions, dispatches, vectors, ...steps] = new Uint32Array(await totals.read());
+  const chain = steps.slice(0, MAX_STEPS).reduce((sum, longest) => sum + longest);
+  const busy = steps.slice(MAX_STEPS).filter(Boolean);
+  const narrow = busy.filter((lanes) => lanes < NARROW).length;
+  return [
+    additions,
+    dispatches,
+    chain,
+    Math.min(...busy),
+    narrow,
+    vectors / 2 ** 16,
+    kernels.length,
+    wgsl / 1000,
+  ]
     .map((figure) => Math.round(figure).toLocaleString("en"));
 }
 
 const release = Deno.env.get("KILN_RELEASE");
 if (!release) throw new Error("set KILN_RELEASE; see the top of this file");
-print("| Key | Group additions | Dispatches | MiB moved | Kernels | kB of WGSL |");
-print("| - | - | - | - | - | - |");
+print(
+  `| Key | Group additions | Dispatches | Serial chain | Narrowest | Under ${NARROW} | MiB moved | Kernels | kB of WGSL |`,
+);
+print(`|${" - |".repeat(9)}`);
 for (const [name, folder] of await keyFolders()) {
   const [before, after] = [await countsOf(release, folder), await countsOf(ROOT, folder)];
   print(`| \`${name}\` | ${before.map((figure, i) => `${figure}; ${after[i]}`).join(" | ")} |`);

@@ -61,7 +61,7 @@ async function trafficOf(root: string, length: number): Promise<Traffic> {
     setPipeline.call(this, pipeline);
   };
   prototype.dispatchWorkgroups = (groups): undefined => void dispatches.push({ kernel, groups });
-  queue.submit = (commands): undefined => (submissions++, submit.call(queue, commands));
+  queue.submit = (commands): undefined => void (submissions++, submit.call(queue, commands));
   // The first may have to grow the memory.
   await oracle.query(batch);
   submissions = dispatches.length = 0;
