@@ -164,8 +164,8 @@ const HARDWARE: DeviceProfile = {
   },
 };
 
-/** NVIDIA's GPUs multiply two i32 into an i64, and add, in one instruction. */
-const NVIDIA = { field: { int64: true } };
+/** Processors and NVIDIA's GPUs multiply two i32 into an i64 in one instruction. */
+const WIDENING = { hardware: /nvidia/i, software: /llvmpipe/i };
 
 /** A few fast lanes, for which loads and dispatches are dear. Measured on llvmpipe. */
 const SOFTWARE: DeviceProfile = {
@@ -192,7 +192,7 @@ const SOFTWARE: DeviceProfile = {
     polls: 32_768,
     middleGame: true,
   },
-  field: { int64: true, mul24: false, rowByRow: false },
+  field: { int64: false, mul24: false, rowByRow: false },
   msm: {
     workgroupSize: 64,
     additionsPerSubmission: 2 ** 22,
@@ -337,8 +337,9 @@ export function chooseProfile(
   requireProfile(option);
   const changes = typeof option === "string" ? { base: option } : option;
   const software = changes.base === undefined ? adapter.software : changes.base === "software";
-  const hardware = /nvidia/i.test(adapter.name) ? overlaid(HARDWARE, NVIDIA) : HARDWARE;
-  const wanted = overlaid(software ? SOFTWARE : hardware, changes);
+  const preset = software ? SOFTWARE : HARDWARE;
+  const int64 = WIDENING[preset.base].test(adapter.name);
+  const wanted = overlaid(overlaid(preset, { field: { int64 } }), changes);
   const { walks, lanes } = wanted.solver;
   if (walks % lanes !== 0) {
     throw new InputError(
@@ -352,5 +353,7 @@ export function chooseProfile(
     loopTurns: capped ? LLVMPIPE_LOOP_TURNS : wanted.loopTurns,
     // Any other adapter may have a watchdog.
     joinSubmissions: wanted.joinSubmissions && llvmpipe,
+    // DXC overflows its stack on the larger groups' unrolled additions, and ends the process.
+    msm: { unroll: wanted.msm.unroll && (llvmpipe || !wanted.field.int64) },
   });
 }

@@ -39,7 +39,8 @@ if (!ONLY) {
       const hardware = await kernelsOf("hardware", { field: { int64: false } });
       // Only Deno has these. The hardware profile's are what NVIDIA's GPUs get.
       const wide = [
-        ...await kernelsOf("software"),
+        // No adapter but llvmpipe gets them unrolled.
+        ...(await kernelsOf("software")).filter(({ name }) => !name.endsWith("unrolled")),
         ...await kernelsOf("hardware", { field: { int64: true } }),
       ];
       const compiled = [...software, ...hardware].map(({ code }) => code).join("\n");

@@ -24,6 +24,11 @@ describe("a profile", () => {
     const chosen = [LLVMPIPE, nvidia, RADEON].map((each) => chooseProfile(each).field.int64);
     assertEquals(chosen, [true, true, false]);
     assertEquals(chooseProfile(nvidia, { field: { int64: false } }), chooseProfile(RADEON));
+    const unrolled = { field: { int64: true }, msm: { unroll: true } };
+    assertEquals([LLVMPIPE, nvidia].map((each) => chooseProfile(each, unrolled).msm.unroll), [
+      true,
+      false,
+    ]);
   });
 
   it("changes only the keys that it gives", () => {

@@ -104,7 +104,7 @@ const FAMILIES: [name: string, use: Use, breaks: Break[]][] = [
   ["bn254 G1 MSM", (gpu) => kiln.Msm.create(gpu, { curve: "bn254", points }), [
     ...idle(": import", ": digits", ", count", ", place", ": plan", ": accumulate", ": fold"),
     // What OpenGL made of @size.
-    [": schedule", ", padding: array<u32, 56>", ""],
+    [": schedule", ", padding: array<u32, 54>", ""],
     [": accumulate", "entry >= NEGATED", "false"],
   ]],
   [

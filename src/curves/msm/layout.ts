@@ -58,7 +58,9 @@ export function additionsPerSubmission({ profile }: Gpu, { fq, degree }: Group):
 /** The largest slice whose bases fit a binding. Half of one leaves room for a wide window's slots. */
 export function sliceCapacity(gpu: Gpu, { pointBytes }: Group, copies = 1): number {
   const fitting = largestTable(gpu, gpu.profile.msm) / pointBytes / Math.max(copies, 2);
-  const merged = MAX_RUN * FAN_IN ** MERGE_LEVELS / copies;
+  // A whole slice may fall in one bucket, whose runs and merges one invocation plans.
+  const planned = gpu.profile.loopTurns * (FAN_IN - 1) / FAN_IN;
+  const merged = MAX_RUN * Math.min(FAN_IN ** MERGE_LEVELS, planned) / copies;
   return 2 ** Math.floor(Math.log2(Math.min(fitting, merged, MAX_SLICE)));
 }
 

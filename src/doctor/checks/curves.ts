@@ -15,20 +15,26 @@ const NTT_SIZE = 128;
 function msmCheck(
   { name: curve }: Curve,
   group: Group,
-  { count = POINTS, precompute = false } = {},
+  { count = POINTS, infinities = 0, precompute = false } = {},
 ): Check {
+  const padded = count + infinities;
   // Half of the scalars are equal, so that buckets overflow and are merged.
   const scalars = (): Uint8Array => sampleScalars(group.fr, count, SEED).fill(7, 0, 16 * count);
-  const kind = precompute ? ", precomputed" : count === POINTS ? "" : ", large";
+  const kind = precompute ? ", precomputed" : padded === POINTS ? "" : ", large";
   return {
     name: `MSM, ${group.title}${kind}`,
     get expected(): string {
       return String(coordinatesOf(group, sampleSum(group, scalars(), SEED)));
     },
     async run(gpu: Gpu): Promise<string> {
-      const points = samplePoints(group, count, SEED);
+      const [points, all] = [
+        new Uint8Array(padded * group.pointBytes),
+        new Uint8Array(32 * padded),
+      ];
+      points.set(samplePoints(group, count, SEED));
+      all.set(scalars());
       using msm = await Msm.create(gpu, { curve, group: group.name, points, precompute });
-      return String(await msm.run(scalars()));
+      return String(await msm.run(all));
     },
   };
 }
@@ -55,8 +61,7 @@ export const checks: Check[] = [
     nttCheck(curve),
   ]),
   // From this size on, a profile may have other kernels for these groups.
-  ...[CURVES.bn254.g1, CURVES.bn254.g2].map((group) =>
-    msmCheck(CURVES.bn254, group, { count: LONG_LIVED_SIZE })
-  ),
-  msmCheck(CURVES["bls12-381"], CURVES["bls12-381"].g1, { count: LONG_LIVED_SIZE }),
+  msmCheck(CURVES.bn254, CURVES.bn254.g1, { count: LONG_LIVED_SIZE }),
+  msmCheck(CURVES.bn254, CURVES.bn254.g2, { infinities: LONG_LIVED_SIZE }),
+  msmCheck(CURVES["bls12-381"], CURVES["bls12-381"].g1, { infinities: LONG_LIVED_SIZE }),
 ];

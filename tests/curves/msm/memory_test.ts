@@ -1,5 +1,5 @@
 import { assert, assertEquals, assertRejects } from "@std/assert";
-import { Graph, InputError, Msm, OutOfMemoryError } from "../../../mod.ts";
+import { type Gpu, Graph, InputError, Msm, OutOfMemoryError } from "../../../mod.ts";
 import { Bases } from "../../../src/curves/msm/bases.ts";
 import {
   chooseLayout,
@@ -13,6 +13,7 @@ import { msmScratchBytes, recordMsms } from "../../../src/curves/msm/record.ts";
 import { FAN_IN, planReduction } from "../../../src/curves/msm/reduction.ts";
 import { coordinatesOf } from "../../../src/curves/points.ts";
 import { samplePoints, sampleScalars, sampleSum } from "../../../src/curves/sample.ts";
+import { chooseProfile } from "../../../src/gpu/profile.ts";
 import { kernelTest, testGpu, watchAllocations } from "../../support/gpu.ts";
 import { BN254_G1, chunks, dice, GROUPS } from "../support.ts";
 
@@ -99,21 +100,30 @@ kernelTest("bases past one slice are sliced, and summed over many submissions", 
   assert(submissions * 2 ** 22 >= 16 * count, `${submissions} submissions`);
 });
 
-kernelTest("the largest slices stay within WebGPU's and llvmpipe's limits", async () => {
-  const gpu = await testGpu();
-  const { maxStorageBufferBindingSize: binding } = gpu.device.limits;
-  for (const { host } of GROUPS) {
-    for (const maxCopies of [1, 2, 4, 8, 16]) {
-      const points = sliceCapacity(gpu, host, maxCopies);
-      const layout = chooseLayout(gpu, host, { points, maxCopies });
-      const heaviestBucket = points * layout.copies;
-      assert(heaviestBucket * host.pointBytes <= binding && 4 * layout.entries <= binding);
-      assert(layout.mergeLevels <= MERGE_LEVELS && layout.windows <= 32);
-      const tasksOfOneBucket = heaviestBucket / MAX_RUN * FAN_IN / (FAN_IN - 1);
-      assert(tasksOfOneBucket < 60_000);
+kernelTest(
+  "the largest slices stay within the binding, and within an invocation's loop turns",
+  () => {
+    for (const name of ["llvmpipe", "a GPU"]) {
+      for (const binding of [2 ** 27, 2 ** 30, 2 ** 31 - 4]) {
+        const profile = chooseProfile({ name, software: false });
+        const gpu = {
+          profile,
+          device: { limits: { maxStorageBufferBindingSize: binding } },
+        } as Gpu;
+        for (const { host } of GROUPS) {
+          for (const maxCopies of [1, 2, 4, 8, 16]) {
+            const points = sliceCapacity(gpu, host, maxCopies);
+            const layout = chooseLayout(gpu, host, { points, maxCopies });
+            const heaviestBucket = points * layout.copies;
+            assert(heaviestBucket * host.pointBytes <= binding && 4 * layout.entries <= binding);
+            assert(layout.mergeLevels <= MERGE_LEVELS && layout.windows <= 32);
+            assert(heaviestBucket / MAX_RUN * FAN_IN / (FAN_IN - 1) < profile.loopTurns);
+          }
+        }
+      }
     }
-  }
-});
+  },
+);
 
 kernelTest("ten times the points takes at most ten times the memory", async () => {
   const gpu = await testGpu();
