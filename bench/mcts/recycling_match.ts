@@ -5,7 +5,7 @@
  * a tenth of the nodes that it would use.
  */
 import { Gpu, OthelloEngine, START } from "../../mod.ts";
-import { MIN_NODES } from "../../src/mcts/options.ts";
+import { MIN_NODES } from "../../src/search/single/options.ts";
 import { integerFlag } from "../../tasks/lib/arguments.ts";
 import { quietenMesa } from "../../tasks/lib/environment.ts";
 import { print } from "../../tasks/lib/terminal.ts";

@@ -1,20 +1,20 @@
 /** Checks a game's rules on this device, and reads them for what would fail on others. */
-import { readForestRules } from "../forest/kernels.ts";
+import { readForestRules } from "../search/batch/kernels.ts";
 import type { PlayableGame } from "../games/playable.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 import { compose, type ComposedShader } from "../gpu/shader.ts";
-import { isolate } from "../mcts/isolate.ts";
-import { LAYOUT } from "../mcts/layout.ts";
-import { requireFields } from "../mcts/rules.ts";
-import { Search } from "../mcts/search.ts";
-import { OFFERED } from "../mcts/sources.ts";
+import { isolate } from "../search/game/isolate.ts";
+import { LAYOUT } from "../search/game/layout.ts";
+import { requireFields } from "../search/game/rules.ts";
+import { Search } from "../search/single/search.ts";
+import { gameSources, OFFERED } from "../search/game/sources.ts";
 
 const SIMULATIONS = 2000;
 
 /** The game's module as the kernels include it, with its lines named as its author knows them. */
 export function composeGame(game: PlayableGame): ComposedShader {
   requireFields(game);
-  const { shader } = isolate(game);
+  const { shader } = isolate(game, gameSources());
   const { origins, ...composed } = compose({
     ...shader,
     code: `${shader.code}\n#include "${LAYOUT.name}"`,

@@ -6,6 +6,16 @@
  * @module
  */
 export * from "../mcts/mod.ts";
-export { Forest, type ForestEvent, type ForestStatistics, type SelfPlayOptions } from "./forest.ts";
-export type { ForestOptions, LeafAnswers, LeafBatch, LeafFunction } from "./options.ts";
-export type { RootChoice, TrainingGame } from "./results.ts";
+export {
+  Forest,
+  type ForestEvent,
+  type ForestStatistics,
+  type SelfPlayOptions,
+} from "../search/batch/forest.ts";
+export type {
+  ForestOptions,
+  LeafAnswers,
+  LeafBatch,
+  LeafFunction,
+} from "../search/batch/options.ts";
+export type { RootChoice, TrainingGame } from "../search/batch/results.ts";

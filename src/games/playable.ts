@@ -1,4 +1,4 @@
-import type { Game } from "../mcts/game.ts";
+import type { Game } from "../search/game/game.ts";
 
 /** A game that the workloads can play from start to end: the default export of a user's module. */
 export interface PlayableGame extends Game {

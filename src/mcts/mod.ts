@@ -6,13 +6,14 @@
  * @module
  */
 export * from "../gpu/mod.ts";
-export { AuditError } from "./audit.ts";
-export type { SearchEvent, StopReason } from "./events.ts";
-export { type Game, GameError, type Observation, type Tuning } from "./game.ts";
-export type { PressureOptions, SearchOptions } from "./options.ts";
-export { perft, type PerftOptions } from "./perft.ts";
-export type { GamePosition } from "./position.ts";
-export type { SearchLimits, SearchProgress, SearchResult } from "./run.ts";
-export { Search } from "./search.ts";
-export type { SearchCounters, SearchStatistics } from "./statistics.ts";
-export type { RootMove, RootSummary, Worth } from "./summary.ts";
+export { AuditError } from "../search/tree/audit.ts";
+export type { SearchEvent, StopReason } from "../search/single/events.ts";
+export { type Game, GameError, type Observation, type Tuning } from "../search/game/game.ts";
+export type { PressureOptions, SearchOptions } from "../search/single/options.ts";
+export { perft, type PerftOptions } from "../search/game/perft.ts";
+export type { GamePosition } from "../search/game/position.ts";
+export type { SearchLimits, SearchProgress, SearchResult } from "../search/single/run.ts";
+export { Search } from "../search/single/search.ts";
+export type { SearchCounters } from "../search/tree/counters.ts";
+export type { SearchStatistics } from "../search/single/statistics.ts";
+export type { RootMove, RootSummary, Worth } from "../search/single/summary.ts";

@@ -1,5 +1,5 @@
 /** What the engine reports, and how a search's statistics become that. */
-import type { SearchProgress } from "../mcts/run.ts";
+import type { SearchProgress } from "../search/single/run.ts";
 import { finalScore, type Position } from "./board.ts";
 import type { Equivalence } from "./symmetry.ts";
 

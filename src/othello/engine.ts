@@ -1,9 +1,9 @@
 import { exclusive, InputError } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 import { oneOf } from "../io/input_errors.ts";
-import type { SearchOptions } from "../mcts/options.ts";
-import { checkLimits, type SearchLimits } from "../mcts/run.ts";
-import { Search } from "../mcts/search.ts";
+import type { SearchOptions } from "../search/single/options.ts";
+import { checkLimits, type SearchLimits } from "../search/single/run.ts";
+import { Search } from "../search/single/search.ts";
 import {
   type Analysis,
   finishedAnalysis,

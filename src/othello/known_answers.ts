@@ -1,5 +1,5 @@
 /** What the self-tests of Othello's kernels expect. The tests derive each figure on the host. */
-import type { KnownAnswers } from "../mcts/game.ts";
+import type { KnownAnswers } from "../search/game/game.ts";
 import { legalMoves, packPosition, play, type Position, START } from "./board.ts";
 import { parseBoard, parseMove } from "./notation.ts";
 import { WEIGHT_COUNT } from "./patterns/shapes.ts";

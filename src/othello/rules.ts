@@ -1,7 +1,7 @@
 import rolloutCode from "../../shaders/othello/rollout.wgsl" with { type: "text" };
 import rulesCode from "../../shaders/othello/rules.wgsl" with { type: "text" };
 import type { Shader } from "../gpu/shader.ts";
-import type { Game } from "../mcts/game.ts";
+import type { Game } from "../search/game/game.ts";
 import { knownSearches } from "./known_answers.ts";
 
 export const RULES: Shader = { name: "rules.wgsl", code: rulesCode };

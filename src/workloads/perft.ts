@@ -1,5 +1,5 @@
 import { z } from "../deps/zod.ts";
-import { MAX_PERFT_DEPTH, perft as countLeaves } from "../mcts/perft.ts";
+import { MAX_PERFT_DEPTH, perft as countLeaves } from "../search/game/perft.ts";
 import { gameKey, loadGame, openingKey } from "./game_key.ts";
 import type { Workload } from "./workload.ts";
 

@@ -1,5 +1,5 @@
-import type { SearchEvent } from "../mcts/events.ts";
-import type { SearchCounters } from "../mcts/statistics.ts";
+import type { SearchEvent } from "../search/single/events.ts";
+import type { SearchCounters } from "../search/tree/counters.ts";
 import { anyGameTable, type PlayedGame } from "./selfplay_any_game.ts";
 import type { Turn } from "./selfplay_ledger.ts";
 import { othelloTable, type PlayedOthello } from "./selfplay_othello.ts";

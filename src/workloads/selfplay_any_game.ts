@@ -1,8 +1,8 @@
 /** Self-play of a game whose rules the host does not know: it asks the search for each position. */
 import { InputError } from "../gpu/errors.ts";
-import type { GamePosition } from "../mcts/position.ts";
-import type { SearchProgress } from "../mcts/run.ts";
-import { Search } from "../mcts/search.ts";
+import type { GamePosition } from "../search/game/position.ts";
+import type { SearchProgress } from "../search/single/run.ts";
+import { Search } from "../search/single/search.ts";
 import { seededRandom } from "../runtime/random.ts";
 import { loadGame } from "./game_key.ts";
 import { Ledger, type Table, type Thought } from "./selfplay_ledger.ts";

@@ -1,5 +1,5 @@
-import type { SearchLimits } from "../mcts/run.ts";
-import type { Search } from "../mcts/search.ts";
+import type { SearchLimits } from "../search/single/run.ts";
+import type { Search } from "../search/single/search.ts";
 import type { Side } from "../othello/board.ts";
 import type { SelfplayConfig } from "./selfplay_schema.ts";
 import type { WorkloadContext } from "./workload.ts";

@@ -1,13 +1,13 @@
 import { z } from "../deps/zod.ts";
 import { Forest, type ForestStatistics } from "../forest/mod.ts";
-import { MAX_CONSIDERED } from "../forest/layout.ts";
-import { MAX_LEAVES, MAX_ROOTS, MAX_SIMULATIONS, POLICIES } from "../forest/options.ts";
+import { MAX_CONSIDERED } from "../search/batch/layout.ts";
+import { MAX_LEAVES, MAX_ROOTS, MAX_SIMULATIONS, POLICIES } from "../search/batch/options.ts";
 import type { PlayableGame } from "../games/playable.ts";
 import { bytesOf } from "../gpu/buffer.ts";
 import { InputError } from "../gpu/errors.ts";
 import { compose } from "../gpu/shader.ts";
-import { MAX_NODES } from "../mcts/options.ts";
-import { OFFERED } from "../mcts/sources.ts";
+import { MAX_NODES } from "../search/tree/layout.ts";
+import { OFFERED } from "../search/game/sources.ts";
 import type { Oracle } from "../oracle/mod.ts";
 import { gameKey, loadGame } from "./game_key.ts";
 import {

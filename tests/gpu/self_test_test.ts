@@ -11,7 +11,7 @@ import { ROLLOUT } from "../../src/othello/rules.ts";
 import { freshCheckpoint } from "../../src/othello/training/checkpoint.ts";
 import { Trainer } from "../../src/othello/training/trainer.ts";
 import { fixture } from "../groth16/fixture.ts";
-import { NIM } from "../mcts/games.ts";
+import { NIM } from "../search/games.ts";
 import { MODEL } from "../oracle/fixture.ts";
 import { openTestGpu } from "../support/gpu.ts";
 import * as kiln from "../../mod.ts";

@@ -15,16 +15,18 @@ const MAY_IMPORT: Record<string, string[]> = {
   gpu: [],
   io: ["gpu"],
   runtime: BASE,
-  mcts: ["runtime", ...BASE],
-  forest: ["mcts", "oracle", "runtime", ...BASE],
-  games: ["mcts", "runtime", ...BASE],
-  othello: ["mcts", "runtime", ...BASE],
+  search: ["oracle", "runtime", ...BASE],
+  // These two hold only their entry points.
+  mcts: ["search", "runtime", ...BASE],
+  forest: ["search", "mcts", "oracle", "runtime", ...BASE],
+  games: ["search", "mcts", "runtime", ...BASE],
+  othello: ["search", "mcts", "runtime", ...BASE],
   curves: ["runtime", ...BASE],
   groth16: ["curves", "runtime", ...BASE],
   oracle: ["runtime", ...BASE],
-  workloads: [...DOMAINS, "runtime", ...BASE],
+  workloads: ["search", ...DOMAINS, "runtime", ...BASE],
   service: ["workloads", "groth16", "runtime", ...BASE],
-  doctor: ["workloads", ...DOMAINS, "runtime", ...BASE],
+  doctor: ["workloads", "search", ...DOMAINS, "runtime", ...BASE],
 };
 
 const needsDeno = (path: string) => /^src\/(service|workloads\/host)\//.test(path);
@@ -51,6 +53,28 @@ Deno.test("imports point one way, and src/ needs no import map", () => {
     return importsOf(path).filter((target) => !allowed.some((start) => target.startsWith(start)))
       .map((target) => `${path} imports ${target}`);
   });
+  assertEquals(wrong, []);
+});
+
+const SEARCH_ORDER = ["game", "tree", "policy", "single", "batch", "play"];
+
+Deno.test("each folder of the search uses only those before it, and neither kind the other", () => {
+  const includesOf = (path: string) =>
+    [...codeOf(path).matchAll(/#include "(search\/\w+\/.*)"/g)].map(([, name]) =>
+      `shaders/${name}`
+    );
+  const wrong = [...filesIn("src/search", ".ts"), ...filesIn("shaders/search", ".wgsl")].flatMap(
+    (path) => {
+      const own = path.split("/")[2];
+      const allowed = SEARCH_ORDER.slice(0, SEARCH_ORDER.indexOf(own) + 1)
+        .filter((folder) => own !== "batch" || folder !== "single");
+      return [...importsOf(path), ...includesOf(path)]
+        .filter((target) =>
+          /^\w+\/search\//.test(target) && !allowed.includes(target.split("/")[2])
+        )
+        .map((target) => `${path} uses ${target}`);
+    },
+  );
   assertEquals(wrong, []);
 });
 

@@ -1,6 +1,6 @@
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { finalScore, Graph, legalMoves, perft, play, positionsOf, START } from "../../mod.ts";
-import { OFFERED } from "../../src/mcts/sources.ts";
+import { OFFERED } from "../../src/search/game/sources.ts";
 import { packPosition } from "../../src/othello/board.ts";
 import { ROLLOUT } from "../../src/othello/rules.ts";
 import { seededRandom } from "../../src/runtime/random.ts";

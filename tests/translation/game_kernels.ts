@@ -1,10 +1,10 @@
 /** The kernels of every game that ships. `doctor` compiles only a few, since that takes minutes. */
-import { compileForest, KERNELS, readForestRules } from "../../src/forest/kernels.ts";
-import { planForest } from "../../src/forest/options.ts";
+import { compileForest, KERNELS, readForestRules } from "../../src/search/batch/kernels.ts";
+import { planForest } from "../../src/search/batch/options.ts";
 import type { Gpu } from "../../src/gpu/gpu.ts";
 import { compose } from "../../src/gpu/shader.ts";
-import { compileFor, compileSearch } from "../../src/mcts/kernels.ts";
-import { readRules } from "../../src/mcts/rules.ts";
+import { compileSearch, readSearchRules } from "../../src/search/single/kernels.ts";
+import { compilePerft, readPerftRules } from "../../src/search/game/perft.ts";
 import { SHIPPED } from "../../src/workloads/game_key.ts";
 import { openTestGpu } from "../support/gpu.ts";
 import type { KernelText } from "./translate.ts";
@@ -27,11 +27,10 @@ export async function gameKernels(profile: "hardware" | "software") {
   };
   const composer = { profile: gpu.profile, compile } as Gpu;
   for (const game of SHIPPED.values()) {
-    await compileSearch(composer, await readRules(gpu, game, "search"));
-    const counted = await readRules(gpu, game, "perft");
+    await compileSearch(composer, await readSearchRules(gpu, game));
+    const counted = await readPerftRules(gpu, game);
     for (const entry of ["play", "split", "tally"]) {
-      const label = `perft of ${game.shader.name}: ${entry}`;
-      await compileFor(composer, counted, { file: "perft.wgsl", entry, label });
+      await compilePerft(composer, counted, entry);
     }
     const rules = await readForestRules(gpu, game);
     for (const { kind, names, ...options } of FORESTS) {

@@ -1,6 +1,6 @@
 import code from "../../../shaders/othello/patterns/patterns.wgsl" with { type: "text" };
 import type { Gpu } from "../../gpu/gpu.ts";
-import type { Game } from "../../mcts/game.ts";
+import type { Game } from "../../search/game/game.ts";
 import type { ValueScale } from "../analysis.ts";
 import { knownSearches } from "../known_answers.ts";
 import { EVALUATOR } from "./shaders.ts";

@@ -1,7 +1,7 @@
 import { UsageError } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import { expectAnswer, selfTest } from "../../gpu/selftest.ts";
-import { Pacer } from "../../mcts/pacer.ts";
+import { Pacer } from "../../search/single/pacer.ts";
 import { Graph } from "../../runtime/graph.ts";
 import type { Recorder } from "../../runtime/recorder.ts";
 import type { Region } from "../../runtime/region.ts";

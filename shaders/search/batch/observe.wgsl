@@ -1,0 +1,27 @@
+// Writes the features of some positions' tokens: x is the position, and y the token.
+
+#include "search/layout"
+#include "search/batch/positions.wgsl"
+#include "search/batch/options"
+
+var<uniform> view: View;
+var<storage, read> observed_rows: u32;
+// For each feature the size of its vocabulary, and what is added to it. With the oracle that is where
+// its table starts in the joint one, and one more entry may follow for the token's position.
+var<storage, read> tables: array<vec2u>;
+var<storage, read_write> features: array<u32>;
+
+@compute @workgroup_size(LANES)
+fn main(@builtin(global_invocation_id) id: vec3u) {
+  if id.x >= observed_rows { return; }
+  let state = states[view.first_state + id.x];
+  let first = (id.x * TOKENS + id.y) * view.features;
+  for (var feature = 0u; feature < FEATURES; feature++) {
+    let table = tables[feature];
+    let value = game_feature(state, id.y, feature);
+    require_that(value < table.x, MISTAKE_FEATURE, value, feature);
+    features[first + feature] = table.y + min(value, table.x - 1u);
+  }
+  if view.features > FEATURES { features[first + FEATURES] = tables[FEATURES].y + id.y; }
+  report_faults(STAGE_OBSERVE, first);
+}

@@ -1,0 +1,212 @@
+// Walks from each root to a leaf, which is a new node unless the game is over or the pool is full.
+// It goes on through chance, so an evaluator sees only positions in which a player moves.
+
+#include "search/batch/choose.wgsl"
+#include "search/batch/growth.wgsl"
+#include "search/batch/leaves.wgsl"
+#include "search/batch/positions.wgsl"
+// `at_once(leaf, state)`, which says whether it could finish the simulation here.
+#include "search/batch/at once"
+
+// 2^32 divided by the golden ratio. Its multiples make chance's visits follow the probabilities closely.
+const GOLDEN = 0x9e3779b9u;
+
+struct Descent {
+  state: State,
+  node: u32,
+  // Its CHILD word.
+  down: u32,
+  turn: u32,
+  depth: u32,
+  // A hash of the actions so far.
+  path: u32,
+  turns_left: i32,
+  // False once the walk has left the tree, for lack of room.
+  stored: bool,
+}
+
+var<private> walk: Descent;
+
+fn arrive_at(node: u32, down: u32) {
+  if SEVERAL_LEAVES { node_set(node, VISITS, node_get(node, VISITS) + (1u << LINK_BITS)); }
+  walk.node = node;
+  walk.down = down;
+}
+
+fn take(action: u32) {
+  walk.state = game_play(walk.state, action);
+  walk.turn = turn_after(walk.turn, walk.state);
+  walk.path = random_seed(walk.path + action);
+  walk.depth++;
+}
+
+fn is_cut() -> bool {
+  return (walk.depth >= MAX_DEPTH) | (walk.turns_left < 0);
+}
+
+fn take_child(child: u32) {
+  arrive_at(child, node_get(child, CHILD));
+  take(walk.down >> LINK_BITS);
+}
+
+fn has_choice() -> bool {
+  return (walk.stored & !is_cut() & !by_chance(walk.turn)) && is_expanded(walk.node, walk.down);
+}
+
+// The likeliest of a node's untried moves.
+struct Favourite { first_block: u32, index: u32, place: Place, prior: f32 }
+
+// Follows moves that have been tried. It returns no block unless the next is a new one.
+fn follow() -> Favourite {
+  var favourite = Favourite();
+  if !has_choice() { return favourite; }
+  loop {
+    let survey = survey_of(walk.node, walk.down);
+    var total = 1.0;
+    if GUMBEL { total = total_improved(walk.node, survey); }
+    let best = best_tried(survey, total);
+    let index = favourite_of(walk.node);
+    let place = place_of(survey.first_block, index);
+    let prior = prior_at(place);
+    walk.turns_left -= i32(3u * survey.tried + ACTIONS / BLOCK_PRIORS + 8u);
+    let widens = (prior > 0.0) & (urgency(survey, untried_move(prior), total) > best.urgency);
+    if widens && may_grow(1u, (walk.depth == 0u) & (survey.tried < forest.considered)) {
+      favourite = Favourite(survey.first_block, index, place, prior);
+      break;
+    }
+    if best.child == NO_NODE { break; }
+    take_child(best.child);
+    continuing {
+      break if !has_choice();
+    }
+  }
+  return favourite;
+}
+
+fn try_move(favourite: Favourite, legal: Actions) -> u32 {
+  var left = legal;
+  for (var skip = favourite.index; skip > 0u; skip--) { take_lowest(&left); }
+  let action = take_lowest(&left);
+  let child = add_child(walk.node, walk.down, action, walk.turn, favourite.prior);
+  node_set(favourite.place.block, favourite.place.word, 0u);
+  recount_untried(walk.node, favourite.first_block);
+  arrive_at(child, action << LINK_BITS);
+  return action;
+}
+
+fn throw_dice(legal: Actions) -> u32 {
+  let counts = node_get(walk.node, VISITS);
+  let arrival = (counts & LINK_MASK) + (counts >> LINK_BITS);
+  let point = f32(i32((arrival * GOLDEN + walk.path) >> 8u)) * 0x1p-24f;
+  let outcome = outcome_at(walk.state, legal, point);
+  if walk.stored {
+    var child = child_by(walk.node, outcome);
+    if child == NO_NODE && may_grow(1u, false) { child = add_child(walk.node, walk.down, outcome, 0u, 1.0); }
+    walk.stored = child != NO_NODE;
+    if walk.stored { arrive_at(child, node_get(child, CHILD)); }
+  }
+  return outcome;
+}
+
+fn descend() {
+  loop {
+    let favourite = follow();
+    if favourite.first_block == NO_NODE && (!by_chance(walk.turn) || is_cut()) { break; }
+    let legal = legal_actions(walk.state);
+    var action = 0u;
+    if !by_chance(walk.turn) {
+      action = try_move(favourite, legal);
+    } else if count_actions(legal) > 0u {
+      action = throw_dice(legal);
+    } else {
+      break;
+    }
+    take(action);
+    walk.turns_left -= i32(2u * count_actions(legal) + 8u);
+    continuing {
+      break if !HAS_CHANCE;
+    }
+  }
+}
+
+fn take_candidate(root: u32, considered: u32, simulation: u32) {
+  let turn = halving_turn(considered, simulation);
+  if turn.rivals_end > turn.place + 1u {
+    let survey = survey_of(walk.node, node_get(walk.node, CHILD));
+    let best = best_candidate(root, survey, turn.place, turn.rivals_end);
+    let displaced = roots[root].candidates[turn.place];
+    roots[root].candidates[turn.place] = roots[root].candidates[best];
+    roots[root].candidates[best] = displaced;
+  }
+  take_child(roots[root].candidates[turn.place].node);
+}
+
+fn leaf_reached(root: u32) -> Leaf {
+  let moves = count_actions(legal_actions(walk.state));
+  checked_player(walk.state, moves == 0u);
+  var leaf = Leaf(vec4f(), walk.node, select(0u, NO_ROW, moves == 0u), walk.turn << LINK_BITS, 0u);
+  if moves == 0u {
+    leaf.results = for_each_player(checked_outcome(walk.state), walk.turn);
+  } else if walk.stored & !by_chance(walk.turn) & ((walk.down & LINK_MASK) == NO_NODE) {
+    require_that(moves <= ACTIONS, MISTAKE_ACTION, moves - 1u, 0u);
+    if moves <= ACTIONS { leaf.block_and_turn |= add_blocks(walk.node, walk.down, moves, walk.depth == 0u); }
+  }
+  if starved | is_cut() { count(root, select(COUNT_ENDED_AT_PATH_CAP, COUNT_ALLOCATION_FAILURES, starved), 1u); }
+  starved = false;
+  return leaf;
+}
+
+fn hand_over(item: u32, leaf: Leaf, seed: u32) {
+  var row = NO_ROW;
+  if leaf.row == NO_ROW {
+    leaves.items[item].results = leaf.results;
+  } else {
+    row = atomicAdd(&leaves.rows, 1u);
+    states[batch.first_state + row] = walk.state;
+  }
+  leaves.items[item].node = leaf.node;
+  leaves.items[item].row = row;
+  leaves.items[item].block_and_turn = leaf.block_and_turn;
+  if batch.seeds == 1u { leaves.items[item].seed = seed; }
+}
+
+@compute @workgroup_size(LANES)
+fn main(@builtin(global_invocation_id) id: vec3u) {
+  if id.x >= batch.roots { return; }
+  let root = batch.first_root + id.x;
+  let item = batch.slot * batch.roots + id.x;
+  let node = roots[root].node;
+  var budget = roots[root].budget;
+  // Before a search begins, a root that has no priors is its own leaf.
+  let opens = batch.opening == 1u && roots[root].report.status == STATUS_DECIDING && first_child_of(node) == NO_NODE;
+  if !opens & (budget == 0u) {
+    leaves.items[item].node = NO_NODE;
+    return;
+  }
+  let seed = roots[root].seed + FOR_SIMULATIONS;
+  // The other half of the loop turns is for the game.
+  let start = Descent(states[1u + root], node, 0u, roots[root].turn, 0u, seed, i32(LOOP_TURNS / 2u / MOST_AT_ONCE), true);
+  let considered = roots[root].considered;
+  let end = budget - min(budget, batch.at_once);
+  var evaluations = 0u;
+  supply = roots[root].supply;
+  loop {
+    walk = start;
+    arrive_at(node, NO_NODE);
+    if !opens {
+      if GUMBEL { take_candidate(root, considered, forest.simulations - budget); } else { walk.down = node_get(node, CHILD); }
+      descend();
+      budget--;
+    }
+    let leaf = leaf_reached(root);
+    evaluations += u32(leaf.row != NO_ROW);
+    if !at_once(leaf, walk.state) { hand_over(item, leaf, random_seed(random_seed(seed) + budget)); }
+    continuing {
+      break if (MOST_AT_ONCE == 1u) | (budget == end);
+    }
+  }
+  count(root, COUNT_PLAYOUTS, evaluations);
+  roots[root].budget = budget;
+  roots[root].supply = supply;
+  report_faults(STAGE_SELECT, budget);
+}

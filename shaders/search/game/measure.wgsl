@@ -1,0 +1,22 @@
+// Shows the host the sizes of a game's types: it fills `sizes` with ones and looks for the markers.
+
+#include "search/game/layout"
+#include "search/game/rules"
+
+struct Sizes {
+  state: State,
+  after_state: u32,
+  moves: Moves,
+  after_moves: u32,
+}
+
+#include "search/game/moves type"
+
+var<storage, read_write> sizes: Sizes;
+
+@compute @workgroup_size(1)
+fn main() {
+  sizes.state = State();
+  sizes.after_state = 1u;
+  sizes.after_moves = 2u;
+}

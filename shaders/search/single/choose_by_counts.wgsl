@@ -1,0 +1,43 @@
+// Chooses a child by PUCT, steering clear of the simulations that it sees in flight. This suits an
+// adapter that runs a few lanes at a time.
+
+#include "search/single/choose.wgsl"
+
+fn choose(parent: Visit, first_child: u32, bundle: u32, rng: ptr<function, u32>) -> Choice {
+  let ahead = parent.flags & IN_FLIGHT_MASK;
+  let total = f32(parent.visits + ahead + 1u);
+  let exploration = settings.exploration * sqrt(total);
+  let first_play = first_play_value(parent);
+  // Lanes in lockstep read the same counts and would all take one path. Each knows from its ticket
+  // how many are ahead of it, and guesses at random where those have gone.
+  let unseen = 2.0 * f32(min(ahead, settings.lockstep_lanes * bundle)) / total;
+
+  var best = Visit();
+  var best_score = -2.0;
+  var children = 0u;
+  var child = first_child;
+  loop {
+    let flags = node_get(child, FLAGS);
+    let sibling = node_get(child, SIBLING);
+    let visits = node_get(child, VISITS);
+    let prior = prior_in(sibling);
+    let done = f32(i32(visits));
+    let word = minimax_word(child);
+    let sum = value_sum(child, word, done, first_play);
+    let seen = f32(i32(flags & IN_FLIGHT_MASK));
+    let in_flight = seen + unseen * (done + prior * f32(ahead + 1u)) * random_fraction(rng);
+    let mean = sum / (1.0 + done + settings.virtual_loss * in_flight);
+    let puct = mean + exploration * prior / (1.0 + done + in_flight);
+    let score = select(puct, -1.5, is_settled(flags));
+    if score > best_score {
+      best_score = score;
+      best = Visit(child, flags, visits, sum / (1.0 + done));
+    }
+    child = select(sibling & LINK_MASK, NO_NODE, ends_scan(word, children) & (seen == 0.0));
+    continuing {
+      children++;
+      break if child == NO_NODE;
+    }
+  }
+  return Choice(best, children);
+}

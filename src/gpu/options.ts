@@ -1,0 +1,98 @@
+/** How every call checks its options: with a table that has a rule for each key. */
+import { InputError } from "./errors.ts";
+import { nearest, suggest } from "./spelling.ts";
+
+/** Gives the value to use, or throws an {@linkcode InputError} that calls it `name`. */
+export type Rule = (value: unknown, name: string) => unknown;
+export type Rules<Options> = { readonly [Key in keyof Options]-?: Rule };
+
+function shown(value: unknown): string {
+  if (typeof value === "string") return `"${value.slice(0, 40)}"`;
+  if (typeof value === "function") return "a function";
+  if (typeof value !== "object" || value === null) return String(value);
+  return Array.isArray(value) ? "a list" : "an object";
+}
+
+export function rule(expected: string, allows: (value: unknown) => boolean): Rule {
+  return (value, name) => {
+    if (allows(value)) return value;
+    throw new InputError(`${name} must be ${expected}, found ${shown(value)}`);
+  };
+}
+
+function isWithin(value: unknown, min: number, max: number): value is number {
+  return typeof value === "number" && value >= min && value <= max;
+}
+
+export function between(min: number, max: number): Rule {
+  const expected = max === Infinity ? `${min} or more` : `from ${min} to ${max}`;
+  return rule(expected, (value) => isWithin(value, min, max));
+}
+
+export function whole(min: number, max: number = Number.MAX_SAFE_INTEGER): Rule {
+  const allows = (value: unknown): boolean => isWithin(value, min, max) && Number.isInteger(value);
+  return rule(`a whole number from ${min} to ${max}`, allows);
+}
+
+export function powerOfTwo(min: number, max: number): Rule {
+  const allows = (value: unknown): boolean =>
+    isWithin(value, min, max) && 2 ** Math.round(Math.log2(value)) === value;
+  return rule(`a power of two from ${min} to ${max}`, allows);
+}
+
+export function among(...choices: readonly unknown[]): Rule {
+  return (value, name) => {
+    if (choices.includes(value)) return value;
+    const hint = typeof value === "string" ? suggest(value, choices.map(String)) : "";
+    throw new InputError(
+      `${name} must be one of ${choices.join(", ")}, found ${shown(value)}${hint}`,
+    );
+  };
+}
+
+export const FLAG: Rule = rule("true or false", (value) => typeof value === "boolean");
+export const CALLBACK: Rule = rule("a function", (value) => typeof value === "function");
+export const SIGNAL: Rule = rule("an AbortSignal", (value) => "aborted" in Object(value));
+/** For a value that can be checked only beside others, where it is used. */
+export const CHECKED_IN_USE: Rule = (value) => value;
+
+/** For a key that a related call has, and that this one would have to ignore. */
+export function refused(reason: string): Rule {
+  return (_, name) => {
+    throw new InputError(`${name} ${reason}`);
+  };
+}
+
+export function table<Options>(rules: Rules<Options>): Rule {
+  return (value, name) => checked(value, rules, { name, prefix: `${name}.` });
+}
+
+function checked(
+  options: unknown,
+  rules: Readonly<Record<string, Rule>>,
+  { name, prefix }: { name: string; prefix: string },
+): object {
+  if (typeof options !== "object" || options === null || Array.isArray(options)) {
+    throw new InputError(`${name} must be an object, found ${shown(options)}`);
+  }
+  for (const key of Object.keys(options)) {
+    // Programs pass on objects that have other keys too, so only a slip of the pen is refused.
+    const meant = nearest(key, Object.keys(rules), key.length > 5 ? 3 : 2);
+    if (meant === undefined || Object.hasOwn(rules, key)) continue;
+    throw new InputError(`there is no option "${prefix}${key}"; did you mean "${prefix}${meant}"?`);
+  }
+  return Object.fromEntries(
+    Object.entries(rules).flatMap(([key, check]) => {
+      const value: unknown = Reflect.get(options, key);
+      return value === undefined || value === null ? [] : [[key, check(value, prefix + key)]];
+    }),
+  );
+}
+
+/** The options that have rules, and are neither `undefined` nor `null`. With none given it is empty. */
+export function checkOptions<Options extends object>(
+  options: Options | null | undefined,
+  rules: Rules<NoInfer<Options>>,
+): Options {
+  return checked(options ?? {}, rules, { name: "the options", prefix: "" }) as Options;
+}

@@ -1,0 +1,85 @@
+/** The WGSL of a forest, specialised for a game and an evaluator. */
+import type { Gpu } from "../../gpu/gpu.ts";
+import type { Kernel } from "../../gpu/kernel.ts";
+import type { Shader } from "../../gpu/shader.ts";
+import { compileFor } from "../game/compile.ts";
+import type { Game } from "../game/game.ts";
+import { readRules, type Rules } from "../game/rules.ts";
+import type { ForestPlan } from "./options.ts";
+import { SOURCES } from "./sources.ts";
+
+/** Each kernel's file and entry point. */
+export const KERNELS = {
+  select: ["select", "main"],
+  backup: ["backup", "main"],
+  begin: ["begin", "main"],
+  decide: ["decide", "main"],
+  play: ["play", "main"],
+  report: ["orders", "report"],
+  deal: ["orders", "deal"],
+  restart: ["orders", "restart"],
+  command: ["orders", "command"],
+  evaluate: ["evaluate", "main"],
+  observe: ["observe", "main"],
+} as const;
+
+export type KernelName = keyof typeof KERNELS | "prune" | "resupply";
+
+/** The tried moves of a node that selection keeps in registers. */
+function nearMoves(actions = 1): number {
+  return Math.min(actions, 8);
+}
+
+function optionsShader(
+  { gumbel, leaves = 1, mostAtOnce = 1, actions, observation }: Partial<ForestPlan>,
+): Shader {
+  const code = `const GUMBEL = ${gumbel};
+    const SEVERAL_LEAVES = ${leaves > 1};
+    const MOST_AT_ONCE = ${mostAtOnce}u;
+    const ACTIONS = ${actions}u;
+    const OBSERVED = ${observation !== undefined};
+    const TOKENS = ${observation?.tokens ?? 1}u;
+    const FEATURES = ${observation?.vocabularies.length ?? 0}u;
+    const TARGET_WORDS = ${observation ? 2 : 1}u * ACTIONS;
+    fn unchecked_action_token(state: State, action: u32) -> u32 {
+      return ${observation ? "game_action_token(state, action)" : "0u"};
+    }`;
+  return { name: "search/batch/options", code };
+}
+
+function atOnceShader(immediate: boolean): Shader {
+  const body = immediate ? "update_tree(leaf, state); return true;" : "return false;";
+  const code = `${immediate ? '#include "search/batch/update.wgsl"' : ""}
+    fn at_once(leaf: Leaf, state: State) -> bool { ${body} }`;
+  return { name: "search/batch/at once", code };
+}
+
+/** With everything that a game's names must give way to. */
+const RESERVED = [...SOURCES, optionsShader({}), atOnceShader(true)];
+
+export function readForestRules(gpu: Gpu, game: Game): Promise<Rules> {
+  const purpose = game?.observation ? "observation" : "search";
+  return readRules(gpu, game, { purpose, sources: RESERVED });
+}
+
+export function compileForest(gpu: Gpu, plan: ForestPlan, name: KernelName): Promise<Kernel> {
+  // These two know nothing of the game, and so are compiled once.
+  if (name === "prune" || name === "resupply") {
+    const own = SOURCES.find((each) => each.name.endsWith(`/${name}.wgsl`))!;
+    return gpu.compile({ ...own, includes: SOURCES }, { label: `forest: ${name}` });
+  }
+  const [file, entry] = KERNELS[name];
+  const evaluator = `#include "search/batch/${plan.kind}.wgsl"`;
+  return compileFor(gpu, plan.rules, {
+    file: `batch/${file}`,
+    entry,
+    label: `forest of ${plan.rules.game.shader.name}: ${name}`,
+    sources: [
+      ...SOURCES,
+      optionsShader(plan),
+      atOnceShader(plan.immediate),
+      { name: "search/batch/evaluator", code: evaluator },
+    ],
+    lengths: { NEAR: nearMoves(plan.actions) },
+  });
+}

@@ -1,0 +1,105 @@
+/** A forest's memory, declared once for the kernels and the host. */
+import type { Shader } from "../../gpu/shader.ts";
+import { defineStruct } from "../../gpu/struct.ts";
+import { numbered } from "../game/layout.ts";
+import { treeLayout } from "../tree/layout.ts";
+
+/** The words of a node. A block has only the first, and then its priors. */
+export const WORD = {
+  /** They share the word of SIBLING, with the player whose move it is. */
+  FLAGS: 0,
+  SIBLING: 0,
+  /** The first in its own list, and above that the action that led here. */
+  CHILD: 1,
+  /** The parent, and above that the index of the likeliest untried move. */
+  PARENT: 2,
+  /** The visits, and above them the simulations in flight. */
+  VISITS: 3,
+  /** For the player whose move led here, from -1 to 1. */
+  MEAN: 4,
+  PRIOR: 5,
+  /** The evaluator's value for the player to move. */
+  ESTIMATE: 6,
+  /** The sum of the untried moves' priors. */
+  UNTRIED: 7,
+} as const;
+
+/** The node has blocks, but their priors have not come yet. */
+export const AWAITED = 1 << 26;
+export const BLOCK = 1 << 25;
+export const BLOCK_PRIORS = 7;
+export const MAX_CONSIDERED = 32;
+
+export const STATUSES = ["idle", "new", "deciding", "chance", "over"] as const;
+/** What the kernels add up in the event ring. */
+export const TALLIES = ["moves", "kept", "finished", "pressure"] as const;
+
+export const ForestSettings = defineStruct("ForestSettings", {
+  roots: "u32",
+  seed: "u32",
+  simulations: "u32",
+  considered: "u32",
+  /** The nodes that a root may need for its own priors and first moves. */
+  assured: "u32",
+  gumbel_scale: "f32",
+  value_scale: "f32",
+  exploration: "f32",
+  first_play_reduction: "f32",
+  dirichlet_alpha: "f32",
+  dirichlet_share: "f32",
+  temperature: "f32",
+  temperature_moves: "u32",
+});
+
+export const BatchPlace = defineStruct("LeafBatch", {
+  first_root: "u32",
+  roots: "u32",
+  slot: "u32",
+  first_state: "u32",
+  /** 1 in the step before a search, for one slot of each root. */
+  opening: "u32",
+  /** 1 if `game_evaluate` scores the leaves. */
+  seeds: "u32",
+  /** The simulations of one root in one dispatch. */
+  at_once: "u32",
+});
+
+/** Which positions are observed, and how many words a token takes. */
+export const View = defineStruct("View", { first_state: "u32", features: "u32" });
+
+const REPORT_FIELDS = {
+  game: "u32",
+  status: "u32",
+  player: "u32",
+  action: "u32",
+  value: "f32",
+  /** Those of the last search, and those that it began with. */
+  simulations: "u32",
+  kept: "u32",
+  result_0: "f32",
+  result_1: "f32",
+  result_2: "f32",
+  result_3: "f32",
+} as const;
+
+export const Report = defineStruct("Report", REPORT_FIELDS);
+export const REPORT_WORDS: number = Report.byteLength / 4;
+/** Each field's word, for reading thousands of reports without making an object of each. */
+export const REPORT = Object.fromEntries(
+  Object.keys(REPORT_FIELDS).map((name, word) => [name, word]),
+) as Record<keyof typeof REPORT_FIELDS, number>;
+
+// These follow roots.wgsl, leaves.wgsl and orders.wgsl.
+export const ROOT_BYTES: number = 32 + Report.byteLength + 8 * MAX_CONSIDERED;
+export const LEAF_BYTES = 32;
+export const LEAVES_HEADER_BYTES = 16;
+export const ORDERS = { taken: 4, supplied: 8, entries: 12 } as const;
+
+export const LAYOUT: Shader = treeLayout({
+  ...{ ...WORD, AWAITED, BLOCK, BLOCK_PRIORS, MAX_CONSIDERED },
+  ...numbered("STATUS_", STATUSES),
+  ...numbered("TALLY_", TALLIES),
+}, [
+  ...[ForestSettings, BatchPlace, View, Report].map(({ shader }) => shader.code),
+  "var<uniform> forest: ForestSettings;",
+]);

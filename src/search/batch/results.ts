@@ -1,0 +1,215 @@
+/** What a forest gives back, and how that is read from the roots' reports. */
+import { GameError } from "../game/game.ts";
+import { NO_ACTION } from "../game/layout.ts";
+import { REPORT, REPORT_WORDS, STATUSES } from "./layout.ts";
+import type { ForestPlan } from "./options.ts";
+import { targetWords, tokenWords } from "./trees.ts";
+
+/** What {@linkcode Forest.search} found at one root. */
+export interface RootChoice {
+  /** The bytes of the game's `State`. */
+  readonly state: Uint8Array<ArrayBuffer>;
+  /**
+   * Whose turn it is, or `null` when the game is over. In a game without `players`, player 0 is the
+   * side that was to move at the last reset.
+   */
+  readonly player: number | "chance" | null;
+  /** The move to play, an outcome drawn for chance, or `null` when the game is over. */
+  readonly action: number | null;
+  /** Where a player moves: the legal actions, in ascending order. */
+  readonly actions?: readonly number[];
+  /** `[actions]`: the policy target, which is Gumbel's improved policy or PUCT's share of the visits. */
+  readonly policy?: Float32Array<ArrayBuffer>;
+  /** The search's mean result for that player, from 0 to 1. */
+  readonly value?: number;
+  /** The simulations that were kept from earlier searches. */
+  readonly kept?: number;
+  /** When the game is over, each player's result from 0 to 1. */
+  readonly results?: readonly number[];
+}
+
+/** A finished game of self-play. Its arrays are flat, with a row for each move of a player. */
+export interface TrainingGame {
+  /** Its number, which with the seed decides its noise and its dice. */
+  readonly game: number;
+  /** How many moves the players made. Chance's are not counted. */
+  readonly moves: number;
+  /** `[players]`: each one's result, from 0 to 1. Without `players`, the first to move is 0. */
+  readonly results: Float32Array<ArrayBuffer>;
+  /** `[moves]`: who moved. */
+  readonly player: Int32Array<ArrayBuffer>;
+  /** `[moves]`: what was played. */
+  readonly action: Int32Array<ArrayBuffer>;
+  /** `[moves]`: the search's mean result for the one who moved. */
+  readonly value: Float32Array<ArrayBuffer>;
+  /** `[moves, actions]`: the policy target. */
+  readonly policy: Float32Array<ArrayBuffer>;
+  /** `[moves, actions]`: 1 for a legal action. */
+  readonly legal: Uint8Array<ArrayBuffer>;
+  /** `[moves, the bytes of State]`: the position before the move. */
+  readonly state: Uint8Array<ArrayBuffer>;
+  /** `[moves, tokens, features]`: its observation, if the game has one. */
+  readonly tokens?: Int32Array<ArrayBuffer>;
+  /** `[moves, actions]`: then also the token of each legal action, and 0 for the others. */
+  readonly actionTokens?: Int32Array<ArrayBuffer>;
+}
+
+const OVER = STATUSES.indexOf("over");
+
+/** A readback of every root: reports, targets, states and perhaps tokens. */
+class Round {
+  readonly #reports: Uint32Array;
+  readonly #floats: Float32Array<ArrayBuffer>;
+
+  constructor(readonly plan: ForestPlan, reports: ArrayBuffer) {
+    this.#reports = new Uint32Array(reports);
+    this.#floats = new Float32Array(reports);
+  }
+
+  word(root: number, field: number): number {
+    return this.#reports[root * REPORT_WORDS + field];
+  }
+
+  floats(root: number, field: number, count: number): Float32Array<ArrayBuffer> {
+    const at = root * REPORT_WORDS + field;
+    return this.#floats.slice(at, at + count);
+  }
+
+  results(root: number): Float32Array<ArrayBuffer> {
+    return this.floats(root, REPORT.result_0, this.plan.rules.players);
+  }
+}
+
+export function choicesIn(
+  plan: ForestPlan,
+  count: number,
+  [reports, targets, states]: ArrayBuffer[],
+): RootChoice[] {
+  const round = new Round(plan, reports);
+  const { stateBytes } = plan.rules;
+  return Array.from({ length: count }, (_, root) => {
+    const state = new Uint8Array(states.slice(root * stateBytes, (root + 1) * stateBytes));
+    const action = round.word(root, REPORT.action);
+    if (action === NO_ACTION) {
+      return { state, player: null, action: null, results: [...round.results(root)] };
+    }
+    if (round.word(root, REPORT.simulations) === 0) return { state, player: "chance", action };
+    const target = new Float32Array(targets, 4 * root * targetWords(plan), plan.actions);
+    return {
+      ...{ state, action },
+      player: round.word(root, REPORT.player),
+      actions: [...target.keys()].filter((each) => target[each] >= 0),
+      policy: target.map((share) => Math.max(share, 0)),
+      value: round.floats(root, REPORT.value, 1)[0],
+      kept: round.word(root, REPORT.kept),
+    };
+  });
+}
+
+/** Gathers each root's moves until its game ends. */
+export class GamesUnderWay {
+  simulations = 0;
+  /** For each root a row for each move: player, action and value, and then the parts of `#widths`. */
+  readonly #rows: Uint32Array<ArrayBuffer>[];
+  readonly #moves: Uint32Array;
+  /** With those that chance took up. */
+  readonly #rounds: Uint32Array;
+  readonly #widths: readonly number[];
+  readonly #rowWords: number;
+
+  constructor(private readonly plan: ForestPlan, private readonly maxMoves: number) {
+    this.#rows = Array(plan.roots).fill(new Uint32Array());
+    this.#moves = new Uint32Array(plan.roots);
+    this.#rounds = new Uint32Array(plan.roots);
+    this.#widths = [targetWords(plan), plan.rules.stateBytes / 4, tokenWords(plan)];
+    this.#rowWords = this.#widths.reduce((sum, width) => sum + width, 3);
+  }
+
+  /** Takes a move's readback, and gives the games that it ended. */
+  add([reports, ...buffers]: ArrayBuffer[]): TrainingGame[] {
+    const round = new Round(this.plan, reports);
+    const parts = buffers.map((buffer) => new Uint32Array(buffer));
+    const finished: TrainingGame[] = [];
+    for (let root = 0; root < this.plan.roots; root++) {
+      const simulations = round.word(root, REPORT.simulations);
+      this.simulations += simulations;
+      if (simulations > 0) this.#addMove(round, root, parts);
+      if (round.word(root, REPORT.status) === OVER) finished.push(this.#finish(round, root));
+      else if (
+        round.word(root, REPORT.action) !== NO_ACTION && ++this.#rounds[root] >= this.maxMoves
+      ) {
+        throw new GameError(
+          `${this.plan.rules.game.shader.name}: game ${
+            round.word(root, REPORT.game)
+          } has not ended ` +
+            `after ${this.maxMoves} moves; give the rules an end, or allow more moves`,
+        );
+      }
+    }
+    return finished;
+  }
+
+  #addMove(round: Round, root: number, parts: readonly Uint32Array[]): void {
+    let at = this.#moves[root]++ * this.#rowWords;
+    if (at === this.#rows[root].length) {
+      const grown = new Uint32Array(Math.max(2 * at, 4 * this.#rowWords));
+      grown.set(this.#rows[root]);
+      this.#rows[root] = grown;
+    }
+    const rows = this.#rows[root];
+    rows[at++] = round.word(root, REPORT.player);
+    rows[at++] = round.word(root, REPORT.action);
+    rows[at++] = round.word(root, REPORT.value);
+    for (let i = 0; i < parts.length; i++) {
+      const width = this.#widths[i];
+      rows.set(parts[i].subarray(root * width, (root + 1) * width), at);
+      at += width;
+    }
+  }
+
+  #finish(round: Round, root: number): TrainingGame {
+    const [rows, moves, { actions, observation }] = [
+      this.#rows[root],
+      this.#moves[root],
+      this.plan,
+    ];
+    this.#moves[root] = this.#rounds[root] = 0;
+    let first = 0;
+    const nextColumn = (width: number): ArrayBuffer => {
+      const column = new Uint32Array(moves * width);
+      for (let move = 0, to = 0; move < moves; move++) {
+        const from = move * this.#rowWords + first;
+        for (let i = 0; i < width; i++) column[to++] = rows[from + i];
+      }
+      first += width;
+      return column.buffer;
+    };
+    const [player, action] = [new Int32Array(nextColumn(1)), new Int32Array(nextColumn(1))];
+    const [value, policy] = [
+      new Float32Array(nextColumn(1)),
+      new Float32Array(nextColumn(actions)),
+    ];
+    const legal = new Uint8Array(policy.length);
+    for (let i = 0; i < policy.length; i++) {
+      if (policy[i] >= 0) legal[i] = 1;
+      else policy[i] = 0;
+    }
+    const actionTokens = observation && new Int32Array(nextColumn(actions));
+    const state = new Uint8Array(nextColumn(this.#widths[1]));
+    const tokens = observation && new Int32Array(nextColumn(this.#widths[2]));
+    const [game, results] = [round.word(root, REPORT.game), round.results(root)];
+    return {
+      game,
+      moves,
+      results,
+      player,
+      action,
+      value,
+      policy,
+      legal,
+      state,
+      tokens,
+      actionTokens,
+    };
+  }
+}

@@ -1,0 +1,153 @@
+/** Takes all of a forest's roots through a search, on a stream that stays a batch ahead. */
+import { faultIn, NO_MISTAKE } from "../game/faults.ts";
+import { CounterTotals } from "../tree/counters.ts";
+import type { Batch } from "../../runtime/buffer_set.ts";
+import type { Graph } from "../../runtime/graph.ts";
+import { type Handle, Stream } from "../../runtime/stream.ts";
+import { answersTo } from "./host_answers.ts";
+import { captureLeafBatches, type LeafGraphs } from "./leaf_batches.ts";
+import type { Trees } from "./trees.ts";
+
+/** In simulations: well inside a GPU's watchdog, and a fraction of a second on a software adapter. */
+const WORK_PER_BATCH = 2 ** 17;
+const BATCHES_AHEAD = 2;
+
+export class Searcher implements Disposable {
+  readonly totals = new CounterTotals();
+  peakLive = 0;
+  readbacks = 0;
+  readonly stream: Stream;
+  #latest = 0;
+
+  private constructor(
+    private readonly trees: Trees,
+    private readonly batches: readonly LeafGraphs[],
+    private readonly begin: Graph,
+    private readonly resupply: Graph,
+  ) {
+    this.stream = new Stream(trees.gpu, { depth: 4, events: trees.events });
+  }
+
+  static async create(trees: Trees): Promise<Searcher> {
+    const begin = await trees.capture(
+      "beginning searches",
+      (recorder) => trees.record(recorder, "begin"),
+    );
+    const resupply = await trees.capture(
+      "supplying nodes",
+      (recorder) => trees.recordResupply(recorder, "full"),
+    );
+    return new Searcher(trees, await captureLeafBatches(trees), begin, resupply);
+  }
+
+  get everyGraph(): Graph[] {
+    return [
+      ...this.batches.flatMap(({ descend, backUp }) => [...new Set(descend), backUp]),
+      this.begin,
+    ];
+  }
+
+  /** Inputs that undo a search that was broken off, and forget a mistake of the game's. */
+  get freshStart(): NonNullable<Batch["inputs"]> {
+    return [
+      [this.trees.regions.counters.slice(NO_MISTAKE.offset), NO_MISTAKE.bytes],
+      ...this.batches.map(({ count }) => [count, new Uint32Array(1)] as const),
+    ];
+  }
+
+  /** Its handle throws if the game has done anything wrong so far. */
+  submit(batch: Batch): Handle<ArrayBuffer[]> {
+    const { regions, pool, plan } = this.trees;
+    const outputs = [regions.counters, pool.counters, ...batch.outputs ?? []];
+    const handle = this.stream.submit({ ...batch, outputs });
+    const number = ++this.readbacks;
+    return {
+      wait: async (): Promise<ArrayBuffer[]> => {
+        const [counters, status, ...rest] = await handle.wait();
+        const fault = faultIn(counters, plan.rules);
+        if (fault) throw fault;
+        this.#absorb(number, counters, status);
+        return rest;
+      },
+    };
+  }
+
+  /** Resolves once `last`, which follows the search, has been submitted. An abort throws its reason. */
+  search(last: Batch, signal?: AbortSignal): Promise<Handle<ArrayBuffer[]>> {
+    return this.trees.plan.kind === "host"
+      ? this.#askingTheHost(last, signal)
+      : this.#onDevice(last, signal);
+  }
+
+  [Symbol.dispose](): void {
+    this.stream[Symbol.dispose]();
+  }
+
+  /** Handles may be waited for out of order, and the totals only go forward. */
+  #absorb(number: number, counters: ArrayBuffer, status: ArrayBuffer): void {
+    this.peakLive = Math.max(this.peakLive, this.trees.pool.status(status).live);
+    if (number < this.#latest) return;
+    this.#latest = number;
+    this.totals.update(counters);
+  }
+
+  /** A supply for a single step is filled by the step itself. */
+  #supplyBefore(step: number): Graph[] {
+    const { steps } = this.trees.plan.supply;
+    return steps > 1 && step % steps === 0 ? [this.resupply] : [];
+  }
+
+  async #onDevice(last: Batch, signal?: AbortSignal): Promise<Handle<ArrayBuffer[]>> {
+    const [{ opening, descend, backUp, simulations, work, requireOpen }] = this.batches;
+    const step = [...descend, backUp];
+    const underway: Handle<unknown>[] = [];
+    let [graphs, gathered] = [[...opening, backUp, this.begin], 0];
+    for (let done = 0; done < this.trees.plan.simulations; done += simulations) {
+      signal?.throwIfAborted();
+      requireOpen?.();
+      if (gathered + work > WORK_PER_BATCH) {
+        underway.push(this.submit({ graphs }));
+        if (underway.length > BATCHES_AHEAD) await underway.shift()!.wait();
+        [graphs, gathered] = [[], 0];
+      }
+      graphs = graphs.concat(this.#supplyBefore(done), step);
+      gathered += work;
+    }
+    return this.submit({ ...last, graphs: [...graphs, ...last.graphs ?? []] });
+  }
+
+  async #askingTheHost(last: Batch, signal?: AbortSignal): Promise<Handle<ArrayBuffer[]>> {
+    const { plan } = this.trees;
+    let failed = false;
+    const steps = async (
+      batch: LeafGraphs,
+      kind: "opening" | "descend",
+      count: number,
+    ): Promise<void> => {
+      const { [kind]: descend, backUp, states, features, answers } = batch;
+      const outputs = [batch.count, states, ...features ? [features] : []];
+      let previous: Batch = {};
+      for (let step = 0; step < count && !failed; step++) {
+        signal?.throwIfAborted();
+        const graphs = [...previous.graphs ?? [], ...this.#supplyBefore(step), ...descend];
+        const leaves = await this.submit({ ...previous, graphs, outputs }).wait();
+        previous = { inputs: [[answers!, await answersTo(plan, leaves)]], graphs: [backUp] };
+      }
+      await this.stream.ready();
+      this.submit(previous);
+    };
+    // Neither batch may still be running when the other's error is thrown.
+    const inBoth = async (kind: "opening" | "descend", count: number): Promise<void> => {
+      const outcomes = await Promise.allSettled(
+        this.batches.map((batch) =>
+          steps(batch, kind, count).catch((error) => (failed = true, Promise.reject(error)))
+        ),
+      );
+      for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
+    };
+    await inBoth("opening", 1);
+    this.submit({ graphs: [this.begin] });
+    await inBoth("descend", Math.ceil(plan.simulations / plan.leaves));
+    return this.submit(last);
+  }
+}

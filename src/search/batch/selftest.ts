@@ -1,0 +1,140 @@
+/** A forest's known answers, found by the kernels of the same policy, evaluator and observation. */
+import type { Gpu } from "../../gpu/gpu.ts";
+import { expectAnswer, expectClose, selfTest } from "../../gpu/selftest.ts";
+import type { KnownAnswers } from "../game/game.ts";
+import type { Rules } from "../game/rules.ts";
+import { testedGame } from "../game/stand_ins.ts";
+import { Arena } from "../../runtime/arena.ts";
+import { footprint } from "../../runtime/bump.ts";
+import { readForestRules } from "./kernels.ts";
+import { MAX_CONSIDERED } from "./layout.ts";
+import {
+  type ForestOptions,
+  type ForestPlan,
+  type LeafFunction,
+  planForest,
+  type Scorer,
+} from "./options.ts";
+import type { RootChoice, TrainingGame } from "./results.ts";
+
+interface TestedForest extends Disposable {
+  readonly statistics: { readonly simulations: number };
+  reset(states: readonly ArrayBufferView[]): Promise<void>;
+  search(): Promise<RootChoice[]>;
+  advance(actions: readonly number[]): Promise<void>;
+  play(
+    options: { games: number; start: ArrayBufferView; maxMoves: number },
+  ): AsyncIterable<TrainingGame>;
+}
+
+type Allocate = (plan: ForestPlan) => Promise<TestedForest>;
+
+/** What the made-up networks say of every position: each player's value, and one move's logit. */
+const VALUES = [0.875, 0.375, 0.25, 0.125];
+const FAVOURED = 8;
+
+function madeUpFunction({ actions, results }: ForestPlan, favourite: number): LeafFunction {
+  return ({ count }) => ({
+    logits: new Float32Array(count * actions).map((_, i) =>
+      i % actions === favourite ? FAVOURED : 0
+    ),
+    values: new Float32Array(count * results).map((_, i) => VALUES[i % results]),
+  });
+}
+
+/** Scores that lie where an oracle's would. The oracle tests its own kernels. */
+function madeUpOracle(gpu: Gpu, favourite: number): Scorer {
+  return {
+    async resident({ worlds, length, vocabularies }): ReturnType<Scorer["resident"]> {
+      const row = Array.from({ length }, (_, token) => {
+        const value = VALUES[token] ?? 0.5;
+        return [token === favourite % length ? FAVOURED : 0, Math.log(value / (1 - value))];
+      });
+      const answers = Float32Array.from(Array(worlds).fill(row).flat(2));
+      const featureBytes = 4 * worlds * length * vocabularies.length;
+      using owned = new DisposableStack();
+      const arena = owned.use(
+        await Arena.create(gpu, footprint(answers.byteLength) + footprint(featureBytes)),
+      );
+      const [scores, features] = [arena.allocate(answers.byteLength), arena.allocate(featureBytes)];
+      await scores.write(answers);
+      owned.move();
+      return {
+        ...{ features, scores, tableStarts: vocabularies.map(() => 0), graphs: [], products: 0 },
+        requireOpen(): void {},
+        [Symbol.dispose]: () => arena[Symbol.dispose](),
+      };
+    },
+  };
+}
+
+function testPlan(gpu: Gpu, rules: Rules, real: ForestPlan, options: ForestOptions): ForestPlan {
+  const { action } = rules.game.knownAnswers!().won;
+  const plan = planForest(rules, {
+    ...{ roots: 2, maxNodes: 1000, gumbelScale: 0, temperature: 0, dirichletShare: 0 },
+    ...options,
+    policy: real.gumbel ? "gumbel" : "puct",
+    evaluator: real.immediate ? "uniform" : "game",
+    leaves: Math.min(real.leaves, 2),
+  });
+  const { kind } = real;
+  if (kind === "host") return { ...plan, kind, evaluator: madeUpFunction(plan, action) };
+  return kind === "oracle" ? { ...plan, kind, evaluator: madeUpOracle(gpu, action) } : plan;
+}
+
+/** It must find a win and keep its trees sound, when it is steered and when it plays by itself. */
+async function testSearches(
+  forest: TestedForest,
+  { simulations, observation }: ForestPlan,
+  { open, won }: KnownAnswers,
+): Promise<void> {
+  await forest.reset([open.state, won.state]);
+  const [{ policy: shares }, { action }] = await forest.search();
+  expectAnswer("a policy's sum", shares?.reduce((sum, share) => sum + share).toFixed(2), "1.00");
+  expectAnswer("the winning move", action, won.action);
+  expectAnswer("the simulations", forest.statistics.simulations, 2 * simulations);
+  await forest.advance([open.action, won.action]);
+
+  const games: TrainingGame[] = [];
+  for await (const game of forest.play({ games: 1, start: won.state, maxMoves: 1 })) {
+    games.push(game);
+  }
+  expectAnswer("the moves of a game", games.map(({ action }) => action), won.action);
+  if (observation) expectAnswer("its observation", games[0].tokens, won.features);
+}
+
+/** After one step, a root's value shows what the evaluator said of the root itself. */
+async function testEvaluator(
+  forest: TestedForest,
+  { kind, simulations, results }: ForestPlan,
+  { won, sure }: KnownAnswers,
+): Promise<void> {
+  await forest.reset([kind === "game" ? sure : won.state]);
+  const [{ action, value = NaN, player }] = await forest.search();
+  const visits = 1 + simulations;
+  if (kind === "game") {
+    return expectAnswer("whether a sure win counts", value > 0.99 / visits, true);
+  }
+  const expected = (VALUES[results > 1 ? Number(player) : 0] + simulations) / visits;
+  expectAnswer("the network's favourite", action, won.action);
+  expectClose("the value of root", [value], { expected: [expected], tolerance: 1e-3 });
+}
+
+export function selfTestForest(gpu: Gpu, real: ForestPlan, allocate: Allocate): Promise<void> {
+  const { kind, gumbel, leaves, observation } = real;
+  const game = testedGame(real.rules, { observed: observation !== undefined });
+  const variant = [game.shader.name, kind, gumbel, leaves > 1].join();
+  return selfTest(gpu, { name: "forest", variant }, async () => {
+    const rules = await readForestRules(gpu, game);
+    const run = async (test: typeof testSearches, options: ForestOptions): Promise<void> => {
+      const plan = testPlan(gpu, rules, real, options);
+      using forest = await allocate(plan);
+      await test(forest, plan, game.knownAnswers!());
+    };
+    // Each of a function's simulations is a round trip, and its priors lead straight to the win.
+    await run(testSearches, { simulations: kind === "host" ? 4 : 48, considered: MAX_CONSIDERED });
+    if (kind === "uniform") return;
+    // Whatever the policy, only the move with the highest prior is tried.
+    await run(testEvaluator, { simulations: Math.min(leaves, 2), considered: 1, exploration: 100 });
+  });
+}

@@ -1,0 +1,104 @@
+import { InputError } from "../../gpu/errors.ts";
+import type { Shader } from "../../gpu/shader.ts";
+import type { Region } from "../../runtime/region.ts";
+
+/** A game's WGSL breaks the rules of the interface. The message names the function and the cause. */
+export class GameError extends InputError {
+  /** @internal */
+  static override readonly name: string = "GameError";
+}
+
+/** How a search explores. A game brings its own defaults, and a search may override them. */
+export interface Tuning {
+  /** The PUCT constant, 0 to 100. */
+  readonly exploration?: number;
+  /** How far below its parent's mean an untried move is rated, 0 to 1. */
+  readonly firstPlayReduction?: number;
+  /** How much of a loss a simulation in flight counts as, 0 to 1. It always damps exploration. */
+  readonly virtualLoss?: number;
+  /** For a game with `valuePerLogit`: the share of minimax in a move's value, 0 to 1. */
+  readonly minimax?: number;
+  /** The visits that a leaf needs before it is expanded, 1 to 65,536. */
+  readonly expandAfter?: number;
+  /** The most simulations in flight at once: a power of two from 64 to 32,768. */
+  readonly waveSize?: number;
+}
+
+/**
+ * How a network sees a game. The shader then also declares, for any position that play can reach:
+ *
+ * - `fn game_feature(state: State, token: u32, feature: u32) -> u32`: a row of that feature's table.
+ * - `fn game_action_token(state: State, action: u32) -> u32`: where a legal action's logit is read.
+ */
+export interface Observation {
+  /** How many tokens a position has, 1 to 4,096. */
+  readonly tokens: number;
+  /** How many values each feature of a token takes. There are 1 to 1,024 features. */
+  readonly vocabularies: readonly number[];
+}
+
+/**
+ * A game written in WGSL. The shader declares `struct State` and:
+ *
+ * - `fn game_moves(state: State) -> vec4u`: the legal actions as a bit set, or `array<u32, N>` for up
+ *   to 1,024. It is empty only when the game is over, so a pass is an action.
+ * - `fn game_play(state: State, action: u32) -> State`: the next position.
+ * - `fn game_outcome(state: State) -> f32`: a finished game's result, 0 to 1.
+ * - `fn game_evaluate(state: State, seed: u32) -> f32`: an estimate of that, such as a playout.
+ * - `fn game_prior(state: State, action: u32) -> f32`: a logit; priors are their softmax.
+ *
+ * Without `players`, two sides alternate. A result is for the side to move, and the other side's is
+ * 1 minus that. With `players`, a result is a vector with a component for each, and the shader adds:
+ *
+ * - `fn game_player(state: State) -> u32`: whose turn it is, from 0, or `CHANCE`.
+ * - `fn game_probability(state: State, action: u32) -> f32`, if it has chance: how likely each of
+ *   the legal actions is where chance moves.
+ *
+ * It may `#include "random.wgsl"` and `"actions.wgsl"`.
+ */
+export interface Game {
+  /** The WGSL module. */
+  readonly shader: Shader;
+  /** 1 to 4, for a game whose state says whose turn it is and whose players each have a result. */
+  readonly players?: number;
+  /** The size of `State` in a storage buffer, at most 1,024. It is measured, so this is only a check. */
+  readonly stateBytes?: number;
+  /** Regions and texture views for the module's own bindings, of which at most two may be storage buffers. */
+  readonly bindings?: Readonly<Record<string, Region | GPUTextureView>>;
+  /**
+   * Says that `game_prior` evaluates the move: it is worth 1 / (1 + exp(-logit × valuePerLogit)) to
+   * its player. Nodes are then born with values, which are backed up by minimax beside the means. It
+   * is for games without `players`.
+   */
+  readonly valuePerLogit?: number;
+  /**
+   * One more than a player's highest action, which is the width of a {@linkcode Forest}'s policies.
+   * By default it is all the bits that `game_moves` returns.
+   */
+  readonly actions?: number;
+  /** The tokens that a {@linkcode Forest} gives to a network, and writes in its records. */
+  readonly observation?: Observation;
+  /** The settings that suit the game. */
+  readonly tuning?: Tuning;
+  /** @internal For the self-tests. Without them, a Nim's kernels stand in for the game's. */
+  readonly knownAnswers?: () => KnownAnswers;
+}
+
+/** @internal What is certain about three positions of a game. */
+export interface KnownAnswers {
+  /** Far from the end, with one of its legal actions and the leaves three plies below it. */
+  readonly open: {
+    readonly state: ArrayBufferView;
+    readonly action: number;
+    readonly leaves: number;
+  };
+  /** With the only action that wins at once. */
+  readonly won: {
+    readonly state: ArrayBufferView;
+    readonly action: number;
+    /** Its observation, in which an action's token is its number modulo the tokens. */
+    readonly features?: readonly number[];
+  };
+  /** Not over, but `game_evaluate` gives it more than 0.99. */
+  readonly sure: ArrayBufferView;
+}
