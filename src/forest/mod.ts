@@ -6,16 +6,14 @@
  * @module
  */
 export * from "../mcts/mod.ts";
-export {
-  Forest,
-  type ForestEvent,
-  type ForestStatistics,
-  type SelfPlayOptions,
-} from "../search/batch/forest.ts";
+export type { RootChoice } from "../search/batch/choices.ts";
+export { Forest, type ForestEvent, type ForestStatistics } from "../search/batch/forest.ts";
+export type { TrainingGame } from "../search/batch/games.ts";
 export type {
   ForestOptions,
   LeafAnswers,
   LeafBatch,
   LeafFunction,
 } from "../search/batch/options.ts";
-export type { RootChoice, TrainingGame } from "../search/batch/results.ts";
+export type { ForestProgress, ForestResult } from "../search/batch/run.ts";
+export type { SelfPlayOptions } from "../search/batch/self_play.ts";

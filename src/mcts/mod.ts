@@ -7,7 +7,9 @@
  */
 export * from "../gpu/mod.ts";
 export { AuditError } from "../search/tree/audit.ts";
-export type { SearchEvent, StopReason } from "../search/single/events.ts";
+export type { Limits, StopReason } from "../search/policy/limits.ts";
+export type { CommonOptions } from "../search/policy/options.ts";
+export type { SearchEvent } from "../search/single/events.ts";
 export { type Game, GameError, type Observation, type Tuning } from "../search/game/game.ts";
 export type { PressureOptions, SearchOptions } from "../search/single/options.ts";
 export { perft, type PerftOptions } from "../search/game/perft.ts";
@@ -16,4 +18,5 @@ export type { SearchLimits, SearchProgress, SearchResult } from "../search/singl
 export { Search } from "../search/single/search.ts";
 export type { SearchCounters } from "../search/tree/counters.ts";
 export type { SearchStatistics } from "../search/single/statistics.ts";
-export type { RootMove, RootSummary, Worth } from "../search/single/summary.ts";
+export type { RootSummary } from "../search/single/summary.ts";
+export type { RootMove, Worth } from "../search/tree/worth.ts";

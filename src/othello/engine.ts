@@ -2,7 +2,8 @@ import { exclusive, InputError } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 import { oneOf } from "../io/input_errors.ts";
 import type { SearchOptions } from "../search/single/options.ts";
-import { checkLimits, type SearchLimits } from "../search/single/run.ts";
+import { checkLimits } from "../search/policy/limits.ts";
+import type { SearchLimits } from "../search/single/run.ts";
 import { Search } from "../search/single/search.ts";
 import {
   type Analysis,
@@ -125,7 +126,9 @@ export class OthelloEngine implements Disposable {
     const patterns = evaluator === "patterns" ? tables : undefined;
     const game = patterns ? patternGame(gpu, patterns.weights) : ROLLOUT;
     const state = packPosition(START);
-    const search = owned.use(await Search.create(gpu, game, { ...options, state }));
+    const search = owned.use(
+      await Search.create(gpu, game, { ...options, evaluator: undefined, state } as SearchOptions),
+    );
     const solver = tables && solves
       ? owned.use(await Solver.create(gpu, tables.weights))
       : undefined;

@@ -1,6 +1,7 @@
 import { z } from "../deps/zod.ts";
+import { MAX_WAVE } from "../search/policy/options.ts";
 import { MAX_NODES } from "../search/tree/layout.ts";
-import { MAX_WAVE, MIN_NODES, type SearchOptions } from "../search/single/options.ts";
+import { MIN_NODES, type SearchOptions } from "../search/single/options.ts";
 import { EVALUATORS } from "../othello/engine.ts";
 import { MAX_LISTS } from "../runtime/pool/layout.ts";
 import { gameKey, openingKey } from "./game_key.ts";

@@ -1,6 +1,6 @@
 /** The kernels of every game that ships. `doctor` compiles only a few, since that takes minutes. */
 import { compileForest, KERNELS, readForestRules } from "../../src/search/batch/kernels.ts";
-import { planForest } from "../../src/search/batch/options.ts";
+import { planForest } from "../../src/search/batch/plan.ts";
 import type { Gpu } from "../../src/gpu/gpu.ts";
 import { compose } from "../../src/gpu/shader.ts";
 import { compileSearch, readSearchRules } from "../../src/search/single/kernels.ts";

@@ -6,7 +6,7 @@
 
 // Keeps the candidates in order. One that is untried has no node yet, and its action above where that goes.
 fn consider(root: u32, action: u32, prior: f32, node: u32) {
-  let noise = -log(max(-log(fraction_from(roots[root].seed, FOR_NOISE, action)), 1e-8));
+  let noise = gumbel_variate(fraction_from(roots[root].seed, FOR_NOISE, action));
   let score = log(prior) + forest.gumbel_scale * noise;
   var at = roots[root].considered;
   roots[root].considered = min(at + 1u, forest.considered);
@@ -47,32 +47,19 @@ fn sample_candidates(root: u32, legal: Actions) {
     if (entry & LINK_MASK) != NO_NODE { continue; }
     let action = entry >> LINK_BITS;
     let own = place_of(at.node, actions_below(legal, action));
-    roots[root].candidates[i].node = add_child(node, node_get(node, CHILD), action, roots[root].turn, prior_at(own));
+    roots[root].candidates[i].node = add_child(node, node_get(node, CHILD), action, roots[root].turn << LINK_BITS, prior_at(own));
     node_set(own.block, own.word, 0u);
   }
   roots[root].supply = supply;
   recount_untried(node, at.node);
 }
 
-// The logarithm of a gamma variate, by Marsaglia and Tsang's method (2000) for α + 1, times u^(1/α).
-// Over nineteen tries in twenty are accepted.
-fn log_gamma_variate(seed: u32, action: u32) -> f32 {
-  let d = forest.dirichlet_alpha + 2.0 / 3.0;
-  let first = 32u * action;
-  var cube = 1.0;
-  for (var draw = first + 1u; draw < first + 25u; draw += 3u) {
-    let radius = sqrt(max(-2.0 * log(fraction_from(seed, FOR_NOISE, draw)), 0.0));
-    let normal = radius * cos(3.14159265 * fraction_from(seed, FOR_NOISE, draw + 1u));
-    let side = max(1.0 + normal / sqrt(9.0 * d), 1e-6);
-    cube = side * side * side;
-    let bound = 0.5 * normal * normal + d - d * cube + d * log(cube);
-    if log(fraction_from(seed, FOR_NOISE, draw + 2u)) < bound { break; }
-  }
-  return log(d * cube) + log(fraction_from(seed, FOR_NOISE, first)) / forest.dirichlet_alpha;
+fn log_noise(seed: u32, action: u32) -> f32 {
+  return log_gamma_variate(forest.dirichlet_alpha, seed, FOR_NOISE, action);
 }
 
 fn with_noise(prior: f32, seed: u32, action: u32, log_total: f32) -> f32 {
-  let noise = exp(log_gamma_variate(seed, action) - log_total);
+  let noise = exp(max(log_noise(seed, action) - log_total, -80.0));
   return max(mix(prior, noise, forest.dirichlet_share), LEAST_PRIOR);
 }
 
@@ -83,8 +70,8 @@ fn add_dirichlet_noise(root: u32, legal: Actions) {
   var left = legal;
   var log_total = -1e30;
   for (var moves = count_actions(legal); moves > 0u; moves--) {
-    let each = log_gamma_variate(seed, take_lowest(&left));
-    log_total = max(each, log_total) + log(1.0 + exp(-abs(each - log_total)));
+    let each = log_noise(seed, take_lowest(&left));
+    log_total = max(each, log_total) + log(1.0 + exp(-min(abs(each - log_total), 80.0)));
   }
   var at = first_tried(node);
   for (; is_tried(at); at = cursor_at(at.next)) {
@@ -111,9 +98,10 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let legal = legal_actions(states[1u + root]);
   if GUMBEL {
     sample_candidates(root, legal);
-  } else if forest.dirichlet_share > 0.0 {
+  } else if forest.dirichlet_share > 0.0 && roots[root].searches == 0u {
     add_dirichlet_noise(root, legal);
   }
+  roots[root].searches++;
   roots[root].budget = forest.simulations;
   roots[root].report.kept = (node_get(roots[root].node, VISITS) & LINK_MASK) - 1u;
   report_faults(STAGE_PLAY, root);

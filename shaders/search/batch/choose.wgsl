@@ -2,6 +2,7 @@
 
 #include "search/batch/roots.wgsl"
 #include "search/batch/survey.wgsl"
+#include "search/policy/puct.wgsl"
 
 struct Choice {
   // The best of the moves that have been tried, if there are any.
@@ -9,13 +10,15 @@ struct Choice {
   urgency: f32,
 }
 
-// Gumbel's rule below the root keeps the visits in step with the improved policy. PUCT counts a
-// simulation in flight as a loss.
+// Gumbel's rule below the root would drop a move for one unlucky playout, so there PUCT chooses.
+const GUMBEL_BELOW = GUMBEL && !PLAYOUTS;
+
 fn urgency(survey: Survey, each: Move, total: f32) -> f32 {
-  if GUMBEL { return improved(survey, each) / total - each.arrivals / (1.0 + survey.arrivals); }
-  let first_play = 0.5 * survey.value + 0.5 - forest.first_play_reduction;
-  let value = select(first_play, (0.5 * each.mean + 0.5) * each.visits / max(each.arrivals, 1.0), each.arrivals > 0.0);
-  return value + forest.exploration * each.prior * sqrt(1.0 + survey.arrivals) / (1.0 + each.arrivals);
+  if GUMBEL_BELOW { return gumbel_urgency(improved(survey, each) / total, each.arrivals, survey.arrivals); }
+  let first_play = first_play_value(0.5 * survey.mean + 0.5, forest.first_play_reduction);
+  let sum = (0.5 * each.mean + 0.5) * each.visits + first_play;
+  let bonus = exploration_at(forest.exploration, survey.arrivals) * each.prior;
+  return puct_score(sum, bonus, each.visits, each.arrivals - each.visits, forest.virtual_loss);
 }
 
 // Of equals it takes the one that was tried first.
@@ -41,30 +44,9 @@ fn best_tried(survey: Survey, total: f32) -> Choice {
   return best;
 }
 
-// Sequential halving (Karnin, Koren and Somekh, 2013) gives each phase an equal share of the
-// simulations, and goes round the candidates that are left. Those come first in a root's table.
-struct Turn {
-  place: u32,
-  // The best from `place` up to here takes it. Only a round that leaves some out needs to compare them.
-  rivals_end: u32,
-}
-
-fn halving_turn(considered: u32, simulation: u32) -> Turn {
-  let phases = firstLeadingBit(max(considered, 2u) - 1u) + 1u;
-  var in_phase = simulation;
-  var width = considered;
-  var before = considered;
-  while width > 2u {
-    let length = width * max(forest.simulations / (phases * width), 1u);
-    if in_phase < length { break; }
-    in_phase -= length;
-    before = width;
-    width = max(width / 2u, 2u);
-  }
-  let place = in_phase % width;
-  let contenders = select(width, before, in_phase < width);
-  let all_visited = (contenders == width) & (simulation - place + width <= forest.simulations);
-  return Turn(place, select(contenders, place + 1u, all_visited));
+// Outweighs logits, noise and σ.
+fn proof_bonus(child: u32) -> f32 {
+  return 1e8 * verdict_of(node_get(child, FLAGS), node_float(child, MEAN));
 }
 
 // The place of the best of a root's candidates from `first` up to `end`.
@@ -73,7 +55,7 @@ fn best_candidate(root: u32, survey: Survey, first: u32, end: u32) -> u32 {
   var chosen = first;
   for (var i = first; i < end; i++) {
     let each = roots[root].candidates[i];
-    let score = each.score + bonus(survey, move_to(each.node));
+    let score = each.score + bonus(survey, move_to(each.node)) + proof_bonus(each.node);
     chosen = select(chosen, i, score > best);
     best = max(best, score);
   }

@@ -2,6 +2,7 @@
 
 #include "search/batch/choose.wgsl"
 #include "search/batch/positions.wgsl"
+#include "search/batch/proofs.wgsl"
 #include "search/batch/tokens.wgsl"
 
 // For each root the bits of its policy, with -1 for an illegal action, and then each action's token.
@@ -28,15 +29,15 @@ fn write_policy(root: u32, survey: Survey, state: State, legal: Actions) {
     place = place_after(place);
   }
   for (var at = first_tried(node); is_tried(at); at = cursor_at(at.next)) {
-    let each = move_to(at.node);
+    let each = move_at(at);
     let weight = select(each.visits, improved(survey, each), GUMBEL);
     targets[root * TARGET_WORDS + min(node_action(at.node), ACTIONS - 1u)] = bitcast<u32>(weight / total);
   }
 }
 
 // The best of those that the last round reached.
-fn last_candidate(root: u32, survey: Survey) -> u32 {
-  let last = halving_turn(roots[root].considered, forest.simulations - 1u);
+fn last_candidate(root: u32, survey: Survey, simulations: u32) -> u32 {
+  let last = halving_turn(roots[root].considered, simulations - 1u, forest.simulations);
   return roots[root].candidates[best_candidate(root, survey, 0u, last.place + 1u)].node;
 }
 
@@ -46,9 +47,9 @@ fn drawn_by_visits(root: u32) -> u32 {
   var best = vec2f(-1e30);
   var chosen = NO_NODE;
   for (var at = first_tried(roots[root].node); is_tried(at); at = cursor_at(at.next)) {
-    let each = move_to(at.node);
+    let each = move_at(at);
     let fraction = fraction_from(roots[root].seed, FOR_THE_MOVE, node_action(at.node));
-    let score = log(max(each.visits, 1e-9)) - temperature * log(max(-log(fraction), 1e-8));
+    let score = log(max(each.visits, 1e-9)) + temperature * gumbel_variate(fraction) + proof_bonus(at.node);
     if (score > best.x) | ((score == best.x) & (each.mean >= best.y)) {
       best = vec2f(score, each.mean);
       chosen = at.node;
@@ -57,14 +58,23 @@ fn drawn_by_visits(root: u32) -> u32 {
   return chosen;
 }
 
-// The mean of the root's own estimate and of its simulations, from 0 to 1.
-fn root_value(node: u32) -> f32 {
-  var sums = vec2f(node_float(node, ESTIMATE), 1.0);
-  for (var at = first_tried(node); is_tried(at); at = cursor_at(at.next)) {
-    let each = move_to(at.node);
-    sums += each.visits * vec2f(each.mean, 1.0);
+// From 0 to 1. Gumbel's visits are forced on bad moves too, so their mean would say little: it weighs
+// the moves by the improved policy instead.
+fn root_value(node: u32, survey: Survey) -> f32 {
+  var value = survey.mean;
+  if GUMBEL {
+    var sums = improved(survey, untried_move(node_float(node, UNTRIED))) * vec2f(survey.value, 1.0);
+    for (var at = first_tried(node); is_tried(at); at = cursor_at(at.next)) {
+      let each = move_at(at);
+      sums += improved(survey, each) * vec2f(completed(survey, each), 1.0);
+    }
+    value = select(value, sums.x / sums.y, sums.y > 1e-37);
   }
-  return 0.5 + 0.5 * sums.x / sums.y;
+  if PROOFS {
+    let sure = settled_moves(node).value;
+    value = select(max(value, sure), sure, is_proven(node_get(node, FLAGS)));
+  }
+  return saturate(0.5 + 0.5 * value);
 }
 
 @compute @workgroup_size(LANES)
@@ -80,12 +90,21 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   if status == STATUS_DECIDING && first_child_of(node) != NO_NODE {
     let survey = survey_of(node, node_get(node, CHILD));
     write_policy(root, survey, state, legal);
-    if GUMBEL { action = node_action(last_candidate(root, survey)); } else { action = node_action(drawn_by_visits(root)); }
     simulations = forest.simulations - roots[root].budget;
-    roots[root].report.value = root_value(node);
+    var chosen = NO_NODE;
+    if GUMBEL { chosen = last_candidate(root, survey, simulations); } else { chosen = drawn_by_visits(root); }
+    if PROOFS {
+      // Noise never passes over a win, or over the best move of a position that is solved.
+      let sure = settled_moves(node);
+      let falls_short = !is_proven(node_get(chosen, FLAGS)) || node_float(chosen, MEAN) < sure.value;
+      if (sure.all || sure.value >= 1.0) && falls_short { chosen = sure.best; }
+    }
+    action = node_action(chosen);
+    roots[root].report.value = root_value(node, survey);
   } else if HAS_CHANCE && status == STATUS_CHANCE {
     action = outcome_at(state, legal, fraction_from(roots[root].seed, FOR_THE_MOVE, 0u));
   }
+  roots[root].budget = 0u;
   roots[root].action = action;
   roots[root].report.action = action;
   roots[root].report.player = roots[root].turn;

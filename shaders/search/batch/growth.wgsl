@@ -22,11 +22,11 @@ fn new_node() -> u32 {
   return node;
 }
 
-// `down` is the parent's CHILD word, and `mover` the player whose move it is. Chance's nodes keep player
-// 0's mean, which nobody reads.
-fn add_child(parent: u32, down: u32, action: u32, mover: u32, prior: f32) -> u32 {
+// `down` is the parent's CHILD word, and `flags` has the player whose move it is, or THROWN. Chance's
+// outcomes keep player 0's mean, which nobody reads.
+fn add_child(parent: u32, down: u32, action: u32, flags: u32, prior: f32) -> u32 {
   let child = new_node();
-  node_set(child, SIBLING, POOL_LIVE | (mover << LINK_BITS) | (down & LINK_MASK));
+  node_set(child, SIBLING, POOL_LIVE | flags | (down & LINK_MASK));
   node_set(child, CHILD, action << LINK_BITS);
   node_set(child, PARENT, parent);
   node_set(child, VISITS, 0u);

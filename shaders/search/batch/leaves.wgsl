@@ -4,6 +4,8 @@
 
 // The game is over at this leaf.
 const NO_ROW = 0xffffffffu;
+// In `block_and_turn`: the game is over at the leaf's own node, and not somewhere below it.
+const EXACT = 1u << 31u;
 
 struct Leaf {
   // Each player's, once they are known.
@@ -19,7 +21,7 @@ struct Leaf {
 }
 
 fn turn_at(leaf: Leaf) -> u32 {
-  return leaf.block_and_turn >> LINK_BITS;
+  return (leaf.block_and_turn & ~EXACT) >> LINK_BITS;
 }
 
 struct Leaves {

@@ -20,6 +20,7 @@ fn start_game(root: u32, game: u32, wanted: bool) {
   roots[root].turn = 0u;
   roots[root].seed = random_seed(random_seed(forest.seed) + game);
   roots[root].decisions = 0u;
+  roots[root].rounds = 0u;
   roots[root].action = NO_ACTION;
   roots[root].report = Report();
   roots[root].report.game = game;

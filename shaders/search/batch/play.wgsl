@@ -39,6 +39,9 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   var turn = roots[root].turn;
   var seed = roots[root].seed;
   roots[root].decisions += u32((status == STATUS_DECIDING) & (action != NO_ACTION));
+  let rounds = roots[root].rounds + u32(action != NO_ACTION);
+  roots[root].rounds = rounds;
+  roots[root].searches = 0u;
   for (var thrown = 0u;; thrown++) {
     if action != NO_ACTION {
       state = game_play(state, action);
@@ -53,8 +56,12 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     if !HAS_CHANCE | (status != STATUS_CHANCE) | (thrown == throws) { break; }
     action = outcome_at(state, legal, fraction_from(seed, FOR_THE_MOVE, 0u));
   }
-  if status == STATUS_OVER {
-    let results = for_each_player(checked_outcome(state), turn);
+  let cut_off = status != STATUS_OVER && rounds >= forest.max_moves;
+  if status == STATUS_OVER || cut_off {
+    var results = vec4f(DRAW);
+    if !cut_off { results = for_each_player(checked_outcome(state), turn); }
+    status = STATUS_OVER;
+    roots[root].report.cut_off = u32(cut_off);
     roots[root].report.result_0 = results.x;
     roots[root].report.result_1 = results.y;
     roots[root].report.result_2 = results.z;

@@ -6,6 +6,9 @@
 // The first position of a new game, then each root's, and then the leaves' of each batch.
 var<storage, read_write> states: array<State>;
 
+// Each player's share of a draw.
+const DRAW = 1.0 / f32(max(PLAYERS, 2u));
+
 fn turn_after(turn: u32, state: State) -> u32 {
   if ALTERNATING { return turn ^ 1u; }
   return checked_player(state, true);

@@ -1,7 +1,7 @@
 // What is kept for each root outside its tree.
 
 #include "search/layout"
-#include "random.wgsl"
+#include "search/policy/noise.wgsl"
 
 // A move that sequential halving considers.
 struct Candidate {
@@ -17,7 +17,11 @@ struct Root {
   turn: u32,
   // Decides all that is random in this ply.
   seed: u32,
+  // The players' moves so far, and the moves that self-play has spent on this game.
   decisions: u32,
+  rounds: u32,
+  // Of this position.
+  searches: u32,
   // What is to be played next, or NO_ACTION.
   action: u32,
   // The simulations that this search may still start.
@@ -28,12 +32,6 @@ struct Root {
 }
 
 var<storage, read_write> roots: array<Root>;
-
-// Between 0 and 1, and never either. `purpose` and `number` tell apart the draws of one seed.
-fn fraction_from(seed: u32, purpose: u32, number: u32) -> f32 {
-  let word = random_seed(random_seed(seed + purpose) + number);
-  return (f32(i32(word >> 9u)) + 0.5) * 0x1p-23f;
-}
 
 const FOR_NOISE = 1u;
 const FOR_THE_MOVE = 2u;

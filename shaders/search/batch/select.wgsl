@@ -5,11 +5,9 @@
 #include "search/batch/growth.wgsl"
 #include "search/batch/leaves.wgsl"
 #include "search/batch/positions.wgsl"
+#include "search/batch/proofs.wgsl"
 // `at_once(leaf, state)`, which says whether it could finish the simulation here.
 #include "search/batch/at once"
-
-// 2^32 divided by the golden ratio. Its multiples make chance's visits follow the probabilities closely.
-const GOLDEN = 0x9e3779b9u;
 
 struct Descent {
   state: State,
@@ -63,8 +61,9 @@ fn follow() -> Favourite {
   loop {
     let survey = survey_of(walk.node, walk.down);
     var total = 1.0;
-    if GUMBEL { total = total_improved(walk.node, survey); }
-    let best = best_tried(survey, total);
+    if GUMBEL_BELOW { total = total_improved(walk.node, survey); }
+    var best = best_tried(survey, total);
+    if PROOFS && is_proven(node_get(walk.node, FLAGS)) { best = Choice(settled_moves(walk.node).best, 1e30); }
     let index = favourite_of(walk.node);
     let place = place_of(survey.first_block, index);
     let prior = prior_at(place);
@@ -87,7 +86,7 @@ fn try_move(favourite: Favourite, legal: Actions) -> u32 {
   var left = legal;
   for (var skip = favourite.index; skip > 0u; skip--) { take_lowest(&left); }
   let action = take_lowest(&left);
-  let child = add_child(walk.node, walk.down, action, walk.turn, favourite.prior);
+  let child = add_child(walk.node, walk.down, action, walk.turn << LINK_BITS, favourite.prior);
   node_set(favourite.place.block, favourite.place.word, 0u);
   recount_untried(walk.node, favourite.first_block);
   arrive_at(child, action << LINK_BITS);
@@ -97,11 +96,10 @@ fn try_move(favourite: Favourite, legal: Actions) -> u32 {
 fn throw_dice(legal: Actions) -> u32 {
   let counts = node_get(walk.node, VISITS);
   let arrival = (counts & LINK_MASK) + (counts >> LINK_BITS);
-  let point = f32(i32((arrival * GOLDEN + walk.path) >> 8u)) * 0x1p-24f;
-  let outcome = outcome_at(walk.state, legal, point);
+  let outcome = outcome_at(walk.state, legal, chance_point(arrival, walk.path));
   if walk.stored {
     var child = child_by(walk.node, outcome);
-    if child == NO_NODE && may_grow(1u, false) { child = add_child(walk.node, walk.down, outcome, 0u, 1.0); }
+    if child == NO_NODE && may_grow(1u, false) { child = add_child(walk.node, walk.down, outcome, THROWN, 1.0); }
     walk.stored = child != NO_NODE;
     if walk.stored { arrive_at(child, node_get(child, CHILD)); }
   }
@@ -130,7 +128,7 @@ fn descend() {
 }
 
 fn take_candidate(root: u32, considered: u32, simulation: u32) {
-  let turn = halving_turn(considered, simulation);
+  let turn = halving_turn(considered, simulation, forest.simulations);
   if turn.rivals_end > turn.place + 1u {
     let survey = survey_of(walk.node, node_get(walk.node, CHILD));
     let best = best_candidate(root, survey, turn.place, turn.rivals_end);
@@ -147,6 +145,7 @@ fn leaf_reached(root: u32) -> Leaf {
   var leaf = Leaf(vec4f(), walk.node, select(0u, NO_ROW, moves == 0u), walk.turn << LINK_BITS, 0u);
   if moves == 0u {
     leaf.results = for_each_player(checked_outcome(walk.state), walk.turn);
+    leaf.block_and_turn |= select(0u, EXACT, walk.stored);
   } else if walk.stored & !by_chance(walk.turn) & ((walk.down & LINK_MASK) == NO_NODE) {
     require_that(moves <= ACTIONS, MISTAKE_ACTION, moves - 1u, 0u);
     if moves <= ACTIONS { leaf.block_and_turn |= add_blocks(walk.node, walk.down, moves, walk.depth == 0u); }
@@ -200,7 +199,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     }
     let leaf = leaf_reached(root);
     evaluations += u32(leaf.row != NO_ROW);
-    if !at_once(leaf, walk.state) { hand_over(item, leaf, random_seed(random_seed(seed) + budget)); }
+    if !at_once(leaf, walk.state) { hand_over(item, leaf, random_seed(random_seed(seed) + (roots[root].searches << 17u) + budget)); }
     continuing {
       break if (MOST_AT_ONCE == 1u) | (budget == end);
     }

@@ -1,13 +1,17 @@
-// What a node's tried moves add up to, and the completed Q-values that follow from it (Danihelka,
-// Guez, Schrittwieser and Silver, "Policy Improvement by Planning with Gumbel", 2022).
+// What a node's tried moves add up to, and the completed Q-values that follow from it.
 // Values here run from -1 to 1, so that a draw is zero and sums of draws are exact.
 
 #include "search/batch/untried.wgsl"
+#include "search/policy/gumbel.wgsl"
 
-// The paper's c_visit.
-const VISIT_OFFSET = 50.0;
 // A smaller spread of values is rounding, and is not stretched to the full scale.
 const LEAST_SPREAD = 1e-6;
+// Stretching the spread of playouts would stretch their noise. With this one and the default
+// value_scale, σ is the paper's for Go and chess, which it does not rescale either.
+const PLAYOUT_SPREAD = 0.2;
+// A proven win's prior is multiplied by this and a proven loss's divided, so that under either policy
+// the one is always taken and the other only when all are lost.
+const CERTAINTY = 1e12;
 
 struct Move {
   // NO_NODE, with a prior of zero, where there is no move.
@@ -19,11 +23,25 @@ struct Move {
   arrivals: f32,
 }
 
-fn move_to(child: u32) -> Move {
+// 1 for a proven win of the player who moves, -1 for a proven loss, and otherwise 0.
+fn verdict_of(flags: u32, mean: f32) -> f32 {
+  return select(0.0, trunc(mean), PROOFS && is_proven(flags));
+}
+
+fn move_at(at: Cursor) -> Move {
+  let child = at.node;
   let counts = node_get(child, VISITS);
   let visits = f32(i32(counts & LINK_MASK));
   let in_flight = select(0.0, f32(i32(counts >> LINK_BITS)), SEVERAL_LEAVES);
-  return Move(child, node_float(child, PRIOR), node_float(child, MEAN), visits, visits + in_flight);
+  let mean = node_float(child, MEAN);
+  let verdict = verdict_of(at.next, mean);
+  var prior = node_float(child, PRIOR);
+  if PROOFS { prior = max(prior * select(select(1.0, CERTAINTY, verdict > 0.0), 1.0 / CERTAINTY, verdict < 0.0), LEAST_PRIOR); }
+  return Move(child, prior, mean, visits, visits + in_flight);
+}
+
+fn move_to(child: u32) -> Move {
+  return move_at(cursor_at(child));
 }
 
 fn untried_move(prior: f32) -> Move {
@@ -33,6 +51,8 @@ fn untried_move(prior: f32) -> Move {
 struct Totals {
   // Of the visits, the arrivals, the visited moves' priors, and those times their means.
   sums: vec4f,
+  // Of the visits times the means.
+  results: f32,
   range: vec2f,
   most_visits: f32,
   tried: u32,
@@ -44,6 +64,7 @@ fn with_move(so_far: Totals, each: Move) -> Totals {
   let weight = select(0.0, each.prior, known);
   return Totals(
     so_far.sums + vec4f(each.visits, each.arrivals, weight, weight * each.mean),
+    so_far.results + each.visits * each.mean,
     select(so_far.range, vec2f(min(so_far.range.x, each.mean), max(so_far.range.y, each.mean)), known),
     max(so_far.most_visits, each.visits),
     so_far.tried + 1u,
@@ -58,7 +79,9 @@ struct Survey {
   tried: u32,
   first_block: u32,
   arrivals: f32,
-  // What a move with no visits is taken to be worth: the paper's v_mix.
+  // The mean of the node's own estimate and its simulations, for the player to move.
+  mean: f32,
+  // What Gumbel takes a move with no visits to be worth.
   value: f32,
   highest: f32,
   // What a unit of value adds to a logit.
@@ -68,12 +91,12 @@ struct Survey {
 // `down` is the node's CHILD word.
 fn survey_of(node: u32, down: u32) -> Survey {
   var survey: Survey;
-  var totals = Totals(vec4f(), vec2f(2.0, -2.0), 0.0, 0u, 0u);
+  var totals = Totals(vec4f(), 0.0, vec2f(2.0, -2.0), 0.0, 0u, 0u);
   var at = cursor_at(down);
   if is_tried(at) {
     // With the test at the top, an adapter that masks lanes would run the body once more.
     loop {
-      var each = move_to(at.node);
+      var each = move_at(at);
       totals = with_move(totals, each);
       for (var i = 0u; i < NEAR; i++) { // unrollable
         let displaced = survey.near[i];
@@ -87,7 +110,8 @@ fn survey_of(node: u32, down: u32) -> Survey {
     }
   }
   let sums = totals.sums;
-  let value = (node_float(node, ESTIMATE) + sums.x * (sums.w / max(sums.z, LEAST_PRIOR))) / (sums.x + 1.0);
+  let estimate = node_float(node, ESTIMATE);
+  let value = mixed_value(estimate, sums.x, sums.w / max(sums.z, LEAST_PRIOR));
   // As in mctx, an illegal action counts as one with no visits.
   let widened = vec2f(min(totals.range.x, value), max(totals.range.y, value));
   let range = select(totals.range, widened, totals.visited < ACTIONS);
@@ -95,20 +119,25 @@ fn survey_of(node: u32, down: u32) -> Survey {
   survey.tried = totals.tried;
   survey.first_block = at.node;
   survey.arrivals = sums.y;
+  survey.mean = (estimate + totals.results) / (sums.x + 1.0);
   survey.value = value;
   survey.highest = range.y;
-  survey.slope = (VISIT_OFFSET + totals.most_visits) * forest.value_scale / max(range.y - range.x, LEAST_SPREAD);
+  let spread = select(max(range.y - range.x, LEAST_SPREAD), PLAYOUT_SPREAD, PLAYOUTS);
+  survey.slope = sigma_slope(totals.most_visits, forest.value_scale, spread);
   return survey;
 }
 
-// The paper's σ of a move's completed Q-value, less that of the best, so that it is at most zero.
-fn bonus(survey: Survey, each: Move) -> f32 {
-  return survey.slope * min(select(survey.value, each.mean, each.visits > 0.0) - survey.highest, 0.0);
+fn completed(survey: Survey, each: Move) -> f32 {
+  return select(survey.value, each.mean, each.visits > 0.0);
 }
 
-// The improved policy is this, over its sum for all moves.
+// σ of a move's completed Q-value, less that of the best, so that it is at most zero.
+fn bonus(survey: Survey, each: Move) -> f32 {
+  return survey.slope * min(completed(survey, each) - survey.highest, 0.0);
+}
+
 fn improved(survey: Survey, each: Move) -> f32 {
-  return each.prior * exp(bonus(survey, each));
+  return improved_weight(each.prior, bonus(survey, each));
 }
 
 fn total_improved(node: u32, survey: Survey) -> f32 {
@@ -123,5 +152,5 @@ fn total_improved(node: u32, survey: Survey) -> f32 {
       far = next_sibling_of(far);
     }
   }
-  return max(total, LEAST_PRIOR);
+  return max(total, 1e-37);
 }

@@ -4,6 +4,7 @@
 #include "search/batch/untried.wgsl"
 #include "search/batch/leaves.wgsl"
 #include "search/batch/positions.wgsl"
+#include "search/batch/proofs.wgsl"
 #include "search/batch/evaluator"
 
 // Seven logits or priors, and a zero.
@@ -16,7 +17,7 @@ fn store_seven(block: u32, values: Seven) {
 }
 
 fn prior_from(logits: vec4f, highest: f32, total: f32) -> vec4f {
-  return max(exp(min(logits - highest, vec4f())) / total, vec4f(LEAST_PRIOR));
+  return max(exp(clamp(logits - highest, vec4f(-80.0), vec4f())) / total, vec4f(LEAST_PRIOR));
 }
 
 // Until their softmax is known, the last block's logits wait in registers and the others' in their places.
@@ -39,7 +40,7 @@ fn expand(leaf: Leaf, state: State, estimate: f32) {
     logits = Seven(select(logits.low, vec4f(logit), low == place), select(logits.high, vec4f(logit), high == place));
     favourite = select(favourite, index, logit > highest);
     let raised = max(highest, logit);
-    total = total * exp(highest - raised) + exp(logit - raised);
+    total = total * exp(max(highest - raised, -80.0)) + exp(max(logit - raised, -80.0));
     highest = raised;
     index++;
     if index >= moves { break; }
@@ -76,15 +77,25 @@ fn update_tree(reached: Leaf, state: State) {
   if (leaf.block_and_turn & LINK_MASK) != NO_NODE { expand(leaf, state, share_for(values, turn_at(leaf))); }
   var node = leaf.node;
   var mover = turn_at(leaf);
+  var exact = PROOFS && (leaf.block_and_turn & EXACT) != 0u;
   loop {
-    if ALTERNATING { mover ^= 1u; } else { mover = (node_get(node, SIBLING) >> LINK_BITS) & 3u; }
+    var flags = 0u;
+    if PROOFS || !ALTERNATING { flags = node_get(node, FLAGS); }
+    mover = select((flags >> LINK_BITS) & 3u, mover ^ 1u, ALTERNATING);
     let counts = node_get(node, VISITS) - (u32(SEVERAL_LEAVES) << LINK_BITS);
     let visits = min((counts & LINK_MASK) + 1u, LINK_MASK);
+    let value = share_for(values, mover);
     let mean = node_float(node, MEAN);
+    let updated = select(mean + (value - mean) / f32(i32(visits)), mean, PROOFS && is_proven(flags));
     node_set(node, VISITS, (counts & ~LINK_MASK) | visits);
-    node_set_float(node, MEAN, mean + (share_for(values, mover) - mean) / f32(i32(visits)));
+    node_set_float(node, MEAN, select(updated, value, exact));
+    let parent = node_link(node, PARENT);
+    if exact {
+      node_set(node, FLAGS, flags | PROVEN);
+      exact = parent != NO_NODE && settles(parent, flags, value);
+    }
     continuing {
-      node = node_link(node, PARENT);
+      node = parent;
       break if node == NO_NODE;
     }
   }

@@ -2,6 +2,7 @@
 // `fn choose(parent: Visit, first_child: u32, bundle: u32, rng: ptr<function, u32>) -> Choice`,
 // and takes a settled child only when there is no other.
 
+#include "search/policy/puct.wgsl"
 #include "search/single/wave.wgsl"
 
 // A node as the lane found it on arrival. The simulations in flight, in `flags`, are its ticket.
@@ -19,12 +20,10 @@ struct Choice {
   turns: u32,
 }
 
-// Each child's results count one imagined visit of this value, so an untried move has a mean.
-fn first_play_value(parent: Visit) -> f32 {
-  if ALTERNATING {
-    return 1.0 - parent.mean - settings.first_play_reduction;
-  }
-  return mean_of(node_get(parent.node, SCRATCH), parent.visits) - settings.first_play_reduction;
+fn first_play_at(parent: Visit) -> f32 {
+  var value = 1.0 - parent.mean;
+  if !ALTERNATING { value = mean_of(node_get(parent.node, SCRATCH), parent.visits); }
+  return first_play_value(value, settings.first_play_reduction);
 }
 
 // What a child's `visits` and the imagined one add up to. `word` is its minimax word.

@@ -6,8 +6,8 @@
 fn choose(parent: Visit, first_child: u32, bundle: u32, rng: ptr<function, u32>) -> Choice {
   let ahead = parent.flags & IN_FLIGHT_MASK;
   let total = f32(parent.visits + ahead + 1u);
-  let exploration = settings.exploration * sqrt(total);
-  let first_play = first_play_value(parent);
+  let exploration = exploration_at(settings.exploration, total - 1.0);
+  let first_play = first_play_at(parent);
   // Lanes in lockstep read the same counts and would all take one path. Each knows from its ticket
   // how many are ahead of it, and guesses at random where those have gone.
   let unseen = 2.0 * f32(min(ahead, settings.lockstep_lanes * bundle)) / total;
@@ -26,8 +26,7 @@ fn choose(parent: Visit, first_child: u32, bundle: u32, rng: ptr<function, u32>)
     let sum = value_sum(child, word, done, first_play);
     let seen = f32(i32(flags & IN_FLIGHT_MASK));
     let in_flight = seen + unseen * (done + prior * f32(ahead + 1u)) * random_fraction(rng);
-    let mean = sum / (1.0 + done + settings.virtual_loss * in_flight);
-    let puct = mean + exploration * prior / (1.0 + done + in_flight);
+    let puct = puct_score(sum, exploration * prior, done, in_flight, settings.virtual_loss);
     let score = select(puct, -1.5, is_settled(flags));
     if score > best_score {
       best_score = score;

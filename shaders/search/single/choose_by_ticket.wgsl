@@ -1,6 +1,6 @@
 // Chooses a child by PUCT when the whole wave selects at once, and no lane sees another's choice.
 //
-// With k simulations in flight, a child of weight n = 1 + visits scores
+// With k simulations in flight, puct_score of a child of weight n = 1 + visits is
 //
 //   mean / (1 + virtual_loss·k/n) + bonus / (1 + k/n),
 //
@@ -76,8 +76,8 @@ fn ticket_holder(first: Quartet, second: Quartet, ticket: f32) -> u32 {
 
 fn choose(parent: Visit, first_child: u32, bundle: u32, rng: ptr<function, u32>) -> Choice {
   let ticket = parent.flags & IN_FLIGHT_MASK;
-  let exploration = settings.exploration * sqrt(f32(parent.visits + ticket + 1u));
-  let first_play = first_play_value(parent);
+  let exploration = exploration_at(settings.exploration, f32(parent.visits + ticket));
+  let first_play = first_play_at(parent);
   // Ranking at an eighth of the tickets lists every child that deserves more than that.
   let share = ticket / 8u;
 
@@ -93,10 +93,9 @@ fn choose(parent: Visit, first_child: u32, bundle: u32, rng: ptr<function, u32>)
     let sum = value_sum(child, minimax_word(child), weight - 1.0, first_play);
     let mean = max(sum / weight, 0.0);
     let bonus = exploration * prior_in(sibling) / weight;
-    let load = f32(share) / weight;
     // Equal children take turns on the list.
     let tie_break = 1.0 + 0x1p-28f * f32(random_seed(child + (share << LINK_BITS)) >> 20u);
-    let score = (mean / (1.0 + settings.virtual_loss * load) + bonus / (1.0 + load)) * tie_break;
+    let score = puct_score(mean * weight, bonus * weight, weight - 1.0, f32(share), settings.virtual_loss) * tie_break;
     let rank = select(score, UNLISTED, is_settled(flags));
 
     let entry = Quartet(vec4u(child), vec4f(weight), vec4f(mean), vec4f(bonus), vec4f(rank));

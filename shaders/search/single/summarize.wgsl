@@ -18,6 +18,7 @@ fn record_of(node: u32, player: u32) -> NodeRecord {
     node_action(node),
     node_get(node, VISITS),
     mean_for(node, flags, player),
+    prior_in(node_get(node, SIBLING)),
     bounds.x,
     bounds.y,
     u32(is_proven(flags)),

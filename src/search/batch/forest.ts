@@ -1,35 +1,28 @@
 import { bytesOf } from "../../gpu/buffer.ts";
 import { InputError, requireInteger, UsageError } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
-import { AuditError } from "../tree/audit.ts";
+import type { Graph } from "../../runtime/graph.ts";
+import type { Region } from "../../runtime/region.ts";
+import type { Handle } from "../../runtime/stream.ts";
 import type { Game } from "../game/game.ts";
 import { MAX_ACTIONS, NO_ACTION } from "../game/layout.ts";
-import { PRUNE_LEVELS } from "../tree/pruning.ts";
+import type { GamePosition } from "../game/position.ts";
 import { requireState, startingState } from "../game/rules.ts";
-import type { Batch } from "../../runtime/buffer_set.ts";
-import type { Handle } from "../../runtime/stream.ts";
+import { checkLimits, type Limits } from "../policy/limits.ts";
+import { PRUNE_LEVELS } from "../tree/pruning.ts";
 import { checkForest } from "./audit.ts";
-import { GameNumbers } from "./game_numbers.ts";
+import { captureDescribing, descriptionOf, type RootChoice } from "./choices.ts";
+import type { TrainingGame } from "./games.ts";
 import { readForestRules } from "./kernels.ts";
 import { ORDERS, TALLIES } from "./layout.ts";
 import { captureMoves, type MoveGraphs } from "./moves.ts";
-import { type ForestOptions, type ForestPlan, planForest } from "./options.ts";
-import { choicesIn, GamesUnderWay, type RootChoice, type TrainingGame } from "./results.ts";
+import { checkForestOptions, type ForestOptions } from "./options.ts";
+import { type ForestPlan, NO_MOVE_LIMIT, planForest } from "./plan.ts";
+import { type ForestProgress, type ForestResult, runForest } from "./run.ts";
 import { Searcher } from "./searcher.ts";
+import { playGames, type SelfPlayOptions } from "./self_play.ts";
 import { selfTestForest } from "./selftest.ts";
 import { Trees } from "./trees.ts";
-
-/** Options of {@linkcode Forest.play}. */
-export interface SelfPlayOptions {
-  /** How many games to play, numbered from 0, or else their numbers. */
-  readonly games: number | Iterable<number>;
-  /** The bytes of the first position. By default they are all zero. */
-  readonly start?: ArrayBufferView;
-  /** A game that is not over after this many moves is an error. By default 10,000. */
-  readonly maxMoves?: number;
-  /** Ends play, without the games that are under way. It is not an error. */
-  readonly signal?: AbortSignal;
-}
 
 /** A forest's totals since it was created, as of the last readback. */
 export interface ForestStatistics {
@@ -41,6 +34,8 @@ export interface ForestStatistics {
   readonly allocationFailures: number;
   /** The simulations that a limit on a path's length stopped above a leaf. */
   readonly cutPaths: number;
+  /** The games that were stopped at `maxMoves`, and scored as draws. */
+  readonly cutOffGames: number;
   /** The batches that were read back. */
   readonly readbacks: number;
   /** The pool's nodes, and the most that were live at any readback. */
@@ -59,7 +54,7 @@ export interface ForestEvent {
 
 /**
  * Many Monte Carlo tree searches of one game, in the same dispatches and the same pool. Either
- * `play` has them play whole games by themselves, or `reset`, `search` and `advance` steer them.
+ * `play` has them play whole games by themselves, or `reset`, `run` and `advance` steer them.
  *
  * Calls must not overlap: one that does is refused with a {@linkcode UsageError}.
  *
@@ -82,8 +77,10 @@ export class Forest implements Disposable {
   /** The positions of the last reset, or none if a search has been broken off since. */
   #positions = 0;
   #positionsEver = 0;
-  #searched = false;
-  #simulations = 0;
+  readonly #totals = { simulations: 0, cutOffGames: 0 };
+  #start: ArrayBufferView | undefined;
+  /** Self-play needs none, so it is made by the first reset. */
+  #describe: Graph<Region[]> | undefined;
   #busy = false;
 
   private constructor(trees: Trees, searcher: Searcher, moves: MoveGraphs, audited: boolean) {
@@ -98,7 +95,7 @@ export class Forest implements Disposable {
    *
    * @param gpu The device to search on.
    * @param game Any game that {@linkcode Search} takes.
-   * @param options How many roots there are, how they search, and what evaluates their leaves.
+   * @param given How many roots there are, how they search, and what evaluates their leaves.
    * @throws {GameError} when the game breaks the rules of the interface. A wrong value that shows
    *   only in play is thrown by the first call that meets it.
    * @throws {InputError} when an option is out of range, or the oracle's model does not fit the game.
@@ -106,11 +103,19 @@ export class Forest implements Disposable {
    * @throws {OutOfMemoryError} when the device cannot hold the pool.
    * @throws {SelfTestError} when the kernels give a wrong answer on this adapter.
    */
-  static async create(gpu: Gpu, game: Game, options: ForestOptions = {}): Promise<Forest> {
+  static async create(gpu: Gpu, game: Game, given?: ForestOptions): Promise<Forest> {
+    const options = checkForestOptions(given);
     const rules = await readForestRules(gpu, game);
     const plan = planForest(rules, options);
     await selfTestForest(gpu, plan, (tested) => Forest.#allocate(gpu, tested, true));
-    return await Forest.#allocate(gpu, plan, options.audit ?? false);
+    using owned = new DisposableStack();
+    const forest = owned.use(await Forest.#allocate(gpu, plan, options.audit ?? false));
+    if (options.state !== undefined) {
+      await forest.reset(Array(plan.roots).fill(options.state));
+      forest.#start = bytesOf(options.state).slice();
+    }
+    owned.move();
+    return forest;
   }
 
   static async #allocate(gpu: Gpu, plan: ForestPlan, audited: boolean): Promise<Forest> {
@@ -144,7 +149,7 @@ export class Forest implements Disposable {
   get statistics(): ForestStatistics {
     const { totals: { counters }, readbacks, peakLive } = this.#searcher;
     return {
-      simulations: this.#simulations,
+      ...this.#totals,
       evaluations: counters.playouts,
       allocationFailures: counters.allocationFailures,
       cutPaths: counters.endedAtPathCap,
@@ -158,49 +163,19 @@ export class Forest implements Disposable {
    * which goes on with the next while the caller has a game. Afterwards the roots need a `reset`.
    *
    * @param options Which games, and from what position.
-   * @throws {GameError} when the game returns a wrong value, or does not end.
+   * @throws {GameError} when the game returns a wrong value.
    * @throws {InputError} when an option is out of range, or a function's answers are wrong. An error
    *   that the function throws is passed on.
    * @throws {AuditError} when `audit` is on and finds a tree damaged.
    */
   async *play(options: SelfPlayOptions): AsyncGenerator<TrainingGame, void, undefined> {
     using _ = this.#take();
-    const { plan, regions: { orders } } = this.#trees;
-    const { maxMoves = 10_000, signal } = options;
-    requireInteger("maxMoves", maxMoves, [1, 2 ** 31]);
-    const numbers = new GameNumbers(options.games, plan.roots);
-    const { selfPlay, deal, tidy } = this.#moves;
-    const supplying = (
-      taken: number,
-    ): Batch["inputs"] => [[orders.slice(ORDERS.supplied), numbers.supply(taken)]];
-    const start = startingState(plan.rules, options.start);
-    this.#restart([start], 0);
-    this.#searcher.submit({ inputs: supplying(0), graphs: [deal, tidy] });
-
-    const underWay = new GamesUnderWay(plan, maxMoves);
-    const before = this.#simulations;
-    const outputs = [orders.slice(ORDERS.taken, 4), ...selfPlay.ports];
-    let previous: Handle<ArrayBuffer[]> | undefined;
-    for (let [taken, finished] = [0, 0]; !numbers.areAll(finished);) {
-      const move = { inputs: supplying(taken), graphs: [selfPlay, deal, tidy], outputs };
-      const next = await this.#searcher.search(move, signal)
-        .catch((error: unknown) =>
-          signal?.aborted && error === signal.reason ? undefined : Promise.reject(error)
-        );
-      if (next && this.#audited) await this.#audit(next);
-      if (previous) {
-        const [count, ...round] = await previous.wait();
-        [taken] = new Uint32Array(count);
-        // A faulty kernel would otherwise leave this loop waiting for games that never began.
-        if (taken === 0) throw new AuditError("the device started no game");
-        const games = underWay.add(round);
-        finished += games.length;
-        this.#simulations = before + underWay.simulations;
-        yield* games;
-      }
-      if (!next) return;
-      previous = next;
-    }
+    yield* playGames({
+      ...{ trees: this.#trees, searcher: this.#searcher, moves: this.#moves, totals: this.#totals },
+      restart: (state = this.#start) =>
+        this.#restart([startingState(this.#trees.plan.rules, state)], 0),
+      audit: this.#audited ? (moves) => this.#audit(moves) : undefined,
+    }, options);
   }
 
   /**
@@ -218,33 +193,54 @@ export class Forest implements Disposable {
       roots,
     ]);
     for (const state of states) requireState(rules, state);
+    this.#describe ??= await captureDescribing(this.#trees);
+    this.#searcher.configure({ maxMoves: NO_MOVE_LIMIT });
     await this.#afterMoves(this.#restart([states[0], ...states], states.length));
     this.#positions = states.length;
   }
 
   /**
-   * Searches every root, and chooses its move without playing it.
+   * Searches every root until a limit is met, and chooses its move without playing it. A later call
+   * goes on with the same trees.
    *
-   * @param options An abort throws the signal's reason, and the roots then need a `reset`.
-   * @returns A choice for each position of the last reset.
-   * @throws {UsageError} when there are no positions, or they have been searched since they last moved.
+   * @param limits An abort is not an error, unless a function then takes over a second to answer.
+   *   That throws the signal's reason, and after any error the roots need a `reset`.
+   * @throws {UsageError} when there are no positions.
    * @throws {GameError} when the game returns a wrong value, or loops past the adapter's limit.
-   * @throws {InputError} when a function's answers are wrong. An error that it throws is passed on.
+   * @throws {InputError} when a limit is out of range, or a function's answers are wrong. An error
+   *   that the function throws is passed on.
    */
-  async search({ signal }: { signal?: AbortSignal } = {}): Promise<RootChoice[]> {
+  async run(limits?: Limits<ForestProgress>): Promise<ForestResult> {
+    return await this.#run(checkLimits(limits, this.#trees.plan.simulations));
+  }
+
+  /**
+   * Gives the `roots` of {@linkcode Forest.run}, and throws what that throws.
+   *
+   * @param limits Its `signal` is no limit: an abort throws the signal's reason at once.
+   */
+  async search(limits?: Limits<ForestProgress>): Promise<RootChoice[]> {
+    const usual = this.#trees.plan.simulations;
+    const { signal, ...rest } = checkLimits(limits, usual);
+    return (await this.#run(checkLimits(rest, usual), signal)).roots;
+  }
+
+  /**
+   * Each root's position: whose turn it is, what is legal, and how the game ended.
+   *
+   * @throws {UsageError} when there are no positions.
+   * @throws {GameError} when the game returns a wrong value.
+   */
+  async positions(): Promise<GamePosition[]> {
     using _ = this.#take();
-    const count = this.#requirePositions();
-    if (this.#searched) {
-      throw new UsageError("these positions have been searched; advance or reset first");
-    }
-    const { decide } = this.#moves;
-    const { plan } = this.#trees;
-    this.#positions = 0;
-    const handle = await this.#searcher.search({ graphs: [decide], outputs: decide.ports }, signal);
-    const choices = choicesIn(plan, count, await handle.wait());
-    this.#simulations += plan.simulations * choices.filter(({ policy }) => policy).length;
-    [this.#positions, this.#searched] = [count, true];
-    return choices;
+    const length = this.#requirePositions();
+    const describe = this.#describe!;
+    const found = await this.#searcher.submit({ graphs: [describe], outputs: describe.ports })
+      .wait();
+    return Array.from(
+      { length },
+      (_, root) => descriptionOf(this.#trees.plan, root, found).position,
+    );
   }
 
   /**
@@ -298,6 +294,24 @@ export class Forest implements Disposable {
     this.#trees[Symbol.dispose]();
   }
 
+  async #run(limits: Limits<ForestProgress>, abandon?: AbortSignal): Promise<ForestResult> {
+    using _ = this.#take();
+    const count = this.#requirePositions();
+    const graphs = [this.#moves.decide, this.#describe!];
+    const deciding = { graphs, outputs: graphs.flatMap(({ ports }) => ports) };
+    this.#positions = 0;
+    const result = await runForest(this.#searcher, {
+      plan: this.#trees.plan,
+      count,
+      deciding,
+      abandon,
+    }, limits);
+    this.#totals.simulations += result.simulations *
+      result.roots.filter(({ policy }) => policy).length;
+    this.#positions = count;
+    return result;
+  }
+
   #take(): Disposable {
     if (this.#busy) throw new UsageError("the forest is busy; wait for the last call to finish");
     this.#busy = true;
@@ -328,7 +342,6 @@ export class Forest implements Disposable {
   }
 
   async #afterMoves(moves: Handle<unknown>): Promise<void> {
-    this.#searched = false;
     await (this.#audited ? this.#audit(moves) : moves.wait());
   }
 

@@ -15,7 +15,9 @@ export class GameNumbers {
   #ended = false;
 
   constructor(games: number | Iterable<number>, roots: number) {
-    if (typeof games !== "object") requireInteger("games", games, [0, MAX_GAME]);
+    if (!(Symbol.iterator in Object(games)) || typeof games === "string") {
+      requireInteger("games", games as number, [0, MAX_GAME]);
+    }
     this.#source = (typeof games === "object" ? games : below(games))[Symbol.iterator]();
     this.#words = new Uint32Array(1 + MOVES_AHEAD * roots);
   }

@@ -1,6 +1,7 @@
 /** Asks a user's function about a batch of leaves, and checks what it says. */
 import { InputError } from "../../gpu/errors.ts";
-import type { ForestPlan, LeafFunction } from "./options.ts";
+import type { LeafFunction } from "./options.ts";
+import type { ForestPlan } from "./plan.ts";
 import { tokenWords } from "./trees.ts";
 
 /** Allows for rounding, as the kernels do for a game's own functions. */
@@ -56,4 +57,16 @@ export async function answersTo(
     }
   }
   return answers;
+}
+
+/** A function may never answer, so the wait for it ends with the reason of any of the signals. */
+export function unlessAborted<T>(answer: Promise<T>, signals: readonly AbortSignal[]): Promise<T> {
+  const { promise, resolve, reject } = Promise.withResolvers<T>();
+  const onAbort = (): void => reject(signals.find(({ aborted }) => aborted)!.reason);
+  answer.then(resolve, reject);
+  if (signals.some(({ aborted }) => aborted)) onAbort();
+  for (const signal of signals) signal.addEventListener("abort", onAbort);
+  return promise.finally(() =>
+    signals.forEach((each) => each.removeEventListener("abort", onAbort))
+  );
 }

@@ -5,7 +5,7 @@ import type { Shader } from "../../gpu/shader.ts";
 import { compileFor } from "../game/compile.ts";
 import type { Game } from "../game/game.ts";
 import { readRules, type Rules } from "../game/rules.ts";
-import type { ForestPlan } from "./options.ts";
+import type { ForestPlan } from "./plan.ts";
 import { SOURCES } from "./sources.ts";
 
 /** Each kernel's file and entry point. */
@@ -14,6 +14,7 @@ export const KERNELS = {
   backup: ["backup", "main"],
   begin: ["begin", "main"],
   decide: ["decide", "main"],
+  describe: ["describe", "main"],
   play: ["play", "main"],
   report: ["orders", "report"],
   deal: ["orders", "deal"],
@@ -31,9 +32,13 @@ function nearMoves(actions = 1): number {
 }
 
 function optionsShader(
-  { gumbel, leaves = 1, mostAtOnce = 1, actions, observation }: Partial<ForestPlan>,
+  { gumbel, proofs, playouts, leaves = 1, mostAtOnce = 1, actions, described, observation }:
+    Partial<ForestPlan>,
 ): Shader {
   const code = `const GUMBEL = ${gumbel};
+    const PROOFS = ${proofs};
+    const PLAYOUTS = ${playouts};
+    const DESCRIBED_ACTIONS = ${described}u;
     const SEVERAL_LEAVES = ${leaves > 1};
     const MOST_AT_ONCE = ${mostAtOnce}u;
     const ACTIONS = ${actions}u;

@@ -27,6 +27,8 @@ export const WORD = {
 /** The node has blocks, but their priors have not come yet. */
 export const AWAITED = 1 << 26;
 export const BLOCK = 1 << 25;
+/** Chance led to the node. */
+const THROWN = 1 << 27;
 export const BLOCK_PRIORS = 7;
 export const MAX_CONSIDERED = 32;
 
@@ -35,9 +37,11 @@ export const STATUSES = ["idle", "new", "deciding", "chance", "over"] as const;
 export const TALLIES = ["moves", "kept", "finished", "pressure"] as const;
 
 export const ForestSettings = defineStruct("ForestSettings", {
+  /** These two come first, because the host rewrites them for a call. */
+  simulations: "u32",
+  max_moves: "u32",
   roots: "u32",
   seed: "u32",
-  simulations: "u32",
   considered: "u32",
   /** The nodes that a root may need for its own priors and first moves. */
   assured: "u32",
@@ -45,6 +49,7 @@ export const ForestSettings = defineStruct("ForestSettings", {
   value_scale: "f32",
   exploration: "f32",
   first_play_reduction: "f32",
+  virtual_loss: "f32",
   dirichlet_alpha: "f32",
   dirichlet_share: "f32",
   temperature: "f32",
@@ -67,6 +72,13 @@ export const BatchPlace = defineStruct("LeafBatch", {
 /** Which positions are observed, and how many words a token takes. */
 export const View = defineStruct("View", { first_state: "u32", features: "u32" });
 
+const RESULT_FIELDS = {
+  result_0: "f32",
+  result_1: "f32",
+  result_2: "f32",
+  result_3: "f32",
+} as const;
+
 const REPORT_FIELDS = {
   game: "u32",
   status: "u32",
@@ -76,11 +88,19 @@ const REPORT_FIELDS = {
   /** Those of the last search, and those that it began with. */
   simulations: "u32",
   kept: "u32",
-  result_0: "f32",
-  result_1: "f32",
-  result_2: "f32",
-  result_3: "f32",
+  cut_off: "u32",
+  ...RESULT_FIELDS,
 } as const;
+
+/** A root's position in describe.wgsl. Three words follow for each action. */
+export const DescriptionHeader = defineStruct("DescriptionHeader", {
+  status: "u32",
+  turn: "u32",
+  /** With the flag PROVEN. */
+  visits: "u32",
+  estimate: "f32",
+  ...RESULT_FIELDS,
+});
 
 export const Report = defineStruct("Report", REPORT_FIELDS);
 export const REPORT_WORDS: number = Report.byteLength / 4;
@@ -90,16 +110,16 @@ export const REPORT = Object.fromEntries(
 ) as Record<keyof typeof REPORT_FIELDS, number>;
 
 // These follow roots.wgsl, leaves.wgsl and orders.wgsl.
-export const ROOT_BYTES: number = 32 + Report.byteLength + 8 * MAX_CONSIDERED;
+export const ROOT_BYTES: number = 40 + Report.byteLength + 8 * MAX_CONSIDERED;
 export const LEAF_BYTES = 32;
 export const LEAVES_HEADER_BYTES = 16;
 export const ORDERS = { taken: 4, supplied: 8, entries: 12 } as const;
 
 export const LAYOUT: Shader = treeLayout({
-  ...{ ...WORD, AWAITED, BLOCK, BLOCK_PRIORS, MAX_CONSIDERED },
+  ...{ ...WORD, AWAITED, BLOCK, THROWN, BLOCK_PRIORS, MAX_CONSIDERED },
   ...numbered("STATUS_", STATUSES),
   ...numbered("TALLY_", TALLIES),
 }, [
-  ...[ForestSettings, BatchPlace, View, Report].map(({ shader }) => shader.code),
+  ...[ForestSettings, BatchPlace, View, Report, DescriptionHeader].map(({ shader }) => shader.code),
   "var<uniform> forest: ForestSettings;",
 ]);

@@ -3,7 +3,7 @@ import type { Graph } from "../../runtime/graph.ts";
 import type { Recorder } from "../../runtime/recorder.ts";
 import type { Region } from "../../runtime/region.ts";
 import { BatchPlace, LEAF_BYTES, LEAVES_HEADER_BYTES } from "./layout.ts";
-import type { ForestPlan, Scorer } from "./options.ts";
+import type { ForestPlan, Scorer } from "./plan.ts";
 import { tokenWords, type Trees } from "./trees.ts";
 
 interface Share {

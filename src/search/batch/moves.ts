@@ -27,7 +27,7 @@ export async function captureMoves(trees: Trees): Promise<MoveGraphs> {
     decide: await trees.capture("choosing moves", async (recorder) => {
       await trees.record(recorder, "decide");
       await trees.record(recorder, "report");
-      return [reports, targets, states];
+      return [reports, targets];
     }),
     command: await trees.capture("checking moves", (recorder) => trees.record(recorder, "command")),
     play: await trees.capture(

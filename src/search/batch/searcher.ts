@@ -4,7 +4,9 @@ import { CounterTotals } from "../tree/counters.ts";
 import type { Batch } from "../../runtime/buffer_set.ts";
 import type { Graph } from "../../runtime/graph.ts";
 import { type Handle, Stream } from "../../runtime/stream.ts";
-import { answersTo } from "./host_answers.ts";
+import { UsageError } from "../../gpu/errors.ts";
+import { NO_MOVE_LIMIT } from "./plan.ts";
+import { answersTo, unlessAborted } from "./host_answers.ts";
 import { captureLeafBatches, type LeafGraphs } from "./leaf_batches.ts";
 import type { Trees } from "./trees.ts";
 
@@ -12,12 +14,25 @@ import type { Trees } from "./trees.ts";
 const WORK_PER_BATCH = 2 ** 17;
 const BATCHES_AHEAD = 2;
 
+/** How a search is cut short, and who hears how far it has come. */
+export interface Control {
+  /** Breaks the search off and throws its reason. The trees then need a fresh start. */
+  readonly signal?: AbortSignal;
+  /** Asked after the first step, before each further one. If so, the moves are chosen as things stand. */
+  readonly isDue?: () => boolean;
+  /** Told about how many simulations each root has had. */
+  readonly onStep?: (simulations: number) => void;
+}
+
 export class Searcher implements Disposable {
   readonly totals = new CounterTotals();
   peakLive = 0;
   readbacks = 0;
   readonly stream: Stream;
   #latest = 0;
+  #simulations: number;
+  #maxMoves = NO_MOVE_LIMIT;
+  readonly #disposal = new AbortController();
 
   private constructor(
     private readonly trees: Trees,
@@ -25,6 +40,7 @@ export class Searcher implements Disposable {
     private readonly begin: Graph,
     private readonly resupply: Graph,
   ) {
+    this.#simulations = trees.plan.simulations;
     this.stream = new Stream(trees.gpu, { depth: 4, events: trees.events });
   }
 
@@ -72,14 +88,31 @@ export class Searcher implements Disposable {
     };
   }
 
-  /** Resolves once `last`, which follows the search, has been submitted. An abort throws its reason. */
-  search(last: Batch, signal?: AbortSignal): Promise<Handle<ArrayBuffer[]>> {
+  /** Changes what the kernels take for the size of a search, and for the length of a game. */
+  configure(
+    { simulations = this.#simulations, maxMoves = this.#maxMoves }: {
+      simulations?: number;
+      maxMoves?: number;
+    },
+  ): void {
+    if (simulations === this.#simulations && maxMoves === this.#maxMoves) return;
+    [this.#simulations, this.#maxMoves] = [simulations, maxMoves];
+    this.stream.submit({
+      inputs: [[this.trees.regions.forest, Uint32Array.of(simulations, maxMoves)]],
+    });
+  }
+
+  /** Resolves once `last`, which follows the search, has been submitted. */
+  search(last: Batch, control: Control): Promise<Handle<ArrayBuffer[]>> {
     return this.trees.plan.kind === "host"
-      ? this.#askingTheHost(last, signal)
-      : this.#onDevice(last, signal);
+      ? this.#askingTheHost(last, control)
+      : this.#onDevice(last, control);
   }
 
   [Symbol.dispose](): void {
+    this.#disposal.abort(
+      new UsageError("the forest was disposed of before its evaluator answered"),
+    );
     this.stream[Symbol.dispose]();
   }
 
@@ -97,17 +130,22 @@ export class Searcher implements Disposable {
     return steps > 1 && step % steps === 0 ? [this.resupply] : [];
   }
 
-  async #onDevice(last: Batch, signal?: AbortSignal): Promise<Handle<ArrayBuffer[]>> {
+  async #onDevice(last: Batch, { signal, isDue, onStep }: Control): Promise<Handle<ArrayBuffer[]>> {
     const [{ opening, descend, backUp, simulations, work, requireOpen }] = this.batches;
     const step = [...descend, backUp];
-    const underway: Handle<unknown>[] = [];
+    const underway: [Handle<unknown>, simulations: number][] = [];
     let [graphs, gathered] = [[...opening, backUp, this.begin], 0];
-    for (let done = 0; done < this.trees.plan.simulations; done += simulations) {
+    for (let done = 0; done < this.#simulations; done += simulations) {
       signal?.throwIfAborted();
+      if (done > 0 && isDue?.()) break;
       requireOpen?.();
       if (gathered + work > WORK_PER_BATCH) {
-        underway.push(this.submit({ graphs }));
-        if (underway.length > BATCHES_AHEAD) await underway.shift()!.wait();
+        underway.push([this.submit({ graphs }), done]);
+        if (underway.length > BATCHES_AHEAD) {
+          const [oldest, reached] = underway.shift()!;
+          await oldest.wait();
+          onStep?.(reached);
+        }
         [graphs, gathered] = [[], 0];
       }
       graphs = graphs.concat(this.#supplyBefore(done), step);
@@ -116,9 +154,15 @@ export class Searcher implements Disposable {
     return this.submit({ ...last, graphs: [...graphs, ...last.graphs ?? []] });
   }
 
-  async #askingTheHost(last: Batch, signal?: AbortSignal): Promise<Handle<ArrayBuffer[]>> {
+  async #askingTheHost(
+    last: Batch,
+    { signal, isDue, onStep }: Control,
+  ): Promise<Handle<ArrayBuffer[]>> {
     const { plan } = this.trees;
-    let failed = false;
+    const failure = new AbortController();
+    const signals = [failure.signal, this.#disposal.signal, ...signal ? [signal] : []];
+    // Both batches stop after the same step, so that every root has as many simulations.
+    let [begun, most] = [0, Infinity];
     const steps = async (
       batch: LeafGraphs,
       kind: "opening" | "descend",
@@ -127,27 +171,31 @@ export class Searcher implements Disposable {
       const { [kind]: descend, backUp, states, features, answers } = batch;
       const outputs = [batch.count, states, ...features ? [features] : []];
       let previous: Batch = {};
-      for (let step = 0; step < count && !failed; step++) {
-        signal?.throwIfAborted();
+      for (let step = 0; step < count; step++) {
+        for (const each of signals) each.throwIfAborted();
+        if (kind === "descend") {
+          if (begun > 0 && isDue?.()) most = Math.min(most, begun);
+          if (step >= most) break;
+          if (step === begun && begun++ > 0) onStep?.(step * plan.leaves);
+        }
         const graphs = [...previous.graphs ?? [], ...this.#supplyBefore(step), ...descend];
         const leaves = await this.submit({ ...previous, graphs, outputs }).wait();
-        previous = { inputs: [[answers!, await answersTo(plan, leaves)]], graphs: [backUp] };
+        const answered = await unlessAborted(answersTo(plan, leaves), signals);
+        previous = { inputs: [[answers!, answered]], graphs: [backUp] };
       }
       await this.stream.ready();
       this.submit(previous);
     };
     // Neither batch may still be running when the other's error is thrown.
     const inBoth = async (kind: "opening" | "descend", count: number): Promise<void> => {
-      const outcomes = await Promise.allSettled(
-        this.batches.map((batch) =>
-          steps(batch, kind, count).catch((error) => (failed = true, Promise.reject(error)))
-        ),
-      );
-      for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
+      const failures: unknown[] = [];
+      const fail = (error: unknown): void => (failures.push(error), failure.abort(error));
+      await Promise.all(this.batches.map((batch) => steps(batch, kind, count).catch(fail)));
+      if (failures.length > 0) throw failures[0];
     };
     await inBoth("opening", 1);
     this.submit({ graphs: [this.begin] });
-    await inBoth("descend", Math.ceil(plan.simulations / plan.leaves));
+    await inBoth("descend", Math.ceil(this.#simulations / plan.leaves));
     return this.submit(last);
   }
 }

@@ -8,14 +8,10 @@ import { Arena } from "../../runtime/arena.ts";
 import { footprint } from "../../runtime/bump.ts";
 import { readForestRules } from "./kernels.ts";
 import { MAX_CONSIDERED } from "./layout.ts";
-import {
-  type ForestOptions,
-  type ForestPlan,
-  type LeafFunction,
-  planForest,
-  type Scorer,
-} from "./options.ts";
-import type { RootChoice, TrainingGame } from "./results.ts";
+import type { ForestOptions, LeafFunction } from "./options.ts";
+import { type ForestPlan, planForest, type Scorer } from "./plan.ts";
+import type { RootChoice } from "./choices.ts";
+import type { TrainingGame } from "./games.ts";
 
 interface TestedForest extends Disposable {
   readonly statistics: { readonly simulations: number };
@@ -76,22 +72,26 @@ function testPlan(gpu: Gpu, rules: Rules, real: ForestPlan, options: ForestOptio
     policy: real.gumbel ? "gumbel" : "puct",
     evaluator: real.immediate ? "uniform" : "game",
     leaves: Math.min(real.leaves, 2),
+    proofs: real.proofs,
   });
-  const { kind } = real;
-  if (kind === "host") return { ...plan, kind, evaluator: madeUpFunction(plan, action) };
-  return kind === "oracle" ? { ...plan, kind, evaluator: madeUpOracle(gpu, action) } : plan;
+  const { kind, playouts } = real;
+  if (kind === "host") return { ...plan, kind, playouts, evaluator: madeUpFunction(plan, action) };
+  return kind === "oracle"
+    ? { ...plan, kind, playouts, evaluator: madeUpOracle(gpu, action) }
+    : plan;
 }
 
 /** It must find a win and keep its trees sound, when it is steered and when it plays by itself. */
 async function testSearches(
   forest: TestedForest,
-  { simulations, observation }: ForestPlan,
+  { simulations, observation, proofs }: ForestPlan,
   { open, won }: KnownAnswers,
 ): Promise<void> {
   await forest.reset([open.state, won.state]);
-  const [{ policy: shares }, { action }] = await forest.search();
+  const [{ policy: shares }, { action, proven }] = await forest.search();
   expectAnswer("a policy's sum", shares?.reduce((sum, share) => sum + share).toFixed(2), "1.00");
   expectAnswer("the winning move", action, won.action);
+  expectAnswer("whether it is proven", proven, proofs);
   expectAnswer("the simulations", forest.statistics.simulations, 2 * simulations);
   await forest.advance([open.action, won.action]);
 
@@ -100,30 +100,28 @@ async function testSearches(
     games.push(game);
   }
   expectAnswer("the moves of a game", games.map(({ action }) => action), won.action);
+  expectAnswer("whether it was cut off", games[0].cutOff, false);
   if (observation) expectAnswer("its observation", games[0].tokens, won.features);
 }
 
-/** After one step, a root's value shows what the evaluator said of the root itself. */
+/** After one step, a root shows what the evaluator said of it. */
 async function testEvaluator(
   forest: TestedForest,
-  { kind, simulations, results }: ForestPlan,
+  { kind, results }: ForestPlan,
   { won, sure }: KnownAnswers,
 ): Promise<void> {
   await forest.reset([kind === "game" ? sure : won.state]);
-  const [{ action, value = NaN, player }] = await forest.search();
-  const visits = 1 + simulations;
-  if (kind === "game") {
-    return expectAnswer("whether a sure win counts", value > 0.99 / visits, true);
-  }
-  const expected = (VALUES[results > 1 ? Number(player) : 0] + simulations) / visits;
+  const [{ action, estimate = NaN, player }] = await forest.search();
+  if (kind === "game") return expectAnswer("whether a sure win counts", estimate > 0.99, true);
+  const expected = VALUES[results > 1 ? Number(player) : 0];
   expectAnswer("the network's favourite", action, won.action);
-  expectClose("the value of root", [value], { expected: [expected], tolerance: 1e-3 });
+  expectClose("the value of root", [estimate], { expected: [expected], tolerance: 1e-3 });
 }
 
 export function selfTestForest(gpu: Gpu, real: ForestPlan, allocate: Allocate): Promise<void> {
   const { kind, gumbel, leaves, observation } = real;
   const game = testedGame(real.rules, { observed: observation !== undefined });
-  const variant = [game.shader.name, kind, gumbel, leaves > 1].join();
+  const variant = [game.shader.name, kind, gumbel, real.proofs, leaves > 1].join();
   return selfTest(gpu, { name: "forest", variant }, async () => {
     const rules = await readForestRules(gpu, game);
     const run = async (test: typeof testSearches, options: ForestOptions): Promise<void> => {

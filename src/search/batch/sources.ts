@@ -2,6 +2,7 @@ import backup from "../../../shaders/search/batch/backup.wgsl" with { type: "tex
 import begin from "../../../shaders/search/batch/begin.wgsl" with { type: "text" };
 import choose from "../../../shaders/search/batch/choose.wgsl" with { type: "text" };
 import decide from "../../../shaders/search/batch/decide.wgsl" with { type: "text" };
+import describe from "../../../shaders/search/batch/describe.wgsl" with { type: "text" };
 import evaluate from "../../../shaders/search/batch/evaluate.wgsl" with { type: "text" };
 import game from "../../../shaders/search/batch/evaluators/game.wgsl" with { type: "text" };
 import growth from "../../../shaders/search/batch/growth.wgsl" with { type: "text" };
@@ -13,6 +14,7 @@ import oracle from "../../../shaders/search/batch/evaluators/oracle.wgsl" with {
 import orders from "../../../shaders/search/batch/orders.wgsl" with { type: "text" };
 import play from "../../../shaders/search/batch/play.wgsl" with { type: "text" };
 import positions from "../../../shaders/search/batch/positions.wgsl" with { type: "text" };
+import proofs from "../../../shaders/search/batch/proofs.wgsl" with { type: "text" };
 import resupply from "../../../shaders/search/batch/resupply.wgsl" with { type: "text" };
 import roots from "../../../shaders/search/batch/roots.wgsl" with { type: "text" };
 import select from "../../../shaders/search/batch/select.wgsl" with { type: "text" };
@@ -23,6 +25,7 @@ import untried from "../../../shaders/search/batch/untried.wgsl" with { type: "t
 import update from "../../../shaders/search/batch/update.wgsl" with { type: "text" };
 import type { Shader } from "../../gpu/shader.ts";
 import { sourcesIn } from "../game/sources.ts";
+import { policySources } from "../policy/sources.ts";
 import { treeSources } from "../tree/sources.ts";
 import { LAYOUT } from "./layout.ts";
 
@@ -32,6 +35,7 @@ export const SOURCES: readonly Shader[] = [
     begin,
     choose,
     decide,
+    describe,
     evaluate,
     game,
     growth,
@@ -43,6 +47,7 @@ export const SOURCES: readonly Shader[] = [
     orders,
     play,
     positions,
+    proofs,
     resupply,
     roots,
     select,
@@ -53,4 +58,5 @@ export const SOURCES: readonly Shader[] = [
     update,
   }),
   ...treeSources(LAYOUT),
+  ...policySources(),
 ];

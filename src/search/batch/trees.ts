@@ -9,7 +9,7 @@ import type { Recorder } from "../../runtime/recorder.ts";
 import type { Region } from "../../runtime/region.ts";
 import { compileForest, type KernelName } from "./kernels.ts";
 import { ORDERS, Report, ROOT_BYTES, View } from "./layout.ts";
-import type { ForestPlan } from "./options.ts";
+import type { ForestPlan } from "./plan.ts";
 
 type RegionName =
   | "forest"

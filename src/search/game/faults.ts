@@ -42,6 +42,9 @@ function describe(
     case "token":
       return `game_action_token returned ${value} for action ${subject}, ` +
         `but the tokens are 0 to ${game.observation!.tokens - 1}`;
+    case "sharedToken":
+      return `game_action_token returned ${value} for action ${subject} and for another legal one, ` +
+        "so the oracle could not tell them apart; give each legal action a token of its own";
     case "network":
       return "the oracle's model gave NaN for a position";
     default:

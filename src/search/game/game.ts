@@ -10,17 +10,35 @@ export class GameError extends InputError {
 
 /** How a search explores. A game brings its own defaults, and a search may override them. */
 export interface Tuning {
-  /** The PUCT constant, 0 to 100. */
+  /**
+   * The PUCT constant, 0 to 100.
+   * @default {1.5}
+   */
   readonly exploration?: number;
-  /** How far below its parent's mean an untried move is rated, 0 to 1. */
+  /**
+   * How far below its parent's mean an untried move is rated, 0 to 1.
+   * @default {0}
+   */
   readonly firstPlayReduction?: number;
-  /** How much of a loss a simulation in flight counts as, 0 to 1. It always damps exploration. */
+  /**
+   * How much of a loss a simulation in flight counts as, 0 to 1. It always damps exploration.
+   * @default {0.25, or 1 in a Forest}
+   */
   readonly virtualLoss?: number;
-  /** For a game with `valuePerLogit`: the share of minimax in a move's value, 0 to 1. */
+  /**
+   * For a `Search` of a game with `valuePerLogit`: the share of minimax in a move's value, 0 to 1.
+   * @default {0.5}
+   */
   readonly minimax?: number;
-  /** The visits that a leaf needs before it is expanded, 1 to 65,536. */
+  /**
+   * For a `Search`: the visits that a leaf needs before it is expanded, 1 to 65,536.
+   * @default {8}
+   */
   readonly expandAfter?: number;
-  /** The most simulations in flight at once: a power of two from 64 to 32,768. */
+  /**
+   * For a `Search`: the most simulations in flight at once, a power of two from 64 to 32,768.
+   * @default {the profile's}
+   */
   readonly waveSize?: number;
 }
 

@@ -27,6 +27,7 @@ export const MISTAKES = [
   "action",
   "feature",
   "token",
+  "sharedToken",
   "network",
 ] as const;
 export const STAGES = ["play", "select", "expand", "evaluate", "perft", "observe"] as const;

@@ -59,7 +59,7 @@ export function unpackLegal(rules: Rules, bytes: ArrayBuffer): LegalActions {
 }
 
 /** Drops the digits that single precision never had, so that 0.1 reads as 0.1. */
-function tidy(value: number): number {
+export function tidy(value: number): number {
   return Number(value.toPrecision(7));
 }
 

@@ -1,9 +1,7 @@
 import type { RingEvent } from "../../runtime/event_ring.ts";
+import type { StopReason } from "../policy/limits.ts";
 import { EVENTS } from "./layout.ts";
 import { NO_ACTION } from "../game/layout.ts";
-
-/** Why a search ended. `"early"` means that memory ran out with enough visits to move. */
-export type StopReason = "simulations" | "time" | "aborted" | "proven" | "early";
 
 export const STOP_REASONS: readonly StopReason[] = [
   "simulations",

@@ -99,6 +99,7 @@ export const NodeRecord = defineStruct("NodeRecord", {
   action: "u32",
   visits: "u32",
   mean: "f32",
+  prior: "f32",
   least: "u32",
   most: "u32",
   proven: "u32",

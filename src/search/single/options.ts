@@ -1,54 +1,117 @@
-import { InputError, requireInteger } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
+import {
+  between,
+  checkOptions,
+  FLAG,
+  refused,
+  type Rule,
+  type Rules as OptionRules,
+  table,
+  whole,
+} from "../../gpu/options.ts";
 import type { NodePoolOptions } from "../../runtime/pool/node_pool.ts";
 import type { Tuning } from "../game/game.ts";
 import { BLOCK_ACTIONS } from "../game/layout.ts";
-import { MAX_NODES, NODE_WORDS } from "../tree/layout.ts";
-import { Settings } from "./layout.ts";
 import type { Rules } from "../game/rules.ts";
+import {
+  checkedCapacity,
+  COMMON_OPTIONS,
+  type CommonOptions,
+  TUNING,
+  tuningOf,
+} from "../policy/options.ts";
+import { NODE_WORDS } from "../tree/layout.ts";
+import { Settings } from "./layout.ts";
 
 /** What a search does when its pool runs short. */
 export interface PressureOptions {
-  /** Whether to recycle cheap leaves, by default true. If not, a full pool just stops expansion. */
+  /**
+   * Whether to recycle cheap leaves. If not, a full pool just stops expansion.
+   * @default {true}
+   */
   readonly recycle?: boolean;
-  /** Recycling starts when less than this share of the pool is free, by default 0.05. */
+  /**
+   * Recycling starts when less than this share of the pool is free.
+   * @default {0.05}
+   */
   readonly lowWater?: number;
-  /** A node with this many visits keeps its children, by default 512. */
+  /**
+   * A node with this many visits keeps its children.
+   * @default {512}
+   */
   readonly protectVisits?: number;
-  /** So does a node whose mean is this far above its parent's, by default 0.15. */
+  /**
+   * So does a node whose mean is this far above its parent's.
+   * @default {0.15}
+   */
   readonly protectMargin?: number;
-  /** With nothing left to recycle, the search halts at this many root visits, by default 50,000. */
+  /**
+   * With nothing left to recycle, the search halts at this many root visits.
+   * @default {50000}
+   */
   readonly earlyMoveVisits?: number;
 }
 
 /** Options of {@linkcode Search.create}. */
-export interface SearchOptions extends Tuning {
-  /** The pool's size: from 256, or twice the game's actions, to 4,194,303; by default 2,000,000. */
-  readonly maxNodes?: number;
-  /** How many free lists the pool has, by default 256. */
-  readonly freeLists?: number;
-  /** The entries in each of them, by default 8,192. */
-  readonly freeListCapacity?: number;
-  /** Seeds the playouts. Invocations race for the tree, so equal seeds may give unequal searches. */
-  readonly seed?: number;
-  /** All statistics are halved when the root passes this many visits: 1,024 to 2^23, the default. */
+export interface SearchOptions extends CommonOptions, Tuning {
+  /**
+   * All statistics are halved when the root passes this many visits: 1,024 to 2^23.
+   * @default {2 ** 23}
+   */
   readonly rescaleVisits?: number;
-  /** Checks the whole pool around every move, and throws if anything is amiss. It is slow. */
-  readonly audit?: boolean;
   /** The pressure policy. */
   readonly pressure?: PressureOptions;
 }
 
 export const MIN_NODES: number = 2 * BLOCK_ACTIONS;
-export const MAX_WAVE = 32_768;
 /** Scores overflow at 2^24 visits; the rest is room for the steps that are in flight. */
 const MAX_RESCALE_VISITS = 2 ** 23;
+
+export const SEARCH_OPTIONS: OptionRules<SearchOptions> = {
+  ...COMMON_OPTIONS,
+  ...TUNING,
+  rescaleVisits: whole(1024, MAX_RESCALE_VISITS),
+  pressure: table<PressureOptions>({
+    recycle: FLAG,
+    lowWater: between(0, 0.5),
+    protectVisits: whole(1, 2 ** 24),
+    protectMargin: between(0, 1),
+    earlyMoveVisits: whole(0, 2 ** 32 - 1),
+  }),
+};
+
+/** A `Forest`'s option passes only where it asks for what a `Search` does anyway. */
+function only(allowed: unknown): Rule {
+  const refusal = refused(`needs a Forest; a Search has only ${JSON.stringify(allowed)}`);
+  return (value, name) => value === allowed ? value : refusal(value, name);
+}
+
+const FOREST_ONLY = [
+  "leaves",
+  "considered",
+  "gumbelScale",
+  "valueScale",
+  "dirichletAlpha",
+  "temperatureMoves",
+];
+
+export function checkSearchOptions(options?: SearchOptions): SearchOptions {
+  return checkOptions(options, {
+    ...Object.fromEntries(
+      FOREST_ONLY.map((key) => [key, refused("is for a Forest, not a Search")]),
+    ),
+    ...{ roots: only(1), policy: only("puct"), evaluator: only("game"), proofs: only(true) },
+    ...{ dirichletShare: only(0), temperature: only(0) },
+    ...SEARCH_OPTIONS,
+  });
+}
 
 /** The options with every default filled in, for this adapter. */
 export interface SearchPlan {
   readonly pool: NodePoolOptions;
   readonly settings: Uint8Array;
   readonly seed: number;
+  readonly simulations?: number;
   readonly waveSize: number;
   readonly fewestWaves: number;
   /** A generous guess at the nodes that a simulation allocates. */
@@ -59,72 +122,55 @@ export interface SearchPlan {
   readonly rescaleVisits: number;
 }
 
-export function upTo(name: string, value: number, max: number): number {
-  if (value >= 0 && value <= max) return value;
-  throw new InputError(`${name} must be from 0 to ${max}, found ${value}`);
-}
-
-export function whole(name: string, value: number, range: [number, number]): number {
-  requireInteger(name, value, range);
-  return value;
-}
-
 /** A root with the most children that the game can have, and as many nodes again to search with. */
 export function fewestNodes({ actions }: Rules): number {
   return Math.max(MIN_NODES, 2 * actions);
 }
 
+/** The options must have been checked. */
 export function planSearch({ profile }: Gpu, rules: Rules, options: SearchOptions): SearchPlan {
   const { game, actions } = rules;
-  const tuned = (key: keyof Tuning, fallback: number): number =>
-    options[key] ?? game.tuning?.[key] ?? fallback;
+  const tuning = tuningOf(game, options);
+  const { waveSize = profile.search.waveSize, expandAfter = 8 } = tuning;
   const { recycle = true, lowWater = 0.05, protectMargin = 0.15 } = options.pressure ?? {};
   const { protectVisits = 512, earlyMoveVisits = 50_000 } = options.pressure ?? {};
-  const capacity = whole("maxNodes", options.maxNodes ?? 2_000_000, [
-    fewestNodes(rules),
-    MAX_NODES,
-  ]);
-  const waveSize = whole("waveSize", tuned("waveSize", profile.search.waveSize), [
-    64,
-    MAX_WAVE,
-  ]);
-  if (waveSize & waveSize - 1) {
-    throw new InputError(`waveSize must be a power of two, found ${waveSize}`);
-  }
-  const expandAfter = whole("expandAfter", tuned("expandAfter", 8), [1, 65_536]);
+  const capacity = checkedCapacity(options.maxNodes ?? 2_000_000, fewestNodes(rules));
   // A game whose actions fit a `vec4u` seldom has most of them legal, and a wider one often does.
   const family = rules.blocks > 1 ? actions : 16;
-  const lowWaterNodes = Math.max(
-    32,
-    family,
-    Math.round(capacity * upTo("lowWater", lowWater, 0.5)),
-  );
+  const lowWaterNodes = Math.max(32, family, Math.round(capacity * lowWater));
   // About one simulation in `expandAfter` expands a leaf. This leaves room for four times as many.
   const lanesPerExpander = 2 ** Math.floor(Math.log2(Math.min(Math.max(expandAfter / 4, 1), 8)));
   const window = Math.min(capacity, 8 * waveSize);
   const settings = Settings.pack({
-    exploration: upTo("exploration", tuned("exploration", 1.5), 100),
-    first_play_reduction: upTo("firstPlayReduction", tuned("firstPlayReduction", 0), 1),
-    virtual_loss: upTo("virtualLoss", tuned("virtualLoss", 0.25), 1),
-    minimax: upTo("minimax", tuned("minimax", 0.5), 1),
+    exploration: tuning.exploration,
+    first_play_reduction: tuning.firstPlayReduction,
+    virtual_loss: tuning.virtualLoss ?? 0.25,
+    minimax: tuning.minimax ?? 0.5,
     lockstep_lanes: profile.search.lockstepLanes,
     expand_after: expandAfter,
     low_water: lowWaterNodes,
-    recycle_max_visits: recycle ? whole("protectVisits", protectVisits, [1, 2 ** 24]) : 0,
-    protect_margin: upTo("protectMargin", protectMargin, 1),
-    early_move_visits: whole("earlyMoveVisits", earlyMoveVisits, [0, 2 ** 32 - 1]),
+    recycle_max_visits: recycle ? protectVisits : 0,
+    protect_margin: protectMargin,
+    early_move_visits: earlyMoveVisits,
     window,
     most_actions: actions,
     lanes_per_expander: lanesPerExpander,
   });
   const { freeLists: lists, freeListCapacity: listCapacity } = options;
-  const { seed = 1, rescaleVisits = MAX_RESCALE_VISITS } = options;
+  const { seed = 1, rescaleVisits = MAX_RESCALE_VISITS, simulations } = options;
   return {
     pool: { nodeWords: NODE_WORDS, capacity, lists, listCapacity },
-    seed: whole("seed", seed, [0, 2 ** 32 - 1]),
-    rescaleVisits: whole("rescaleVisits", rescaleVisits, [1024, MAX_RESCALE_VISITS]),
     fewestWaves: profile.search.fewestWaves,
     nodesPerSimulation: family / (1 + expandAfter),
-    ...{ settings, waveSize, lanesPerExpander, lowWaterNodes, window },
+    ...{
+      seed,
+      rescaleVisits,
+      simulations,
+      settings,
+      waveSize,
+      lanesPerExpander,
+      lowWaterNodes,
+      window,
+    },
   };
 }

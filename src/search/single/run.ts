@@ -1,7 +1,7 @@
 /** The host's loop: submit a step, read the one before it, and decide whether to go on. */
-import { InputError, requireInteger } from "../../gpu/errors.ts";
 import type { Handle, Stream } from "../../runtime/stream.ts";
-import { STOP_REASONS, type StopReason } from "./events.ts";
+import { STOP_REASONS } from "./events.ts";
+import { checkLimits, type Limits, type StopReason } from "../policy/limits.ts";
 import { EVENTS } from "./layout.ts";
 import { LANES } from "../game/layout.ts";
 import type { SearchPlan } from "./options.ts";
@@ -30,17 +30,8 @@ export interface SearchResult extends SearchProgress {
   readonly reason: StopReason;
 }
 
-/** When a search ends: at the first limit that is met. At least one is needed. */
-export interface SearchLimits {
-  /** How many simulations to add. */
-  readonly simulations?: number;
-  /** Wall time in milliseconds, readback included. */
-  readonly timeMs?: number;
-  /** Ends the search within two steps, about 50 ms, with the results so far. */
-  readonly signal?: AbortSignal;
-  /** Called after each step. */
-  readonly onProgress?: (progress: SearchProgress) => void;
-}
+/** When {@linkcode Search.run} ends. An abort takes two steps, about 50 ms. */
+export interface SearchLimits extends Limits<SearchProgress> {}
 
 export interface Session {
   readonly tree: Tree;
@@ -50,24 +41,12 @@ export interface Session {
   readonly pacer: Pacer;
 }
 
-export function checkLimits({ simulations, timeMs, signal }: SearchLimits): void {
-  if (simulations !== undefined) {
-    requireInteger("simulations", simulations, [1, Number.MAX_SAFE_INTEGER]);
-  }
-  if (timeMs !== undefined && !(timeMs >= 0)) {
-    throw new InputError(`timeMs must be 0 or more, found ${timeMs}`);
-  }
-  if (simulations === undefined && timeMs === undefined && !signal) {
-    throw new InputError("a search needs simulations, timeMs or a signal to end it");
-  }
-}
-
 export async function runSearch(
   session: Session,
   rootVisits: number,
-  limits: SearchLimits,
+  given?: SearchLimits,
 ): Promise<SearchResult> {
-  checkLimits(limits);
+  const limits = checkLimits(given, session.plan.simulations);
   const { tree, plan, stream, readback, pacer } = session;
   readback.requireSound();
   const startedAt = performance.now();

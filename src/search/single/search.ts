@@ -1,6 +1,7 @@
 import { exclusive, InputError, requireInteger } from "../../gpu/errors.ts";
 import { readSearchRules } from "./kernels.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
+import { checkOptions, FLAG } from "../../gpu/options.ts";
 import type { Graph } from "../../runtime/graph.ts";
 import { roundTripMs } from "../../runtime/round_trip.ts";
 import { Stream } from "../../runtime/stream.ts";
@@ -9,7 +10,7 @@ import { decodeEvent, type SearchEvent } from "./events.ts";
 import { NO_MISTAKE } from "../game/faults.ts";
 import type { Game } from "../game/game.ts";
 import { MAX_ACTIONS, NO_ACTION } from "../game/layout.ts";
-import { planSearch, type SearchOptions } from "./options.ts";
+import { checkSearchOptions, planSearch, type SearchOptions } from "./options.ts";
 import { Pacer } from "./pacer.ts";
 import type { GamePosition, LegalActions } from "../game/position.ts";
 import { PRUNE_LEVELS } from "../tree/pruning.ts";
@@ -48,8 +49,7 @@ export class Search implements Disposable {
    *
    * @param gpu The device to search on.
    * @param game The rules, the evaluation and the default tuning.
-   * @param options The pool's size and the tuning. `state` is the root's position, by default all
-   *   zeros.
+   * @param given The root's position, the pool's size and the tuning.
    * @throws {GameError} when the game breaks the rules of the interface. A wrong value that shows
    *   only in play is thrown by the first call that meets it.
    * @throws {InputError} when an option is out of range, or `state` has the wrong size.
@@ -60,10 +60,11 @@ export class Search implements Disposable {
   static async create(
     gpu: Gpu,
     game: Game,
-    { state, ...options }: SearchOptions & { readonly state?: ArrayBufferView } = {},
+    given?: SearchOptions,
   ): Promise<Search> {
+    const options = checkSearchOptions(given);
     const rules = await readSearchRules(gpu, game);
-    const start = startingState(rules, state);
+    const start = startingState(rules, options.state);
     const plan = planSearch(gpu, rules, options);
     using owned = new DisposableStack();
     const tree = owned.use(await createTree(gpu, rules, plan));
@@ -88,11 +89,11 @@ export class Search implements Disposable {
   /**
    * Searches from the root until a limit is met, the root is proven or memory forces a move.
    *
-   * @param limits At least one of `simulations`, `timeMs` and `signal`. An abort is not an error.
+   * @param limits When to stop. An abort is not an error.
    * @throws {InputError} when there is no limit, or one is out of range.
    * @throws {GameError} when the game returns a wrong value, or loops past the adapter's limit.
    */
-  run(limits: SearchLimits): Promise<SearchResult> {
+  run(limits?: SearchLimits): Promise<SearchResult> {
     return this.#exclusively(async () => {
       try {
         const result = await runSearch(this.#session, this.#rootVisits, limits);
@@ -171,7 +172,8 @@ export class Search implements Disposable {
    * @param options With `fresh`, it first waits for the device and delivers any events still there.
    * @throws {GameError} when a fresh readback meets a mistake in the game.
    */
-  async statistics({ fresh = false }: { fresh?: boolean } = {}): Promise<SearchStatistics> {
+  async statistics(options?: { fresh?: boolean }): Promise<SearchStatistics> {
+    const { fresh = false } = checkOptions(options, { fresh: FLAG });
     if (fresh) await this.#exclusively(() => this.#read());
     return this.#session.readback.statistics;
   }

@@ -24,6 +24,7 @@ import wave from "../../../shaders/search/single/wave.wgsl" with { type: "text" 
 import type { Shader } from "../../gpu/shader.ts";
 import { SPREAD } from "../../runtime/spread.ts";
 import { sourcesIn } from "../game/sources.ts";
+import { policySources } from "../policy/sources.ts";
 import { treeSources } from "../tree/sources.ts";
 import { LAYOUT } from "./layout.ts";
 
@@ -48,5 +49,6 @@ export const SOURCES: readonly Shader[] = [
     wave,
   }),
   ...treeSources(LAYOUT),
+  ...policySources(),
   SPREAD,
 ];

@@ -2,24 +2,7 @@
 import { CERTAIN, NodeRecord, SummaryHeader } from "./layout.ts";
 import { MAX_DEPTH } from "../tree/layout.ts";
 import type { Rules } from "../game/rules.ts";
-
-/** What a position or a move is worth to the player to move at the root, or at chance's to player 0. */
-export interface Worth {
-  /** Simulations that went through it, those of earlier searches included. */
-  readonly visits: number;
-  /** Their mean result, 0 to 1, kept within `bounds`. */
-  readonly value: number;
-  /** The least and the most that it is proven to be worth with best play. */
-  readonly bounds: readonly [least: number, most: number];
-  /** Whether `value` is exactly what best play gives. */
-  readonly proven: boolean;
-}
-
-/** A legal move at the root. */
-export interface RootMove extends Worth {
-  /** The game's number for it. */
-  readonly action: number;
-}
+import type { RootMove, Worth } from "../tree/worth.ts";
 
 /** What the tree says about its root. */
 export interface RootSummary extends Worth {
@@ -68,6 +51,10 @@ export function unpackRoot(bytes: ArrayBuffer): RootSummary {
   const ordered = header.by_chance
     ? nodes.sort((a, b) => b.visits - a.visits)
     : bestFirst(nodes, principalLine[0]);
-  const moves = ordered.map((node) => ({ action: node.action, ...worthOf(node) }));
+  const moves = ordered.map((node) => ({
+    action: node.action,
+    prior: node.prior,
+    ...worthOf(node),
+  }));
   return { moves, principalLine, ...worthOf(root) };
 }

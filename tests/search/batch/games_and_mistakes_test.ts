@@ -15,7 +15,6 @@ import {
 import { randomModel, SMALL_MODEL } from "../../../src/oracle/random_inputs.ts";
 import { isOver, packPosition, play, START } from "../../../src/othello/board.ts";
 import { ROLLOUT } from "../../../src/othello/rules.ts";
-import { endless } from "../games.ts";
 import { pack, treeGame } from "../random_trees.ts";
 import { testGpu, watchAllocations } from "../../support/gpu.ts";
 import { longTest } from "../../support/long.ts";
@@ -79,6 +78,10 @@ Deno.test("bad options, moves and answers are refused by name, and the forest go
       [{ considered: 33 }, "considered"],
       [{ policy: "uct" }, "policy"],
       [{ evaluator: "oracle" }, "evaluator"],
+      [{ evaluator: "unifrom" }, 'did you mean "uniform"'],
+      [{ simulatons: 8 }, 'did you mean "simulations"'],
+      [{ expandAfter: 8 }, "is for a Search"],
+      [{ virtualLoss: 2 }, "virtualLoss"],
       [{ dirichletAlpha: 0 }, "dirichletAlpha"],
       [{ temperature: NaN }, "temperature"],
       [{ roots: 100, maxNodes: 1199 }, "from 1200"],
@@ -141,9 +144,25 @@ Deno.test("bad options, moves and answers are refused by name, and the forest go
     assertEquals((await searching).map(({ state }) => [...new Uint32Array(state.buffer)]), [[
       ...FIRST,
     ], [...FIRST]]);
-    await assertRejects(() => forest.search(), UsageError, "have been searched");
   }
   assertEquals(memory.liveBytes(), 0);
+});
+
+Deno.test("two legal actions with one token are refused where the oracle would confuse them", async () => {
+  const gpu = await testGpu();
+  using oracle = await Oracle.load(gpu, randomModel(SMALL_MODEL, 3));
+  const shader = { name: "shared.wgsl", code: HASHED.shader.code.replace("% 9u; }", "% 2u; }") };
+  const search = async (evaluator: ForestOptions["evaluator"]) => {
+    using forest = await Forest.create(gpu, { ...HASHED, shader }, {
+      roots: 1,
+      maxNodes: 999,
+      evaluator,
+      state: start,
+    });
+    return await forest.search({ simulations: 2 });
+  };
+  await assertRejects(() => search(oracle), GameError, "and for another legal one");
+  assertEquals((await search(ownAnswers)).length, 1);
 });
 
 longTest("a game's mistakes are named", async () => {
@@ -155,12 +174,11 @@ longTest("a game's mistakes are named", async () => {
     const [game, text] of [
       [{ ...HASHED, actions: 4 }, '"actions" is 4'],
       [
-        { ...HASHED, observation: { tokens: 5, vocabularies: [3, 2] } },
+        { ...HASHED, observation: { tokens: 9, vocabularies: [3, 2] } },
         "feature 1, whose vocabulary is 0 to 1",
       ],
-      [broken("% 5u; }", "% 9u; }"), "the tokens are 0 to 4"],
+      [broken("% 9u; }", "+ 5u; }"), "the tokens are 0 to 8"],
       [broken("/ 16777216.0", "/ 10.0"), "game_evaluate returned"],
-      [endless(2), "has not ended after 20 moves"],
     ] as [Game, string][]
   ) {
     await assertRejects(

@@ -44,10 +44,11 @@ async function playBesideTheTwin(options: ForestOptions, count = 20) {
     maxNodes: 50_000,
     seed: 7,
     audit: true,
+    proofs: false,
     ...options,
   });
   await forest.reset(bytesOf(states));
-  let [roots, kept] = [states.map((state) => new TwinNode(state)), 0];
+  let [roots, kept] = [states.map((state) => new TwinNode(state, !options.evaluator)), 0];
   for (let ply = 0; ply <= 5; ply++) {
     const choices = await forest.search();
     roots = roots.map((root, game) => {
@@ -72,8 +73,14 @@ async function playBesideTheTwin(options: ForestOptions, count = 20) {
       assertEquals(choice.action, expected.action);
       assertNear([...choice.policy!, choice.value!], [
         ...expected.policy,
-        root.total / root.visits,
+        expected.value,
       ]);
+      const moves = choice.moves!.toSorted((a, b) => a.action - b.action);
+      assertEquals([choice.moves![0].action, choice.visits], [choice.action, root.visits]);
+      assertNear(
+        moves.flatMap(({ action, visits, value, prior }) => [action, visits, value, prior]),
+        root.legal.flatMap((a) => [a, root.counts[a], root.completed[a], root.priors[a]]),
+      );
       return root.child(expected.action);
     });
     await forest.advance(choices.map(({ action }) => action));
@@ -81,28 +88,31 @@ async function playBesideTheTwin(options: ForestOptions, count = 20) {
   return kept;
 }
 
-kernelTest("Gumbel's choices and targets are the twin's, move after move", async () => {
-  assert(await playBesideTheTwin({ simulations: 40 }) > 100);
-  await playBesideTheTwin({ simulations: 9, considered: 3 });
-  await playBesideTheTwin({ simulations: 2 });
-});
+kernelTest(
+  "with playouts, Gumbel's choices and targets are the twin's, move after move",
+  async () => {
+    assert(await playBesideTheTwin({ simulations: 40 }) > 100);
+    await playBesideTheTwin({ simulations: 9, considered: 3 });
+    await playBesideTheTwin({ simulations: 2 });
+  },
+);
 
-longKernelTest("so are PUCT's", async () => {
+kernelTest("so are PUCT's", async () => {
   await playBesideTheTwin({ policy: "puct", simulations: 40, dirichletShare: 0, temperature: 0 });
 });
 
-kernelTest("so they are with a function on the host, which has two batches in flight", async () => {
+kernelTest("with a function they are the twin's as mctx, with two batches in flight", async () => {
   let [calls, most] = [0, 0];
   const evaluator: LeafFunction = async (leaves) => {
     most = Math.max(most, ++calls);
     const [key, plies] = new Uint32Array(leaves.states.buffer, 8 * (leaves.count - 1));
-    assertEquals([...leaves.tokens!.subarray(-10)], tokensOf([key, plies]));
+    assertEquals([...leaves.tokens!.subarray(-2 * ACTIONS)], tokensOf([key, plies]));
     // The first call is answered only once the second has been made.
     while (most < 2) await new Promise((resolve) => setTimeout(resolve));
     calls--;
     return ownAnswers(leaves);
   };
-  await playBesideTheTwin({ simulations: 4, evaluator }, 7);
+  await playBesideTheTwin({ simulations: 40, evaluator, proofs: undefined }, 7);
   assertEquals(most, 2);
 });
 
@@ -118,7 +128,7 @@ kernelTest(
         (_, i) => tokenFor([0, words[2 * Math.floor(i / ACTIONS) + 1]], i % ACTIONS),
       );
       const { q, value } = await oracle.query({
-        length: 5,
+        length: ACTIONS,
         tokens: tokens!,
         actions,
         perWorld: true,
@@ -191,6 +201,7 @@ longKernelTest(
       evaluator: "uniform",
       simulations: 100,
       exploration: 100,
+      proofs: false,
     } as const;
     using forest = await Forest.create(await testGpu(), HASHED, {
       ...options,

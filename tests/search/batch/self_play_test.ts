@@ -79,7 +79,7 @@ kernelTest(
     for (const evaluator of ["uniform", draws] as const) {
       const { games, evaluations } = await played(
         HASHED,
-        { roots: 6, simulations: 11, evaluator },
+        { roots: 6, simulations: 11, evaluator, proofs: true },
         { games: 6, start: first },
       );
       runs.push([

@@ -7,7 +7,7 @@ export type State = readonly [key: number, plies: number];
 
 export const HASHED: Game = {
   actions: ACTIONS,
-  observation: { tokens: 5, vocabularies: [3, 5] },
+  observation: { tokens: ACTIONS, vocabularies: [3, 5] },
   shader: {
     name: "hashed.wgsl",
     code: `#include "random.wgsl"
@@ -22,7 +22,7 @@ export const HASHED: Game = {
       fn game_evaluate(s: State, seed: u32) -> f32 { return f32(roll(s, 3u)) / 16777216.0; }
       fn game_prior(s: State, action: u32) -> f32 { return f32(roll(s, 32u + action)) / 4194304.0; }
       fn game_feature(s: State, token: u32, feature: u32) -> u32 { return roll(s, 64u + token) % (3u + 2u * feature); }
-      fn game_action_token(s: State, action: u32) -> u32 { return (action + s.plies) % 5u; }`,
+      fn game_action_token(s: State, action: u32) -> u32 { return (action + s.plies) % 9u; }`,
   },
 };
 
@@ -39,8 +39,8 @@ export const after = (
 ): State => [hash(Math.imul(key, 5) + 77 + action >>> 0), plies - 1];
 export const outcomeOf = (state: State) => roll(state, 2) % 3 / 2;
 export const tokensOf = (state: State) =>
-  [0, 1, 2, 3, 4].flatMap((token) => [3, 5].map((size) => roll(state, 64 + token) % size));
-export const tokenFor = ([, plies]: State, action: number) => (action + plies) % 5;
+  EVERY.flatMap((token) => [3, 5].map((size) => roll(state, 64 + token) % size));
+export const tokenFor = ([, plies]: State, action: number) => (action + plies) % ACTIONS;
 
 /** The game's own evaluator, as a function on the host. */
 export const ownAnswers = (({ count, states }) => {
@@ -74,7 +74,8 @@ export class TwinNode {
   /** For the side to move here. */
   total = 0;
 
-  constructor(readonly state: State) {
+  /** With `playouts`, Gumbel does not rescale, and leaves all but the root to PUCT. */
+  constructor(readonly state: State, readonly playouts = false) {
     this.legal = legalIn(state);
     this.estimate = this.legal.length > 0 ? roll(state, 3) / 2 ** 24 : outcomeOf(state);
     this.priors = this.softmax((action) => roll(state, 32 + action) / 2 ** 22);
@@ -90,7 +91,7 @@ export class TwinNode {
 
   child(action: number) {
     if (!this.children.has(action)) {
-      this.children.set(action, new TwinNode(after(this.state, action)));
+      this.children.set(action, new TwinNode(after(this.state, action), this.playouts));
     }
     return this.children.get(action)!;
   }
@@ -112,7 +113,7 @@ export class TwinNode {
 
   get sigma() {
     const { completed } = this;
-    const [low, high] = [Math.min(...completed), Math.max(...completed)];
+    const [low, high] = this.playouts ? [0, 0.1] : [Math.min(...completed), Math.max(...completed)];
     return completed.map((q) =>
       (50 + Math.max(...this.counts)) * 0.1 * (q - low) / Math.max(high - low, 1e-8)
     );
@@ -133,7 +134,20 @@ export class TwinNode {
   }
 }
 
-function belowTheRoot({ legal, improved, counts }: TwinNode) {
+/** With the constant 1.5. Each move has one imagined visit of its parent's mean. */
+function byPuct(node: TwinNode) {
+  const { legal, completed, priors, counts } = node;
+  const bonus = 1.5 * Math.sqrt(1 + sum(counts));
+  const firstPlay = node.total / node.visits;
+  return best(
+    legal,
+    (a) => (completed[a] * counts[a] + firstPlay + bonus * priors[a]) / (1 + counts[a]),
+  );
+}
+
+function belowTheRoot(node: TwinNode) {
+  if (node.playouts) return byPuct(node);
+  const { legal, improved, counts } = node;
   return best(legal, (action) => improved[action] - counts[action] / (1 + sum(counts)));
 }
 
@@ -163,19 +177,20 @@ export function gumbelSearch(
     visits[action]++;
     root.simulate(belowTheRoot, action);
   }
-  return { action: bestWith(Math.max(...visits)), policy: root.improved };
+  const { improved: policy, completed } = root;
+  return {
+    action: bestWith(Math.max(...visits)),
+    policy,
+    value: sum(policy.map((share, a) => share * completed[a])),
+  };
 }
 
-/** With no noise, and the constant 1.5. */
+/** With no noise. */
 export function puctSearch(root: TwinNode, { simulations = 64 }) {
-  const choose = ({ legal, completed, priors, counts }: TwinNode) =>
-    best(
-      legal,
-      (a) => completed[a] + 1.5 * priors[a] * Math.sqrt(1 + sum(counts)) / (1 + counts[a]),
-    );
-  for (let i = root.visits === 0 ? -1 : 0; i < simulations; i++) root.simulate(choose);
+  for (let i = root.visits === 0 ? -1 : 0; i < simulations; i++) root.simulate(byPuct);
   const { counts, completed } = root;
   return {
+    value: root.total / root.visits,
     action: best(root.legal, (a) => counts[a] + completed[a] / 2),
     policy: counts.map((count) => count / sum(counts)),
   };

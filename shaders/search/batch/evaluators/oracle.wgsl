@@ -18,6 +18,13 @@ fn leaf_results(leaf: Leaf) -> vec4f {
   return for_each_player(results, turn_at(leaf));
 }
 
+// A bit for each token that an action of this invocation's leaf has read.
+var<private> tokens_read: array<u32, (TOKENS + 31u) / 32u>;
+
 fn leaf_logit(row: u32, state: State, action: u32) -> f32 {
-  return checked_score(answers[row * TOKENS + checked_action_token(state, action)].x);
+  let token = checked_action_token(state, action);
+  let bit = 1u << (token % 32u);
+  require_that((tokens_read[token / 32u] & bit) == 0u, MISTAKE_SHARED_TOKEN, token, action);
+  tokens_read[token / 32u] |= bit;
+  return checked_score(answers[row * TOKENS + token].x);
 }

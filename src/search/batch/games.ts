@@ -1,32 +1,7 @@
-/** What a forest gives back, and how that is read from the roots' reports. */
-import { GameError } from "../game/game.ts";
-import { NO_ACTION } from "../game/layout.ts";
+/** The games that a forest plays, and how they are read from the roots' reports. */
 import { REPORT, REPORT_WORDS, STATUSES } from "./layout.ts";
-import type { ForestPlan } from "./options.ts";
+import type { ForestPlan } from "./plan.ts";
 import { targetWords, tokenWords } from "./trees.ts";
-
-/** What {@linkcode Forest.search} found at one root. */
-export interface RootChoice {
-  /** The bytes of the game's `State`. */
-  readonly state: Uint8Array<ArrayBuffer>;
-  /**
-   * Whose turn it is, or `null` when the game is over. In a game without `players`, player 0 is the
-   * side that was to move at the last reset.
-   */
-  readonly player: number | "chance" | null;
-  /** The move to play, an outcome drawn for chance, or `null` when the game is over. */
-  readonly action: number | null;
-  /** Where a player moves: the legal actions, in ascending order. */
-  readonly actions?: readonly number[];
-  /** `[actions]`: the policy target, which is Gumbel's improved policy or PUCT's share of the visits. */
-  readonly policy?: Float32Array<ArrayBuffer>;
-  /** The search's mean result for that player, from 0 to 1. */
-  readonly value?: number;
-  /** The simulations that were kept from earlier searches. */
-  readonly kept?: number;
-  /** When the game is over, each player's result from 0 to 1. */
-  readonly results?: readonly number[];
-}
 
 /** A finished game of self-play. Its arrays are flat, with a row for each move of a player. */
 export interface TrainingGame {
@@ -36,11 +11,13 @@ export interface TrainingGame {
   readonly moves: number;
   /** `[players]`: each one's result, from 0 to 1. Without `players`, the first to move is 0. */
   readonly results: Float32Array<ArrayBuffer>;
+  /** Whether it was stopped at `maxMoves`. Its results are then a draw. */
+  readonly cutOff: boolean;
   /** `[moves]`: who moved. */
   readonly player: Int32Array<ArrayBuffer>;
   /** `[moves]`: what was played. */
   readonly action: Int32Array<ArrayBuffer>;
-  /** `[moves]`: the search's mean result for the one who moved. */
+  /** `[moves]`: what the search expected for the one who moved. */
   readonly value: Float32Array<ArrayBuffer>;
   /** `[moves, actions]`: the policy target. */
   readonly policy: Float32Array<ArrayBuffer>;
@@ -57,7 +34,7 @@ export interface TrainingGame {
 const OVER = STATUSES.indexOf("over");
 
 /** A readback of every root: reports, targets, states and perhaps tokens. */
-class Round {
+export class Round {
   readonly #reports: Uint32Array;
   readonly #floats: Float32Array<ArrayBuffer>;
 
@@ -80,47 +57,18 @@ class Round {
   }
 }
 
-export function choicesIn(
-  plan: ForestPlan,
-  count: number,
-  [reports, targets, states]: ArrayBuffer[],
-): RootChoice[] {
-  const round = new Round(plan, reports);
-  const { stateBytes } = plan.rules;
-  return Array.from({ length: count }, (_, root) => {
-    const state = new Uint8Array(states.slice(root * stateBytes, (root + 1) * stateBytes));
-    const action = round.word(root, REPORT.action);
-    if (action === NO_ACTION) {
-      return { state, player: null, action: null, results: [...round.results(root)] };
-    }
-    if (round.word(root, REPORT.simulations) === 0) return { state, player: "chance", action };
-    const target = new Float32Array(targets, 4 * root * targetWords(plan), plan.actions);
-    return {
-      ...{ state, action },
-      player: round.word(root, REPORT.player),
-      actions: [...target.keys()].filter((each) => target[each] >= 0),
-      policy: target.map((share) => Math.max(share, 0)),
-      value: round.floats(root, REPORT.value, 1)[0],
-      kept: round.word(root, REPORT.kept),
-    };
-  });
-}
-
 /** Gathers each root's moves until its game ends. */
 export class GamesUnderWay {
   simulations = 0;
   /** For each root a row for each move: player, action and value, and then the parts of `#widths`. */
   readonly #rows: Uint32Array<ArrayBuffer>[];
   readonly #moves: Uint32Array;
-  /** With those that chance took up. */
-  readonly #rounds: Uint32Array;
   readonly #widths: readonly number[];
   readonly #rowWords: number;
 
-  constructor(private readonly plan: ForestPlan, private readonly maxMoves: number) {
+  constructor(private readonly plan: ForestPlan) {
     this.#rows = Array(plan.roots).fill(new Uint32Array());
     this.#moves = new Uint32Array(plan.roots);
-    this.#rounds = new Uint32Array(plan.roots);
     this.#widths = [targetWords(plan), plan.rules.stateBytes / 4, tokenWords(plan)];
     this.#rowWords = this.#widths.reduce((sum, width) => sum + width, 3);
   }
@@ -135,16 +83,6 @@ export class GamesUnderWay {
       this.simulations += simulations;
       if (simulations > 0) this.#addMove(round, root, parts);
       if (round.word(root, REPORT.status) === OVER) finished.push(this.#finish(round, root));
-      else if (
-        round.word(root, REPORT.action) !== NO_ACTION && ++this.#rounds[root] >= this.maxMoves
-      ) {
-        throw new GameError(
-          `${this.plan.rules.game.shader.name}: game ${
-            round.word(root, REPORT.game)
-          } has not ended ` +
-            `after ${this.maxMoves} moves; give the rules an end, or allow more moves`,
-        );
-      }
     }
     return finished;
   }
@@ -173,7 +111,7 @@ export class GamesUnderWay {
       this.#moves[root],
       this.plan,
     ];
-    this.#moves[root] = this.#rounds[root] = 0;
+    this.#moves[root] = 0;
     let first = 0;
     const nextColumn = (width: number): ArrayBuffer => {
       const column = new Uint32Array(moves * width);
@@ -202,6 +140,7 @@ export class GamesUnderWay {
       game,
       moves,
       results,
+      cutOff: round.word(root, REPORT.cut_off) !== 0,
       player,
       action,
       value,

@@ -1,0 +1,52 @@
+// Danihelka, Guez, Schrittwieser and Silver, "Policy Improvement by Planning with Gumbel" (2022).
+
+// The paper's c_visit.
+const VISIT_OFFSET = 50.0;
+
+// The paper's v_mix, which completes the Q-values of moves with no visits. `prior_mean` is the mean
+// of the others' values, weighted by their priors.
+fn mixed_value(estimate: f32, visits: f32, prior_mean: f32) -> f32 {
+  return (estimate + visits * prior_mean) / (visits + 1.0);
+}
+
+// The paper's σ is this times a Q-value. `spread` is the difference in value that counts as one.
+fn sigma_slope(most_visits: f32, value_scale: f32, spread: f32) -> f32 {
+  return (VISIT_OFFSET + most_visits) * value_scale / spread;
+}
+
+// The improved policy, softmax(logits + σ), is this over its sum for all moves.
+fn improved_weight(prior: f32, sigma: f32) -> f32 {
+  return prior * exp(max(sigma, -80.0));
+}
+
+// The paper's rule below the root, which keeps the visits in step with the improved policy.
+fn gumbel_urgency(improved_share: f32, visits: f32, all_visits: f32) -> f32 {
+  return improved_share - visits / (1.0 + all_visits);
+}
+
+// Sequential halving (Karnin, Koren and Somekh, 2013) gives each phase an equal share of the
+// simulations, and goes round the candidates that are left. Those come first in a root's table.
+struct Turn {
+  place: u32,
+  // The best from `place` up to here takes it. Only a round that leaves some out needs to compare them.
+  rivals_end: u32,
+}
+
+fn halving_turn(considered: u32, simulation: u32, simulations: u32) -> Turn {
+  let phases = firstLeadingBit(max(considered, 2u) - 1u) + 1u;
+  var in_phase = simulation;
+  var width = considered;
+  var before = considered;
+  while width > 2u {
+    let length = width * max(simulations / (phases * width), 1u);
+    if in_phase < length { break; }
+    in_phase -= length;
+    before = width;
+    width = max(width / 2u, 2u);
+  }
+  let place = in_phase % width;
+  let contenders = select(width, before, in_phase < width);
+  let all_visited = (contenders == width) & (simulation - place + width <= simulations);
+  return Turn(place, select(contenders, place + 1u, all_visited));
+}
+

@@ -1,0 +1,162 @@
+/** A forest's options with every default filled in, and the sizes that follow from them. */
+import { DEFAULT_BINDING_BYTES } from "../../gpu/device.ts";
+import { InputError, requireInteger } from "../../gpu/errors.ts";
+import type { Oracle } from "../../oracle/oracle.ts";
+import type { NodePoolOptions } from "../../runtime/pool/node_pool.ts";
+import { GameError, type Observation } from "../game/game.ts";
+import { LANES, MAX_ACTIONS } from "../game/layout.ts";
+import type { Rules } from "../game/rules.ts";
+import { checkedCapacity, tuningOf } from "../policy/options.ts";
+import { MAX_NODES, NODE_WORDS } from "../tree/layout.ts";
+import { BLOCK_PRIORS, ForestSettings, LEAF_BYTES } from "./layout.ts";
+import type { ForestOptions, LeafFunction } from "./options.ts";
+
+export const NO_MOVE_LIMIT = 2 ** 32 - 1;
+/** A supply's count has ten bits. */
+const MAX_SUPPLY = 1023;
+const MOST_STEPS_SUPPLIED = 16;
+const MOST_AT_ONCE = 8;
+/** The throws in a row for which a simulation is sure to have nodes. */
+const THROWS_SUPPLIED = 8;
+const MAX_TOKENS = 4096;
+const MAX_FEATURES = 1024;
+/** With few roots, one long-lived subtree may be most of the pool. */
+const FEWEST_DEFAULT_NODES = 1 << 18;
+
+/** What a forest needs of an oracle. */
+export type Scorer = Pick<Oracle, "resident">;
+
+export interface ForestPlan {
+  readonly rules: Rules;
+  readonly roots: number;
+  readonly simulations: number;
+  readonly leaves: number;
+  readonly gumbel: boolean;
+  readonly proofs: boolean;
+  /** Whether the values are the game's own, which may be as noisy as playouts. */
+  readonly playouts: boolean;
+  readonly kind: "game" | "uniform" | "oracle" | "host";
+  readonly evaluator: "game" | "uniform" | Scorer | LeafFunction;
+  /** Whether a leaf needs no evaluation, so that one invocation can make several whole simulations. */
+  readonly immediate: boolean;
+  readonly mostAtOnce: number;
+  /** The width of a policy. */
+  readonly actions: number;
+  /** The same with chance's actions. */
+  readonly described: number;
+  /** How many values an evaluator gives for a position. */
+  readonly results: number;
+  readonly observation?: Observation;
+  readonly pool: NodePoolOptions;
+  /** A root's supply of nodes: what it always has, and what lasts for so many steps. */
+  readonly supply: Readonly<Record<"assured" | "full" | "steps", number>>;
+  readonly settings: Uint8Array;
+}
+
+function kindOf(evaluator: ForestPlan["evaluator"]): ForestPlan["kind"] {
+  if (typeof evaluator === "function") return "host";
+  return typeof evaluator === "string" ? evaluator : "oracle";
+}
+
+function checkedObservation(
+  { game }: Rules,
+  kind: string,
+  results: number,
+): Observation | undefined {
+  const { observation, shader: { name } } = game;
+  if (!observation) {
+    if (kind !== "oracle") return undefined;
+    throw new GameError(`${name}: the oracle needs the game's "observation"`);
+  }
+  const { tokens, vocabularies } = observation;
+  // The oracle reads each player's value at a token of its own.
+  requireInteger("an observation's tokens", tokens, [kind === "oracle" ? results : 1, MAX_TOKENS]);
+  requireInteger("the number of its vocabularies", vocabularies?.length, [1, MAX_FEATURES]);
+  for (const size of vocabularies) requireInteger("a vocabulary", size, [1, 2 ** 31 - 1]);
+  return observation;
+}
+
+function requireBindable(
+  { rules, roots, leaves, actions, observation }: ForestPlan,
+): void {
+  const tokenWords = observation ? observation.tokens * (observation.vocabularies.length + 1) : 0;
+  const perRoot = Math.max(
+    (1 + leaves) * rules.stateBytes,
+    leaves * Math.max(LEAF_BYTES, 4 * tokenWords, 4 * (actions + 4)),
+    8 * actions,
+  );
+  const most = Math.floor(DEFAULT_BINDING_BYTES / perRoot) - 1;
+  if (roots <= most) return;
+  throw new InputError(
+    `with ${leaves} ${leaves > 1 ? "leaves" : "leaf"} each, a binding of 128 MiB holds ` +
+      `${most} roots of ${rules.game.shader.name}, not ${roots}`,
+  );
+}
+
+/** The options must have been checked. */
+export function planForest(rules: Rules, options: ForestOptions): ForestPlan {
+  const { game } = rules;
+  const { evaluator = "game", roots = 1024, simulations = 64, considered = 16 } = options;
+  const kind = kindOf(evaluator);
+  const gumbel = options.policy !== "puct";
+  const immediate = kind === "uniform";
+  const leaves = Math.min(options.leaves ?? 1, immediate ? 1 : simulations);
+  const actions = game.actions ?? rules.actions;
+  requireInteger("a game's actions", actions, [1, rules.actions]);
+
+  const blocks = Math.ceil(actions / BLOCK_PRIORS);
+  const assured = blocks + Math.min(considered, actions);
+  const fewest = roots * (1 + assured);
+  if (fewest > MAX_NODES) {
+    const most = Math.floor(MAX_NODES / (fewest / roots));
+    throw new InputError(
+      `the largest pool holds ${most} roots of ${game.shader.name}, not ${roots}`,
+    );
+  }
+  // A game whose actions fit a `vec4u` seldom has most of them legal, and a wider one often does.
+  const perSimulation = 1 + Number(rules.hasChance) +
+    (rules.blocks > 1 ? blocks : Math.min(blocks, 2));
+  const roomy = Math.max(fewest + 4 * roots * simulations * perSimulation, FEWEST_DEFAULT_NODES);
+  const capacity = checkedCapacity(options.maxNodes ?? Math.min(roomy, MAX_NODES), fewest);
+
+  // With several leaves, the supply is filled before each.
+  const perStep = 1 + blocks + (rules.hasChance ? THROWS_SUPPLIED : 0);
+  // In a tight pool, nodes should not lie idle in the supplies.
+  const room = Math.min((capacity - fewest) / roots / 8, MAX_SUPPLY - assured);
+  // Simulations in one invocation share its loop turns, and a wide game needs many for a ply.
+  const mostAtOnce = immediate
+    ? Math.min(MOST_AT_ONCE, Math.floor(MAX_ACTIONS / rules.actions))
+    : 1;
+  const mostSteps = immediate ? mostAtOnce : leaves > 1 ? 1 : MOST_STEPS_SUPPLIED;
+  const steps = Math.max(1, Math.min(Math.floor(room / perStep), mostSteps));
+  const supply = { assured, steps, full: Math.min(assured + steps * perStep, MAX_SUPPLY) };
+
+  const tuning = tuningOf(game, options);
+  const settings = ForestSettings.pack({
+    ...{ roots, simulations, considered, assured },
+    max_moves: NO_MOVE_LIMIT,
+    seed: options.seed ?? 1,
+    gumbel_scale: options.gumbelScale ?? 1,
+    value_scale: options.valueScale ?? 0.1,
+    exploration: tuning.exploration,
+    first_play_reduction: tuning.firstPlayReduction,
+    virtual_loss: tuning.virtualLoss ?? 1,
+    dirichlet_alpha: options.dirichletAlpha ?? 0.3,
+    dirichlet_share: options.dirichletShare ?? 0.25,
+    temperature: options.temperature ?? 1,
+    temperature_moves: options.temperatureMoves ?? 30,
+  });
+  const results = rules.alternating ? 1 : rules.players;
+  const { freeLists: lists = Math.min(Math.ceil(roots / LANES), 256), freeListCapacity } = options;
+  const plan = {
+    ...{ rules, roots, simulations, leaves, kind, evaluator, actions, results, supply, settings },
+    ...{ gumbel, immediate, mostAtOnce },
+    proofs: options.proofs ?? (!gumbel || typeof evaluator === "string"),
+    playouts: kind === "game",
+    described: rules.hasChance ? rules.actions : actions,
+    observation: checkedObservation(rules, kind, results),
+    pool: { nodeWords: NODE_WORDS, capacity, lists, listCapacity: freeListCapacity },
+  };
+  requireBindable(plan);
+  return plan;
+}

@@ -1,0 +1,9 @@
+import gumbel from "../../../shaders/search/policy/gumbel.wgsl" with { type: "text" };
+import noise from "../../../shaders/search/policy/noise.wgsl" with { type: "text" };
+import puct from "../../../shaders/search/policy/puct.wgsl" with { type: "text" };
+import type { Shader } from "../../gpu/shader.ts";
+import { sourcesIn } from "../game/sources.ts";
+
+export function policySources(): Shader[] {
+  return sourcesIn("policy", { gumbel, noise, puct });
+}
