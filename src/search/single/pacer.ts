@@ -1,3 +1,4 @@
+import type { DeviceProfile } from "../../gpu/profile.ts";
 import { QUICK_TRIP_MS } from "../../runtime/round_trip.ts";
 
 const STEP_MS = 24;
@@ -9,6 +10,10 @@ const TRIPS_PER_STEP = 1.5;
 const MARGIN_MS = 4;
 /** At this rate the smallest wave fits a step, so however long a stall was, the rate can recover. */
 const MIN_RATE = 16;
+/** A step that is hidden by its round trip tells little, so the next ones are this much longer. */
+const STRETCH = 4;
+/** Some browsers' clocks tell no finer time. */
+const TICK_MS = 1;
 
 /**
  * Sizes the steps of a search from the speed of the last ones. Steps are short so that a clock or
@@ -23,13 +28,28 @@ export class Pacer {
   #lastArrival = 0;
   #arrivals = 0;
   #newPosition = true;
+  /** When each step in flight was submitted, and how long it was expected to take. */
+  #steps: { at: number; ms: number }[] = [];
+  #hidden = false;
+  readonly #leaps: boolean;
 
-  constructor(readonly now: () => number = () => performance.now()) {}
+  /**
+   * The first rate is a software adapter's, and a GPU may be hundreds of times as fast. Since any
+   * adapter may have the hardware profile, the rate then leaps, but only to what a step has shown.
+   */
+  constructor(
+    { base }: Pick<DeviceProfile, "base"> = { base: "software" },
+    readonly now: () => number = () => performance.now(),
+  ) {
+    this.#leaps = base === "hardware";
+  }
 
   /** Begins a search. The rate carries over from the last one. */
   start({ newPosition }: { newPosition: boolean }): void {
     this.#inFlight = this.#arrivals = 0;
     this.#newPosition = newPosition;
+    this.#steps = [];
+    this.#hidden = false;
     this.#lastArrival = this.now();
   }
 
@@ -44,21 +64,34 @@ export class Pacer {
     if (left < (this.#inFlight > 0 ? shortest : 0)) return 0;
     const length = blind && this.#newPosition
       ? Math.max(PROBE_MS, 0.7 * this.roundTripMs)
-      : Math.max(STEP_MS, TRIPS_PER_STEP * this.roundTripMs);
-    return Math.min(length, left) * this.#rate;
+      : this.#stepMs;
+    const stretched = this.#hidden ? Math.min(STRETCH * length, left / 2) : 0;
+    return Math.max(Math.min(length, left), stretched) * this.#rate;
   }
 
   submitted(work: number): void {
     this.#inFlight += work;
+    this.#steps.push({ at: this.now(), ms: work / this.#rate });
   }
 
   /** `representative` is false for a step that ended early on the device. */
   arrived(work: number, representative: boolean): void {
     const now = this.now();
     if (representative) this.#learn(work, now - this.#lastArrival);
+    const { at, ms } = this.#steps.shift()!;
+    if (representative && this.#leaps) {
+      // It cannot have taken longer than from its submission to now, queueing and readback included.
+      const mostMs = now - at + TICK_MS;
+      this.#rate = Math.max(this.#rate, work / mostMs);
+      this.#hidden = ms > 0.9 * this.#stepMs && mostMs <= 2 * (this.roundTripMs + TICK_MS);
+    }
     this.#arrivals++;
     this.#inFlight -= work;
     this.#lastArrival = now;
+  }
+
+  get #stepMs(): number {
+    return Math.max(STEP_MS, TRIPS_PER_STEP * this.roundTripMs);
   }
 
   get #slowness(): number {

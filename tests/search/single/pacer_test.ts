@@ -5,9 +5,9 @@ import { PROMPT_TRIP_MS, QUICK_TRIP_MS } from "../../../src/runtime/round_trip.t
 const SMALLEST_STEP = 320;
 
 /** The search's loop on a made-up clock, with a device that does `rate` units in a millisecond. */
-function simulation(tripMs: number, polls = false) {
+function simulation(tripMs: number, polls = false, base: "hardware" | "software" = "software") {
   let now = 0;
-  const pacer = new Pacer(() => now);
+  const pacer = new Pacer({ base }, () => now);
   pacer.roundTripMs = tripMs;
   return (timeMs: number, rate: number, newPosition = false) => {
     const start = now;
@@ -83,5 +83,36 @@ Deno.test("where results arrive only every 100 ms, a search still keeps the devi
     for (let i = 0; i < 8; i++) search(500, rate, true);
     const { ms, utilisation } = search(500, rate, true);
     assert(ms <= 600 && utilisation > 0.6, `at ${rate}: ${ms} ms, ${utilisation} busy`);
+  }
+});
+
+Deno.test("with the hardware profile, the first search finds a GPU's speed", () => {
+  for (const [tripMs, timeMs, least] of [[PROMPT_TRIP_MS, 50, 0.8], [QUICK_TRIP_MS, 200, 0.4]]) {
+    const search = simulation(tripMs, false, "hardware");
+    const [first, second] = [search(timeMs, 50_000, true), search(timeMs, 50_000, true)];
+    assert(first.ms <= timeMs && first.utilisation > least, `${first.utilisation} busy at first`);
+    assert(second.ms <= timeMs && second.utilisation > 0.8, `then ${second.utilisation} busy`);
+  }
+});
+
+Deno.test("the hardware profile overruns no more than the software one, at any speed", () => {
+  for (
+    const [tripMs, polls] of [[PROMPT_TRIP_MS, false], [QUICK_TRIP_MS, false], [100, true]] as const
+  ) {
+    for (const rate of [30, 200, 500, 900, 5000, 50_000]) {
+      for (const timeMs of [20, 100, 1000]) {
+        const [hardware, software] = [
+          simulation(tripMs, polls, "hardware"),
+          simulation(tripMs, polls),
+        ];
+        for (let i = 0; i < 3; i++) {
+          const [{ ms }, usual] = [hardware(timeMs, rate, true), software(timeMs, rate, true)];
+          assert(
+            ms <= Math.max(timeMs + 5, usual.ms + 1),
+            `${ms} of ${timeMs} ms at ${rate}, trip ${tripMs}`,
+          );
+        }
+      }
+    }
   }
 });
