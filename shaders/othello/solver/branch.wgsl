@@ -61,6 +61,8 @@ fn open_task(task: u32) -> Opened {
   var answer = (depths >= vec2u(depth)) & (depths > depths.yx) & vec2(!asked);
   let won = final_score(state) > threshold;
   answer = select(answer, vec2(won, !won), all(moves == vec4u()));
+  // No score is above 64. A selective search would try every line, since none seems far from it.
+  answer = select(answer, vec2(false, true), threshold >= 64);
   opened.verdict = select(select(UNSETTLED, FALLS_SHORT, answer.x), SUCCEEDS, answer.y);
   opened.verdict = select(opened.verdict, ABANDONED, is_moot(parent));
   opened.verdict = select(opened.verdict, verdict_in(task), (task & REPLY) != 0u);

@@ -1,6 +1,10 @@
 // Teams share work within a dispatch, and never wait for one another. A team that runs low makes a
 // wish. One that has tasks to spare takes the wish, and sends a task with its position. The
 // borrower searches it below a proxy, whose report comes back as a reply.
+//
+// Every word of a message is read and written by an atomic that does both. naga makes `atomicLoad`
+// and `atomicStore` plain accesses on some back ends, without marking the buffer coherent (wgpu,
+// number 9221), so another workgroup might not see them before the dispatch ends.
 #include "proof_tree.wgsl"
 
 // A smaller task would be done before it had arrived.
@@ -20,7 +24,7 @@ var<workgroup> wisher: atomic<u32>;
 
 fn look_for_wishes(lane: u32, turn: u32) {
   let distance = 1u + (turn * LANES + lane) % max(TEAMS - 1u, 1u);
-  if lane + 1u < TEAMS && atomicLoad(&teams[(team + distance) % TEAMS].wish) != 0u {
+  if lane + 1u < TEAMS && atomicOr(&teams[(team + distance) % TEAMS].wish, 0u) != 0u {
     atomicMax(&wisher, distance);
   }
 }
@@ -67,13 +71,13 @@ fn lend() {
   let seal = wish & 1u;
   let words = sealed(state_at(place), (terms & 0xffu) | (team << 8u), seal);
   count_up(LOANS_MADE, 1u);
-  atomicStore(&teams[borrower].loan[0], words.board.x);
-  atomicStore(&teams[borrower].loan[1], words.board.y);
-  atomicStore(&teams[borrower].loan[2], words.board.z);
-  atomicStore(&teams[borrower].loan[3], words.board.w);
-  atomicStore(&teams[borrower].loan[4], words.rest);
-  atomicStore(&teams[borrower].loan[5], (place << 1u) | seal);
-  atomicStore(&teams[borrower].loan[6], (task << 1u) | seal);
+  atomicExchange(&teams[borrower].loan[0], words.board.x);
+  atomicExchange(&teams[borrower].loan[1], words.board.y);
+  atomicExchange(&teams[borrower].loan[2], words.board.z);
+  atomicExchange(&teams[borrower].loan[3], words.board.w);
+  atomicExchange(&teams[borrower].loan[4], words.rest);
+  atomicExchange(&teams[borrower].loan[5], (place << 1u) | seal);
+  atomicExchange(&teams[borrower].loan[6], (task << 1u) | seal);
 }
 
 fn next_seal() -> u32 {
@@ -81,7 +85,7 @@ fn next_seal() -> u32 {
 }
 
 fn loan_word(index: u32) -> u32 {
-  return atomicLoad(&teams[team].loan[index]);
+  return atomicOr(&teams[team].loan[index], 0u);
 }
 
 fn borrow() {
@@ -95,6 +99,7 @@ fn borrow() {
       let note = words.rest >> NOTE_SHIFT;
       open_proxy(Proxy(unsealed(words), note & 0xffu, note >> 8u, task >> 1u, fork >> 1u));
       count_up(LOANS_TAKEN, 1u);
+      atomicAdd(&status.control.loans, 1u);
     }
   }
 }
@@ -102,7 +107,7 @@ fn borrow() {
 fn wish_if_low() {
   let low = waiting_tasks() < WISH_BELOW && count(FREE_NODES) > RESERVE;
   if low && count(WISHES_MADE) == count(LOANS_TAKEN) {
-    atomicStore(&teams[team].wish, WISHING | next_seal());
+    atomicExchange(&teams[team].wish, WISHING | next_seal());
     count_up(WISHES_MADE, 1u);
   }
 }
@@ -116,14 +121,14 @@ fn take_reply() -> u32 {
 }
 
 // Looks for a loan or a reply for as long as another team is at work, up to `most` times. Returns
-// how often it looked.
+// how often it looked. Loads are cheaper here, and one that is stale only changes when this ends.
 fn poll(most: u32) -> u32 {
   let seal = next_seal();
   let next_reply = count(REPLIES_READ) % REPLIES;
   var polls = 0u;
   var quiet = 0u;
   loop {
-    let lent = (loan_word(6u) & 1u) == seal;
+    let lent = (atomicLoad(&teams[team].loan[6]) & 1u) == seal;
     let mail = lent | (atomicLoad(&teams[team].replies[next_reply]) != 0u);
     quiet = select(0u, quiet + 1u, atomicLoad(&status.control.busy_teams) == 0u);
     let over = (atomicLoad(&status.control.ended) == epoch) | (quiet > QUIET_POLLS);

@@ -171,7 +171,7 @@ fn send_reply(place: u32, verdict: u32) {
   let code = u32(verdict == SUCCEEDS) + 2u * u32(verdict == ABANDONED);
   let ticket = atomicAdd(&teams[lender].replies_sent, 1u);
   let reply = REPLY | nodes[place].origin | (code << SQUARE_BITS);
-  atomicStore(&teams[lender].replies[ticket % REPLIES], reply);
+  atomicExchange(&teams[lender].replies[ticket % REPLIES], reply);
 }
 
 fn verdict_in(reply: u32) -> u32 {

@@ -15,6 +15,7 @@ import { solverLayout, type SolverSizes } from "./layout.ts";
 import {
   type Answer,
   expansionsIn,
+  loansIn,
   NO_ANSWER,
   packStatus,
   QUERIES,
@@ -88,11 +89,13 @@ export class Solver implements Disposable {
   readonly #parts: Parts;
   #answers: readonly Answer[] = [];
   #expansions = 0;
+  #loans = 0;
   #dispatches = 0;
-  readonly #pacer = new Pacer();
+  readonly #pacer: Pacer;
 
-  private constructor(parts: Parts) {
+  private constructor(parts: Parts, pacer: Pacer) {
     this.#parts = parts;
+    this.#pacer = pacer;
   }
 
   /** The weights only guide the search: with any others the proven scores are the same. */
@@ -102,7 +105,8 @@ export class Solver implements Disposable {
     sizes: SolverSizes = gpu.profile.solver,
   ): Promise<Solver> {
     using owned = new DisposableStack();
-    const solver = new Solver(owned.use(await createParts(gpu, weights, sizes)));
+    const parts = owned.use(await createParts(gpu, weights, sizes));
+    const solver = new Solver(parts, new Pacer(gpu.profile));
     // Drivers finish compiling, and clear new memory, at first use. No player's clock must pay for it.
     await solver.pose([]);
     await solver.#submit(1).wait();
@@ -123,6 +127,11 @@ export class Solver implements Disposable {
     return this.#expansions;
   }
 
+  /** The tasks of the present questions that one workgroup has lent to another. */
+  get loans(): number {
+    return this.#loans;
+  }
+
   /** Drops any unfinished work and takes up to 32 positions, to be solved side by side. */
   async pose(questions: readonly Question[]): Promise<void> {
     if (questions.length > QUERIES || questions.some(({ position }) => isOver(position))) {
@@ -131,7 +140,7 @@ export class Solver implements Disposable {
     const { status, reset } = this.#parts;
     await Promise.all([status.write(packStatus(questions, this.#dispatches + 1)), reset.replay()]);
     this.#answers = questions.map(() => NO_ANSWER);
-    this.#expansions = 0;
+    this.#expansions = this.#loans = 0;
   }
 
   /** Works on the posed positions until all are finished or a limit is met. A later call goes on. */
@@ -159,6 +168,7 @@ export class Solver implements Disposable {
       const [status] = await current.handle.wait();
       this.#answers = this.#answers.map((_, index) => unpackAnswer(status, index));
       this.#expansions += (expansionsIn(status) - this.#expansions) >>> 0;
+      this.#loans = loansIn(status);
       pacer.arrived(current.work, !finished());
       onProgress?.(this.#answers);
       current = next ?? begin();

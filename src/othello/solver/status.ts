@@ -19,7 +19,7 @@ const CONTROL = defineStruct("Control", {
   /** The last dispatch that a team has called an end to. */
   ended: "atomic<u32>",
   expansions: "atomic<u32>",
-  padding: "u32",
+  loans: "atomic<u32>",
 });
 
 const STAGES = ["DONE", "NEW", "DEEPENING", "SCORING", "TRACING"] as const;
@@ -143,4 +143,9 @@ export function unpackAnswer(status: ArrayBuffer, index: number): Answer {
 /** The tasks that have been turned into nodes since the questions were posed, modulo 2^32. */
 export function expansionsIn(status: ArrayBuffer): number {
   return CONTROL.unpack(status).expansions;
+}
+
+/** The tasks that one team has taken from another since the questions were posed, modulo 2^32. */
+export function loansIn(status: ArrayBuffer): number {
+  return CONTROL.unpack(status).loans;
 }

@@ -79,6 +79,26 @@ kernelTest("passes, early ends and the extreme scores", async () => {
   assertEquals(finalScore(answers[1].line.reduce(play, positions[1])), -64);
 });
 
+kernelTest("a total loss takes no search of whether the foe can score above 64", async () => {
+  using solver = await Solver.create(gpu, weights);
+  const position = parseBoard(`${"O".repeat(34)}XXOXX-O--O-----XOXX----O------ X`);
+  await solver.pose([{ position, wholeLine: true }]);
+  const [{ lower, upper, line, finished }] = await solver.run({ steps: 100 });
+  assertEquals([lower, upper, finished], [-64, -64, true]);
+  assertEquals(Math.abs(finalScore(line.reduce(play, position))), 64);
+  assert(solver.expansions < 2000, `${solver.expansions} nodes`);
+});
+
+kernelTest("teams lend each other work, and the proof holds", async () => {
+  using solver = await Solver.create(gpu, weights, CRAMPED_SIZES);
+  const position = randomEndgame(5, 12);
+  await solver.pose([{ position }]);
+  assertSolved(position, (await solver.run({ steps: 20_000 }))[0]);
+  assert(solver.loans > 0, "nothing was lent");
+  await solver.pose([]);
+  assertEquals(solver.loans, 0);
+});
+
 kernelTest("a proof resumes step by step, and its bounds always hold", async () => {
   using solver = await Solver.create(gpu, weights, CRAMPED_SIZES);
   const position = randomEndgame(3, 10);
