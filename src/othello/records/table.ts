@@ -16,6 +16,7 @@ import { isMove, mayHoldMoves, replayWords, wordsOf } from "./words.ts";
 const DELIMITERS = [",", "\t", ";"];
 /** How much of a file is looked at to tell whether it is a table. */
 const SAMPLE_LENGTH = 1 << 16;
+const PLAYER_COLUMNS = [/^black([ _]?(player|name))?$/i, /^white([ _]?(player|name))?$/i];
 
 interface Row {
   readonly line: number;
@@ -65,13 +66,16 @@ function isTable(rows: readonly Row[], delimiter: string): boolean {
   );
 }
 
-function piecesOf({ line, cells }: Row, column: number, header: readonly string[]): Piece[] {
-  const named = (side: RegExp): string | undefined =>
-    cells[header.findIndex((name) => side.test(name))];
-  const players = playersOf(
-    named(/^black([ _]?(player|name))?$/i),
-    named(/^white([ _]?(player|name))?$/i),
-  );
+/** Black's column and White's, or -1. Rules, notes and unplayed games may stand around the header. */
+function playerColumns(rowsWithoutGames: readonly Row[]): number[] {
+  const found = (columns: number[]): number => columns.filter((column) => column >= 0).length;
+  return rowsWithoutGames
+    .map(({ cells }) => PLAYER_COLUMNS.map((name) => cells.findIndex((cell) => name.test(cell))))
+    .reduce((best, columns) => found(columns) >= found(best) ? columns : best, [-1, -1]);
+}
+
+function piecesOf({ line, cells }: Row, column: number, [black, white]: number[]): Piece[] {
+  const players = playersOf(cells[black], cells[white]);
   const board = cells.find(looksLikeBoard);
   const words = movesIn(cells[column] ?? "");
   // A column that only repeats the opening loses nothing.
@@ -105,9 +109,9 @@ export function tableEntries(text: string): Piece[] | undefined {
   const holdsGame = ({ cells }: Row): boolean =>
     cells.some((cell) => isTranscript(cell) || looksLikeBoard(cell)) ||
     mayHoldMoves(cells[column] ?? "");
-  const header = rows.slice(0, rows.findIndex(holdsGame)).at(-1)?.cells ?? [];
+  const names = playerColumns(rows.slice(0, rows.findIndex(holdsGame)));
   // Titles, totals and games that were never played have no moves to lose.
-  const pieces = rows.filter(holdsGame).flatMap((row) => piecesOf(row, column, header));
+  const pieces = rows.filter(holdsGame).flatMap((row) => piecesOf(row, column, names));
   requireGameCount(pieces.length);
   return pieces;
 }

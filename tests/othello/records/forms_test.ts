@@ -275,3 +275,17 @@ Deno.test("mutated files of these forms give games or typed errors", async () =>
     });
   }
 });
+
+Deno.test("rows without a game, wherever they stand, leave a spreadsheet's names alone", () => {
+  const rows = ["black,white,date,moves,score", "A,B,2020,f5d6c3,3", "C,D,2021,f5f6e6,4"];
+  for (const extra of [",,,-,", "---,---,---,---,---", "E,F,2019,,", "White,G,2019,forfeit,"]) {
+    for (let at = 0; at <= rows.length; at++) {
+      const { games, errors } = readRecords(rows.toSpliced(at, 0, extra).join("\n"));
+      assertEquals(
+        [games.map(({ players }) => players), errors],
+        [[{ black: "A", white: "B" }, { black: "C", white: "D" }], []],
+        `${extra} as row ${at}`,
+      );
+    }
+  }
+});
