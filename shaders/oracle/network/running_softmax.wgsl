@@ -30,7 +30,8 @@ fn with_scores(before: Softmax, scores: mat4x4f, keys: u32) -> Softmax {
     exp(scores[2] - peak) * present[2],
     exp(scores[3] - peak) * present[3],
   );
-  let fade = exp(before.peak - peak);
+  // A driver scales the argument by log2(e), which for the first peak would overflow.
+  let fade = exp(max(before.peak - peak, vec4f(-1e30)));
   return Softmax(peak, before.total * fade + shares * vec4f(1.0), fade, shares);
 }
 

@@ -7,6 +7,8 @@
 
 // Allows for rounding in a game's arithmetic.
 const SLACK = 1e-4;
+// WGSL promises no infinities, so neither a difference of priors nor `exp` of one may overflow.
+const MAX_LOGIT = 1e6;
 
 fn is_fraction(value: f32) -> bool {
   return is_number(value) & (value >= -SLACK) & (value <= 1.0 + SLACK);
@@ -31,7 +33,7 @@ fn checked_evaluation(state: State, seed: u32) -> vec4f {
 fn checked_prior(state: State, action: u32) -> f32 {
   let logit = game_prior(state, action);
   require_that(is_number(logit), MISTAKE_PRIOR, bitcast<u32>(logit), action);
-  return clamp(select(0.0, logit, is_number(logit)), -1e6, 1e6);
+  return clamp(select(0.0, logit, is_number(logit)), -MAX_LOGIT, MAX_LOGIT);
 }
 
 // Once the game is over, `game_player` may say anything.

@@ -83,6 +83,9 @@ fn back_up(first: u32, end: u32, start: Tally) -> Tally {
     if !ALTERNATING {
       node_add(node, SCRATCH, share_of(added, turn_of(flags)));
     }
+    // Other lanes may add between those two, so this mean can be off by what is in flight. It is
+    // never stored: it only picks the tally's own results or the parent's proven floor, and either
+    // is a result that the parent can have. The stored sums are exact once the dispatch has ended.
     let exact = vec2u(share_of(tally.sums, mover_of(flags)), tally.count);
     let mean = select(vec2u(score, visits), exact, is_proven(flags));
     tally.mean_below = mean_of(mean.x, mean.y);

@@ -43,7 +43,7 @@ fn add_children(parent: u32, parent_flags: u32, state: State, moves: Actions, ho
   var missing = count_actions(moves);
   var family = Family();
   // A running softmax: `total` is the sum of exp(logit - highest).
-  var highest = -1e30;
+  var highest = -MAX_LOGIT;
   var total = 0.0;
   var total_probability = 0.0;
   loop {

@@ -53,8 +53,10 @@ fn minimax_word_from_children(node: u32) -> vec2u {
   return vec2u(MINIMAX_MASK - best, index);
 }
 
-// Goes up from a leaf for as long as a value changes. Lanes that meet may leave a stale value, which
-// the next change below it mends; it only guides the search, and proves nothing.
+// Goes up from a leaf for as long as a value changes. Of two lanes that meet, the one that read the
+// children first may write last. The node then misses a change made in this same wave, as if that
+// simulation had not ended yet, until the next change among its children has them all read again.
+// No proof, bound or visit count reads these words, and every write sets TRIED, so no move is hidden.
 fn back_up_minimax(leaf: u32, leaf_word: u32) {
   var node = leaf;
   var word = leaf_word;
