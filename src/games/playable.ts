@@ -2,8 +2,6 @@ import type { Game } from "../search/game/game.ts";
 
 /** A game that the workloads can play from start to end: the default export of a user's module. */
 export interface PlayableGame extends Game {
-  /** The bytes of the first position. By default they are all zero. */
-  readonly start?: ArrayBufferView;
   /**
    * A position as lines of text, for the terminal.
    *

@@ -1,3 +1,4 @@
+import { retold } from "./compiler_message.ts";
 import { reasonOf, ShaderError } from "./errors.ts";
 import type { ComposedShader, KernelBinding, ShaderConstants } from "./shader.ts";
 
@@ -29,13 +30,12 @@ export interface Kernel {
 
 async function requireCompiled(
   module: GPUShaderModule,
-  { origins }: ComposedShader,
+  shader: ComposedShader,
   label: string,
 ): Promise<void> {
   const { messages } = await module.getCompilationInfo();
   const error = messages.find(({ type }) => type === "error");
-  if (!error) return;
-  throw new ShaderError(`${origins[error.lineNum - 1] ?? label}: ${reasonOf(error)}`);
+  if (error) throw new ShaderError(retold(error, shader, label));
 }
 
 /** A driver's compiler sees only a translation, so it cannot name a line of the WGSL. */

@@ -9,7 +9,12 @@ export interface Shader {
   readonly code: string;
   /** Shaders that this one, and anything it includes, may name. Each is inserted once. */
   readonly includes?: readonly Shader[];
+  /** @internal The text that errors quote, if `code` was made from it line for line. */
+  readonly written?: string;
 }
+
+/** Ends a name that was changed to avoid a clash. Errors leave it out. */
+export const RENAMED_SUFFIX = "_of_game";
 
 /** Module-scope constants. A number becomes a `u32`; a string is a WGSL expression, such as `"0.5f"`. */
 export type ShaderConstants = Readonly<Record<string, number | boolean | string>>;
@@ -32,6 +37,8 @@ export interface ComposedShader {
   readonly bindings: readonly KernelBinding[];
   /** Where each line of `code` came from, with the chain of includes. */
   readonly origins: readonly string[];
+  /** Each line of `code` as its author wrote it. */
+  readonly written?: readonly string[];
 }
 
 const INCLUDE = /^\s*#include\s+"([^"]+)"\s*$/;
@@ -77,6 +84,7 @@ function constantLine(name: string, value: number | boolean | string): string {
 export function compose(root: Shader, constants: ShaderConstants = {}): ComposedShader {
   const lines: string[] = [];
   const origins: string[] = [];
+  const written: string[] = [];
   const bindings: KernelBinding[] = [];
   const inserted = new Map<string, string>([[root.name, root.code]]);
 
@@ -98,12 +106,14 @@ export function compose(root: Shader, constants: ShaderConstants = {}): Composed
 
   function insert(shader: Shader, outer: readonly Shader[], chain: string): void {
     const visible = [...shader.includes ?? [], ...outer];
+    const source = (shader.written ?? shader.code).split(/\r?\n/);
     withZeroedVariables(withoutComments(shader.code)).split(/\r?\n/).forEach((line, index) => {
       const origin = `${shader.name}:${index + 1}${chain}`;
       const wanted = INCLUDE.exec(line)?.[1];
       if (wanted === undefined) {
         lines.push(BINDING_ATTRIBUTES_ALONE.test(line) ? "" : numberBinding(line));
         origins.push(origin);
+        written.push(source[index]);
         return;
       }
       const found = visible.find(({ name }) => name === wanted);
@@ -123,8 +133,9 @@ export function compose(root: Shader, constants: ShaderConstants = {}): Composed
   for (const [name, value] of Object.entries(constants)) {
     lines.push(constantLine(name, value));
     origins.push(`constant ${name} of ${root.name}`);
+    written.push(lines.at(-1)!);
   }
-  return { code: lines.join("\n"), bindings, origins };
+  return { code: lines.join("\n"), bindings, origins, written };
 }
 
 /** Where the character at `index` of the composed code came from. */

@@ -12,7 +12,7 @@ export type { CommonOptions } from "../search/policy/options.ts";
 export type { SearchEvent } from "../search/single/events.ts";
 export { type Game, GameError, type Observation, type Tuning } from "../search/game/game.ts";
 export type { PressureOptions, SearchOptions } from "../search/single/options.ts";
-export { perft, type PerftOptions } from "../search/game/perft.ts";
+export { perft, perftByMove, type PerftCounts, type PerftOptions } from "../search/game/perft.ts";
 export type { GamePosition } from "../search/game/position.ts";
 export type { SearchLimits, SearchProgress, SearchResult } from "../search/single/run.ts";
 export { Search } from "../search/single/search.ts";

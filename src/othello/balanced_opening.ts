@@ -1,9 +1,23 @@
 /** Random openings that leave neither side ahead, as those of XOT (Berg and Moreno) do. */
-import { requireInteger } from "../gpu/errors.ts";
+import { CALLBACK, checkOptions, SIGNAL, whole } from "../gpu/options.ts";
 import { PASS, play, START } from "./board.ts";
 import type { OthelloEngine } from "./engine.ts";
 import { randomOpenings } from "./match/openings.ts";
 import { OPENING_MOVES } from "./records/record.ts";
+
+/** Options of {@linkcode balancedOpening}. */
+export interface BalancedOpeningOptions {
+  /**
+   * From 0 to 2^32 − 1. The same seed tries the same openings.
+   *
+   * @default A random one.
+   */
+  readonly seed?: number;
+  /** Ends the search with no opening. */
+  readonly signal?: AbortSignal;
+  /** Called after each opening that is tried, with how many have been. */
+  readonly onProgress?: (progress: { readonly tries: number }) => void;
+}
 
 const LEVEL_DISCS = 2;
 /** A glance sorts most out, and a longer search judges the rest. */
@@ -16,17 +30,20 @@ const MOST_TRIES = 300;
  * discs ahead.
  *
  * @param engine Nothing else may use it meanwhile.
- * @param options The same `seed`, from 0 to 2^32 − 1, tries the same openings. By default it is random.
+ * @param options The seed, and how to watch or stop the search.
  * @returns The moves, or nothing if `signal` ended the search or none of 300 openings was level.
- * @throws {InputError} when the seed is out of range.
+ * @throws {InputError} when an option is misspelt or out of range.
  * @throws {UsageError} when the engine is busy with another call.
  */
 export async function balancedOpening(
   engine: Pick<OthelloEngine, "analyze">,
-  options: { readonly seed?: number; readonly signal?: AbortSignal } = {},
+  options: BalancedOpeningOptions = {},
 ): Promise<readonly number[] | undefined> {
-  const { seed = Math.floor(Math.random() * 2 ** 32), signal } = options;
-  requireInteger("seed", seed, [0, 2 ** 32 - 1]);
+  const { seed = Math.floor(Math.random() * 2 ** 32), signal, onProgress } = checkOptions(options, {
+    seed: whole(0, 2 ** 32 - 1),
+    signal: SIGNAL,
+    onProgress: CALLBACK,
+  });
   const openings = randomOpenings(OPENING_MOVES, seed);
   for (let tries = 0; tries < MOST_TRIES && !signal?.aborted; tries++) {
     const moves = openings.next().value;
@@ -36,6 +53,7 @@ export async function balancedOpening(
         (await engine.analyze(moves.reduce(play, START), { simulations, signal })).score,
       ) <= discs;
     }
+    onProgress?.({ tries: tries + 1 });
     if (level && !signal?.aborted) return moves;
   }
 }

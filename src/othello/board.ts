@@ -212,7 +212,11 @@ export function forBlack(score: number, side: Side): number {
   return side === "X" ? score : 0 - score;
 }
 
-/** A position as the `State` of rules.wgsl. */
-export function packPosition({ own, foe }: Position): Uint32Array<ArrayBuffer> {
-  return new Uint32Array(BigUint64Array.of(own, foe).buffer);
+/**
+ * A position as a state of {@linkcode OTHELLO}, for a search or for `perft`.
+ *
+ * @param position The state has the discs of the side to move and of its foe, and no colours.
+ */
+export function packPosition(position: Position): Uint32Array<ArrayBuffer> {
+  return new Uint32Array(BigUint64Array.of(position.own, position.foe).buffer);
 }

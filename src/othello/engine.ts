@@ -1,6 +1,14 @@
 import { exclusive, InputError } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
-import { oneOf } from "../io/input_errors.ts";
+import {
+  among,
+  CALLBACK,
+  CHECKED_IN_USE,
+  checkOptions,
+  FLAG,
+  rule,
+  SIGNAL,
+} from "../gpu/options.ts";
 import type { SearchOptions } from "../search/single/options.ts";
 import { checkLimits } from "../search/policy/limits.ts";
 import type { SearchLimits } from "../search/single/run.ts";
@@ -18,7 +26,7 @@ import { solveBeside, type TreeSearch } from "./solver/turns.ts";
 import { Solver } from "./solver/solver.ts";
 import { Evaluator, loadWeights } from "./patterns/evaluator.ts";
 import { PATTERN_SCALE, patternGame } from "./patterns/game.ts";
-import { ROLLOUT } from "./rules.ts";
+import { OTHELLO } from "./rules.ts";
 import { equivalenceIn } from "./symmetry.ts";
 
 export type { Analysis, MoveAnalysis } from "./analysis.ts";
@@ -26,17 +34,30 @@ export type { Analysis, MoveAnalysis } from "./analysis.ts";
 export const EVALUATORS = ["patterns", "rollout"] as const;
 
 /** Options of {@linkcode OthelloEngine.create}. */
-export interface EngineOptions extends SearchOptions {
-  /** What scores the leaves: learned patterns, the default, or random playouts. */
+export interface EngineOptions extends Omit<SearchOptions, "evaluator"> {
+  /**
+   * What scores the leaves: learned patterns or random playouts.
+   *
+   * @default {"patterns"}
+   */
   readonly evaluator?: "patterns" | "rollout";
-  /** The text of a file that the `train` workload wrote, in place of Kiln's own weights. */
+  /**
+   * The text of a file that the `train` workload wrote.
+   *
+   * @default Kiln's own weights.
+   */
   readonly weights?: string;
-  /** Whether to solve endgames exactly. By default it is on with patterns and off with playouts. */
+  /**
+   * Whether to solve endgames exactly.
+   *
+   * @default On with patterns, and off with playouts.
+   */
   readonly solver?: boolean;
   /**
    * Whether the solver's selective search chooses the move when no proof is in reach and there is no
-   * limit in simulations. It needs patterns and the solver. By default it does so near the endgame,
-   * and earlier too if the profile has `solver.middleGame`.
+   * limit in simulations. It needs patterns and the solver.
+   *
+   * @default It does so near the endgame, and earlier too if the profile has `solver.middleGame`.
    */
   readonly alphaBeta?: boolean;
 }
@@ -45,7 +66,11 @@ export interface EngineOptions extends SearchOptions {
 export interface AnalyzeOptions extends Omit<SearchLimits, "onProgress"> {
   /** Called with the analysis so far, every few tens of milliseconds. */
   readonly onProgress?: (analysis: Analysis) => void;
-  /** Spend part of the time on the scores of the other moves, and in an endgame solve them too. */
+  /**
+   * Spend part of the time on the scores of the other moves, and in an endgame solve them too.
+   *
+   * @default {false}
+   */
   readonly allMoves?: boolean;
 }
 
@@ -103,20 +128,29 @@ export class OthelloEngine implements Disposable {
    *
    * @param gpu The device to search on.
    * @param options The evaluator, the solver and the search's settings.
-   * @throws {InputError} when an option is out of range, or `weights` is malformed or would not be
-   *   used.
+   * @throws {InputError} when an option is misspelt or out of range, or `weights` is malformed or
+   *   would not be used.
    * @throws {OutOfMemoryError} when the device cannot hold the pool.
    * @throws {SelfTestError} when the kernels give a wrong answer on this adapter.
    */
   static async create(gpu: Gpu, options: EngineOptions = {}): Promise<OthelloEngine> {
-    const { evaluator = "patterns", solver: solves = evaluator === "patterns", weights } = options;
-    oneOf("evaluator", evaluator, EVALUATORS);
+    const own = checkOptions<Pick<EngineOptions, "evaluator" | "weights" | "solver" | "alphaBeta">>(
+      options,
+      {
+        evaluator: among(...EVALUATORS),
+        weights: rule("the text of a weights file", (value) => typeof value === "string"),
+        solver: FLAG,
+        alphaBeta: FLAG,
+      },
+    );
+    const { evaluator: _e, weights: _w, solver: _s, alphaBeta: _a, ...forSearch } = options ?? {};
+    const { evaluator = "patterns", solver: solves = evaluator === "patterns", weights } = own;
     const weighted = evaluator === "patterns" || solves;
     if (weights !== undefined && !weighted) {
       throw new InputError("weights are for the patterns evaluator; rollout has no use for them");
     }
     const selective = evaluator === "patterns" && solves;
-    if (options.alphaBeta && !selective) {
+    if (own.alphaBeta && !selective) {
       throw new InputError("alpha-beta needs the patterns evaluator and the solver");
     }
     using owned = new DisposableStack();
@@ -124,21 +158,15 @@ export class OthelloEngine implements Disposable {
       ? owned.use(await Evaluator.create(gpu, await loadWeights(weights)))
       : undefined;
     const patterns = evaluator === "patterns" ? tables : undefined;
-    const game = patterns ? patternGame(gpu, patterns.weights) : ROLLOUT;
+    const game = patterns ? patternGame(gpu, patterns.weights) : OTHELLO;
     const state = packPosition(START);
-    const search = owned.use(
-      await Search.create(gpu, game, { ...options, evaluator: undefined, state } as SearchOptions),
-    );
+    const search = owned.use(await Search.create(gpu, game, { ...forSearch, state }));
     const solver = tables && solves
       ? owned.use(await Solver.create(gpu, tables.weights))
       : undefined;
     const scale = patterns ? PATTERN_SCALE : ROLLOUT_SCALE;
-    const always = options.alphaBeta ?? gpu.profile.solver.middleGame;
-    const alphaBeta = !selective || options.alphaBeta === false
-      ? "never"
-      : always
-      ? "always"
-      : "late";
+    const always = own.alphaBeta ?? gpu.profile.solver.middleGame;
+    const alphaBeta = !selective || own.alphaBeta === false ? "never" : always ? "always" : "late";
     return new OthelloEngine({ search, scale, patterns, solver, alphaBeta, owned: owned.move() });
   }
 
@@ -159,13 +187,20 @@ export class OthelloEngine implements Disposable {
    * @param position The tree search takes it as its root, as with `follow`. A finished game gives
    *   its final score.
    * @param options At least one of `simulations`, `timeMs` and `signal`. An abort is not an error.
-   * @throws {InputError} when there is no limit, or one is out of range.
+   * @throws {InputError} when there is no limit, or an option is misspelt or out of range.
    * @throws {UsageError} when another call is under way.
    * @throws {AuditError} when `audit` is on and finds the tree damaged.
    */
   analyze(position: Position, options: AnalyzeOptions): Promise<Analysis> {
     return this.#exclusively(async () => {
-      checkLimits({ ...options, onProgress: undefined });
+      const { onProgress: report, allMoves, ...limits } = checkOptions(options, {
+        simulations: CHECKED_IN_USE,
+        timeMs: CHECKED_IN_USE,
+        signal: SIGNAL,
+        onProgress: CALLBACK,
+        allMoves: FLAG,
+      });
+      checkLimits(limits);
       const startedAt = performance.now();
       const timed = (analysis: Analysis): Analysis => (
         { ...analysis, seconds: (performance.now() - startedAt) / 1000 }
@@ -174,8 +209,8 @@ export class OthelloEngine implements Disposable {
         await this.#follow(position);
         return finishedAnalysis(position);
       }
-      const { signal, allMoves, simulations, timeMs = Infinity } = options;
-      const onProgress = options.onProgress && ((now: Analysis) => options.onProgress!(timed(now)));
+      const { signal, simulations, timeMs = Infinity } = limits;
+      const onProgress = report && ((now: Analysis) => report(timed(now)));
       const whole = { deadline: startedAt + timeMs, simulations };
       const { solver, alphaBeta, scale } = this.#parts;
       const shares = solver && shareBudget(empties(position), whole, { alphaBeta, allMoves });

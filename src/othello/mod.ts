@@ -6,13 +6,14 @@
  * @module
  */
 export * from "../gpu/mod.ts";
-export { balancedOpening } from "./balanced_opening.ts";
+export { balancedOpening, type BalancedOpeningOptions } from "./balanced_opening.ts";
 export {
   discs,
   finalScore,
   forBlack,
   legalMoves,
   moveName,
+  packPosition,
   PASS,
   play,
   type Position,
@@ -39,3 +40,4 @@ export {
   reviewGame,
   type ReviewOptions,
 } from "./review.ts";
+export { OTHELLO } from "./rules.ts";

@@ -1,5 +1,6 @@
 /** Analyses every position of a game and finds the moves that cost discs. */
 import { requireInteger } from "../gpu/errors.ts";
+import { between, CALLBACK, checkOptions, SIGNAL } from "../gpu/options.ts";
 import { type MoveAnalysis, ranked } from "./analysis.ts";
 import { empties, PASS, play, type Position } from "./board.ts";
 import { type Analyser, type Analysis, DEFAULT_MOVE_MS, type OthelloEngine } from "./engine.ts";
@@ -19,7 +20,11 @@ export interface Review extends Judgement {
 
 /** Options of {@linkcode reviewGame}. */
 export interface ReviewOptions {
-  /** For each position. */
+  /**
+   * For each position.
+   *
+   * @default 200. A lone position gets 1,000, or 10,000 with at most 20 empty squares.
+   */
   readonly timeMs?: number;
   /** Ends the review with the positions so far. */
   readonly signal?: AbortSignal;
@@ -92,16 +97,21 @@ export function remembering(engine: Analyser): Analyser {
  *
  * @param engine Nothing else may use it until the review ends.
  * @param game A game or a lone position, as from {@linkcode readRecords}.
- * @param options `timeMs` is by default 200. A lone position gets 1 s, or 10 s with at most 20
- *   empty squares.
- * @throws {InputError} when a move is illegal, `timeMs` is negative, or `imposed` is not 0 to 60.
+ * @param options The time for each position, and how to watch or stop the review.
+ * @throws {InputError} when a move is illegal, an option is misspelt or out of range, or `imposed`
+ *   is not 0 to 60.
  * @throws {UsageError} when the engine is busy with another call.
  */
 export async function reviewGame(
   engine: Pick<OthelloEngine, "analyze">,
   game: GameRecord,
-  { timeMs = defaultTimeMs(game), signal, onProgress }: ReviewOptions = {},
+  options: ReviewOptions = {},
 ): Promise<Review> {
+  const { timeMs = defaultTimeMs(game), signal, onProgress } = checkOptions(options, {
+    timeMs: between(0, Infinity),
+    signal: SIGNAL,
+    onProgress: CALLBACK,
+  });
   if (game.imposed !== undefined) requireInteger("imposed", game.imposed, [0, MAX_IMPOSED]);
   const limits = { timeMs, signal, allMoves: true };
   // A search that was cut short is no match for a whole one.

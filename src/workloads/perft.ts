@@ -1,5 +1,5 @@
 import { z } from "../deps/zod.ts";
-import { MAX_PERFT_DEPTH, perft as countLeaves } from "../search/game/perft.ts";
+import { MAX_PERFT_DEPTH, perftByMove } from "../search/game/perft.ts";
 import { gameKey, loadGame, openingKey } from "./game_key.ts";
 import type { Workload } from "./workload.ts";
 
@@ -18,16 +18,27 @@ export interface PerftResult {
   readonly depth: number;
   /** `null` if Ctrl-C ended the count, since a part of it means nothing. */
   readonly nodes: number | null;
+  /** The nodes below each first move, lowest action first. Empty if the count was ended. */
+  readonly moves: readonly { readonly action: number; readonly nodes: number }[];
   readonly seconds: number;
 }
 
 export const perft: Workload<PerftConfig, PerftResult> = {
   schema,
-  async run({ game: name, opening, depth }, { gpu, files, signal }): Promise<PerftResult> {
+  async run(
+    { game: name, opening, depth },
+    { gpu, files, signal, progress },
+  ): Promise<PerftResult> {
     const game = await loadGame(name, files);
     const startedAt = performance.now();
-    const nodes = await countLeaves(gpu, game, { state: game.start, opening, depth, signal })
-      .catch((error: unknown) => error === signal.reason ? null : Promise.reject(error));
-    return { depth, nodes, seconds: (performance.now() - startedAt) / 1000 };
+    const counts = await perftByMove(gpu, game, {
+      opening,
+      depth,
+      signal,
+      onProgress: ({ leaves }) => progress.status(`${leaves.toLocaleString("en")} nodes so far`),
+    }).catch((error: unknown) => error === signal.reason ? null : Promise.reject(error));
+    const moves = counts?.moves.map(({ action, leaves }) => ({ action, nodes: leaves })) ?? [];
+    const seconds = (performance.now() - startedAt) / 1000;
+    return { depth, nodes: counts?.leaves ?? null, moves, seconds };
   },
 };

@@ -25,7 +25,8 @@ function report(result: TrainResult): Html {
 export const trainView: View<TrainResult> = { summary, report };
 
 export const perftView: View<PerftResult> = {
-  summary: ({ depth, nodes, seconds }) =>
+  summary: ({ depth, nodes, moves, seconds }) =>
+    moves.map(({ action, nodes }) => `Action ${action}: ${grouped(nodes)}\n`).join("") +
     `Depth ${depth}: ${nodes === null ? "stopped" : `${grouped(nodes)} nodes`} after ${
       seconds.toFixed(2)
     } s`,

@@ -12,8 +12,9 @@ struct Slice {
 var<uniform> slice: Slice;
 var<storage, read_write> parents: array<State>;
 var<storage, read_write> children: array<State>;
-// Positions written to `children`, and leaves.
-var<storage, read_write> totals: array<atomic<u32>, 2>;
+// Positions written to `children`, and leaves. After `play`, the second counts the legal actions,
+// which follow it.
+var<storage, read_write> totals: array<atomic<u32>>;
 
 @compute @workgroup_size(64)
 fn split(@builtin(global_invocation_id) id: vec3u) {
@@ -52,7 +53,9 @@ fn tally(@builtin(global_invocation_id) id: vec3u) {
 fn play() {
   var actions = legal_actions(parents[0]);
   for (var left = count_actions(actions); left > 0u; left--) {
-    if take_lowest(&actions) == slice.first {
+    let action = take_lowest(&actions);
+    atomicStore(&totals[2u + atomicAdd(&totals[1], 1u)], action);
+    if action == slice.first {
       atomicAdd(&totals[0], 1u);
     }
   }

@@ -72,12 +72,23 @@ export interface Observation {
  * - `fn game_probability(state: State, action: u32) -> f32`, if it has chance: how likely each of
  *   the legal actions is where chance moves.
  *
- * It may `#include "random.wgsl"` and `"actions.wgsl"`.
+ * It may `#include "random.wgsl"` and `"actions.wgsl"`. In place of the second,
+ * `"wide_actions.wgsl"` has `take_action` and `action_count` for the array that `game_moves` returns.
  */
 export interface Game {
   /** The WGSL module. */
   readonly shader: Shader;
-  /** 1 to 4, for a game whose state says whose turn it is and whose players each have a result. */
+  /**
+   * The bytes of the first position, from which a call that is given no state starts.
+   *
+   * @default All zeros.
+   */
+  readonly start?: ArrayBufferView;
+  /**
+   * 1 to 4, for a game whose state says whose turn it is and whose players each have a result.
+   *
+   * @default Two sides that alternate.
+   */
   readonly players?: number;
   /** The size of `State` in a storage buffer, at most 1,024. It is measured, so this is only a check. */
   readonly stateBytes?: number;
@@ -87,11 +98,14 @@ export interface Game {
    * Says that `game_prior` evaluates the move: it is worth 1 / (1 + exp(-logit × valuePerLogit)) to
    * its player. Nodes are then born with values, which are backed up by minimax beside the means. It
    * is for games without `players`.
+   *
+   * @default {0}
    */
   readonly valuePerLogit?: number;
   /**
    * One more than a player's highest action, which is the width of a {@linkcode Forest}'s policies.
-   * By default it is all the bits that `game_moves` returns.
+   *
+   * @default All the bits that `game_moves` returns.
    */
   readonly actions?: number;
   /** The tokens that a {@linkcode Forest} gives to a network, and writes in its records. */

@@ -2,9 +2,10 @@
  * WGSL has one scope for a whole module, and a game shares it with the kernels that call it. So that
  * no game breaks when the kernels gain a function, the game's names give way wherever the two meet.
  */
-import { compose, type Shader, withoutComments } from "../../gpu/shader.ts";
+import { compose, RENAMED_SUFFIX, type Shader, withoutComments } from "../../gpu/shader.ts";
 import type { Game } from "./game.ts";
 import { OFFERED } from "./sources.ts";
+import { withWideActions } from "./wide_actions.ts";
 
 /** What the kernels declare outside their files: the constants and functions written for a game. */
 const GENERATED = [
@@ -48,21 +49,25 @@ export function isolate(game: Game, sources: readonly Shader[]): IsolatedGame {
     new Set([...GENERATED, ...ours.flatMap(declaredNames)]);
   knownNames.set(sources, kernelNames);
   const isOurs = ({ code }: Shader): boolean => ours.some((shader) => shader.code === code);
-  const declared = withIncludes([game.shader]).filter((part) => !isOurs(part)).flatMap(
+  const whole = withWideActions(game.shader, withIncludes([game.shader]));
+  const declared = withIncludes([whole]).filter((part) => !isOurs(part)).flatMap(
     declaredNames,
   );
   const clashes = new Set(declared.filter((name) => kernelNames.has(name)));
-  const rename = (name: string): string => clashes.has(name) ? `${name}_of_game` : name;
+  const rename = (name: string): string => clashes.has(name) ? name + RENAMED_SUFFIX : name;
   const renameIn = (code: string): string =>
     withoutComments(code).replace(TOKEN, (token, struct?: string, name?: string) =>
       // In a struct, a name before a colon is a member's.
       struct?.replace(/\b\w+\b(?!\s*:)/g, rename) ?? (name ? rename(name) : token));
   const renamed = (shader: Shader): Shader =>
-    clashes.size === 0 || isOurs(shader)
-      ? shader
-      : { ...shader, code: renameIn(shader.code), includes: shader.includes?.map(renamed) };
+    clashes.size === 0 || isOurs(shader) ? shader : {
+      ...shader,
+      written: shader.code,
+      code: renameIn(shader.code),
+      includes: shader.includes?.map(renamed),
+    };
 
-  const own = renamed(game.shader);
+  const own = renamed(whole);
   const shader = { name: "search/game/rules", code: `#include "${own.name}"`, includes: [own] };
   const { code, bindings: declaredBindings } = compose({ ...shader, includes: [own, ...OFFERED] });
   const bindings = Object.entries(game.bindings ?? {}).map(([name, to]) => [rename(name), to]);

@@ -2,6 +2,7 @@ import { slicesOf } from "../../gpu/buffer.ts";
 import { InputError, requireInteger } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import type { Kernel } from "../../gpu/kernel.ts";
+import { CALLBACK, CHECKED_IN_USE, checkOptions, rule, SIGNAL } from "../../gpu/options.ts";
 import { expectAnswer, selfTest } from "../../gpu/selftest.ts";
 import { Graph } from "../../runtime/graph.ts";
 import type { Region } from "../../runtime/region.ts";
@@ -14,16 +15,34 @@ import { readRules, type Rules, startingState } from "./rules.ts";
 import { gameSources } from "./sources.ts";
 import { testedGame } from "./stand_ins.ts";
 
-/** Options of {@linkcode perft}. */
+/** Options of {@linkcode perft} and {@linkcode perftByMove}. */
 export interface PerftOptions {
-  /** The position to count from, by default all zeros. */
+  /**
+   * The position to count from.
+   *
+   * @default The game's `start`, or else all zeros.
+   */
   readonly state?: ArrayBufferView;
-  /** Actions to play on it first. */
+  /**
+   * Actions to play on it first.
+   *
+   * @default {[]}
+   */
   readonly opening?: readonly number[];
   /** Plies, 0 to 16. */
   readonly depth: number;
   /** Stops the count, which then rejects with the signal's reason. */
   readonly signal?: AbortSignal;
+  /** Called with the leaves so far, whenever a dispatch has found more. */
+  readonly onProgress?: (progress: { readonly leaves: number }) => void;
+}
+
+/** The outcome of {@linkcode perftByMove}. */
+export interface PerftCounts {
+  /** All the leaves, as {@linkcode perft} counts them. */
+  readonly leaves: number;
+  /** The leaves below each legal action, lowest first. Empty at depth 0 and in a finished game. */
+  readonly moves: readonly { readonly action: number; readonly leaves: number }[];
 }
 
 export const MAX_PERFT_DEPTH = 16;
@@ -32,6 +51,8 @@ const LEVEL_BYTES = 16 << 20;
 /** The most leaves that one dispatch may count, which a u32 holds. */
 const MAX_TALLY = 2 ** 31;
 const MAX_SLICE = 2 ** 17;
+/** Never legal, so playing it only lists those that are. */
+const NO_ACTION = 2 ** 32 - 1;
 
 /**
  * Counts the leaves of a game's tree on the device, to check its rules. A finished game is a leaf,
@@ -42,13 +63,41 @@ const MAX_SLICE = 2 ** 17;
  * @param options The depth, and the position to count from.
  * @throws {GameError} when the game breaks the rules of the interface, or loops past the adapter's
  *   limit.
- * @throws {InputError} when the depth is out of range, the state has the wrong size, or an action
- *   of the opening is illegal.
+ * @throws {InputError} when an option is misspelt or out of range, the state has the wrong size, or
+ *   an action of the opening is illegal.
  * @throws {ShaderError} when the game's WGSL does not compile.
  * @throws {SelfTestError} when the kernels give a wrong answer on this adapter.
  * @throws {unknown} the signal's reason, when it aborts.
  */
 export async function perft(gpu: Gpu, game: Game, options: PerftOptions): Promise<number> {
+  return (await checkAndCount(gpu, game, { given: options, byMove: false })).leaves;
+}
+
+/**
+ * Counts as {@linkcode perft} does, and below each first move too. To find a wrong rule, add the
+ * move whose count differs from another program's to `opening`, and count again one ply less deep.
+ *
+ * @param gpu The device to count on.
+ * @param game The rules to check.
+ * @param options The depth, first move included, and the position to count from.
+ * @throws {unknown} whatever {@linkcode perft} throws.
+ */
+export function perftByMove(gpu: Gpu, game: Game, options: PerftOptions): Promise<PerftCounts> {
+  return checkAndCount(gpu, game, { given: options, byMove: true });
+}
+
+async function checkAndCount(
+  gpu: Gpu,
+  game: Game,
+  { given, byMove }: { given: PerftOptions; byMove: boolean },
+): Promise<PerftCounts> {
+  const options = checkOptions(given, {
+    state: CHECKED_IN_USE,
+    opening: rule("a list of actions", (list) => Array.isArray(list) || ArrayBuffer.isView(list)),
+    depth: CHECKED_IN_USE,
+    signal: SIGNAL,
+    onProgress: CALLBACK,
+  });
   requireInteger("the depth", options.depth, [0, MAX_PERFT_DEPTH]);
   const rules = await readPerftRules(gpu, game);
   const state = startingState(rules, options.state);
@@ -56,9 +105,10 @@ export async function perft(gpu: Gpu, game: Game, options: PerftOptions): Promis
   await selfTest(gpu, { name: "perft", variant: tested.shader.name }, async () => {
     const { state, leaves } = tested.knownAnswers!().open;
     const known = await readPerftRules(gpu, tested);
-    expectAnswer("the leaves", await countLeaves(gpu, known, { state, depth: 3 }), leaves);
+    const counts = await countLeaves(gpu, known, { state, depth: 3 });
+    expectAnswer("the leaves", counts.leaves, leaves);
   });
-  return await countLeaves(gpu, rules, { ...options, state });
+  return await countLeaves(gpu, rules, { ...options, state, byMove });
 }
 
 export function readPerftRules(gpu: Gpu, game: Game): Promise<Rules> {
@@ -94,7 +144,7 @@ async function captureLevel(
       slice: recorder.uniform(8),
       parents: parents ?? recorder.allocate(stateBytes),
       children: recorder.allocate(entry === "split" ? LEVEL_BYTES : stateBytes),
-      totals: recorder.allocate(8),
+      totals: recorder.allocate(entry === "play" ? 8 + 4 * actions : 8),
       counters: recorder.allocate(new Uint8Array(COUNTERS_BYTES)),
     };
     recorder.clear(ports.totals);
@@ -107,17 +157,20 @@ async function captureLevel(
 async function countLeaves(
   gpu: Gpu,
   rules: Rules,
-  { state, opening = [], depth, signal }: PerftOptions & { state: ArrayBufferView },
-): Promise<number> {
+  options: PerftOptions & { state: ArrayBufferView; byMove?: boolean },
+): Promise<PerftCounts> {
+  const { state, opening = [], depth, signal, onProgress, byMove } = options;
   using owned = new DisposableStack();
   const stream = owned.use(new Stream(gpu));
   const player = await captureLevel(gpu, rules, { entry: "play" });
   owned.use(player.graph);
   const levels: Level[] = [];
   // Deeper trees end with the kernel that counts two plies.
-  for (let left = depth; left > 0; left -= left === 2 ? 2 : 1) {
+  for (let left = depth; left > 0;) {
+    const entry = left === 2 && !(byMove && left === depth) ? "tally" : "split";
+    left -= entry === "tally" ? 2 : 1;
     const parents = levels.at(-1)?.graph.ports.children ?? player.graph.ports.parents;
-    levels.push(await captureLevel(gpu, rules, { entry: left === 2 ? "tally" : "split", parents }));
+    levels.push(await captureLevel(gpu, rules, { entry, parents }));
     owned.use(levels.at(-1)!.graph);
   }
 
@@ -134,14 +187,19 @@ async function countLeaves(
     return new Uint32Array(totals);
   }
 
-  async function countBelow(level: number, positions: number): Promise<number> {
-    if (level === levels.length) return positions;
-    let leaves = 0;
+  let leaves = 0;
+  function add(found: number): void {
+    leaves += found;
+    if (found > 0) onProgress?.({ leaves });
+  }
+
+  async function countBelow(level: number, positions: number, from = 0): Promise<void> {
+    if (level === levels.length) return add(positions);
     for (const { first, count } of slicesOf(positions, levels[level].sliceSize)) {
-      const [children, ended] = await totalsOf(levels[level], first, count);
-      leaves += ended + await countBelow(level + 1, children);
+      const [children, ended] = await totalsOf(levels[level], from + first, count);
+      add(ended);
+      await countBelow(level + 1, children);
     }
-    return leaves;
   }
 
   await player.graph.ports.parents.write(state);
@@ -151,5 +209,19 @@ async function countLeaves(
       throw new InputError(`opening: action ${action} is not legal after ${index} actions`);
     }
   }
-  return await countBelow(0, 1);
+  if (!byMove || depth === 0) {
+    await countBelow(0, 1);
+    return { leaves, moves: [] };
+  }
+  const [, , ...actions] = await totalsOf(player, NO_ACTION, 1);
+  // One parent's children are in the order of its actions.
+  const [children, ended] = await totalsOf(levels[0], 0, 1);
+  add(ended);
+  const moves: { action: number; leaves: number }[] = [];
+  for (const [index, action] of actions.slice(0, children).entries()) {
+    const before = leaves;
+    await countBelow(1, 1, index);
+    moves.push({ action, leaves: leaves - before });
+  }
+  return { leaves, moves };
 }

@@ -1,8 +1,9 @@
 /** What the kernels need to know about a game, found out and checked. */
 import { InputError, requireInteger } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
+import { CHECKED_IN_USE, table } from "../../gpu/options.ts";
 import type { Shader } from "../../gpu/shader.ts";
-import { type Game, GameError } from "./game.ts";
+import { type Game, GameError, type Observation, type Tuning } from "./game.ts";
 import { isolate, type IsolatedGame } from "./isolate.ts";
 import { BLOCK_ACTIONS, MAX_ACTIONS, MAX_PLAYERS } from "./layout.ts";
 import { measure, type Sizes } from "./measure.ts";
@@ -23,11 +24,41 @@ const MAX_STATE_BYTES = 1024;
 /** WebGPU promises eight, and the search takes six. */
 const MAX_STORAGE_BUFFERS = 2;
 
+/** Refuses a misspelt key. `draw` and `score` are those of a `PlayableGame`. */
+function requireKeys(game: Game): void {
+  table<Game & Record<"draw" | "score", unknown>>({
+    shader: table<Omit<Shader, "written">>({
+      name: CHECKED_IN_USE,
+      code: CHECKED_IN_USE,
+      includes: CHECKED_IN_USE,
+    }),
+    start: CHECKED_IN_USE,
+    players: CHECKED_IN_USE,
+    stateBytes: CHECKED_IN_USE,
+    bindings: CHECKED_IN_USE,
+    valuePerLogit: CHECKED_IN_USE,
+    actions: CHECKED_IN_USE,
+    observation: table<Observation>({ tokens: CHECKED_IN_USE, vocabularies: CHECKED_IN_USE }),
+    tuning: table<Tuning>({
+      exploration: CHECKED_IN_USE,
+      firstPlayReduction: CHECKED_IN_USE,
+      virtualLoss: CHECKED_IN_USE,
+      minimax: CHECKED_IN_USE,
+      expandAfter: CHECKED_IN_USE,
+      waveSize: CHECKED_IN_USE,
+    }),
+    knownAnswers: CHECKED_IN_USE,
+    draw: CHECKED_IN_USE,
+    score: CHECKED_IN_USE,
+  })(game, "game");
+}
+
 export function requireFields(game: Game): void {
   const { shader, players, valuePerLogit = 0 } = game ?? {};
   if (typeof shader?.name !== "string" || typeof shader.code !== "string") {
     throw new GameError('a game needs "shader: { name, code }", with its WGSL as the code');
   }
+  requireKeys(game);
   if (players !== undefined) requireInteger("a game's players", players, [1, MAX_PLAYERS]);
   if (!(valuePerLogit >= 0 && valuePerLogit <= 1000)) {
     throw new InputError(`valuePerLogit must be from 0 to 1000, found ${valuePerLogit}`);
@@ -83,8 +114,9 @@ export async function readRules(
   return { game, shader, bindings, alternating, players, actions, blocks, ...signatures, ...sizes };
 }
 
-/** A first position that is left out is all zeros. */
-export function startingState(rules: Rules, state?: ArrayBufferView): ArrayBufferView {
+/** A first position that is left out is the game's `start`, or else all zeros. */
+export function startingState(rules: Rules, given?: ArrayBufferView): ArrayBufferView {
+  const state = given ?? rules.game.start ?? undefined;
   if (state === undefined) return new Uint8Array(rules.stateBytes);
   requireState(rules, state);
   return state;

@@ -66,6 +66,11 @@ export function playersIn(code: string): number | undefined {
   return results > 1 ? results : module.signature("game_player") && 1;
 }
 
+/** What `game_moves` is declared to return, if anything. */
+export function movesTypeIn(code: string): string {
+  return new Module(withoutComments(code)).signature("game_moves")?.result ?? "";
+}
+
 /** Throws a {@linkcode GameError} unless `code` declares what `purpose` calls. */
 export function readSignatures(game: Game, code: string, purpose: Purpose): Signatures {
   const module = new Module(code);
