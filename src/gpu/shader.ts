@@ -50,9 +50,26 @@ const SAMPLED =
   /(?:@(?:group|binding)\s*\(\s*\w+\s*\)\s*)*\b(var\s+(\w+)\s*:\s*texture_2d\s*<\s*u32\s*>)/g;
 const BINDING_ATTRIBUTES_ALONE = /^\s*(?:@(?:group|binding)\s*\(\s*\w+\s*\)\s*)+$/;
 
+/** The index after the block comment that opens at `start`. They nest. */
+function blockCommentEnd(code: string, start: number): number | undefined {
+  let depth = 0;
+  for (const { 0: mark, index } of code.slice(start).matchAll(/\/\*|\*\//g)) {
+    depth += mark === "/*" ? 1 : -1;
+    if (depth === 0) return start + index + mark.length;
+  }
+}
+
 /** A declaration in a comment must not become a binding. Line breaks stay, and so line numbers do. */
 export function withoutComments(code: string): string {
-  return code.replace(/\/\/.*|\/\*[^]*?\*\//g, (comment) => comment.replace(/.+/g, " "));
+  const opening = /\/\/.*|\/\*/g;
+  let [kept, from] = ["", 0];
+  for (let found; (found = opening.exec(code));) {
+    const end = found[0] === "/*" ? blockCommentEnd(code, found.index) : opening.lastIndex;
+    if (end === undefined) break;
+    kept += code.slice(from, found.index) + code.slice(found.index, end).replace(/.+/g, " ");
+    opening.lastIndex = from = end;
+  }
+  return kept + code.slice(from);
 }
 
 const UNSET_VARIABLE =

@@ -16,7 +16,7 @@ const gpu = await testGpu();
 
 /** `count` is also a name of the kernels'. Line 11 is `statement`, and line 17 is `last`. */
 function nimWith(statement: string, last = ""): Game {
-  const code = `/* Stones,
+  const code = `/* Stones, /* any number, */
    and how to take them. */
 #include "actions.wgsl"
 #include "stones.wgsl"
