@@ -11,14 +11,14 @@ import { EVALUATORS } from "../../src/othello/engine.ts";
 import { integerFlag } from "../../tasks/lib/arguments.ts";
 import { quietenMesa } from "../../tasks/lib/environment.ts";
 import { print } from "../../tasks/lib/terminal.ts";
-import { duel, type Player } from "./duel.ts";
+import { duel, type Entrant } from "./duel.ts";
 
 const games = integerFlag("games", Deno.args[0], [2, 100_000]) ?? 100;
 const evaluator = oneOf("the evaluator", Deno.args[1] ?? "patterns", EVALUATORS);
 const [wide = 50_000, narrow = 25_000] = Deno.args.slice(2)
   .map((text) => integerFlag("simulations", text, [1, 1e9]));
 
-function player(gpu: Gpu, simulations: number): Player {
+function player(gpu: Gpu, simulations: number): Entrant {
   const options = { evaluator, solver: false };
   return { createEngine: () => OthelloEngine.create(gpu, options), simulations };
 }

@@ -4,12 +4,13 @@
  * Plays a search that recycles against one that only stops expanding, at equal simulations, each in
  * a tenth of the nodes that it would use.
  */
-import { Gpu, OthelloEngine, START } from "../../mod.ts";
+import { Gpu, OthelloEngine } from "../../mod.ts";
+import { refereeGames } from "../../src/search/play/referee.ts";
 import { MIN_NODES } from "../../src/search/single/options.ts";
 import { integerFlag } from "../../tasks/lib/arguments.ts";
 import { quietenMesa } from "../../tasks/lib/environment.ts";
 import { print } from "../../tasks/lib/terminal.ts";
-import { duel, type Player, playGame } from "./duel.ts";
+import { duel, type Entrant, playerOf } from "./duel.ts";
 
 const games = integerFlag("games", Deno.args[0], [2, 100_000]) ?? 200;
 const simulations = integerFlag("simulations", Deno.args[1], [1, 1e9]) ?? 20_000;
@@ -25,13 +26,13 @@ function newEngine(maxNodes: number, recycle: boolean): Promise<OthelloEngine> {
 async function nodesWanted(): Promise<number> {
   using first = await newEngine(2_000_000, false);
   using second = await newEngine(2_000_000, false);
-  await playGame(START, [first, second].map((engine) => ({ engine, simulations })));
+  await refereeGames([first, second].map((engine) => playerOf(engine, simulations)), [[]]);
   return (await first.search.statistics()).peakLive;
 }
 
 const wanted = await nodesWanted();
 const maxNodes = Math.max(MIN_NODES, Math.round(wanted / 10));
-const player = (recycle: boolean): Player => (
+const player = (recycle: boolean): Entrant => (
   { createEngine: () => newEngine(maxNodes, recycle), simulations }
 );
 const result = await duel([player(true), player(false)], games);

@@ -6,9 +6,10 @@
  */
 import { EngineProcess, type LineProcess } from "../../src/othello/match/engine_process.ts";
 import { gtpPlayer } from "../../src/othello/match/players.ts";
-import { refereeGame } from "../../src/othello/match/referee.ts";
+import { enginePlayer } from "../../src/othello/match/engine_player.ts";
 import { moveName } from "../../src/othello/notation.ts";
 import { seededRandom } from "../../src/runtime/random.ts";
+import { refereeGames } from "../../src/search/play/referee.ts";
 import { median } from "../../src/workloads/timing.ts";
 import { columns } from "../../tasks/lib/format.ts";
 import { startProcess } from "../../tasks/lib/processes.ts";
@@ -24,9 +25,10 @@ async function selfPlay(timeMs: number): Promise<{ moves: readonly number[]; tim
   const options = { timeoutMs: 60_000, signal: new AbortController().signal };
   await using X = new EngineProcess(() => startEngine("gtp", timeMs), options);
   await using O = new EngineProcess(() => startEngine("gtp", timeMs), options);
-  const { moves, thinking, conceded } = await refereeGame({ X: gtpPlayer(X), O: gtpPlayer(O) }, []);
+  const players = [X, O].map((engine) => enginePlayer(gtpPlayer(engine)));
+  const [{ actions: moves, conceded }] = await refereeGames(players, [[]]);
   if (conceded) throw new Error(conceded.fault);
-  return { moves, times: [...thinking.X, ...thinking.O].map((seconds) => 1000 * seconds) };
+  return { moves, times: players.flatMap(({ thinking }) => thinking.map((each) => 1000 * each)) };
 }
 
 async function pingTimes(moves: readonly number[]): Promise<number[]> {

@@ -2,24 +2,16 @@ import { z } from "../deps/zod.ts";
 import { KilnError } from "../gpu/errors.ts";
 import { within } from "../io/input_errors.ts";
 import { EngineFault, EngineProcess } from "../othello/match/engine_process.ts";
-import {
-  drawnOpenings,
-  type Opening,
-  randomOpenings,
-  readOpenings,
-} from "../othello/match/openings.ts";
-import { gtpPlayer, nboardPlayer, type Player } from "../othello/match/players.ts";
-import { refereeGame } from "../othello/match/referee.ts";
-import {
-  type MatchGame,
-  scored,
-  type Seat,
-  type Standings,
-  standings,
-} from "../othello/match/standings.ts";
+import { enginePlayer } from "../othello/match/engine_player.ts";
+import { type OthelloMatchGame, recordOf, type Seat } from "../othello/match/game_record.ts";
+import { drawnOpenings, randomOpenings, readOpenings } from "../othello/match/openings.ts";
+import { gtpPlayer, nboardPlayer, type Speaker } from "../othello/match/players.ts";
 import { MAX_RECORD_BYTES } from "../othello/records/read.ts";
+import { type MatchGame, playMatch } from "../search/play/match.ts";
+import type { Opening } from "../search/play/referee.ts";
+import { type Standings, standings } from "../search/play/standings.ts";
 import { median } from "./timing.ts";
-import { pathKey, seedKey, type Workload, type WorkloadContext } from "./workload.ts";
+import { maxMovesKey, pathKey, seedKey, type Workload, type WorkloadContext } from "./workload.ts";
 
 const RANDOM_OPENING_MOVES = 6;
 const MAX_FAULTS_IN_A_ROW = 3;
@@ -46,6 +38,7 @@ const schema = z.strictObject({
     .optional(),
   opening_moves: z.int().min(0).max(58).optional()
     .describe(`Moves in an opening: by default ${RANDOM_OPENING_MOVES}, or all that the file has.`),
+  max_moves: maxMovesKey(),
   timeout_ms: z.int().min(1).max(86_400_000).default(120_000)
     .describe("An engine that takes longer over one command loses the game and is restarted."),
   first: engine.describe("The engine from whose side the result is given."),
@@ -64,13 +57,17 @@ export interface MatchEngine {
 export interface MatchResult extends Standings {
   readonly first: MatchEngine;
   readonly second: MatchEngine;
+  readonly games: readonly OthelloMatchGame[];
 }
 
 function nameOf({ name, command }: Config[Seat]): string {
   return name ?? command.join(" ");
 }
 
-async function openingsFor(config: Config, { files }: WorkloadContext): Promise<Iterator<Opening>> {
+async function openingsFor(
+  config: Config,
+  { files }: WorkloadContext,
+): Promise<Generator<Opening>> {
   const { openings: path, opening_moves: length, seed } = config;
   if (path === undefined) return randomOpenings(length ?? RANDOM_OPENING_MOVES, seed);
   const bytes = await files.read(path, MAX_RECORD_BYTES);
@@ -87,8 +84,8 @@ function engineSummary(name: string, seconds: readonly number[]): MatchEngine {
 }
 
 /** An engine that cannot answer at all is a mistake in the set-up, not a lost game. */
-async function greet(player: Player, name: string): Promise<void> {
-  await player.greet().catch((error: unknown) => {
+async function greet(speaker: Speaker, name: string): Promise<void> {
+  await speaker.greet().catch((error: unknown) => {
     throw error instanceof EngineFault ? new KilnError(`${name}: ${error.message}`) : error;
   });
 }
@@ -96,7 +93,7 @@ async function greet(player: Player, name: string): Promise<void> {
 async function run(config: Config, context: WorkloadContext): Promise<MatchResult> {
   const { signal, progress, startProcess } = context;
   if (!startProcess) throw new KilnError("a match needs a host that can start programs");
-  const openings = await openingsFor(config, context);
+  const openings = (await openingsFor(config, context)).take(config.games / 2);
   const options = { timeoutMs: config.timeout_ms, signal };
   await using engines = new AsyncDisposableStack();
   const [first, second] = [config.first, config.second].map(
@@ -106,30 +103,23 @@ async function run(config: Config, context: WorkloadContext): Promise<MatchResul
     },
   );
   const games: MatchGame[] = [];
-  const thinking: Record<Seat, number[]> = { first: [], second: [] };
+  const players = [first, second].map(enginePlayer);
   try {
     await greet(first, nameOf(config.first));
     await greet(second, nameOf(config.second));
-    for (let opening: Opening = [], faults = 0; games.length < config.games;) {
-      const [firstPlays, secondPlays] = games.length % 2
-        ? ["O", "X"] as const
-        : ["X", "O"] as const;
-      if (firstPlays === "X") opening = openings.next().value;
-      const players = firstPlays === "X" ? { X: first, O: second } : { X: second, O: first };
-      const played = await refereeGame(players, opening);
-      const game = scored(played, opening, firstPlays);
-      if (game.fault) {
+    let faults = 0;
+    for await (const game of playMatch(players, openings, { maxMoves: config.max_moves, signal })) {
+      const { fault } = recordOf(game);
+      if (fault) {
         await new Promise((resolve) => setTimeout(resolve, SIGNAL_GRACE_MS));
         signal.throwIfAborted();
-        const { by, error } = game.fault;
+        const { by, error } = fault;
         progress.log(`game ${games.length + 1}: ${nameOf(config[by])} forfeits: ${error}`);
       }
       games.push(game);
-      thinking.first.push(...played.thinking[firstPlays]);
-      thinking.second.push(...played.thinking[secondPlays]);
       const { wins, draws, losses } = standings(games);
       progress.status(`game ${games.length} of ${config.games}: +${wins} =${draws} -${losses}`);
-      faults = game.fault ? faults + 1 : 0;
+      faults = fault ? faults + 1 : 0;
       if (faults === MAX_FAULTS_IN_A_ROW) {
         progress.log(`The match stops after ${faults} forfeits in a row.`);
         break;
@@ -139,9 +129,10 @@ async function run(config: Config, context: WorkloadContext): Promise<MatchResul
     if (!signal.aborted) throw error;
   }
   return {
-    first: engineSummary(nameOf(config.first), thinking.first),
-    second: engineSummary(nameOf(config.second), thinking.second),
+    first: engineSummary(nameOf(config.first), players[0].thinking),
+    second: engineSummary(nameOf(config.second), players[1].thinking),
     ...standings(games),
+    games: games.map(recordOf),
   };
 }
 

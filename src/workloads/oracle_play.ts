@@ -12,7 +12,7 @@ import {
   modelFile,
   modelKeys,
 } from "./oracle/model_keys.ts";
-import { RecordFile, type RecordFormat } from "./record_file.ts";
+import { RecordFile, type RecordFormat } from "../search/play/record_file.ts";
 import { pathKey, type Workload, type WorkloadContext } from "./workload.ts";
 
 const schema = z.strictObject({

@@ -11,6 +11,8 @@ const MAX_LOGGED_EVENTS = 5000;
 
 export interface SelfplayResult {
   readonly games: readonly (PlayedOthello | PlayedGame)[];
+  /** The games that reached `max_moves`. */
+  readonly cutOffGames: number;
   readonly simulations: number;
   readonly searchSeconds: number;
   readonly deviceBytes: number;
@@ -46,6 +48,7 @@ async function run(config: SelfplayConfig, context: WorkloadContext): Promise<Se
   const { turns, simulations, searchSeconds, earlyMoves } = table.ledger;
   return {
     games,
+    cutOffGames: games.filter(({ cutOff }) => cutOff).length,
     simulations,
     searchSeconds: searchSeconds - auditSeconds,
     deviceBytes: search.byteLength,

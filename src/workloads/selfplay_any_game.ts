@@ -1,6 +1,5 @@
 /** Self-play of a game whose rules the host does not know: it asks the search for each position. */
-import { InputError } from "../gpu/errors.ts";
-import type { GamePosition } from "../search/game/position.ts";
+import { drawAction, searchPlayer } from "../search/play/searchers.ts";
 import type { SearchProgress } from "../search/single/run.ts";
 import { Search } from "../search/single/search.ts";
 import { seededRandom } from "../runtime/random.ts";
@@ -15,6 +14,8 @@ export interface PlayedGame {
   /** Each player's result from 0 to 1, or `null` for the game that Ctrl-C cut short. */
   readonly returns: readonly number[] | null;
   readonly finished: boolean;
+  /** Whether it reached `max_moves`, so that its returns are equal shares. */
+  readonly cutOff?: true;
   /** For a game that counts points. */
   readonly score?: number;
   /** The last position, for a game that draws itself. */
@@ -25,14 +26,6 @@ function thoughtOf(progress: SearchProgress): Thought {
   const { principalLine, moves: [best], value, simulations, seconds } = progress;
   const winRate = best?.value ?? value;
   return { line: principalLine.map(String), winRate, simulations, seconds, early: false };
-}
-
-/** Evenly, or as chance would. `fraction` is from 0 to below 1. */
-function drawAction({ actions, probabilities }: GamePosition, fraction: number): number {
-  const weights = probabilities ?? actions.map(() => 1);
-  let left = fraction * weights.reduce((sum, weight) => sum + weight);
-  const index = weights.findIndex((weight) => (left -= weight) < 0);
-  return actions[index < 0 ? weights.findLastIndex(Boolean) : index];
 }
 
 export async function anyGameTable(
@@ -66,32 +59,23 @@ export async function anyGameTable(
   }
 
   async function playGame(game: number): Promise<PlayedGame> {
-    const actions: number[] = [];
     let randomMoves = config.random_moves;
-    let position = await ledger.timed(() => search.reset(start).then(() => search.position()));
-    const advance = async (action: number): Promise<void> => {
-      actions.push(action);
-      position = await ledger.timed(() => search.advance(action).then(() => search.position()));
-    };
-    for (const action of config.opening) {
-      if (!position.actions.includes(action)) {
-        throw new InputError(
-          `opening: action ${action} is not legal after ${actions.length} actions`,
-        );
-      }
-      await advance(action);
-    }
-    while (position.player !== null && !signal.aborted) {
-      const { player: side, state } = position;
-      await advance(
-        side === "chance" || randomMoves-- > 0
-          ? drawAction(position, random() / 2 ** 32)
-          : await think({ game, ply: actions.length, side, picture: rules.draw?.(state) }),
-      );
-    }
-    const { results: returns = null, state } = position;
+    const player = searchPlayer(search, {
+      start,
+      random,
+      think: (position, ply) =>
+        randomMoves-- > 0 ? Promise.resolve(drawAction(position, random())) : think({
+          ...{ game, ply, side: position.player as number },
+          picture: rules.draw?.(position.state),
+        }),
+    });
+    const { actions, results: returns = null, cutOff } = await ledger.play(
+      player,
+      rules.players ?? 2,
+    );
+    const { state } = await search.position();
     const [score, board] = [rules.score?.(state), rules.draw?.(state)];
-    return { actions, returns, finished: returns !== null, score, board };
+    return { actions, returns, finished: returns !== null, ...cutOff && { cutOff }, score, board };
   }
 
   return {

@@ -1,3 +1,5 @@
+import type { Player } from "../search/play/player.ts";
+import { type RefereedGame, refereeGames } from "../search/play/referee.ts";
 import type { SearchLimits } from "../search/single/run.ts";
 import type { Search } from "../search/single/search.ts";
 import type { Side } from "../othello/board.ts";
@@ -52,6 +54,20 @@ export class Ledger {
     const result = await work();
     this.searchSeconds += (performance.now() - startedAt) / 1000;
     return result;
+  }
+
+  /** Plays a game with `player` in each of the seats. */
+  async play(player: Player, seats: number): Promise<RefereedGame> {
+    const timed: Player = {
+      reset: (games) => this.timed(() => player.reset(games)),
+      positions: () => this.timed(player.positions),
+      choose: player.choose,
+      advance: (actions) => this.timed(() => player.advance(actions)),
+    };
+    const { opening, max_moves: maxMoves } = this.config;
+    const { signal } = this.context;
+    const [game] = await refereeGames(Array(seats).fill(timed), [opening], { maxMoves, signal });
+    return game;
   }
 
   async think<Found extends Thought>(

@@ -1,9 +1,9 @@
 /** Self-play of Othello, which has an engine of its own round the search. */
-import { InputError } from "../gpu/errors.ts";
 import { within } from "../io/input_errors.ts";
 import { decodeText } from "../io/text.ts";
-import { discs, isOver, legalMoves, play, START } from "../othello/board.ts";
+import { discs, legalMoves, play, type Position, START } from "../othello/board.ts";
 import { type Analysis, OthelloEngine } from "../othello/engine.ts";
+import { othelloPlayer } from "../othello/match/othello_player.ts";
 import { drawBoard, moveName, transcript } from "../othello/notation.ts";
 import { MAX_WEIGHTS_BYTES } from "../othello/patterns/weights.ts";
 import { seededRandom } from "../runtime/random.ts";
@@ -18,6 +18,8 @@ export interface PlayedOthello {
   readonly white: number;
   /** False for the game that Ctrl-C cut short. */
   readonly finished: boolean;
+  /** Whether it reached `max_moves`, so that it is a draw. */
+  readonly cutOff?: true;
 }
 
 async function createEngine(
@@ -44,18 +46,14 @@ export async function othelloTable(
   context: WorkloadContext,
 ): Promise<Table<PlayedOthello>> {
   const { opening, random_moves: randomMoves } = config;
-  const opened = opening.reduce((position, move, index) => {
-    if (legalMoves(position).includes(move)) return play(position, move);
-    throw new InputError(`opening: action ${move} is not legal after ${index} actions`);
-  }, START);
   const engine = await createEngine(config, context);
   const ledger = new Ledger(engine.search, config, context);
   const random = seededRandom(config.seed);
 
   async function playGame(game: number): Promise<PlayedOthello> {
-    const moves = [...opening];
-    let position = opened;
-    const think = async (): Promise<number> => {
+    const choose = async (position: Position, moves: readonly number[]): Promise<number> => {
+      const legal = legalMoves(position);
+      if (moves.length < opening.length + randomMoves) return legal[random() % legal.length];
       await ledger.timed(() => engine.follow(position));
       const picture = drawBoard(position, moves.at(-1));
       const turn = { game, ply: moves.length, side: position.side, picture };
@@ -65,15 +63,15 @@ export async function othelloTable(
       });
       return best!;
     };
-    while (!isOver(position) && !context.signal.aborted) {
-      const legal = legalMoves(position);
-      const drawn = moves.length < opening.length + randomMoves;
-      const move = drawn ? legal[random() % legal.length] : await think();
-      moves.push(move);
-      position = play(position, move);
-    }
+    const { actions, results, cutOff } = await ledger.play(othelloPlayer({ choose }), 2);
+    const position = actions.reduce(play, START);
     await ledger.timed(() => engine.follow(position));
-    return { moves: transcript(moves), ...discs(position), finished: isOver(position) };
+    return {
+      moves: transcript(actions),
+      ...discs(position),
+      finished: !!results,
+      ...cutOff && { cutOff },
+    };
   }
 
   return {

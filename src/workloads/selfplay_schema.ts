@@ -5,7 +5,7 @@ import { MIN_NODES, type SearchOptions } from "../search/single/options.ts";
 import { EVALUATORS } from "../othello/engine.ts";
 import { MAX_LISTS } from "../runtime/pool/layout.ts";
 import { gameKey, openingKey } from "./game_key.ts";
-import { pathKey, seedKey } from "./workload.ts";
+import { maxMovesKey, pathKey, seedKey } from "./workload.ts";
 
 const byEvaluator = "By default, what suits the game and its evaluator.";
 
@@ -58,6 +58,7 @@ export const selfplaySchema = z.strictObject({
   seed: seedKey(),
   random_moves: z.int().min(0).max(60).default(0)
     .describe("Moves after `opening` that are drawn at random, to vary the games."),
+  max_moves: maxMovesKey(),
   audit: z.boolean().default(false).describe("Check the whole pool after every move."),
   search: search.prefault({}),
   pressure: pressure.prefault({}),

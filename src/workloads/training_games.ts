@@ -18,7 +18,7 @@ import {
   modelFile,
   modelKeys,
 } from "./oracle/model_keys.ts";
-import { type Column, RecordFile, type RecordFormat } from "./record_file.ts";
+import { type Column, RecordFile, type RecordFormat } from "../search/play/record_file.ts";
 import { looksLikePath, pathKey, type Workload, type WorkloadContext } from "./workload.ts";
 
 function amount(max: number, description: string): z.ZodOptional<z.ZodNumber> {

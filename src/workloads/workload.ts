@@ -1,31 +1,11 @@
 import { z } from "../deps/zod.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 import type { Trace } from "../gpu/trace.ts";
-import type { ByteSource } from "../io/sources.ts";
+import type { Files } from "../io/files.ts";
 import type { StartProcess } from "../othello/match/engine_process.ts";
+import { DEFAULT_MAX_MOVES } from "../search/play/referee.ts";
 
-/** The files that a workload names. Failures are input errors that name the path. */
-export interface Files {
-  /** Reads a whole file, refusing one over `maxBytes` before it allocates. */
-  read(path: string, maxBytes: number): Promise<Uint8Array<ArrayBuffer>>;
-  open(path: string): Promise<ByteSource & Disposable>;
-  /** The names of the files in a folder, sorted. */
-  list(folder: string): Promise<string[]>;
-  exists(path: string): Promise<boolean>;
-  /** The URL by which a module can be imported. */
-  url(path: string): string;
-  /** Creates missing folders. The file appears whole or not at all. */
-  write(path: string, contents: Uint8Array | string | AsyncIterable<Uint8Array>): Promise<void>;
-  /** Keeps other runs from claiming the file, which need not exist yet. */
-  claim(path: string): Promise<Claim>;
-}
-
-/** It has room on disk for bytes that are on their way to the file. */
-export interface Claim extends AsyncDisposable, Pick<ByteSource, "read"> {
-  /** Returns where they start. */
-  append(bytes: Uint8Array): Promise<number>;
-  clear(): Promise<void>;
-}
+export type { Files };
 
 export interface Progress {
   /** What is going on now. It replaces the last status; only a terminal shows the picture. */
@@ -38,7 +18,7 @@ export interface WorkloadContext {
   readonly gpu: Gpu;
   readonly files: Files;
   readonly progress: Progress;
-  /** Aborted by Ctrl-C. The workload then returns promptly with the results so far. */
+  /** Aborted by Ctrl-C or SIGTERM. The workload then returns promptly with the results so far. */
   readonly signal: AbortSignal;
   /** Present when a trace or a report was asked for. */
   readonly trace?: Trace;
@@ -64,6 +44,12 @@ export function looksLikePath(text: string): boolean {
 
 export function seedKey(): z.ZodDefault<z.ZodNumber> {
   return z.int().min(0).max(2 ** 32 - 1).default(1).describe("Seeds every random choice.");
+}
+
+export function maxMovesKey(): z.ZodDefault<z.ZodNumber> {
+  return z.int().min(1).max(2 ** 31).default(DEFAULT_MAX_MOVES).describe(
+    "A game that is not over after this many moves, passes and chance's included, is cut off. It is a draw: each player gets an equal share.",
+  );
 }
 
 export function repeatKey(): z.ZodDefault<z.ZodNumber> {

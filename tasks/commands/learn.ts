@@ -7,7 +7,7 @@ import { Oracle } from "../../src/oracle/mod.ts";
 import { randomModel } from "../../src/oracle/random_inputs.ts";
 import { files } from "../../src/workloads/host/files.ts";
 import { runWorkload } from "../../src/workloads/mod.ts";
-import { playMatch, type Tally } from "../learning/match.ts";
+import { playForests, type Tally } from "../learning/match.ts";
 import { learningReport, MATCH, type Test, testLine } from "../learning/report.ts";
 import { parseArguments } from "../lib/arguments.ts";
 import { openGpu } from "../lib/device.ts";
@@ -60,8 +60,8 @@ async function playRivals(gpu: Gpu, model: string, untrained: Uint8Array): Promi
     temperature: 0,
   };
   return [
-    await playMatch(gpu, [own, { ...own, evaluator: first }], games),
-    await playMatch(gpu, [own, playouts], games),
+    await playForests(gpu, [own, { ...own, evaluator: first }], games),
+    await playForests(gpu, [own, playouts], games),
   ];
 }
 

@@ -38,3 +38,8 @@ export function markdownTable(headings: readonly string[], rows: readonly string
     `| ${cells.map((cell) => cell.replaceAll("|", "\\|")).join(" | ")} |`;
   return [headings, headings.map(() => "---"), ...rows].map(line).join("\n");
 }
+
+/** A line about the games that reached `max_moves`, if any did. */
+export function cutOffLines(games: number): string[] {
+  return games > 0 ? [`Games cut off at max_moves, and scored as draws: ${grouped(games)}`] : [];
+}

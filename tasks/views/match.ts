@@ -1,6 +1,6 @@
-import type { MatchGame } from "../../src/othello/match/standings.ts";
+import type { OthelloMatchGame } from "../../src/othello/match/game_record.ts";
 import type { MatchResult } from "../../src/workloads/match.ts";
-import { percent, withTails } from "../lib/format.ts";
+import { cutOffLines, percent, withTails } from "../lib/format.ts";
 import { lineChart } from "../report/charts.ts";
 import { type Html, html } from "../report/html.ts";
 import { section, table, textLines } from "../report/page.ts";
@@ -11,7 +11,8 @@ function eloText(elo: number | null, share: number): string {
   return `${elo <= -0.5 ? "-" : "+"}${Math.abs(elo).toFixed(0)}`;
 }
 
-function outcome({ points, black, white, resigned, fault }: MatchGame): string {
+function outcome({ points, black, white, resigned, fault, cutOff }: OthelloMatchGame): string {
+  if (cutOff) return "cut off";
   const word = points === 1 ? "won" : points === 0 ? "lost" : "drew";
   return `${word} ${fault ? "by forfeit" : resigned ? "by resignation" : `${black}-${white}`}`;
 }
@@ -31,6 +32,7 @@ function totals(result: MatchResult): string[] {
   const eloRange = eloInterval.map((elo, i) => eloText(elo, scoreInterval[i])).join(" to ");
   return [
     `${first.name} against ${second.name}: ${wins} won, ${draws} drawn, ${losses} lost`,
+    ...cutOffLines(result.cutOffGames),
     `Score ${percent(score)} (95% interval ${scoreInterval.map(percent).join(" to ")})`,
     `Elo ${eloText(result.elo, score)} (95% interval ${eloRange})`,
     ...[first, second].map(({ name, medianMoveSeconds: usual, longestMoveSeconds: longest }) =>

@@ -1,6 +1,6 @@
 import type { SelfplayResult } from "../../src/workloads/selfplay.ts";
 import type { Turn } from "../../src/workloads/selfplay_ledger.ts";
-import { grouped } from "../lib/format.ts";
+import { cutOffLines, grouped } from "../lib/format.ts";
 import { barChart, lineChart, type Series, timeline } from "../report/charts.ts";
 import { type Html, html } from "../report/html.ts";
 import { section, table } from "../report/page.ts";
@@ -27,14 +27,15 @@ function totals(result: SelfplayResult): [string, string][] {
 
 /** How a game ended, and its moves. */
 function describe(game: SelfplayResult["games"][number]): [ending: string, moves: string] {
+  const cutOff = game.cutOff ? " (cut off)" : "";
   if ("moves" in game) {
     const unfinished = game.finished ? "" : " (unfinished)";
-    return [`Black ${game.black}, White ${game.white}${unfinished}`, game.moves];
+    return [`Black ${game.black}, White ${game.white}${unfinished}${cutOff}`, game.moves];
   }
   const { actions, returns, score } = game;
   const results = returns?.map((result, player) => `player ${player} gets ${+result.toFixed(3)}`);
   const points = score === undefined ? [] : [`score ${grouped(score)}`];
-  return [[...points, ...results ?? ["unfinished"]].join(", "), actions.join(" ")];
+  return [[...points, ...results ?? ["unfinished"]].join(", ") + cutOff, actions.join(" ")];
 }
 
 function summary(result: SelfplayResult): string {
@@ -45,7 +46,11 @@ function summary(result: SelfplayResult): string {
     const board = "board" in game && game.board ? `\n${game.board}` : "";
     return `Game ${index + 1}: ${ending}\n  ${shown}${board}`;
   });
-  return [...games, ...totals(result).map(([name, value]) => `${name}: ${value}`)].join("\n");
+  return [
+    ...games,
+    ...cutOffLines(result.cutOffGames),
+    ...totals(result).map(([name, value]) => `${name}: ${value}`),
+  ].join("\n");
 }
 
 function report(result: SelfplayResult): Html {

@@ -9,7 +9,7 @@ import { InputError } from "../../src/gpu/mod.ts";
 import { decode, readSafetensors } from "../../src/oracle/formats/safetensors.ts";
 import { GameInFlight } from "../../src/oracle/play/game_in_flight.ts";
 import { TRICKS } from "../../src/oracle/play/tricks.ts";
-import { RecordFile } from "../../src/workloads/record_file.ts";
+import { RecordFile } from "../../src/search/play/record_file.ts";
 import { oraclePlayWorkload, playedGamesFormat } from "../../src/workloads/oracle_play.ts";
 import { files } from "../../src/workloads/host/files.ts";
 import { edited } from "../oracle/fixture.ts";

@@ -3,7 +3,7 @@ import { InputError } from "../../src/gpu/mod.ts";
 import { decode, readSafetensors } from "../../src/oracle/formats/safetensors.ts";
 import { files } from "../../src/workloads/host/files.ts";
 import { runWorkload } from "../../src/workloads/mod.ts";
-import { RecordFile } from "../../src/workloads/record_file.ts";
+import { RecordFile } from "../../src/search/play/record_file.ts";
 import { testGpu } from "../support/gpu.ts";
 import { longTest } from "../support/long.ts";
 import { ROOT, runTask, scratchFolder } from "../support/tasks.ts";

@@ -1,5 +1,5 @@
 /** Another engine's program, and the questions that it must answer in time. */
-import { KilnError } from "../../gpu/errors.ts";
+import { Forfeit } from "../../search/play/player.ts";
 
 /** A running program that is spoken to in lines. Disposing of it ends it. */
 export interface LineProcess extends AsyncDisposable {
@@ -15,12 +15,8 @@ export interface LineProcess extends AsyncDisposable {
 export type StartProcess = (command: readonly string[], folder?: string) => LineProcess;
 
 /** An engine crashed, hung or broke the rules. It loses the game. */
-export class EngineFault extends KilnError {
+export class EngineFault extends Forfeit {
   static override readonly name: string = "EngineFault";
-
-  constructor(readonly engine: EngineProcess, message: string) {
-    super(message);
-  }
 }
 
 export interface EngineProcessOptions {
@@ -59,11 +55,11 @@ export class EngineProcess implements AsyncDisposable {
         const answer = answerIn(line);
         if (answer !== undefined) return answer;
       }
-      throw new EngineFault(this, `ended during "${command}" with ${await process.stop()}`);
+      throw new EngineFault(`ended during "${command}" with ${await process.stop()}`);
     };
     const { promise: givenUp, reject } = Promise.withResolvers<never>();
     const timer = setTimeout(
-      () => reject(new EngineFault(this, `no reply to "${command}" within ${timeoutMs} ms`)),
+      () => reject(new EngineFault(`no reply to "${command}" within ${timeoutMs} ms`)),
       timeoutMs,
     );
     const onAbort = (): void => reject(signal.reason);

@@ -1,12 +1,11 @@
 /** Where the games of a match begin. Each opening is a list of moves from the standard start. */
 import { InputError } from "../../gpu/errors.ts";
 import { seededRandom } from "../../runtime/random.ts";
+import type { Opening } from "../../search/play/referee.ts";
 import { isOver, isStart, legalMoves, play, START } from "../board.ts";
 import { boardString } from "../notation.ts";
 import { readRecords } from "../records/read.ts";
 import { positionsOf } from "../records/record.ts";
-
-export type Opening = readonly number[];
 
 const F5 = 37;
 const TRIES_BEFORE_REPEATING = 1000;

@@ -5,8 +5,8 @@ import { capitalMove } from "../protocols/protocol.ts";
 import { ggfOf } from "../records/write.ts";
 import { EngineFault, type EngineProcess } from "./engine_process.ts";
 
-/** An engine as the referee sees it. Each call rejects with an `EngineFault` if the engine fails. */
-export interface Player {
+/** An engine, whatever its protocol. Each call rejects with an `EngineFault` if the engine fails. */
+export interface Speaker {
   readonly engine: EngineProcess;
   /** Resolves when the engine has shown that it speaks the protocol. */
   greet(): Promise<void>;
@@ -19,7 +19,7 @@ export interface Player {
 
 const COLOURS = { X: "black", O: "white" } as const;
 
-export function gtpPlayer(engine: EngineProcess): Player {
+export function gtpPlayer(engine: EngineProcess): Speaker {
   /** Gives the reply's first line. Anything before that is a banner or a log. */
   function offer(command: string): Promise<string> {
     let reply: string | undefined;
@@ -32,7 +32,7 @@ export function gtpPlayer(engine: EngineProcess): Player {
     const reply = await offer(command);
     const text = reply.slice(1).trim();
     if (reply[0] === "=") return text;
-    throw new EngineFault(engine, `refused "${command}" with ${quoted(text)}`);
+    throw new EngineFault(`refused "${command}" with ${quoted(text)}`);
   }
   return {
     engine,
@@ -49,7 +49,7 @@ export function gtpPlayer(engine: EngineProcess): Player {
   };
 }
 
-export function nboardPlayer(engine: EngineProcess, depth: number): Player {
+export function nboardPlayer(engine: EngineProcess, depth: number): Speaker {
   let pings = 0;
   /** Few commands are answered, so this keeps their time out of the engine's next move. */
   async function settle(): Promise<void> {

@@ -1,6 +1,6 @@
 /** One run's hold on a file that it will rewrite: a lock beside it, which is also room to spill into. */
 import { basename, dirname, join } from "node:path";
-import type { Claim } from "../workload.ts";
+import type { Claim } from "../../io/files.ts";
 
 /** The system drops a lock when its process ends, so a killed run leaves nothing in the way. */
 async function lock(path: string): Promise<Deno.FsFile> {

@@ -10,7 +10,7 @@ import {
 import { fileURLToPath } from "node:url";
 import { InputError, KilnError } from "../../../src/gpu/errors.ts";
 import { discs, isOver, PASS } from "../../../src/othello/board.ts";
-import { eloOf, scoreInterval } from "../../../src/othello/match/elo.ts";
+import { eloOf, scoreInterval } from "../../../src/search/play/elo.ts";
 import {
   drawnOpenings,
   randomOpenings,

@@ -1,12 +1,16 @@
 /** Finished games as one safetensors file, which grows without being held in memory. */
-import { bytesOf, slicesOf } from "../gpu/buffer.ts";
-import { InputError } from "../gpu/errors.ts";
-import { within } from "../io/input_errors.ts";
-import { type ByteSource, joinBytes } from "../io/sources.ts";
-import { ELEMENT_BYTES } from "../oracle/formats/dtypes.ts";
-import { openSafetensors, requireShape, type TensorPlace } from "../oracle/formats/safetensors.ts";
-import { safetensorsHeader } from "../oracle/formats/write_safetensors.ts";
-import type { Claim, Files } from "./workload.ts";
+import { bytesOf, slicesOf } from "../../gpu/buffer.ts";
+import { InputError } from "../../gpu/errors.ts";
+import type { Claim, Files } from "../../io/files.ts";
+import { within } from "../../io/input_errors.ts";
+import { type ByteSource, joinBytes } from "../../io/sources.ts";
+import { ELEMENT_BYTES } from "../../oracle/formats/dtypes.ts";
+import {
+  openSafetensors,
+  requireShape,
+  type TensorPlace,
+} from "../../oracle/formats/safetensors.ts";
+import { safetensorsHeader } from "../../oracle/formats/write_safetensors.ts";
 
 const CHUNK_BYTES = 1 << 20;
 const MOST_HELD_BYTES = 8 << 20;

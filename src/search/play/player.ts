@@ -1,0 +1,34 @@
+/** What the referee asks of anything that plays. */
+import { InputError, KilnError } from "../../gpu/errors.ts";
+import type { GamePosition } from "../game/position.ts";
+
+/** An action for each game, or `null` for one that is over. */
+export type Actions = readonly (number | null)[];
+
+/** It follows some games at once, and knows their rules. A forest follows many, and the others one. */
+export interface Player {
+  /** Starts this many games from the first position. */
+  reset(games: number): Promise<void>;
+  /** Whose turn it is in each game, or how it ended. */
+  positions(): Promise<readonly Pick<GamePosition, "player" | "results">[]>;
+  /** Its move in each game, or an outcome where chance moves. */
+  choose(): Promise<Actions>;
+  /** Tells it what was played, whoever chose it. */
+  advance(actions: Actions): Promise<void>;
+}
+
+/** A player throws this to lose the games that are under way. */
+export class Forfeit extends KilnError {
+  static override readonly name: string = "Forfeit";
+}
+
+/** A forfeit that is no fault. */
+export class Resignation extends Forfeit {
+  static override readonly name: string = "Resignation";
+}
+
+/** Players check their own choices, so an action that fails here came from an opening. */
+export function requireLegal(action: number, legal: readonly number[], ply: number): void {
+  if (legal.includes(action)) return;
+  throw new InputError(`opening: action ${action} is not legal after ${ply} actions`);
+}

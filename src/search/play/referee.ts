@@ -1,0 +1,79 @@
+/** Plays games to their end, whatever the game and the players. One player in every seat is self-play. */
+import { type Actions, Forfeit, type Player, Resignation } from "./player.ts";
+
+export const DEFAULT_MAX_MOVES = 10_000;
+
+/** Actions from the first position. */
+export type Opening = readonly number[];
+
+export interface RefereeOptions {
+  /**
+   * A game that is not over after this many actions, chance's and the opening's included, is cut off
+   * with an equal share for each player.
+   *
+   * @default {10_000}
+   */
+  readonly maxMoves?: number;
+  /** Leaves the games that are under way unfinished. */
+  readonly signal?: AbortSignal;
+}
+
+export interface RefereedGame {
+  /** Every action from the start, chance's and the opening's included. */
+  readonly actions: number[];
+  /** Each seat's result from 0 to 1, unless the signal left the game unfinished. */
+  results?: readonly number[];
+  cutOff?: true;
+  /** Who lost before the end, and by what fault unless it resigned. */
+  conceded?: { readonly seat: number; readonly fault?: string };
+}
+
+/** Plays a game from each opening, all at once. `seats` has the player for each of the game's players. */
+export async function refereeGames(
+  seats: readonly Player[],
+  openings: readonly Opening[],
+  { maxMoves = DEFAULT_MAX_MOVES, signal }: RefereeOptions = {},
+): Promise<RefereedGame[]> {
+  const games = openings.map((): RefereedGame => ({ actions: [] }));
+  const players = new Set(seats);
+  const underWay = (): RefereedGame[] => games.filter(({ results }) => !results);
+  const end = (ending: Partial<RefereedGame>): void =>
+    underWay().forEach((game) => Object.assign(game, ending));
+  // A forfeit is by whoever was last spoken to.
+  let asked = seats[0];
+
+  async function nextActions(ply: number): Promise<Actions | undefined> {
+    if (openings.every(({ length }) => ply < length)) return openings.map((each) => each[ply]);
+    // A forest learns its positions by searching them, so ask the one that is likely to move.
+    const likely = asked = seats[ply % seats.length];
+    const positions = await likely.positions();
+    positions.forEach(({ results }, index) => games[index].results = results);
+    if (ply >= maxMoves) end({ results: seats.map(() => 1 / seats.length), cutOff: true });
+    if (underWay().length === 0 || signal?.aborted) return undefined;
+    const choices = new Map<Player, Actions>();
+    const actions: (number | null)[] = [];
+    for (const [index, { player }] of positions.entries()) {
+      asked = typeof player === "number" ? seats[player] : likely;
+      const given = player === null ? null : openings[index].at(ply);
+      if (given === undefined && !choices.has(asked)) choices.set(asked, await asked.choose());
+      actions.push(given === undefined ? choices.get(asked)![index] : given);
+    }
+    return actions;
+  }
+
+  try {
+    for (asked of players) await asked.reset(games.length);
+    for (let ply = 0, actions; (actions = await nextActions(ply)); ply++) {
+      actions.forEach((action, index) => action !== null && games[index].actions.push(action));
+      for (asked of players) await asked.advance(actions);
+    }
+  } catch (error) {
+    if (!(error instanceof Forfeit)) throw error;
+    const seat = seats.indexOf(asked);
+    end({
+      results: seats.map((_, other) => other === seat ? 0 : 1 / (seats.length - 1)),
+      conceded: error instanceof Resignation ? { seat } : { seat, fault: error.message },
+    });
+  }
+  return games;
+}
