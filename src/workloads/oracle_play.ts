@@ -12,6 +12,7 @@ import {
   modelFile,
   modelKeys,
 } from "./oracle/model_keys.ts";
+import { laterFact, type Origin } from "../search/play/origin.ts";
 import { RecordFile, type RecordFormat } from "../search/play/record_file.ts";
 import { pathKey, type Workload, type WorkloadContext } from "./workload.ts";
 
@@ -66,12 +67,13 @@ async function run(config: Config, context: WorkloadContext): Promise<OraclePlay
   const meter = new DeviceMeter(trace?.add.bind(trace));
   const file = await modelFile(config, context, sizes.vocabularies);
   using oracle = await loadOracle(config, context, { file, onReadback: meter.onReadback });
-  const origin = async (): Promise<Record<string, string>> => (
+  const origin = async (): Promise<Origin> => (
     {
       game: name,
       model: await fingerprint(file, oracle, config),
       seed: `${seed}`,
       worlds: `${worlds}`,
+      weights: laterFact(config.weights),
     }
   );
   await using records = path === undefined ? undefined : await RecordFile.open({

@@ -1,29 +1,18 @@
 import { z } from "../deps/zod.ts";
 import { Forest, type ForestStatistics } from "../forest/mod.ts";
-import { MAX_CONSIDERED } from "../search/batch/layout.ts";
-import { MAX_LEAVES, MAX_ROOTS, MAX_SIMULATIONS, POLICIES } from "../search/batch/options.ts";
 import type { PlayableGame } from "../games/playable.ts";
-import { bytesOf } from "../gpu/buffer.ts";
 import { InputError } from "../gpu/errors.ts";
-import { compose } from "../gpu/shader.ts";
-import { MAX_NODES } from "../search/tree/layout.ts";
-import { OFFERED } from "../search/game/sources.ts";
 import type { Oracle } from "../oracle/mod.ts";
+import { MAX_ROOTS, MAX_SIMULATIONS } from "../search/batch/options.ts";
+import { type Fact, laterFact } from "../search/play/origin.ts";
+import { RecordFile } from "../search/play/record_file.ts";
+import { trainingFormat, trainingRecord } from "../search/play/training_records.ts";
+import { MAX_NODES } from "../search/tree/layout.ts";
 import { gameKey, loadGame } from "./game_key.ts";
-import {
-  count,
-  digest,
-  fingerprint,
-  loadOracle,
-  modelFile,
-  modelKeys,
-} from "./oracle/model_keys.ts";
-import { type Column, RecordFile, type RecordFormat } from "../search/play/record_file.ts";
-import { looksLikePath, pathKey, type Workload, type WorkloadContext } from "./workload.ts";
-
-function amount(max: number, description: string): z.ZodOptional<z.ZodNumber> {
-  return z.number().min(0).max(max).optional().describe(description);
-}
+import { count, fingerprint, loadOracle, modelFile, modelKeys } from "./oracle/model_keys.ts";
+import { gameName } from "./training_games/game_name.ts";
+import { policyKeys, policyOf } from "./training_games/policy_keys.ts";
+import { maxMovesKey, pathKey, type Workload, type WorkloadContext } from "./workload.ts";
 
 const { async: _, ...networkKeys } = modelKeys.shape;
 
@@ -32,32 +21,16 @@ const schema = z.strictObject({
   games: count(2 ** 31 - 1, 1024, "How many games there should be in the end."),
   in_flight: count(MAX_ROOTS, 1024, "The games that are searched at once."),
   simulations: count(MAX_SIMULATIONS, 64, "The new simulations for each move."),
-  policy: z.enum(POLICIES).default("gumbel").describe("How moves are explored and chosen."),
   evaluator: z.enum(["uniform", "game", "oracle"]).optional()
     .describe(
       "What scores the leaves. By default the oracle if there is a `model`, or else the game.",
     ),
   output: pathKey("The safetensors file of records. A run goes on from what it holds.").optional(),
-  leaves: count(MAX_LEAVES, 1, "The leaves that each game has in flight. More suit few games."),
   max_nodes: z.int().min(1).max(MAX_NODES).optional()
     .describe("The pool's size. By default it has room for about four searches of each game."),
-  max_moves: count(2 ** 31, 10_000, "A game that is longer than this is an error."),
+  max_moves: maxMovesKey(),
   audit: z.boolean().default(false).describe("Checks the whole pool after every move. It is slow."),
-  gumbel: z.strictObject({
-    considered: count(MAX_CONSIDERED, 16, "The most moves that a root considers."),
-    scale: amount(100, "The scale of the noise. By default 1; 0 plays best."),
-    value_scale: amount(100, "How far values outweigh priors. By default 0.1."),
-  }).prefault({}).describe("For the policy `gumbel`."),
-  puct: z.strictObject({
-    exploration: amount(100, "The PUCT constant. By default the game's, or 1.5."),
-    first_play_reduction: amount(1, "How far below its parent an untried move is rated."),
-    dirichlet_alpha: z.number().min(0.001).max(1000).optional()
-      .describe("The concentration of the root's noise. By default 0.3."),
-    dirichlet_share: amount(1, "Its share in the root's priors. By default 0.25."),
-    temperature: amount(100, "Moves are drawn by visits^(1 / temperature). By default 1."),
-    temperature_moves: z.int().min(0).max(2 ** 32 - 1).optional()
-      .describe("How many moves are so drawn before the most visited is taken. By default 30."),
-  }).prefault({}).describe("For the policy `puct`."),
+  ...policyKeys.shape,
   ...networkKeys,
 });
 
@@ -83,48 +56,11 @@ export interface TrainingGames extends ForestStatistics {
 
 const MOST_CURVE_POINTS = 200;
 
-function formatOf(
-  { players = 2, observation }: PlayableGame,
-  { actions, stateBytes }: Forest,
-): RecordFormat {
-  const each = (dtype: Column["dtype"], ...shape: number[]): Column => ({
-    dtype,
-    shape,
-    perMove: true,
-  });
-  const columns: RecordFormat["columns"] = {
-    game: { dtype: "I32", shape: [] },
-    moves: { dtype: "I32", shape: [] },
-    results: { dtype: "F32", shape: [players] },
-    player: each("I32"),
-    action: each("I32"),
-    value: each("F32"),
-    result: each("F32"),
-    policy: each("F32", actions),
-    ...observation && {
-      tokens: each("I32", observation.tokens, observation.vocabularies.length),
-      action_tokens: each("I32", actions),
-    },
-    // Bytes go last, so that the others stay aligned.
-    state: each("U8", stateBytes),
-    legal: each("BOOL", actions),
-  };
-  return { kind: "kiln-training-games", version: "1", title: "training games", columns };
-}
-
-/** A shipped game goes by its name, so that a later release can add to the same file. */
-async function nameOf(key: string, { shader, start }: PlayableGame): Promise<string> {
-  if (!looksLikePath(key)) return key;
-  const { code } = compose({ ...shader, includes: [...shader.includes ?? [], ...OFFERED] });
-  const text = `${code.replace(/\s+/g, " ").trim()} ${start ? bytesOf(start).toHex() : ""}`;
-  return `rules-${await digest(new TextEncoder().encode(text))}`;
-}
-
 async function oracleFor(
   config: Config,
   context: WorkloadContext,
   { observation, shader }: PlayableGame,
-): Promise<{ oracle: Oracle; name: string }> {
+): Promise<{ oracle: Oracle; name: Fact }> {
   if (!observation) {
     throw new InputError(`${shader.name}: the oracle needs the game's "observation"`);
   }
@@ -136,7 +72,7 @@ async function oracleFor(
 
 async function run(config: Config, context: WorkloadContext): Promise<TrainingGames> {
   const { gpu, files, progress, signal } = context;
-  const { output: path, simulations, policy, seed, gumbel, puct, leaves, audit, model } = config;
+  const { output: path, simulations, policy, seed, audit, model } = config;
   const { evaluator = model === undefined ? "game" : "oracle" } = config;
   if (model !== undefined && evaluator !== "oracle") {
     throw new InputError(`model: the evaluator "${evaluator}" would not use it; choose "oracle"`);
@@ -144,25 +80,24 @@ async function run(config: Config, context: WorkloadContext): Promise<TrainingGa
   const game = await loadGame(config.game, files);
   const network = evaluator === "oracle" ? await oracleFor(config, context, game) : undefined;
   using oracle = network?.oracle;
+  const { options, fact: settings } = policyOf(config, game);
   progress.status("compiling the search");
   using forest = await Forest.create(gpu, game, {
-    ...{ simulations, policy, seed, leaves, audit, maxNodes: config.max_nodes },
+    ...{ ...options, simulations, seed, audit, maxNodes: config.max_nodes },
     roots: Math.min(config.in_flight, config.games),
     evaluator: evaluator === "oracle" ? oracle : evaluator,
-    ...{ considered: gumbel.considered, gumbelScale: gumbel.scale, valueScale: gumbel.value_scale },
-    ...{ exploration: puct.exploration, firstPlayReduction: puct.first_play_reduction },
-    ...{ dirichletAlpha: puct.dirichlet_alpha, dirichletShare: puct.dirichlet_share },
-    ...{ temperature: puct.temperature, temperatureMoves: puct.temperature_moves },
   });
   const origin = {
-    ...{ game: await nameOf(config.game, game), evaluator: network?.name ?? evaluator, policy },
-    ...{ simulations: `${simulations}`, seed: `${seed}` },
-    settings: JSON.stringify({ leaves, ...config[policy] }),
+    game: await gameName(config.game, game, forest.stateBytes),
+    ...{ evaluator: network?.name ?? evaluator, policy },
+    ...{ simulations: `${simulations}`, seed: `${seed}`, settings },
+    max_moves: laterFact(`${config.max_moves}`),
+    ...network && { weights: laterFact(config.weights) },
     ...game.observation && { vocabularies: game.observation.vocabularies.join() },
   };
   await using records = path === undefined
     ? undefined
-    : await RecordFile.open({ files, path, format: formatOf(game, forest), origin });
+    : await RecordFile.open({ files, path, format: trainingFormat(game, forest), origin });
   const earlierGames = records?.games ?? 0;
 
   const totals = new Float64Array(game.players ?? 2);
@@ -181,14 +116,10 @@ async function run(config: Config, context: WorkloadContext): Promise<TrainingGa
       signal,
     })
   ) {
-    const { results, player, actionTokens } = played;
-    results.forEach((result, index) => totals[index] += result);
+    played.results.forEach((result, index) => totals[index] += result);
     moves += played.moves;
     lengths[played.moves] = (lengths[played.moves] ?? 0) + 1;
-    if (records) {
-      const result = Float32Array.from(player, (mover) => results[mover]);
-      await records.add(Object.assign(played, { result, action_tokens: actionTokens }));
-    }
+    await records?.add(trainingRecord(played));
     progress.status(`game ${earlierGames + ++games} of ${config.games}`);
     if (games % stride > 0) continue;
     if (curve.push([seconds(), games]) > MOST_CURVE_POINTS) {

@@ -11,6 +11,7 @@ import { playForests, type Tally } from "../learning/match.ts";
 import { learningReport, MATCH, type Test, testLine } from "../learning/report.ts";
 import { parseArguments } from "../lib/arguments.ts";
 import { openGpu } from "../lib/device.ts";
+import { catchInterrupt } from "../lib/environment.ts";
 import { print, printJson, tell } from "../lib/terminal.ts";
 
 export const help = `Usage: learn [OPTIONS]
@@ -20,7 +21,9 @@ Teaches a network Connect Four from random weights: self-play, then examples/tra
   --folder FOLDER   a new or empty folder for the models, the games and report.html; by default learned
   --minutes N       start no generation after this long; by default 10
   --python PROGRAM  an interpreter that has PyTorch and safetensors; by default python3
-  --json            print the matches as one JSON object`;
+  --json            print the matches as one JSON object
+
+Ctrl-C or SIGTERM saves the games that are finished, and ends with the last model.`;
 
 const { vocabularies } = CONNECT_FOUR.observation!;
 const SHAPE = { vocabularies, width: 32, heads: 4, layers: 2, feedForward: 64 };
@@ -83,27 +86,28 @@ export async function main(args: string[]): Promise<number> {
   const untrained = randomModel(SHAPE, 1);
   await files.write(pathOf("model", 0), untrained);
 
+  using interrupt = catchInterrupt();
+  const { signal } = interrupt;
   const start = performance.now();
   const tests: Test[] = [];
+  function finish(model: string): number {
+    if (flags.json) printJson({ adapter, model, report, tests, interrupted: signal.aborted });
+    else print(`The model is ${model}, and the curve is in ${report}.`);
+    return 0;
+  }
   for (let generation = 0;; generation++) {
     const [model, minutes] = [pathOf("model", generation), (performance.now() - start) / 60_000];
     const last = generation > 0 && minutes >= limit;
-    if (last || generation % TEST_EVERY === 0) {
+    if (generation === 0 || !signal.aborted && (last || generation % TEST_EVERY === 0)) {
       tests.push({ generation, minutes, tallies: await playRivals(gpu, model, untrained) });
       (last && !flags.json ? print : tell)(testLine(tests.at(-1)!));
       await files.write(report, learningReport(tests, adapter));
     }
-    if (last) {
-      if (flags.json) printJson({ adapter, model, report, tests });
-      else print(`The model is ${model}, and the curve is in ${report}.`);
-      return 0;
+    if (!last && !signal.aborted) {
+      const keys = { ...SELF_PLAY, model, output: pathOf("games", generation), seed: generation };
+      await runWorkload(gpu, keys, { signal });
     }
-    await runWorkload(gpu, {
-      ...SELF_PLAY,
-      model,
-      output: pathOf("games", generation),
-      seed: generation,
-    });
+    if (last || signal.aborted) return finish(model);
     const recent = Array.from(
       { length: Math.min(WINDOW, generation + 1) },
       (_, age) => pathOf("games", generation - age),
@@ -113,7 +117,9 @@ export async function main(args: string[]): Promise<number> {
       model,
       pathOf("model", generation + 1),
       ...recent,
-    ]);
+      // Ctrl-C reaches Python too.
+    ]).catch((error: unknown) => signal.aborted ? undefined : Promise.reject(error));
+    if (loss === undefined) return finish(model);
     tell(`Generation ${generation + 1} has a loss of ${Number(loss).toFixed(3)}.`);
   }
 }

@@ -21,7 +21,7 @@ tasks/workloads has a file for each, and docs/workloads.md lists their keys.
   --report FILE.html  write a self-contained page about the run, with a time for each kernel
   --trace FILE.json   write a Chrome trace, which Perfetto opens
 
-Ctrl-C ends the run with the results so far.`;
+Ctrl-C or SIGTERM ends the run with the results so far.`;
 
 export async function main(args: string[]): Promise<number> {
   const kinds = { set: "values", json: "switch", report: "value", trace: "value" } as const;

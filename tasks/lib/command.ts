@@ -19,11 +19,18 @@ export function asksForHelp(word: string): boolean {
   return word === "--help" || word === "-h";
 }
 
+/** The errors in one that `using` threw because a clean-up failed too, with the first one first. */
+export function errorsIn(error: unknown): unknown[] {
+  const both = error instanceof Error && "suppressed" in error && "error" in error;
+  return both ? [...errorsIn(error.suppressed), ...errorsIn(error.error)] : [error];
+}
+
 /** Tells the user, and gives the exit status. What Kiln did not throw on purpose is thrown on. */
 export function reportFailure(error: unknown): number {
   // The reader of a pipe, such as `head`, has seen all that it wants.
   if (error instanceof Deno.errors.BrokenPipe) return 0;
-  if (!(error instanceof KilnError)) throw error;
-  tell(`error: ${error.message}`);
-  return error instanceof InputError ? 2 : 1;
+  const errors = errorsIn(error);
+  if (!errors.every((each) => each instanceof KilnError)) throw error;
+  for (const message of new Set(errors.map(({ message }) => message))) tell(`error: ${message}`);
+  return errors[0] instanceof InputError ? 2 : 1;
 }

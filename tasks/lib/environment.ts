@@ -1,4 +1,4 @@
-/** What reaches a command from outside: variables and Ctrl-C. */
+/** What reaches a command from outside: variables and signals. */
 import { delimiter, join } from "node:path";
 import { tell } from "./terminal.ts";
 
@@ -46,33 +46,43 @@ export function preferDxc(): void {
   }
 }
 
-/** The status of a process that Ctrl-C ended, by shell convention. */
-const INTERRUPTED = 130;
+/** The status of a process that each signal ended, by shell convention. */
+const STATUSES = { SIGINT: 130, SIGTERM: 143 } as const;
+
+type StopSignal = keyof typeof STATUSES;
+
+function stopSignals(): StopSignal[] {
+  return Deno.build.os === "windows" ? ["SIGINT"] : ["SIGINT", "SIGTERM"];
+}
 
 // `deno task` passes on the signal that the terminal has already sent to the whole group.
 const ECHO_MS = 500;
 
-/** While held, the first Ctrl-C aborts the signal and the second ends the process. */
-export function catchInterrupt(): { signal: AbortSignal } & Disposable {
+/** While held, the first Ctrl-C or SIGTERM aborts the signal and the second ends the process. */
+export function catchInterrupt(
+  names: readonly StopSignal[] = stopSignals(),
+): { signal: AbortSignal } & Disposable {
   const controller = new AbortController();
+  const listeners = new DisposableStack();
   let firstAt: number | undefined;
-  const onInterrupt = (): void => {
-    if (firstAt === undefined) {
-      firstAt = performance.now();
-      tell("Stopping. Press Ctrl-C again to quit without results.");
-      controller.abort();
-    } else if (performance.now() - firstAt > ECHO_MS) Deno.exit(INTERRUPTED);
-  };
-  Deno.addSignalListener("SIGINT", onInterrupt);
-  return {
-    signal: controller.signal,
-    [Symbol.dispose]: (): void => Deno.removeSignalListener("SIGINT", onInterrupt),
-  };
+  for (const name of names) {
+    const onSignal = (): void => {
+      if (firstAt === undefined) {
+        firstAt = performance.now();
+        controller.abort();
+        const again = name === "SIGINT" ? "Press Ctrl-C" : "Send SIGTERM";
+        tell(`Stopping. ${again} again to quit without results.`);
+      } else if (performance.now() - firstAt > ECHO_MS) Deno.exit(STATUSES[name]);
+    };
+    Deno.addSignalListener(name, onSignal);
+    listeners.defer(() => Deno.removeSignalListener(name, onSignal));
+  }
+  return { signal: controller.signal, [Symbol.dispose]: (): void => listeners.dispose() };
 }
 
-/** The same for a service, which SIGTERM asks to stop too. */
+/** The same for a service, which finishes its jobs however often it is sent SIGTERM. */
 export function catchStop(): { signal: AbortSignal } & Disposable {
-  const interrupt = catchInterrupt();
+  const interrupt = catchInterrupt(["SIGINT"]);
   const terminate = new AbortController();
   if (Deno.build.os !== "windows") Deno.addSignalListener("SIGTERM", () => terminate.abort());
   return { ...interrupt, signal: AbortSignal.any([interrupt.signal, terminate.signal]) };

@@ -1,6 +1,6 @@
 /** Runs a command as the whole of a Deno process. */
 import { DEVICE_ADVICE, DeviceLostError, messageOf, ShaderError } from "../../src/gpu/errors.ts";
-import { asksForHelp, type Command, enterUsersFolder, reportFailure } from "./command.ts";
+import { asksForHelp, type Command, enterUsersFolder, errorsIn, reportFailure } from "./command.ts";
 import { DXC_ADVICE, preferDxc, quietenMesa, wouldUseFxc } from "./environment.ts";
 import { print, tell } from "./terminal.ts";
 
@@ -15,8 +15,9 @@ export async function runCommand(command: Command, args: string[]): Promise<numb
 export async function start(main: (args: string[]) => Promise<number>): Promise<void> {
   try {
     Deno.exit(await main(enterUsersFolder(Deno.args)));
-  } catch (error) {
-    const status = reportFailure(error);
+  } catch (thrown) {
+    const status = reportFailure(thrown);
+    const [error] = errorsIn(thrown);
     if (messageOf(error).endsWith(DEVICE_ADVICE)) {
       tell("The doctor command checks every kernel family.");
     }

@@ -1,3 +1,4 @@
+import { KilnError, messageOf } from "../../src/gpu/errors.ts";
 import type { Progress } from "../../src/workloads/workload.ts";
 
 const encoder = new TextEncoder();
@@ -26,13 +27,22 @@ function eraseStatus(): string {
   return rows === 0 ? "" : `\x1b[${rows}A\r\x1b[J`;
 }
 
+function writeResult(text: string): void {
+  try {
+    writeAll(Deno.stdout, text);
+  } catch (cause) {
+    if (cause instanceof Deno.errors.BrokenPipe) throw cause;
+    throw new KilnError(`standard output: ${messageOf(cause)}`, { cause });
+  }
+}
+
 /** Writes a result to standard output. */
 export function print(text: string): void {
-  writeAll(Deno.stdout, `${printable(text)}\n`);
+  writeResult(`${printable(text)}\n`);
 }
 
 export function printJson(value: object): void {
-  writeAll(Deno.stdout, `${JSON.stringify(value)}\n`);
+  writeResult(`${JSON.stringify(value)}\n`);
 }
 
 /** Writes a message to standard error. */

@@ -44,6 +44,15 @@ Deno.test("a user's module plays by its rules, from a path that is relative to i
   }
 });
 
+Deno.test("selfplay cuts a game off at max_moves, but not one that ends on that move", async () => {
+  const settings = ["game=connect_four", "opening=[1,1,2,2,3,3]", "search.simulations=500"];
+  const { stdout } = await run([...settings, "max_moves=6"]);
+  assertStringIncludes(stdout, "player 0 gets 0.5, player 1 gets 0.5 (cut off)\n  1 1 2 2 3 3\n");
+  assertStringIncludes(stdout, "cut off at max_moves, and scored as draws: 1");
+  const { games: [game], cutOffGames } = await runJson([...settings, "max_moves=7"]);
+  assertEquals([game.returns, game.cutOff, cutOffGames], [[1, 0], undefined, 0]);
+});
+
 Deno.test("perft takes a game and an opening, and 2048 needs no quotes", async () => {
   using folder = scratchFolder();
   await Deno.writeTextFile(folder.file("2048.toml"), 'workload = "perft"\ngame = 2048\ndepth = 2');

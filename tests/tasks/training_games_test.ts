@@ -6,7 +6,7 @@ import { runWorkload } from "../../src/workloads/mod.ts";
 import { RecordFile } from "../../src/search/play/record_file.ts";
 import { testGpu } from "../support/gpu.ts";
 import { longTest } from "../support/long.ts";
-import { ROOT, runTask, scratchFolder } from "../support/tasks.ts";
+import { ROOT, runTask, scratchFolder, startTask } from "../support/tasks.ts";
 
 Deno.test("training_games: a run that is stopped keeps its games, and the next completes the same file", async () => {
   using folder = scratchFolder();
@@ -93,6 +93,64 @@ Deno.test("records of any length keep their order through spills, saves and a ne
   const { bytes } = readSafetensors(await Deno.readFile(place.path)).tensors.get("row")!;
   const firsts = Array.from({ length: bytes.length / WIDTH }, (_, row) => bytes[row * WIDTH]);
   assertEquals(firsts, all.flatMap((game) => Array(game % 3).fill(game)));
+});
+
+Deno.test("a write that fails is one error, and the games are saved if they later can be", async () => {
+  using folder = scratchFolder();
+  const columns = {
+    game: { dtype: "I32", shape: [] },
+    row: { dtype: "U8", shape: [9 << 20] },
+  } as const;
+  const format = { kind: "test", version: "1", title: "tests", columns };
+  const path = folder.file("games");
+  for (const [failures, saved] of [[Infinity, false], [1, true]] as const) {
+    let left = failures;
+    async function claim(path: string) {
+      const real = await files.claim(path);
+      const append = (bytes: Uint8Array) =>
+        left-- > 0 ? Promise.reject(new InputError("no space left")) : real.append(bytes);
+      return { ...real, append };
+    }
+    await assertRejects(
+      async () => {
+        await using file = await RecordFile.open({
+          files: { ...files, claim },
+          path,
+          format,
+          origin: {},
+        });
+        await file.add(Object.assign({ game: 0 }, { row: new Uint8Array(9 << 20) }));
+      },
+      InputError,
+      "no space left",
+    );
+    assertEquals(await files.list(folder.path), saved ? ["games"] : []);
+  }
+});
+
+longTest("run training_games: SIGTERM saves the games, as Ctrl-C does", async () => {
+  using folder = scratchFolder();
+  const sets = [
+    "workload=training_games",
+    "game=connect_four",
+    "games=1000000",
+    "in_flight=16",
+    "simulations=4",
+    "output=games",
+  ];
+  const child = startTask(["run", "--json", ...sets.flatMap((set) => ["--set", set])], {
+    cwd: folder.path,
+  });
+  const stdout = new Response(child.stdout).text();
+  let signalled = false;
+  for await (const text of child.stderr.pipeThrough(new TextDecoderStream())) {
+    if (!signalled && (signalled = /game [1-9]/.test(text))) child.kill("SIGTERM");
+  }
+  await child.stdin.close();
+  assertEquals((await child.status).code, 0);
+  const { games, interrupted } = JSON.parse(await stdout);
+  const { tensors } = readSafetensors(await Deno.readFile(folder.file("games")));
+  assertEquals([interrupted, tensors.get("game")!.shape], [true, [games]]);
 });
 
 longTest("run training_games: a user's game, a random model, and a report", async () => {

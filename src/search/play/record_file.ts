@@ -11,6 +11,7 @@ import {
   type TensorPlace,
 } from "../../oracle/formats/safetensors.ts";
 import { safetensorsHeader } from "../../oracle/formats/write_safetensors.ts";
+import { differenceFrom, metadataOf, type Origin } from "./origin.ts";
 
 const CHUNK_BYTES = 1 << 20;
 const MOST_HELD_BYTES = 8 << 20;
@@ -39,7 +40,7 @@ interface Place {
   readonly path: string;
   readonly format: RecordFormat;
   /** What the games depend on. A file that was made with anything else is refused. */
-  readonly origin: Readonly<Record<string, string>>;
+  readonly origin: Origin;
 }
 
 /** The bytes of some games, for each column. */
@@ -73,6 +74,8 @@ export class RecordFile implements AsyncDisposable {
   #spilled: Stretch[][];
   #addedBytes = 0;
   #unsaved = false;
+  /** Whether the caller has been told of a write that failed. */
+  #failed = false;
   #saveAt = performance.now() + SAVE_EVERY_MS;
 
   private constructor(place: Place, claim: Claim) {
@@ -116,8 +119,13 @@ export class RecordFile implements AsyncDisposable {
     this.#held.set(record.game, rows);
     this.#unsaved = true;
     this.#addedBytes += total(rows.map(({ length }) => length));
-    if (performance.now() >= this.#saveAt) await this.save();
-    else if (this.#addedBytes > MOST_HELD_BYTES) await this.#spill();
+    try {
+      if (performance.now() >= this.#saveAt) await this.save();
+      else if (this.#addedBytes > MOST_HELD_BYTES) await this.#spill();
+    } catch (error) {
+      this.#failed = true;
+      throw error;
+    }
   }
 
   async save(): Promise<void> {
@@ -135,7 +143,9 @@ export class RecordFile implements AsyncDisposable {
   /** Saves what is new, and lets another run have the file. */
   async [Symbol.asyncDispose](): Promise<void> {
     await using _ = this.#claim;
-    if (this.#unsaved) await this.save();
+    if (!this.#unsaved) return;
+    // After a failure it is worth another try, but not a second error.
+    await this.save().catch((error: unknown) => this.#failed || Promise.reject(error));
   }
 
   #settledBytes(column: number): number {
@@ -164,7 +174,7 @@ export class RecordFile implements AsyncDisposable {
       const count = each.perMove ? bytes / rowBytes(each) : this.games;
       return [name, { dtype: each.dtype, shape: [count, ...each.shape] }] as const;
     });
-    yield safetensorsHeader(Object.fromEntries(tensors), { kind, version, ...origin });
+    yield safetensorsHeader(Object.fromEntries(tensors), { kind, version, ...metadataOf(origin) });
     using source = total(this.#saved) > 0 ? await files.open(path) : undefined;
     const places = source && await this.#locate(source);
     const spare = new Uint8Array(CHUNK_BYTES);
@@ -197,10 +207,8 @@ export class RecordFile implements AsyncDisposable {
     if (metadata.version !== version) {
       throw refuse(`the records have version ${metadata.version}, and this Kiln reads ${version}`);
     }
-    for (const [key, value] of Object.entries(this.#place.origin)) {
-      if (metadata[key] === value) continue;
-      throw refuse(`these games were played with ${key} ${metadata[key]}, not ${value}`);
-    }
+    const difference = differenceFrom(this.#place.origin, metadata);
+    if (difference) throw refuse(difference);
     const stranger = [...tensors.keys()].find((name) => !Object.hasOwn(columns, name));
     if (stranger) throw refuse(`tensor "${stranger}" would be lost`);
     for (const [name, { dtype }] of this.#columns) {

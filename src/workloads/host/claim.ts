@@ -1,6 +1,7 @@
 /** One run's hold on a file that it will rewrite: a lock beside it, which is also room to spill into. */
-import { basename, dirname, join } from "node:path";
+import { basename, dirname } from "node:path";
 import type { Claim } from "../../io/files.ts";
+import { followLinks } from "./links.ts";
 
 /** The system drops a lock when its process ends, so a killed run leaves nothing in the way. */
 async function lock(path: string): Promise<Deno.FsFile> {
@@ -35,9 +36,11 @@ export async function claim(
   path: string,
   naming: <T>(action: () => Promise<T>) => Promise<T>,
 ): Promise<Claim> {
-  const lockPath = join(dirname(path), `.${basename(path)}.lock`);
+  // Beside the file itself, so that two names for it share the lock.
+  const target = await naming(() => followLinks(path));
+  const lockPath = `${dirname(target)}/.${basename(target)}.lock`;
   const file = await naming(async () => {
-    await Deno.mkdir(dirname(path), { recursive: true });
+    await Deno.mkdir(dirname(target), { recursive: true });
     return await lock(lockPath);
   });
   let size = 0;

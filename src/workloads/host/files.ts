@@ -1,4 +1,4 @@
-import { basename, dirname, join } from "node:path";
+import { basename, dirname } from "node:path";
 import { pathToFileURL } from "node:url";
 import { InputError, messageOf } from "../../gpu/errors.ts";
 import { within } from "../../io/input_errors.ts";
@@ -6,6 +6,9 @@ import type { ByteSource } from "../../io/sources.ts";
 import { decodeText } from "../../io/text.ts";
 import type { Files } from "../workload.ts";
 import { claim, readExactly } from "./claim.ts";
+import { followLinks } from "./links.ts";
+
+const PERMISSIONS = 0o777;
 
 /** Reports what the system refuses as bad input that names the path. */
 async function naming<T>(path: string, action: () => Promise<T>): Promise<T> {
@@ -17,11 +20,16 @@ async function naming<T>(path: string, action: () => Promise<T>): Promise<T> {
   }
 }
 
+function requireFile({ isFile, isDirectory }: Deno.FileInfo): void {
+  if (!isFile) throw new Error(`expected a file, found a ${isDirectory ? "folder" : "device"}`);
+}
+
 function open(path: string): Promise<ByteSource & Disposable> {
   return naming(path, async () => {
     // Asked before opening, which would wait for ever on a named pipe.
-    const { isFile, isDirectory, size } = await Deno.stat(path);
-    if (!isFile) throw new Error(`expected a file, found a ${isDirectory ? "folder" : "device"}`);
+    const found = await Deno.stat(path);
+    requireFile(found);
+    const { size } = found;
     const file = await Deno.open(path);
     // Reads share the file's position, so they take turns.
     let turn: Promise<unknown> = Promise.resolve();
@@ -67,14 +75,25 @@ function exists(path: string): Promise<boolean> {
 function write(path: string, contents: Parameters<Files["write"]>[1]): Promise<void> {
   return naming(path, async () => {
     const bytes = typeof contents === "string" ? new TextEncoder().encode(contents) : contents;
-    await Deno.mkdir(dirname(path), { recursive: true });
+    const target = await followLinks(path);
+    const existing = await Deno.stat(target).catch(() => undefined);
+    // Renaming would put a file in the place of a device or a pipe.
+    if (existing && !existing.isDirectory) requireFile(existing);
+    const mode = existing?.mode ? existing.mode & PERMISSIONS : undefined;
+    await Deno.mkdir(dirname(target), { recursive: true });
     // The name is fixed so that the next attempt takes over what a killed process left behind.
-    const partial = join(dirname(path), `.${basename(path)}.partial`);
+    const partial = `${dirname(target)}/.${basename(target)}.partial`;
     try {
+      // A leftover would keep its own mode, which may be read-only.
+      await Deno.remove(partial).catch(() => {});
       // Deno takes 20 ms to load node:fs, which most commands never need.
-      if (bytes instanceof Uint8Array) await Deno.writeFile(partial, bytes);
-      else await (await import("node:fs/promises")).writeFile(partial, bytes);
-      await Deno.rename(partial, path);
+      if (bytes instanceof Uint8Array) await Deno.writeFile(partial, bytes, { mode });
+      else await (await import("node:fs/promises")).writeFile(partial, bytes, { mode });
+      // The umask may have taken bits away. It is asked first, since some file systems refuse chmod.
+      if (mode && (await Deno.stat(partial)).mode !== existing?.mode) {
+        await Deno.chmod(partial, mode);
+      }
+      await Deno.rename(partial, target);
     } catch (error) {
       await Deno.remove(partial).catch(() => {});
       throw error;

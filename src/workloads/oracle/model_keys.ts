@@ -5,6 +5,7 @@ import { ACTIVATIONS } from "../../oracle/formats/encoder_settings.ts";
 import { MAX_PASS_TOKENS } from "../../oracle/network/scratch.ts";
 import { Oracle, type OracleOptions } from "../../oracle/oracle.ts";
 import { randomModel } from "../../oracle/random_inputs.ts";
+import type { Fact } from "../../search/play/origin.ts";
 import { pathKey, seedKey, type WorkloadContext } from "../workload.ts";
 
 const MAX_MODEL_BYTES = 2 ** 31;
@@ -106,8 +107,17 @@ export async function fingerprint(
   file: Uint8Array<ArrayBuffer>,
   { shape, encoder, ignoredTensors }: Oracle,
   { embeddings }: ModelConfig,
-): Promise<string> {
+): Promise<Fact> {
   const settings = [shape.heads, encoder.normFirst, encoder.activation, encoder.layerNormEps];
-  const text = [...settings, embeddings, ignoredTensors.toSorted()].join(" ");
-  return `${await digest(file)}-${await digest(new TextEncoder().encode(text))}`;
+  const contents = await digest(file);
+  const nameWith = async (tables?: readonly string[]): Promise<string> => {
+    const text = [...settings, tables, ignoredTensors.toSorted()].join(" ");
+    return `${contents}-${await digest(new TextEncoder().encode(text))}`;
+  };
+  const usual = (embeddings ?? []).every((name, index) =>
+    name.replace(/\.weight$/, "") === `embeddings.${index}`
+  );
+  const asGiven = await nameWith(embeddings);
+  // Older files have the usual names in their fingerprint, if those were spelt out.
+  return { value: usual ? await nameWith() : asGiven, alsoMatches: (saved) => saved === asGiven };
 }

@@ -103,6 +103,16 @@ Deno.test("an engine that crashes, hangs or cheats loses that game and plays the
   assertEquals([resigned.points, resigned.resigned, resigned.fault], [0, "first", undefined]);
 });
 
+Deno.test("a game that reaches max_moves is a draw, and is counted and shown", async () => {
+  const result = await run({ max_moves: 9 });
+  assertEquals(
+    result.games.map(({ moves, points, cutOff }) => [moves.length / 2, points, cutOff]),
+    Array(2).fill([9, 0.5, true]),
+  );
+  assertEquals([result.draws, result.cutOffGames], [2, 2]);
+  assertMatch(view.summary(result), /cut off at max_moves, and scored as draws: 2/);
+});
+
 Deno.test("a program that cannot start or never speaks is an error, not a lost match", async () => {
   await assertRejects(
     () => run({ second: { command: ["no-such-engine -l 3"] } }),
