@@ -33,7 +33,7 @@ export class KeyStore implements ProverDevice {
   }
 
   prove(order: Order): Promise<ProofResult> {
-    return this.#use(order, (key) => proveWith(key, order.witness, { onStage: order.onStage }));
+    return this.#use(order, (key) => proveWith(key, order.witness, { onProgress: order.onStage }));
   }
 
   async #use<T>(request: Request, action: Action<T>): Promise<T> {

@@ -1,4 +1,5 @@
 /** One call of `prove` or `fullProve`, whoever answers it: its signal, its progress and its report. */
+import { untilAborted } from "../../src/gpu/progress.ts";
 import { takeInput } from "./input.ts";
 import { shared, wantedProver } from "./settings.ts";
 import type * as api from "./types.ts";
@@ -62,13 +63,8 @@ export async function abortable<T>(
   signal: AbortSignal | undefined,
   work: () => Promise<T>,
 ): Promise<T> {
-  if (!signal) return await work();
-  signal.throwIfAborted();
-  const { promise, resolve, reject } = Promise.withResolvers<T>();
-  const abort = (): void => reject(signal.reason);
-  signal.addEventListener("abort", abort);
-  work().then(resolve, reject);
-  return await promise.finally(() => signal.removeEventListener("abort", abort));
+  signal?.throwIfAborted();
+  return await untilAborted(work(), signal);
 }
 
 /** snarkjs's two ways to ask for a proof. */

@@ -1,5 +1,7 @@
 import { Gpu } from "../gpu/gpu.ts";
+import { between, CALLBACK, checkOptions, type Rules } from "../gpu/options.ts";
 import type { DeviceProfile } from "../gpu/profile.ts";
+import { CALL_RULES, type CallOptions, reporter } from "../gpu/progress.ts";
 import { median } from "../workloads/timing.ts";
 import { FIXED_WORK, type Work } from "./timing/fixed_work.ts";
 
@@ -15,30 +17,46 @@ export interface BenchmarkResult {
   readonly runs: number;
 }
 
-/** Options of {@linkcode benchmarkDevice}. */
-export interface BenchmarkOptions {
-  /** The time for all timed runs together, by default 45 s. Each piece of work runs at least once. */
+/** Options of {@linkcode benchmarkDevice}. `onProgress` is told of each piece of work, by name. */
+export interface BenchmarkOptions extends CallOptions<string> {
+  /**
+   * The time for all timed runs together. Each piece of work runs at least once.
+   *
+   * @default 45_000
+   */
   readonly timeMs?: number;
-  /** Told the name of each piece of work before it is set up. */
+  /**
+   * Told the name of each piece of work before it is set up.
+   *
+   * @deprecated Use `onProgress`.
+   */
   readonly onStart?: (name: string) => void;
 }
 
-export const DEFAULT_TIME_MS = 45_000;
+const RULES: Rules<BenchmarkOptions> = {
+  ...CALL_RULES,
+  timeMs: between(0, Infinity),
+  onStart: CALLBACK,
+};
+
+const DEFAULT_TIME_MS = 45_000;
 
 /** `timeMs` is for all of the fixed work, and this piece gets its share. */
 export async function timeWork(
   profile: DeviceProfile,
   { name, make }: Work,
-  timeMs: number,
+  { timeMs = DEFAULT_TIME_MS, signal }: Pick<BenchmarkOptions, "timeMs" | "signal">,
 ): Promise<BenchmarkResult> {
   const prepare = make();
   using gpu = await Gpu.open({ profile });
   const began = performance.now();
   const run = await prepare(gpu);
+  signal?.throwIfAborted();
   await run();
   const ready = performance.now();
   const times: number[] = [];
   do {
+    signal?.throwIfAborted();
     const start = performance.now();
     await run();
     times.push(performance.now() - start);
@@ -56,10 +74,12 @@ export async function timeWork(
  */
 export async function* benchmarkDevice(
   { profile }: Gpu,
-  { timeMs = DEFAULT_TIME_MS, onStart }: BenchmarkOptions = {},
+  options: BenchmarkOptions = {},
 ): AsyncGenerator<BenchmarkResult, void, undefined> {
+  options = checkOptions(options, RULES);
+  const report = reporter(options, options.onStart);
   for (const work of FIXED_WORK) {
-    onStart?.(work.name);
-    yield await timeWork(profile, work, timeMs);
+    report(work.name);
+    yield await timeWork(profile, work, options);
   }
 }

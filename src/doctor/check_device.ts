@@ -1,22 +1,35 @@
 import type { Gpu } from "../gpu/gpu.ts";
-import { oneOf } from "../io/input_errors.ts";
+import { among, CALLBACK, checkOptions, listOf, type Rule, type Rules } from "../gpu/options.ts";
+import { CALL_RULES, type CallOptions, reporter } from "../gpu/progress.ts";
 import { attempt, type Check, type CheckFamily, type CheckOutcome } from "./checks/check.ts";
 
-/** Options of {@linkcode checkDevice}. */
-export interface CheckOptions {
-  /** The families to check, by default all. */
+/** Options of {@linkcode checkDevice}. `onProgress` is told the name of each check before it runs. */
+export interface CheckOptions extends CallOptions<string> {
+  /**
+   * The families to check.
+   *
+   * @default every family
+   */
   readonly only?: readonly CheckFamily[];
-  /** Told the name of each check before it runs. */
+  /**
+   * Told the name of each check before it runs.
+   *
+   * @deprecated Use `onProgress`.
+   */
   readonly onStart?: (name: string) => void;
 }
+
+export const FAMILY_LIST: Rule = listOf(
+  among("runtime", "search", "othello", "curves", "groth16", "oracle"),
+);
+
+const RULES: Rules<CheckOptions> = { ...CALL_RULES, only: FAMILY_LIST, onStart: CALLBACK };
 
 export async function chosenChecks(only?: readonly CheckFamily[]): Promise<Check[]> {
   // Imported late, because the checks hold samples and every workload's code.
   const { FAMILIES } = await import("./checks/every_check.ts");
   const all = Object.keys(FAMILIES) as CheckFamily[];
-  return (only?.map((name) => oneOf("a family", name, all)) ?? all).flatMap((name) =>
-    FAMILIES[name]
-  );
+  return (only ?? all).flatMap((name) => FAMILIES[name]);
 }
 
 /**
@@ -28,10 +41,12 @@ export async function chosenChecks(only?: readonly CheckFamily[]): Promise<Check
  */
 export async function* checkDevice(
   gpu: Gpu,
-  { only, onStart }: CheckOptions = {},
+  options: CheckOptions = {},
 ): AsyncGenerator<CheckOutcome, void, undefined> {
-  for (const check of await chosenChecks(only)) {
-    onStart?.(check.name);
+  options = checkOptions(options, RULES);
+  const report = reporter(options, options.onStart);
+  for (const check of await chosenChecks(options.only)) {
+    report(check.name);
     yield await attempt(() => gpu, check);
   }
 }

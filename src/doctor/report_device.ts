@@ -3,10 +3,12 @@ import { requestAdapter } from "../gpu/adapter.ts";
 import { messageOf } from "../gpu/errors.ts";
 import { Gpu } from "../gpu/gpu.ts";
 import type { KernelTime } from "../gpu/kernel_times.ts";
+import { between, checkOptions, FLAG, OBJECT, type Rules } from "../gpu/options.ts";
 import type { DeviceProfile } from "../gpu/profile.ts";
+import { CALL_RULES } from "../gpu/progress.ts";
 import { storedProfile } from "../runtime/stored_profile.ts";
-import { type BenchmarkResult, DEFAULT_TIME_MS, timeWork } from "./benchmark_device.ts";
-import { chosenChecks } from "./check_device.ts";
+import { type BenchmarkResult, timeWork } from "./benchmark_device.ts";
+import { chosenChecks, FAMILY_LIST } from "./check_device.ts";
 import { attempt, type CheckFamily, type CheckOutcome } from "./checks/check.ts";
 import { dearestKernels } from "./timing/dearest_kernels.ts";
 import { FIXED_WORK, TRACED } from "./timing/fixed_work.ts";
@@ -69,9 +71,19 @@ export interface ReportOptions {
   readonly timeMs?: number;
   /** A report to add to. What is not found out again is kept, and so are keys of the caller's own. */
   readonly earlier?: Partial<DeviceReport>;
+  /** Stops after the step that is under way, and rejects with its reason. */
+  readonly signal?: AbortSignal;
   /** Given the report before each step and at the end. The work waits for its promise. */
   readonly onProgress?: (report: DeviceReport) => unknown;
 }
+
+const RULES: Rules<ReportOptions> = {
+  ...CALL_RULES,
+  only: FAMILY_LIST,
+  benchmarks: FLAG,
+  timeMs: between(0, Infinity),
+  earlier: OBJECT,
+};
 
 export function blankReport(): DeviceReport {
   return {
@@ -114,7 +126,9 @@ async function describe({ adapter, profile }: Gpu): Promise<Partial<DeviceReport
  * @throws {InputError} when `only` names an unknown family.
  */
 export async function reportDevice(gpu: Gpu, options: ReportOptions = {}): Promise<DeviceReport> {
-  const { only, benchmarks = true, timeMs = DEFAULT_TIME_MS, earlier, onProgress } = options;
+  options = checkOptions(options, RULES);
+  const { only, benchmarks = true, earlier, signal, onProgress } = options;
+  signal?.throwIfAborted();
   const { profile } = gpu;
   const checks = only?.length === 0 ? [] : await chosenChecks(only);
   let report: DeviceReport = {
@@ -124,9 +138,11 @@ export async function reportDevice(gpu: Gpu, options: ReportOptions = {}): Promi
   };
   async function step(name: string, run: () => Promise<Partial<DeviceReport>>): Promise<void> {
     await onProgress?.({ ...report, running: name });
+    signal?.throwIfAborted();
     const found = await run().catch((error: unknown) => ({
       problems: [...report.problems, { step: name, error: withoutPaths(messageOf(error)) }],
     }));
+    signal?.throwIfAborted();
     report = { ...report, ...found };
   }
 
@@ -143,7 +159,7 @@ export async function reportDevice(gpu: Gpu, options: ReportOptions = {}): Promi
   }
   for (const work of benchmarks ? FIXED_WORK : []) {
     await step(work.name, async () => ({
-      benchmarks: [...report.benchmarks, await timeWork(profile, work, timeMs)],
+      benchmarks: [...report.benchmarks, await timeWork(profile, work, options)],
     }));
   }
   for (const [kind, work] of benchmarks ? Object.entries(TRACED) : []) {

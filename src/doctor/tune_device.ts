@@ -1,23 +1,50 @@
 import { blamesKernels, causeOfFallback } from "../curves/fallback.ts";
-import { GpuError, messageOf, requireInteger } from "../gpu/errors.ts";
+import { GpuError, messageOf } from "../gpu/errors.ts";
 import { Gpu } from "../gpu/gpu.ts";
+import { among, CALLBACK, checkOptions, listOf, type Rules, whole } from "../gpu/options.ts";
 import type { DeviceProfile } from "../gpu/profile.ts";
-import { oneOf } from "../io/input_errors.ts";
+import { CALL_RULES, type CallOptions, reporter } from "../gpu/progress.ts";
 import { type Entrant, improve, type Subject, type TuningTrial } from "./tuning/contest.ts";
 import { SUBJECTS } from "./tuning/subjects.ts";
 
-/** Options of {@linkcode tuneDevice}. */
-export interface TuneOptions {
-  /** The work to tune for, by default all. */
+/** Options of {@linkcode tuneDevice}. `onProgress` is called after each trial. */
+export interface TuneOptions extends CallOptions<TuningTrial> {
+  /**
+   * The work to tune for.
+   *
+   * @default all of it
+   */
   readonly only?: readonly ("g1" | "g2" | "ntt" | "oracle")[];
-  /** Times sums of 2^`bits` points: 8 to 20, by default 18, or 16 under the software profile. */
+  /**
+   * Times sums of 2^`bits` points: 8 to 20.
+   *
+   * @default 18, or 16 under the software profile
+   */
   readonly bits?: number;
-  /** Called after each trial. */
+  /**
+   * Called after each trial.
+   *
+   * @deprecated Use `onProgress`.
+   */
   readonly onTrial?: (trial: TuningTrial) => void;
 }
 
+const SUBJECT_NAMES = Object.keys(SUBJECTS) as (keyof typeof SUBJECTS)[];
+
+const RULES: Rules<TuneOptions> = {
+  ...CALL_RULES,
+  only: listOf(among(...SUBJECT_NAMES)),
+  bits: whole(8, 20),
+  onTrial: CALLBACK,
+};
+
 /** Each profile has a device of its own. */
-async function enter(subject: Subject, profile: DeviceProfile): Promise<Entrant> {
+async function enter(
+  subject: Subject,
+  profile: DeviceProfile,
+  signal?: AbortSignal,
+): Promise<Entrant> {
+  signal?.throwIfAborted();
   using unfinished = new DisposableStack();
   const gpu = unfinished.use(await Gpu.open({ profile }));
   // Either fallback would time the 32-bit kernels under the other's name.
@@ -31,6 +58,7 @@ async function enter(subject: Subject, profile: DeviceProfile): Promise<Entrant>
   const owned = unfinished.move();
   return {
     async time(): Promise<number> {
+      signal?.throwIfAborted();
       const start = performance.now();
       await run();
       return performance.now() - start;
@@ -46,10 +74,11 @@ function withInt64(profile: DeviceProfile, int64: boolean): DeviceProfile {
 async function tuneFor(
   subject: Subject,
   start: DeviceProfile,
-  onTrial: (trial: TuningTrial) => void,
+  options: TuneOptions,
 ): Promise<DeviceProfile> {
+  const onTrial = reporter(options, options.onTrial);
   const contest = (profile: DeviceProfile, choices: Subject["choices"]): Promise<DeviceProfile> =>
-    improve(profile, { choices, enter: (each) => enter(subject, each), onTrial });
+    improve(profile, { choices, enter: (each) => enter(subject, each, options.signal), onTrial });
   const portable = withInt64(start, false);
   const best = subject.portableChoices ? await contest(portable, subject.portableChoices) : start;
   try {
@@ -71,18 +100,18 @@ async function tuneFor(
  * @param options The work to tune for, its size, and progress.
  * @throws {InputError} when `bits` is out of range, or `only` names unknown work.
  * @throws {SelfTestError} when the starting profile's kernels give a wrong answer. A variant that
- *   fails is only reported to `onTrial`.
+ *   fails is only reported to `onProgress`.
  * @throws {OutOfMemoryError} when the device cannot hold the work under the starting profile.
  */
 export async function tuneDevice(
   gpu: Gpu,
-  { only, bits = gpu.profile.base === "software" ? 16 : 18, onTrial = () => {} }: TuneOptions = {},
+  options: TuneOptions = {},
 ): Promise<Pick<DeviceProfile, "base" | "field" | "msm" | "ntt" | "oracle">> {
-  requireInteger("bits", bits, [8, 20]);
-  const all = Object.keys(SUBJECTS) as (keyof typeof SUBJECTS)[];
+  options = checkOptions(options, RULES);
+  const { only = SUBJECT_NAMES, bits = gpu.profile.base === "software" ? 16 : 18 } = options;
   let { profile } = gpu;
-  for (const name of new Set(only?.map((name) => oneOf("a subject", name, all)) ?? all)) {
-    profile = await tuneFor(SUBJECTS[name](2 ** bits), profile, onTrial);
+  for (const name of new Set(only)) {
+    profile = await tuneFor(SUBJECTS[name](2 ** bits), profile, options);
   }
   const { base, field, msm, ntt, oracle } = profile;
   return { base, field, msm, ntt, oracle };

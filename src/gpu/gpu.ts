@@ -11,26 +11,45 @@ import {
 import type { Hazard } from "./hazards.ts";
 import { buildKernel, type Kernel, type KernelOptions } from "./kernel.ts";
 import { KernelClock } from "./kernel_clock.ts";
+import { among, checkOptions, FLAG, OBJECT, type Rules, TEXT, TRACE } from "./options.ts";
 import { passesProbe } from "./probe.ts";
-import { chooseProfile, type DeviceProfile, type ProfileOption } from "./profile.ts";
+import { chooseProfile, type DeviceProfile, PROFILE, type ProfileOption } from "./profile.ts";
 import { compose, type ComposedShader, hazardsIn, type Shader } from "./shader.ts";
 import type { Trace } from "./trace.ts";
 import { workDone } from "./wait.ts";
 
 /** Options of {@linkcode Gpu.open}. */
 export interface GpuOptions {
-  /** Which adapter to prefer when there are several. The default is `"high-performance"`. */
+  /**
+   * Which adapter to prefer when there are several.
+   *
+   * @default "high-performance"
+   */
   readonly powerPreference?: GPUPowerPreference;
-  /** How to size the kernels. By default a software adapter gets `"software"`, and others `"hardware"`. */
+  /**
+   * How to size the kernels.
+   *
+   * @default "software" on a software adapter, and "hardware" on others
+   */
   readonly profile?: ProfileOption;
   /**
-   * Refuses WGSL that any back end is known to mistranslate. By default only what this device
-   * mistranslates is refused.
+   * Refuses WGSL that any back end is known to mistranslate, and not only what this device does.
+   *
+   * @default false
    */
   readonly portable?: boolean;
   /** Gets a span for each step of the host's and, with {@linkcode Gpu.flushTrace}, for each dispatch. */
   readonly trace?: Trace;
 }
+
+const RULES: Rules<GpuOptions> = {
+  powerPreference: among("high-performance", "low-power"),
+  profile: PROFILE,
+  portable: FLAG,
+  trace: TRACE,
+};
+
+const KERNEL_RULES: Rules<KernelOptions> = { entry: TEXT, label: TEXT, constants: OBJECT };
 
 const EXHAUSTED = "the device ran out of memory, and was lost. Open a new one, and use less";
 
@@ -95,10 +114,11 @@ export class Gpu implements Disposable {
    *
    * @param options The adapter to prefer, the kernels' sizes and the trace.
    * @throws {NoAdapterError} when WebGPU is missing or too old, or offers no adapter.
-   * @throws {InputError} when `profile` has an unknown key or a value out of range.
+   * @throws {InputError} when an option is out of range, or `profile` has an unknown key.
    * @throws {GpuError} when the adapter gives no device.
    */
   static async open(options: GpuOptions = {}): Promise<Gpu> {
+    options = checkOptions(options, RULES);
     const { powerPreference = "high-performance" } = options;
     const adapter = await requestAdapter(powerPreference);
     const info = describeAdapter(adapter);
@@ -128,6 +148,7 @@ export class Gpu implements Disposable {
    *   known to be mistranslated (see {@linkcode GpuOptions.portable}).
    */
   async compile(shader: Shader, options: KernelOptions = {}): Promise<Kernel> {
+    options = checkOptions(options, KERNEL_RULES);
     const { entry, constants, label = entry ? `${shader.name} (${entry})` : shader.name } = options;
     const start = performance.now();
     const composed = compose(shader, constants);

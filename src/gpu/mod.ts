@@ -16,5 +16,6 @@ export { Gpu, type GpuOptions } from "./gpu.ts";
 export type { AdapterInfo } from "./adapter.ts";
 export type { Kernel, KernelOptions } from "./kernel.ts";
 export type { DeviceProfile, ProfileOption } from "./profile.ts";
+export type { CallOptions, StepCount } from "./progress.ts";
 export type { KernelBinding, Shader, ShaderConstants } from "./shader.ts";
 export { type Span, Trace } from "./trace.ts";

@@ -1,5 +1,6 @@
 /** Every choice that depends on the adapter. No other file asks what kind of adapter it has. */
 import { InputError } from "./errors.ts";
+import { among, closedTable, FLAG, powerOfTwo, type Rule, whole } from "./options.ts";
 
 /** How the kernels are sized for an adapter. Any profile gives the same answers. */
 export interface DeviceProfile {
@@ -99,7 +100,7 @@ export interface DeviceProfile {
   };
 }
 
-/** A built-in profile by name, or changes to one. `base` is by default the adapter's own. */
+/** A built-in profile by name, or changes to one. Without `base` they apply to the adapter's own. */
 export type ProfileOption =
   | DeviceProfile["base"]
   | { readonly [Key in keyof DeviceProfile]?: Partial<DeviceProfile[Key]> };
@@ -218,48 +219,26 @@ const SOFTWARE: DeviceProfile = {
   },
 };
 
-class Rule {
-  constructor(readonly expected: string, readonly allows: (value: unknown) => boolean) {}
-}
-
-interface Rules {
-  readonly [key: string]: Rule | Rules;
-}
-
-function among(...choices: unknown[]): Rule {
-  return new Rule(`one of ${choices.join(", ")}`, (value) => choices.includes(value));
-}
-
-function whole(min: number, max: number): Rule {
-  const allows = (value: unknown): boolean =>
-    Number.isInteger(value) && Number(value) >= min && Number(value) <= max;
-  return new Rule(`a whole number from ${min} to ${max}`, allows);
-}
-
-function powerOfTwo(min: number, max: number): Rule {
-  const allows = (value: unknown): boolean =>
-    whole(min, max).allows(value) && (Number(value) & Number(value) - 1) === 0;
-  return new Rule(`a power of two from ${min} to ${max}`, allows);
-}
+const BASE = among("hardware", "software");
 
 /**
  * Whatever these allow stays within WebGPU's default limits, and keeps every loop of a fixed length
  * within llvmpipe's cap.
  */
-const RULES: Rules = {
-  base: among("hardware", "software"),
+const CHANGES = closedTable<DeviceProfile>({
+  base: BASE,
   loopTurns: whole(LLVMPIPE_LOOP_TURNS, 2 ** 24),
-  joinSubmissions: among(true, false),
-  search: {
+  joinSubmissions: FLAG,
+  search: closedTable<DeviceProfile["search"]>({
     waveSize: powerOfTwo(64, 32_768),
     patternWaveSize: powerOfTwo(64, 32_768),
     fewestWaves: whole(1, 1024),
-    selectByTicket: among(true, false),
+    selectByTicket: FLAG,
     lockstepLanes: whole(1, 32_768),
     bundle: powerOfTwo(1, 8),
     pruneWorkgroups: whole(1, 4096),
-  },
-  solver: {
+  }),
+  solver: closedTable<DeviceProfile["solver"]>({
     nodes: powerOfTwo(256, 2 ** 18),
     batch: whole(1, 16_384),
     lanes: powerOfTwo(1, 256),
@@ -267,58 +246,41 @@ const RULES: Rules = {
     turns: whole(1, 128),
     leafEmpties: whole(2, 15),
     polls: whole(0, 32_768),
-    middleGame: among(true, false),
-  },
-  field: { int64: among(true, false), mul24: among(true, false), rowByRow: among(true, false) },
-  msm: {
+    middleGame: FLAG,
+  }),
+  field: closedTable<DeviceProfile["field"]>({ int64: FLAG, mul24: FLAG, rowByRow: FLAG }),
+  msm: closedTable<DeviceProfile["msm"]>({
     // The parts that 256 paired lanes swap would not fit in workgroup memory.
     workgroupSize: powerOfTwo(32, 128),
-    pairLanes: among(true, false),
+    pairLanes: FLAG,
     additionsPerSubmission: whole(2 ** 16, 2 ** 26),
     additionsPerBucket: whole(1, 64),
     additionsInARow: whole(64, 512),
-    unroll: among(true, false),
-    workgroupMemory: among(true, false),
-    textures: among(true, false),
-  },
-  ntt: {
+    unroll: FLAG,
+    workgroupMemory: FLAG,
+    textures: FLAG,
+  }),
+  ntt: closedTable<DeviceProfile["ntt"]>({
     workgroupSize: powerOfTwo(128, 256),
     elementsPerSubmission: whole(2 ** 10, 2 ** 24),
-    workgroupMemory: among(true, false),
-    textures: among(true, false),
-  },
-  oracle: {
+    workgroupMemory: FLAG,
+    textures: FLAG,
+  }),
+  oracle: closedTable<DeviceProfile["oracle"]>({
     workgroupSize: powerOfTwo(64, 256),
     tileRows: among(8, 12, 16),
     tileColumns: among(8, 16),
-    workgroupMemory: among(true, false),
+    workgroupMemory: FLAG,
     productsPerSubmission: whole(2 ** 20, 2 ** 40),
-  },
-};
+  }),
+});
 
-function requireAllowed(value: unknown, rule: Rule | Rules, place: string): void {
-  if (value === undefined) return;
-  const isTable = typeof value === "object" && value !== null && !Array.isArray(value);
-  if (rule instanceof Rule ? !rule.allows(value) : !isTable) {
-    const found = typeof value === "string"
-      ? `"${value.slice(0, 40)}"`
-      : String(value).slice(0, 40);
-    const expected = rule instanceof Rule ? rule.expected : "an object";
-    throw new InputError(`${place} must be ${expected}, found ${isTable ? "an object" : found}`);
-  }
-  if (rule instanceof Rule) return;
-  for (const [key, inner] of Object.entries(value as object)) {
-    if (Object.hasOwn(rule, key)) requireAllowed(inner, rule[key], `${place}.${key}`);
-    else {
-      const keys = Object.keys(rule).join(", ");
-      throw new InputError(`${place} has no key "${key.slice(0, 40)}"; its keys are ${keys}`);
-    }
-  }
-}
+export const PROFILE: Rule = (value, name) =>
+  (typeof value === "string" ? BASE : CHANGES)(value, name);
 
 /** Throws an {@linkcode InputError} that names the key at fault. It needs no adapter. */
 export function requireProfile(option: unknown): asserts option is ProfileOption {
-  requireAllowed(option, typeof option === "string" ? RULES.base : RULES, "profile");
+  PROFILE(option, "profile");
 }
 
 function overlaid<T extends object>(base: T, changes: object = {}): T {
@@ -334,8 +296,8 @@ export function chooseProfile(
   adapter: { readonly name: string; readonly software: boolean },
   option: ProfileOption = {},
 ): DeviceProfile {
-  requireProfile(option);
-  const changes = typeof option === "string" ? { base: option } : option;
+  const given = PROFILE(option, "profile") as ProfileOption;
+  const changes = typeof given === "string" ? { base: given } : given;
   const software = changes.base === undefined ? adapter.software : changes.base === "software";
   const preset = software ? SOFTWARE : HARDWARE;
   const int64 = WIDENING[preset.base].test(adapter.name);

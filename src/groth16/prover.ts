@@ -1,10 +1,19 @@
 import type { Gpu } from "../gpu/gpu.ts";
+import { checkOptions } from "../gpu/options.ts";
+import { type CallOptions, checkCall } from "../gpu/progress.ts";
 import { type ByteSource, sourceOf } from "../io/sources.ts";
 import type { ProofResult } from "./formats/proof_json.ts";
 import { readWitness, type Witness } from "./formats/wtns.ts";
 import { readProvingKey } from "./formats/zkey.ts";
 import { FittedKey } from "./prove/fitted_key.ts";
-import { HostKey, proveOnce, type ProverOptions, proveWith } from "./prove/prove.ts";
+import {
+  enterStage,
+  HostKey,
+  proveOnce,
+  PROVER_RULES,
+  type ProverOptions,
+  proveWith,
+} from "./prove/prove.ts";
 import { Circuit } from "./witness/circuit.ts";
 import { type CircuitInput, parseCircuitInput } from "./witness/input.ts";
 
@@ -17,7 +26,7 @@ export interface WitnessRecipe {
 }
 
 async function generate({ input, wasm }: WitnessRecipe, options: ProverOptions): Promise<Witness> {
-  options.onStage?.("computing the witness");
+  enterStage("computing the witness", options);
   const signals = typeof input === "string" ? parseCircuitInput(input) : input;
   return await (await Circuit.load(wasm)).witness(signals);
 }
@@ -55,7 +64,7 @@ export class Prover implements Disposable {
    * @param gpu The device that holds it.
    * @param zkey The contents of a `.zkey`. A key that does not fit `memoryBytes` is read again for
    *   each proof, so keep its source open for as long as the prover.
-   * @param options They apply to every proof.
+   * @param options They apply to every proof too, except for `signal`.
    * @throws {InputError} when the key is malformed, or an option is out of range.
    * @throws {OutOfMemoryError} when even slices of the key do not fit `memoryBytes` or the device.
    * @throws {SelfTestError} when the kernels give a wrong answer on this adapter.
@@ -65,38 +74,46 @@ export class Prover implements Disposable {
     zkey: Uint8Array | ByteSource,
     options: ProverOptions = {},
   ): Promise<Prover> {
+    options = checkOptions(options, PROVER_RULES);
     const key = await readProvingKey(sourceOf(zkey));
-    options.onStage?.("loading the key");
+    enterStage("loading the key", options);
     const host = new HostKey(key.header);
-    const { memoryBytes, precompute } = options;
-    const device = await FittedKey.load(gpu, key, { memoryBytes, precompute });
-    return new Prover({ device, host }, options);
+    const { memoryBytes, precompute, signal } = options;
+    const device = await FittedKey.load(gpu, key, { memoryBytes, precompute, signal });
+    return new Prover({ device, host }, { ...options, signal: undefined });
   }
 
   /**
    * Proves a witness.
    *
    * @param witness The contents of a `.wtns` file.
+   * @param options For this proof alone. `onProgress` takes the place of the prover's.
    * @throws {InputError} when the file is malformed, or its curve or length is not the key's.
    * @throws {ProofError} when the proof fails its check, as it does if the witness does not satisfy
    *   the circuit.
    * @throws {OutOfMemoryError} when the device runs out even with the smallest slices.
    */
-  async prove(witness: Uint8Array | ByteSource): Promise<ProofResult> {
-    return await proveWith(this.#key, await readWitness(sourceOf(witness)), this.#options);
+  async prove(
+    witness: Uint8Array | ByteSource,
+    options?: CallOptions<string>,
+  ): Promise<ProofResult> {
+    const all = { ...this.#options, ...checkCall(options) };
+    return await proveWith(this.#key, await readWitness(sourceOf(witness)), all);
   }
 
   /**
    * Computes a witness on the calling thread, and proves it.
    *
    * @param recipe The circuit's `.wasm` and its input signals.
+   * @param options For this proof alone. `onProgress` takes the place of the prover's.
    * @throws {InputError} when the input or the `.wasm` is malformed, the circuit rejects the input,
    *   or the witness does not fit the key.
    * @throws {ProofError} when the proof fails its check.
    * @throws {OutOfMemoryError} when the device runs out even with the smallest slices.
    */
-  async fullProve(recipe: WitnessRecipe): Promise<ProofResult> {
-    return await proveWith(this.#key, await generate(recipe, this.#options), this.#options);
+  async fullProve(recipe: WitnessRecipe, options?: CallOptions<string>): Promise<ProofResult> {
+    const all = { ...this.#options, ...checkCall(options) };
+    return await proveWith(this.#key, await generate(recipe, all), all);
   }
 
   /** Releases the key's device memory. */
@@ -110,7 +127,7 @@ export class Prover implements Disposable {
  *
  * @param gpu The device to prove on. The key does not stay on it.
  * @param files The contents of the `.zkey` and of the `.wtns` file.
- * @param options The check, the memory budget and progress.
+ * @param options The check, the memory budget, the signal and progress.
  * @throws {InputError} when a file is malformed, the two do not match, or an option is out of
  *   range.
  * @throws {ProofError} when the proof fails its check, as it does if the witness does not satisfy
@@ -134,6 +151,7 @@ export async function prove(
   { zkey, witness }: { zkey: Uint8Array | ByteSource; witness: Uint8Array | ByteSource },
   options: ProverOptions = {},
 ): Promise<ProofResult> {
+  options = checkOptions(options, PROVER_RULES);
   const key = await readProvingKey(sourceOf(zkey));
   return await proveOnce(
     gpu,
@@ -147,7 +165,7 @@ export async function prove(
  *
  * @param gpu The device to prove on. The key does not stay on it.
  * @param files The input signals, and the contents of the circuit's `.wasm` and `.zkey`.
- * @param options The check, the memory budget and progress.
+ * @param options The check, the memory budget, the signal and progress.
  * @throws {InputError} when the input or a file is malformed, the circuit rejects the input, the
  *   files do not match, or an option is out of range.
  * @throws {ProofError} when the proof fails its check.
@@ -173,6 +191,7 @@ export async function fullProve(
   { zkey, ...recipe }: WitnessRecipe & { zkey: Uint8Array | ByteSource },
   options: ProverOptions = {},
 ): Promise<ProofResult> {
+  options = checkOptions(options, PROVER_RULES);
   const key = await readProvingKey(sourceOf(zkey));
   return await proveOnce(gpu, { key, witness: await generate(recipe, options) }, options);
 }

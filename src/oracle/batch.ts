@@ -21,15 +21,31 @@ export interface OracleBatch {
   readonly tokens: ArrayLike<number>;
   /** `[rows, actions]`: the token positions at which Q is read. */
   readonly actions: ArrayLike<number>;
-  /** `[rows, length]`: 1 for a token and 0 for padding. By default there is no padding. */
+  /**
+   * `[rows, length]`: 1 for a token and 0 for padding.
+   *
+   * @default no padding
+   */
   readonly mask?: ArrayLike<number>;
-  /** How many decisions share the rows equally. By default 1. */
+  /**
+   * How many decisions share the rows equally.
+   *
+   * @default 1
+   */
   readonly decisions?: number;
-  /** `[rows]`: each world's weight, in any scale. By default they are equal. */
+  /**
+   * `[rows]`: each world's weight, in any scale.
+   *
+   * @default equal weights
+   */
   readonly weights?: ArrayLike<number>;
   /** Also returns a histogram of Q. */
   readonly histogram?: OracleHistogram;
-  /** Also returns `q` and `value` for each world. */
+  /**
+   * Also returns `q` and `value` for each world.
+   *
+   * @default false
+   */
   readonly perWorld?: boolean;
 }
 

@@ -1,6 +1,12 @@
-import { requireInteger } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
-import { oneOf } from "../io/input_errors.ts";
+import { among, CALLBACK, checkOptions, FLAG, type Rules, whole } from "../gpu/options.ts";
+import {
+  CALL_RULES,
+  type CallOptions,
+  checkCall,
+  countSteps,
+  untilAborted,
+} from "../gpu/progress.ts";
 import { overlapped } from "../runtime/overlapped.ts";
 import type { Handle, StreamOptions } from "../runtime/stream.ts";
 import type { OracleBatch, OracleEncoder, OracleResult, OracleShape } from "./batch.ts";
@@ -9,29 +15,52 @@ import { Launcher } from "./batching/launcher.ts";
 import { packBatch, type PackedBatch } from "./batching/pack.ts";
 import { ResidentBatch, type ResidentShape } from "./batching/resident.ts";
 import { Workspace } from "./batching/workspace.ts";
-import { type Model, type OracleModelOptions, positionCount, readModel } from "./formats/model.ts";
+import {
+  type Model,
+  MODEL_RULES,
+  type OracleModelOptions,
+  positionCount,
+  readModel,
+} from "./formats/model.ts";
 import { QUERIES_PER_TILE } from "./network/geometry.ts";
 import { PRECISIONS } from "./network/textures.ts";
 import { loadNetwork, type Network } from "./network/network.ts";
 import { MAX_PASS_TOKENS } from "./network/scratch.ts";
 import { selfTestOracle, type Variant, variantOf } from "./selftest.ts";
 
-/** Options of {@linkcode Oracle.load}. */
-export interface OracleOptions extends OracleModelOptions, Pick<StreamOptions, "onReadback"> {
-  /** Finishes each batch before the next one starts. The results are the same, bit for bit. */
+/** Options of {@linkcode Oracle.load}. Its `signal` and `onProgress` do not apply to batches. */
+export interface OracleOptions
+  extends OracleModelOptions, CallOptions, Pick<StreamOptions, "onReadback"> {
+  /**
+   * Finishes each batch before the next one starts. The results are the same, bit for bit.
+   *
+   * @default false
+   */
   readonly synchronous?: boolean;
   /**
    * The most tokens that go through the network at once: 4 to 262,144. It sizes the scratch memory
-   * and bounds a world's length. Larger batches take several passes. By default a world may have
-   * 4,096 tokens, and passes grow from that size with the batches, as far as the device allows.
+   * and bounds a world's length. Larger batches take several passes.
+   *
+   * @default 4096 for a world; passes grow from that with the batches, as the device allows
    */
   readonly passTokens?: number;
   /**
-   * How the layers' matrices are kept on the device; by default `"f32"`. `"f16"` halves their memory
-   * and traffic, and rounds each to 11 bits. Sums are f32 either way.
+   * How the layers' matrices are kept on the device. `"f16"` halves their memory and traffic, and
+   * rounds each to 11 bits. Sums are f32 either way.
+   *
+   * @default "f32"
    */
   readonly weights?: "f32" | "f16";
 }
+
+const RULES: Rules<OracleOptions> = {
+  ...MODEL_RULES,
+  ...CALL_RULES,
+  onReadback: CALLBACK,
+  synchronous: FLAG,
+  passTokens: whole(QUERIES_PER_TILE, MAX_PASS_TOKENS),
+  weights: among(...PRECISIONS),
+};
 
 /** The batches that may be under way. With fewer, a readback that is 10 ms late would show. */
 export const BATCHES_UNDER_WAY = 4;
@@ -106,18 +135,19 @@ export class Oracle implements Disposable {
    * @throws {SelfTestError} when the kernels give a wrong answer on this adapter.
    */
   static async load(gpu: Gpu, file: Uint8Array, options: OracleOptions = {}): Promise<Oracle> {
-    const { synchronous = false, passTokens } = options;
-    if (passTokens !== undefined) {
-      requireInteger("passTokens", passTokens, [QUERIES_PER_TILE, MAX_PASS_TOKENS]);
-    }
-    const weights = oneOf("weights", options.weights ?? "f32", PRECISIONS);
+    options = checkOptions(options, RULES);
+    const { synchronous = false, passTokens, weights = "f32" } = options;
+    const stepEnded = countSteps(3, options);
     const model = readModel(file, options);
     const variant = variantOf(model, weights);
     await selfTestOracle(gpu, variant);
+    stepEnded();
     using owned = new DisposableStack();
     const network = owned.use(await loadNetwork(gpu, model, { passTokens, weights }));
+    stepEnded();
     const streamOptions = { depth: BATCHES_UNDER_WAY, synchronous, onReadback: options.onReadback };
     const launcher = owned.use(new Launcher(await Workspace.create(network), streamOptions));
+    stepEnded();
     const window = synchronous ? 1 : BATCHES_UNDER_WAY;
     return new Oracle(model, { network, launcher, variant }, { window, owned: owned.move() });
   }
@@ -127,11 +157,16 @@ export class Oracle implements Disposable {
    * readback, which changes no result. A bad query is rejected on its own.
    *
    * @param batch The worlds to score. Its arrays may be reused right away.
+   * @param options The batch is one step. An abort rejects at once, and drops the answer.
    * @throws {InputError} when the batch's sizes disagree or pass a limit, or a value is out of
    *   range.
    */
-  async query(batch: OracleBatch): Promise<OracleResult> {
-    return await this.#collector.ask(this.#pack(batch));
+  async query(batch: OracleBatch, options?: CallOptions): Promise<OracleResult> {
+    const call = checkCall(options);
+    const ended = countSteps(1, call);
+    const result = await untilAborted(this.#collector.ask(this.#pack(batch)), call.signal);
+    ended();
+    return result;
   }
 
   /**
@@ -152,12 +187,21 @@ export class Oracle implements Disposable {
    *
    * @param batches The producer, which may reuse its arrays for each batch. An error that it throws
    *   is passed on.
+   * @param options `onProgress` is told how many batches have been answered. An abort rejects at
+   *   once, even while the producer stalls.
    * @throws {InputError} when a batch's sizes disagree or pass a limit, or a value is out of range.
    */
-  stream(
+  async *stream(
     batches: Iterable<OracleBatch> | AsyncIterable<OracleBatch>,
+    options?: CallOptions<number>,
   ): AsyncGenerator<OracleResult, void, undefined> {
-    return overlapped(batches, (batch) => this.submit(batch), this.#window);
+    const { signal, onProgress } = checkCall(options);
+    const results = overlapped(batches, (batch) => this.submit(batch), this.#window, signal);
+    let answered = 0;
+    for await (const result of results) {
+      onProgress?.(++answered);
+      yield result;
+    }
   }
 
   /** @internal Room for worlds that a kernel writes, and whose scores another reads. */

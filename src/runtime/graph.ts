@@ -1,6 +1,7 @@
 import { createBuffer } from "../gpu/buffer.ts";
 import { UsageError } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
+import { between, checkOptions, FLAG, type Rules, TEXT } from "../gpu/options.ts";
 import { Bump, footprint } from "./bump.ts";
 import { encode, lower, regionsOf, type Submission, transitBytes } from "./commands.ts";
 import { type Recorder, StepList } from "./recorder.ts";
@@ -9,13 +10,31 @@ import type { Texels } from "./texels.ts";
 
 /** Options of {@linkcode Graph.capture}. */
 export interface GraphOptions {
-  /** A name for errors and traces. */
+  /**
+   * A name for errors and traces.
+   *
+   * @default "the graph"
+   */
   readonly label?: string;
-  /** Fixes the size of the graph's arena. By default it is exactly what the capture allocated. */
+  /**
+   * Fixes the size of the graph's arena.
+   *
+   * @default exactly what the capture allocated
+   */
   readonly arenaBytes?: number;
-  /** Ignores every `split`, for work that is known to be short. */
+  /**
+   * Ignores every `split`, for work that is known to be short.
+   *
+   * @default false
+   */
   readonly oneSubmission?: boolean;
 }
+
+const RULES: Rules<GraphOptions> = {
+  label: TEXT,
+  arenaBytes: between(0, Infinity),
+  oneSubmission: FLAG,
+};
 
 /** The graph's buffers. Regions are cut before the buffers exist, which is how a graph sizes itself. */
 class GraphMemory implements Disposable {
@@ -118,8 +137,10 @@ export class Graph<Ports = unknown> implements Disposable {
   static async capture<Ports>(
     gpu: Gpu,
     record: (recorder: Recorder) => Ports | Promise<Ports>,
-    { label = "the graph", arenaBytes = Infinity, oneSubmission = false }: GraphOptions = {},
+    options: GraphOptions = {},
   ): Promise<Graph<Ports>> {
+    options = checkOptions(options, RULES);
+    const { label = "the graph", arenaBytes = Infinity, oneSubmission = false } = options;
     const memory = new GraphMemory(gpu, label);
     const storage = new Bump(memory.source("storage"), arenaBytes);
     const list = new StepList(gpu, storage, new Bump(memory.source("uniform"), Infinity));

@@ -1,3 +1,4 @@
+import { untilAborted } from "../gpu/progress.ts";
 import type { Handle } from "./stream.ts";
 
 /** Whether `promise` settles without waiting for anything outside the program. */
@@ -22,17 +23,20 @@ export async function* overlapped<Job, Result>(
   jobs: Iterable<Job> | AsyncIterable<Job>,
   submit: (job: Job) => Handle<Result>,
   window: number,
+  signal?: AbortSignal,
 ): AsyncGenerator<Result, void, undefined> {
   let [abandoned, producing] = [false, false];
   const handles = (async function* (): AsyncGenerator<Handle<Result>, void, undefined> {
     for await (const job of jobs) {
-      if (abandoned) return;
-      yield submit(job);
+      if (abandoned || signal?.aborted) return;
+      const handle = submit(job);
+      yield { wait: () => untilAborted(handle.wait(), signal) };
     }
   })();
   const underWay: Handle<Result>[] = [];
   try {
     while (true) {
+      signal?.throwIfAborted();
       const next = handles.next();
       producing = true;
       // A stalled producer may be waiting for the very results that are held here.
@@ -41,7 +45,7 @@ export async function* overlapped<Job, Result>(
       }
       // The producer's error takes its turn behind the results before it.
       const failed = { value: { wait: () => next as Promise<never> }, done: false } as const;
-      const { value, done } = await next.catch(() => failed);
+      const { value, done } = await untilAborted(next.catch(() => failed), signal);
       producing = false;
       if (done) break;
       if (underWay.push(value) >= window) yield await underWay.shift()!.wait();

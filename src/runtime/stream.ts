@@ -1,6 +1,7 @@
 import { bytesOf } from "../gpu/buffer.ts";
-import { requireInteger, UsageError } from "../gpu/errors.ts";
+import { UsageError } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
+import { CALLBACK, checkOptions, FLAG, OBJECT, type Rules, whole } from "../gpu/options.ts";
 import { type Batch, BufferSet, type Readback } from "./buffer_set.ts";
 import type { Graph } from "./graph.ts";
 import { type Region, requireFit } from "./region.ts";
@@ -25,15 +26,30 @@ export interface SideOutput {
 
 /** Options of a {@linkcode Stream}. */
 export interface StreamOptions {
-  /** How many sets of input and staging buffers rotate: 2 to 64, by default 3. */
+  /**
+   * How many sets of input and staging buffers rotate: 2 to 64.
+   *
+   * @default 3
+   */
   readonly depth?: number;
-  /** Finishes each batch before the next one starts. The results are the same. */
+  /**
+   * Finishes each batch before the next one starts. The results are the same.
+   *
+   * @default false
+   */
   readonly synchronous?: boolean;
   /** An event ring to drain with every readback. */
   readonly events?: SideOutput;
   /** Called for each readback. With it, batches are timed on the device where that is possible. */
   readonly onReadback?: (readback: Readback) => void;
 }
+
+const RULES: Rules<StreamOptions> = {
+  depth: whole(2, 64),
+  synchronous: FLAG,
+  events: OBJECT,
+  onReadback: CALLBACK,
+};
 
 interface Ticket {
   readonly result: PromiseWithResolvers<ArrayBuffer[]>;
@@ -79,11 +95,8 @@ export class Stream implements Disposable {
    * @param options How many batches may be under way, and what goes with each readback.
    * @throws {InputError} when `depth` is out of range.
    */
-  constructor(
-    gpu: Gpu,
-    { depth = 3, synchronous = false, events, onReadback }: StreamOptions = {},
-  ) {
-    requireInteger("a stream's depth", depth, [2, 64]);
+  constructor(gpu: Gpu, options: StreamOptions = {}) {
+    const { depth = 3, synchronous = false, events, onReadback } = checkOptions(options, RULES);
     this.#gpu = gpu;
     this.#events = events;
     this.#sets = Array.from(

@@ -1,4 +1,6 @@
-import type { ProfileOption } from "../gpu/profile.ts";
+import { CALLBACK, checkOptions, type Rules, secret, TEXT } from "../gpu/options.ts";
+import { PROFILE, type ProfileOption } from "../gpu/profile.ts";
+import { CALL_RULES, type CallOptions, countSteps } from "../gpu/progress.ts";
 import { parseSettings } from "../workloads/host/settings.ts";
 import { serverSchema } from "./config.ts";
 import { openLocalBackend } from "./device/local_backend.ts";
@@ -9,6 +11,7 @@ import { openCircuits } from "./jobs/circuits.ts";
 import { Jobs } from "./jobs/jobs.ts";
 import { Metrics } from "./jobs/metrics.ts";
 import { Verifiers } from "./jobs/verifiers.ts";
+import { QUEUE_ADDRESS } from "./queue/address_rule.ts";
 import type { QueueAddress } from "./queue/connection.ts";
 
 /** The keys of a server's file. */
@@ -19,25 +22,45 @@ export interface ServiceSettings {
   readonly [key: string]: unknown;
 }
 
-/** Options of {@linkcode ProvingService.open}: what has no place in a server's file. */
-export interface ServiceOptions {
+/**
+ * Options of {@linkcode ProvingService.open}: what has no place in a server's file. `signal` and
+ * `onProgress` are for the opening alone.
+ */
+export interface ServiceOptions extends CallOptions {
   /** With one, every route but `/health` and `/ready` needs `Authorization: Bearer TOKEN`. */
   readonly token?: string;
   /** Hands the jobs to the workers of this queue, and needs no device. */
   readonly redis?: QueueAddress;
-  /** What goes before each route's path, such as `"/prover"`. */
+  /**
+   * What goes before each route's path, such as `"/prover"`.
+   *
+   * @default ""
+   */
   readonly basePath?: string;
   /** How to size the kernels, as for `Gpu.open`. */
   readonly profile?: ProfileOption;
-  /** Gets a line for each event that an operator should know of. By default they are dropped. */
+  /**
+   * Gets a line for each event that an operator should know of.
+   *
+   * @default () => {}
+   */
   readonly log?: (line: string) => void;
 }
 
+const RULES: Rules<ServiceOptions> = {
+  ...CALL_RULES,
+  token: secret(TEXT),
+  redis: QUEUE_ADDRESS,
+  basePath: TEXT,
+  profile: PROFILE,
+  log: CALLBACK,
+};
+
 async function openBackend(
   parts: BackendParts,
-  { redis, profile }: ServiceOptions,
+  { redis, profile, signal }: ServiceOptions,
 ): Promise<Backend> {
-  if (!redis) return await openLocalBackend(parts, profile);
+  if (!redis) return await openLocalBackend(parts, { profile, signal });
   // BullMQ is slow to load, and one machine never needs it.
   const { QueueBackend } = await import("./queue/queue_backend.ts");
   return await QueueBackend.open(parts, redis);
@@ -84,15 +107,20 @@ export class ProvingService implements AsyncDisposable {
     settings: ServiceSettings,
     options: ServiceOptions = {},
   ): Promise<ProvingService> {
+    options = checkOptions(options, RULES);
     const config = parseSettings(serverSchema, settings);
     const { token, basePath = "", log = (): void => {} } = options;
     const access = new Access(config, token);
     requireBasePath(basePath);
+    const stepEnded = countSteps(2, options);
     await using owned = new AsyncDisposableStack();
     const circuits = await openCircuits(config, owned);
+    stepEnded();
     const verifiers = owned.use(new Verifiers(circuits));
     const parts = { config, circuits, verifiers, metrics: new Metrics(), log };
-    const jobs = new Jobs(parts, owned.use(await openBackend(parts, options)));
+    const backend = owned.use(await openBackend(parts, options));
+    stepEnded();
+    const jobs = new Jobs(parts, backend);
     return new ProvingService(jobs, owned.move(), createApp(jobs, { access, basePath }));
   }
 

@@ -143,7 +143,13 @@ longTest(
     });
     await until(async () => (await store.backlog()).waiting === 1);
     const pipeline = { memoryBytes: 1000 };
-    const done = await workQueue(redis, { pipeline, drain: true });
+    let handedBack = 0;
+    const done = await workQueue(redis, {
+      pipeline,
+      drain: true,
+      onProgress: (soFar) => handedBack = soFar.handedBack,
+    });
+    assert(handedBack >= 6);
     assertEquals({ ...done, handedBack: done.handedBack >= 6 }, {
       completed: 0,
       failed: 0,

@@ -28,7 +28,10 @@ const calls = {
 
   async tune(): Promise<string> {
     using gpu = await Gpu.open();
-    return tunedText(gpu, await tuneDevice(gpu, { onTrial: (trial) => void tell("tried", trial) }));
+    return tunedText(
+      gpu,
+      await tuneDevice(gpu, { onProgress: (trial) => void tell("tried", trial) }),
+    );
   },
 };
 

@@ -43,25 +43,27 @@ function sourceOf(file: File, onRead?: (bytes: number) => void): ByteSource {
 
 const calls = {
   async prove({ files, tuned }: { files: Chosen; tuned: Tuned }): Promise<Proved> {
-    const onStage = (name: string): void => void tell("stage", name);
+    const onProgress = (name: string): void => void tell("stage", name);
     const key = files.key!;
-    onStage("reading the key's header");
+    onProgress("reading the key's header");
     const verificationKey = await verificationKeyOf(sourceOf(key)).catch((error) => {
       throw new InputError(`${key.name}: ${error.message}`);
     });
-    onStage("opening the device");
+    onProgress("opening the device");
     using gpu = (await openGpu(tuned)).gpu;
     let read = 0;
     const zkey = sourceOf(key, (bytes) => void tell("progress", (read += bytes) / key.size));
     let result: ProofResult;
     if (files.witness) {
-      onStage("reading the witness");
-      result = await prove(gpu, { zkey, witness: sourceOf(files.witness) }, { onStage });
+      onProgress("reading the witness");
+      result = await prove(gpu, { zkey, witness: sourceOf(files.witness) }, { onProgress });
     } else {
       const wasm = await sourceOf(files.wasm!).read(0, files.wasm!.size);
-      result = await fullProve(gpu, { zkey, wasm, input: await files.input!.text() }, { onStage });
+      result = await fullProve(gpu, { zkey, wasm, input: await files.input!.text() }, {
+        onProgress,
+      });
     }
-    onStage("verifying the files");
+    onProgress("verifying the files");
     const valid = await verify(verificationKey, result.publicSignals, result.proof);
     return { ...result, verificationKey, valid, adapter: gpu.adapter.name };
   },

@@ -1,11 +1,26 @@
 import { InputError, requireInteger, UsageError } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
+import { among, checkOptions, FLAG, required, rule, type Rules, whole } from "../../gpu/options.ts";
+import {
+  CALL_RULES,
+  type CallOptions,
+  checkCall,
+  countSteps,
+  untilAborted,
+} from "../../gpu/progress.ts";
 import { Arena } from "../../runtime/arena.ts";
 import { Graph } from "../../runtime/graph.ts";
 import type { Region } from "../../runtime/region.ts";
 import { Stream } from "../../runtime/stream.ts";
 import { countElements, SCALAR_BYTES } from "../bytes.ts";
-import { type CurveName, type Group, type GroupName, groupNamed } from "../curve.ts";
+import {
+  CURVE_NAMES,
+  type CurveName,
+  type Group,
+  GROUP_NAMES,
+  type GroupName,
+  groupNamed,
+} from "../curve.ts";
 import { onSoundField } from "../fallback.ts";
 import { coordinatesOf } from "../points.ts";
 import { selfTestMsm } from "../selftest.ts";
@@ -15,11 +30,15 @@ import { type MemoryPlan, planMemory } from "./memory.ts";
 import { recordMsms } from "./record.ts";
 import { decodeSum } from "./sum.ts";
 
-/** Options of {@linkcode Msm.create}. */
-export interface MsmOptions {
+/** Options of {@linkcode Msm.create}. Its `signal` and `onProgress` do not apply to runs. */
+export interface MsmOptions extends CallOptions {
   /** The curve. */
   readonly curve: CurveName;
-  /** The group, by default `"g1"`. */
+  /**
+   * The group.
+   *
+   * @default "g1"
+   */
   readonly group?: GroupName;
   /**
    * The bases: x then y (in G2: x.c0, x.c1, y.c0, y.c1) as plain little-endian integers, of 32 bytes
@@ -28,16 +47,29 @@ export interface MsmOptions {
    */
   readonly points: Uint8Array;
   /**
-   * The most device memory to hold, by default 2 GiB. Bases that do not fit are kept on the host and
-   * uploaded again for each run.
+   * The most device memory to hold. Bases that do not fit are kept on the host and uploaded again
+   * for each run.
+   *
+   * @default 2 ** 31
    */
   readonly memoryBytes?: number;
   /**
-   * Keeps up to 16 multiples of each base, as far as `memoryBytes` allows. Making them takes as long
-   * as about ten runs, and each run then saves up to a fifth.
+   * Keeps up to 16 multiples of each base, as far as `memoryBytes` allows. Making them takes as
+   * long as about ten runs, and each run then saves up to a fifth.
+   *
+   * @default false
    */
   readonly precompute?: boolean;
 }
+
+const RULES: Rules<MsmOptions> = {
+  ...CALL_RULES,
+  curve: required(among(...CURVE_NAMES)),
+  group: among(...GROUP_NAMES),
+  points: required(rule("a Uint8Array", ArrayBuffer.isView)),
+  memoryBytes: whole(1),
+  precompute: FLAG,
+};
 
 const MAX_MSM_SIZE = 1 << 26;
 /** From here on, a few runs repay the kernels that take longer to compile. */
@@ -107,8 +139,9 @@ export class Msm implements Disposable {
    *   out.
    * @throws {SelfTestError} when the kernels give a wrong answer on this adapter.
    */
-  static create(gpu: Gpu, options: MsmOptions): Promise<Msm> {
-    return onSoundField(gpu, (gpu) => Msm.#create(gpu, options));
+  static async create(gpu: Gpu, options: MsmOptions): Promise<Msm> {
+    options = checkOptions(options, RULES);
+    return await onSoundField(gpu, (gpu) => Msm.#create(gpu, options));
   }
 
   static async #create(gpu: Gpu, options: MsmOptions): Promise<Msm> {
@@ -116,13 +149,14 @@ export class Msm implements Disposable {
     const group = groupNamed(options.curve, options.group ?? "g1");
     const count = countElements("point", points, group.pointBytes);
     requireInteger("the number of points", count, [0, MAX_MSM_SIZE]);
-    requireInteger("memoryBytes", memoryBytes, [1, Number.MAX_SAFE_INTEGER]);
     const plan = planMemory({ gpu, group, count, memoryBytes }, precompute);
+    const stepEnded = countSteps(1 + plan.sizes.length, options);
     await selfTestMsm(gpu, group, { lifetime: lifetimeOf(count), copies: plan.copies });
+    stepEnded();
     const arena = await Arena.create(gpu, [plan.scratchBytes, (plan.sizes[0] ?? 0) * SCALAR_BYTES]);
     using unfinished = new DisposableStack();
     const msm = unfinished.use(new Msm(gpu, group, { arena, plan }));
-    await msm.#load(points, plan);
+    await msm.#load(points, plan, stepEnded);
     unfinished.move();
     return msm;
   }
@@ -132,14 +166,17 @@ export class Msm implements Disposable {
    *
    * @param scalars 32 little-endian bytes for each base; those of r or more are reduced. They must
    *   not change until the call has settled.
+   * @param options The steps are the passes over the bases. An abort waits for the one under way.
    * @returns The sum's coordinates in the order of {@linkcode MsmOptions.points}, or `null` for
    *   infinity.
    * @throws {InputError} when there is not exactly one whole scalar for each base.
    */
-  run(scalars: Uint8Array): Promise<bigint[] | null> {
-    const result = this.#previous.then(() => this.#run(scalars));
-    this.#previous = result.catch(() => {});
-    return result;
+  async run(scalars: Uint8Array, options?: CallOptions): Promise<bigint[] | null> {
+    const call = checkCall(options);
+    const previous = this.#previous;
+    const result = untilAborted(previous, call.signal).then(() => this.#run(scalars, call));
+    this.#previous = result.catch(() => previous);
+    return await result;
   }
 
   /** Releases the device memory. */
@@ -159,7 +196,11 @@ export class Msm implements Disposable {
     return { bases, graph: this.#owned.use(graph) };
   }
 
-  async #load(points: Uint8Array, { sizes, resident, copies }: MemoryPlan): Promise<void> {
+  async #load(
+    points: Uint8Array,
+    { sizes, resident, copies }: MemoryPlan,
+    passEnded: () => void,
+  ): Promise<void> {
     const { pointBytes } = this.#group;
     let shared: LoadedBases | undefined;
     let first = 0;
@@ -177,10 +218,11 @@ export class Msm implements Disposable {
       await loaded.bases.check(first);
       this.#passes.push({ ...loaded, first, count, reload });
       first += count;
+      passEnded();
     }
   }
 
-  async #run(scalars: Uint8Array): Promise<bigint[] | null> {
+  async #run(scalars: Uint8Array, call: CallOptions): Promise<bigint[] | null> {
     if (this.#owned.disposed) throw new UsageError("the MSM has been disposed of");
     const given = countElements("scalar", scalars, SCALAR_BYTES);
     if (given !== this.size) {
@@ -189,6 +231,7 @@ export class Msm implements Disposable {
         : `scalar ${this.size} has no point`;
       throw new InputError(`${lone}: expected ${this.size} scalars, found ${given}`);
     }
+    const passEnded = countSteps(this.#passes.length, call);
     let sum = this.#group.Point.ZERO;
     for (const { bases, graph, first, count, reload } of this.#passes) {
       if (reload) await bases.write(0, reload, "plain");
@@ -197,6 +240,7 @@ export class Msm implements Disposable {
       );
       const [bytes] = await this.#stream.submit({ graphs: [graph], outputs: graph.ports }).wait();
       sum = sum.add(decodeSum(this.#group, bytes));
+      passEnded();
     }
     return coordinatesOf(this.#group, sum);
   }

@@ -1,5 +1,6 @@
 import { invert, pow } from "../../deps/noble.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
+import { type CallOptions, countSteps, untilAborted } from "../../gpu/progress.ts";
 import { wordsOf } from "../../io/sources.ts";
 import { Graph } from "../../runtime/graph.ts";
 import type { Region } from "../../runtime/region.ts";
@@ -65,11 +66,12 @@ export class PagedNtt implements Disposable {
   }
 
   /** Calls may overlap, and take turns. */
-  run(values: Uint8Array): Promise<Uint8Array<ArrayBuffer>> {
+  run(values: Uint8Array, call: CallOptions = {}): Promise<Uint8Array<ArrayBuffer>> {
     const copy = hostVector(this.options.size);
     copy.set(values);
-    const result = this.#turn.then(() => this.#transform(copy));
-    this.#turn = result.then(() => {}, () => {});
+    const previous = this.#turn;
+    const result = untilAborted(previous, call.signal).then(() => this.#transform(copy, call));
+    this.#turn = result.then(() => {}, () => previous);
     return result;
   }
 
@@ -77,12 +79,13 @@ export class PagedNtt implements Disposable {
     this.owned.dispose();
   }
 
-  async #transform(vector: Uint8Array): Promise<Uint8Array<ArrayBuffer>> {
+  async #transform(vector: Uint8Array, call: CallOptions): Promise<Uint8Array<ArrayBuffer>> {
     const { curve: { fr }, size, page, inverse, coset = 1n } = this.options;
     const { values, columns, rows } = this.parts;
     const pages = new Pages(size, page);
     const lanes = [[values, vector] as const];
-    await pages.overColumns(columns, { inputs: lanes, outputs: lanes });
+    const stepEnded = countSteps(page / pages.columns + pages.rows, call);
+    await pages.overColumns(columns, { inputs: lanes, outputs: lanes }, stepEnded);
 
     const result = hostVector(size);
     const root = rootOfUnity(fr, size);
@@ -94,6 +97,7 @@ export class PagedNtt implements Disposable {
       await values.write(pages.row(vector, i));
       await rows.replay();
       spread(new Uint32Array(await values.read()), wordsOf(result), [i, pages.rows]);
+      stepEnded();
     }
     return result;
   }

@@ -46,6 +46,7 @@ export class Pages {
   async overColumns(
     graph: Graph,
     { inputs, outputs }: { inputs: readonly Lane[]; outputs: readonly Lane[] },
+    stripEnded?: () => void,
   ): Promise<void> {
     const run = this.columns * SCALAR_BYTES;
     const gathered = hostVector(this.page);
@@ -63,6 +64,7 @@ export class Pages {
           this.row(vector, i).set(strip.subarray(i * run, (i + 1) * run), start);
         }
       }
+      stripEnded?.();
     }
   }
 }

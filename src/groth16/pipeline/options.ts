@@ -1,14 +1,22 @@
 /** What a caller gives a pipeline: its options, its keys and its requests. */
-import { type ProfileOption, requireProfile } from "../../gpu/profile.ts";
+import {
+  among,
+  CALLBACK,
+  checkOptions,
+  FLAG,
+  MODULE_URL,
+  type Rules,
+  TRACE,
+} from "../../gpu/options.ts";
+import { PROFILE, type ProfileOption } from "../../gpu/profile.ts";
 import type { Trace } from "../../gpu/trace.ts";
-import { oneOf } from "../../io/input_errors.ts";
 import type { ByteSource } from "../../io/sources.ts";
-import { type SchedulerOptions, settle } from "../../runtime/scheduler/options.ts";
+import { SCHEDULER_RULES, type SchedulerOptions, settle } from "../../runtime/scheduler/options.ts";
 import type { WorkerPoolOptions } from "../../runtime/scheduler/worker_pool.ts";
 import { PROCESSORS } from "../prove/job.ts";
 import { DEFAULT_MEMORY_BYTES } from "../prove/memory_plan.ts";
 import type { CircuitInput } from "../witness/input.ts";
-import { requireLimits, type WitnessLimits } from "../witness/limits.ts";
+import { WITNESS_LIMITS, type WitnessLimits } from "../witness/limits.ts";
 
 /**
  * Options of a {@linkcode ProvingPipeline}. Three defaults differ from a bare scheduler's: one
@@ -16,15 +24,29 @@ import { requireLimits, type WitnessLimits } from "../witness/limits.ts";
  * checks proofs (`tailSlots`) for every core, at most 8 of each, and 2 GiB of device memory.
  */
 export interface PipelineOptions extends SchedulerOptions {
-  /** Where the sparse products run. The default is `"device"`. */
+  /**
+   * Where the sparse products run.
+   *
+   * @default "device"
+   */
   readonly spmv?: "device" | "host";
-  /** Where the multi-scalar multiplication in G2 runs. The default is `"device"`. */
+  /**
+   * Where the multi-scalar multiplication in G2 runs.
+   *
+   * @default "device"
+   */
   readonly g2?: "device" | "host";
-  /** Whether each proof is verified before it is returned. The default is `true`. */
+  /**
+   * Whether each proof is verified before it is returned.
+   *
+   * @default true
+   */
   readonly check?: boolean;
   /**
-   * Keeps multiples of each key's points, as for `Prover.load`. By default they are `"earned"`: made
+   * Keeps multiples of each key's points, as for `Prover.load`. Those that are `"earned"` are made
    * between proofs, for a key that has made some twenty, if they fit `memoryBytes`.
+   *
+   * @default "earned"
    */
   readonly precompute?: boolean | "earned";
   /** The time and the memory that a witness generator may take for one input. */
@@ -39,6 +61,19 @@ export interface PipelineOptions extends SchedulerOptions {
   readonly startDevice?: WorkerPoolOptions["start"] | null;
 }
 
+export const PIPELINE_RULES: Rules<PipelineOptions> = {
+  ...SCHEDULER_RULES,
+  spmv: among(...PROCESSORS),
+  g2: among(...PROCESSORS),
+  check: FLAG,
+  precompute: among(true, false, "earned"),
+  witnessLimits: WITNESS_LIMITS,
+  profile: PROFILE,
+  deviceTrace: TRACE,
+  workerUrl: MODULE_URL,
+  startDevice: CALLBACK,
+};
+
 const MAX_DEFAULT_WORKERS = 8;
 
 function workersFor(coresEach: number): number {
@@ -46,6 +81,7 @@ function workersFor(coresEach: number): number {
 }
 
 export function settlePipeline(options: PipelineOptions): Required<PipelineOptions> {
+  options = checkOptions(options, PIPELINE_RULES);
   const {
     spmv = "device",
     g2 = "device",
@@ -60,9 +96,6 @@ export function settlePipeline(options: PipelineOptions): Required<PipelineOptio
     tailSlots = workersFor(1),
     memoryBytes = DEFAULT_MEMORY_BYTES,
   } = options;
-  for (const [name, processor] of Object.entries({ spmv, g2 })) oneOf(name, processor, PROCESSORS);
-  requireProfile(profile);
-  requireLimits(witnessLimits);
   const scheduling = settle({ ...options, synthesisSlots, tailSlots, memoryBytes });
   const own = { spmv, g2, check, precompute, witnessLimits, profile, deviceTrace, workerUrl };
   return { ...scheduling, ...own, startDevice };

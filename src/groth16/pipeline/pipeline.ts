@@ -1,4 +1,5 @@
 import { UsageError } from "../../gpu/errors.ts";
+import { type CallOptions, checkCall, untilAborted } from "../../gpu/progress.ts";
 import { Cache } from "../../runtime/cache.ts";
 import type { JobOptions } from "../../runtime/scheduler/stages.ts";
 import type { ProofResult } from "../formats/proof_json.ts";
@@ -18,7 +19,7 @@ export interface PipelineKey extends Disposable {
    * fails, so does the job, and no other job.
    *
    * @param requests A witness or an input for each proof. The pipeline works on copies of them.
-   * @param options The job's name, signal and trace.
+   * @param options The job's name, signal, progress and trace.
    * @throws {InputError} when a witness or an input is malformed or does not fit the key, the
    *   circuit rejects an input or passes `witnessLimits`, or an input's key has no `wasm`.
    * @throws {ProofError} when a proof fails its check, as it does if the witness does not satisfy
@@ -84,14 +85,20 @@ export class ProvingPipeline implements Disposable {
    * longest ago makes room, and is loaded again by its next job.
    *
    * @param files The contents of the `.zkey` and, for requests with an `input`, of the `.wasm`.
+   * @param options An abort rejects at once, and the Workers drop the key when they have read it.
    * @throws {InputError} when a file is malformed.
    * @throws {NoAdapterError} when the pipeline's Worker finds no WebGPU adapter.
    * @throws {OutOfMemoryError} when even slices of the key do not fit `memoryBytes` or the device.
    * @throws {SelfTestError} when the kernels give a wrong answer on this adapter.
    */
-  async load(files: KeyFiles): Promise<PipelineKey> {
+  async load(files: KeyFiles, options?: CallOptions): Promise<PipelineKey> {
+    const call = checkCall(options);
     const id = Symbol();
-    await this.#keys.get(id, () => this.#workers.load(files, this.#scheduler));
+    const loading = this.#keys.get(id, () => this.#workers.load(files, this.#scheduler, call));
+    await untilAborted(loading, call.signal).catch((error: unknown) => {
+      this.#keys.delete(id);
+      throw error;
+    });
     return {
       prove: (requests, options) =>
         this.#keys.use(

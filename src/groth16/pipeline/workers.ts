@@ -1,4 +1,5 @@
 import { DeviceLostError, UsageError } from "../../gpu/errors.ts";
+import { type CallOptions, countSteps } from "../../gpu/progress.ts";
 import { type ByteSource, sourceOf } from "../../io/sources.ts";
 import { type Caller, moving, WorkerDiedError } from "../../runtime/scheduler/channel.ts";
 import type { Scheduler } from "../../runtime/scheduler/scheduler.ts";
@@ -80,10 +81,15 @@ export class PipelineWorkers implements Disposable {
   }
 
   /** Readies a key in every stage at once, so that a bad one is refused before any job. */
-  async load({ zkey, wasm }: KeyFiles, lock: DeviceLock): Promise<LoadedKey> {
+  async load(
+    { zkey, wasm }: KeyFiles,
+    lock: DeviceLock,
+    call: CallOptions = {},
+  ): Promise<LoadedKey> {
     const source = sourceOf(zkey);
     const { header } = await readProvingKey(source);
     const { spmv: products, g2, memoryBytes, precompute, check } = this.options;
+    const stageReady = countSteps(3, call);
     const id = this.#nextId++;
     const ref = {
       id,
@@ -97,9 +103,9 @@ export class PipelineWorkers implements Disposable {
     };
     this.#files.set(id, { zkey: source, wasm });
     const outcomes = await Promise.allSettled([
-      lock.withDevice({ bytes: 0 }, () => this.device("load", ref)),
-      this.synthesis.call("prepareSynthesis", ref),
-      this.tail.call("prepareTail", { key: ref, check }),
+      lock.withDevice({ bytes: 0 }, () => this.device("load", ref)).then(stageReady),
+      this.synthesis.call("prepareSynthesis", ref).then(stageReady),
+      this.tail.call("prepareTail", { key: ref, check }).then(stageReady),
       this.options.reaper && this.release(new ArrayBuffer(0)),
     ]);
     // A Worker that died is replaced by the first job, which prepares the new one.

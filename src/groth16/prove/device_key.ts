@@ -1,5 +1,6 @@
 import type { Lifetime } from "../../curves/msm/kernels.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
+import { untilAborted } from "../../gpu/progress.ts";
 import { type Handle, Stream } from "../../runtime/stream.ts";
 import { longShare, requireWitnessFits, type Witness } from "../formats/wtns.ts";
 import type { KeyHeader, ProvingKey } from "../formats/zkey.ts";
@@ -60,7 +61,9 @@ export class DeviceKey implements Disposable {
    */
   static async load(
     gpu: Gpu,
-    { key, plan, keep = true }: { key: ProvingKey; plan: MemoryPlan; keep?: boolean },
+    { key, plan, keep = true, signal }: Pick<SliceContext, "key" | "plan" | "signal"> & {
+      keep?: boolean;
+    },
   ): Promise<DeviceKey> {
     const resident = keep && !plan.sliced;
     const lifetime = lifetimeOf(key.header, resident);
@@ -78,11 +81,12 @@ export class DeviceKey implements Disposable {
     const device = new DeviceKey(context, owned);
     if (resident) {
       const slice = device.#resident = owned.use(
-        await Slice.upload(context, slicesOfPlan(plan)[0]),
+        await Slice.upload({ ...context, signal }, slicesOfPlan(plan)[0]),
       );
       // So that a bad point is refused now, and not by the first job.
       await slice.collect(await stream.submit({ outputs: slice.outputs }).wait(), noSums());
     }
+    signal?.throwIfAborted();
     unfinished.move();
     return device;
   }
@@ -91,33 +95,41 @@ export class DeviceKey implements Disposable {
    * Run. It returns at once, and jobs run in order. `meanwhile` is for host work, and is called
    * before the last submission, which may block for as long as the device is busy.
    */
-  submit(job: DeviceJob, meanwhile: () => void = () => {}): Handle<DeviceSums> {
+  submit(
+    job: DeviceJob,
+    meanwhile: () => void = () => {},
+    signal?: AbortSignal,
+  ): Handle<DeviceSums> {
     const { key, plan, vectors, stream } = this.#context;
     requireWitnessFits(key.header, job.witness);
     requireProducts(job, key.header, plan.products);
-    if (plan.page) return this.#inTurn(() => (meanwhile(), proveInPages(this.#context, job)));
+    const own = { ...this.#context, signal };
+    if (plan.page) return this.#inTurn(() => (meanwhile(), proveInPages(own, job)), signal);
     const inputs = inputsOf(job, vectors);
     const slice = this.#resident;
     if (slice) {
       meanwhile();
       const handle = stream.submit({ inputs, graphs: slice.graphs, outputs: slice.outputs });
-      return { wait: async () => await slice.collect(await handle.wait(), noSums()) };
+      return {
+        wait: async () => await slice.collect(await untilAborted(handle.wait(), signal), noSums()),
+      };
     }
     // A job in slices may wait a long time for its turn, and the caller may reuse its data by then.
     const kept = plan.sliced
       ? inputs.map(([region, data]) => [region, new Uint8Array(data)] as const)
       : inputs;
-    const context = fittedToWitness(this.#context, job.witness);
-    return this.#inTurn(() => this.#uploadAndRun(context, kept, meanwhile));
+    const context = fittedToWitness(own, job.witness);
+    return this.#inTurn(() => this.#uploadAndRun(context, kept, meanwhile), signal);
   }
 
   [Symbol.dispose](): void {
     this.#owned.dispose();
   }
 
-  #inTurn(run: () => Promise<DeviceSums>): Handle<DeviceSums> {
-    const sums = this.#turn.then(run);
-    this.#turn = sums.catch(() => {});
+  #inTurn(run: () => Promise<DeviceSums>, signal?: AbortSignal): Handle<DeviceSums> {
+    const previous = this.#turn;
+    const sums = untilAborted(previous, signal).then(run);
+    this.#turn = sums.catch(() => previous);
     return { wait: () => sums };
   }
 

@@ -1,6 +1,7 @@
 import { fallsBack, onSoundField } from "../../curves/fallback.ts";
 import { OutOfMemoryError, UsageError } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
+import { untilAborted } from "../../gpu/progress.ts";
 import type { ProvingKey } from "../formats/zkey.ts";
 import { DeviceKey } from "./device_key.ts";
 import type { DeviceJob, DeviceSums } from "./job.ts";
@@ -15,10 +16,13 @@ import {
 export interface FitOptions extends MemoryOptions {
   /** Frees device memory that others hold, and tells whether there was any. */
   makeRoom?(): Promise<boolean>;
+  /** Stops the first upload, and no later one. */
+  readonly signal?: AbortSignal;
 }
 
-/** Each is told of the plan that the job runs under. */
+/** The functions are told of the plan that the job runs under. */
 interface JobHooks {
+  readonly signal?: AbortSignal;
   onStart?(plan: MemoryPlan): void;
   /** As for {@linkcode DeviceKey.submit}. */
   meanwhile?(plan: MemoryPlan): void;
@@ -45,7 +49,7 @@ export class FittedKey implements Disposable {
 
   static async load(gpu: Gpu, key: ProvingKey, options: FitOptions): Promise<FittedKey> {
     const fitted = new FittedKey(gpu, key, options);
-    await fitted.#device();
+    await (fitted.#loading = fitted.#upload({ signal: options.signal }));
     return fitted;
   }
 
@@ -53,19 +57,23 @@ export class FittedKey implements Disposable {
     return this.#plan;
   }
 
-  async compute(job: DeviceJob, { onStart, meanwhile }: JobHooks = {}): Promise<DeviceSums> {
+  async compute(
+    job: DeviceJob,
+    { signal, onStart, meanwhile }: JobHooks = {},
+  ): Promise<DeviceSums> {
     for (;;) {
-      const device = await this.#device();
+      const device = await untilAborted(this.#device(), signal);
       try {
         onStart?.(device.plan);
-        return await device.submit(job, () => meanwhile?.(device.plan)).wait();
+        return await device.submit(job, () => meanwhile?.(device.plan), signal).wait();
       } catch (error) {
+        signal?.throwIfAborted();
         // Another job has taken the key from under this one.
         if (device !== this.#loaded) continue;
         const shortage = error instanceof OutOfMemoryError ? error : undefined;
         if (!shortage && !fallsBack(device.gpu, error)) throw error;
         this.#unload();
-        this.#loading = this.#upload(shortage);
+        this.#loading = this.#upload({ shortage });
       }
     }
   }
@@ -91,16 +99,19 @@ export class FittedKey implements Disposable {
     }
   }
 
-  async #upload(shortage?: OutOfMemoryError): Promise<DeviceKey> {
+  async #upload(
+    { shortage, signal }: { shortage?: OutOfMemoryError; signal?: AbortSignal } = {},
+  ): Promise<DeviceKey> {
     const { gpu, key, options: { keep, makeRoom } } = this;
     if (shortage && !await makeRoom?.()) this.#plan = this.#halved(shortage);
     try {
       this.#loaded = await onSoundField(
         gpu,
-        (gpu) => DeviceKey.load(gpu, { key, plan: this.#plan, keep }),
+        (gpu) => DeviceKey.load(gpu, { key, plan: this.#plan, keep, signal }),
       );
     } catch (error) {
-      if (error instanceof OutOfMemoryError) return await this.#upload(error);
+      signal?.throwIfAborted();
+      if (error instanceof OutOfMemoryError) return await this.#upload({ shortage: error, signal });
       throw error;
     }
     if (this.#disposed) this.#unload();

@@ -22,7 +22,11 @@ export interface MemoryOptions {
   readonly precompute?: boolean;
   /** Proves in pages of this many values, however small the key. Its square must cover the domain. */
   readonly pageSize?: number;
-  /** Whether the key stays on the device for more than one proof. The default is `true`. */
+  /**
+   * Whether the key stays on the device for more than one proof.
+   *
+   * @default true
+   */
   readonly keep?: boolean;
 }
 

@@ -43,7 +43,12 @@ function scatter(values: Uint32Array, indices: readonly number[], vector: Uint32
 
 /** Each of `vectors` must have room for a value for each of a block's `blockTerms` terms. */
 export async function productsInPages(
-  { gpu, key, vectors }: { gpu: Gpu; key: ProvingKey; vectors: Vectors },
+  { gpu, key, vectors, signal }: {
+    gpu: Gpu;
+    key: ProvingKey;
+    vectors: Vectors;
+    signal?: AbortSignal;
+  },
   { witness, blockTerms }: { witness: Uint8Array; blockTerms: number },
 ): Promise<{ a: Uint8Array; b: Uint8Array }> {
   const [a, b] = [0, 1].map(() => hostVector(key.header.domainSize));
@@ -53,6 +58,7 @@ export async function productsInPages(
   const read = new Uint8Array(blockTerms * TERM_BYTES);
   const own = wordsOf(new Uint8Array(read.length));
   for (const run of slicesOf(termCount(key), blockTerms)) {
+    signal?.throwIfAborted();
     // What was read may be the caller's own copy of the key.
     const terms = own.subarray(0, run.count * TERM_WORDS);
     terms.set(await readTerms(key, run, read));

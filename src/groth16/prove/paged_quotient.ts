@@ -12,9 +12,17 @@ import type { Region } from "../../runtime/region.ts";
 import type { Vectors } from "./job.ts";
 import { type QuotientOptions, recordProduct } from "./quotient.ts";
 
+interface PagedDevice {
+  readonly gpu: Gpu;
+  readonly pages: Pages;
+  readonly regions: readonly Region[];
+  /** Throws if the proof has been aborted. */
+  pageEnded(): void;
+}
+
 /** The first and the last pass. */
 function captureColumns(
-  { gpu, pages, regions: [a, b, h] }: { gpu: Gpu; pages: Pages; regions: readonly Region[] },
+  { gpu, pages, regions: [a, b, h] }: PagedDevice,
   options: QuotientOptions & { step: "before" | "after" },
 ): Promise<Graph> {
   const [curve, inverse] = [CURVES[options.header.curve], options.step === "before"];
@@ -29,7 +37,7 @@ function captureColumns(
 
 /** The middle pass. Row i holds the coefficients i, i + rows, i + 2·rows and so on. */
 async function shiftRows(
-  { gpu, pages, regions: [values] }: { gpu: Gpu; pages: Pages; regions: readonly Region[] },
+  { gpu, pages, regions: [values], pageEnded }: PagedDevice,
   curve: Curve,
   vectors: readonly Uint8Array[],
 ): Promise<void> {
@@ -53,13 +61,14 @@ async function shiftRows(
       await values.write(row);
       await graph.replay();
       row.set(new Uint8Array(await values.read()));
+      pageEnded();
     }
   }
 }
 
 /** As `recordQuotient`, through `vectors`, which hold a page each. It overwrites `a` and `b`. */
 export async function quotientInPages(
-  { gpu, vectors }: { gpu: Gpu; vectors: Vectors },
+  { gpu, vectors, signal }: { gpu: Gpu; vectors: Vectors; signal?: AbortSignal },
   { a, b }: { a: Uint8Array; b: Uint8Array },
   options: QuotientOptions,
 ): Promise<Uint8Array> {
@@ -67,15 +76,16 @@ export async function quotientInPages(
   const pages = new Pages(domainSize, Math.min(domainSize, vectors.h.size / SCALAR_BYTES));
   const regions = [vectors.a, vectors.b, vectors.h]
     .map((region) => region.slice(0, pages.page * SCALAR_BYTES));
-  const device = { gpu, pages, regions };
+  const pageEnded = (): void => signal?.throwIfAborted();
+  const device = { gpu, pages, regions, pageEnded };
   const h = hostVector(domainSize);
   const lanes = [a, b, h].map((vector, i) => [regions[i], vector] as const);
   {
     using graph = await captureColumns(device, { ...options, step: "before" });
-    await pages.overColumns(graph, { inputs: lanes.slice(0, 2), outputs: lanes });
+    await pages.overColumns(graph, { inputs: lanes.slice(0, 2), outputs: lanes }, pageEnded);
   }
   await shiftRows(device, CURVES[curve], [a, b, h]);
   using graph = await captureColumns(device, { ...options, step: "after" });
-  await pages.overColumns(graph, { inputs: lanes, outputs: lanes.slice(2) });
+  await pages.overColumns(graph, { inputs: lanes, outputs: lanes.slice(2) }, pageEnded);
   return h;
 }

@@ -7,6 +7,8 @@ import { decodeIntegers, SCALAR_BYTES } from "../../curves/bytes.ts";
 import { HostCurve } from "../../curves/host/host_curve.ts";
 import { DEVICE_ADVICE } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
+import { among, CALLBACK, FLAG, type Rules, whole } from "../../gpu/options.ts";
+import { CALL_RULES, type CallOptions, reporter } from "../../gpu/progress.ts";
 import { hostStep } from "../../gpu/trace.ts";
 import { verifierPointsOf } from "../formats/key_points.ts";
 import { proofJson, type ProofResult } from "../formats/proof_json.ts";
@@ -17,22 +19,52 @@ import { assemble, blind, type UnfinishedProof } from "./assemble.ts";
 import { ProofError } from "./proof_error.ts";
 import { FittedKey } from "./fitted_key.ts";
 
-/** Options of a {@linkcode Prover}, {@linkcode prove} and {@linkcode fullProve}. */
-export interface ProverOptions {
-  /** Whether each proof is verified before it is returned. The default is `true`. */
+/**
+ * Options of a {@linkcode Prover}, {@linkcode prove} and {@linkcode fullProve}. `onProgress` is told
+ * in a few words what is about to be done, for showing to a person.
+ */
+export interface ProverOptions extends CallOptions<string> {
+  /**
+   * Whether each proof is verified before it is returned.
+   *
+   * @default true
+   */
   readonly check?: boolean;
   /**
-   * The device memory to stay within; a key that needs more is proved in slices. The default is
-   * 2 GiB. Less is used if the device runs out.
+   * The device memory to stay within; a key that needs more is proved in slices. Less is used if
+   * the device runs out.
+   *
+   * @default 2 ** 31
    */
   readonly memoryBytes?: number;
   /**
-   * A {@linkcode Prover} keeps up to 16 multiples of each of the key's points, as far as `memoryBytes`
-   * allows. It loads far more slowly, and then proves faster. A single proof ignores it.
+   * A {@linkcode Prover} keeps up to 16 multiples of each of the key's points, as far as
+   * `memoryBytes` allows. It loads far more slowly, and then proves faster. A single proof ignores
+   * it.
+   *
+   * @default false
    */
   readonly precompute?: boolean;
-  /** Told in a few words what is about to be done, for showing to a person. */
+  /**
+   * Told what is about to be done.
+   *
+   * @deprecated Use `onProgress`.
+   */
   readonly onStage?: (stage: string) => void;
+}
+
+export const PROVER_RULES: Rules<ProverOptions> = {
+  ...CALL_RULES,
+  check: FLAG,
+  memoryBytes: whole(0),
+  // A pipeline's options may be given as they are. Its "earned" counts as true.
+  precompute: among(true, false, "earned"),
+  onStage: CALLBACK,
+};
+
+/** Says that a stage begins, unless the call has been aborted. */
+export function enterStage(stage: string, options: ProverOptions): void {
+  reporter(options, options.onStage)(stage);
 }
 
 /** The whole path, for a key that is used once. Each step runs as soon as its part has arrived. */
@@ -41,10 +73,10 @@ export async function proveOnce(
   { key, witness }: { key: ProvingKey; witness: Witness },
   options: ProverOptions,
 ): Promise<ProofResult> {
-  options.onStage?.("loading the key and proving");
+  enterStage("loading the key and proving", options);
   const host = new HostKey(key.header);
   requireWitnessFits(key.header, witness);
-  const once = { memoryBytes: options.memoryBytes, keep: false };
+  const once = { memoryBytes: options.memoryBytes, keep: false, signal: options.signal };
   using device = await FittedKey.load(gpu, key, once);
   return await proveWith({ device, host }, witness, options);
 }
@@ -53,21 +85,24 @@ export async function proveOnce(
 export async function proveWith(
   { device, host }: { device: FittedKey; host: HostKey },
   witness: Witness,
-  { check = true, onStage }: ProverOptions,
+  options: ProverOptions,
 ): Promise<ProofResult> {
+  const { check = true, signal } = options;
   const { trace } = device.gpu;
   const signals = publicValues(host.header, witness);
   let finish: Finish | undefined;
   const begin = (): Finish =>
     finish ??= hostStep(trace, "preparing the check", () => host.begin(signals, { check }));
   const sums = await device.compute({ witness }, {
-    onStart: ({ sliced }) => sliced && onStage?.("proving in slices"),
+    signal,
+    onStart: ({ sliced }) => sliced && enterStage("proving in slices", options),
     meanwhile({ sliced }): void {
-      if (!sliced) onStage?.("proving");
+      if (!sliced) enterStage("proving", options);
       begin();
     },
   });
-  if (check) onStage?.("checking the proof");
+  signal?.throwIfAborted();
+  if (check) enterStage("checking the proof", options);
   return hostStep(trace, "assembling and checking", () => begin()({ sums }));
 }
 

@@ -31,6 +31,8 @@ export interface SliceContext {
   readonly resident: boolean;
   /** The kernels over scalars go with those of G1. */
   readonly lifetimes: Readonly<Record<GroupName, Lifetime>>;
+  /** That of the call under way. It is heeded between steps, pages and parts of an upload. */
+  readonly signal?: AbortSignal;
 }
 
 type SumStep = Step & { kind: "sum" };
@@ -102,6 +104,7 @@ export class Slice implements Disposable {
     // Fresh memory for every read would cost more than the read.
     const spare = new Uint8Array(MAX_BLOCK_TERMS * TERM_BYTES);
     for (const stage of stages) {
+      context.signal?.throwIfAborted();
       const loading = { spare, stepOwned: slice.#owned.use(new DisposableStack()) };
       const graph = await hostStep(
         context.gpu.trace,
@@ -213,6 +216,7 @@ export class Slice implements Disposable {
   }
 
   async #sent(bytes: number): Promise<void> {
+    this.#context.signal?.throwIfAborted();
     if ((this.#unwaited += bytes) < MAX_UNWAITED_BYTES) return;
     this.#unwaited = 0;
     await this.#context.stream.submit({}).wait();

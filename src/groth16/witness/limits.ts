@@ -1,22 +1,31 @@
 /** How long a witness generator may run, and how much memory it may take. */
-import { InputError, requireInteger } from "../../gpu/errors.ts";
+import { InputError } from "../../gpu/errors.ts";
+import { type Rule, table, whole } from "../../gpu/options.ts";
 import type { KeyHeader } from "../formats/zkey.ts";
 
 /** Limits on one run of a witness generator. Past either, that run fails with an `InputError`. */
 export interface WitnessLimits {
-  /** The default is 60 seconds, and one more for every 10,000 of the key's variables. */
+  /**
+   * The time.
+   *
+   * @default 60, and one more for every 10,000 of the key's variables
+   */
   readonly seconds?: number;
-  /** The default is 1 GiB, and 2 KiB more for each variable. WebAssembly itself stops at 4 GiB. */
+  /**
+   * The memory. WebAssembly itself stops at 4 GiB.
+   *
+   * @default 1 GiB, and 2 KiB more for each variable
+   */
   readonly memoryBytes?: number;
 }
 
 export const MAX_WITNESS_SECONDS = 86_400;
 export const MAX_WITNESS_MEMORY_BYTES = 2 ** 32;
 
-export function requireLimits({ seconds = 1, memoryBytes = 0 }: WitnessLimits): void {
-  requireInteger("witnessLimits.seconds", seconds, [1, MAX_WITNESS_SECONDS]);
-  requireInteger("witnessLimits.memoryBytes", memoryBytes, [0, MAX_WITNESS_MEMORY_BYTES]);
-}
+export const WITNESS_LIMITS: Rule = table<WitnessLimits>({
+  seconds: whole(1, MAX_WITNESS_SECONDS),
+  memoryBytes: whole(0, MAX_WITNESS_MEMORY_BYTES),
+});
 
 export function limitsFor({ variables }: KeyHeader, given: WitnessLimits): Required<WitnessLimits> {
   const {

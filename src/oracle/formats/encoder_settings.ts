@@ -1,10 +1,10 @@
 /** The settings that no tensor shows: from the options, else the metadata, else PyTorch's defaults. */
 import { InputError, requireInteger } from "../../gpu/errors.ts";
-import { oneOf } from "../../io/input_errors.ts";
+import { among, FLAG, rule, type Rules } from "../../gpu/options.ts";
 import type { OracleEncoder } from "../batch.ts";
 
 export const ACTIVATIONS = ["relu", "gelu", "gelu_tanh"] as const;
-const MAX_HEADS = 256;
+export const MAX_HEADS = 256;
 
 type Metadata = Readonly<Record<string, unknown>>;
 
@@ -38,6 +38,15 @@ const ACTIVATION: Kind<OracleEncoder["activation"]> = {
   },
 };
 
+export const ENCODER_RULES: Rules<OracleEncoder> = {
+  normFirst: FLAG,
+  activation: among(...ACTIVATIONS),
+  layerNormEps: rule(
+    EPSILON.expected,
+    (value) => typeof value === "number" && EPSILON.parse(`${value}`) !== undefined,
+  ),
+};
+
 function stored<T>(metadata: Metadata, key: string, kind: Kind<T>): T | undefined {
   const found = metadata[key];
   if (found === undefined) return undefined;
@@ -63,18 +72,10 @@ export function encoderSettings(
 ): { encoder: OracleEncoder; assumptions: string[] } {
   const assumptions: string[] = [];
   function setting<T>(key: string, kind: Kind<T>, [option, fallback]: [T | undefined, T]): T {
-    if (
-      option !== undefined &&
-      (typeof option !== typeof fallback || kind.parse(`${option}`) === undefined)
-    ) {
-      const name = key.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase());
-      throw new InputError(`${name} must be ${kind.expected}, found ${option}`);
-    }
     const value = option ?? stored(metadata, key, kind);
     if (value === undefined) assumptions.push(`${key} = ${JSON.stringify(fallback)}`);
     return value ?? fallback;
   }
-  if (given.activation !== undefined) oneOf("activation", given.activation, ACTIVATIONS);
   const encoder: OracleEncoder = {
     normFirst: setting("norm_first", SWITCH, [given.normFirst, false]),
     activation: setting("activation", ACTIVATION, [given.activation, "relu"]),

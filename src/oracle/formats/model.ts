@@ -1,26 +1,58 @@
 /** Finds the model's shape and weights in a safetensors file, under PyTorch's names. */
 import { alignUp } from "../../gpu/buffer.ts";
 import { InputError, requireInteger } from "../../gpu/errors.ts";
+import { checkOptions, listOf, type Rules, TEXT, whole } from "../../gpu/options.ts";
 import type { OracleEncoder, OracleShape } from "../batch.ts";
 import { COLUMN_UNIT } from "../network/geometry.ts";
 import { Checkpoint } from "./checkpoint.ts";
-import { encoderSettings, finalNormEpsilon, headCount } from "./encoder_settings.ts";
+import {
+  ENCODER_RULES,
+  encoderSettings,
+  finalNormEpsilon,
+  headCount,
+  MAX_HEADS,
+} from "./encoder_settings.ts";
 import { readSafetensors, showShape } from "./safetensors.ts";
 import { isPositionTable } from "./tensor_names.ts";
 
 /** What a model file does not always say about itself. These win over its metadata. */
 export interface OracleModelOptions extends Partial<OracleEncoder> {
-  /** The number of attention heads. By default it is `heads` in the file's metadata. */
+  /**
+   * The number of attention heads.
+   *
+   * @default `heads` in the file's metadata
+   */
   readonly heads?: number;
-  /** The embedding table of each feature, in order. By default `embeddings.0`, `embeddings.1`, … */
+  /**
+   * The embedding table of each feature, in order.
+   *
+   * @default ["embeddings.0", "embeddings.1", …]
+   */
   readonly embeddings?: readonly string[];
-  /** Text to strip from the start of the tensors' names, beyond the usual wrappers. */
+  /**
+   * Text to strip from the start of the tensors' names, beyond the usual wrappers.
+   *
+   * @default ""
+   */
   readonly prefix?: string;
   /** The table of positions, if it has none of the usual names. */
   readonly positions?: string;
-  /** Tensors, or whole modules, that play no part in the answers. */
+  /**
+   * Tensors, or whole modules, that play no part in the answers.
+   *
+   * @default []
+   */
   readonly ignore?: readonly string[];
 }
+
+export const MODEL_RULES: Rules<OracleModelOptions> = {
+  ...ENCODER_RULES,
+  heads: whole(1, MAX_HEADS),
+  embeddings: listOf(TEXT),
+  prefix: TEXT,
+  positions: TEXT,
+  ignore: listOf(TEXT),
+};
 
 /** As in `nn.Linear`, `weight` has a row for each output. A LayerNorm's is its gain. */
 export interface Affine {
@@ -123,6 +155,7 @@ function readPositions(checkpoint: Checkpoint, name: string, width: number): Flo
 }
 
 export function readModel(file: Uint8Array, options: OracleModelOptions = {}): Model {
+  options = checkOptions(options, MODEL_RULES);
   const safetensors = readSafetensors(file);
   const checkpoint = new Checkpoint(safetensors, options);
   const [width] = checkpoint.shape("input_proj.weight", ["width", "embedded width"]);

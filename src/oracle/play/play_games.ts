@@ -1,7 +1,18 @@
 /** Plays many games at once, so that sampling on the host overlaps the network on the device. */
-import { InputError, requireInteger } from "../../gpu/errors.ts";
+import { InputError } from "../../gpu/errors.ts";
+import {
+  CALLBACK,
+  checkOptions,
+  FLAG,
+  MODULE_URL,
+  required,
+  type Rules,
+  whole,
+} from "../../gpu/options.ts";
+import { CALL_RULES, reporter } from "../../gpu/progress.ts";
 import type { Span } from "../../gpu/trace.ts";
 import { joinBytes, wordsOf } from "../../io/sources.ts";
+import { MAX_SLOTS } from "../../runtime/scheduler/options.ts";
 import { WorkerPool } from "../../runtime/scheduler/worker_pool.ts";
 import type { Handle } from "../../runtime/stream.ts";
 import type { OracleBatch, OracleResult } from "../batch.ts";
@@ -15,23 +26,69 @@ import { loadGame, type sampleWorlds } from "./worlds.ts";
 export interface PlayOptions {
   /** How many games to play, or which numbers. */
   readonly games: number | Iterable<number>;
-  /** A module whose default export is a {@linkcode HiddenGame}. By default the game is Tricks. */
+  /**
+   * A module whose default export is a {@linkcode HiddenGame}.
+   *
+   * @default the game of Tricks
+   */
   readonly gameUrl?: string | URL;
-  /** The worlds to sample for each decision, by default 16. */
+  /**
+   * The worlds to sample for each decision.
+   *
+   * @default 16
+   */
   readonly worlds?: number;
-  /** The games that are under way at once, by default 64. */
+  /**
+   * The games that are under way at once.
+   *
+   * @default 64
+   */
   readonly inFlight?: number;
-  /** The Workers that share a batch's sampling, by default 2. */
+  /**
+   * The Workers that share a batch's sampling.
+   *
+   * @default 2
+   */
   readonly workers?: number;
-  /** Prepares no batch before the last one has come back. */
+  /**
+   * Prepares no batch before the last one has come back.
+   *
+   * @default false
+   */
   readonly synchronous?: boolean;
-  /** Seeds the deals and the worlds, by default 1. */
+  /**
+   * Seeds the deals and the worlds.
+   *
+   * @default 1
+   */
   readonly seed?: number;
   /** Stops after the batches that are on the device. Unfinished games are dropped. */
   readonly signal?: AbortSignal;
   /** Called with each step that this thread takes or waits for. A submission has `args.decisions`. */
+  readonly onProgress?: (step: Span) => void;
+  /**
+   * Called with each step.
+   *
+   * @deprecated Use `onProgress`.
+   */
   readonly onStep?: (step: Span) => void;
 }
+
+const RULES: Rules<PlayOptions> = {
+  ...CALL_RULES,
+  games: required((value, name) =>
+    typeof value === "object" && Symbol.iterator in Object(value)
+      ? value
+      : whole(0, 2 ** 31)(value, name)
+  ),
+  gameUrl: MODULE_URL,
+  worlds: whole(1, 2 ** 19),
+  inFlight: whole(1, 2 ** 20),
+  workers: whole(1, MAX_SLOTS),
+  synchronous: FLAG,
+  seed: whole(0, 2 ** 32 - 1),
+  onStep: CALLBACK,
+};
 
 /** While one group of games is on the device, the next is ready, and the third is being sampled. */
 const GROUPS = 3;
@@ -73,7 +130,6 @@ async function prepare(
 
 function* numbers(games: number | Iterable<number>): Generator<number, void> {
   if (typeof games !== "number") return yield* games;
-  requireInteger("games", games, [0, 2 ** 31]);
   for (let game = 0; game < games; game++) yield game;
 }
 
@@ -102,10 +158,9 @@ export async function* playGames(
   oracle: Oracle,
   options: PlayOptions,
 ): AsyncGenerator<PlayedGame, void, undefined> {
-  const { worlds = 16, inFlight = 64, workers = 2, seed = 1, signal, onStep } = options;
-  requireInteger("inFlight", inFlight, [1, 2 ** 20]);
-  requireInteger("worlds", worlds, [1, 2 ** 19]);
-  requireInteger("seed", seed, [0, 2 ** 32 - 1]);
+  options = checkOptions(options, RULES);
+  const { worlds = 16, inFlight = 64, workers = 2, seed = 1, signal, onProgress } = options;
+  const report = reporter({ onProgress }, options.onStep);
   const gameUrl = options.gameUrl?.toString();
   const rules = await loadGame(gameUrl);
   requireFit(oracle, rules);
@@ -119,7 +174,7 @@ export async function* playGames(
 
   let stepStart = performance.now();
   const stepEnded = (name: string, args?: Span["args"]): void =>
-    onStep?.({ track: "host", name, start: stepStart, end: stepStart = performance.now(), args });
+    report({ track: "host", name, start: stepStart, end: stepStart = performance.now(), args });
   const unstarted = numbers(options.games);
   const prepared: { group: GameInFlight[]; batch: Promise<OracleBatch> }[] = [];
 

@@ -3,6 +3,14 @@ import { DEFAULT_BINDING_BYTES } from "../../gpu/device.ts";
 import { requireInteger } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import type { Kernel } from "../../gpu/kernel.ts";
+import {
+  CHECKED_IN_USE,
+  checkOptions,
+  FLAG,
+  required,
+  type Rules,
+  whole,
+} from "../../gpu/options.ts";
 import { selfTest } from "../../gpu/selftest.ts";
 import type { Shader } from "../../gpu/shader.ts";
 import { Arena } from "../arena.ts";
@@ -25,13 +33,32 @@ import { TEST_SHAPE, testPool } from "./selftest.ts";
 export interface NodePoolOptions {
   /** The u32 words in a node, 1 to 256. The top two bits of the first belong to the pool. */
   readonly nodeWords: number;
-  /** How many nodes there are, by default 2,000,000. They must fit one storage binding. */
+  /**
+   * How many nodes there are. They must fit one storage binding.
+   *
+   * @default 2_000_000
+   */
   readonly capacity?: number;
-  /** How many free lists the workgroups share out: 1 to 1,024, by default 256. */
+  /**
+   * How many free lists the workgroups share out: 1 to 1,024.
+   *
+   * @default 256
+   */
   readonly lists?: number;
-  /** The entries in each of them, by default 8,192. Further nodes go to the overflow list. */
+  /**
+   * The entries in each of them. Further nodes go to the overflow list.
+   *
+   * @default 8192
+   */
   readonly listCapacity?: number;
 }
+
+const RULES: Rules<NodePoolOptions> = {
+  nodeWords: required(whole(1, 256)),
+  capacity: CHECKED_IN_USE,
+  lists: whole(1, MAX_LISTS),
+  listCapacity: CHECKED_IN_USE,
+};
 
 /** The counters of a {@linkcode NodePool} at one moment. */
 export interface PoolStatus {
@@ -93,7 +120,7 @@ export class NodePool implements Disposable {
    * @throws {SelfTestError} when the pool's kernels give a wrong answer on this adapter.
    */
   static async create(gpu: Gpu, options: NodePoolOptions): Promise<NodePool> {
-    const shape = checkedShape(options, DEFAULT_BINDING_BYTES / 4);
+    const shape = checkedShape(checkOptions(options, RULES), DEFAULT_BINDING_BYTES / 4);
     const { nodeWords } = shape;
     await selfTest(gpu, { name: "node pool", variant: `${nodeWords}` }, async () => {
       using pool = await NodePool.#allocate(gpu, { ...TEST_SHAPE, nodeWords });
@@ -132,7 +159,8 @@ export class NodePool implements Disposable {
    * @param options With `rebalance`, the step also evens out the free lists.
    * @throws {UsageError} when the capture has ended or is on another device.
    */
-  recordSettle(recorder: Recorder, { rebalance = false }: { rebalance?: boolean } = {}): void {
+  recordSettle(recorder: Recorder, options: { rebalance?: boolean } = {}): void {
+    const { rebalance = false } = checkOptions(options, { rebalance: FLAG });
     const { lists } = this.#shape;
     const workgroups = [lists + OVERFLOW_WORKGROUPS, 1, ...rebalance ? [1, lists, lists] : []];
     workgroups.forEach((count, i) => recorder.dispatch(this.#kernels[i], this.bindings, count));
@@ -168,10 +196,8 @@ export class NodePool implements Disposable {
 
 function checkedShape(options: NodePoolOptions, bindingWords: number): Required<NodePoolOptions> {
   const { nodeWords, capacity = 2_000_000, lists = 256, listCapacity = 8192 } = options;
-  requireInteger("a node's words", nodeWords, [1, 256]);
   const mostNodes = Math.floor(bindingWords / Math.max(nodeWords, 4)) - 1;
   requireInteger("the pool's capacity", capacity, [1, mostNodes]);
-  requireInteger("the number of free lists", lists, [1, MAX_LISTS]);
   const listWords = bindingWords - ENTRIES_OFFSET / 4 - 2 * capacity;
   const longest = Math.min(Math.floor(listWords / lists), MAX_LIST_CAPACITY);
   requireInteger("a free list's capacity", listCapacity, [1, longest]);

@@ -1,4 +1,6 @@
 import { DeviceLostError } from "../../gpu/errors.ts";
+import { checkOptions, type Rules, TEXT, TRACE } from "../../gpu/options.ts";
+import { CALL_RULES, countSteps } from "../../gpu/progress.ts";
 import { Budget, type Claim, type Resident } from "./budget.ts";
 import { WorkerDiedError } from "./channel.ts";
 import { type SchedulerOptions, settle } from "./options.ts";
@@ -7,6 +9,8 @@ import { Reaper } from "./reaper.ts";
 import { Slots } from "./slots.ts";
 import type { JobOptions, Stages } from "./stages.ts";
 import { createYieldGate, holdGate, type YieldGate } from "./yield_gate.ts";
+
+const JOB_RULES: Rules<JobOptions> = { ...CALL_RULES, name: TEXT, trace: TRACE };
 
 /**
  * Keeps a device busy with jobs that need host work before and after it. Each partition of a job
@@ -80,21 +84,26 @@ export class Scheduler<Input, Prepared, Computed, Output> {
    * order, or with the first error, which cancels those that have not reached the device.
    *
    * @param inputs One for each partition.
-   * @param options The job's name, signal and trace.
+   * @param options The job's name, signal, progress and trace.
    * @throws {OutOfMemoryError} when a partition's claim exceeds `memoryBytes`.
    * @throws {InputError} when a claim's bytes are negative or not whole.
    * @throws {unknown} the signal's reason when it cancels a partition, or whatever a stage or a
    *   release throws. A `DeviceLostError` or `WorkerDiedError` comes only after `retries`.
    */
   async submit(inputs: readonly Input[], options: JobOptions = {}): Promise<Output[]> {
+    options = checkOptions(options, JOB_RULES);
+    // Without the signal, since a partition that has reached the device is not cancelled.
+    const ended = countSteps(inputs.length, { onProgress: options.onProgress });
     const admission = await this.#slots.job.take(options.signal);
     const failure = new AbortController();
     const signal = AbortSignal.any([failure.signal, ...options.signal ? [options.signal] : []]);
     const around = { ...options, reaper: this.#reaper, gate: this.#gate };
     const partitions = inputs.map((_, index) => new Partition(index, around));
-    const flows = inputs.map((input, i) =>
-      this.#retrying(() => this.#flow(input, partitions[i], signal))
-    );
+    const flows = inputs.map(async (input, i) => {
+      const output = await this.#retrying(() => this.#flow(input, partitions[i], signal));
+      ended();
+      return output;
+    });
     await Promise.all(flows.map((flow) => flow.catch((error) => failure.abort({ error }))));
     admission[Symbol.dispose]();
 

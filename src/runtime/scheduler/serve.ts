@@ -1,4 +1,5 @@
 import { messageOf } from "../../gpu/errors.ts";
+import { CALLBACK, checkOptions } from "../../gpu/options.ts";
 import { type Caller, Channel, type Handlers, type Message, type Port } from "./channel.ts";
 import { park } from "./device_worker.ts";
 
@@ -13,8 +14,9 @@ import { park } from "./device_worker.ts";
  */
 export function serveCalls<Host extends Handlers = Handlers>(
   handlers: Handlers,
-  { closeDevice }: { closeDevice?(): Promise<void> } = {},
+  options: { closeDevice?(): Promise<void> } = {},
 ): Caller<Host> {
+  const { closeDevice } = checkOptions(options, { closeDevice: CALLBACK });
   const scope = self as unknown as Port & EventTarget;
   const channel = new Channel(scope, handlers);
   const die = (event: Event, cause: unknown): void => {

@@ -1,3 +1,4 @@
+import type { StepCount } from "../../gpu/progress.ts";
 import type { Trace } from "../../gpu/trace.ts";
 import type { Claim } from "./budget.ts";
 import type { YieldGate } from "./yield_gate.ts";
@@ -28,7 +29,7 @@ export interface Stages<Input, Prepared, Computed, Output> {
    */
   synthesis(input: Input, context: StageContext): Prepared | Promise<Prepared>;
   /**
-   * The memory to reserve before `device` is called. The default is none.
+   * The memory to reserve before `device` is called. Without it, none is reserved.
    *
    * @param prepared What `synthesis` returned.
    */
@@ -48,7 +49,7 @@ export interface Stages<Input, Prepared, Computed, Output> {
    */
   tail(computed: Computed, context: StageContext): Output | Promise<Output>;
   /**
-   * Whether `tail` will be memory-heavy, so that synthesis should yield to it. The default is no.
+   * Whether `tail` will be memory-heavy, so that synthesis should yield to it. Without it, none is.
    *
    * @param computed What `device` returned, and `tail` is about to get.
    */
@@ -63,6 +64,8 @@ export interface JobOptions {
   readonly name?: string;
   /** Cancels the partitions that have not reached the device. The job rejects with its reason. */
   readonly signal?: AbortSignal;
+  /** Told how many partitions have ended, as each does. An error that it throws fails the job. */
+  readonly onProgress?: (partitions: StepCount) => void;
   /** Gets a span for each stage and each release, named `synthesis`, `device`, `tail` or `release`. */
   readonly trace?: Pick<Trace, "add">;
 }

@@ -17,6 +17,8 @@ export interface ThreadOptions {
   /**
    * Whether the Workers open a device. The process then waits for them to let go of it before it
    * exits, which would otherwise crash some drivers. See `closeDevice` of {@linkcode serveCalls}.
+   *
+   * @default false
    */
   readonly ownDevice?: boolean;
 }

@@ -1,4 +1,14 @@
-import { requireInteger, UsageError } from "../../gpu/errors.ts";
+import { UsageError } from "../../gpu/errors.ts";
+import {
+  CALLBACK,
+  checkOptions,
+  FLAG,
+  listOf,
+  OBJECT,
+  type Rules,
+  SIGNAL,
+  whole,
+} from "../../gpu/options.ts";
 import type { Handlers } from "./channel.ts";
 import { MAX_SLOTS } from "./options.ts";
 import { Slots } from "./slots.ts";
@@ -6,7 +16,11 @@ import { Thread, type ThreadOptions } from "./thread.ts";
 
 /** Options of a {@linkcode WorkerPool}. */
 export interface WorkerPoolOptions extends ThreadOptions {
-  /** The most Workers that run at once: 1 to 256, by default 256. Further calls wait their turn. */
+  /**
+   * The most Workers that run at once: 1 to 256. Further calls wait their turn.
+   *
+   * @default 256
+   */
   readonly size?: number;
   /** @internal Starts something else in the place of each Worker, such as a process. */
   readonly start?: (options: ThreadOptions) => {
@@ -18,6 +32,14 @@ export interface WorkerPoolOptions extends ThreadOptions {
     end(reason: Error): void;
   };
 }
+
+const RULES: Rules<WorkerPoolOptions> = {
+  host: OBJECT,
+  errors: listOf(CALLBACK),
+  ownDevice: FLAG,
+  size: whole(1, MAX_SLOTS),
+  start: CALLBACK,
+};
 
 export type PoolMember = ReturnType<NonNullable<WorkerPoolOptions["start"]>>;
 
@@ -56,11 +78,9 @@ export class WorkerPool<Api extends Handlers> implements Disposable {
    * @throws {InputError} when `size` is out of range.
    */
   constructor(url: string | URL, options: WorkerPoolOptions = {}) {
-    const { size = MAX_SLOTS } = options;
-    requireInteger("a pool's size", size, [1, MAX_SLOTS]);
     this.#url = url;
-    this.#options = options;
-    this.#turns = new Slots(size);
+    this.#options = checkOptions(options, RULES);
+    this.#turns = new Slots(this.#options.size ?? MAX_SLOTS);
   }
 
   /**
@@ -79,8 +99,9 @@ export class WorkerPool<Api extends Handlers> implements Disposable {
   async call<Name extends keyof Api & string>(
     name: Name,
     argument: Parameters<Api[Name]>[0],
-    { signal }: { signal?: AbortSignal } = {},
+    options: { signal?: AbortSignal } = {},
   ): Promise<Awaited<ReturnType<Api[Name]>>> {
+    const { signal } = checkOptions(options, { signal: SIGNAL });
     using _turn = await this.#turns.take(signal);
     if (this.#disposed) throw new UsageError("the Worker pool has been disposed of");
     const thread = this.#idleThread();

@@ -14,7 +14,7 @@ const UNREADY_MS = 5000;
 /** Proves on this machine. */
 export async function openLocalBackend(
   { config, circuits, metrics, log }: BackendParts,
-  profile: ProfileOption | undefined,
+  { profile, signal }: { profile?: ProfileOption; signal?: AbortSignal },
 ): Promise<Backend> {
   const setting = { concurrency: config.concurrency, controls: controlsKey.parse({}) };
   await using unfinished = new AsyncDisposableStack();
@@ -23,7 +23,7 @@ export async function openLocalBackend(
   );
   const keys = new Map<ServedCircuit, PipelineKey>();
   for (const circuit of circuits.values()) {
-    keys.set(circuit, await within(circuit.path, () => prover.pipeline.load(circuit)));
+    keys.set(circuit, await within(circuit.path, () => prover.pipeline.load(circuit, { signal })));
   }
   metrics.gauge("kiln_device_deaths", "Device processes that have died.", () => prover.deaths);
   metrics.gauge(

@@ -10,7 +10,11 @@ export interface QueueAddress {
   readonly url: string;
   /** A PEM certificate to trust for TLS, in the place of the system's. */
   readonly ca?: string;
-  /** Up to 64 letters, digits, dots, dashes and underscores. The default is `"proofs"`. */
+  /**
+   * Up to 64 letters, digits, dots, dashes and underscores.
+   *
+   * @default "proofs"
+   */
   readonly queue?: string;
 }
 

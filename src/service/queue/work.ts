@@ -19,6 +19,7 @@ interface Terms {
   readonly drain: boolean;
   readonly signal: AbortSignal;
   readonly log: Log;
+  readonly onProgress?: (result: WorkResult) => void;
 }
 
 const POLL_MS = 100;
@@ -112,8 +113,10 @@ class WorkLoop implements AsyncDisposable {
   }
 
   #hold(job: Job<unknown>, token: string): void {
+    const { onProgress } = this.terms;
     this.#held.set(job, token);
-    this.runner.run(job, token).catch((error) => this.#report(error)).finally(() => {
+    const ended = this.runner.run(job, token).then(() => onProgress?.({ ...this.runner.result }));
+    ended.catch((error) => this.#report(error)).finally(() => {
       this.#held.delete(job);
       this.#vacancy.resolve();
       this.#vacancy = Promise.withResolvers();
