@@ -32,7 +32,7 @@ export async function anyGameTable(
   config: SelfplayConfig,
   context: WorkloadContext,
 ): Promise<Table<PlayedGame>> {
-  const { gpu, files, signal, progress } = context;
+  const { gpu, files, progress } = context;
   const rules = await loadGame(config.game, files);
   const search = await Search.create(gpu, rules, { ...searchOptions(config), state: rules.start });
   const { state: start } = await search.position();

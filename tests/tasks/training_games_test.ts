@@ -105,12 +105,12 @@ Deno.test("a write that fails is one error, and the games are saved if they late
   const path = folder.file("games");
   for (const [failures, saved] of [[Infinity, false], [1, true]] as const) {
     let left = failures;
-    async function claim(path: string) {
+    const claim = async (path: string) => {
       const real = await files.claim(path);
       const append = (bytes: Uint8Array) =>
         left-- > 0 ? Promise.reject(new InputError("no space left")) : real.append(bytes);
       return { ...real, append };
-    }
+    };
     await assertRejects(
       async () => {
         await using file = await RecordFile.open({
