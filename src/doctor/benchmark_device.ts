@@ -1,7 +1,7 @@
 import { Gpu } from "../gpu/gpu.ts";
 import { between, CALLBACK, checkOptions, type Rules } from "../gpu/options.ts";
 import type { DeviceProfile } from "../gpu/profile.ts";
-import { CALL_RULES, type CallOptions, reporter } from "../gpu/progress.ts";
+import { CALL_RULES, type CallOptions, heed, reporter } from "../gpu/progress.ts";
 import { median } from "../workloads/timing.ts";
 import { FIXED_WORK, type Work } from "./timing/fixed_work.ts";
 
@@ -51,12 +51,12 @@ export async function timeWork(
   using gpu = await Gpu.open({ profile });
   const began = performance.now();
   const run = await prepare(gpu);
-  signal?.throwIfAborted();
+  await heed(signal);
   await run();
   const ready = performance.now();
   const times: number[] = [];
   do {
-    signal?.throwIfAborted();
+    await heed(signal);
     const start = performance.now();
     await run();
     times.push(performance.now() - start);

@@ -1,6 +1,6 @@
 import type { Gpu } from "../gpu/gpu.ts";
 import { among, CALLBACK, checkOptions, listOf, type Rule, type Rules } from "../gpu/options.ts";
-import { CALL_RULES, type CallOptions, reporter } from "../gpu/progress.ts";
+import { CALL_RULES, type CallOptions, heed, reporter } from "../gpu/progress.ts";
 import { attempt, type Check, type CheckFamily, type CheckOutcome } from "./checks/check.ts";
 
 /** Options of {@linkcode checkDevice}. `onProgress` is told the name of each check before it runs. */
@@ -46,6 +46,7 @@ export async function* checkDevice(
   options = checkOptions(options, RULES);
   const report = reporter(options, options.onStart);
   for (const check of await chosenChecks(options.only)) {
+    await heed(options.signal);
     report(check.name);
     yield await attempt(() => gpu, check);
   }

@@ -5,7 +5,7 @@ import { Gpu } from "../gpu/gpu.ts";
 import type { KernelTime } from "../gpu/kernel_times.ts";
 import { between, checkOptions, FLAG, OBJECT, type Rules } from "../gpu/options.ts";
 import type { DeviceProfile } from "../gpu/profile.ts";
-import { CALL_RULES } from "../gpu/progress.ts";
+import { CALL_RULES, heed } from "../gpu/progress.ts";
 import { storedProfile } from "../runtime/stored_profile.ts";
 import { type BenchmarkResult, timeWork } from "./benchmark_device.ts";
 import { chosenChecks, FAMILY_LIST } from "./check_device.ts";
@@ -128,7 +128,7 @@ async function describe({ adapter, profile }: Gpu): Promise<Partial<DeviceReport
 export async function reportDevice(gpu: Gpu, options: ReportOptions = {}): Promise<DeviceReport> {
   options = checkOptions(options, RULES);
   const { only, benchmarks = true, earlier, signal, onProgress } = options;
-  signal?.throwIfAborted();
+  await heed(signal);
   const { profile } = gpu;
   const checks = only?.length === 0 ? [] : await chosenChecks(only);
   let report: DeviceReport = {
@@ -138,11 +138,11 @@ export async function reportDevice(gpu: Gpu, options: ReportOptions = {}): Promi
   };
   async function step(name: string, run: () => Promise<Partial<DeviceReport>>): Promise<void> {
     await onProgress?.({ ...report, running: name });
-    signal?.throwIfAborted();
+    await heed(signal);
     const found = await run().catch((error: unknown) => ({
       problems: [...report.problems, { step: name, error: withoutPaths(messageOf(error)) }],
     }));
-    signal?.throwIfAborted();
+    await heed(signal);
     report = { ...report, ...found };
   }
 

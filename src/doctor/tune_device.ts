@@ -3,7 +3,7 @@ import { GpuError, messageOf } from "../gpu/errors.ts";
 import { Gpu } from "../gpu/gpu.ts";
 import { among, CALLBACK, checkOptions, listOf, type Rules, whole } from "../gpu/options.ts";
 import type { DeviceProfile } from "../gpu/profile.ts";
-import { CALL_RULES, type CallOptions, reporter } from "../gpu/progress.ts";
+import { CALL_RULES, type CallOptions, heed, reporter } from "../gpu/progress.ts";
 import { type Entrant, improve, type Subject, type TuningTrial } from "./tuning/contest.ts";
 import { SUBJECTS } from "./tuning/subjects.ts";
 
@@ -44,7 +44,7 @@ async function enter(
   profile: DeviceProfile,
   signal?: AbortSignal,
 ): Promise<Entrant> {
-  signal?.throwIfAborted();
+  await heed(signal);
   using unfinished = new DisposableStack();
   const gpu = unfinished.use(await Gpu.open({ profile }));
   // Either fallback would time the 32-bit kernels under the other's name.
@@ -58,7 +58,7 @@ async function enter(
   const owned = unfinished.move();
   return {
     async time(): Promise<number> {
-      signal?.throwIfAborted();
+      await heed(signal);
       const start = performance.now();
       await run();
       return performance.now() - start;

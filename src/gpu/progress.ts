@@ -28,18 +28,37 @@ export function checkCall<Report>(options: CallOptions<Report> | undefined): Cal
   return typeof options === "number" ? {} : checkOptions(options, CALL_RULES);
 }
 
-/** Gives what to call after each of `total` steps. Both throw the reason of a signal that has aborted. */
-export function countSteps(total: number, { signal, onProgress }: CallOptions): () => void {
+/** A turn takes a millisecond or more, so short steps share one. */
+const TURN_EVERY_MS = 50;
+let lastTurn = 0;
+
+/**
+ * Throws the reason of a signal that has aborted. Under Deno, awaiting the device need not turn the
+ * event loop, and without a turn no timer, message or Ctrl-C could abort it.
+ */
+export async function heed(signal: AbortSignal | undefined): Promise<void> {
+  if (signal && performance.now() - lastTurn > TURN_EVERY_MS) {
+    await new Promise((resolve) => setTimeout(resolve));
+    lastTurn = performance.now();
+  }
+  signal?.throwIfAborted();
+}
+
+/** Gives what to await after each of `total` steps. Both throw the reason of a signal that has aborted. */
+export function countSteps(
+  total: number,
+  { signal, onProgress }: CallOptions,
+): () => Promise<void> {
+  const report = reporter({ signal, onProgress });
   let done = 0;
   signal?.throwIfAborted();
-  return () => {
-    signal?.throwIfAborted();
-    onProgress?.({ done: ++done, total });
-    signal?.throwIfAborted();
+  return async () => {
+    report({ done: ++done, total });
+    if (done < total) await heed(signal);
   };
 }
 
-/** The same for a call that tells what it is doing, to `onProgress` and under its deprecated name. */
+/** Tells `onProgress` and its deprecated name. It throws if the call is aborted, even by them. */
 export function reporter<Report>(
   { signal, onProgress }: CallOptions<Report>,
   deprecated?: (report: Report) => void,

@@ -5,6 +5,7 @@ import {
   type CallOptions,
   checkCall,
   countSteps,
+  reporter,
   untilAborted,
 } from "../gpu/progress.ts";
 import { overlapped } from "../runtime/overlapped.ts";
@@ -141,13 +142,13 @@ export class Oracle implements Disposable {
     const model = readModel(file, options);
     const variant = variantOf(model, weights);
     await selfTestOracle(gpu, variant);
-    stepEnded();
+    await stepEnded();
     using owned = new DisposableStack();
     const network = owned.use(await loadNetwork(gpu, model, { passTokens, weights }));
-    stepEnded();
+    await stepEnded();
     const streamOptions = { depth: BATCHES_UNDER_WAY, synchronous, onReadback: options.onReadback };
     const launcher = owned.use(new Launcher(await Workspace.create(network), streamOptions));
-    stepEnded();
+    await stepEnded();
     const window = synchronous ? 1 : BATCHES_UNDER_WAY;
     return new Oracle(model, { network, launcher, variant }, { window, owned: owned.move() });
   }
@@ -165,7 +166,7 @@ export class Oracle implements Disposable {
     const call = checkCall(options);
     const ended = countSteps(1, call);
     const result = await untilAborted(this.#collector.ask(this.#pack(batch)), call.signal);
-    ended();
+    await ended();
     return result;
   }
 
@@ -195,11 +196,12 @@ export class Oracle implements Disposable {
     batches: Iterable<OracleBatch> | AsyncIterable<OracleBatch>,
     options?: CallOptions<number>,
   ): AsyncGenerator<OracleResult, void, undefined> {
-    const { signal, onProgress } = checkCall(options);
-    const results = overlapped(batches, (batch) => this.submit(batch), this.#window, signal);
+    const call = checkCall(options);
+    const report = reporter(call);
+    const results = overlapped(batches, (batch) => this.submit(batch), this.#window, call.signal);
     let answered = 0;
     for await (const result of results) {
-      onProgress?.(++answered);
+      report(++answered);
       yield result;
     }
   }

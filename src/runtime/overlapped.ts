@@ -1,4 +1,4 @@
-import { untilAborted } from "../gpu/progress.ts";
+import { heed, untilAborted } from "../gpu/progress.ts";
 import type { Handle } from "./stream.ts";
 
 /** Whether `promise` settles without waiting for anything outside the program. */
@@ -36,7 +36,7 @@ export async function* overlapped<Job, Result>(
   const underWay: Handle<Result>[] = [];
   try {
     while (true) {
-      signal?.throwIfAborted();
+      await heed(signal);
       const next = handles.next();
       producing = true;
       // A stalled producer may be waiting for the very results that are held here.

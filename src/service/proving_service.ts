@@ -115,11 +115,11 @@ export class ProvingService implements AsyncDisposable {
     const stepEnded = countSteps(2, options);
     await using owned = new AsyncDisposableStack();
     const circuits = await openCircuits(config, owned);
-    stepEnded();
+    await stepEnded();
     const verifiers = owned.use(new Verifiers(circuits));
     const parts = { config, circuits, verifiers, metrics: new Metrics(), log };
     const backend = owned.use(await openBackend(parts, options));
-    stepEnded();
+    await stepEnded();
     const jobs = new Jobs(parts, backend);
     return new ProvingService(jobs, owned.move(), createApp(jobs, { access, basePath }));
   }

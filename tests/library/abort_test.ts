@@ -38,6 +38,8 @@ async function reportsOf<Report>(call: Call<Report>) {
   const whole = async (onProgress: (report: Report) => void) =>
     Object(await call({ signal, onProgress }))[Symbol.dispose]?.();
   await whole((report) => reports.push(report));
+  // A prover's two sets of staging buffers are made by its first two proofs.
+  await whole(() => {});
   using watch = watchAllocations(await testGpu());
   for (let last = 0; last <= reports.length; last++) {
     assertEquals(await abortedAt(last, call), reports.slice(0, last));
@@ -92,6 +94,21 @@ Deno.test("an abort while a key is read stops the upload", async () => {
     await assertRejects(() => call({ size: zkey.length, read }, options), Error, "stop");
     assertEquals([reads, watch.liveBytes()], [1, 0]);
   }
+});
+
+Deno.test("a timer can abort work that never waits for the event loop", async () => {
+  const [gpu, { zkey, witness }] = [await testGpu(), fixture()];
+  const controller = new AbortController();
+  const stages: string[] = [];
+  function onProgress(stage: string) {
+    stages.push(stage);
+    setTimeout(() => controller.abort(REASON));
+    // A long step, which blocks the thread as the device does.
+    for (const start = performance.now(); performance.now() - start < 60;);
+  }
+  const options = { signal: controller.signal, onProgress };
+  await assertRejects(() => kiln.prove(gpu, { zkey, witness }, options), Error, "stop");
+  assertEquals(stages, ["loading the key and proving"]);
 });
 
 Deno.test("an MSM stops between its steps, and a run that waits its turn at once", async () => {

@@ -152,7 +152,7 @@ export class Msm implements Disposable {
     const plan = planMemory({ gpu, group, count, memoryBytes }, precompute);
     const stepEnded = countSteps(1 + plan.sizes.length, options);
     await selfTestMsm(gpu, group, { lifetime: lifetimeOf(count), copies: plan.copies });
-    stepEnded();
+    await stepEnded();
     const arena = await Arena.create(gpu, [plan.scratchBytes, (plan.sizes[0] ?? 0) * SCALAR_BYTES]);
     using unfinished = new DisposableStack();
     const msm = unfinished.use(new Msm(gpu, group, { arena, plan }));
@@ -199,7 +199,7 @@ export class Msm implements Disposable {
   async #load(
     points: Uint8Array,
     { sizes, resident, copies }: MemoryPlan,
-    passEnded: () => void,
+    passEnded: () => Promise<void>,
   ): Promise<void> {
     const { pointBytes } = this.#group;
     let shared: LoadedBases | undefined;
@@ -218,7 +218,7 @@ export class Msm implements Disposable {
       await loaded.bases.check(first);
       this.#passes.push({ ...loaded, first, count, reload });
       first += count;
-      passEnded();
+      await passEnded();
     }
   }
 
@@ -240,7 +240,7 @@ export class Msm implements Disposable {
       );
       const [bytes] = await this.#stream.submit({ graphs: [graph], outputs: graph.ports }).wait();
       sum = sum.add(decodeSum(this.#group, bytes));
-      passEnded();
+      await passEnded();
     }
     return coordinatesOf(this.#group, sum);
   }

@@ -91,7 +91,7 @@ async function createWhole(gpu: Gpu, plan: NttPlanOptions, batch: number): Promi
       const work = { inputs: [[graph.ports, values] as const], outputs: [graph.ports] };
       const handle = stream.submit({ ...work, graphs: [graph] });
       const [bytes] = await untilAborted(handle.wait(), call.signal);
-      ended();
+      await ended();
       return new Uint8Array(bytes);
     },
     [Symbol.dispose]: (): void => owned.dispose(),
@@ -146,14 +146,14 @@ export class Ntt implements Disposable {
       const paged = size > MAX_BOUND_SIZE;
       const stepEnded = countSteps(2, options);
       await (paged ? selfTestPagedNtt(gpu, curve) : selfTestNtt(gpu, curve, size));
-      stepEnded();
+      await stepEnded();
       using unfinished = new DisposableStack();
       const transform = unfinished.use<Transform>(
         paged
           ? await PagedNtt.create(gpu, { ...plan, page: PAGE_SIZE })
           : await createWhole(gpu, plan, batch),
       );
-      stepEnded();
+      await stepEnded();
       unfinished.move();
       return new Ntt(transform, paged ? size : size * batch);
     });

@@ -97,7 +97,7 @@ export class PagedNtt implements Disposable {
       await values.write(pages.row(vector, i));
       await rows.replay();
       spread(new Uint32Array(await values.read()), wordsOf(result), [i, pages.rows]);
-      stepEnded();
+      await stepEnded();
     }
     return result;
   }

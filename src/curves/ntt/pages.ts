@@ -46,7 +46,7 @@ export class Pages {
   async overColumns(
     graph: Graph,
     { inputs, outputs }: { inputs: readonly Lane[]; outputs: readonly Lane[] },
-    stripEnded?: () => void,
+    stripEnded?: () => Promise<void>,
   ): Promise<void> {
     const run = this.columns * SCALAR_BYTES;
     const gathered = hostVector(this.page);
@@ -64,7 +64,7 @@ export class Pages {
           this.row(vector, i).set(strip.subarray(i * run, (i + 1) * run), start);
         }
       }
-      stripEnded?.();
+      await stripEnded?.();
     }
   }
 }

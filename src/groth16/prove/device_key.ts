@@ -1,6 +1,6 @@
 import type { Lifetime } from "../../curves/msm/kernels.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
-import { untilAborted } from "../../gpu/progress.ts";
+import { heed, untilAborted } from "../../gpu/progress.ts";
 import { type Handle, Stream } from "../../runtime/stream.ts";
 import { longShare, requireWitnessFits, type Witness } from "../formats/wtns.ts";
 import type { KeyHeader, ProvingKey } from "../formats/zkey.ts";
@@ -86,7 +86,7 @@ export class DeviceKey implements Disposable {
       // So that a bad point is refused now, and not by the first job.
       await slice.collect(await stream.submit({ outputs: slice.outputs }).wait(), noSums());
     }
-    signal?.throwIfAborted();
+    await heed(signal);
     unfinished.move();
     return device;
   }

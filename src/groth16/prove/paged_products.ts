@@ -3,6 +3,7 @@ import { SCALAR_BYTES } from "../../curves/bytes.ts";
 import { hostVector } from "../../curves/ntt/pages.ts";
 import { slicesOf } from "../../gpu/buffer.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
+import { heed } from "../../gpu/progress.ts";
 import { wordsOf } from "../../io/sources.ts";
 import { Graph } from "../../runtime/graph.ts";
 import { readTerms, TERM_WORDS, termCount } from "../formats/terms.ts";
@@ -58,7 +59,7 @@ export async function productsInPages(
   const read = new Uint8Array(blockTerms * TERM_BYTES);
   const own = wordsOf(new Uint8Array(read.length));
   for (const run of slicesOf(termCount(key), blockTerms)) {
-    signal?.throwIfAborted();
+    await heed(signal);
     // What was read may be the caller's own copy of the key.
     const terms = own.subarray(0, run.count * TERM_WORDS);
     terms.set(await readTerms(key, run, read));

@@ -7,6 +7,7 @@ import { type Curve, CURVES, rootOfUnity } from "../../curves/curve.ts";
 import { hostVector, Pages, recordTwiddle } from "../../curves/ntt/pages.ts";
 import { NttPlan } from "../../curves/ntt/plan.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
+import { heed } from "../../gpu/progress.ts";
 import { Graph } from "../../runtime/graph.ts";
 import type { Region } from "../../runtime/region.ts";
 import type { Vectors } from "./job.ts";
@@ -17,7 +18,7 @@ interface PagedDevice {
   readonly pages: Pages;
   readonly regions: readonly Region[];
   /** Throws if the proof has been aborted. */
-  pageEnded(): void;
+  pageEnded(): Promise<void>;
 }
 
 /** The first and the last pass. */
@@ -61,7 +62,7 @@ async function shiftRows(
       await values.write(row);
       await graph.replay();
       row.set(new Uint8Array(await values.read()));
-      pageEnded();
+      await pageEnded();
     }
   }
 }
@@ -76,7 +77,7 @@ export async function quotientInPages(
   const pages = new Pages(domainSize, Math.min(domainSize, vectors.h.size / SCALAR_BYTES));
   const regions = [vectors.a, vectors.b, vectors.h]
     .map((region) => region.slice(0, pages.page * SCALAR_BYTES));
-  const pageEnded = (): void => signal?.throwIfAborted();
+  const pageEnded = (): Promise<void> => heed(signal);
   const device = { gpu, pages, regions, pageEnded };
   const h = hostVector(domainSize);
   const lanes = [a, b, h].map((vector, i) => [regions[i], vector] as const);

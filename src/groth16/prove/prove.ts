@@ -8,7 +8,7 @@ import { HostCurve } from "../../curves/host/host_curve.ts";
 import { DEVICE_ADVICE } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import { among, CALLBACK, FLAG, type Rules, whole } from "../../gpu/options.ts";
-import { CALL_RULES, type CallOptions, reporter } from "../../gpu/progress.ts";
+import { CALL_RULES, type CallOptions, heed, reporter } from "../../gpu/progress.ts";
 import { hostStep } from "../../gpu/trace.ts";
 import { verifierPointsOf } from "../formats/key_points.ts";
 import { proofJson, type ProofResult } from "../formats/proof_json.ts";
@@ -101,7 +101,7 @@ export async function proveWith(
       begin();
     },
   });
-  signal?.throwIfAborted();
+  await heed(signal);
   if (check) enterStage("checking the proof", options);
   return hostStep(trace, "assembling and checking", () => begin()({ sums }));
 }

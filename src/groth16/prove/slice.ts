@@ -6,6 +6,7 @@ import type { Lifetime } from "../../curves/msm/kernels.ts";
 import { type MsmJob, recordMsms } from "../../curves/msm/record.ts";
 import type { Slice as Run } from "../../gpu/buffer.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
+import { heed } from "../../gpu/progress.ts";
 import { hostStep } from "../../gpu/trace.ts";
 import { within } from "../../io/input_errors.ts";
 import { Arena } from "../../runtime/arena.ts";
@@ -104,7 +105,7 @@ export class Slice implements Disposable {
     // Fresh memory for every read would cost more than the read.
     const spare = new Uint8Array(MAX_BLOCK_TERMS * TERM_BYTES);
     for (const stage of stages) {
-      context.signal?.throwIfAborted();
+      await heed(context.signal);
       const loading = { spare, stepOwned: slice.#owned.use(new DisposableStack()) };
       const graph = await hostStep(
         context.gpu.trace,
@@ -216,7 +217,7 @@ export class Slice implements Disposable {
   }
 
   async #sent(bytes: number): Promise<void> {
-    this.#context.signal?.throwIfAborted();
+    await heed(this.#context.signal);
     if ((this.#unwaited += bytes) < MAX_UNWAITED_BYTES) return;
     this.#unwaited = 0;
     await this.#context.stream.submit({}).wait();

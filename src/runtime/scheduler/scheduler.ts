@@ -101,7 +101,7 @@ export class Scheduler<Input, Prepared, Computed, Output> {
     const partitions = inputs.map((_, index) => new Partition(index, around));
     const flows = inputs.map(async (input, i) => {
       const output = await this.#retrying(() => this.#flow(input, partitions[i], signal));
-      ended();
+      await ended();
       return output;
     });
     await Promise.all(flows.map((flow) => flow.catch((error) => failure.abort({ error }))));
