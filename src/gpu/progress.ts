@@ -23,7 +23,7 @@ export interface CallOptions<Report = StepCount> {
 
 export const CALL_RULES: Rules<CallOptions> = { signal: SIGNAL, onProgress: CALLBACK };
 
-/** For a method that takes no other options. Given to `Array.map`, it gets an index in their place. */
+/** For a method with no other options. As a callback of `map`, it gets an index in their place. */
 export function checkCall<Report>(options: CallOptions<Report> | undefined): CallOptions<Report> {
   return typeof options === "number" ? {} : checkOptions(options, CALL_RULES);
 }
@@ -44,7 +44,7 @@ export async function heed(signal: AbortSignal | undefined): Promise<void> {
   signal?.throwIfAborted();
 }
 
-/** Gives what to await after each of `total` steps. Both throw the reason of a signal that has aborted. */
+/** Gives what to await after each of `total` steps. Both throw if the call has been aborted. */
 export function countSteps(
   total: number,
   { signal, onProgress }: CallOptions,

@@ -4,6 +4,11 @@ import * as kiln from "../../mod.ts";
 import { CURVES } from "../../src/curves/curve.ts";
 import { PagedNtt } from "../../src/curves/ntt/paged_ntt.ts";
 import { samplePoints, sampleScalars } from "../../src/curves/sample.ts";
+import { readWitness } from "../../src/groth16/formats/wtns.ts";
+import { readProvingKey } from "../../src/groth16/formats/zkey.ts";
+import { FittedKey } from "../../src/groth16/prove/fitted_key.ts";
+import { HostKey, proveWith } from "../../src/groth16/prove/prove.ts";
+import { sourceOf } from "../../src/io/sources.ts";
 import { ProvingService } from "../../src/service/mod.ts";
 import { fixture, fixturePath } from "../groth16/support.ts";
 import { BATCH, MODEL } from "../oracle/fixture.ts";
@@ -93,6 +98,38 @@ Deno.test("an abort while a key is read stops the upload", async () => {
     using watch = watchAllocations(gpu);
     await assertRejects(() => call({ size: zkey.length, read }, options), Error, "stop");
     assertEquals([reads, watch.liveBytes()], [1, 0]);
+  }
+});
+
+longTest("a proof in pages stops at any slice, and the one behind it is sound", async () => {
+  const [gpu, files] = [await testGpu(), fixture()];
+  let onRead = () => {};
+  const key = await readProvingKey({
+    size: files.zkey.length,
+    read: (
+      offset,
+      length,
+    ) => (onRead(), Promise.resolve(files.zkey.slice(offset, offset + length))),
+  });
+  using device = await FittedKey.load(gpu, key, { pageSize: 32 });
+  const loaded = { device, host: new HostKey(key.header) };
+  const witness = await readWitness(sourceOf(files.witness));
+  let reads = 0;
+  onRead = () => reads++;
+  await proveWith(loaded, witness, {});
+  const total = reads;
+  assert(total > 2);
+  await proveWith(loaded, witness, {});
+  using watch = watchAllocations(gpu);
+  for (let last = 1; last <= total; last++) {
+    const controller = new AbortController();
+    reads = 0;
+    onRead = () => ++reads === last && controller.abort(REASON);
+    const stopped = proveWith(loaded, witness, { signal: controller.signal });
+    const next = proveWith(loaded, witness, {});
+    await assertRejects(() => stopped, Error, "stop");
+    assertEquals((await next).publicSignals, files.publicSignals);
+    assertEquals([reads, watch.liveBytes()], [last + total, 0]);
   }
 });
 

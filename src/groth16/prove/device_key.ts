@@ -3,7 +3,7 @@ import type { Gpu } from "../../gpu/gpu.ts";
 import { heed, untilAborted } from "../../gpu/progress.ts";
 import { type Handle, Stream } from "../../runtime/stream.ts";
 import { longShare, requireWitnessFits, type Witness } from "../formats/wtns.ts";
-import type { KeyHeader, ProvingKey } from "../formats/zkey.ts";
+import type { KeyHeader } from "../formats/zkey.ts";
 import {
   createVectors,
   type DeviceJob,
