@@ -3,7 +3,7 @@ import { among, CALLBACK, checkOptions, listOf, type Rule, type Rules } from "..
 import { CALL_RULES, type CallOptions, heed, reporter } from "../gpu/progress.ts";
 import { attempt, type Check, type CheckFamily, type CheckOutcome } from "./checks/check.ts";
 
-/** Options of {@linkcode checkDevice}. `onProgress` is told the name of each check before it runs. */
+/** Options of {@linkcode checkDevice}. `onProgress` is told each check's name before it runs. */
 export interface CheckOptions extends CallOptions<string> {
   /**
    * The families to check.

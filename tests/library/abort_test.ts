@@ -126,7 +126,7 @@ longTest("a proof in pages stops at any slice, and the one behind it is sound", 
     reads = 0;
     onRead = () => ++reads === last && controller.abort(REASON);
     const stopped = proveWith(loaded, witness, { signal: controller.signal });
-    const next = proveWith(loaded, witness, {});
+    const next = proveWith(loaded, witness, { signal: new AbortController().signal });
     await assertRejects(() => stopped, Error, "stop");
     assertEquals((await next).publicSignals, files.publicSignals);
     assertEquals([reads, watch.liveBytes()], [last + total, 0]);
