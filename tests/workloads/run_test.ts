@@ -1,5 +1,5 @@
 import { assertEquals, assertMatch, assertRejects } from "@std/assert";
-import { InputError, type RunOptions, runWorkload } from "../../src/workloads/mod.ts";
+import { InputError, runWorkload } from "../../src/workloads/mod.ts";
 import { assertProofIn, signalsFor, writeInputs } from "../groth16/pipeline/support.ts";
 import { fixturePath } from "../groth16/support.ts";
 import { testGpu } from "../support/gpu.ts";
@@ -31,7 +31,7 @@ Deno.test("runWorkload checks its options, and tells onProgress what it tells pr
       [{ signal: true }, "signal must be an AbortSignal"],
       [{ progress: () => {} }, "progress must be an object with the methods"],
     ] as const
-  ) await assertRejects(() => runWorkload(gpu, keys, options as RunOptions), InputError, text);
+  ) await assertRejects(() => runWorkload(gpu, keys, options as object), InputError, text);
 
   const [lines, told]: string[][] = [[], []];
   const { games, cutOffGames } = await runWorkload(gpu, keys, {
