@@ -15,7 +15,7 @@ import { ROOT } from "../../tests/support/tasks.ts";
 
 /** What the device claims, since the size of the oracle's passes follows from it. */
 const BINDING_BYTES = Number(Deno.args[0] ?? 2048) * 2 ** 20;
-const NETWORK = { width: 64, heads: 4, layers: 2, feedForward: 128 };
+const NETWORK = { width: 256, heads: 8, layers: 6, feedForward: 512 };
 
 async function dispatchesOf(
   root: string,

@@ -6,7 +6,7 @@ import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { Search, START } from "../../mod.ts";
 import { packPosition } from "../../src/othello/board.ts";
-import { ROLLOUT } from "../../src/othello/rules.ts";
+import { OTHELLO } from "../../src/othello/rules.ts";
 import { testGpu } from "../../tests/support/gpu.ts";
 import { ROOT, runProgram } from "../../tests/support/tasks.ts";
 
@@ -40,7 +40,7 @@ if (existsSync(source)) {
 /** Returns the most nodes that the search used. */
 async function timedSearch(timer: Deno.BenchContext, maxNodes: number): Promise<number> {
   const pressure = { earlyMoveVisits: 2 * SIMULATIONS };
-  using search = await Search.create(await testGpu(), ROLLOUT, { state, maxNodes, pressure });
+  using search = await Search.create(await testGpu(), OTHELLO, { state, maxNodes, pressure });
   timer.start();
   const { simulations } = await search.run({ simulations: SIMULATIONS });
   timer.end();

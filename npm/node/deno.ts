@@ -47,9 +47,12 @@ async function open(path: string): Promise<Pick<Deno.FsFile, "seek" | "read" | "
   };
 }
 
-async function stat(path: string): Promise<Pick<Deno.FileInfo, "isFile" | "isDirectory" | "size">> {
+async function stat(
+  path: string,
+): Promise<Pick<Deno.FileInfo, "isFile" | "isDirectory" | "size" | "mode">> {
   const found = await worded(fs.stat(path));
-  return { isFile: found.isFile(), isDirectory: found.isDirectory(), size: found.size };
+  const { size, mode } = found;
+  return { isFile: found.isFile(), isDirectory: found.isDirectory(), size, mode };
 }
 
 export const deno = {
@@ -57,7 +60,10 @@ export const deno = {
   stat,
   SeekMode: { Start: 0 },
   mkdir: (path: string, options: Deno.MkdirOptions) => worded(fs.mkdir(path, options)),
-  writeFile: (path: string, bytes: Uint8Array) => worded(fs.writeFile(path, bytes)),
+  writeFile: (path: string, bytes: Uint8Array, options?: { mode?: number }) =>
+    worded(fs.writeFile(path, bytes, options)),
+  chmod: (path: string, mode: number) => worded(fs.chmod(path, mode)),
+  readLink: (path: string) => worded(fs.readlink(path)),
   rename: (from: string, to: string) => worded(fs.rename(from, to)),
   remove: (path: string) => worded(fs.unlink(path)),
   realPath: (path: string) => worded(fs.realpath(path)),

@@ -6,7 +6,10 @@ import type { ComposedShader, KernelBinding, ShaderConstants } from "./shader.ts
 export interface KernelOptions {
   /** The entry point. It may be left out when the shader has only one. */
   readonly entry?: string;
-  /** What errors call the kernel. By default it is the shader's name and the entry point. */
+  /**
+   * What errors call the kernel.
+   * @default the shader's name and the entry point
+   */
   readonly label?: string;
   /** Constants to declare at module scope. */
   readonly constants?: ShaderConstants;

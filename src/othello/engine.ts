@@ -38,7 +38,7 @@ export interface EngineOptions extends Omit<SearchOptions, "evaluator"> {
   /**
    * What scores the leaves: learned patterns or random playouts.
    *
-   * @default {"patterns"}
+   * @default "patterns"
    */
   readonly evaluator?: "patterns" | "rollout";
   /**
@@ -69,7 +69,7 @@ export interface AnalyzeOptions extends Omit<SearchLimits, "onProgress"> {
   /**
    * Spend part of the time on the scores of the other moves, and in an endgame solve them too.
    *
-   * @default {false}
+   * @default false
    */
   readonly allMoves?: boolean;
 }

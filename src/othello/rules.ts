@@ -20,5 +20,3 @@ export const OTHELLO: Game = {
   knownAnswers: knownSearches,
   tuning: { exploration: 2.5, firstPlayReduction: 0, virtualLoss: 0.25, expandAfter: 16 },
 };
-
-export { OTHELLO as ROLLOUT };

@@ -9,12 +9,11 @@ import { suggest, within } from "../io/input_errors.ts";
 import { decodeText } from "../io/text.ts";
 import { MAX_ACTIONS } from "../search/game/layout.ts";
 import { playersIn } from "../search/game/signatures.ts";
-import { packPosition, START } from "../othello/board.ts";
-import { ROLLOUT } from "../othello/rules.ts";
+import { OTHELLO } from "../othello/rules.ts";
 import { type Files, looksLikePath } from "./workload.ts";
 
 export const SHIPPED: ReadonlyMap<string, PlayableGame> = new Map([
-  ["othello", { ...ROLLOUT, start: packPosition(START) }],
+  ["othello", OTHELLO],
   ["connect_four", CONNECT_FOUR],
   ["gomoku", GOMOKU],
   ["2048", GAME_2048],

@@ -88,7 +88,7 @@ async function run(config: Config, context: WorkloadContext): Promise<OraclePlay
   const start = performance.now();
   let games = 0;
   const played = playGames(oracle, {
-    ...{ gameUrl, worlds, workers, seed, signal, onStep: meter.onStep },
+    ...{ gameUrl, worlds, workers, seed, signal, onProgress: meter.onStep },
     games: records?.missing(config.games) ?? config.games,
     inFlight: config.in_flight,
     synchronous: !config.async,

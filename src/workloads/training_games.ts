@@ -80,7 +80,7 @@ async function run(config: Config, context: WorkloadContext): Promise<TrainingGa
   const game = await loadGame(config.game, files);
   const network = evaluator === "oracle" ? await oracleFor(config, context, game) : undefined;
   using oracle = network?.oracle;
-  const { options, fact: settings } = policyOf(config, game);
+  const { options, fact: settings } = policyOf(config, game, evaluator);
   progress.status("compiling the search");
   using forest = await Forest.create(gpu, game, {
     ...{ ...options, simulations, seed, audit, maxNodes: config.max_nodes },

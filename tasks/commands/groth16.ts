@@ -74,7 +74,7 @@ async function prove(action: Action, paths: string[], flags: Flags<typeof KINDS>
     const host = new HostKey(key.header);
     return keys.use(
       { id: keyPath, read: () => key, keep: false },
-      (device) => proveWith({ device, host }, witness, { check, onStage: stages.enter }),
+      (device) => proveWith({ device, host }, witness, { check, onProgress: stages.enter }),
     );
   });
   const gpu = await keys.open();

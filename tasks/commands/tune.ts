@@ -51,7 +51,7 @@ export async function main(args: string[]): Promise<number> {
   const profile = await tuneDevice(gpu, {
     only: only.length > 0 ? only : undefined,
     bits,
-    onTrial(trial): void {
+    onProgress(trial): void {
       trials.push(trial);
       if (!flags.json) print(describe(trial));
     },

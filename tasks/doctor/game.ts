@@ -40,7 +40,7 @@ async function otherBackEnds(shader: ComposedShader): Promise<Verdict[]> {
   const isNew = ({ origin }: Fault): boolean =>
     !known.some((fault) => fault.origin === origin && fault.backEnds.includes("Chromium"));
   const all = [...known, ...typeof tint === "string" ? [] : tint.filter(isNew)];
-  const lines = shader.code.split("\n");
+  const lines = shader.written!;
   return BACK_ENDS.map((name) => {
     const faults = all.filter(({ backEnds }) => backEnds.includes(name)).map((
       { origin, problem },

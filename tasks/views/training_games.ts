@@ -1,5 +1,5 @@
 import type { TrainingGames } from "../../src/workloads/training_games.ts";
-import { columns, duration, grouped, percent } from "../lib/format.ts";
+import { columns, cutOffLines, duration, grouped, percent } from "../lib/format.ts";
 import { barChart, lineChart } from "../report/charts.ts";
 import { type Html, html } from "../report/html.ts";
 import { section } from "../report/page.ts";
@@ -25,6 +25,7 @@ function summary(run: TrainingGames): string {
   return [
     `Played ${grouped(games)} games, with ${grouped(moves)} moves, in ${duration(searchSeconds)}.`,
     games > 0 && figures(run),
+    ...cutOffLines(run.cutOffGames),
     output
       ? `${output} holds ${grouped(earlierGames + games)} games.`
       : "Set output to keep the records.",

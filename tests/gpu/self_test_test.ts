@@ -7,7 +7,7 @@ import { selfTest } from "../../src/gpu/selftest.ts";
 import { randomModel, SMALL_MODEL } from "../../src/oracle/random_inputs.ts";
 import { packPosition } from "../../src/othello/board.ts";
 import { KNOWN_ROUNDS } from "../../src/othello/known_answers.ts";
-import { ROLLOUT } from "../../src/othello/rules.ts";
+import { OTHELLO } from "../../src/othello/rules.ts";
 import { freshCheckpoint } from "../../src/othello/training/checkpoint.ts";
 import { Trainer } from "../../src/othello/training/trainer.ts";
 import { fixture } from "../groth16/fixture.ts";
@@ -49,7 +49,7 @@ const FAMILIES: [name: string, use: Use, breaks: Break[]][] = [
     ...idle("(close_gaps)", "(recount)", "(plan)", "(spill)", "(refill)"),
     ["pool_self_test.wgsl", "source, left - length", "source, count - 1u"],
   ]],
-  ["perft", (gpu) => kiln.perft(gpu, ROLLOUT, { state: packPosition(kiln.START), depth: 3 }), [
+  ["perft", (gpu) => kiln.perft(gpu, OTHELLO, { state: packPosition(kiln.START), depth: 3 }), [
     ...idle("(split)"),
     ["(tally)", "run_ends(state.own, inner, 7u) |", ""],
   ]],

@@ -2,7 +2,7 @@ import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { finalScore, Graph, legalMoves, perft, play, positionsOf, START } from "../../mod.ts";
 import { OFFERED } from "../../src/search/game/sources.ts";
 import { packPosition } from "../../src/othello/board.ts";
-import { ROLLOUT } from "../../src/othello/rules.ts";
+import { OTHELLO } from "../../src/othello/rules.ts";
 import { seededRandom } from "../../src/runtime/random.ts";
 import { kernelTest, testGpu } from "../support/gpu.ts";
 import { randomGame } from "./samples.ts";
@@ -22,7 +22,7 @@ async function onDevice(states: Uint32Array[], expression: string) {
   const kernel = await gpu.compile({
     name: "probe.wgsl",
     code,
-    includes: [ROLLOUT.shader, ...OFFERED],
+    includes: [OTHELLO.shader, ...OFFERED],
   });
   using graph = await Graph.capture(gpu, (recorder) => {
     const region = recorder.allocate(Uint32Array.from(states.flatMap((state) => [...state])));
@@ -38,7 +38,7 @@ kernelTest("perft on the device matches the published counts to depth 10", async
   const counts = [4, 12, 56, 244, 1396, 8200, 55092, 390216, 3005288, 24571284];
   for (const [index, count] of counts.entries()) {
     assertEquals(
-      await perft(gpu, ROLLOUT, { state: packPosition(START), depth: index + 1 }),
+      await perft(gpu, OTHELLO, { state: packPosition(START), depth: index + 1 }),
       count,
     );
   }

@@ -5,6 +5,7 @@
 #include "search/batch/leaves.wgsl"
 #include "search/batch/positions.wgsl"
 #include "search/batch/proofs.wgsl"
+#include "search/policy/softmax.wgsl"
 #include "search/batch/evaluator"
 
 // Seven logits or priors, and a zero.
@@ -16,16 +17,15 @@ fn store_seven(block: u32, values: Seven) {
   }
 }
 
-fn prior_from(logits: vec4f, highest: f32, total: f32) -> vec4f {
-  return max(exp(clamp(logits - highest, vec4f(-80.0), vec4f())) / total, vec4f(LEAST_PRIOR));
+fn prior_from(logits: vec4f, softmax: Softmax) -> vec4f {
+  return max(priors_from(logits, softmax), vec4f(LEAST_PRIOR));
 }
 
 // Until their softmax is known, the last block's logits wait in registers and the others' in their places.
 fn expand(leaf: Leaf, state: State, estimate: f32) {
   var left = legal_actions(state);
   let moves = count_actions(left);
-  var highest = -1e30;
-  var total = 0.0;
+  var softmax = new_softmax();
   var favourite = 0u;
   var block = leaf.block_and_turn & LINK_MASK;
   var logits = Seven();
@@ -38,10 +38,8 @@ fn expand(leaf: Leaf, state: State, estimate: f32) {
     let logit = leaf_logit(leaf.row, state, action);
     let place = vec4u(index % BLOCK_PRIORS);
     logits = Seven(select(logits.low, vec4f(logit), low == place), select(logits.high, vec4f(logit), high == place));
-    favourite = select(favourite, index, logit > highest);
-    let raised = max(highest, logit);
-    total = total * exp(max(highest - raised, -80.0)) + exp(max(logit - raised, -80.0));
-    highest = raised;
+    favourite = select(favourite, index, logit > softmax.highest);
+    softmax = with_logit(softmax, logit);
     index++;
     if index >= moves { break; }
     if ACTIONS > BLOCK_PRIORS && index % BLOCK_PRIORS == 0u {
@@ -51,13 +49,13 @@ fn expand(leaf: Leaf, state: State, estimate: f32) {
   }
   let last = vec4u((moves - 1u) % BLOCK_PRIORS);
   store_seven(block, Seven(
-    select(vec4f(), prior_from(logits.low, highest, total), low <= last),
-    select(vec4f(), prior_from(logits.high, highest, total), high <= last),
+    select(vec4f(), prior_from(logits.low, softmax), low <= last),
+    select(vec4f(), prior_from(logits.high, softmax), high <= last),
   ));
   if ACTIONS > BLOCK_PRIORS {
     for (var full = leaf.block_and_turn & LINK_MASK; full != block; full = next_sibling_of(full)) {
       for (var i = 0u; i < 7; i++) { // unrollable
-        node_set_float(full, 1u + i, prior_from(vec4f(node_float(full, 1u + i)), highest, total).x);
+        node_set_float(full, 1u + i, prior_from(vec4f(node_float(full, 1u + i)), softmax).x);
       }
     }
   }

@@ -1,6 +1,7 @@
 // Serves the lanes that locked a node: revises its proof, finds the game over, or adds all children.
 
 #include "search/single/prove.wgsl"
+#include "search/policy/softmax.wgsl"
 #include "spread.wgsl"
 
 // Links new children as they come, and with minimax holds back the best so far to link them last.
@@ -42,9 +43,7 @@ fn add_children(parent: u32, parent_flags: u32, state: State, moves: Actions, ho
   var left = moves;
   var missing = count_actions(moves);
   var family = Family();
-  // A running softmax: `total` is the sum of exp(logit - highest).
-  var highest = -MAX_LOGIT;
-  var total = 0.0;
+  var softmax = new_softmax();
   var total_probability = 0.0;
   loop {
     let run = pool_take(home, missing);
@@ -61,9 +60,7 @@ fn add_children(parent: u32, parent_flags: u32, state: State, moves: Actions, ho
       } else {
         logit = checked_prior(state, action);
       }
-      let raised = max(highest, logit);
-      total = total * exp(highest - raised) + exp(logit - raised);
-      highest = raised;
+      softmax = with_logit(softmax, logit);
       let child = pool_node(run, index);
       write_child(child, parent, action, flags, logit);
       link(&family, (u32(value_of_logit(logit) * 1023.0) << LINK_BITS) | child);
@@ -86,7 +83,7 @@ fn add_children(parent: u32, parent_flags: u32, state: State, moves: Actions, ho
   for (var child = family.first; child != NO_NODE;) {
     let logit = bitcast<f32>(atomicExchange(&pool_nodes[pool_word(child, BOUNDS)], 0u));
     // Never zero, or the move would never be tried.
-    let steps = clamp(round(sqrt(exp(logit - highest) / total) * PRIOR_STEPS), 8.0, PRIOR_STEPS);
+    let steps = clamp(round(sqrt(priors_from(vec4f(logit), softmax).x) * PRIOR_STEPS), 8.0, PRIOR_STEPS);
     child = node_add(child, SIBLING, u32(steps) << LINK_BITS);
   }
   node_add(parent, CHILD, family.first);

@@ -13,7 +13,7 @@ import { randomModel, SMALL_MODEL } from "../../oracle/random_inputs.ts";
 import { packPosition, START } from "../../othello/board.ts";
 import { knownSearches } from "../../othello/known_answers.ts";
 import { moveName } from "../../othello/notation.ts";
-import { ROLLOUT } from "../../othello/rules.ts";
+import { OTHELLO } from "../../othello/rules.ts";
 import type { Check } from "./check.ts";
 
 const NIM_TOKENS = `
@@ -28,7 +28,7 @@ const OBSERVED_NIM: Game = {
 /** An audited search in a pool so small that it recycles, and then a forced win. */
 async function findWipeout(gpu: Gpu): Promise<string> {
   const state = packPosition(START);
-  using search = await Search.create(gpu, ROLLOUT, { state, maxNodes: 2000, audit: true });
+  using search = await Search.create(gpu, OTHELLO, { state, maxNodes: 2000, audit: true });
   await search.advance((await search.run({ simulations: 20_000 })).moves[0].action);
   await search.reset(knownSearches().won.state);
   const { moves: [best], reason } = await search.run({ simulations: 20_000 });
@@ -100,7 +100,7 @@ export const checks: readonly Check[] = [
   {
     name: "Othello rules",
     expected: "390216",
-    run: async (gpu) => String(await perft(gpu, ROLLOUT, { state: packPosition(START), depth: 8 })),
+    run: async (gpu) => String(await perft(gpu, OTHELLO, { state: packPosition(START), depth: 8 })),
   },
   { name: "tree search of Nim", expected: "2 proven", run: solveNim },
   { name: "tree search with players and chance", expected: "0.1667 proven", run: solveDiceNim },

@@ -58,15 +58,3 @@ export async function answersTo(
   }
   return answers;
 }
-
-/** A function may never answer, so the wait for it ends with the reason of any of the signals. */
-export function unlessAborted<T>(answer: Promise<T>, signals: readonly AbortSignal[]): Promise<T> {
-  const { promise, resolve, reject } = Promise.withResolvers<T>();
-  const onAbort = (): void => reject(signals.find(({ aborted }) => aborted)!.reason);
-  answer.then(resolve, reject);
-  if (signals.some(({ aborted }) => aborted)) onAbort();
-  for (const signal of signals) signal.addEventListener("abort", onAbort);
-  return promise.finally(() =>
-    signals.forEach((each) => each.removeEventListener("abort", onAbort))
-  );
-}

@@ -37,63 +37,63 @@ export type LeafFunction = (leaves: LeafBatch) => LeafAnswers | Promise<LeafAnsw
 export interface ForestOptions extends CommonOptions {
   /**
    * How many searches run at once, 1 to 65,536.
-   * @default {1024}
+   * @default 1024
    */
   readonly roots?: number;
   /**
    * How moves are explored and chosen.
-   * @default {"gumbel"}
+   * @default "gumbel"
    */
   readonly policy?: "gumbel" | "puct";
   /**
    * What scores the leaves: the game's own functions; even priors and a draw; an oracle on the same
    * device; or a function.
-   * @default {"game"}
+   * @default "game"
    */
   readonly evaluator?: "game" | "uniform" | Oracle | LeafFunction;
   /**
    * Whether exact results are backed up, so that proven wins are taken and proven losses avoided.
-   * @default {true, except for Gumbel with an oracle or a function, which then searches as mctx does}
+   * @default true, except for Gumbel with an oracle or a function, which then searches as mctx does
    */
   readonly proofs?: boolean;
   /**
    * The leaves that each root has in flight, 1 to 256. More fill the batches of few roots.
-   * @default {1}
+   * @default 1
    */
   readonly leaves?: number;
   /**
    * Gumbel: the most moves that a root considers, 1 to 32.
-   * @default {16}
+   * @default 16
    */
   readonly considered?: number;
   /**
    * Gumbel: the scale of the noise. With 0, play is at its strongest.
-   * @default {1}
+   * @default 1
    */
   readonly gumbelScale?: number;
   /**
    * Gumbel: how far values outweigh priors, the paper's c_scale.
-   * @default {0.1}
+   * @default 0.1
    */
   readonly valueScale?: number;
   /**
    * PUCT: the concentration of the root's Dirichlet noise, 0.001 to 1,000.
-   * @default {0.3}
+   * @default 0.3
    */
   readonly dirichletAlpha?: number;
   /**
    * PUCT: the share of that noise in the root's priors.
-   * @default {0.25}
+   * @default 0.25
    */
   readonly dirichletShare?: number;
   /**
    * PUCT: moves are drawn in proportion to visits^(1 / temperature). 0 takes the most visited.
-   * @default {1}
+   * @default 1
    */
   readonly temperature?: number;
   /**
    * PUCT: how many of a game's moves are so drawn before the most visited is taken.
-   * @default {30}
+   * @default 30
    */
   readonly temperatureMoves?: number;
 }

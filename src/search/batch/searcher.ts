@@ -5,8 +5,9 @@ import type { Batch } from "../../runtime/buffer_set.ts";
 import type { Graph } from "../../runtime/graph.ts";
 import { type Handle, Stream } from "../../runtime/stream.ts";
 import { UsageError } from "../../gpu/errors.ts";
+import { untilAborted } from "../../gpu/progress.ts";
 import { NO_MOVE_LIMIT } from "./plan.ts";
-import { answersTo, unlessAborted } from "./host_answers.ts";
+import { answersTo } from "./host_answers.ts";
 import { captureLeafBatches, type LeafGraphs } from "./leaf_batches.ts";
 import type { Trees } from "./trees.ts";
 
@@ -160,7 +161,11 @@ export class Searcher implements Disposable {
   ): Promise<Handle<ArrayBuffer[]>> {
     const { plan } = this.trees;
     const failure = new AbortController();
-    const signals = [failure.signal, this.#disposal.signal, ...signal ? [signal] : []];
+    const ended = AbortSignal.any([
+      failure.signal,
+      this.#disposal.signal,
+      ...signal ? [signal] : [],
+    ]);
     // Both batches stop after the same step, so that every root has as many simulations.
     let [begun, most] = [0, Infinity];
     const steps = async (
@@ -172,7 +177,7 @@ export class Searcher implements Disposable {
       const outputs = [batch.count, states, ...features ? [features] : []];
       let previous: Batch = {};
       for (let step = 0; step < count; step++) {
-        for (const each of signals) each.throwIfAborted();
+        ended.throwIfAborted();
         if (kind === "descend") {
           if (begun > 0 && isDue?.()) most = Math.min(most, begun);
           if (step >= most) break;
@@ -180,7 +185,7 @@ export class Searcher implements Disposable {
         }
         const graphs = [...previous.graphs ?? [], ...this.#supplyBefore(step), ...descend];
         const leaves = await this.submit({ ...previous, graphs, outputs }).wait();
-        const answered = await unlessAborted(answersTo(plan, leaves), signals);
+        const answered = await untilAborted(answersTo(plan, leaves), ended);
         previous = { inputs: [[answers!, answered]], graphs: [backUp] };
       }
       await this.stream.ready();

@@ -16,14 +16,14 @@ export interface SelfPlayOptions {
   readonly games: number | Iterable<number>;
   /**
    * The bytes of the first position.
-   * @default {the forest's `state`, or all zeros}
+   * @default the forest's `state`, or else the game's `start`, or all zeros
    */
   readonly state?: ArrayBufferView;
-  /** Another name for `state`, as a game that ships has it. */
+  /** Another name for `state`. */
   readonly start?: ArrayBufferView;
   /**
    * A game that is not over after this many moves is cut off, and scored as a draw.
-   * @default {10000}
+   * @default 10000
    */
   readonly maxMoves?: number;
   /** Ends play, without the games that are under way. It is not an error. */

@@ -12,32 +12,32 @@ export class GameError extends InputError {
 export interface Tuning {
   /**
    * The PUCT constant, 0 to 100.
-   * @default {1.5}
+   * @default 1.5
    */
   readonly exploration?: number;
   /**
    * How far below its parent's mean an untried move is rated, 0 to 1.
-   * @default {0}
+   * @default 0
    */
   readonly firstPlayReduction?: number;
   /**
    * How much of a loss a simulation in flight counts as, 0 to 1. It always damps exploration.
-   * @default {0.25, or 1 in a Forest}
+   * @default 0.25, or 1 in a Forest
    */
   readonly virtualLoss?: number;
   /**
    * For a `Search` of a game with `valuePerLogit`: the share of minimax in a move's value, 0 to 1.
-   * @default {0.5}
+   * @default 0.5
    */
   readonly minimax?: number;
   /**
    * For a `Search`: the visits that a leaf needs before it is expanded, 1 to 65,536.
-   * @default {8}
+   * @default 8
    */
   readonly expandAfter?: number;
   /**
    * For a `Search`: the most simulations in flight at once, a power of two from 64 to 32,768.
-   * @default {the profile's}
+   * @default the profile's
    */
   readonly waveSize?: number;
 }
@@ -99,7 +99,7 @@ export interface Game {
    * its player. Nodes are then born with values, which are backed up by minimax beside the means. It
    * is for games without `players`.
    *
-   * @default {0}
+   * @default 0
    */
   readonly valuePerLogit?: number;
   /**

@@ -26,7 +26,7 @@ export interface PerftOptions {
   /**
    * Actions to play on it first.
    *
-   * @default {[]}
+   * @default []
    */
   readonly opening?: readonly number[];
   /** Plies, 0 to 16. */

@@ -6,7 +6,7 @@ export interface MatchOptions extends RefereeOptions {
   /**
    * How many games are played at once, for players that can follow several.
    *
-   * @default {1}
+   * @default 1
    */
   readonly atOnce?: number;
 }

@@ -9,9 +9,9 @@ export type Opening = readonly number[];
 export interface RefereeOptions {
   /**
    * A game that is not over after this many actions, chance's and the opening's included, is cut off
-   * with an equal share for each player.
+   * as a draw: an equal share for each player, or a half for one.
    *
-   * @default {10_000}
+   * @default 10_000
    */
   readonly maxMoves?: number;
   /** Leaves the games that are under way unfinished. */
@@ -48,7 +48,9 @@ export async function refereeGames(
     const likely = asked = seats[ply % seats.length];
     const positions = await likely.positions();
     positions.forEach(({ results }, index) => games[index].results = results);
-    if (ply >= maxMoves) end({ results: seats.map(() => 1 / seats.length), cutOff: true });
+    if (ply >= maxMoves) {
+      end({ results: seats.map(() => 1 / Math.max(seats.length, 2)), cutOff: true });
+    }
     if (underWay().length === 0 || signal?.aborted) return undefined;
     const choices = new Map<Player, Actions>();
     const actions: (number | null)[] = [];

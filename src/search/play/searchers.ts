@@ -1,6 +1,5 @@
 /** Each kind of search as a player. */
 import type { Forest } from "../batch/forest.ts";
-import type { RootChoice } from "../batch/results.ts";
 import type { GamePosition } from "../game/position.ts";
 import type { Search } from "../single/search.ts";
 import { type Player, requireLegal } from "./player.ts";
@@ -42,12 +41,10 @@ export function searchPlayer(search: Search, { start, random, think }: SearchPla
 
 /** It follows as many games as it has roots. `start` is the bytes of the first position. */
 export function forestPlayer(forest: Forest, start: ArrayBufferView): Player {
-  let choices: Promise<RootChoice[]> | undefined;
-  const search = (): Promise<RootChoice[]> => choices ??= forest.search();
   return {
-    reset: (games) => (choices = undefined, forest.reset(Array(games).fill(start))),
-    positions: search,
-    choose: async () => (await search()).map(({ action }) => action),
-    advance: (actions) => (choices = undefined, forest.advance(actions)),
+    reset: (games) => forest.reset(Array(games).fill(start)),
+    positions: () => forest.positions(),
+    choose: async () => (await forest.search()).map(({ action }) => action),
+    advance: (actions) => forest.advance(actions),
   };
 }

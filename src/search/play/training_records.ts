@@ -1,6 +1,6 @@
 /** A forest's games as the rows of a record file. */
 import type { Forest } from "../batch/forest.ts";
-import type { TrainingGame } from "../batch/results.ts";
+import type { TrainingGame } from "../batch/games.ts";
 import type { Game } from "../game/game.ts";
 import type { Column, RecordFormat } from "./record_file.ts";
 

@@ -17,38 +17,38 @@ export interface CommonOptions
   /**
    * The bytes of the game's `State` at the root. In a `Forest` every root starts there, and so do the
    * games that it plays.
-   * @default {all zeros, and a Forest has no positions until it is reset}
+   * @default the game's `start`, or all zeros; a Forest then has no positions until it is reset
    */
   readonly state?: ArrayBufferView;
   /**
    * The new simulations of a search that is given no limit. A `Forest` takes up to 65,536.
-   * @default {64 in a Forest}
+   * @default 64 in a Forest
    */
   readonly simulations?: number;
   /**
    * The pool's size, up to 4,194,303. A `Search` needs 256, or twice the game's actions.
-   * @default {2,000,000, or in a Forest room for about four searches of each root}
+   * @default 2,000,000, or in a Forest room for about four searches of each root
    */
   readonly maxNodes?: number;
   /**
    * How many free lists the pool has.
-   * @default {256, or fewer in a small Forest}
+   * @default 256, or fewer in a small Forest
    */
   readonly freeLists?: number;
   /**
    * The entries in each of them.
-   * @default {8192}
+   * @default 8192
    */
   readonly freeListCapacity?: number;
   /**
    * Seeds playouts, noise and chance. A `Search`'s invocations race for its tree, so there equal
    * seeds may give unequal searches.
-   * @default {1}
+   * @default 1
    */
   readonly seed?: number;
   /**
    * Checks the whole pool around every move, and throws if anything is amiss. It is slow.
-   * @default {false}
+   * @default false
    */
   readonly audit?: boolean;
 }

@@ -27,27 +27,27 @@ import { Settings } from "./layout.ts";
 export interface PressureOptions {
   /**
    * Whether to recycle cheap leaves. If not, a full pool just stops expansion.
-   * @default {true}
+   * @default true
    */
   readonly recycle?: boolean;
   /**
    * Recycling starts when less than this share of the pool is free.
-   * @default {0.05}
+   * @default 0.05
    */
   readonly lowWater?: number;
   /**
    * A node with this many visits keeps its children.
-   * @default {512}
+   * @default 512
    */
   readonly protectVisits?: number;
   /**
    * So does a node whose mean is this far above its parent's.
-   * @default {0.15}
+   * @default 0.15
    */
   readonly protectMargin?: number;
   /**
    * With nothing left to recycle, the search halts at this many root visits.
-   * @default {50000}
+   * @default 50000
    */
   readonly earlyMoveVisits?: number;
 }
@@ -56,7 +56,7 @@ export interface PressureOptions {
 export interface SearchOptions extends CommonOptions, Tuning {
   /**
    * All statistics are halved when the root passes this many visits: 1,024 to 2^23.
-   * @default {2 ** 23}
+   * @default 2 ** 23
    */
   readonly rescaleVisits?: number;
   /** The pressure policy. */

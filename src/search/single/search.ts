@@ -70,7 +70,13 @@ export class Search implements Disposable {
     const tree = owned.use(await createTree(gpu, rules, plan));
     await selfTestSearch(gpu, rules);
     const stream = owned.use(new Stream(gpu, { events: tree.events }));
-    const session = { tree, plan, stream, readback: new Readback(tree), pacer: new Pacer() };
+    const session = {
+      tree,
+      plan,
+      stream,
+      readback: new Readback(tree),
+      pacer: new Pacer(gpu.profile),
+    };
     const search = new Search(session, options.audit ?? false);
     await tree.regions.states.write(start);
     await search.#reroot(NO_ACTION);

@@ -12,7 +12,7 @@ import { NODE_WORDS } from "../tree/layout.ts";
 import { fewestNodes, planSearch } from "./options.ts";
 import { PRUNE_LEVELS } from "../tree/pruning.ts";
 import { Readback } from "./readback.ts";
-import { type Rules } from "../game/rules.ts";
+import type { Rules } from "../game/rules.ts";
 import { testedGame } from "../game/stand_ins.ts";
 import type { RootSummary } from "./summary.ts";
 import { createTree } from "./tree.ts";

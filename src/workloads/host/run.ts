@@ -14,7 +14,7 @@ export interface RunOptions {
   /**
    * Where relative paths start, usually the file's folder.
    *
-   * @default {"."}
+   * @default "."
    */
   readonly folder?: string;
   /** Ends the run with the results so far. It is not an error. */

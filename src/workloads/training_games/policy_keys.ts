@@ -13,6 +13,8 @@ function amount(max: number, description: string): z.ZodOptional<z.ZodNumber> {
 export const policyKeys = z.strictObject({
   policy: z.enum(POLICIES).default("gumbel").describe("How moves are explored and chosen."),
   leaves: count(MAX_LEAVES, 1, "The leaves that each game has in flight. More suit few games."),
+  proofs: z.boolean().optional()
+    .describe("Backs up exact results. By default it does, except for Gumbel with the oracle."),
   gumbel: z.strictObject({
     considered: count(MAX_CONSIDERED, 16, "The most moves that a root considers."),
     scale: amount(100, "The scale of the noise. By default 1; 0 plays best."),
@@ -21,13 +23,19 @@ export const policyKeys = z.strictObject({
   puct: z.strictObject({
     exploration: amount(100, "The PUCT constant. By default the game's, or 1.5."),
     first_play_reduction: amount(1, "How far below its parent an untried move is rated."),
+    virtual_loss: amount(
+      1,
+      "How much of a loss a leaf in flight counts as. By default the game's, or 1.",
+    ),
     dirichlet_alpha: z.number().min(0.001).max(1000).optional()
       .describe("The concentration of the root's noise. By default 0.3."),
     dirichlet_share: amount(1, "Its share in the root's priors. By default 0.25."),
     temperature: amount(100, "Moves are drawn by visits^(1 / temperature). By default 1."),
     temperature_moves: z.int().min(0).max(2 ** 32 - 1).optional()
       .describe("How many moves are so drawn before the most visited is taken. By default 30."),
-  }).prefault({}).describe("For the policy `puct`."),
+  }).prefault({}).describe(
+    "For the policy `puct`. With the game as evaluator, `gumbel` uses the first three below the root.",
+  ),
 });
 
 type PolicyConfig = z.infer<typeof policyKeys>;
@@ -36,30 +44,47 @@ type PolicyConfig = z.infer<typeof policyKeys>;
 type Setting = readonly [option: keyof ForestOptions, fallback: number | boolean];
 
 /** Every key that the games depend on under a policy. A row here is passed on, stored and compared. */
-function settingsOf({ policy }: PolicyConfig, { tuning }: Game): Record<string, Setting> {
+function settingsOf(
+  { policy }: PolicyConfig,
+  { tuning }: Game,
+  evaluator: string,
+): Record<string, Setting> {
+  const selection: Record<string, Setting> = {
+    exploration: ["exploration", tuning?.exploration ?? 1.5],
+    first_play_reduction: ["firstPlayReduction", tuning?.firstPlayReduction ?? 0],
+    virtual_loss: ["virtualLoss", tuning?.virtualLoss ?? 1],
+  };
   const own: Record<typeof policy, Record<string, Setting>> = {
     gumbel: {
       considered: ["considered", 16],
       scale: ["gumbelScale", 1],
       value_scale: ["valueScale", 0.1],
+      ...evaluator === "game" && selection,
     },
     puct: {
-      exploration: ["exploration", tuning?.exploration ?? 1.5],
-      first_play_reduction: ["firstPlayReduction", tuning?.firstPlayReduction ?? 0],
+      ...selection,
       dirichlet_alpha: ["dirichletAlpha", 0.3],
       dirichlet_share: ["dirichletShare", 0.25],
       temperature: ["temperature", 1],
       temperature_moves: ["temperatureMoves", 30],
     },
   };
-  return { leaves: ["leaves", 1], ...own[policy] };
+  return {
+    leaves: ["leaves", 1],
+    proofs: ["proofs", policy === "puct" || evaluator !== "oracle"],
+    ...own[policy],
+  };
 }
 
 /** Defaults are filled in here, so that a file holds exactly what its forest was given. */
-export function policyOf(config: PolicyConfig, game: Game): { options: ForestOptions; fact: Fact } {
-  const given: Record<string, unknown> = { ...config, ...config[config.policy] };
+export function policyOf(
+  config: PolicyConfig,
+  game: Game,
+  evaluator: string,
+): { options: ForestOptions; fact: Fact } {
+  const given: Record<string, unknown> = { ...config, ...config.puct, ...config.gumbel };
   const [options, values, defaults]: Record<string, unknown>[] = [{}, {}, {}];
-  for (const [key, [option, fallback]] of Object.entries(settingsOf(config, game))) {
+  for (const [key, [option, fallback]] of Object.entries(settingsOf(config, game, evaluator))) {
     defaults[key] = fallback;
     options[option] = values[key] = given[key] ?? fallback;
   }

@@ -14,7 +14,7 @@ import {
 } from "../../../mod.ts";
 import { randomModel, SMALL_MODEL } from "../../../src/oracle/random_inputs.ts";
 import { isOver, packPosition, play, START } from "../../../src/othello/board.ts";
-import { ROLLOUT } from "../../../src/othello/rules.ts";
+import { OTHELLO } from "../../../src/othello/rules.ts";
 import { pack, treeGame } from "../random_trees.ts";
 import { testGpu, watchAllocations } from "../../support/gpu.ts";
 import { longTest } from "../../support/long.ts";
@@ -22,7 +22,7 @@ import { FIRST, played, start, WAGER } from "./self_play.ts";
 import { HASHED, ownAnswers } from "./twin.ts";
 
 longTest("it plays the games that ship, and trees of any players and width", async () => {
-  const othello = await played(ROLLOUT, { roots: 4, simulations: 4, audit: false }, {
+  const othello = await played(OTHELLO, { roots: 4, simulations: 4, audit: false }, {
     games: 4,
     start: packPosition(START),
   });

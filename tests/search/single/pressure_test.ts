@@ -16,7 +16,7 @@ import { planSearch } from "../../../src/search/single/options.ts";
 import { Readback } from "../../../src/search/single/readback.ts";
 import { createTree } from "../../../src/search/single/tree.ts";
 import { packPosition } from "../../../src/othello/board.ts";
-import { ROLLOUT } from "../../../src/othello/rules.ts";
+import { OTHELLO } from "../../../src/othello/rules.ts";
 import { kernelTest, testGpu } from "../../support/gpu.ts";
 
 const gpu = await testGpu();
@@ -24,7 +24,7 @@ const state = packPosition(START);
 
 /** A tree that is grown without any recycling, and whose graphs the test runs itself. */
 async function grownTree(options: SearchOptions) {
-  const rules = await readSearchRules(gpu, ROLLOUT);
+  const rules = await readSearchRules(gpu, OTHELLO);
   const tree = await createTree(gpu, rules, planSearch(gpu, rules, options));
   const stream = new Stream(gpu);
   const readback = new Readback(tree);
@@ -121,7 +121,7 @@ kernelTest(
   async () => {
     for (const policy of [{ recycle: false }, { protectVisits: 20 }]) {
       const pressure = { ...policy, earlyMoveVisits: 30_000 };
-      using search = await Search.create(gpu, ROLLOUT, {
+      using search = await Search.create(gpu, OTHELLO, {
         state,
         maxNodes: 512,
         expandAfter: 2,

@@ -9,7 +9,7 @@ import {
   UsageError,
 } from "../../../mod.ts";
 import { packPosition } from "../../../src/othello/board.ts";
-import { ROLLOUT } from "../../../src/othello/rules.ts";
+import { OTHELLO } from "../../../src/othello/rules.ts";
 import { kernelTest, longKernelTest, testGpu, watchAllocations } from "../../support/gpu.ts";
 import { endless, NIM, REFUTED } from "../games.ts";
 
@@ -63,7 +63,7 @@ kernelTest("proofs climb to the root and agree with the theory of Nim", async ()
 });
 
 kernelTest("a search runs exactly the simulations asked for, and its counters add up", async () => {
-  using search = await Search.create(gpu, ROLLOUT, OPENING);
+  using search = await Search.create(gpu, OTHELLO, OPENING);
   let total = 0;
   for (const simulations of [1, 63, 1001, 30_003]) {
     const result = await search.run({ simulations });
@@ -78,7 +78,7 @@ kernelTest("a search runs exactly the simulations asked for, and its counters ad
 });
 
 kernelTest("the played subtree survives, and an illegal move changes nothing", async () => {
-  using search = await Search.create(gpu, ROLLOUT, { ...OPENING, audit: true });
+  using search = await Search.create(gpu, OTHELLO, { ...OPENING, audit: true });
   const { moves: [best], principalLine } = await search.run({ simulations: 20_000 });
   await assertRejects(() => search.advance(0), InputError, "not legal");
   await search.advance(best.action);
@@ -121,7 +121,7 @@ kernelTest("statistics are halved before they can overflow, and keep their means
 });
 
 kernelTest("a signal ends a search with its results, and calls may not overlap", async () => {
-  using search = await Search.create(gpu, ROLLOUT, OPENING);
+  using search = await Search.create(gpu, OTHELLO, OPENING);
   const controller = new AbortController();
   const running = search.run({ signal: controller.signal, onProgress: () => controller.abort() });
   await assertRejects(() => search.advance(19), UsageError, "busy");
@@ -136,7 +136,7 @@ kernelTest(
   async () => {
     using watch = watchAllocations(gpu);
     {
-      using search = await Search.create(gpu, ROLLOUT, { state: OPENING.state });
+      using search = await Search.create(gpu, OTHELLO, { state: OPENING.state });
       for (let i = 0; i < 3; i++) await search.run({ simulations: 100 });
       const before = { ...watch.counts };
       await search.advance((await search.run({ simulations: 50_000 })).moves[0].action);
@@ -150,7 +150,7 @@ kernelTest(
 
 kernelTest("bad options are refused with their range", async () => {
   const refused = (options: object, text: string) =>
-    assertRejects(() => Search.create(gpu, ROLLOUT, { ...OPENING, ...options }), InputError, text);
+    assertRejects(() => Search.create(gpu, OTHELLO, { ...OPENING, ...options }), InputError, text);
   await refused({ maxNodes: 255 }, "from 256");
   await refused({ waveSize: 100 }, "power of two");
   await refused({ exploration: NaN }, "exploration");

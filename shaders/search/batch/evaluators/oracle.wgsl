@@ -6,7 +6,7 @@ var<storage, read> answers: array<vec2f>;
 
 fn checked_score(score: f32) -> f32 {
   require_that(is_number(score), MISTAKE_NETWORK, 0u, 0u);
-  return clamp(select(0.0, score, is_number(score)), -1e6, 1e6);
+  return clamp(select(0.0, score, is_number(score)), -MAX_LOGIT, MAX_LOGIT);
 }
 
 fn leaf_results(leaf: Leaf) -> vec4f {
