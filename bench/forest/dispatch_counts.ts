@@ -27,9 +27,9 @@ async function dispatchesOf(
   );
   const game = SHIPPED.get(name)!;
   await using gpu = await Gpu.open({ profile: "hardware" });
+  Object.defineProperty(gpu.device.limits, "maxStorageBufferBindingSize", { value: BINDING_BYTES });
   const { vocabularies } = game.observation!;
   using oracle = await Oracle.load(gpu, randomModel({ ...NETWORK, vocabularies }, 1));
-  Object.defineProperty(gpu.device.limits, "maxStorageBufferBindingSize", { value: BINDING_BYTES });
   using forest = await Forest.create(gpu, game, { evaluator: kind === "oracle" ? oracle : kind });
   await forest.reset([game.start ?? new Uint8Array(forest.stateBytes)]);
 

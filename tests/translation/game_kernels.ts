@@ -35,7 +35,11 @@ export async function gameKernels(profile: "hardware" | "software") {
     const rules = await readForestRules(gpu, game);
     for (const { kind, names, ...options } of FORESTS) {
       const evaluator = kind === "uniform" ? kind : "game";
-      const plan = { ...planForest(rules, { ...options, evaluator }), kind };
+      const plan = {
+        ...planForest(gpu, rules, { ...options, evaluator }),
+        kind,
+        playouts: kind === "game",
+      };
       for (const name of names) await compileForest(composer, plan, name as keyof typeof KERNELS);
     }
   }

@@ -139,6 +139,13 @@ fn take_candidate(root: u32, considered: u32, simulation: u32) {
   take_child(roots[root].candidates[turn.place].node);
 }
 
+// Two candidates' subtrees have nothing in common, so a simulation need not wait for the one before
+// it, unless it has to compare them.
+fn must_wait(considered: u32, budget: u32) -> bool {
+  let turn = halving_turn(max(considered, 1u), forest.simulations - budget, forest.simulations);
+  return turn.rivals_end > turn.place + 1u;
+}
+
 fn leaf_reached(root: u32) -> Leaf {
   let moves = count_actions(legal_actions(walk.state));
   checked_player(walk.state, moves == 0u);
@@ -178,14 +185,14 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   var budget = roots[root].budget;
   // Before a search begins, a root that has no priors is its own leaf.
   let opens = batch.opening == 1u && roots[root].report.status == STATUS_DECIDING && first_child_of(node) == NO_NODE;
-  if !opens & (budget == 0u) {
+  let considered = roots[root].considered;
+  if (!opens & (budget == 0u)) || (PAIRED && batch.slot == 1u && must_wait(considered, budget)) {
     leaves.items[item].node = NO_NODE;
     return;
   }
   let seed = roots[root].seed + FOR_SIMULATIONS;
   // The other half of the loop turns is for the game.
   let start = Descent(states[1u + root], node, 0u, roots[root].turn, 0u, seed, i32(LOOP_TURNS / 2u / MOST_AT_ONCE), true);
-  let considered = roots[root].considered;
   let end = budget - min(budget, batch.at_once);
   var evaluations = 0u;
   supply = roots[root].supply;

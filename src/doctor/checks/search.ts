@@ -86,14 +86,13 @@ async function consultOracle(gpu: Gpu): Promise<string> {
     evaluator: oracle,
   });
   await forest.reset([Uint32Array.of(1)]);
-  const [{ value }] = await forest.search();
+  const [{ estimate }] = await forest.search();
   const { meanValue: [logit] } = await oracle.query({
     length: 4,
     tokens: [1, 0, 1, 1, 1, 2, 1, 3],
     actions: [1],
   });
-  // The only move wins, and counts as much as the root's own estimate.
-  return Math.abs(value! - (1 + 1 / (1 + Math.exp(-logit))) / 2).toFixed(4);
+  return Math.abs(estimate! - 1 / (1 + Math.exp(-logit))).toFixed(4);
 }
 
 export const checks: readonly Check[] = [

@@ -106,7 +106,7 @@ export class Forest implements Disposable {
   static async create(gpu: Gpu, game: Game, given?: ForestOptions): Promise<Forest> {
     const options = checkForestOptions(given);
     const rules = await readForestRules(gpu, game);
-    const plan = planForest(rules, options);
+    const plan = planForest(gpu, rules, options);
     await selfTestForest(gpu, plan, (tested) => Forest.#allocate(gpu, tested, true));
     using owned = new DisposableStack();
     const forest = owned.use(await Forest.#allocate(gpu, plan, options.audit ?? false));
@@ -303,11 +303,10 @@ export class Forest implements Disposable {
     const result = await runForest(this.#searcher, {
       plan: this.#trees.plan,
       count,
+      totals: this.#totals,
       deciding,
       abandon,
     }, limits);
-    this.#totals.simulations += result.simulations *
-      result.roots.filter(({ policy }) => policy).length;
     this.#positions = count;
     return result;
   }

@@ -32,10 +32,11 @@ function nearMoves(actions = 1): number {
 }
 
 function optionsShader(
-  { gumbel, proofs, playouts, leaves = 1, mostAtOnce = 1, actions, described, observation }:
+  { gumbel, waits, proofs, playouts, leaves = 1, mostAtOnce = 1, actions, described, observation }:
     Partial<ForestPlan>,
 ): Shader {
   const code = `const GUMBEL = ${gumbel};
+    const PAIRED = ${waits !== undefined};
     const PROOFS = ${proofs};
     const PLAYOUTS = ${playouts};
     const DESCRIBED_ACTIONS = ${described}u;

@@ -27,8 +27,6 @@ export interface LeafGraphs extends Share {
   readonly states: Region;
   readonly features?: Region;
   readonly answers?: Region;
-  /** What a step adds to each root. */
-  readonly simulations: number;
   /** The cost of a step, in simulations with no network. */
   readonly work: number;
   requireOpen?(): void;
@@ -115,7 +113,6 @@ async function captureBatch(trees: Trees, share: Share, firstState: number): Pro
     descend: [await selecting(false), ...network?.graphs ?? []],
     opening: [await selecting(share.opens), ...network?.graphs ?? []],
     states: trees.statesFrom(firstState, most),
-    simulations: slots * atOnce,
     work: slots * (atOnce * roots + DISPATCH_WORK) +
       (network?.products ?? 0) / PRODUCTS_PER_SIMULATION,
     requireOpen: network?.requireOpen,

@@ -1,9 +1,11 @@
 /** A forest's options with every default filled in, and the sizes that follow from them. */
 import { DEFAULT_BINDING_BYTES } from "../../gpu/device.ts";
 import { InputError, requireInteger } from "../../gpu/errors.ts";
+import type { Gpu } from "../../gpu/gpu.ts";
+import type { DeviceProfile } from "../../gpu/profile.ts";
 import type { Oracle } from "../../oracle/oracle.ts";
 import type { NodePoolOptions } from "../../runtime/pool/node_pool.ts";
-import { GameError, type Observation } from "../game/game.ts";
+import { type Game, GameError, type Observation } from "../game/game.ts";
 import { LANES, MAX_ACTIONS } from "../game/layout.ts";
 import type { Rules } from "../game/rules.ts";
 import { checkedCapacity, tuningOf } from "../policy/options.ts";
@@ -18,6 +20,8 @@ const MOST_STEPS_SUPPLIED = 16;
 const MOST_AT_ONCE = 8;
 /** The throws in a row for which a simulation is sure to have nodes. */
 const THROWS_SUPPLIED = 8;
+/** Twice as many still fit one pass of a large network. */
+const MOST_PAIRED_TOKENS = 2 ** 14;
 const MAX_TOKENS = 4096;
 const MAX_FEATURES = 1024;
 /** With few roots, one long-lived subtree may be most of the pool. */
@@ -32,6 +36,8 @@ export interface ForestPlan {
   readonly simulations: number;
   readonly leaves: number;
   readonly gumbel: boolean;
+  /** If Gumbel's simulations go in pairs: the most times that the second of a pair waits a step. */
+  readonly waits?: number;
   readonly proofs: boolean;
   /** Whether the values are the game's own, which may be as noisy as playouts. */
   readonly playouts: boolean;
@@ -93,16 +99,51 @@ function requireBindable(
   );
 }
 
+/** How many steps a search takes. */
+export function stepsOf(
+  { waits, leaves, immediate, supply }: ForestPlan,
+  simulations: number,
+): number {
+  const most = Math.ceil((simulations + (waits ?? 0)) / (immediate ? supply.steps : leaves));
+  return Math.min(most, simulations);
+}
+
+/**
+ * Under a large GPU's profile, a network's dispatches cost more than their rows. Sequential halving
+ * compares candidates once for each that goes on to a phase, and in a last round that is cut short.
+ */
+function waitsOf(
+  { oracle }: DeviceProfile,
+  { observation }: Game,
+  size: Record<"roots" | "simulations" | "candidates", number>,
+): number | undefined {
+  const waits = size.candidates + 2;
+  const tokens = size.roots * (observation?.tokens ?? 1);
+  const fits = tokens <= MOST_PAIRED_TOKENS &&
+    (observation?.vocabularies?.length ?? 0) < MAX_FEATURES / 2;
+  const pays = oracle.workgroupMemory && fits && 2 * waits <= size.simulations;
+  return pays ? waits : undefined;
+}
+
 /** The options must have been checked. */
-export function planForest(rules: Rules, options: ForestOptions): ForestPlan {
+export function planForest(
+  { profile }: Pick<Gpu, "profile">,
+  rules: Rules,
+  options: ForestOptions,
+): ForestPlan {
   const { game } = rules;
   const { evaluator = "game", roots = 1024, simulations = 64, considered = 16 } = options;
   const kind = kindOf(evaluator);
   const gumbel = options.policy !== "puct";
   const immediate = kind === "uniform";
-  const leaves = Math.min(options.leaves ?? 1, immediate ? 1 : simulations);
   const actions = game.actions ?? rules.actions;
   requireInteger("a game's actions", actions, [1, rules.actions]);
+  const asked = Math.min(options.leaves ?? 1, immediate ? 1 : simulations);
+  const size = { roots, simulations, candidates: Math.min(considered, actions) };
+  const waits = gumbel && kind === "oracle" && asked === 1
+    ? waitsOf(profile, game, size)
+    : undefined;
+  const leaves = waits === undefined ? asked : 2;
 
   const blocks = Math.ceil(actions / BLOCK_PRIORS);
   const assured = blocks + Math.min(considered, actions);
@@ -150,7 +191,7 @@ export function planForest(rules: Rules, options: ForestOptions): ForestPlan {
   const { freeLists: lists = Math.min(Math.ceil(roots / LANES), 256), freeListCapacity } = options;
   const plan = {
     ...{ rules, roots, simulations, leaves, kind, evaluator, actions, results, supply, settings },
-    ...{ gumbel, immediate, mostAtOnce },
+    ...{ gumbel, waits, immediate, mostAtOnce },
     proofs: options.proofs ?? (!gumbel || typeof evaluator === "string"),
     playouts: kind === "game",
     described: rules.hasChance ? rules.actions : actions,

@@ -13,7 +13,7 @@ import type { Searcher } from "./searcher.ts";
 
 /** How far a forest's search has come. */
 export interface ForestProgress {
-  /** The simulations that this call has completed at each root. */
+  /** The simulations that this call has completed at every root. */
   readonly simulations: number;
   /** Wall time since the call began. */
   readonly seconds: number;
@@ -51,6 +51,7 @@ interface Job {
   readonly plan: ForestPlan;
   /** The roots that have positions. */
   readonly count: number;
+  readonly totals: { simulations: number };
   /** Chooses the moves, and reads what `choicesIn` takes. */
   readonly deciding: Batch;
   /** Breaks the search off at once, where the limits' signal lets it end. */
@@ -59,7 +60,7 @@ interface Job {
 
 export async function runForest(
   searcher: Searcher,
-  { plan, count, deciding, abandon }: Job,
+  { plan, count, totals, deciding, abandon }: Job,
   { simulations: wanted = Infinity, timeMs = Infinity, signal, onProgress }: Limits<ForestProgress>,
 ): Promise<ForestResult> {
   using owned = new DisposableStack();
@@ -80,8 +81,12 @@ export async function runForest(
     searcher.configure({ simulations: size = Math.min(size, wanted - done) });
     const outputs = await (await searcher.search(deciding, control)).wait();
     const roots = choicesIn(plan, outputs, { count, earlier: done });
-    const searched = roots.findIndex(({ policy }) => policy);
-    if (searched >= 0) done += new Round(plan, outputs[0]).word(searched, REPORT.simulations);
+    const round = new Round(plan, outputs[0]);
+    const made = roots.flatMap(({ policy }, root) =>
+      policy ? round.word(root, REPORT.simulations) : []
+    );
+    totals.simulations += made.reduce((sum, each) => sum + each, 0);
+    done += made.reduce((least, each) => Math.min(least, each), made[0] ?? 0);
     const now = performance.now();
     const affordable = Math.floor(PLANNED_SHARE * size * (deadline - now) / (now - roundAt));
     const reason = done >= wanted

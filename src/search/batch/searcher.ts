@@ -6,7 +6,7 @@ import type { Graph } from "../../runtime/graph.ts";
 import { type Handle, Stream } from "../../runtime/stream.ts";
 import { UsageError } from "../../gpu/errors.ts";
 import { untilAborted } from "../../gpu/progress.ts";
-import { NO_MOVE_LIMIT } from "./plan.ts";
+import { NO_MOVE_LIMIT, stepsOf } from "./plan.ts";
 import { answersTo } from "./host_answers.ts";
 import { captureLeafBatches, type LeafGraphs } from "./leaf_batches.ts";
 import type { Trees } from "./trees.ts";
@@ -132,13 +132,15 @@ export class Searcher implements Disposable {
   }
 
   async #onDevice(last: Batch, { signal, isDue, onStep }: Control): Promise<Handle<ArrayBuffer[]>> {
-    const [{ opening, descend, backUp, simulations, work, requireOpen }] = this.batches;
+    const [{ opening, descend, backUp, work, requireOpen }] = this.batches;
     const step = [...descend, backUp];
     const underway: [Handle<unknown>, simulations: number][] = [];
     let [graphs, gathered] = [[...opening, backUp, this.begin], 0];
-    for (let done = 0; done < this.#simulations; done += simulations) {
+    const steps = stepsOf(this.trees.plan, this.#simulations);
+    for (let index = 0; index < steps; index++) {
+      const done = Math.floor(this.#simulations * index / steps);
       signal?.throwIfAborted();
-      if (done > 0 && isDue?.()) break;
+      if (index > 0 && isDue?.()) break;
       requireOpen?.();
       if (gathered + work > WORK_PER_BATCH) {
         underway.push([this.submit({ graphs }), done]);
@@ -149,7 +151,7 @@ export class Searcher implements Disposable {
         }
         [graphs, gathered] = [[], 0];
       }
-      graphs = graphs.concat(this.#supplyBefore(done), step);
+      graphs = graphs.concat(this.#supplyBefore(this.trees.plan.immediate ? 0 : index), step);
       gathered += work;
     }
     return this.submit({ ...last, graphs: [...graphs, ...last.graphs ?? []] });
@@ -200,7 +202,7 @@ export class Searcher implements Disposable {
     };
     await inBoth("opening", 1);
     this.submit({ graphs: [this.begin] });
-    await inBoth("descend", Math.ceil(this.#simulations / plan.leaves));
+    await inBoth("descend", stepsOf(plan, this.#simulations));
     return this.submit(last);
   }
 }

@@ -66,7 +66,7 @@ function madeUpOracle(gpu: Gpu, favourite: number): Scorer {
 
 function testPlan(gpu: Gpu, rules: Rules, real: ForestPlan, options: ForestOptions): ForestPlan {
   const { action } = rules.game.knownAnswers!().won;
-  const plan = planForest(rules, {
+  const plan = planForest(gpu, rules, {
     ...{ roots: 2, maxNodes: 1000, gumbelScale: 0, temperature: 0, dirichletShare: 0 },
     ...options,
     policy: real.gumbel ? "gumbel" : "puct",
@@ -75,9 +75,10 @@ function testPlan(gpu: Gpu, rules: Rules, real: ForestPlan, options: ForestOptio
     proofs: real.proofs,
   });
   const { kind, playouts } = real;
+  const waits = real.waits === undefined ? undefined : MAX_CONSIDERED + 2;
   if (kind === "host") return { ...plan, kind, playouts, evaluator: madeUpFunction(plan, action) };
   return kind === "oracle"
-    ? { ...plan, kind, playouts, evaluator: madeUpOracle(gpu, action) }
+    ? { ...plan, kind, playouts, waits, evaluator: madeUpOracle(gpu, action) }
     : plan;
 }
 
@@ -121,7 +122,7 @@ async function testEvaluator(
 export function selfTestForest(gpu: Gpu, real: ForestPlan, allocate: Allocate): Promise<void> {
   const { kind, gumbel, leaves, observation } = real;
   const game = testedGame(real.rules, { observed: observation !== undefined });
-  const variant = [game.shader.name, kind, gumbel, real.proofs, leaves > 1].join();
+  const variant = [game.shader.name, kind, gumbel, real.proofs, leaves > 1, !real.waits].join();
   return selfTest(gpu, { name: "forest", variant }, async () => {
     const rules = await readForestRules(gpu, game);
     const run = async (test: typeof testSearches, options: ForestOptions): Promise<void> => {

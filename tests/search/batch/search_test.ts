@@ -1,13 +1,16 @@
 import { assert, assertEquals } from "@std/assert";
 import { Forest, type ForestOptions, type LeafFunction, Oracle } from "../../../mod.ts";
 import { randomModel, SMALL_MODEL } from "../../../src/oracle/random_inputs.ts";
-import { kernelTest, longKernelTest, testGpu } from "../../support/gpu.ts";
+import { readForestRules } from "../../../src/search/batch/kernels.ts";
+import { planForest } from "../../../src/search/batch/plan.ts";
+import { kernelTest, longKernelTest, openTestGpu, testGpu } from "../../support/gpu.ts";
 import cases from "./mctx_cases.json" with { type: "json" };
 import {
   ACTIONS,
   gumbelNoise,
   gumbelSearch,
   HASHED,
+  legalIn,
   openStates,
   outcomeOf,
   ownAnswers,
@@ -223,5 +226,41 @@ longKernelTest(
     );
     // A move that is drawn by its share has, on average, the sum of the squares as its share.
     assertNear([mean(({ policy, action }) => policy![action!])], [squares], 0.03);
+  },
+);
+
+longKernelTest(
+  "on a GPU the oracle takes Gumbel's simulations in pairs, which changes no result",
+  async () => {
+    using gpu = await openTestGpu({ profile: { base: "hardware" } });
+    using oracle = await Oracle.load(gpu, randomModel(SMALL_MODEL, 3));
+    const states = openStates(12, 4).filter((state) => legalIn(state).length > 1);
+    const found = [];
+    // Pairs do not pay for the first forest's usual search, so it has none.
+    for (const simulations of [1, 64]) {
+      const options = {
+        roots: states.length,
+        simulations,
+        maxNodes: 20_000,
+        evaluator: oracle,
+        audit: true,
+      };
+      assertEquals(
+        planForest(gpu, await readForestRules(gpu, HASHED), options).leaves,
+        simulations > 1 ? 2 : 1,
+      );
+      using forest = await Forest.create(gpu, HASHED, options);
+      await forest.reset(bytesOf(states));
+      const roots = [
+        ...await forest.search({ simulations: 3 }),
+        ...await forest.search({ simulations: 23 }),
+      ];
+      found.push(
+        roots.flatMap(({ moves }) =>
+          moves!.flatMap(({ action, visits, value }) => [action, visits, value])
+        ),
+      );
+    }
+    assertNear(found[1], found[0], 1e-4);
   },
 );
