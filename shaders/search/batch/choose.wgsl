@@ -27,19 +27,20 @@ fn better_of(best: Choice, each: Move, score: f32) -> Choice {
   return Choice(select(best.child, each.node, wins), select(best.urgency, score, wins));
 }
 
-fn best_tried(survey: Survey, total: f32) -> Choice {
+// At a node that is `solved`, the best move is simply the one that is worth most.
+fn best_tried(survey: Survey, total: f32, solved: bool) -> Choice {
   var best = Choice(NO_NODE, -1e30);
   var far = survey.down & LINK_MASK;
   if ACTIONS > NEAR {
     for (var i = NEAR; i < survey.tried; i++) {
       let each = move_to(far);
-      best = better_of(best, each, urgency(survey, each, total));
+      best = better_of(best, each, select(urgency(survey, each, total), each.mean, solved));
       far = next_sibling_of(far);
     }
   }
   for (var i = 0u; i < NEAR; i++) { // unrollable
     let each = survey.near[NEAR - 1u - i];
-    best = better_of(best, each, urgency(survey, each, total));
+    best = better_of(best, each, select(urgency(survey, each, total), each.mean, solved));
   }
   return best;
 }

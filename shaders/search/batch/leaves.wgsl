@@ -2,9 +2,9 @@
 
 #include "search/layout"
 
-// The game is over at this leaf.
+// The leaf's results are known.
 const NO_ROW = 0xffffffffu;
-// In `block_and_turn`: the game is over at the leaf's own node, and not somewhere below it.
+// In `block_and_turn`: they are those of the leaf's own node, and not of somewhere below it.
 const EXACT = 1u << 31u;
 
 struct Leaf {

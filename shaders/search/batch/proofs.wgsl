@@ -1,5 +1,5 @@
 // Exact results (Winands, Björnsson and Saito, "Monte-Carlo Tree Search Solver", 2008). A proven node's
-// MEAN is exact. It has no room for the other players' results, so a simulation that comes to it goes
+// MEAN is exact. It has no room for other players' results, so unless two alternate, a simulation goes
 // on down the best line to the end of the game, and brings them up. Chance's nodes are not proven.
 
 #include "search/batch/nodes.wgsl"

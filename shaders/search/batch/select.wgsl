@@ -5,7 +5,6 @@
 #include "search/batch/growth.wgsl"
 #include "search/batch/leaves.wgsl"
 #include "search/batch/positions.wgsl"
-#include "search/batch/proofs.wgsl"
 // `at_once(leaf, state)`, which says whether it could finish the simulation here.
 #include "search/batch/at once"
 
@@ -21,6 +20,8 @@ struct Descent {
   turns_left: i32,
   // False once the walk has left the tree, for lack of room.
   stored: bool,
+  // Whether the node is proven, in a game where its MEAN then gives both players' results.
+  known: bool,
 }
 
 var<private> walk: Descent;
@@ -44,11 +45,12 @@ fn is_cut() -> bool {
 
 fn take_child(child: u32) {
   arrive_at(child, node_get(child, CHILD));
+  walk.known = PROOFS && ALTERNATING && is_proven(node_get(child, FLAGS));
   take(walk.down >> LINK_BITS);
 }
 
 fn has_choice() -> bool {
-  return (walk.stored & !is_cut() & !by_chance(walk.turn)) && is_expanded(walk.node, walk.down);
+  return (walk.stored & !walk.known & !is_cut() & !by_chance(walk.turn)) && is_expanded(walk.node, walk.down);
 }
 
 // The likeliest of a node's untried moves.
@@ -62,11 +64,10 @@ fn follow() -> Favourite {
     let survey = survey_of(walk.node, walk.down);
     var total = 1.0;
     if GUMBEL_BELOW { total = total_improved(walk.node, survey); }
-    var best = best_tried(survey, total);
-    if PROOFS && is_proven(node_get(walk.node, FLAGS)) { best = Choice(settled_moves(walk.node).best, 1e30); }
     let index = favourite_of(walk.node);
     let place = place_of(survey.first_block, index);
     let prior = prior_at(place);
+    let best = best_tried(survey, total, PROOFS && is_proven(survey.common_flags) && prior == 0.0);
     walk.turns_left -= i32(3u * survey.tried + ACTIONS / BLOCK_PRIORS + 8u);
     let widens = (prior > 0.0) & (urgency(survey, untried_move(prior), total) > best.urgency);
     if widens && may_grow(1u, (walk.depth == 0u) & (survey.tried < forest.considered)) {
@@ -149,9 +150,12 @@ fn must_wait(considered: u32, budget: u32) -> bool {
 fn leaf_reached(root: u32) -> Leaf {
   let moves = count_actions(legal_actions(walk.state));
   checked_player(walk.state, moves == 0u);
-  var leaf = Leaf(vec4f(), walk.node, select(0u, NO_ROW, moves == 0u), walk.turn << LINK_BITS, 0u);
-  if moves == 0u {
-    leaf.results = for_each_player(checked_outcome(walk.state), walk.turn);
+  let is_exact = (moves == 0u) | walk.known;
+  var leaf = Leaf(vec4f(), walk.node, select(0u, NO_ROW, is_exact), walk.turn << LINK_BITS, 0u);
+  if is_exact {
+    var results = vec4f(0.5 - 0.5 * node_float(walk.node, MEAN));
+    if moves == 0u { results = checked_outcome(walk.state); }
+    leaf.results = for_each_player(results, walk.turn);
     leaf.block_and_turn |= select(0u, EXACT, walk.stored);
   } else if walk.stored & !by_chance(walk.turn) & ((walk.down & LINK_MASK) == NO_NODE) {
     require_that(moves <= ACTIONS, MISTAKE_ACTION, moves - 1u, 0u);
@@ -192,7 +196,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   }
   let seed = roots[root].seed + FOR_SIMULATIONS;
   // The other half of the loop turns is for the game.
-  let start = Descent(states[1u + root], node, 0u, roots[root].turn, 0u, seed, i32(LOOP_TURNS / 2u / MOST_AT_ONCE), true);
+  let start = Descent(states[1u + root], node, 0u, roots[root].turn, 0u, seed, i32(LOOP_TURNS / 2u / MOST_AT_ONCE), true, false);
   let end = budget - min(budget, batch.at_once);
   var evaluations = 0u;
   supply = roots[root].supply;

@@ -77,6 +77,8 @@ struct Survey {
   near: array<Move, NEAR>,
   down: u32,
   tried: u32,
+  // PROVEN, if all of them are.
+  common_flags: u32,
   first_block: u32,
   arrivals: f32,
   // The mean of the node's own estimate and its simulations, for the player to move.
@@ -93,11 +95,13 @@ fn survey_of(node: u32, down: u32) -> Survey {
   var survey: Survey;
   var totals = Totals(vec4f(), 0.0, vec2f(2.0, -2.0), 0.0, 0u, 0u);
   var at = cursor_at(down);
+  var common_flags = PROVEN;
   if is_tried(at) {
     // With the test at the top, an adapter that masks lanes would run the body once more.
     loop {
       var each = move_at(at);
       totals = with_move(totals, each);
+      common_flags &= at.next;
       for (var i = 0u; i < NEAR; i++) { // unrollable
         let displaced = survey.near[i];
         survey.near[i] = each;
@@ -116,6 +120,7 @@ fn survey_of(node: u32, down: u32) -> Survey {
   let widened = vec2f(min(totals.range.x, value), max(totals.range.y, value));
   let range = select(totals.range, widened, totals.visited < ACTIONS);
   survey.down = down;
+  survey.common_flags = common_flags;
   survey.tried = totals.tried;
   survey.first_block = at.node;
   survey.arrivals = sums.y;
