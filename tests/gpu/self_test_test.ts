@@ -79,7 +79,7 @@ const FAMILIES: [name: string, use: Use, breaks: Break[]][] = [
     [": backup", "results[player] = answers", "results[player] = 1.0 - answers"],
   ]],
   ["forest", forestWith(oracle), [
-    [": backup", "(state, action)].x", "(state, action)].y"],
+    [": backup", "+ token].x", "+ token].y"],
     [": backup", "exp(-logit)", "exp(logit)"],
   ]],
   ["oracle", forestWith(oracle), idle("size_passes.wgsl")],

@@ -92,8 +92,8 @@ fn update_tree(reached: Leaf, state: State) {
       node_set(node, FLAGS, flags | PROVEN);
       exact = parent != NO_NODE && settles(parent, flags, value);
     }
+    node = parent;
     continuing {
-      node = parent;
       break if node == NO_NODE;
     }
   }

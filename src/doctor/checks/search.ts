@@ -60,6 +60,22 @@ async function countShippedGames(gpu: Gpu): Promise<string> {
   return counts.join(" ");
 }
 
+/** Three of 160 actions are legal at first, and each move takes the lowest away. */
+const WIDE = `#include "wide_actions.wgsl"
+  struct State { left: array<u32, 5> }
+  fn game_moves(s: State) -> array<u32, 5> { return s.left; }
+  fn game_play(s: State, action: u32) -> State {
+    var left = s.left;
+    let lowest = take_action(&left);
+    if lowest != action || action_count(left) == 0u { return State(); }
+    return State(left);
+  }`;
+
+async function countWide(gpu: Gpu): Promise<string> {
+  const [shader, state] = [{ name: "wide.wgsl", code: WIDE }, Uint32Array.of(0, 8, 0, 0, 5)];
+  return String(await perft(gpu, { shader }, { state, depth: 2 }));
+}
+
 /** Self-play takes the last three stones, with the game's own values, with none and with a function's. */
 async function playNim(gpu: Gpu): Promise<string> {
   const draws = ({ count }: LeafBatch): LeafAnswers => (
@@ -104,6 +120,7 @@ export const checks: readonly Check[] = [
   { name: "tree search of Nim", expected: "2 proven", run: solveNim },
   { name: "tree search with players and chance", expected: "0.1667 proven", run: solveDiceNim },
   { name: "rules of the other games", expected: "49 50400 960", run: countShippedGames },
+  { name: "sets of many actions", expected: "4", run: countWide },
   { name: "tree search and node pool", expected: "c5 proven", run: findWipeout },
   { name: "self-play of many roots", expected: "3 3 3", run: playNim },
   { name: "the oracle at the leaves", expected: "0.0000", run: consultOracle },

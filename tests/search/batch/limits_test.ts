@@ -32,7 +32,7 @@ kernelTest("a forest searches again without moving, and adds its noise once", as
     const priors = runs.map(({ roots: [{ moves }] }) =>
       new Map(moves!.map((m) => [m.action, m.prior]))
     );
-    assertEquals(priors[2], priors[0]);
+    assertEquals([...priors[2]].sort(), [...priors[0]].sort());
     assertEquals(forest.statistics.simulations, 3 * 45);
     await forest.advance(runs[2].roots.map(({ action }) => action));
   }
