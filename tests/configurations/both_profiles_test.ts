@@ -43,7 +43,9 @@ if (!ONLY) {
         ...(await kernelsOf("software")).filter(({ name }) => !name.endsWith("unrolled")),
         ...await kernelsOf("hardware", { field: { int64: true } }),
       ];
-      const compiled = [...software, ...hardware].map(({ code }) => code).join("\n");
+      // A game's names give way to the kernels'.
+      const compiled = [...software, ...hardware].map(({ code }) => code).join("\n")
+        .replaceAll("_of_game", "");
       const missed = filesIn("shaders", ".wgsl").filter((path) =>
         !compiled.includes(fingerprint(path))
       );

@@ -87,7 +87,7 @@ template <int Columns, int Inner, int Rows> M operator*(matrix<Inner, Rows>, mat
 MATRIX matrix<Rows, Columns> transpose(M);
 
 #define OF_ONE(name) template <typename T> T name(T);
-OF_ONE(abs) OF_ONE(ceil) OF_ONE(floor) OF_ONE(rint) OF_ONE(saturate) OF_ONE(sqrt) OF_ONE(rsqrt)
+OF_ONE(abs) OF_ONE(ceil) OF_ONE(floor) OF_ONE(rint) OF_ONE(trunc) OF_ONE(saturate) OF_ONE(sqrt) OF_ONE(rsqrt)
 OF_ONE(exp) OF_ONE(exp2) OF_ONE(log) OF_ONE(log2) OF_ONE(cos) OF_ONE(tanh)
 OF_ONE(popcount) OF_ONE(clz) OF_ONE(ctz) OF_ONE(reverse_bits)
 template <typename T> T min(T, T);
