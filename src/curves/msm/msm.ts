@@ -1,16 +1,11 @@
 import { InputError, requireInteger, UsageError } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import { among, checkOptions, FLAG, required, rule, type Rules, whole } from "../../gpu/options.ts";
-import {
-  CALL_RULES,
-  type CallOptions,
-  checkCall,
-  countSteps,
-  untilAborted,
-} from "../../gpu/progress.ts";
+import { CALL_RULES, type CallOptions, checkCall, countSteps } from "../../gpu/progress.ts";
 import { Arena } from "../../runtime/arena.ts";
 import { Graph } from "../../runtime/graph.ts";
 import type { Region } from "../../runtime/region.ts";
+import { Slots } from "../../runtime/scheduler/slots.ts";
 import { Stream } from "../../runtime/stream.ts";
 import { countElements, SCALAR_BYTES } from "../bytes.ts";
 import {
@@ -118,7 +113,7 @@ export class Msm implements Disposable {
   readonly #stream: Stream;
   readonly #scalars: Region;
   readonly #scratch: Region;
-  #previous: Promise<unknown> = Promise.resolve();
+  readonly #turn = new Slots(1);
 
   private constructor(gpu: Gpu, group: Group, { arena, plan }: { arena: Arena; plan: MemoryPlan }) {
     this.size = plan.sizes.reduce((sum, size) => sum + size, 0);
@@ -173,10 +168,8 @@ export class Msm implements Disposable {
    */
   async run(scalars: Uint8Array, options?: CallOptions): Promise<bigint[] | null> {
     const call = checkCall(options);
-    const previous = this.#previous;
-    const result = untilAborted(previous, call.signal).then(() => this.#run(scalars, call));
-    this.#previous = result.catch(() => previous);
-    return await result;
+    using _turn = await this.#turn.take(call.signal);
+    return await this.#run(scalars, call);
   }
 
   /** Releases the device memory. */

@@ -1,9 +1,10 @@
 import { invert, pow } from "../../deps/noble.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
-import { type CallOptions, countSteps, untilAborted } from "../../gpu/progress.ts";
+import { type CallOptions, countSteps } from "../../gpu/progress.ts";
 import { wordsOf } from "../../io/sources.ts";
 import { Graph } from "../../runtime/graph.ts";
 import type { Region } from "../../runtime/region.ts";
+import { Slots } from "../../runtime/scheduler/slots.ts";
 import { SCALAR_BYTES } from "../bytes.ts";
 import { rootOfUnity } from "../curve.ts";
 import type { NttPlanOptions } from "./factors.ts";
@@ -23,7 +24,7 @@ function spread(row: Uint32Array, vector: Uint32Array, [first, stride]: number[]
 
 /** A transform that is too long for one binding. See pages.ts. */
 export class PagedNtt implements Disposable {
-  #turn: Promise<unknown> = Promise.resolve();
+  readonly #turn = new Slots(1);
 
   private constructor(
     private readonly options: Options,
@@ -66,13 +67,11 @@ export class PagedNtt implements Disposable {
   }
 
   /** Calls may overlap, and take turns. */
-  run(values: Uint8Array, call: CallOptions = {}): Promise<Uint8Array<ArrayBuffer>> {
+  async run(values: Uint8Array, call: CallOptions = {}): Promise<Uint8Array<ArrayBuffer>> {
     const copy = hostVector(this.options.size);
     copy.set(values);
-    const previous = this.#turn;
-    const result = untilAborted(previous, call.signal).then(() => this.#transform(copy, call));
-    this.#turn = result.then(() => {}, () => previous);
-    return result;
+    using _turn = await this.#turn.take(call.signal);
+    return await this.#transform(copy, call);
   }
 
   [Symbol.dispose](): void {

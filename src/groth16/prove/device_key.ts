@@ -1,6 +1,7 @@
 import type { Lifetime } from "../../curves/msm/kernels.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import { heed, untilAborted } from "../../gpu/progress.ts";
+import { Slots } from "../../runtime/scheduler/slots.ts";
 import { type Handle, Stream } from "../../runtime/stream.ts";
 import { longShare, requireWitnessFits, type Witness } from "../formats/wtns.ts";
 import type { KeyHeader } from "../formats/zkey.ts";
@@ -46,7 +47,7 @@ export class DeviceKey implements Disposable {
   readonly #owned: DisposableStack;
   /** The plan's only slice, if it stays on the device. */
   #resident: Slice | undefined;
-  #turn: Promise<unknown> = Promise.resolve();
+  readonly #turn = new Slots(1);
 
   private constructor(context: SliceContext, owned: DisposableStack) {
     this.gpu = context.gpu;
@@ -127,9 +128,12 @@ export class DeviceKey implements Disposable {
   }
 
   #inTurn(run: () => Promise<DeviceSums>, signal?: AbortSignal): Handle<DeviceSums> {
-    const previous = this.#turn;
-    const sums = untilAborted(previous, signal).then(run);
-    this.#turn = sums.catch(() => previous);
+    const sums = this.#turn.take(signal).then(async (turn) => {
+      using _turn = turn;
+      return await run();
+    });
+    // A failure is for whoever waits, which may be later.
+    sums.catch(() => {});
     return { wait: () => sums };
   }
 

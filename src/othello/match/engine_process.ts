@@ -1,4 +1,5 @@
 /** Another engine's program, and the questions that it must answer in time. */
+import { untilAborted } from "../../gpu/progress.ts";
 import { Forfeit } from "../../search/play/player.ts";
 
 /** A running program that is spoken to in lines. Disposing of it ends it. */
@@ -62,13 +63,10 @@ export class EngineProcess implements AsyncDisposable {
       () => reject(new EngineFault(`no reply to "${command}" within ${timeoutMs} ms`)),
       timeoutMs,
     );
-    const onAbort = (): void => reject(signal.reason);
-    signal.addEventListener("abort", onAbort);
     try {
-      return await Promise.race([listen(), givenUp]);
+      return await untilAborted(Promise.race([listen(), givenUp]), signal);
     } finally {
       clearTimeout(timer);
-      signal.removeEventListener("abort", onAbort);
     }
   }
 
