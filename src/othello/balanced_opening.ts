@@ -1,5 +1,6 @@
 /** Random openings that leave neither side ahead, as those of XOT (Berg and Moreno) do. */
-import { CALLBACK, checkOptions, SIGNAL, whole } from "../gpu/options.ts";
+import { checkOptions, whole } from "../gpu/options.ts";
+import { CALL_RULES } from "../gpu/progress.ts";
 import { PASS, play, START } from "./board.ts";
 import type { OthelloEngine } from "./engine.ts";
 import { randomOpenings } from "./match/openings.ts";
@@ -41,8 +42,7 @@ export async function balancedOpening(
 ): Promise<readonly number[] | undefined> {
   const { seed = Math.floor(Math.random() * 2 ** 32), signal, onProgress } = checkOptions(options, {
     seed: whole(0, 2 ** 32 - 1),
-    signal: SIGNAL,
-    onProgress: CALLBACK,
+    ...CALL_RULES,
   });
   const openings = randomOpenings(OPENING_MOVES, seed);
   for (let tries = 0; tries < MOST_TRIES && !signal?.aborted; tries++) {

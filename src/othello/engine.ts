@@ -1,14 +1,7 @@
 import { exclusive, InputError } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
-import {
-  among,
-  CALLBACK,
-  CHECKED_IN_USE,
-  checkOptions,
-  FLAG,
-  rule,
-  SIGNAL,
-} from "../gpu/options.ts";
+import { among, CHECKED_IN_USE, checkOptions, FLAG, rule } from "../gpu/options.ts";
+import { CALL_RULES } from "../gpu/progress.ts";
 import type { SearchOptions } from "../search/single/options.ts";
 import { checkLimits } from "../search/policy/limits.ts";
 import type { SearchLimits } from "../search/single/run.ts";
@@ -196,8 +189,7 @@ export class OthelloEngine implements Disposable {
       const { onProgress: report, allMoves, ...limits } = checkOptions(options, {
         simulations: CHECKED_IN_USE,
         timeMs: CHECKED_IN_USE,
-        signal: SIGNAL,
-        onProgress: CALLBACK,
+        ...CALL_RULES,
         allMoves: FLAG,
       });
       checkLimits(limits);

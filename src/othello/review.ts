@@ -1,6 +1,7 @@
 /** Analyses every position of a game and finds the moves that cost discs. */
 import { requireInteger } from "../gpu/errors.ts";
-import { between, CALLBACK, checkOptions, SIGNAL } from "../gpu/options.ts";
+import { between, checkOptions } from "../gpu/options.ts";
+import { CALL_RULES } from "../gpu/progress.ts";
 import { type MoveAnalysis, ranked } from "./analysis.ts";
 import { empties, PASS, play, type Position } from "./board.ts";
 import { type Analyser, type Analysis, DEFAULT_MOVE_MS, type OthelloEngine } from "./engine.ts";
@@ -109,8 +110,7 @@ export async function reviewGame(
 ): Promise<Review> {
   const { timeMs = defaultTimeMs(game), signal, onProgress } = checkOptions(options, {
     timeMs: between(0, Infinity),
-    signal: SIGNAL,
-    onProgress: CALLBACK,
+    ...CALL_RULES,
   });
   if (game.imposed !== undefined) requireInteger("imposed", game.imposed, [0, MAX_IMPOSED]);
   const limits = { timeMs, signal, allMoves: true };

@@ -3,7 +3,7 @@ import type { Gpu } from "../gpu/gpu.ts";
 import type { Trace } from "../gpu/trace.ts";
 import type { Files } from "../io/files.ts";
 import type { StartProcess } from "../othello/match/engine_process.ts";
-import { DEFAULT_MAX_MOVES } from "../search/play/referee.ts";
+import { DEFAULT_MAX_MOVES } from "../search/policy/limits.ts";
 
 export type { Files };
 

@@ -1,7 +1,9 @@
 /** The host's part in self-play: it reads each move while the device searches the next. */
-import { CALLBACK, CHECKED_IN_USE, checkOptions, SIGNAL, whole } from "../../gpu/options.ts";
+import { CHECKED_IN_USE, checkOptions, type Rules, whole } from "../../gpu/options.ts";
+import { CALL_RULES } from "../../gpu/progress.ts";
 import type { Batch } from "../../runtime/buffer_set.ts";
 import type { Handle } from "../../runtime/stream.ts";
+import { DEFAULT_MAX_MOVES } from "../policy/limits.ts";
 import { AuditError } from "../tree/audit.ts";
 import { GameNumbers } from "./game_numbers.ts";
 import { GamesUnderWay, type TrainingGame } from "./games.ts";
@@ -34,6 +36,14 @@ export interface SelfPlayOptions {
   ) => void;
 }
 
+const RULES: Rules<SelfPlayOptions> = {
+  games: CHECKED_IN_USE,
+  state: CHECKED_IN_USE,
+  start: CHECKED_IN_USE,
+  maxMoves: whole(1, 2 ** 31),
+  ...CALL_RULES,
+};
+
 interface Player {
   readonly trees: Trees;
   readonly searcher: Searcher;
@@ -47,13 +57,8 @@ export async function* playGames(
   { trees: { plan, regions: { orders } }, searcher, moves, totals, restart, audit }: Player,
   given: SelfPlayOptions,
 ): AsyncGenerator<TrainingGame, void, undefined> {
-  const { games, start, state = start, maxMoves = 10_000, signal, onProgress } = checkOptions(
-    given,
-    {
-      ...{ games: CHECKED_IN_USE, state: CHECKED_IN_USE, start: CHECKED_IN_USE },
-      ...{ maxMoves: whole(1, 2 ** 31), signal: SIGNAL, onProgress: CALLBACK },
-    },
-  );
+  const options = checkOptions(given, RULES);
+  const { games, start, state = start, maxMoves = DEFAULT_MAX_MOVES, signal, onProgress } = options;
   const numbers = new GameNumbers(games, plan.roots);
   const { selfPlay, deal, tidy } = moves;
   const supplying = (

@@ -2,7 +2,8 @@ import { slicesOf } from "../../gpu/buffer.ts";
 import { InputError, requireInteger } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import type { Kernel } from "../../gpu/kernel.ts";
-import { CALLBACK, CHECKED_IN_USE, checkOptions, rule, SIGNAL } from "../../gpu/options.ts";
+import { CHECKED_IN_USE, checkOptions, rule } from "../../gpu/options.ts";
+import { CALL_RULES } from "../../gpu/progress.ts";
 import { expectAnswer, selfTest } from "../../gpu/selftest.ts";
 import { Graph } from "../../runtime/graph.ts";
 import type { Region } from "../../runtime/region.ts";
@@ -10,7 +11,7 @@ import { Stream } from "../../runtime/stream.ts";
 import { faultIn } from "./faults.ts";
 import type { Game } from "./game.ts";
 import { compileFor } from "./compile.ts";
-import { COUNTERS_BYTES, LANES } from "./layout.ts";
+import { COUNTERS_BYTES, LANES, NO_ACTION } from "./layout.ts";
 import { readRules, type Rules, startingState } from "./rules.ts";
 import { gameSources } from "./sources.ts";
 import { testedGame } from "./stand_ins.ts";
@@ -51,8 +52,6 @@ const LEVEL_BYTES = 16 << 20;
 /** The most leaves that one dispatch may count, which a u32 holds. */
 const MAX_TALLY = 2 ** 31;
 const MAX_SLICE = 2 ** 17;
-/** Never legal, so playing it only lists those that are. */
-const NO_ACTION = 2 ** 32 - 1;
 
 /**
  * Counts the leaves of a game's tree on the device, to check its rules. A finished game is a leaf,
@@ -95,8 +94,7 @@ async function checkAndCount(
     state: CHECKED_IN_USE,
     opening: rule("a list of actions", (list) => Array.isArray(list) || ArrayBuffer.isView(list)),
     depth: CHECKED_IN_USE,
-    signal: SIGNAL,
-    onProgress: CALLBACK,
+    ...CALL_RULES,
   });
   requireInteger("the depth", options.depth, [0, MAX_PERFT_DEPTH]);
   const rules = await readPerftRules(gpu, game);
@@ -213,6 +211,7 @@ async function countLeaves(
     await countBelow(0, 1);
     return { leaves, moves: [] };
   }
+  // It is never legal, so playing it only lists the actions that are.
   const [, , ...actions] = await totalsOf(player, NO_ACTION, 1);
   // One parent's children are in the order of its actions.
   const [children, ended] = await totalsOf(levels[0], 0, 1);

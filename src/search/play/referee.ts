@@ -1,7 +1,6 @@
 /** Plays games to their end, whatever the game and the players. One player in every seat is self-play. */
+import { DEFAULT_MAX_MOVES } from "../policy/limits.ts";
 import { type Actions, Forfeit, type Player, Resignation } from "./player.ts";
-
-export const DEFAULT_MAX_MOVES = 10_000;
 
 /** Actions from the first position. */
 export type Opening = readonly number[];

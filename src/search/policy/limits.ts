@@ -1,6 +1,10 @@
 /** When a search ends, in the same words for both kinds. */
 import { InputError } from "../../gpu/errors.ts";
-import { between, CALLBACK, checkOptions, SIGNAL, whole } from "../../gpu/options.ts";
+import { between, checkOptions, whole } from "../../gpu/options.ts";
+import { CALL_RULES } from "../../gpu/progress.ts";
+
+/** The moves after which any game is cut off, unless a call says otherwise. */
+export const DEFAULT_MAX_MOVES = 10_000;
 
 /** Why a search ended. `"early"` means that memory ran out with enough visits to move. */
 export type StopReason = "simulations" | "time" | "aborted" | "proven" | "early";
@@ -25,8 +29,7 @@ export function checkLimits<Progress>(
   const limits = checkOptions(given, {
     simulations: whole(1),
     timeMs: between(0, Infinity),
-    signal: SIGNAL,
-    onProgress: CALLBACK,
+    ...CALL_RULES,
   });
   if (limits.simulations !== undefined || limits.timeMs !== undefined || limits.signal) {
     return limits;

@@ -1,6 +1,7 @@
 import { InputError } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
-import { CALLBACK, checkOptions, rule, type Rules, SIGNAL } from "../../gpu/options.ts";
+import { checkOptions, rule, type Rules, TEXT } from "../../gpu/options.ts";
+import { CALL_RULES } from "../../gpu/progress.ts";
 import { isRecord } from "../../io/exact_json.ts";
 import { workloadName, workloadNamed } from "../catalog.ts";
 import type { Progress } from "../workload.ts";
@@ -31,9 +32,8 @@ export interface RunOptions {
 }
 
 const RULES: Rules<RunOptions> = {
-  folder: rule("a string", (value) => typeof value === "string"),
-  signal: SIGNAL,
-  onProgress: CALLBACK,
+  folder: TEXT,
+  ...CALL_RULES,
   progress: rule(
     "an object with the methods status and log",
     (value) => ["status", "log"].every((name) => typeof Object(value)[name] === "function"),
