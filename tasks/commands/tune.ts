@@ -26,7 +26,7 @@ const KINDS = { only: "values", size: "value", forget: "switch", json: "switch" 
 
 function describe({ key, value, ratio, kept, error }: TuningTrial): string {
   const outcome = ratio === null ? `failed: ${error}` : `${ratio.toFixed(2)} of the time`;
-  return `${`${key} = ${value}`.padEnd(30)}${outcome}${kept ? ", kept" : ""}`;
+  return `${`${key} = ${value}`.padEnd(32)}${outcome}${kept ? ", kept" : ""}`;
 }
 
 export async function main(args: string[]): Promise<number> {
