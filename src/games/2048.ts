@@ -8,6 +8,7 @@ function score(state: Uint8Array<ArrayBuffer>): number {
 /** 2048, with random playouts. The actions are left, up, right and down, 0 to 3. */
 export const GAME_2048: PlayableGame = {
   shader: { name: "2048.wgsl", code },
+  actionNames: ["left", "up", "right", "down"],
   players: 1,
   actions: 4,
   observation: { tokens: 16, vocabularies: [16, 18] },

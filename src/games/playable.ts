@@ -2,12 +2,16 @@ import type { Game } from "../search/game/game.ts";
 
 /** A game that the workloads can play from start to end: the default export of a user's module. */
 export interface PlayableGame extends Game {
+  /** The names of a player's actions, from action 0, for prompts and buttons. No two may be alike. */
+  readonly actionNames?: readonly string[];
   /**
    * A position as lines of text, for the terminal.
    *
    * @param state The bytes of the game's `State`.
+   * @param ply How many actions led to it, where that is known. It tells whose turn it is when two
+   *   sides alternate and the state has no colours.
    */
-  draw?(state: Uint8Array<ArrayBuffer>): string;
+  draw?(state: Uint8Array<ArrayBuffer>, ply?: number): string;
   /**
    * The points in a position, for a game that counts them.
    *

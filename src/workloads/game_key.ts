@@ -5,15 +5,16 @@ import { CONNECT_FOUR } from "../games/connect_four.ts";
 import { GOMOKU } from "../games/gomoku.ts";
 import type { PlayableGame } from "../games/playable.ts";
 import { InputError, messageOf } from "../gpu/errors.ts";
+import { listOf, rule } from "../gpu/options.ts";
 import { suggest, within } from "../io/input_errors.ts";
 import { decodeText } from "../io/text.ts";
 import { MAX_ACTIONS } from "../search/game/layout.ts";
 import { playersIn } from "../search/game/signatures.ts";
-import { OTHELLO } from "../othello/rules.ts";
+import { PLAYABLE_OTHELLO } from "./playable_othello.ts";
 import { type Files, looksLikePath } from "./workload.ts";
 
 export const SHIPPED: ReadonlyMap<string, PlayableGame> = new Map([
-  ["othello", OTHELLO],
+  ["othello", PLAYABLE_OTHELLO],
   ["connect_four", CONNECT_FOUR],
   ["gomoku", GOMOKU],
   ["2048", GAME_2048],
@@ -41,6 +42,18 @@ export function openingKey(): z.ZodDefault<z.ZodArray<z.ZodInt>> {
     .describe("Actions to play first, chance's included.");
 }
 
+function checkActionNames({ actionNames, actions }: PlayableGame): void {
+  const name = rule("a name", (value) => typeof value === "string" && value.trim() !== "");
+  const names = listOf(name)(actionNames, "the game's actionNames") as string[];
+  if (actions !== undefined && names.length !== actions) {
+    throw new InputError(`the game has ${actions} actions, but ${names.length} actionNames`);
+  }
+  // People type them, in either letter case.
+  const typed = names.map((each) => each.trim().toLowerCase());
+  const twice = names.find((_, action) => typed.indexOf(typed[action]) < action);
+  if (twice !== undefined) throw new InputError(`the game's actionNames has "${twice}" twice`);
+}
+
 async function importGame(url: string): Promise<PlayableGame> {
   const module: { default?: PlayableGame } = await import(url).catch((cause: unknown) => {
     throw new InputError(`cannot import it: ${messageOf(cause)}`, { cause });
@@ -54,6 +67,7 @@ async function importGame(url: string): Promise<PlayableGame> {
       throw new InputError(`the game's ${key} must be a function of a state's bytes`);
     }
   }
+  if (game.actionNames !== undefined) checkActionNames(game);
   return game;
 }
 

@@ -27,8 +27,24 @@ export class Resignation extends Forfeit {
   static override readonly name: string = "Resignation";
 }
 
+const MOST_LISTED = 20;
+
+/** What is wrong with playing `action` after `ply` others, or `undefined` if it is legal. */
+export function whyIllegal(
+  action: number,
+  legal: readonly number[],
+  ply: number,
+): string | undefined {
+  if (legal.includes(action)) return undefined;
+  const more = legal.length > MOST_LISTED ? ` and ${legal.length - MOST_LISTED} more` : "";
+  const instead = legal.length === 0
+    ? "the game is over"
+    : `the legal ones are ${legal.slice(0, MOST_LISTED).join(", ")}${more}`;
+  return `action ${action} is not legal after ${ply} actions; ${instead}`;
+}
+
 /** Players check their own choices, so an action that fails here came from an opening. */
 export function requireLegal(action: number, legal: readonly number[], ply: number): void {
-  if (legal.includes(action)) return;
-  throw new InputError(`opening: action ${action} is not legal after ${ply} actions`);
+  const fault = whyIllegal(action, legal, ply);
+  if (fault) throw new InputError(`opening: ${fault}`);
 }

@@ -43,7 +43,7 @@ export async function refereeGames(
 
   async function nextActions(ply: number): Promise<Actions | undefined> {
     if (openings.every(({ length }) => ply < length)) return openings.map((each) => each[ply]);
-    // A forest learns its positions by searching them, so ask the one that is likely to move.
+    // Whoever moves needs the positions too, so asking the likeliest often saves a readback.
     const likely = asked = seats[ply % seats.length];
     const positions = await likely.positions();
     positions.forEach(({ results }, index) => games[index].results = results);
@@ -51,10 +51,13 @@ export async function refereeGames(
       end({ results: seats.map(() => 1 / Math.max(seats.length, 2)), cutOff: true });
     }
     if (underWay().length === 0 || signal?.aborted) return undefined;
+    // A player searches all of its games at once, so chance is left to one that has to move anyway.
+    const mover = positions.find(({ player }) => typeof player === "number")?.player;
+    const dealer = typeof mover === "number" ? seats[mover] : likely;
     const choices = new Map<Player, Actions>();
     const actions: (number | null)[] = [];
     for (const [index, { player }] of positions.entries()) {
-      asked = typeof player === "number" ? seats[player] : likely;
+      asked = typeof player === "number" ? seats[player] : dealer;
       const given = player === null ? null : openings[index].at(ply);
       if (given === undefined && !choices.has(asked)) choices.set(asked, await asked.choose());
       actions.push(given === undefined ? choices.get(asked)![index] : given);
@@ -69,6 +72,7 @@ export async function refereeGames(
       for (asked of players) await asked.advance(actions);
     }
   } catch (error) {
+    if (signal?.aborted && error === signal.reason) return games;
     if (!(error instanceof Forfeit)) throw error;
     const seat = seats.indexOf(asked);
     end({

@@ -1,8 +1,11 @@
 /** Each kind of search as a player. */
+import { heed } from "../../gpu/progress.ts";
+import { seededRandom } from "../../runtime/random.ts";
 import type { Forest } from "../batch/forest.ts";
+import type { Game } from "../game/game.ts";
 import type { GamePosition } from "../game/position.ts";
 import type { Search } from "../single/search.ts";
-import { type Player, requireLegal } from "./player.ts";
+import { type Actions, type Player, requireLegal } from "./player.ts";
 
 export interface SearchPlay {
   /** The bytes of the first position. */
@@ -39,12 +42,45 @@ export function searchPlayer(search: Search, { start, random, think }: SearchPla
   };
 }
 
+/** The bytes of a game's first position. */
+export function firstState(game: Game, forest: Forest): ArrayBufferView {
+  return game.start ?? new Uint8Array(forest.stateBytes);
+}
+
+export interface ForestPlay {
+  /**
+   * Seeds chance's outcomes.
+   *
+   * @default 1
+   */
+  readonly seed?: number;
+  /** Breaks a search off. */
+  readonly signal?: AbortSignal;
+}
+
 /** It follows as many games as it has roots. `start` is the bytes of the first position. */
-export function forestPlayer(forest: Forest, start: ArrayBufferView): Player {
+export function forestPlayer(
+  forest: Forest,
+  start: ArrayBufferView,
+  { seed = 1, signal }: ForestPlay = {},
+): Player {
+  const random = seededRandom(seed);
+  let known: GamePosition[] | undefined;
+  const positions = async (): Promise<GamePosition[]> => known ??= await forest.positions();
   return {
-    reset: (games) => forest.reset(Array(games).fill(start)),
-    positions: () => forest.positions(),
-    choose: async () => (await forest.search()).map(({ action }) => action),
-    advance: (actions) => forest.advance(actions),
+    reset: (games) => (known = undefined, forest.reset(Array(games).fill(start))),
+    positions,
+    async choose(): Promise<Actions> {
+      await heed(signal);
+      const now = await positions();
+      const decides = now.some(({ player }) => typeof player === "number");
+      const choices = decides ? await forest.search({ signal }) : [];
+      return now.map((position, game) =>
+        position.player === "chance"
+          ? drawAction(position, random())
+          : choices[game]?.action ?? null
+      );
+    },
+    advance: (actions) => (known = undefined, forest.advance(actions)),
   };
 }

@@ -1,0 +1,167 @@
+import { InputError } from "../gpu/errors.ts";
+import type { Gpu } from "../gpu/gpu.ts";
+import { checkOptions, listOf, rule, whole } from "../gpu/options.ts";
+import { type CallOptions, checkCall, heed } from "../gpu/progress.ts";
+import { seededRandom } from "../runtime/random.ts";
+import { Slots } from "../runtime/scheduler/slots.ts";
+import type { RootChoice } from "../search/batch/choices.ts";
+import { Forest } from "../search/batch/forest.ts";
+import { MAX_SIMULATIONS } from "../search/batch/options.ts";
+import type { ForestProgress } from "../search/batch/run.ts";
+import type { Game } from "../search/game/game.ts";
+import type { GamePosition } from "../search/game/position.ts";
+import { whyIllegal } from "../search/play/player.ts";
+import { drawAction, firstState } from "../search/play/searchers.ts";
+import { COMMON_OPTIONS } from "../search/policy/options.ts";
+import { BOT_SIMULATIONS, botOptions } from "./bot_options.ts";
+
+/** Options of {@linkcode Bot.create}. */
+export interface BotOptions {
+  /**
+   * The bytes of a model that was trained for the game.
+   * @default none: the game's own `game_evaluate` and `game_prior` score the leaves
+   */
+  readonly model?: Uint8Array;
+  /**
+   * The new simulations for each choice, 1 to 65,536.
+   * @default 256
+   */
+  readonly simulations?: number;
+  /**
+   * Seeds playouts and chance's outcomes.
+   * @default a random one, so that no two bots throw the same dice
+   */
+  readonly seed?: number;
+}
+
+/**
+ * Chooses moves in one game at a time. A position is every action from the game's start, chance's
+ * included. The bot keeps its tree while each list extends the last. Calls that overlap take turns.
+ *
+ * @example
+ * ```ts
+ * import { CONNECT_FOUR, Gpu } from "../../mod.ts";
+ * import { Bot } from "./bot.ts";
+ *
+ * using gpu = await Gpu.open();
+ * using bot = await Bot.create(gpu, CONNECT_FOUR, { simulations: 64 });
+ * const actions = [3, 0, 3, 0, 3, 1];
+ * const { action } = await bot.choose(actions); // 3
+ * console.log((await bot.position([...actions, action!])).results); // [1, 0]
+ * ```
+ */
+export class Bot implements Disposable {
+  readonly #forest: Forest;
+  readonly #owned: DisposableStack;
+  readonly #start: ArrayBufferView;
+  readonly #random: () => number;
+  readonly #turns = new Slots(1);
+  /** Where the forest's root is. It is unset during a call that may leave the forest without one. */
+  #root: { readonly actions: readonly number[]; readonly position: GamePosition } | undefined;
+
+  private constructor(
+    forest: Forest,
+    owned: DisposableStack,
+    { start, seed }: { start: ArrayBufferView; seed: number },
+  ) {
+    this.#forest = forest;
+    this.#owned = owned;
+    this.#start = start;
+    this.#random = seededRandom(seed);
+  }
+
+  /**
+   * Loads the model and compiles the search.
+   *
+   * @param gpu The device to search on.
+   * @param game Any game that {@linkcode Forest} takes.
+   * @param options The model, and how long it thinks.
+   * @throws {InputError} when an option is out of range, or the model is not one for this game.
+   * @throws {GameError} when the game breaks the rules of the interface.
+   * @throws {ShaderError} when the game's WGSL does not compile.
+   */
+  static async create(gpu: Gpu, game: Game, options?: BotOptions): Promise<Bot> {
+    const {
+      simulations = BOT_SIMULATIONS,
+      seed = Math.floor(Math.random() * 2 ** 32),
+    } = checkOptions(options, {
+      model: rule("a Uint8Array of a model's bytes", (value) => value instanceof Uint8Array),
+      simulations: whole(1, MAX_SIMULATIONS),
+      seed: COMMON_OPTIONS.seed,
+    });
+    using owned = new DisposableStack();
+    const network = undefined;
+    const settings = { ...botOptions(network), roots: 1, simulations, seed };
+    const forest = owned.use(await Forest.create(gpu, game, settings));
+    return new Bot(forest, owned.move(), { start: firstState(game, forest), seed });
+  }
+
+  /**
+   * Whose turn it is, what is legal, and how the game ended. Nothing is searched.
+   *
+   * @param actions Every action from the game's start, chance's included.
+   * @throws {InputError} when one is not legal.
+   */
+  async position(actions: readonly number[]): Promise<GamePosition> {
+    const wanted = checkActions(actions);
+    using _ = await this.#turns.take();
+    return structuredClone(await this.#goTo(wanted));
+  }
+
+  /**
+   * Searches a position, and gives the `action` to play. Where chance moves, that is a fresh draw by
+   * the probabilities, and once the game is over it is `null`.
+   *
+   * @param actions Every action from the game's start, chance's included.
+   * @param options After an abort, the next call starts with an empty tree.
+   * @throws {InputError} when an action is not legal.
+   */
+  async choose(
+    actions: readonly number[],
+    options?: CallOptions<ForestProgress>,
+  ): Promise<RootChoice> {
+    const wanted = checkActions(actions);
+    const { signal, onProgress } = checkCall(options);
+    using _ = await this.#turns.take(signal);
+    const position = await this.#goTo(wanted, signal);
+    if (typeof position.player !== "number") {
+      const action = position.player === null ? null : drawAction(position, this.#random());
+      return { ...structuredClone(position), action };
+    }
+    this.#root = undefined;
+    const [choice] = await this.#forest.search({ signal, onProgress });
+    this.#root = { actions: wanted, position };
+    await heed(signal);
+    return choice;
+  }
+
+  /** Releases the device memory. */
+  [Symbol.dispose](): void {
+    this.#owned.dispose();
+  }
+
+  async #goTo(actions: readonly number[], signal?: AbortSignal): Promise<GamePosition> {
+    if (!this.#root?.actions.every((action, ply) => action === actions[ply])) {
+      await this.#moveRoot([], () => this.#forest.reset([this.#start]));
+    }
+    for (let ply = this.#root!.actions.length; ply < actions.length; ply++) {
+      await heed(signal);
+      const fault = whyIllegal(actions[ply], this.#root!.position.actions, ply);
+      if (fault) throw new InputError(fault);
+      await this.#moveRoot(actions.slice(0, ply + 1), () => this.#forest.advance([actions[ply]]));
+    }
+    return this.#root!.position;
+  }
+
+  async #moveRoot(actions: readonly number[], move: () => Promise<void>): Promise<void> {
+    this.#root = undefined;
+    await move();
+    const [position] = await this.#forest.positions();
+    this.#root = { actions, position };
+  }
+}
+
+/** Gives a copy, since the caller may add to its list while a call waits. */
+function checkActions(actions: readonly number[]): number[] {
+  return listOf(whole(0))(actions, "actions") as number[];
+}
