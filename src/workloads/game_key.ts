@@ -22,19 +22,28 @@ export const SHIPPED: ReadonlyMap<string, PlayableGame> = new Map([
 const NAMES = [...SHIPPED.keys()];
 const MAX_SHADER_BYTES = 1 << 22;
 
-export function gameKey(): z.ZodType<string, unknown> {
+const ABOUT_GAME = `${
+  NAMES.map((name) => `\`${name}\``).join(", ")
+}, or the path of a game of your own.`;
+
+function nameOrPath(): z.ZodType<string, unknown> {
   const text = z.string().superRefine((game, context) => {
     if (SHIPPED.has(game) || looksLikePath(game)) return;
     const message = `expected ${NAMES.join(", ")} or the path of a module${suggest(game, NAMES)}`;
     context.addIssue({ code: "custom", message, input: undefined });
   });
   // Few would think to put a number in quotes.
-  return z.preprocess((game) => game === 2048 ? "2048" : game, text).prefault("othello").meta({
-    description: `${
-      NAMES.map((name) => `\`${name}\``).join(", ")
-    }, or the path of a game of your own.`,
-    format: "name-or-path",
-  });
+  return z.preprocess((game) => game === 2048 ? "2048" : game, text);
+}
+
+export function gameKey(): z.ZodType<string, unknown> {
+  return nameOrPath().prefault("othello").meta({ description: ABOUT_GAME, format: "name-or-path" });
+}
+
+/** `effect` says what giving it changes. */
+export function optionalGameKey(effect: string): z.ZodOptional<z.ZodType<string, unknown>> {
+  const description = `${ABOUT_GAME} ${effect}`;
+  return nameOrPath().optional().meta({ description, format: "name-or-path" });
 }
 
 export function openingKey(): z.ZodDefault<z.ZodArray<z.ZodInt>> {

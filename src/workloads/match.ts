@@ -1,139 +1,15 @@
-import { z } from "../deps/zod.ts";
-import { KilnError } from "../gpu/errors.ts";
-import { within } from "../io/input_errors.ts";
-import { EngineFault, EngineProcess } from "../othello/match/engine_process.ts";
-import { enginePlayer } from "../othello/match/engine_player.ts";
-import { type OthelloMatchGame, recordOf, type Seat } from "../othello/match/game_record.ts";
-import { drawnOpenings, randomOpenings, readOpenings } from "../othello/match/openings.ts";
-import { gtpPlayer, nboardPlayer, type Speaker } from "../othello/match/players.ts";
-import { MAX_RECORD_BYTES } from "../othello/records/read.ts";
-import { type MatchGame, playMatch } from "../search/play/match.ts";
-import type { Opening } from "../search/play/referee.ts";
-import { type Standings, standings } from "../search/play/standings.ts";
-import { median } from "./timing.ts";
-import { maxMovesKey, pathKey, seedKey, type Workload, type WorkloadContext } from "./workload.ts";
+import { type BotMatchResult, matchBots } from "./match_any_game.ts";
+import { type EngineMatchResult, matchEngines } from "./match_engines.ts";
+import { type MatchConfig, matchSchema } from "./match_schema.ts";
+import type { Workload, WorkloadContext } from "./workload.ts";
 
-const RANDOM_OPENING_MOVES = 6;
-const MAX_FAULTS_IN_A_ROW = 3;
-// Ctrl-C reaches the engines too, and their end may be noticed before the signal is.
-const SIGNAL_GRACE_MS = 100;
+export type MatchResult = EngineMatchResult | BotMatchResult;
 
-const engine = z.strictObject({
-  command: z.array(z.string()).min(1).max(256).meta({
-    description: 'A program and its arguments. The program "kiln" is this Kiln.',
-    format: "command",
-  }),
-  name: z.string().min(1).max(200).optional().describe("Its name in the results."),
-  protocol: z.enum(["gtp", "nboard"]).default("gtp").describe("What it speaks."),
-  depth: z.int().min(1).max(60).default(12).describe("The depth that an NBoard engine is set to."),
-  folder: pathKey("The folder to start it in, for an engine that looks for its data there.")
-    .optional(),
-});
-
-const schema = z.strictObject({
-  games: z.int().min(2).max(100_000).multipleOf(2, "expected an even number").default(100)
-    .describe("How many games. Each opening is played twice, with the colours swapped."),
-  seed: seedKey(),
-  openings: pathKey("A file of games to draw openings from. Without it they are random.")
-    .optional(),
-  opening_moves: z.int().min(0).max(58).optional()
-    .describe(`Moves in an opening: by default ${RANDOM_OPENING_MOVES}, or all that the file has.`),
-  max_moves: maxMovesKey(),
-  timeout_ms: z.int().min(1).max(86_400_000).default(120_000)
-    .describe("An engine that takes longer over one command loses the game and is restarted."),
-  first: engine.describe("The engine from whose side the result is given."),
-  second: engine.describe("Its opponent."),
-});
-
-type Config = z.infer<typeof schema>;
-
-export interface MatchEngine {
-  readonly name: string;
-  readonly medianMoveSeconds: number;
-  readonly meanMoveSeconds: number;
-  readonly longestMoveSeconds: number;
+function run(config: MatchConfig, context: WorkloadContext): Promise<MatchResult> {
+  const { game } = config;
+  return game === undefined
+    ? matchEngines(config, context)
+    : matchBots({ ...config, game }, context);
 }
 
-export interface MatchResult extends Standings {
-  readonly first: MatchEngine;
-  readonly second: MatchEngine;
-  readonly games: readonly OthelloMatchGame[];
-}
-
-function nameOf({ name, command }: Config[Seat]): string {
-  return name ?? command.join(" ");
-}
-
-async function openingsFor(
-  config: Config,
-  { files }: WorkloadContext,
-): Promise<Generator<Opening>> {
-  const { openings: path, opening_moves: length, seed } = config;
-  if (path === undefined) return randomOpenings(length ?? RANDOM_OPENING_MOVES, seed);
-  const bytes = await files.read(path, MAX_RECORD_BYTES);
-  return drawnOpenings(await within(path, () => readOpenings(bytes, length)), seed);
-}
-
-function engineSummary(name: string, seconds: readonly number[]): MatchEngine {
-  return {
-    name,
-    medianMoveSeconds: seconds.length === 0 ? 0 : median(seconds),
-    meanMoveSeconds: seconds.reduce((sum, each) => sum + each / seconds.length, 0),
-    longestMoveSeconds: seconds.reduce((a, b) => Math.max(a, b), 0),
-  };
-}
-
-/** An engine that cannot answer at all is a mistake in the set-up, not a lost game. */
-async function greet(speaker: Speaker, name: string): Promise<void> {
-  await speaker.greet().catch((error: unknown) => {
-    throw error instanceof EngineFault ? new KilnError(`${name}: ${error.message}`) : error;
-  });
-}
-
-async function run(config: Config, context: WorkloadContext): Promise<MatchResult> {
-  const { signal, progress, startProcess } = context;
-  if (!startProcess) throw new KilnError("a match needs a host that can start programs");
-  const openings = (await openingsFor(config, context)).take(config.games / 2);
-  const options = { timeoutMs: config.timeout_ms, signal };
-  await using engines = new AsyncDisposableStack();
-  const [first, second] = [config.first, config.second].map(
-    ({ command, folder, protocol, depth }) => {
-      const engine = engines.use(new EngineProcess(() => startProcess(command, folder), options));
-      return protocol === "gtp" ? gtpPlayer(engine) : nboardPlayer(engine, depth);
-    },
-  );
-  const games: MatchGame[] = [];
-  const players = [first, second].map(enginePlayer);
-  try {
-    await greet(first, nameOf(config.first));
-    await greet(second, nameOf(config.second));
-    let faults = 0;
-    for await (const game of playMatch(players, openings, { maxMoves: config.max_moves, signal })) {
-      const { fault } = recordOf(game);
-      if (fault) {
-        await new Promise((resolve) => setTimeout(resolve, SIGNAL_GRACE_MS));
-        signal.throwIfAborted();
-        const { by, error } = fault;
-        progress.log(`game ${games.length + 1}: ${nameOf(config[by])} forfeits: ${error}`);
-      }
-      games.push(game);
-      const { wins, draws, losses } = standings(games);
-      progress.status(`game ${games.length} of ${config.games}: +${wins} =${draws} -${losses}`);
-      faults = fault ? faults + 1 : 0;
-      if (faults === MAX_FAULTS_IN_A_ROW) {
-        progress.log(`The match stops after ${faults} forfeits in a row.`);
-        break;
-      }
-    }
-  } catch (error) {
-    if (!signal.aborted) throw error;
-  }
-  return {
-    first: engineSummary(nameOf(config.first), players[0].thinking),
-    second: engineSummary(nameOf(config.second), players[1].thinking),
-    ...standings(games),
-    games: games.map(recordOf),
-  };
-}
-
-export const match: Workload<Config, MatchResult> = { schema, run };
+export const match: Workload<MatchConfig, MatchResult> = { schema: matchSchema, run };

@@ -8,11 +8,12 @@ import {
   type ReviewedPosition,
   reviewGame,
 } from "../../src/othello/review.ts";
+import { BOT_FLAGS, BOT_HELP, requireFitting } from "../bot/flags.ts";
 import { integerFlag, parseArguments } from "../lib/arguments.ts";
 import { openGpu } from "../lib/device.ts";
 import { catchInterrupt } from "../lib/environment.ts";
 import { files } from "../../src/workloads/host/files.ts";
-import { print, printJson, ProgressDisplay, tell } from "../lib/terminal.ts";
+import { print, printJson, ProgressDisplay, tellErrors } from "../lib/terminal.ts";
 import {
   createEngine,
   ENGINE_FLAGS,
@@ -26,6 +27,7 @@ import { lineText, reviewText, verdict } from "../othello/review_text.ts";
 import { page } from "../report/page.ts";
 
 export const help = `Usage: analyze FILE|POSITION [OPTIONS]
+       analyze FILE --game GAME [--model FILE] [--simulations N] [--json]
 
 Scores every move of each position, or of each position of each game, and lists the mistakes.
 It reads transcripts (f5d6c3), boards (64 of X, O and -, then the side to move), OBF, GGF, SGF,
@@ -41,17 +43,22 @@ ${EVALUATOR_HELP}
   --json              print the result as one JSON object
   --report FILE.html  draw the boards and the evaluation graph
 
-A faulty game is reported, the others are analysed, and the exit status is 2.
+With --game, each line of the file is a position: the actions from the start, chance's included,
+between spaces or commas. A blank line is the start, and # begins a comment. Values are for the
+player to move, from 0 to 1.
+
+${BOT_HELP}
+
+A faulty game or line is reported, the others are analysed, and the exit status is 2.
 Ctrl-C ends the run with the results so far.`;
 
-const FLAGS = {
+const OTHELLO_FLAGS = {
   ...ENGINE_FLAGS,
   games: "value",
   imposed: "value",
-  json: "switch",
   report: "value",
 } as const;
-const MAX_MESSAGES = 20;
+const FLAGS = { ...OTHELLO_FLAGS, ...BOT_FLAGS, json: "switch" } as const;
 
 function chosen(games: readonly GameRecord[], range: string | undefined): readonly GameRecord[] {
   if (range === undefined || games.length === 0) return games;
@@ -63,13 +70,10 @@ function chosen(games: readonly GameRecord[], range: string | undefined): readon
   throw new InputError(`--games ${range} leaves nothing; the readable games run from ${known}`);
 }
 
-function tellErrors(errors: readonly string[]): void {
-  for (const error of errors.slice(0, MAX_MESSAGES)) tell(`error: ${error}`);
-  if (errors.length > MAX_MESSAGES) tell(`error: and ${errors.length - MAX_MESSAGES} more`);
-}
-
 export async function main(args: string[]): Promise<number> {
   const { flags, positionals } = parseArguments(shieldDashes(args), FLAGS, Infinity);
+  requireFitting(flags, { withGame: BOT_FLAGS, withoutGame: OTHELLO_FLAGS });
+  if (flags.game) return await (await import("../bot/analyze.ts")).analyzeGame(flags, positionals);
   const settings = engineSettings(flags);
   const { timeMs } = settings;
   const imposed = integerFlag("imposed", flags.imposed, [0, MAX_IMPOSED]);

@@ -4,6 +4,7 @@ import type { Progress } from "../../src/workloads/workload.ts";
 const encoder = new TextEncoder();
 const TERMINAL_INTERVAL_MS = 50;
 const PIPE_INTERVAL_MS = 2000;
+const MAX_MESSAGES = 20;
 
 function writeAll(target: Pick<typeof Deno.stdout, "writeSync">, text: string): void {
   const bytes = encoder.encode(text);
@@ -11,7 +12,7 @@ function writeAll(target: Pick<typeof Deno.stdout, "writeSync">, text: string): 
 }
 
 /** Shows control characters as escapes, so that text from a file cannot drive the terminal. */
-function printable(text: string): string {
+export function printable(text: string): string {
   return text.replace(
     /[^\P{Cc}\n\t]/gu,
     (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, "0")}`,
@@ -48,6 +49,12 @@ export function printJson(value: object): void {
 /** Writes a message to standard error. */
 export function tell(text: string): void {
   writeAll(Deno.stderr, `${eraseStatus()}${printable(text)}\n`);
+}
+
+/** Tells the first few of a file's faults, and counts the rest. */
+export function tellErrors(errors: readonly string[]): void {
+  for (const error of errors.slice(0, MAX_MESSAGES)) tell(`error: ${error}`);
+  if (errors.length > MAX_MESSAGES) tell(`error: and ${errors.length - MAX_MESSAGES} more`);
 }
 
 /** Progress on standard error: redrawn in place on a terminal, and an occasional line in a pipe. */

@@ -28,7 +28,8 @@ export const CATALOG: Readonly<Record<WorkloadName, Entry>> = {
     load: async () => (await import("./allocator.ts")).allocatorView,
   },
   match: {
-    about: "Plays two [Othello engines](othello.md) against each other.",
+    about:
+      "Plays two [Othello engines](othello.md) against each other, or two bots at [any game](games.md).",
     load: async () => (await import("./match.ts")).view,
   },
   train: {

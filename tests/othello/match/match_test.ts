@@ -19,7 +19,8 @@ import {
 import { boardString, transcript } from "../../../src/othello/notation.ts";
 import { readRecords } from "../../../src/othello/records/read.ts";
 import { seededRandom } from "../../../src/runtime/random.ts";
-import { match } from "../../../src/workloads/match.ts";
+import { matchEngines } from "../../../src/workloads/match_engines.ts";
+import { matchSchema } from "../../../src/workloads/match_schema.ts";
 import type { WorkloadContext } from "../../../src/workloads/workload.ts";
 import { startProcess } from "../../../tasks/lib/processes.ts";
 import { view } from "../../../tasks/views/match.ts";
@@ -41,7 +42,7 @@ function run(keys: object, onGame = (_: AbortController) => {}) {
     startProcess,
   } as unknown as WorkloadContext;
   const config = { games: 2, first: scripted("plays"), second: scripted("plays"), ...keys };
-  return match.run(match.schema.parse(config), context);
+  return matchEngines(matchSchema.parse(config), context);
 }
 
 Deno.test("equal engines split every pair, whether or not they listen to passes", async () => {

@@ -1,0 +1,42 @@
+/** Positions as text: on each line, the actions from the game's start. */
+import { InputError } from "../../gpu/errors.ts";
+
+export const MAX_ACTION_FILE_BYTES = 2 ** 26;
+
+export interface ActionLine {
+  /** Counted from 1. */
+  readonly line: number;
+  /** Empty for the start, and for a line that has an `error`. */
+  readonly actions: readonly number[];
+  readonly error?: string;
+}
+
+/** Besides spaces and commas, the brackets of JSON and the quotes and semicolons of spreadsheets. */
+const WORD = /[^\s,;"[\]]+/g;
+/** A leading zero is refused, since it is likelier to be actions that were run together. */
+const ACTION = /^(0|[1-9]\d{0,8})(\.0+)?$/;
+
+export function parseActions(text: string): number[] {
+  return Array.from(text.normalize("NFKC").matchAll(WORD), ([word]) => {
+    if (ACTION.test(word)) return Number(word);
+    const found = JSON.stringify(word.slice(0, 24));
+    throw new InputError(`expected actions' numbers between spaces or commas, found ${found}`);
+  });
+}
+
+/** A blank line is the start. `#` begins a comment, and a line that has nothing else is left out. */
+export function readActionLines(text: string): ActionLine[] {
+  const rows = text.split("\n");
+  if (rows.at(-1) === "") rows.pop();
+  const lines = rows.flatMap((row, index): ActionLine[] => {
+    if (/^\s*#/.test(row)) return [];
+    try {
+      return [{ line: index + 1, actions: parseActions(row.split("#", 1)[0]) }];
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      return [{ line: index + 1, actions: [], error: error.message }];
+    }
+  });
+  if (lines.length > 0) return lines;
+  throw new InputError("it has no positions; each line is the actions from the game's start");
+}

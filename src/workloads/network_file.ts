@@ -1,0 +1,32 @@
+/** Reads the model that a bot plays with. */
+import { InputError } from "../gpu/errors.ts";
+import type { Gpu } from "../gpu/gpu.ts";
+import { type Game, GameError } from "../search/game/game.ts";
+import type { Files } from "./workload.ts";
+
+const MAX_NETWORK_BYTES = 2 ** 30;
+
+/** Calls `load` with the file's bytes, if there is a file, and names it in a complaint about them. */
+export async function withModel<T>(
+  files: Files,
+  path: string | undefined,
+  load: (bytes?: Uint8Array) => Promise<T>,
+): Promise<T> {
+  if (path === undefined) return await load();
+  const bytes = await files.read(path, MAX_NETWORK_BYTES);
+  try {
+    return await load(bytes);
+  } catch (error) {
+    const isModels = error instanceof InputError && !(error instanceof GameError);
+    if (isModels) error.message = `${path}: ${error.message}`;
+    throw error;
+  }
+}
+
+export function loadNetwork(
+  { gpu, files }: { gpu: Gpu; files: Files },
+  game: Game,
+  path: string | undefined,
+): Promise<undefined> {
+  return withModel(files, path, async (bytes) => undefined);
+}
