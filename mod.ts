@@ -7,6 +7,7 @@
 export * from "./src/runtime/mod.ts";
 export * from "./src/mcts/mod.ts";
 export * from "./src/forest/mod.ts";
+export * from "./src/learning/mod.ts";
 export * from "./src/games/mod.ts";
 export * from "./src/othello/mod.ts";
 export * from "./src/curves/mod.ts";

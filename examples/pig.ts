@@ -5,6 +5,8 @@ import code from "./pig.wgsl" with { type: "text" };
 const pig: PlayableGame = {
   shader: { name: "pig.wgsl", code },
   players: 2,
+  actions: 2,
+  observation: { tokens: 1, vocabularies: [13, 4, 13, 4, 13, 4] },
   tuning: { exploration: 0.7 },
   draw(state): string {
     const [first, second, atStake] = new Uint32Array(state.buffer);

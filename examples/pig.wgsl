@@ -54,3 +54,10 @@ fn game_evaluate(start: State, seed: u32) -> vec2f {
 fn game_prior(state: State, action: u32) -> f32 {
   return 0.0;
 }
+
+// For a network: the mover's points, the other's and those at stake, each as fours and a remainder.
+fn game_feature(state: State, token: u32, feature: u32) -> u32 {
+  let counts = vec3u(state.banked[state.player], state.banked[1u - state.player], state.at_stake);
+  let points = min(counts[feature / 2u], GOAL);
+  return select(points / 4u, points % 4u, feature % 2u == 1u);
+}

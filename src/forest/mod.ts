@@ -9,6 +9,7 @@ export * from "../mcts/mod.ts";
 export type { RootChoice } from "../search/batch/choices.ts";
 export { Forest, type ForestEvent, type ForestStatistics } from "../search/batch/forest.ts";
 export type { TrainingGame } from "../search/batch/games.ts";
+export type { LeafNetwork } from "../search/batch/leaf_network.ts";
 export type {
   ForestOptions,
   LeafAnswers,

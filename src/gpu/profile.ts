@@ -98,6 +98,13 @@ export interface DeviceProfile {
     /** The most multiplications in a submission, unless submissions are joined. */
     readonly productsPerSubmission: number;
   };
+  /** Learning by self-play. Its matrix products are tiled as the transformer's are. */
+  readonly learning: {
+    /** The games that are played at once, unless the caller says. */
+    readonly games: number;
+    /** The positions in a step of training, unless the caller says. */
+    readonly batch: number;
+  };
 }
 
 /** A built-in profile by name, or changes to one. Without `base` they apply to the adapter's own. */
@@ -163,6 +170,7 @@ const HARDWARE: DeviceProfile = {
     workgroupMemory: true,
     productsPerSubmission: 2 ** 33,
   },
+  learning: { games: 4096, batch: 4096 },
 };
 
 /** Processors and NVIDIA's GPUs multiply two i32 into an i64 in one instruction. */
@@ -217,6 +225,7 @@ const SOFTWARE: DeviceProfile = {
     workgroupMemory: false,
     productsPerSubmission: 2 ** 33,
   },
+  learning: { games: 1024, batch: 768 },
 };
 
 const BASE = among("hardware", "software");
@@ -272,6 +281,10 @@ const CHANGES = closedTable<DeviceProfile>({
     tileColumns: among(8, 16),
     workgroupMemory: FLAG,
     productsPerSubmission: whole(2 ** 20, 2 ** 40),
+  }),
+  learning: closedTable<DeviceProfile["learning"]>({
+    games: whole(1, 65_536),
+    batch: whole(1, 8192),
   }),
 });
 

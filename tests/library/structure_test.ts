@@ -7,7 +7,7 @@ import { ROOT } from "../support/tasks.ts";
 import { filesIn, readProjectFile } from "../support/tree.ts";
 
 const BASE = ["gpu", "io", "deps"];
-const DOMAINS = ["mcts", "forest", "games", "othello", "curves", "groth16", "oracle"];
+const DOMAINS = ["mcts", "forest", "learning", "games", "othello", "curves", "groth16", "oracle"];
 
 /** The other folders of src/ that each may import. */
 const MAY_IMPORT: Record<string, string[]> = {
@@ -19,6 +19,7 @@ const MAY_IMPORT: Record<string, string[]> = {
   // These two hold only their entry points.
   mcts: ["search", "runtime", ...BASE],
   forest: ["search", "mcts", "oracle", "runtime", ...BASE],
+  learning: ["search", "mcts", "forest", "oracle", "runtime", ...BASE],
   games: ["search", "mcts", "runtime", ...BASE],
   othello: ["search", "mcts", "runtime", ...BASE],
   curves: ["runtime", ...BASE],

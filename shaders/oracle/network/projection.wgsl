@@ -4,8 +4,9 @@
 #include "weights_block"
 #include "activation"
 
-// One of PLAIN, ACTIVATED and WITH_RESIDUAL.
-var<uniform> ending: u32;
+// PLAIN, ACTIVATED, WITH_RESIDUAL, or GATED: zero where `residual` is not positive, which takes a
+// gradient back through a ReLU.
+#include "ending"
 var input: texture_storage_2d<rgba32float, read>;
 // The bias follows to the right, a column at a time, because a kernel may bind only four textures.
 #include "weights"
@@ -20,6 +21,9 @@ fn product_size() -> vec2u { return vec2u(output_texels, textureDimensions(weigh
 fn bias_at(x: u32, size: vec2u) -> vec4f { return textureLoad(weights, vec2u(size.x + x / size.y, x % size.y)); }
 
 fn finished(sum: vec4f, at: vec2u) -> vec4f {
-  if (ending == WITH_RESIDUAL) { return sum + textureLoad(residual, at); }
+  if (ending >= WITH_RESIDUAL) {
+    let other = textureLoad(residual, at);
+    return select(sum + other, select(vec4f(), sum, other > vec4f()), ending == GATED);
+  }
   return select(sum, activation(sum), ending == ACTIVATED);
 }

@@ -11,14 +11,14 @@ var<storage, read_write> targets: array<u32>;
 fn write_target(root: u32, action: u32, share: f32, state: State) {
   let at = root * TARGET_WORDS + min(action, ACTIONS - 1u);
   targets[at] = bitcast<u32>(share);
-  if OBSERVED { targets[at + ACTIONS] = checked_action_token(state, action); }
+  if HAS_ACTION_TOKENS { targets[at + ACTIONS] = checked_action_token(state, action); }
 }
 
 fn write_policy(root: u32, survey: Survey, state: State, legal: Actions) {
   let node = roots[root].node;
   for (var i = 0u; i < ACTIONS; i++) {
     targets[root * TARGET_WORDS + i] = bitcast<u32>(-1.0f);
-    if OBSERVED { targets[root * TARGET_WORDS + ACTIONS + i] = 0u; }
+    if HAS_ACTION_TOKENS { targets[root * TARGET_WORDS + ACTIONS + i] = 0u; }
   }
   let total = select(survey.arrivals, total_improved(node, survey), GUMBEL);
   var left = legal;

@@ -15,7 +15,7 @@ var<storage, read_write> features: array<u32>;
 fn main(@builtin(global_invocation_id) id: vec3u) {
   if id.x >= observed_rows { return; }
   let state = states[view.first_state + id.x];
-  let first = (id.x * TOKENS + id.y) * view.features;
+  let first = id.x * (TOKENS * view.features + view.with_player) + id.y * view.features;
   for (var feature = 0u; feature < FEATURES; feature++) {
     let table = tables[feature];
     let value = game_feature(state, id.y, feature);
@@ -23,5 +23,6 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     features[first + feature] = table.y + min(value, table.x - 1u);
   }
   if view.features > FEATURES { features[first + FEATURES] = tables[FEATURES].y + id.y; }
+  if (view.with_player == 1u) & (id.y == TOKENS - 1u) { features[first + view.features] = checked_player(state, true); }
   report_faults(STAGE_OBSERVE, first);
 }

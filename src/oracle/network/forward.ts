@@ -10,9 +10,9 @@ import {
   QUERIES_PER_TILE,
   queriesInTile,
   rowLanes,
-  sharedTile,
 } from "./geometry.ts";
 import type { Network } from "./network.ts";
+import { productGroups } from "./product.ts";
 import { ENDINGS, Extent } from "./structs.ts";
 import type { Matrix } from "./textures.ts";
 import type { LayerWeights, Linear, Lookup } from "./weights.ts";
@@ -126,7 +126,7 @@ class PassRecorder {
 
   #project(projection: Linear | Lookup, rows: Rows, output: Matrix, added?: Matrix): void {
     const { gpu, kernels, scratch, shape } = this.network;
-    const { tileRows, tileColumns, workgroupMemory } = gpu.profile.oracle;
+    const { tileRows, tileColumns, workgroupMemory, workgroupSize } = gpu.profile.oracle;
     const { matrix: input, extent } = rows;
     const { capacity } = this.pass;
     const written = { output, output_texels: this.#number(output.columns / 4) };
@@ -140,18 +140,12 @@ class PassRecorder {
     const [ending, residual] = [this.#number(ENDINGS[kind]), added ?? input];
     const given = { extent, ending, input, ...projection, residual, ...written };
     const products = capacity * input.columns * output.columns;
-    if (!workgroupMemory) {
-      const across = output.columns / tileColumns;
-      const groups = this.#groupsOf(Math.ceil(capacity / tileRows) * across);
-      return this.#dispatch(kernels.linear, given, {
-        groups,
-        products,
-        grid: this.#grid(extent, tileRows, across),
-      });
-    }
-    const { rows: down, columns: across } = sharedTile(gpu.profile);
-    const groups = Math.ceil(capacity / down) * Math.ceil(output.columns / across);
-    this.#dispatch(kernels.linear, given, { groups, products });
+    const size = { rows: capacity, columns: output.columns };
+    this.#dispatch(kernels.linear, given, {
+      groups: productGroups(gpu.profile, size, workgroupSize),
+      products,
+      grid: workgroupMemory ? undefined : this.#grid(extent, tileRows, size.columns / tileColumns),
+    });
   }
 
   /** With a sizer every token is read, so one grid serves all kernels of a tiling. */

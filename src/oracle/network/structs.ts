@@ -36,4 +36,4 @@ export const BIN_UNIT = 2 ** 31;
 export const CELLS_ACROSS = 1024;
 
 /** What a matrix product does last. */
-export const ENDINGS = { PLAIN: 0, ACTIVATED: 1, WITH_RESIDUAL: 2 } as const;
+export const ENDINGS = { PLAIN: 0, ACTIVATED: 1, WITH_RESIDUAL: 2, GATED: 3 } as const;

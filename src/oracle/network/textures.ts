@@ -70,7 +70,7 @@ export class Textures implements Disposable {
 
   #create(rows: number, pitch: number, precision: Precision = "f32"): GPUTexture {
     const texture = this.gpu.device.createTexture({
-      label: "a matrix of the oracle",
+      label: "a network's matrix",
       size: [pitch / 4, rows],
       format: FORMATS[precision],
       usage: GPUTextureUsage.STORAGE_BINDING | GPUTextureUsage.COPY_DST,

@@ -1,15 +1,9 @@
 /** Rearranges PyTorch's weights for the kernels and uploads them. */
-import { alignUp } from "../../gpu/buffer.ts";
 import type { OracleShape } from "../batch.ts";
-import { type Affine, type Layer, type Model, type Norm, positionCount } from "../formats/model.ts";
+import { type Layer, type Model, type Norm, positionCount } from "../formats/model.ts";
 import { headLayout, MAX_TEXTURE_SIDE } from "./geometry.ts";
+import { type HostLinear, hostLinear, joined, transposed } from "./product.ts";
 import { HostMatrix, type Matrix, type Precision, type Textures } from "./textures.ts";
-
-/** `weights` has a row for each input, and `bias` has one row. */
-interface HostLinear {
-  readonly weights: HostMatrix;
-  readonly bias: HostMatrix;
-}
 
 /** The weights, with the bias beside them. */
 export interface Linear {
@@ -41,26 +35,6 @@ export interface Weights {
 /** The host spends at most about this many products on making the first layer a lookup. */
 const MAX_FOLDING_PRODUCTS = 1 << 27;
 const MAX_FOLDED_WIDTH = 1024;
-
-function hostLinear(inputs: number, outputs: number): HostLinear {
-  return { weights: new HostMatrix(alignUp(inputs, 4), outputs), bias: new HostMatrix(1, outputs) };
-}
-
-/** Transposes, and moves input `i` to `place(i)` among `padded` inputs. */
-function transposed(
-  { weight, bias }: Affine,
-  padded = weight.length / bias.length,
-  place = (input: number): number => input,
-): HostLinear {
-  const [inputs, outputs] = [weight.length / bias.length, bias.length];
-  const linear = hostLinear(padded, outputs);
-  for (let input = 0; input < inputs; input++) {
-    const row = linear.weights.row(place(input));
-    for (let output = 0; output < outputs; output++) row[output] = weight[output * inputs + input];
-  }
-  linear.bias.values.set(bias);
-  return linear;
-}
 
 type AttentionWeights = Record<"query" | "keyValue" | "outProj", HostLinear>;
 
@@ -145,18 +119,6 @@ function wrapped(table: HostMatrix): HostMatrix {
   for (let row = 0; row < table.rows; row++) {
     const band = Math.floor(row / MAX_TEXTURE_SIDE);
     result.row(row % MAX_TEXTURE_SIDE).set(table.row(row), band * table.pitch);
-  }
-  return result;
-}
-
-function joined({ weights: { rows, pitch, values }, bias }: HostLinear): HostMatrix {
-  const result = new HostMatrix(rows, pitch + 4 * Math.ceil(pitch / 4 / rows));
-  for (let row = 0; row < rows; row++) {
-    result.row(row).set(values.subarray(row * pitch, (row + 1) * pitch));
-  }
-  for (let texel = 0; texel < pitch / 4; texel++) {
-    const column = pitch + 4 * Math.floor(texel / rows);
-    result.row(texel % rows).set(bias.values.subarray(4 * texel, 4 * texel + 4), column);
   }
   return result;
 }

@@ -18,9 +18,10 @@ import { ORDERS, TALLIES } from "./layout.ts";
 import { captureMoves, type MoveGraphs } from "./moves.ts";
 import { checkForestOptions, type ForestOptions } from "./options.ts";
 import { type ForestPlan, NO_MOVE_LIMIT, planForest } from "./plan.ts";
+import { type Rehearsal, rehearse } from "./rehearsal.ts";
 import { type ForestProgress, type ForestResult, runForest } from "./run.ts";
 import { Searcher } from "./searcher.ts";
-import { playGames, type SelfPlayOptions } from "./self_play.ts";
+import { playGames, type SelfPlayer, type SelfPlayOptions } from "./self_play.ts";
 import { selfTestForest } from "./selftest.ts";
 import { Trees } from "./trees.ts";
 
@@ -98,7 +99,7 @@ export class Forest implements Disposable {
    * @param given How many roots there are, how they search, and what evaluates their leaves.
    * @throws {GameError} when the game breaks the rules of the interface. A wrong value that shows
    *   only in play is thrown by the first call that meets it.
-   * @throws {InputError} when an option is out of range, or the oracle's model does not fit the game.
+   * @throws {InputError} when an option is out of range, or the evaluator's model does not fit the game.
    * @throws {ShaderError} when the game's WGSL does not compile.
    * @throws {OutOfMemoryError} when the device cannot hold the pool.
    * @throws {SelfTestError} when the kernels give a wrong answer on this adapter.
@@ -145,6 +146,11 @@ export class Forest implements Disposable {
     return this.#trees.plan.rules.stateBytes;
   }
 
+  /** @internal Whether its games have `actionTokens`. */
+  get hasActionTokens(): boolean {
+    return this.#trees.plan.rules.hasActionTokens;
+  }
+
   /** The totals so far. */
   get statistics(): ForestStatistics {
     const { totals: { counters }, readbacks, peakLive } = this.#searcher;
@@ -170,12 +176,13 @@ export class Forest implements Disposable {
    */
   async *play(options: SelfPlayOptions): AsyncGenerator<TrainingGame, void, undefined> {
     using _ = this.#take();
-    yield* playGames({
-      ...{ trees: this.#trees, searcher: this.#searcher, moves: this.#moves, totals: this.#totals },
-      restart: (state = this.#start) =>
-        this.#restart([startingState(this.#trees.plan.rules, state)], 0),
-      audit: this.#audited ? (moves) => this.#audit(moves) : undefined,
-    }, options);
+    yield* playGames(this.#selfPlayer, options);
+  }
+
+  /** @internal Plays without end, and hands each move to kernels and not to the host. */
+  async *rehearse(rehearsal: Rehearsal): AsyncGenerator<ArrayBuffer[], void, undefined> {
+    using _ = this.#take();
+    yield* rehearse(this.#selfPlayer, rehearsal);
   }
 
   /**
@@ -292,6 +299,18 @@ export class Forest implements Disposable {
   /** Releases the device memory. An oracle stays as it is. */
   [Symbol.dispose](): void {
     this.#trees[Symbol.dispose]();
+  }
+
+  get #selfPlayer(): SelfPlayer {
+    return {
+      trees: this.#trees,
+      searcher: this.#searcher,
+      moves: this.#moves,
+      totals: this.#totals,
+      restart: (state = this.#start) =>
+        this.#restart([startingState(this.#trees.plan.rules, state)], 0),
+      audit: this.#audited ? (moves) => this.#audit(moves) : undefined,
+    };
   }
 
   async #run(limits: Limits<ForestProgress>, abandon?: AbortSignal): Promise<ForestResult> {

@@ -1,7 +1,7 @@
 import { requireInteger } from "../../gpu/errors.ts";
 import { MOVES_AHEAD } from "./trees.ts";
 
-const MAX_GAME = 2 ** 31 - 1;
+export const MAX_GAME = 2 ** 31 - 1;
 
 function* below(count: number): Generator<number> {
   for (let game = 0; game < count; game++) yield game;

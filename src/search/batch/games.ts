@@ -27,7 +27,7 @@ export interface TrainingGame {
   readonly state: Uint8Array<ArrayBuffer>;
   /** `[moves, tokens, features]`: its observation, if the game has one. */
   readonly tokens?: Int32Array<ArrayBuffer>;
-  /** `[moves, actions]`: then also the token of each legal action, and 0 for the others. */
+  /** `[moves, actions]`: with `game_action_token`, each legal action's token, and 0 for the others. */
   readonly actionTokens?: Int32Array<ArrayBuffer>;
 }
 
@@ -106,7 +106,7 @@ export class GamesUnderWay {
   }
 
   #finish(round: Round, root: number): TrainingGame {
-    const [rows, moves, { actions, observation }] = [
+    const [rows, moves, { actions, observation, rules }] = [
       this.#rows[root],
       this.#moves[root],
       this.plan,
@@ -132,7 +132,7 @@ export class GamesUnderWay {
       if (policy[i] >= 0) legal[i] = 1;
       else policy[i] = 0;
     }
-    const actionTokens = observation && new Int32Array(nextColumn(actions));
+    const actionTokens = rules.hasActionTokens ? new Int32Array(nextColumn(actions)) : undefined;
     const state = new Uint8Array(nextColumn(this.#widths[1]));
     const tokens = observation && new Int32Array(nextColumn(this.#widths[2]));
     const [game, results] = [round.word(root, REPORT.game), round.results(root)];

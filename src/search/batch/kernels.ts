@@ -31,10 +31,10 @@ function nearMoves(actions = 1): number {
   return Math.min(actions, 8);
 }
 
-function optionsShader(
-  { gumbel, waits, proofs, playouts, leaves = 1, mostAtOnce = 1, actions, described, observation }:
-    Partial<ForestPlan>,
-): Shader {
+function optionsShader(plan: Partial<ForestPlan>): Shader {
+  const { gumbel, waits, proofs, playouts, leaves = 1, mostAtOnce = 1 } = plan;
+  const { actions, described, observation, rules } = plan;
+  const hasActionTokens = rules?.hasActionTokens ?? false;
   const code = `const GUMBEL = ${gumbel};
     const PAIRED = ${waits !== undefined};
     const PROOFS = ${proofs};
@@ -43,12 +43,12 @@ function optionsShader(
     const SEVERAL_LEAVES = ${leaves > 1};
     const MOST_AT_ONCE = ${mostAtOnce}u;
     const ACTIONS = ${actions}u;
-    const OBSERVED = ${observation !== undefined};
+    const HAS_ACTION_TOKENS = ${hasActionTokens};
     const TOKENS = ${observation?.tokens ?? 1}u;
     const FEATURES = ${observation?.vocabularies.length ?? 0}u;
-    const TARGET_WORDS = ${observation ? 2 : 1}u * ACTIONS;
+    const TARGET_WORDS = ${hasActionTokens ? 2 : 1}u * ACTIONS;
     fn unchecked_action_token(state: State, action: u32) -> u32 {
-      return ${observation ? "game_action_token(state, action)" : "0u"};
+      return ${hasActionTokens ? "game_action_token(state, action)" : "0u"};
     }`;
   return { name: "search/batch/options", code };
 }

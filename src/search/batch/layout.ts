@@ -69,8 +69,12 @@ export const BatchPlace = defineStruct("LeafBatch", {
   at_once: "u32",
 });
 
-/** Which positions are observed, and how many words a token takes. */
-export const View = defineStruct("View", { first_state: "u32", features: "u32" });
+/** Which positions are observed, how many words a token takes, and 1 if the player follows the last. */
+export const View = defineStruct("View", {
+  first_state: "u32",
+  features: "u32",
+  with_player: "u32",
+});
 
 const RESULT_FIELDS = {
   result_0: "f32",

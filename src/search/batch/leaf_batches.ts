@@ -3,6 +3,7 @@ import type { Graph } from "../../runtime/graph.ts";
 import type { Recorder } from "../../runtime/recorder.ts";
 import type { Region } from "../../runtime/region.ts";
 import { BatchPlace, LEAF_BYTES, LEAVES_HEADER_BYTES } from "./layout.ts";
+import type { LeafNetwork, ResidentLeaves } from "./leaf_network.ts";
 import type { ForestPlan, Scorer } from "./plan.ts";
 import { tokenWords, type Trees } from "./trees.ts";
 
@@ -54,6 +55,21 @@ function sharesOf({ kind, roots, leaves }: ForestPlan): Share[] {
   }));
 }
 
+async function networkFor(
+  trees: Trees,
+  { most, count }: { most: number; count: Region },
+): Promise<ResidentLeaves | undefined> {
+  const { kind, evaluator, observation, rules: { game } } = trees.plan;
+  if (kind === "network") {
+    return trees.own(await (evaluator as LeafNetwork).atLeaves({ game, most, count }));
+  }
+  if (kind !== "oracle") return undefined;
+  const { tokens: length, vocabularies } = observation!;
+  return trees.own(
+    await (evaluator as Scorer).resident({ worlds: most, count, length, vocabularies }),
+  );
+}
+
 async function captureBatch(trees: Trees, share: Share, firstState: number): Promise<LeafGraphs> {
   const { plan } = trees;
   const { kind, observation } = plan;
@@ -67,13 +83,7 @@ async function captureBatch(trees: Trees, share: Share, firstState: number): Pro
       { features: recorder.allocate(4 * most * tokenWords(plan)) },
   }));
   const count = memory.leaves.slice(0, 4);
-  const network = kind !== "oracle" ? undefined : trees.own(
-    await (plan.evaluator as Scorer).resident({
-      ...{ worlds: most, count },
-      length: observation!.tokens,
-      vocabularies: observation!.vocabularies,
-    }),
-  );
+  const network = await networkFor(trees, { most, count });
   const record = (
     recorder: Recorder,
     name: "select" | "evaluate" | "backup",
@@ -101,7 +111,8 @@ async function captureBatch(trees: Trees, share: Share, firstState: number): Pro
       if (kind === "game") await record(recorder, "evaluate", 0);
       const { features, tableStarts } = { tableStarts: undefined, ...memory, ...network };
       if (features) {
-        await trees.recordObserving(recorder, { firstState, most, count, features, tableStarts });
+        const observed = { firstState, most, count, features, tableStarts };
+        await trees.recordObserving(recorder, { ...observed, withPlayer: kind === "network" });
       }
     });
   const backUp = await trees.capture("backing up leaves", async (recorder) => {

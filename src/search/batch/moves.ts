@@ -1,5 +1,6 @@
 /** The graphs that go before and after a search: new positions, decisions and moves. */
 import type { Graph } from "../../runtime/graph.ts";
+import type { Recorder } from "../../runtime/recorder.ts";
 import type { Region } from "../../runtime/region.ts";
 import { tokenWords, type Trees } from "./trees.ts";
 
@@ -17,6 +18,13 @@ export interface MoveGraphs {
   readonly deal: Graph;
   /** Prunes, and makes the nodes available again. It must follow whatever plays a move. */
   readonly tidy: Graph;
+}
+
+/** Chooses, plays and reports a move of self-play. */
+export async function recordMove(trees: Trees, recorder: Recorder): Promise<void> {
+  await trees.record(recorder, "decide");
+  await trees.recordPlay(recorder, { throwDice: true });
+  await trees.record(recorder, "report");
 }
 
 export async function captureMoves(trees: Trees): Promise<MoveGraphs> {
@@ -43,9 +51,7 @@ export async function captureMoves(trees: Trees): Promise<MoveGraphs> {
         await trees.recordObserving(recorder, { firstState: 1, most: plan.roots, count, features });
         outputs.push(features);
       }
-      await trees.record(recorder, "decide");
-      await trees.recordPlay(recorder, { throwDice: true });
-      await trees.record(recorder, "report");
+      await recordMove(trees, recorder);
       return outputs;
     }),
     deal: await trees.capture("new games", async (recorder) => {

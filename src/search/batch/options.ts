@@ -11,6 +11,7 @@ import {
 import type { Oracle } from "../../oracle/oracle.ts";
 import { COMMON_OPTIONS, type CommonOptions } from "../policy/options.ts";
 import { MAX_CONSIDERED } from "./layout.ts";
+import type { LeafNetwork } from "./leaf_network.ts";
 
 /** Positions to evaluate, none of them finished. */
 export interface LeafBatch {
@@ -46,14 +47,14 @@ export interface ForestOptions extends CommonOptions {
    */
   readonly policy?: "gumbel" | "puct";
   /**
-   * What scores the leaves: the game's own functions; even priors and a draw; an oracle on the same
-   * device; or a function.
+   * What scores the leaves: the game's own functions; even priors and a draw; a `Network` or an
+   * oracle on the same device; or a function.
    * @default "game"
    */
-  readonly evaluator?: "game" | "uniform" | Oracle | LeafFunction;
+  readonly evaluator?: "game" | "uniform" | LeafNetwork | Oracle | LeafFunction;
   /**
    * Whether exact results are backed up, so that proven wins are taken and proven losses avoided.
-   * @default true, except for Gumbel with an oracle or a function, which then searches as mctx does
+   * @default true, except for Gumbel with a network or a function, which then searches as mctx does
    */
   readonly proofs?: boolean;
   /**
@@ -104,9 +105,9 @@ export const MAX_LEAVES = 256;
 export const POLICIES = ["gumbel", "puct"] as const;
 
 const evaluator: Rule = (value, name) =>
-  typeof value === "function" || "resident" in Object(value)
+  typeof value === "function" || "resident" in Object(value) || "atLeaves" in Object(value)
     ? value
-    : among("game", "uniform")(value, `an ${name} that is no oracle or function`);
+    : among("game", "uniform")(value, `an ${name} that is no network, oracle or function`);
 
 const SEARCH_ONLY = ["minimax", "expandAfter", "waveSize", "rescaleVisits", "pressure"];
 

@@ -7,10 +7,13 @@ import type { Oracle } from "../../oracle/oracle.ts";
 import type { NodePoolOptions } from "../../runtime/pool/node_pool.ts";
 import { type Game, GameError, type Observation } from "../game/game.ts";
 import { LANES, MAX_ACTIONS } from "../game/layout.ts";
-import type { Rules } from "../game/rules.ts";
+import { MAX_FEATURES, MAX_TOKENS, requireObservation } from "../game/observation.ts";
+import { playersActions, type Rules } from "../game/rules.ts";
+import { ACTION_TOKEN } from "../game/signatures.ts";
 import { checkedCapacity, tuningOf } from "../policy/options.ts";
 import { MAX_NODES, NODE_WORDS } from "../tree/layout.ts";
 import { BLOCK_PRIORS, ForestSettings, LEAF_BYTES } from "./layout.ts";
+import type { LeafNetwork } from "./leaf_network.ts";
 import type { ForestOptions, LeafFunction } from "./options.ts";
 
 export const NO_MOVE_LIMIT = 2 ** 32 - 1;
@@ -22,8 +25,6 @@ const MOST_AT_ONCE = 8;
 const THROWS_SUPPLIED = 8;
 /** Twice as many still fit one pass of a large network. */
 const MOST_PAIRED_TOKENS = 2 ** 14;
-const MAX_TOKENS = 4096;
-const MAX_FEATURES = 1024;
 /** With few roots, one long-lived subtree may be most of the pool. */
 const FEWEST_DEFAULT_NODES = 1 << 18;
 
@@ -41,8 +42,8 @@ export interface ForestPlan {
   readonly proofs: boolean;
   /** Whether the values are the game's own, which may be as noisy as playouts. */
   readonly playouts: boolean;
-  readonly kind: "game" | "uniform" | "oracle" | "host";
-  readonly evaluator: "game" | "uniform" | Scorer | LeafFunction;
+  readonly kind: "game" | "uniform" | "network" | "oracle" | "host";
+  readonly evaluator: "game" | "uniform" | LeafNetwork | Scorer | LeafFunction;
   /** Whether a leaf needs no evaluation, so that one invocation can make several whole simulations. */
   readonly immediate: boolean;
   readonly mostAtOnce: number;
@@ -61,25 +62,22 @@ export interface ForestPlan {
 
 function kindOf(evaluator: ForestPlan["evaluator"]): ForestPlan["kind"] {
   if (typeof evaluator === "function") return "host";
-  return typeof evaluator === "string" ? evaluator : "oracle";
+  if (typeof evaluator === "string") return evaluator;
+  return "atLeaves" in evaluator ? "network" : "oracle";
 }
 
 function checkedObservation(
-  { game }: Rules,
+  { game, hasActionTokens }: Rules,
   kind: string,
   results: number,
 ): Observation | undefined {
-  const { observation, shader: { name } } = game;
-  if (!observation) {
-    if (kind !== "oracle") return undefined;
-    throw new GameError(`${name}: the oracle needs the game's "observation"`);
-  }
-  const { tokens, vocabularies } = observation;
+  if (!game.observation && kind !== "oracle" && kind !== "network") return undefined;
+  const observation = requireObservation(game, `the ${kind}`);
+  if (kind !== "oracle") return observation;
   // The oracle reads each player's value at a token of its own.
-  requireInteger("an observation's tokens", tokens, [kind === "oracle" ? results : 1, MAX_TOKENS]);
-  requireInteger("the number of its vocabularies", vocabularies?.length, [1, MAX_FEATURES]);
-  for (const size of vocabularies) requireInteger("a vocabulary", size, [1, 2 ** 31 - 1]);
-  return observation;
+  requireInteger("an observation's tokens", observation.tokens, [results, MAX_TOKENS]);
+  if (hasActionTokens) return observation;
+  throw new GameError(`${game.shader.name}: for the oracle it must declare "${ACTION_TOKEN}"`);
 }
 
 function requireBindable(
@@ -136,8 +134,7 @@ export function planForest(
   const kind = kindOf(evaluator);
   const gumbel = options.policy !== "puct";
   const immediate = kind === "uniform";
-  const actions = game.actions ?? rules.actions;
-  requireInteger("a game's actions", actions, [1, rules.actions]);
+  const actions = playersActions(rules);
   const asked = Math.min(options.leaves ?? 1, immediate ? 1 : simulations);
   const size = { roots, simulations, candidates: Math.min(considered, actions) };
   const waits = gumbel && kind === "oracle" && asked === 1

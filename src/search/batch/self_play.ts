@@ -44,7 +44,7 @@ const RULES: Rules<SelfPlayOptions> = {
   ...CALL_RULES,
 };
 
-interface Player {
+export interface SelfPlayer {
   readonly trees: Trees;
   readonly searcher: Searcher;
   readonly moves: MoveGraphs;
@@ -53,27 +53,32 @@ interface Player {
   audit?(moves: Handle<unknown>): Promise<void>;
 }
 
-export async function* playGames(
-  { trees: { plan, regions: { orders } }, searcher, moves, totals, restart, audit }: Player,
-  given: SelfPlayOptions,
-): AsyncGenerator<TrainingGame, void, undefined> {
-  const options = checkOptions(given, RULES);
-  const { games, start, state = start, maxMoves = DEFAULT_MAX_MOVES, signal, onProgress } = options;
-  const numbers = new GameNumbers(games, plan.roots);
-  const { selfPlay, deal, tidy } = moves;
-  const supplying = (
-    taken: number,
-  ): Batch["inputs"] => [[orders.slice(ORDERS.supplied), numbers.supply(taken)]];
+interface Moves extends Pick<SelfPlayOptions, "state" | "signal"> {
+  readonly numbers: GameNumbers;
+  readonly maxMoves: number;
+  /** Gives the work that follows a search. It must choose, play and report the move. */
+  afterSearch(): Batch;
+}
+
+/** Yields the outputs of each move, until the signal aborts. The next move is then already under way. */
+export async function* playMoves(
+  { trees: { plan, regions: { orders } }, searcher, moves, restart, audit }: SelfPlayer,
+  { numbers, state, maxMoves, signal, afterSearch }: Moves,
+): AsyncGenerator<ArrayBuffer[], void, undefined> {
+  const { deal, tidy } = moves;
+  const supply = orders.slice(ORDERS.supplied);
   restart(state);
   searcher.configure({ simulations: plan.simulations, maxMoves });
-  searcher.submit({ inputs: supplying(0), graphs: [deal, tidy] });
+  searcher.submit({ inputs: [[supply, numbers.supply(0)]], graphs: [deal, tidy] });
 
-  const underWay = new GamesUnderWay(plan);
-  const before = totals.simulations;
-  const outputs = [orders.slice(ORDERS.taken, 4), ...selfPlay.ports];
   let previous: Handle<ArrayBuffer[]> | undefined;
-  for (let [taken, finished] = [0, 0]; !numbers.areAll(finished);) {
-    const move = { inputs: supplying(taken), graphs: [selfPlay, deal, tidy], outputs };
+  for (let taken = 0; !numbers.areAll(0);) {
+    const { inputs = [], graphs = [], outputs = [] } = afterSearch();
+    const move: Batch = {
+      inputs: [[supply, numbers.supply(taken)], ...inputs],
+      graphs: [...graphs, deal, tidy],
+      outputs: [orders.slice(ORDERS.taken, 4), ...outputs],
+    };
     const next = await searcher.search(move, { signal })
       .catch((error: unknown) =>
         signal?.aborted && error === signal.reason ? undefined : Promise.reject(error)
@@ -82,16 +87,34 @@ export async function* playGames(
     if (previous) {
       const [count, ...round] = await previous.wait();
       [taken] = new Uint32Array(count);
-      // A faulty kernel would otherwise leave this loop waiting for games that never began.
+      // A faulty kernel would otherwise leave the caller waiting for games that never began.
       if (taken === 0) throw new AuditError("the device started no game");
-      const ended = underWay.add(round);
-      finished += ended.length;
-      totals.simulations = before + underWay.simulations;
-      totals.cutOffGames += ended.filter(({ cutOff }) => cutOff).length;
-      onProgress?.({ games: finished, simulations: underWay.simulations });
-      yield* ended;
+      yield round;
     }
     if (!next) return;
     previous = next;
+  }
+}
+
+export async function* playGames(
+  player: SelfPlayer,
+  given: SelfPlayOptions,
+): AsyncGenerator<TrainingGame, void, undefined> {
+  const { trees: { plan }, moves: { selfPlay }, totals } = player;
+  const options = checkOptions(given, RULES);
+  const { games, start, state = start, maxMoves = DEFAULT_MAX_MOVES, signal, onProgress } = options;
+  const numbers = new GameNumbers(games, plan.roots);
+  const afterSearch = (): Batch => ({ graphs: [selfPlay], outputs: selfPlay.ports });
+  const underWay = new GamesUnderWay(plan);
+  const before = totals.simulations;
+  let finished = 0;
+  for await (const round of playMoves(player, { numbers, state, maxMoves, signal, afterSearch })) {
+    const ended = underWay.add(round);
+    finished += ended.length;
+    totals.simulations = before + underWay.simulations;
+    totals.cutOffGames += ended.filter(({ cutOff }) => cutOff).length;
+    onProgress?.({ games: finished, simulations: underWay.simulations });
+    yield* ended;
+    if (numbers.areAll(finished)) return;
   }
 }

@@ -8,10 +8,12 @@ import { Arena } from "../../runtime/arena.ts";
 import { footprint } from "../../runtime/bump.ts";
 import { readForestRules } from "./kernels.ts";
 import { MAX_CONSIDERED } from "./layout.ts";
+import { type LeafNetwork, type ResidentLeaves, scoreWords } from "./leaf_network.ts";
 import type { ForestOptions, LeafFunction } from "./options.ts";
 import { type ForestPlan, planForest, type Scorer } from "./plan.ts";
 import type { RootChoice } from "./choices.ts";
 import type { TrainingGame } from "./games.ts";
+import { tokenWords } from "./trees.ts";
 
 interface TestedForest extends Disposable {
   readonly statistics: { readonly simulations: number };
@@ -38,30 +40,54 @@ function madeUpFunction({ actions, results }: ForestPlan, favourite: number): Le
   });
 }
 
-/** Scores that lie where an oracle's would. The oracle tests its own kernels. */
+/** Scores that lie where a network's would. The networks test their own kernels. */
+async function madeUpLeaves(
+  gpu: Gpu,
+  row: readonly number[],
+  { most, featureWords }: { most: number; featureWords: number },
+): Promise<ResidentLeaves> {
+  const answers = Float32Array.from(Array(most).fill(row).flat());
+  const featureBytes = 4 * most * featureWords;
+  using owned = new DisposableStack();
+  const arena = owned.use(
+    await Arena.create(gpu, footprint(answers.byteLength) + footprint(featureBytes)),
+  );
+  const [scores, features] = [arena.allocate(answers.byteLength), arena.allocate(featureBytes)];
+  await scores.write(answers);
+  owned.move();
+  return {
+    features,
+    scores,
+    graphs: [],
+    products: 0,
+    requireOpen(): void {},
+    [Symbol.dispose]: () => arena[Symbol.dispose](),
+  };
+}
+
+function logitOf(value = 0.5): number {
+  return Math.log(value / (1 - value));
+}
+
 function madeUpOracle(gpu: Gpu, favourite: number): Scorer {
   return {
-    async resident({ worlds, length, vocabularies }): ReturnType<Scorer["resident"]> {
-      const row = Array.from({ length }, (_, token) => {
-        const value = VALUES[token] ?? 0.5;
-        return [token === favourite % length ? FAVOURED : 0, Math.log(value / (1 - value))];
-      });
-      const answers = Float32Array.from(Array(worlds).fill(row).flat(2));
-      const featureBytes = 4 * worlds * length * vocabularies.length;
-      using owned = new DisposableStack();
-      const arena = owned.use(
-        await Arena.create(gpu, footprint(answers.byteLength) + footprint(featureBytes)),
+    async resident({ worlds: most, length, vocabularies }): ReturnType<Scorer["resident"]> {
+      const row = Array.from(
+        { length },
+        (_, token) => [token === favourite % length ? FAVOURED : 0, logitOf(VALUES[token])],
       );
-      const [scores, features] = [arena.allocate(answers.byteLength), arena.allocate(featureBytes)];
-      await scores.write(answers);
-      owned.move();
-      return {
-        ...{ features, scores, tableStarts: vocabularies.map(() => 0), graphs: [], products: 0 },
-        requireOpen(): void {},
-        [Symbol.dispose]: () => arena[Symbol.dispose](),
-      };
+      const featureWords = length * vocabularies.length;
+      const leaves = await madeUpLeaves(gpu, row.flat(), { most, featureWords });
+      return { ...leaves, tableStarts: vocabularies.map(() => 0) };
     },
   };
+}
+
+function madeUpNetwork(gpu: Gpu, plan: ForestPlan, favourite: number): LeafNetwork {
+  const row = Array<number>(scoreWords(plan.actions)).fill(0).with(4 + favourite, FAVOURED);
+  VALUES.forEach((value, player) => row[player] = logitOf(value));
+  const featureWords = tokenWords(plan) + 1;
+  return { atLeaves: ({ most }) => madeUpLeaves(gpu, row, { most, featureWords }) };
 }
 
 function testPlan(gpu: Gpu, rules: Rules, real: ForestPlan, options: ForestOptions): ForestPlan {
@@ -77,6 +103,9 @@ function testPlan(gpu: Gpu, rules: Rules, real: ForestPlan, options: ForestOptio
   const { kind, playouts } = real;
   const waits = real.waits === undefined ? undefined : MAX_CONSIDERED + 2;
   if (kind === "host") return { ...plan, kind, playouts, evaluator: madeUpFunction(plan, action) };
+  if (kind === "network") {
+    return { ...plan, kind, playouts, evaluator: madeUpNetwork(gpu, plan, action) };
+  }
   return kind === "oracle"
     ? { ...plan, kind, playouts, waits, evaluator: madeUpOracle(gpu, action) }
     : plan;
@@ -114,7 +143,7 @@ async function testEvaluator(
   await forest.reset([kind === "game" ? sure : won.state]);
   const [{ action, estimate = NaN, player }] = await forest.search();
   if (kind === "game") return expectAnswer("whether a sure win counts", estimate > 0.99, true);
-  const expected = VALUES[results > 1 ? Number(player) : 0];
+  const expected = VALUES[results > 1 && kind !== "network" ? Number(player) : 0];
   expectAnswer("the network's favourite", action, won.action);
   expectClose("the value of root", [estimate], { expected: [expected], tolerance: 1e-3 });
 }

@@ -8,6 +8,7 @@ import game from "../../../shaders/search/batch/evaluators/game.wgsl" with { typ
 import growth from "../../../shaders/search/batch/growth.wgsl" with { type: "text" };
 import host from "../../../shaders/search/batch/evaluators/host.wgsl" with { type: "text" };
 import leaves from "../../../shaders/search/batch/leaves.wgsl" with { type: "text" };
+import network from "../../../shaders/search/batch/evaluators/network.wgsl" with { type: "text" };
 import nodes from "../../../shaders/search/batch/nodes.wgsl" with { type: "text" };
 import observe from "../../../shaders/search/batch/observe.wgsl" with { type: "text" };
 import oracle from "../../../shaders/search/batch/evaluators/oracle.wgsl" with { type: "text" };
@@ -17,6 +18,7 @@ import positions from "../../../shaders/search/batch/positions.wgsl" with { type
 import proofs from "../../../shaders/search/batch/proofs.wgsl" with { type: "text" };
 import resupply from "../../../shaders/search/batch/resupply.wgsl" with { type: "text" };
 import roots from "../../../shaders/search/batch/roots.wgsl" with { type: "text" };
+import scores from "../../../shaders/search/batch/scores.wgsl" with { type: "text" };
 import select from "../../../shaders/search/batch/select.wgsl" with { type: "text" };
 import survey from "../../../shaders/search/batch/survey.wgsl" with { type: "text" };
 import tokens from "../../../shaders/search/batch/tokens.wgsl" with { type: "text" };
@@ -41,6 +43,7 @@ export const SOURCES: readonly Shader[] = [
     growth,
     host,
     leaves,
+    network,
     nodes,
     observe,
     oracle,
@@ -50,6 +53,7 @@ export const SOURCES: readonly Shader[] = [
     proofs,
     resupply,
     roots,
+    scores,
     select,
     survey,
     tokens,

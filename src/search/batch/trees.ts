@@ -36,6 +36,8 @@ export interface Observed {
   readonly features: Region;
   /** The oracle's. Without them, features are written as they are. */
   readonly tableStarts?: readonly number[];
+  /** Whether the player to move follows each position's features. */
+  readonly withPlayer?: boolean;
 }
 
 export class Trees implements Disposable {
@@ -134,7 +136,11 @@ export class Trees implements Disposable {
       feature,
     ) => [vocabularies[feature] ?? tokens, start]);
     const bindings = {
-      view: recorder.uniform(View.pack({ first_state: firstState, features: tableStarts.length })),
+      view: recorder.uniform(View.pack({
+        first_state: firstState,
+        features: tableStarts.length,
+        with_player: Number(observed.withPlayer ?? false),
+      })),
       tables: recorder.allocate(Uint32Array.from(tables)),
       observed_rows: count,
       features,
@@ -153,8 +159,8 @@ export class Trees implements Disposable {
 }
 
 /** A root's policy, and then the token of each action. */
-export function targetWords({ actions, observation }: ForestPlan): number {
-  return (observation ? 2 : 1) * actions;
+export function targetWords({ actions, rules }: ForestPlan): number {
+  return (rules.hasActionTokens ? 2 : 1) * actions;
 }
 
 /** The features of one position. */

@@ -46,7 +46,7 @@ function describe(
       return `game_action_token returned ${value} for action ${subject} and for another legal one, ` +
         "so the oracle could not tell them apart; give each legal action a token of its own";
     case "network":
-      return "the oracle's model gave NaN for a position";
+      return "the model gave NaN for a position";
     default:
       return value === CHANCE
         ? `game_player returned CHANCE (${CHANCE}), but there is no game_probability`

@@ -45,14 +45,36 @@ export interface Tuning {
 /**
  * How a network sees a game. The shader then also declares, for any position that play can reach:
  *
- * - `fn game_feature(state: State, token: u32, feature: u32) -> u32`: a row of that feature's table.
- * - `fn game_action_token(state: State, action: u32) -> u32`: where a legal action's logit is read.
+ * - `fn game_feature(state: State, token: u32, feature: u32) -> u32`: a value below that feature's vocabulary.
+ * - `fn game_action_token(state: State, action: u32) -> u32`, for the oracle only: where a legal
+ *   action's logit is read.
  */
 export interface Observation {
   /** How many tokens a position has, 1 to 4,096. */
   readonly tokens: number;
   /** How many values each feature of a token takes. There are 1 to 1,024 features. */
   readonly vocabularies: readonly number[];
+  /**
+   * Up to 255 ways to turn or mirror a position that leave the game the same. Training sees each
+   * position through one of them or as it is, so list them all, and not just those that generate the rest.
+   *
+   * @default None.
+   */
+  readonly symmetries?: readonly Symmetry[];
+}
+
+/** A way to turn or mirror a position. Each list is a permutation. */
+export interface Symmetry {
+  /** The image of each token. */
+  readonly tokens: readonly number[];
+  /** The image of each of a player's actions. */
+  readonly actions: readonly number[];
+  /**
+   * The image of each feature, where a mirror swaps some, such as a token's left and right neighbours.
+   *
+   * @default Each stays as it is.
+   */
+  readonly features?: readonly number[];
 }
 
 /**

@@ -38,7 +38,11 @@ function requireKeys(game: Game): void {
     bindings: CHECKED_IN_USE,
     valuePerLogit: CHECKED_IN_USE,
     actions: CHECKED_IN_USE,
-    observation: table<Observation>({ tokens: CHECKED_IN_USE, vocabularies: CHECKED_IN_USE }),
+    observation: table<Observation>({
+      tokens: CHECKED_IN_USE,
+      vocabularies: CHECKED_IN_USE,
+      symmetries: CHECKED_IN_USE,
+    }),
     tuning: table<Tuning>({
       exploration: CHECKED_IN_USE,
       firstPlayReduction: CHECKED_IN_USE,
@@ -112,6 +116,13 @@ export async function readRules(
   const [alternating, players] = [game.players === undefined, game.players ?? 2];
   const blocks = Math.ceil(actions / BLOCK_ACTIONS);
   return { game, shader, bindings, alternating, players, actions, blocks, ...signatures, ...sizes };
+}
+
+/** The width of a policy. */
+export function playersActions({ game, actions: most }: Rules): number {
+  const actions = game.actions ?? most;
+  requireInteger("a game's actions", actions, [1, most]);
+  return actions;
 }
 
 /** A first position that is left out is the game's `start`, or else all zeros. */

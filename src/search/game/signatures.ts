@@ -10,8 +10,10 @@ export interface Signatures {
   readonly movesType: string;
   readonly namesPlayer: boolean;
   readonly hasChance: boolean;
+  readonly hasActionTokens: boolean;
 }
 
+export const ACTION_TOKEN = "fn game_action_token(state: State, action: u32) -> u32";
 const RESULT_TYPES = ["f32", "vec2f", "vec3f", "vec4f"];
 
 class Module {
@@ -103,12 +105,15 @@ export function readSignatures(game: Game, code: string, purpose: Purpose): Sign
     hint: ', or return "array<u32, N>" for more than 128 actions',
   });
   expect("fn game_play(state: State, action: u32) -> State");
-  if (purpose === "perft") return { movesType, namesPlayer: false, hasChance: false };
+  const hasActionTokens = purpose === "observation" &&
+    module.signature("game_action_token") !== undefined;
+  const withoutPlayers = { movesType, hasActionTokens, namesPlayer: false, hasChance: false };
+  if (purpose === "perft") return withoutPlayers;
 
   if (purpose === "observation") {
     const hint = ', since the game has an "observation"';
     expect("fn game_feature(state: State, token: u32, feature: u32) -> u32", { hint });
-    expect("fn game_action_token(state: State, action: u32) -> u32", { hint });
+    if (hasActionTokens) expect(ACTION_TOKEN, { hint });
   }
 
   const { players } = game;
@@ -125,11 +130,11 @@ export function readSignatures(game: Game, code: string, purpose: Purpose): Sign
     if (ignored) {
       fail(`${ignored} counts only in a game that has "players"; without, two sides alternate`);
     }
-    return { movesType, namesPlayer: false, hasChance: false };
+    return withoutPlayers;
   }
   const hasChance = module.signature("game_probability") !== undefined;
   const namesPlayer = players > 1 || hasChance || module.signature("game_player") !== undefined;
   if (namesPlayer) expect("fn game_player(state: State) -> u32", { hint });
   if (hasChance) expect("fn game_probability(state: State, action: u32) -> f32");
-  return { movesType, namesPlayer, hasChance };
+  return { movesType, hasActionTokens, namesPlayer, hasChance };
 }

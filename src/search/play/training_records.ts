@@ -6,7 +6,7 @@ import type { Column, RecordFormat } from "./record_file.ts";
 
 export function trainingFormat(
   { players = 2, observation }: Game,
-  { actions, stateBytes }: Forest,
+  { actions, stateBytes, hasActionTokens }: Forest,
 ): RecordFormat {
   const each = (dtype: Column["dtype"], ...shape: number[]): Column => ({
     dtype,
@@ -24,8 +24,8 @@ export function trainingFormat(
     policy: each("F32", actions),
     ...observation && {
       tokens: each("I32", observation.tokens, observation.vocabularies.length),
-      action_tokens: each("I32", actions),
     },
+    ...hasActionTokens && { action_tokens: each("I32", actions) },
     // Bytes go last, so that the others stay aligned.
     state: each("U8", stateBytes),
     legal: each("BOOL", actions),

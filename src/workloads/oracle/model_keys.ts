@@ -3,6 +3,7 @@ import { z } from "../../deps/zod.ts";
 import { within } from "../../io/input_errors.ts";
 import { ACTIVATIONS } from "../../oracle/formats/encoder_settings.ts";
 import { MAX_PASS_TOKENS } from "../../oracle/network/scratch.ts";
+import { digest } from "../../io/digest.ts";
 import { Oracle, type OracleOptions } from "../../oracle/oracle.ts";
 import { randomModel } from "../../oracle/random_inputs.ts";
 import type { Fact } from "../../search/play/origin.ts";
@@ -96,10 +97,6 @@ export async function loadOracle(
     progress.log(`Tensors not used: ${ignored.slice(0, NAMES_SHOWN).join(", ")}${more}`);
   }
   return oracle;
-}
-
-export async function digest(bytes: Uint8Array<ArrayBuffer>): Promise<string> {
-  return new Uint8Array(await crypto.subtle.digest("SHA-256", bytes), 0, 8).toHex();
 }
 
 /** Tells models apart, and also one file under other settings. */

@@ -4,9 +4,9 @@ import random from "../../../shaders/workloads/hashed_random.wgsl" with { type: 
 import type { PlayableGame } from "../../games/playable.ts";
 import { bytesOf } from "../../gpu/buffer.ts";
 import { compose, type Shader } from "../../gpu/shader.ts";
+import { digest } from "../../io/digest.ts";
 import { OFFERED } from "../../search/game/sources.ts";
 import type { Fact } from "../../search/play/origin.ts";
-import { digest } from "../oracle/model_keys.ts";
 import { looksLikePath } from "../workload.ts";
 
 /** These stand in for Kiln's own includes, so that an addition to one does not rename a user's game. */

@@ -1,0 +1,14 @@
+// The sum of a block over a whole workgroup, as a tree in workgroup memory. Only lane 0 gets it.
+
+var<workgroup> partial_blocks: array<mat4x4f, GROUP_SIZE>;
+
+fn block_sum(lane: u32, block: mat4x4f) -> mat4x4f {
+  var sum = block;
+  for (var half = GROUP_SIZE / 2u; half > 0u; half /= 2u) {
+    if lane >= half && lane < 2u * half { partial_blocks[lane] = sum; }
+    workgroupBarrier();
+    if lane < half { sum += partial_blocks[lane + half]; }
+  }
+  workgroupBarrier();
+  return sum;
+}

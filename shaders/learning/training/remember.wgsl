@@ -1,0 +1,22 @@
+// Stores the inputs and the policy of each game's move. x is the game, and y a word of either.
+#include "replay.wgsl"
+#include "inputs.wgsl"
+
+var<storage, read> searched_policies: array<f32>;
+
+@compute @workgroup_size(GROUP_SIZE)
+fn main(@builtin(global_invocation_id) id: vec3u) {
+  if id.x >= replay.games { return; }
+  let position = lesson.row * replay.games + id.x;
+  if id.y < replay.actions {
+    policies[position * replay.actions + id.y] = searched_policies[id.x * replay.target_words + id.y];
+    return;
+  }
+  let word = id.y - replay.actions;
+  var bits = 0u;
+  for (var x = 0u; x < 8u; x++) {
+    let inputs = inputs_at(id.x * replay.feature_words, 8u * word + x);
+    bits |= dot(vec4u(inputs), vec4u(1u, 2u, 4u, 8u)) << (4u * x);
+  }
+  input_bits[position * replay.input_words + word] = bits;
+}

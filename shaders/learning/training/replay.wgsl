@@ -1,0 +1,26 @@
+// The replay buffer: a ring with a row for each move of self-play, and in it a position for each game.
+#include "ReplayShape"
+#include "Lesson"
+
+// A value that nothing is known about yet, and the policy of an illegal action.
+const UNKNOWN = -1.0;
+// No player moved here, because chance took the whole turn.
+const NOBODY = 0xffffffffu;
+
+struct Position {
+  // Each player's value target, from 0 to 1.
+  targets: vec4f,
+  // What the search expected for the player who moved.
+  value: f32,
+  // How much of that player's target comes from what followed.
+  trace: f32,
+  player: u32,
+  game: u32,
+}
+
+var<uniform> replay: ReplayShape;
+var<uniform> lesson: Lesson;
+var<storage, read_write> positions: array<Position>;
+// For each position a bit for each input, and a share of the policy for each action.
+var<storage, read_write> input_bits: array<u32>;
+var<storage, read_write> policies: array<f32>;

@@ -1,0 +1,61 @@
+/** The records that the host writes and the kernels of learning read. */
+import type { Shader } from "../gpu/shader.ts";
+import { defineStruct } from "../gpu/struct.ts";
+
+/** The leaves that one pass of the network takes. */
+export const LeafPass = defineStruct("LeafPass", {
+  first: "u32",
+  capacity: "u32",
+  feature_words: "u32",
+  input_texels: "u32",
+  score_texels: "u32",
+});
+
+export const ReplayShape = defineStruct("ReplayShape", {
+  /** The buffer is a ring of `moves` rows, with a position for each of the `games` that are under way. */
+  games: "u32",
+  moves: "u32",
+  input_words: "u32",
+  actions: "u32",
+  /** As the network has them: 1 for one player, and also where two sides alternate. */
+  values: "u32",
+  alternating: "u32",
+  /** The length of a row of the forest's features, and of its policies. */
+  feature_words: "u32",
+  target_words: "u32",
+  lambda: "f32",
+  greedy: "f32",
+});
+
+/** What the host rewrites for each move. */
+export const Lesson = defineStruct("Lesson", {
+  /** The row of the ring that this move fills, and the rows that are in use after it. */
+  row: "u32",
+  rows: "u32",
+  learning_rate: "f32",
+});
+
+export const Training = defineStruct("Training", {
+  batch: "u32",
+  seed: "u32",
+  /** With the identity. */
+  symmetries: "u32",
+  input_texels: "u32",
+  output_texels: "u32",
+  value_weight: "f32",
+  mean_decay: "f32",
+  square_decay: "f32",
+  epsilon: "f32",
+  weight_decay: "f32",
+});
+
+/** The steps so far, and AdamW's bias corrections: 1 − β^steps for each moment. */
+export const Steps = defineStruct("Steps", {
+  count: "u32",
+  mean_scale: "f32",
+  square_scale: "f32",
+});
+
+export const STRUCTS: readonly Shader[] = [LeafPass, ReplayShape, Lesson, Training, Steps].map((
+  { shader },
+) => shader);
