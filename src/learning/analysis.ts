@@ -2,6 +2,7 @@
 import type { Gpu } from "../gpu/gpu.ts";
 import type { RootChoice } from "../search/batch/choices.ts";
 import { Forest } from "../search/batch/forest.ts";
+import type { LeafNetwork } from "../search/batch/leaf_network.ts";
 import type { Game } from "../search/game/game.ts";
 import type { GamePosition } from "../search/game/position.ts";
 import type { ActionLine } from "../search/play/action_lines.ts";
@@ -31,7 +32,7 @@ export interface Analysis
 
 export interface AnalysisOptions {
   readonly lines: readonly ActionLine[];
-  readonly network?: Parameters<typeof botOptions>[0];
+  readonly network?: LeafNetwork;
   readonly simulations: number;
   /** Ends it by throwing the signal's reason. */
   readonly signal?: AbortSignal;

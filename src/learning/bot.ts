@@ -14,6 +14,7 @@ import { whyIllegal } from "../search/play/player.ts";
 import { drawAction, firstState } from "../search/play/searchers.ts";
 import { COMMON_OPTIONS } from "../search/policy/options.ts";
 import { BOT_SIMULATIONS, botOptions } from "./bot_options.ts";
+import { Network } from "./network/network.ts";
 
 /** Options of {@linkcode Bot.create}. */
 export interface BotOptions {
@@ -82,6 +83,7 @@ export class Bot implements Disposable {
    */
   static async create(gpu: Gpu, game: Game, options?: BotOptions): Promise<Bot> {
     const {
+      model,
       simulations = BOT_SIMULATIONS,
       seed = Math.floor(Math.random() * 2 ** 32),
     } = checkOptions(options, {
@@ -90,7 +92,7 @@ export class Bot implements Disposable {
       seed: COMMON_OPTIONS.seed,
     });
     using owned = new DisposableStack();
-    const network = undefined;
+    const network = owned.use(model && await Network.load(gpu, game, model));
     const settings = { ...botOptions(network), roots: 1, simulations, seed };
     const forest = owned.use(await Forest.create(gpu, game, settings));
     return new Bot(forest, owned.move(), { start: firstState(game, forest), seed });

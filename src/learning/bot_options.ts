@@ -1,4 +1,5 @@
 /** How a bot searches, wherever it plays or analyses. */
+import type { LeafNetwork } from "../search/batch/leaf_network.ts";
 import type { ForestOptions } from "../search/batch/options.ts";
 
 /** A bot's simulations for a move, unless it is told otherwise. */
@@ -6,7 +7,7 @@ export const BOT_SIMULATIONS = 256;
 
 /** The strongest play, with no noise. Without a network, the game's own functions score the leaves. */
 export function botOptions(
-  network: Exclude<ForestOptions["evaluator"], string> | undefined,
+  network: LeafNetwork | undefined,
 ): ForestOptions {
   if (network) return { evaluator: network, gumbelScale: 0, proofs: true };
   return { evaluator: "game", policy: "puct", dirichletShare: 0, temperature: 0 };

@@ -1,6 +1,7 @@
 /** Reads the model that a bot plays with. */
 import { InputError } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
+import { Network } from "../learning/network/network.ts";
 import { type Game, GameError } from "../search/game/game.ts";
 import type { Files } from "./workload.ts";
 
@@ -27,6 +28,6 @@ export function loadNetwork(
   { gpu, files }: { gpu: Gpu; files: Files },
   game: Game,
   path: string | undefined,
-): Promise<undefined> {
-  return withModel(files, path, async (bytes) => undefined);
+): Promise<Network | undefined> {
+  return withModel(files, path, async (bytes) => bytes && await Network.load(gpu, game, bytes));
 }
