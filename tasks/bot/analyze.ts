@@ -47,7 +47,7 @@ export async function analyzeGame(
         if (error) errors.push(`${file}: line ${line}: ${error}`);
       }
       done += batch.length;
-      showProgress();
+      if (done < lines.length) showProgress();
     }
   } catch (error) {
     // The batches before this one may have taken hours, and are still to be written.
