@@ -20,9 +20,8 @@ export const ReplayShape = defineStruct("ReplayShape", {
   /** As the network has them: 1 for one player, and also where two sides alternate. */
   values: "u32",
   alternating: "u32",
-  /** The length of a row of the forest's features, and of its policies. */
+  /** The length of a row of the forest's features. */
   feature_words: "u32",
-  target_words: "u32",
   lambda: "f32",
   greedy: "f32",
 });

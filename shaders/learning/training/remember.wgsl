@@ -2,14 +2,16 @@
 #include "replay.wgsl"
 #include "inputs.wgsl"
 
+// A row for each game, which starts with its policy.
 var<storage, read> searched_policies: array<f32>;
+var<uniform> policy_words: u32;
 
 @compute @workgroup_size(GROUP_SIZE)
 fn main(@builtin(global_invocation_id) id: vec3u) {
   if id.x >= replay.games { return; }
   let position = lesson.row * replay.games + id.x;
   if id.y < replay.actions {
-    policies[position * replay.actions + id.y] = searched_policies[id.x * replay.target_words + id.y];
+    policies[position * replay.actions + id.y] = searched_policies[id.x * policy_words + id.y];
     return;
   }
   let word = id.y - replay.actions;

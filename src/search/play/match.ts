@@ -32,6 +32,10 @@ export interface MatchGame extends Readonly<RefereedGame> {
   readonly secondGame?: Readonly<RefereedGame>;
 }
 
+export function pointsFor(result: number, rivalsResult: number): number {
+  return (1 + Math.sign(result - rivalsResult)) / 2;
+}
+
 /** Yields the games that end, until the openings run out. Several matches may draw from the same ones. */
 export async function* playMatch(
   [first, second]: readonly Player[],
@@ -60,7 +64,7 @@ export async function* playMatch(
           opening: drawn[index],
           pair: pairs[index],
           firstSeat,
-          points: mean(rivals.map((rival) => (1 + Math.sign(own - rival)) / 2)),
+          points: mean(rivals.map((rival) => pointsFor(own, rival))),
           sideResults: [own, mean(rivals)],
         };
       }

@@ -1,0 +1,78 @@
+/** All that a run of learning goes on from, as a safetensors file. The replay buffer is played anew. */
+import { z } from "../deps/zod.ts";
+import { InputError } from "../gpu/errors.ts";
+import { writeSafetensors } from "../oracle/formats/write_safetensors.ts";
+import type { LearningHistory } from "./history.ts";
+import type { Encoding } from "./network/encoding.ts";
+import { type Format, openStored, tensorsOf, weightsIn } from "./network/model_file.ts";
+import type { Weights } from "./network/weights.ts";
+
+const PARTS = ["parameters", "means", "squares", "best", "untrained"] as const;
+const FORMAT: Format = {
+  kind: "kiln-learning-checkpoint",
+  version: "1",
+  title: "a checkpoint that `learn` made",
+};
+
+export interface Checkpoint extends Readonly<Record<typeof PARTS[number], Weights>> {
+  readonly history: LearningHistory;
+}
+
+function parseHistory(text: unknown): LearningHistory {
+  const [amount, count] = [z.number().min(0), z.int().min(0)];
+  const pair = z.tuple([z.number(), z.number()]);
+  const rival = z.object({ score: amount, interval: pair, meanResults: pair });
+  const test = {
+    seconds: amount,
+    untrained: rival,
+    best: rival,
+    evaluator: rival,
+    kept: z.boolean(),
+  };
+  const schema = z.object({
+    seconds: amount,
+    moves: count,
+    steps: count,
+    curve: z.array(z.object({ seconds: amount, policy: z.number(), value: z.number() })),
+    tests: z.array(z.object(test)),
+  });
+  try {
+    return schema.parse(JSON.parse(String(text)));
+  } catch (cause) {
+    throw new InputError('the "history" in its metadata is damaged', { cause });
+  }
+}
+
+export function writeCheckpoint(
+  encoding: Encoding,
+  checkpoint: Checkpoint,
+): Uint8Array<ArrayBuffer> {
+  const tensors = PARTS.map((part) => tensorsOf(encoding, checkpoint[part], `${part}.`));
+  const { kind, version } = FORMAT;
+  const history = JSON.stringify(checkpoint.history);
+  return writeSafetensors(Object.assign({}, ...tensors), {
+    kind,
+    version,
+    ...encoding.facts,
+    history,
+  });
+}
+
+export function readCheckpoint(bytes: Uint8Array, encoding: Encoding): Checkpoint {
+  const file = openStored(bytes, FORMAT, encoding);
+  const [parameters, means, squares, best, untrained] = PARTS.map((part) =>
+    weightsIn(file, encoding, `${part}.`)
+  );
+  const sizes = (weights: Weights): string => weights.map(({ bias }) => bias.length).join();
+  if ([means, squares].some((moments) => sizes(moments) !== sizes(parameters))) {
+    throw new InputError("its moments are not the size of its network");
+  }
+  return {
+    parameters,
+    means,
+    squares,
+    best,
+    untrained,
+    history: parseHistory(file.metadata.history),
+  };
+}

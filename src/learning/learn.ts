@@ -1,0 +1,125 @@
+/** A whole run of learning: when to practise, to test and to save. */
+import type { Gpu } from "../gpu/gpu.ts";
+import { heed } from "../gpu/progress.ts";
+import { within } from "../io/input_errors.ts";
+import type { Game } from "../search/game/game.ts";
+import { type Checkpoint, readCheckpoint, writeCheckpoint } from "./checkpoint.ts";
+import { Examiner } from "./examiner.ts";
+import { type Learned, LossCurve, NO_HISTORY } from "./history.ts";
+import { type Encoding, encodingOf } from "./network/encoding.ts";
+import { writeModel } from "./network/model_file.ts";
+import { randomWeights, requireShapeOf } from "./network/weights.ts";
+import { checkLearnOptions, DEFAULTS, type LearnOptions, settingsOf } from "./options.ts";
+import { Practice } from "./practice.ts";
+import { untrainedState } from "./training/trainer.ts";
+
+const SAVE_EVERY_SECONDS = 30;
+/** A run has about this many tests, or more if they would be over ten minutes apart. */
+const [TESTS, MOST_SECONDS_BETWEEN_TESTS] = [8, 600];
+/** But they are spaced so as to take no more than this share of the time. */
+const TESTING_SHARE = 0.06;
+
+function startOf(encoding: Encoding, options: LearnOptions): Checkpoint {
+  if (options.checkpoint) {
+    const checkpoint = readCheckpoint(options.checkpoint, encoding);
+    requireShapeOf(checkpoint.parameters, options);
+    return checkpoint;
+  }
+  const untrained = randomWeights(encoding, options, options.seed ?? DEFAULTS.seed);
+  return { ...untrainedState(untrained), best: untrained, untrained, history: NO_HISTORY };
+}
+
+/**
+ * Teaches a {@linkcode Network} a game by self-play. Search, replay buffer and training all stay on
+ * the device. The network is tested now and then, and the best so far is the `model`.
+ *
+ * @param gpu The device to learn on.
+ * @param game Any game that {@linkcode Forest} takes, with an `observation`.
+ * @param given How long, what to go on from, and where to save.
+ * @throws {GameError} when the game breaks the rules of the interface, or a symmetry is false.
+ * @throws {InputError} when an option is out of range, or the checkpoint is damaged or for another game.
+ * @throws {DivergenceError} when the weights grow without bound.
+ * @throws {SelfTestError} when the kernels give a wrong answer on this adapter.
+ *
+ * @example
+ * ```ts ignore
+ * import { Bot, CONNECT_FOUR, Gpu, learn } from "../../mod.ts";
+ *
+ * using gpu = await Gpu.open();
+ * const { model } = await learn(gpu, CONNECT_FOUR, { minutes: 1 });
+ * using bot = await Bot.create(gpu, CONNECT_FOUR, { model });
+ * console.log((await bot.choose([3, 3])).action);
+ * ```
+ */
+export async function learn(gpu: Gpu, game: Game, given?: LearnOptions): Promise<Learned> {
+  const options = checkLearnOptions(given);
+  const { signal, onProgress, onSave } = options;
+  const encoding = await encodingOf(gpu, game);
+  const start = await within("the checkpoint", () => startOf(encoding, options));
+  const { history: earlier, untrained } = start;
+  const settings = settingsOf(options, {
+    profile: gpu.profile,
+    sizes: encoding,
+    weights: untrained,
+  });
+  const state = { ...start, steps: earlier.steps };
+  using practice = await Practice.create(gpu, { encoding, state, settings });
+  using examiner = await Examiner.create({ gpu, encoding, settings, signal }, start);
+
+  const startedAt = performance.now();
+  const now = (): number => earlier.seconds + (performance.now() - startedAt) / 1000;
+  const [curve, tests] = [new LossCurve(earlier.curve), [...earlier.tests]];
+  const total = 60 * settings.minutes;
+  const interval = Math.min(total / TESTS, MOST_SECONDS_BETWEEN_TESTS);
+  let [moves, seconds] = [earlier.moves, earlier.seconds];
+  let [savedAt, testDue, testSeconds] = [seconds, seconds + interval / 2, 0];
+
+  async function save(): Promise<Learned> {
+    const { steps, ...weights } = await practice.state();
+    const history = { seconds, moves, steps, curve: curve.points, tests: [...tests] };
+    const learned = {
+      ...history,
+      model: writeModel(encoding, examiner.best),
+      checkpoint: writeCheckpoint(encoding, {
+        ...weights,
+        best: examiner.best,
+        untrained,
+        history,
+      }),
+    };
+    await onSave?.(learned);
+    savedAt = now();
+    return learned;
+  }
+
+  async function test(): Promise<void> {
+    const outcome = await examiner.test((await practice.state()).parameters, tests.length);
+    if (outcome) tests.push({ seconds, ...outcome });
+    testSeconds = now() - seconds;
+    testDue = seconds + Math.max(interval, testSeconds / TESTING_SHARE);
+    // A test that was broken off is not counted, so that the next run still has it to do.
+    if (outcome) seconds = now();
+  }
+
+  const saved = await save();
+  const isTested =
+    (earlier.tests.at(-1)?.seconds ?? -Infinity) >= (earlier.curve.at(-1)?.seconds ?? 0);
+  if (earlier.seconds >= total && isTested) return saved;
+
+  // The last test should end when the time does.
+  const timeLeft = (): number => Math.max(total - testSeconds - now(), 0) / total;
+  for await (const losses of practice.moves({ earlierMoves: moves, timeLeft, signal })) {
+    [moves, seconds] = [moves + settings.games, now()];
+    if (losses) curve.add({ seconds, ...losses });
+    onProgress?.({ seconds, moves, steps: practice.steps, losses });
+    if (timeLeft() === 0) break;
+    const isDue = seconds >= testDue &&
+      total - seconds > (testDue - (tests.at(-1)?.seconds ?? 0)) / 2;
+    if (isDue) await test();
+    if (isDue || seconds >= savedAt + SAVE_EVERY_SECONDS) await save();
+    await heed(signal).catch(() => {});
+  }
+  if (!signal?.aborted) await test();
+  if (!signal?.aborted) seconds = Math.max(seconds, total);
+  return await save();
+}
