@@ -1,17 +1,23 @@
 /** Turns the source into JavaScript for Node 20 or for browsers, with its dependencies inside. */
 import * as esbuild from "npm:esbuild@0.28.2";
-import { createRequire } from "node:module";
 import { basename, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import pageConfig from "../../web/deno.json" with { type: "json" };
+import {
+  dependencyFile,
+  globalsModule,
+  noteBundled,
+  PONYFILLS,
+  PREACT,
+  type Replacements,
+} from "./dependencies.ts";
 // So that Deno has fetched what is about to be bundled.
 import "../../src/deps/mcl.ts";
 import "../../src/deps/noble.ts";
 import "../../src/deps/zod.ts";
 
-export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+export { licences } from "./dependencies.ts";
 
-const PREACT = pageConfig.compilerOptions.jsxImportSource;
+export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 
 export type Platform = "node" | "browser";
 
@@ -32,16 +38,6 @@ export interface BundleOptions {
   readonly forChild?: boolean;
 }
 
-/** For each global that is replaced: a file of npm/, and its export. */
-type Replacements = Record<string, readonly [file: string, name: string]>;
-
-const ponyfills: Replacements = {
-  "Symbol.dispose": ["ponyfills.ts", "dispose"],
-  "DisposableStack": ["ponyfills.ts", "Stack"],
-  "Promise.withResolvers": ["ponyfills.ts", "withResolvers"],
-  "Uint8Array.fromBase64": ["ponyfills.ts", "fromBase64"],
-};
-
 const nodeGlobals: Replacements = {
   "navigator": ["node/navigator.ts", "navigator"],
   "globalThis.navigator": ["node/navigator.ts", "navigator"],
@@ -49,35 +45,6 @@ const nodeGlobals: Replacements = {
   "self": ["node/workers.ts", "self"],
   "Deno": ["node/deno.ts", "deno"],
 };
-
-/** The folders of the npm packages that have gone into a bundle, whose licences must go with it. */
-const bundledPackages = new Set<string>();
-
-/** For a package that names its licence and does not hold it: the text in its makers' source. */
-const ABSENT_LICENCES: Record<string, string | undefined> = {
-  "mcl-wasm": join(ROOT, "tasks/pack/licences/mcl-wasm.txt"),
-};
-
-/** Kiln's licence, and those of what has been bundled since the last call. */
-export async function licences(): Promise<string> {
-  const texts = [await Deno.readTextFile(join(ROOT, "LICENSE"))];
-  for (const folder of [...bundledPackages].sort()) {
-    const { name } = JSON.parse(await Deno.readTextFile(join(folder, "package.json")));
-    const path = ABSENT_LICENCES[name] ?? join(folder, "LICENSE");
-    texts.push(`Bundled: ${name}\n\n${await Deno.readTextFile(path)}`);
-  }
-  bundledPackages.clear();
-  return texts.join("\n---\n\n");
-}
-
-function resolveDependency({ path, importer }: esbuild.OnResolveArgs): esbuild.OnResolveResult {
-  // Kiln's own imports are known to Deno; a package's are known to `require`.
-  const name = path.replace(/^preact\b/, PREACT);
-  const found = /^(npm:|@std\/)/.test(name)
-    ? fileURLToPath(import.meta.resolve(name))
-    : createRequire(importer).resolve(path);
-  return { path: found, sideEffects: false };
-}
 
 /** Node runs standard input as a script, whose top-level names would clash with its globals. */
 async function childScript(child: string): Promise<string> {
@@ -92,19 +59,19 @@ async function childScript(child: string): Promise<string> {
 }
 
 function sources({ platform, format, forChild }: BundleOptions): esbuild.Plugin {
-  const replacements = Object.entries({ ...ponyfills, ...platform === "node" && nodeGlobals });
-  const globals = replacements.map(([global, [file, name]]) =>
-    `export { ${name} as "${global}" } from "./${file}";`
-  );
+  const replacements = { ...PONYFILLS, ...platform === "node" && nodeGlobals };
   return {
     name: "kiln",
     setup(build): void {
       build.onResolve({ filter: /^globals$/ }, ({ path }) => ({ path, namespace: path }));
       build.onLoad({ filter: /^/, namespace: "globals" }, () => ({
-        contents: globals.join("\n"),
+        contents: globalsModule(replacements, "./"),
         resolveDir: join(ROOT, "npm"),
       }));
-      build.onResolve({ filter: /^(npm:|@|preact\b)/ }, resolveDependency);
+      build.onResolve({ filter: /^(npm:|@|preact\b)/ }, ({ path, importer }) => ({
+        path: dependencyFile(path, importer),
+        sideEffects: false,
+      }));
       build.onResolve({ filter: /import_original\.js$/ }, () => {
         return format === "iife"
           ? { path: join(ROOT, "npm/hybrid/script_original.js") }
@@ -176,10 +143,7 @@ export async function bundle(options: BundleOptions): Promise<Contents> {
     write: false,
     metafile: true,
   });
-  for (const input of Object.keys(metafile.inputs)) {
-    const folder = /^.*\/(?:@[^/]+\/)?[^/]+\/\d+\.\d+\.\d+(?=\/)/.exec(input)?.[0];
-    if (folder) bundledPackages.add(resolve(ROOT, folder));
-  }
+  for (const input of Object.keys(metafile.inputs)) noteBundled(input, ROOT);
   const contents: Contents = {};
   for (const { path, text } of outputFiles) {
     const code = text.replace(/(?<=URL\("\.\/\w+)\.ts"/g, '.js"')
