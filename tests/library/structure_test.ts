@@ -190,9 +190,14 @@ Deno.test("links in the manual lead somewhere, and the README lists every page",
 });
 
 Deno.test("the web page uses only the public entry points, and each view only its own", () => {
-  const own = { othello: "othello", prove: "groth16", device: "doctor" };
+  const own = {
+    othello: ["othello"],
+    prove: ["groth16"],
+    device: ["doctor"],
+    game: ["learning", "games"],
+  };
   const wrong = [...filesIn("web", ".ts"), ...filesIn("web", ".tsx")].flatMap((path) => {
-    const allowed = ["runtime", Reflect.get(own, path.split("/")[1])].map((name) =>
+    const allowed = ["runtime", ...Reflect.get(own, path.split("/")[1]) ?? []].map((name) =>
       `src/${name}/mod.ts`
     );
     return importsOf(path).filter((target) =>
