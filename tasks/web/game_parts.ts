@@ -7,10 +7,10 @@ import { within } from "../../src/io/input_errors.ts";
 import { Bot } from "../../src/learning/bot.ts";
 import { loadGame, SHIPPED } from "../../src/workloads/game_key.ts";
 import { files } from "../../src/workloads/host/files.ts";
+import { withModel } from "../../src/workloads/network_file.ts";
 import { openGpu } from "../lib/device.ts";
 import { bundleUrl, KILN, moduleUrl } from "./bundle_url.ts";
 
-const MAX_MODEL_BYTES = 1 << 28;
 const TRIAL_ACTIONS = 4;
 const TRIAL_SIMULATIONS = 16;
 
@@ -93,16 +93,12 @@ export async function prepareGame(flags: GameFlags): Promise<GameParts> {
   const gameCode = await bundleGame(flags.game);
   const game = await within(flags.game, () => importBundled(gameCode));
   const viewCode = view && await within(view, () => bundleView(view));
-  const model = flags.model ? await files.read(flags.model, MAX_MODEL_BYTES) : undefined;
   using gpu = await openGpu();
-  try {
-    await within(flags.model ?? flags.game, () => playOpening(gpu, game, model));
-  } catch (error) {
-    // The model is at fault only if the game works without it.
-    if (model && error instanceof InputError) {
-      await within(flags.game, () => playOpening(gpu, game));
-    }
-    throw error;
-  }
+  // First without the model, so that a fault of the game's is not blamed on it.
+  await within(flags.game, () => playOpening(gpu, game));
+  const model = await withModel(files, flags.model, async (bytes) => {
+    if (bytes) await playOpening(gpu, game, bytes);
+    return bytes?.slice();
+  });
   return { game, gameCode, viewCode, model };
 }

@@ -45,6 +45,7 @@ longTest("a game's site plays against a model, with chance, and alone", async ()
   await using kiln = serveFolder(ROOT);
   Deno.writeFileSync(scratch.file("model.safetensors"), await untrainedModel());
   Deno.writeTextFileSync(scratch.file("solo.wgsl"), PUZZLE);
+  Deno.writeTextFileSync(scratch.file("throws.js"), 'export default () => { throw "no board"; };');
   Deno.writeTextFileSync(
     scratch.file("my four.ts"),
     `import { CONNECT_FOUR, type PlayableGame } from "${kiln.url}/mod.ts";
@@ -57,9 +58,12 @@ longTest("a game's site plays against a model, with chance, and alone", async ()
     ...[`${kiln.url}/tasks/web/main.ts`, "--game", "my four.ts", "--model", "model.safetensors"],
     ...["--view", VIEW, "--title", '<img src=x> "$&', "--out", "sites/four"],
   ], { cwd: scratch.path });
-  const others = { pig: join(ROOT, "examples/pig.ts"), solo: scratch.file("solo.wgsl") };
+  const others = {
+    pig: [join(ROOT, "examples/pig.ts")],
+    solo: [scratch.file("solo.wgsl"), "--view", "throws.js"],
+  };
   for (const [name, game] of Object.entries(others)) {
-    const { code, stderr } = await runTask(["web", "--game", game, "--out", `sites/${name}`], {
+    const { code, stderr } = await runTask(["web", "--game", ...game, "--out", `sites/${name}`], {
       cwd: scratch.path,
     });
     assertEquals(code, 0, stderr);

@@ -36,6 +36,20 @@ async function settled(moves, on = page) {
   return await on.locator(".status").textContent();
 }
 
+/** For text that is shown so briefly that polling could miss it. */
+async function glimpsing(pattern, act) {
+  await page.evaluate((pattern) => {
+    globalThis.glimpsed = false;
+    new MutationObserver((_, observer) => {
+      if (!pattern.test(document.body.textContent)) return;
+      globalThis.glimpsed = true;
+      observer.disconnect();
+    }).observe(document.body, { subtree: true, childList: true, characterData: true });
+  }, pattern);
+  await act();
+  await page.waitForFunction(() => globalThis.glimpsed);
+}
+
 async function photograph(name) {
   for (const [width, height, colorScheme] of [[360, 740, "dark"], [1280, 800, "light"]]) {
     await page.setViewportSize({ width, height });
@@ -78,8 +92,7 @@ async function aWholeGame() {
   await showing(/The bot expects \d+% for itself/);
   assert.match(await page.evaluate(() => document.activeElement.ariaLabel), /^Column 3: red/);
 
-  await page.keyboard.press("Enter");
-  await showing("The bot is thinking…");
+  await glimpsing(/The bot is thinking…/, () => page.keyboard.press("Enter"));
   await button("Undo").click();
   await showing("Your move.");
   assert.equal((await kept()).moves.length, 2);
@@ -124,11 +137,8 @@ async function aGameWithChance() {
   await page.goto(`${url}/pig/index.html`);
   await showing("0 to 0, with 0 at stake");
   await button("16").click();
-  await actions().first().click();
-  await showing("Chance is throwing…");
-  await showing(/Chance threw [1-6]/);
-  await button("Watch").click();
-  await showing(/^Player 2 played/);
+  await glimpsing(/You played \w+\. Chance threw [1-6]/, () => actions().first().click());
+  await glimpsing(/Player 2 played/, () => button("Watch").click());
   await button("Player 1").click();
   await settled(4);
   await photograph("pig");
@@ -140,6 +150,7 @@ async function aGameWithChance() {
 
 async function aPuzzleWithNoDrawing() {
   await page.goto(`${url}/solo/index.html`);
+  await showing("The view failed. No board");
   await showing("The start.");
   const { rules } = await kept();
   await page.evaluate((rules) => {
