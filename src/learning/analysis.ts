@@ -64,10 +64,12 @@ export async function* analyse(
   const roots = botRoots(game, { wanted: lines.length, simulations });
   const options = { ...botOptions(network), roots, simulations, leaves: 1 };
   using forest = await Forest.create(gpu, game, options);
+  // A reset moves a forest's random numbers on, so later lines would change earlier ones' playouts.
+  using rules = await Forest.create(gpu, game, { ...options, simulations: 1 });
   for (let first = 0; first < lines.length; first += roots) {
     const batch = lines.slice(first, first + roots);
     const lists = batch.map(({ actions }) => actions);
-    const found = (await replay(forest, lists, { game, atOnce: roots, signal }))
+    const found = (await replay(rules, lists, { game, atOnce: roots, signal }))
       .map((replayed, index) => {
         const { line, error = replayed.error } = batch[index];
         return { line, error, position: error ? undefined : replayed.position };

@@ -17,6 +17,8 @@ Deno.test("a line of actions is read as people and programs write it", () => {
     [7, '"034"'],
     [8, ' "-1"'],
   ]);
+  const lost = readActionLines("3,,4\n,4\n#REF!,4\n3,#N/A");
+  assertEquals(lost.map(({ error }) => error !== undefined), [true, true, true, true]);
 });
 
 Deno.test("analyze answers every line in its place, across batches and past bad lines", async () => {

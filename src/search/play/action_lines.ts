@@ -15,8 +15,13 @@ export interface ActionLine {
 const WORD = /[^\s,;"[\]]+/g;
 /** A leading zero is refused, since it is likelier to be actions that were run together. */
 const ACTION = /^(0|[1-9]\d{0,8})(\.0+)?$/;
+/** An empty cell with an action after it. Without that action, the rest would be another game. */
+const GAP = /(^|[,;])[\s"[]*[,;][\s"]*\d/;
+/** A spreadsheet's `#REF!` or `#N/A` is a lost action, and no comment. */
+const COMMENT = /#(?![A-Z/0]+[!?]|N\/A)/;
 
 export function parseActions(text: string): number[] {
+  if (GAP.test(text)) throw new InputError("an action is missing before a comma or semicolon");
   return Array.from(text.normalize("NFKC").matchAll(WORD), ([word]) => {
     if (ACTION.test(word)) return Number(word);
     const found = JSON.stringify(word.slice(0, 24));
@@ -29,9 +34,10 @@ export function readActionLines(text: string): ActionLine[] {
   const rows = text.split("\n");
   if (rows.at(-1) === "") rows.pop();
   const lines = rows.flatMap((row, index): ActionLine[] => {
-    if (/^\s*#/.test(row)) return [];
+    const [content] = row.split(COMMENT, 1);
+    if (content !== row && content.trim() === "") return [];
     try {
-      return [{ line: index + 1, actions: parseActions(row.split("#", 1)[0]) }];
+      return [{ line: index + 1, actions: parseActions(content) }];
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       return [{ line: index + 1, actions: [], error: error.message }];
