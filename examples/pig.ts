@@ -6,6 +6,7 @@ const pig: PlayableGame = {
   shader: { name: "pig.wgsl", code },
   players: 2,
   actions: 2,
+  actionNames: ["roll", "hold"],
   observation: { tokens: 1, vocabularies: [13, 4, 13, 4, 13, 4] },
   tuning: { exploration: 0.7 },
   draw(state): string {

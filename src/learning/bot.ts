@@ -41,8 +41,7 @@ export interface BotOptions {
  *
  * @example
  * ```ts
- * import { CONNECT_FOUR, Gpu } from "../../mod.ts";
- * import { Bot } from "./bot.ts";
+ * import { Bot, CONNECT_FOUR, Gpu } from "../../mod.ts";
  *
  * using gpu = await Gpu.open();
  * using bot = await Bot.create(gpu, CONNECT_FOUR, { simulations: 64 });
@@ -57,8 +56,10 @@ export class Bot implements Disposable {
   readonly #start: ArrayBufferView;
   readonly #random: () => number;
   readonly #turns = new Slots(1);
-  /** Where the forest's root is. It is unset during a call that may leave the forest without one. */
-  #root: { readonly actions: readonly number[]; readonly position: GamePosition } | undefined;
+  /** The last line of play that was asked about, with the position before each action and after the last. */
+  #line: { actions: number[]; positions: GamePosition[] } = { actions: [], positions: [] };
+  /** Whether the forest's root is at the end of that line. A call that fails may leave it anywhere. */
+  #isRooted = false;
 
   private constructor(
     forest: Forest,
@@ -130,9 +131,9 @@ export class Bot implements Disposable {
       const action = position.player === null ? null : drawAction(position, this.#random());
       return { ...structuredClone(position), action };
     }
-    this.#root = undefined;
+    this.#isRooted = false;
     const [choice] = await this.#forest.search({ signal, onProgress });
-    this.#root = { actions: wanted, position };
+    this.#isRooted = true;
     await heed(signal);
     return choice;
   }
@@ -142,24 +143,33 @@ export class Bot implements Disposable {
     this.#owned.dispose();
   }
 
-  async #goTo(actions: readonly number[], signal?: AbortSignal): Promise<GamePosition> {
-    if (!this.#root?.actions.every((action, ply) => action === actions[ply])) {
-      await this.#moveRoot([], () => this.#forest.reset([this.#start]));
+  async #goTo(wanted: readonly number[], signal?: AbortSignal): Promise<GamePosition> {
+    const { actions, positions } = this.#line;
+    const parting = actions.findIndex((action, ply) => action !== wanted[ply]);
+    if (parting >= 0 || !this.#isRooted) {
+      // Where two sides alternate, a forest calls the one at its root player 0, so the ply must be even.
+      const ply = (parting < 0 ? actions.length : parting) & ~1;
+      const state = positions[ply]?.state ?? this.#start;
+      await this.#moveRoot(actions.slice(0, ply), () => this.#forest.reset([state]));
     }
-    for (let ply = this.#root!.actions.length; ply < actions.length; ply++) {
+    for (let ply = this.#line.actions.length; ply < wanted.length; ply++) {
       await heed(signal);
-      const fault = whyIllegal(actions[ply], this.#root!.position.actions, ply);
+      const fault = whyIllegal(wanted[ply], this.#line.positions[ply].actions, ply);
       if (fault) throw new InputError(fault);
-      await this.#moveRoot(actions.slice(0, ply + 1), () => this.#forest.advance([actions[ply]]));
+      await this.#moveRoot(wanted.slice(0, ply + 1), () => this.#forest.advance([wanted[ply]]));
     }
-    return this.#root!.position;
+    return this.#line.positions.at(-1)!;
   }
 
-  async #moveRoot(actions: readonly number[], move: () => Promise<void>): Promise<void> {
-    this.#root = undefined;
+  async #moveRoot(actions: number[], move: () => Promise<void>): Promise<void> {
+    this.#isRooted = false;
     await move();
     const [position] = await this.#forest.positions();
-    this.#root = { actions, position };
+    this.#line = {
+      actions,
+      positions: [...this.#line.positions.slice(0, actions.length), position],
+    };
+    this.#isRooted = true;
   }
 }
 

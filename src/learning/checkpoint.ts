@@ -33,6 +33,7 @@ function parseHistory(text: unknown): LearningHistory {
     seconds: amount,
     moves: count,
     steps: count,
+    completedMinutes: amount,
     curve: z.array(z.object({ seconds: amount, policy: z.number(), value: z.number() })),
     tests: z.array(z.object(test)),
   });

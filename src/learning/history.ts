@@ -39,6 +39,8 @@ export interface LearningTest {
 
 /** The whole of a run so far. */
 export interface LearningHistory extends Omit<LearningProgress, "losses"> {
+  /** The `minutes` of the last call that ran to its end, or 0. */
+  readonly completedMinutes: number;
   /** Mean losses over equal spans of time, of which there are at most 400. */
   readonly curve: readonly (Losses & { readonly seconds: number })[];
   /** Oldest first. */
@@ -53,7 +55,14 @@ export interface Learned extends LearningHistory {
   readonly checkpoint: Uint8Array<ArrayBuffer>;
 }
 
-export const NO_HISTORY: LearningHistory = { seconds: 0, moves: 0, steps: 0, curve: [], tests: [] };
+export const NO_HISTORY: LearningHistory = {
+  seconds: 0,
+  moves: 0,
+  steps: 0,
+  completedMinutes: 0,
+  curve: [],
+  tests: [],
+};
 
 const MOST_POINTS = 400;
 

@@ -14,10 +14,14 @@ import { Practice } from "./practice.ts";
 import { untrainedState } from "./training/trainer.ts";
 
 const SAVE_EVERY_SECONDS = 30;
-/** A run has about this many tests, or more if they would be over ten minutes apart. */
-const [TESTS, MOST_SECONDS_BETWEEN_TESTS] = [8, 600];
+/** A run has about this many tests, if the seconds between them are then within these bounds. */
+const TESTS = 8;
+const TEST_SECONDS = { least: 20, most: 600 };
 /** But they are spaced so as to take no more than this share of the time. */
 const TESTING_SHARE = 0.06;
+
+/** What errors call a checkpoint, for a caller to replace with its path. */
+export const CHECKPOINT_PLACE = "the checkpoint";
 
 function startOf(encoding: Encoding, options: LearnOptions): Checkpoint {
   if (options.checkpoint) {
@@ -55,7 +59,7 @@ export async function learn(gpu: Gpu, game: Game, given?: LearnOptions): Promise
   const options = checkLearnOptions(given);
   const { signal, onProgress, onSave } = options;
   const encoding = await encodingOf(gpu, game);
-  const start = await within("the checkpoint", () => startOf(encoding, options));
+  const start = await within(CHECKPOINT_PLACE, () => startOf(encoding, options));
   const { history: earlier, untrained } = start;
   const settings = settingsOf(options, {
     profile: gpu.profile,
@@ -70,13 +74,20 @@ export async function learn(gpu: Gpu, game: Game, given?: LearnOptions): Promise
   const now = (): number => earlier.seconds + (performance.now() - startedAt) / 1000;
   const [curve, tests] = [new LossCurve(earlier.curve), [...earlier.tests]];
   const total = 60 * settings.minutes;
-  const interval = Math.min(total / TESTS, MOST_SECONDS_BETWEEN_TESTS);
-  let [moves, seconds] = [earlier.moves, earlier.seconds];
+  const interval = Math.min(Math.max(total / TESTS, TEST_SECONDS.least), TEST_SECONDS.most);
+  let { moves, seconds, completedMinutes } = earlier;
   let [savedAt, testDue, testSeconds] = [seconds, seconds + interval / 2, 0];
 
   async function save(): Promise<Learned> {
     const { steps, ...weights } = await practice.state();
-    const history = { seconds, moves, steps, curve: curve.points, tests: [...tests] };
+    const history = {
+      seconds,
+      moves,
+      steps,
+      completedMinutes,
+      curve: curve.points,
+      tests: [...tests],
+    };
     const learned = {
       ...history,
       model: writeModel(encoding, examiner.best),
@@ -102,9 +113,7 @@ export async function learn(gpu: Gpu, game: Game, given?: LearnOptions): Promise
   }
 
   const saved = await save();
-  const isTested =
-    (earlier.tests.at(-1)?.seconds ?? -Infinity) >= (earlier.curve.at(-1)?.seconds ?? 0);
-  if (earlier.seconds >= total && isTested) return saved;
+  if (settings.minutes <= completedMinutes) return saved;
 
   // The last test should end when the time does.
   const timeLeft = (): number => Math.max(total - testSeconds - now(), 0) / total;
@@ -120,6 +129,6 @@ export async function learn(gpu: Gpu, game: Game, given?: LearnOptions): Promise
     await heed(signal).catch(() => {});
   }
   if (!signal?.aborted) await test();
-  if (!signal?.aborted) seconds = Math.max(seconds, total);
+  if (!signal?.aborted) completedMinutes = settings.minutes;
   return await save();
 }

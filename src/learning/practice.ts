@@ -32,7 +32,7 @@ interface Course {
   readonly earlierMoves: number;
   /** The share of the time for training that is left, from 1 to 0. */
   timeLeft(): number;
-  readonly signal: AbortSignal | undefined;
+  readonly signal?: AbortSignal;
 }
 
 export class Practice implements Disposable {
@@ -119,7 +119,7 @@ export class Practice implements Disposable {
   async state(): Promise<TrainingState> {
     const state = await this.parts.trainer.state();
     if ([state.parameters, state.means, state.squares].every(areFinite)) return state;
-    throw this.#divergence("the weights are no longer numbers");
+    throw this.#divergence("some weights are NaN or infinite");
   }
 
   [Symbol.dispose](): void {

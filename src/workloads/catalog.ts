@@ -6,6 +6,7 @@ import type { Workload } from "./workload.ts";
 export const WORKLOADS = {
   selfplay: async () => (await import("./selfplay.ts")).selfplay,
   training_games: async () => (await import("./training_games.ts")).trainingGames,
+  learn: async () => (await import("./learn.ts")).learn,
   perft: async () => (await import("./perft.ts")).perft,
   allocator: async () => (await import("./allocator.ts")).allocator,
   match: async () => (await import("./match.ts")).match,

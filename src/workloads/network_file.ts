@@ -1,11 +1,10 @@
 /** Reads the model that a bot plays with. */
 import { InputError } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
+import { MAX_MODEL_BYTES } from "../learning/network/model_file.ts";
 import { Network } from "../learning/network/network.ts";
 import { type Game, GameError } from "../search/game/game.ts";
 import type { Files } from "./workload.ts";
-
-const MAX_NETWORK_BYTES = 2 ** 30;
 
 /** Calls `load` with the file's bytes, if there is a file, and names it in a complaint about them. */
 export async function withModel<T>(
@@ -14,7 +13,7 @@ export async function withModel<T>(
   load: (bytes?: Uint8Array) => Promise<T>,
 ): Promise<T> {
   if (path === undefined) return await load();
-  const bytes = await files.read(path, MAX_NETWORK_BYTES);
+  const bytes = await files.read(path, MAX_MODEL_BYTES);
   try {
     return await load(bytes);
   } catch (error) {

@@ -1,125 +1,72 @@
 import { join } from "node:path";
-import script from "../../examples/train_oracle.py" with { type: "text" };
-import type { ForestOptions, Gpu } from "../../src/forest/mod.ts";
-import { CONNECT_FOUR } from "../../src/games/mod.ts";
 import { InputError } from "../../src/gpu/errors.ts";
-import { Oracle } from "../../src/oracle/mod.ts";
-import { randomModel } from "../../src/oracle/random_inputs.ts";
 import { files } from "../../src/workloads/host/files.ts";
-import { runWorkload } from "../../src/workloads/mod.ts";
-import { playForests, type Tally } from "../learning/match.ts";
-import { learningReport, MATCH, type Test, testLine } from "../learning/report.ts";
+import { learn, type LearningResult } from "../../src/workloads/learn.ts";
 import { parseArguments } from "../lib/arguments.ts";
 import { openGpu } from "../lib/device.ts";
 import { catchInterrupt } from "../lib/environment.ts";
-import { print, printJson, tell } from "../lib/terminal.ts";
+import { splitSetting, validateSettings } from "../lib/settings.ts";
+import { print, printJson, ProgressDisplay } from "../lib/terminal.ts";
+import { page } from "../report/page.ts";
+import { learningSections, view } from "../views/learn.ts";
 
-export const help = `Usage: learn [OPTIONS]
+export const help = `Usage: learn --game GAME [OPTIONS]
 
-Teaches a network Connect Four from random weights: self-play, then examples/train_oracle.py, and again.
+Teaches a small network a game by self-play, all on the device. The best network so far is always
+FOLDER/model.safetensors, for analyze, play, match and web. FOLDER/report.html draws the run.
 
-  --folder FOLDER   a new or empty folder for the models, the games and report.html; by default learned
-  --minutes N       start no generation after this long; by default 10
-  --python PROGRAM  an interpreter that has PyTorch and safetensors; by default python3
-  --json            print the matches as one JSON object
+  --game GAME       othello, connect_four, gomoku, 2048, or the path of a module with an observation
+  --minutes N       how long to learn in all, without compilation; by default 10
+  --folder FOLDER   by default learned. The same command goes on from the checkpoint there
+  --set KEY=VALUE   any key of the learn workload, as in --set width=128; may be repeated
+  --json            print the result as one JSON object
 
-Ctrl-C or SIGTERM saves the games that are finished, and ends with the last model.`;
+Ctrl-C or SIGTERM saves a checkpoint and ends the run. A kill loses about half a minute.
 
-const { vocabularies } = CONNECT_FOUR.observation!;
-const SHAPE = { vocabularies, width: 32, heads: 4, layers: 2, feedForward: 64 };
-const SELF_PLAY = {
-  workload: "training_games",
-  game: "connect_four",
-  games: 2048,
-  simulations: 16,
-};
-/** The generations whose games a round of training sees, and those between two tests. */
-const [WINDOW, TEST_EVERY] = [4, 4];
+Without --game it teaches the transformer oracle Connect Four, with examples/train_oracle.py, in a
+new or empty folder:
 
-async function runPython(program: string, args: string[]): Promise<string> {
-  try {
-    const { success, stdout } = await new Deno.Command(program, {
-      args: ["-c", ...args],
-      stderr: "inherit",
-    }).output();
-    if (success) return new TextDecoder().decode(stdout);
-  } catch (error) {
-    if (!(error instanceof Deno.errors.NotFound)) throw error;
-  }
-  throw new InputError(
-    `${program} failed; --python must name one that has PyTorch and safetensors`,
-  );
-}
+  --python PROGRAM  an interpreter that has PyTorch and safetensors; by default python3`;
 
-async function playRivals(gpu: Gpu, model: string, untrained: Uint8Array): Promise<Tally[]> {
-  using trained = await Oracle.load(gpu, await Deno.readFile(model));
-  using first = await Oracle.load(gpu, untrained);
-  const { simulations, games } = MATCH;
-  const own: ForestOptions = { evaluator: trained, simulations, gumbelScale: 0 };
-  const playouts: ForestOptions = {
-    policy: "puct",
-    simulations: 10 * simulations,
-    dirichletShare: 0,
-    temperature: 0,
-  };
-  return [
-    await playForests(gpu, [own, { ...own, evaluator: first }], games),
-    await playForests(gpu, [own, playouts], games),
-  ];
-}
+const FLAGS = {
+  game: "value",
+  minutes: "value",
+  folder: "value",
+  set: "values",
+  python: "value",
+  json: "switch",
+} as const;
 
 export async function main(args: string[]): Promise<number> {
-  const kinds = { folder: "value", minutes: "value", python: "value", json: "switch" } as const;
-  const { flags } = parseArguments(args, kinds, 0);
-  const { folder = "learned", python = "python3" } = flags;
-  const limit = Number(flags.minutes ?? 10);
-  if (!(limit > 0)) throw new InputError(`--minutes must be above 0, found "${flags.minutes}"`);
-  if (await files.exists(folder) && (await files.list(folder)).length > 0) {
-    throw new InputError(`${folder} is not empty; choose another --folder`);
+  const { flags: { game, folder, set, python, json, ...flags } } = parseArguments(args, FLAGS, 0);
+  const minutes = Number(flags.minutes ?? 10);
+  if (!(minutes > 0)) throw new InputError(`--minutes must be above 0, found "${flags.minutes}"`);
+  if (game === undefined) {
+    if (set.length > 0) throw new InputError("--set needs --game");
+    const { learnWithPython } = await import("../learning/with_python.ts");
+    return await learnWithPython({ folder, python, minutes, json });
   }
-  await runPython(python, ["import torch, safetensors"]);
-  using gpu = await openGpu({});
-  const adapter = gpu.adapter.name;
-  const pathOf = (name: string, generation: number): string =>
-    join(folder, `${name}_${generation}.safetensors`);
-  const report = join(folder, "report.html");
-  const untrained = randomModel(SHAPE, 1);
-  await files.write(pathOf("model", 0), untrained);
+  if (python !== undefined) throw new InputError("--game needs no Python; leave out --python");
+  const config = validateSettings(learn.schema, {
+    keys: { game, folder, minutes },
+    changes: set.map(splitSetting),
+  });
 
+  using gpu = await openGpu();
   using interrupt = catchInterrupt();
   const { signal } = interrupt;
-  const start = performance.now();
-  const tests: Test[] = [];
-  function finish(model: string): number {
-    if (flags.json) printJson({ adapter, model, report, tests, interrupted: signal.aborted });
-    else print(`The model is ${model}, and the curve is in ${report}.`);
-    return 0;
+  let result: LearningResult;
+  {
+    using progress = new ProgressDisplay();
+    result = await learn.run(config, { gpu, files, progress, signal });
   }
-  for (let generation = 0;; generation++) {
-    const [model, minutes] = [pathOf("model", generation), (performance.now() - start) / 60_000];
-    const last = generation > 0 && minutes >= limit;
-    if (generation === 0 || !signal.aborted && (last || generation % TEST_EVERY === 0)) {
-      tests.push({ generation, minutes, tallies: await playRivals(gpu, model, untrained) });
-      (last && !flags.json ? print : tell)(testLine(tests.at(-1)!));
-      await files.write(report, learningReport(tests, adapter));
-    }
-    if (!last && !signal.aborted) {
-      const keys = { ...SELF_PLAY, model, output: pathOf("games", generation), seed: generation };
-      await runWorkload(gpu, keys, { signal });
-    }
-    if (last || signal.aborted) return finish(model);
-    const recent = Array.from(
-      { length: Math.min(WINDOW, generation + 1) },
-      (_, age) => pathOf("games", generation - age),
-    );
-    const loss = await runPython(python, [
-      script,
-      model,
-      pathOf("model", generation + 1),
-      ...recent,
-      // Ctrl-C reaches Python too.
-    ]).catch((error: unknown) => signal.aborted ? undefined : Promise.reject(error));
-    if (loss === undefined) return finish(model);
-    tell(`Generation ${generation + 1} has a loss of ${Number(loss).toFixed(3)}.`);
-  }
+  const [adapter, report] = [gpu.adapter.name, join(config.folder, "report.html")];
+  if (json) {
+    printJson({ workload: "learn", adapter, ...result, report, interrupted: signal.aborted });
+  } else print(`${view.summary(result)}\nThe curves are in ${report}.\nAdapter: ${adapter}`);
+  await files.write(
+    report,
+    page({ title: "learning", source: game, adapter }, learningSections(result)),
+  );
+  return 0;
 }

@@ -51,7 +51,10 @@ export async function readSettings(file: string): Promise<Table> {
   return await within(file, () => parseToml(text));
 }
 
-/** Paths in `keys` are relative to `file`, and those in `changes` to the current folder. */
+/**
+ * Paths in `keys` are relative to `file`, and those in `changes` to the current folder. With no file,
+ * `keys` came from flags of the same names.
+ */
 export function validateSettings<Config>(
   type: z.ZodType<Config>,
   { file, keys, changes }: { file?: string; keys: Table; changes: readonly Change[] },
@@ -62,8 +65,11 @@ export function validateSettings<Config>(
     (table, { path, text }) => withValue(table, path, settingValue(text, schemaAt(schema, path))),
     keys,
   );
-  const fromSetting = (message: string): boolean =>
-    !file || changes.some(({ path }) => message.startsWith(`${path.join(".")}:`));
-  const place = (message: string): string => `${fromSetting(message) ? "--set" : file}: ${message}`;
+  const place = (message: string): string => {
+    const isAbout = (key: string): boolean => message.startsWith(`${key}:`);
+    if (changes.some(({ path }) => isAbout(path.join(".")))) return `--set: ${message}`;
+    if (file !== undefined) return `${file}: ${message}`;
+    return Object.keys(keys).some(isAbout) ? `--${message}` : `--set: ${message}`;
+  };
   return parseSettings(type, table, place);
 }

@@ -19,6 +19,10 @@ export const CATALOG: Readonly<Record<WorkloadName, Entry>> = {
     about: "Plays [many games at once](training.md), and records them for training a network.",
     load: async () => (await import("./training_games.ts")).view,
   },
+  learn: {
+    about: "[Teaches a network a game](learning.md) by self-play, all on the device.",
+    load: async () => (await import("./learn.ts")).view,
+  },
   perft: {
     about: "Counts a game's positions on the device, to check its rules.",
     load: async () => (await import("./othello.ts")).perftView,

@@ -35,6 +35,7 @@ const OBSERVED_NIM = {
   },
   observation: { tokens: 4, vocabularies: SMALL_MODEL.vocabularies },
 };
+const network = (gpu: kiln.Gpu) => kiln.Network.create(gpu, OBSERVED_NIM);
 type Evaluator = kiln.ForestOptions["evaluator"];
 const forestWith = (make: (gpu: kiln.Gpu) => Evaluator | Promise<Evaluator>): Use => async (gpu) =>
   kiln.Forest.create(gpu, OBSERVED_NIM, { roots: 1, maxNodes: 256, evaluator: await make(gpu) });
@@ -80,7 +81,17 @@ const FAMILIES: [name: string, use: Use, breaks: Break[]][] = [
   ]],
   ["forest", forestWith(oracle), [
     [": backup", "+ token].x", "+ token].y"],
-    [": backup", "exp(-logit)", "exp(logit)"],
+    [": backup", "exp(-clamp(", "exp(clamp("],
+  ]],
+  ["forest", forestWith(network), [[": backup", "+ 4u + action]", "+ 3u + action]"]]],
+  ["network", network, [
+    ...idle(": answer"),
+    [": encode", "bits & (entries", "found & (entries"],
+  ]],
+  ["training", (gpu) => kiln.learn(gpu, OBSERVED_NIM), [
+    ...idle(": remember"),
+    [": targets", "mix(position.value, followed", "mix(position.value, position.value"],
+    [": adamw", "turned[i]", "block[i]"],
   ]],
   ["oracle", forestWith(oracle), idle("size_passes.wgsl")],
   ["tree search", engine, [[

@@ -14,6 +14,7 @@ const FORESTS = [
   { kind: "game", policy: "gumbel", leaves: 1, names: Object.keys(KERNELS) },
   { kind: "uniform", policy: "puct", leaves: 1, names: ["select", "begin", "decide"] },
   { kind: "host", policy: "puct", leaves: 2, names: ["select", "backup"] },
+  { kind: "network", policy: "gumbel", leaves: 1, names: ["backup"] },
   { kind: "oracle", policy: "gumbel", leaves: 2, names: ["select", "backup"] },
 ] as const;
 

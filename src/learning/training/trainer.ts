@@ -53,6 +53,8 @@ type Part = Exclude<keyof TrainingState, "steps"> | "gradients";
 interface Ports {
   readonly losses: Region;
   readonly steps: Region;
+  /** The last batch, as sample.wgsl drew it. */
+  readonly picks: Region;
   readonly layers: readonly Readonly<Record<Part, Region>>[];
 }
 
@@ -198,7 +200,8 @@ async function recordStep(
     return { own, bindings, groups: Math.ceil(countBlocks(size) / LANES) };
   });
   for (const { bindings, groups } of perLayer) recorder.dispatch(adamw, bindings, groups);
-  return { losses: shared.losses, steps: shared.steps, layers: perLayer.map(({ own }) => own) };
+  const { losses, steps, picks } = shared;
+  return { losses, steps, picks, layers: perLayer.map(({ own }) => own) };
 }
 
 export class Trainer implements Disposable {
