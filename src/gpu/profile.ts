@@ -170,7 +170,7 @@ const HARDWARE: DeviceProfile = {
     workgroupMemory: true,
     productsPerSubmission: 2 ** 33,
   },
-  learning: { games: 4096, batch: 4096 },
+  learning: { games: 4096, batch: 2048 },
 };
 
 /** Processors and NVIDIA's GPUs multiply two i32 into an i64 in one instruction. */
@@ -225,7 +225,7 @@ const SOFTWARE: DeviceProfile = {
     workgroupMemory: false,
     productsPerSubmission: 2 ** 33,
   },
-  learning: { games: 1024, batch: 768 },
+  learning: { games: 512, batch: 384 },
 };
 
 const BASE = among("hardware", "software");

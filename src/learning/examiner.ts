@@ -51,6 +51,7 @@ export class Examiner implements Disposable {
   private constructor(
     private readonly setup: Setup,
     public best: Weights,
+    private readonly untrained: Weights,
     private rivals: Readonly<Record<"untrained" | "best" | "evaluator", Contestant>>,
   ) {}
 
@@ -65,7 +66,7 @@ export class Examiner implements Disposable {
       evaluator: owned.use(await contestant(setup)),
     };
     owned.move();
-    return new Examiner(setup, weights.best, rivals);
+    return new Examiner(setup, weights.best, weights.untrained, rivals);
   }
 
   /** Gives nothing if the signal aborts. `round` varies the openings from test to test. */
@@ -77,7 +78,9 @@ export class Examiner implements Disposable {
         ? this.#compareAlone([candidate, rival])
         : this.#playMatch([candidate, rival], round);
     const best = await against(this.rivals.best);
-    const untrained = best && await against(this.rivals.untrained);
+    const untrained = this.best === this.untrained
+      ? best
+      : best && await against(this.rivals.untrained);
     const evaluator = untrained && await against(this.rivals.evaluator);
     if (!best || !untrained || !evaluator) return undefined;
     const kept = deservesKeeping(best);

@@ -63,7 +63,7 @@ export async function learn(gpu: Gpu, game: Game, given?: LearnOptions): Promise
   const { history: earlier, untrained } = start;
   const settings = settingsOf(options, {
     profile: gpu.profile,
-    sizes: encoding,
+    encoding,
     weights: untrained,
   });
   const state = { ...start, steps: earlier.steps };

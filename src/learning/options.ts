@@ -5,9 +5,10 @@ import type { DeviceProfile } from "../gpu/profile.ts";
 import { CALL_RULES } from "../gpu/progress.ts";
 import { MAX_TEXTURE_SIDE } from "../oracle/network/geometry.ts";
 import { MAX_ROOTS, MAX_SIMULATIONS } from "../search/batch/options.ts";
+import { CHANCE } from "../search/game/layout.ts";
 import { DEFAULT_MAX_MOVES } from "../search/policy/limits.ts";
 import type { Learned, LearningProgress } from "./history.ts";
-import type { Sizes } from "./network/encoding.ts";
+import type { Encoding } from "./network/encoding.ts";
 import { countWeights, type NetworkShape, SHAPE_RULES, type Weights } from "./network/weights.ts";
 import { mostPositions } from "./training/replay.ts";
 
@@ -32,33 +33,38 @@ export interface LearnOptions extends NetworkShape {
    */
   readonly simulations?: number;
   /**
+   * The scale of self-play's Gumbel noise, 0 to 100. More shows the network more kinds of position.
+   * @default 3
+   */
+  readonly noise?: number;
+  /**
    * The positions in a step of training, 1 to 8,192.
    * @default the profile's
    */
   readonly batch?: number;
   /**
    * How often a position is trained on, on average, up to 1,000.
-   * @default 4
+   * @default 6
    */
   readonly reuse?: number;
   /**
    * The latest positions that training draws from.
-   * @default 256 for each of the `games`, or as many as fit
+   * @default 512 for each of the `games`, or as many as fit
    */
   readonly replay?: number;
   /**
    * AdamW's rate at its peak.
-   * @default 0.003
+   * @default 0.008
    */
   readonly learningRate?: number;
   /**
    * AdamW's decay of the weights, 0 to 10.
-   * @default 0.02
+   * @default 0.05
    */
   readonly weightDecay?: number;
   /**
    * How much of a position's value target comes from what followed, and not from its own search, 0 to 1.
-   * @default 0.7
+   * @default 1 − 6 / the length of a random game, from 0.7 to 0.98
    */
   readonly lambda?: number;
   /**
@@ -90,10 +96,10 @@ export interface LearnOptions extends NetworkShape {
 export const DEFAULTS = {
   minutes: 10,
   simulations: 16,
-  reuse: 4,
-  learningRate: 0.003,
-  weightDecay: 0.02,
-  lambda: 0.7,
+  reuse: 6,
+  learningRate: 0.008,
+  weightDecay: 0.05,
+  noise: 3,
   testGames: 200,
   maxMoves: DEFAULT_MAX_MOVES,
   seed: 1,
@@ -103,12 +109,12 @@ export const MAX_BATCH = MAX_TEXTURE_SIDE;
 export const MAX_REUSE = 1000;
 export const MAX_MINUTES = 1e6;
 /** The moves of each game that the replay buffer holds by default. */
-const REPLAY_MOVES = 256;
+const REPLAY_MOVES = 512;
 /** They go to the device together, and nothing can interrupt them. */
 const MAX_STEPS_A_MOVE = 1024;
 
 export type Settings = Readonly<
-  Record<keyof typeof DEFAULTS | "games" | "batch" | "replayMoves", number>
+  Record<keyof typeof DEFAULTS | "games" | "batch" | "lambda" | "replayMoves", number>
 >;
 
 export function checkLearnOptions(options?: LearnOptions): LearnOptions {
@@ -130,6 +136,7 @@ export function checkLearnOptions(options?: LearnOptions): LearnOptions {
     learningRate: positive(1e30),
     weightDecay: between(0, 10),
     lambda: between(0, 1),
+    noise: between(0, 100),
     testGames: whole(4, MAX_ROOTS),
     maxMoves: whole(1, 2 ** 31),
     seed: whole(0, 2 ** 32 - 1),
@@ -137,10 +144,16 @@ export function checkLearnOptions(options?: LearnOptions): LearnOptions {
   });
 }
 
+/** A result should reach back over a like share of any game, so a longer one needs a λ nearer 1. */
+function usualLambda({ samples }: Encoding): number {
+  const decisions = samples.flat().filter(({ moves, player }) => moves > 0 && player !== CHANCE);
+  return Math.min(Math.max(1 - 6 * samples.length / decisions.length, 0.7), 0.98);
+}
+
 /** Fills in the defaults, and refuses sizes that do not go together. */
 export function settingsOf(
   options: LearnOptions,
-  { profile, sizes, weights }: { profile: DeviceProfile; sizes: Sizes; weights: Weights },
+  { profile, encoding, weights }: { profile: DeviceProfile; encoding: Encoding; weights: Weights },
 ): Settings {
   const requireAtMost = (name: string, [found, most]: number[], reason: string): void => {
     if (found <= most) return;
@@ -150,7 +163,7 @@ export function settingsOf(
     1,
     Math.floor(profile.oracle.productsPerSubmission / countWeights(weights)),
   );
-  const most = mostPositions(sizes);
+  const most = mostPositions(encoding);
   const { games = profile.learning.games, batch = Math.min(profile.learning.batch, mostBatch) } =
     options;
   const { replay = Math.min(REPLAY_MOVES * games, most), reuse = DEFAULTS.reuse } = options;
@@ -162,5 +175,6 @@ export function settingsOf(
     [reuse * games, MAX_STEPS_A_MOVE * batch],
     `with a batch of ${batch}`,
   );
-  return { ...DEFAULTS, ...options, games, batch, replayMoves: Math.floor(replay / games) };
+  const { lambda = usualLambda(encoding) } = options;
+  return { ...DEFAULTS, ...options, games, batch, lambda, replayMoves: Math.floor(replay / games) };
 }

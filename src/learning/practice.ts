@@ -74,7 +74,7 @@ export class Practice implements Disposable {
         simulations,
         seed,
         proofs: true,
-        ...Reflect.get(globalThis, "X")?.forest,
+        gumbelScale: settings.noise,
       }),
     );
     return new Practice(settings, { forest, replay, trainer }, state.steps, owned.move());

@@ -23,7 +23,6 @@ export const ReplayShape = defineStruct("ReplayShape", {
   /** The length of a row of the forest's features. */
   feature_words: "u32",
   lambda: "f32",
-  greedy: "f32",
 });
 
 /** What the host rewrites for each move. */

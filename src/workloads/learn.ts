@@ -27,19 +27,23 @@ const schema = z.strictObject({
     .describe("The games that are played at once. By default it suits the adapter."),
   simulations: z.int().min(2).max(MAX_SIMULATIONS).default(DEFAULTS.simulations)
     .describe("The new simulations for each move, in self-play and in tests."),
+  noise: z.number().min(0).max(100).default(DEFAULTS.noise)
+    .describe("The scale of self-play's Gumbel noise."),
   batch: z.int().min(1).max(MAX_BATCH).optional()
     .describe("The positions in a step of training. By default it suits the adapter."),
   reuse: z.number().positive().max(MAX_REUSE).default(DEFAULTS.reuse)
     .describe("How often a position is trained on, on average."),
   replay: z.int().min(2).optional()
     .describe(
-      "The latest positions that training draws from. By default 256 for each of the games.",
+      "The latest positions that training draws from. By default 512 for each of the games.",
     ),
   learning_rate: z.number().positive().default(DEFAULTS.learningRate)
     .describe("AdamW's rate at its peak. It falls to zero over the minutes."),
   weight_decay: z.number().min(0).max(10).default(DEFAULTS.weightDecay).describe("AdamW's decay."),
-  lambda: z.number().min(0).max(1).default(DEFAULTS.lambda)
-    .describe("How much of a value target comes from what followed, and not from the search."),
+  lambda: z.number().min(0).max(1).optional()
+    .describe(
+      "How much of a value target comes from what followed, and not from the search. By default it suits the game's length.",
+    ),
   test_games: z.int().min(4).max(MAX_ROOTS).default(DEFAULTS.testGames)
     .describe("The games against each rival in a test."),
   max_moves: maxMovesKey(),

@@ -54,7 +54,7 @@ Deno.test("three players with a coin learn their moves and each other's values, 
   // One that always calls wrong, and has no simulations to find that out, does not displace it.
   const settings = settingsOf({ ...SMALL, simulations: 1, testGames: 30 }, {
     profile: gpu.profile,
-    sizes: encoding,
+    encoding,
     weights: best,
   });
   using examiner = await Examiner.create({ gpu, encoding, settings, signal: undefined }, {
@@ -128,7 +128,7 @@ Deno.test("sizes that do not go together are refused", async () => {
       [{ replay: 100 }, "games must be at most 50"],
       [{ replay: 2 ** 23 }, "replay must be at most 4194304"],
       [{ batch: 1, reuse: 17 }, "reuse × games must be at most 1024"],
-      [{ width: 512, depth: 2, batch: 8192 }, "with a network of this size"],
+      [{ width: 256, depth: 4, batch: 8192 }, "with a network of this size"],
       [{ minutes: 0 }, "minutes must be above 0"],
       [{ learningrate: 1 }, 'did you mean "learningRate"'],
     ] as const

@@ -43,10 +43,10 @@ kernelTest(
 kernelTest(
   "more leaves than a texture has rows, or a pass, get the twin's priors and values",
   async () => {
-    // A pass then takes 8,400 leaves of this network's 417 weights.
+    // A pass then takes 8,400 leaves of this network's 805 weights.
     const { base, oracle } = (await testGpu()).profile;
     using gpu = await openTestGpu({
-      profile: { base, oracle: { ...oracle, productsPerSubmission: 8400 * 437 } },
+      profile: { base, oracle: { ...oracle, productsPerSubmission: 8400 * 805 } },
     });
     const encoding = await encodingOf(gpu, NOUGHTS);
     assertEquals([encoding.numbering, encoding.inputs.length], [[0], 18]);
@@ -178,6 +178,6 @@ kernelTest(
         message,
       );
     }
-    await assertRejects(() => Network.create(gpu, NOUGHTS, { width: 513 }), InputError, "width");
+    await assertRejects(() => Network.create(gpu, NOUGHTS, { width: 257 }), InputError, "width");
   },
 );

@@ -12,8 +12,6 @@ struct Position {
   targets: vec4f,
   // What the search expected for the player who moved.
   value: f32,
-  // How much of that player's target comes from what followed.
-  trace: f32,
   player: u32,
   game: u32,
 }

@@ -4,8 +4,9 @@
 #include "replay.wgsl"
 #include "Report"
 
-// The moves that are revised. One further back would change by less than λ^HORIZON.
-const HORIZON = 48u;
+// Revision stops this far back, or sooner at a target that all but stays as it is.
+const HORIZON = 512u;
+const NEGLIGIBLE = 1e-5;
 
 var<storage, read> reports: array<Report>;
 
@@ -13,7 +14,7 @@ var<storage, read> reports: array<Report>;
 fn targets_of(position: Position, later: vec4f) -> vec4f {
   let is_mover = vec4u(0u, 1u, 2u, 3u) == vec4u(position.player);
   let followed = dot(later, vec4f(is_mover));
-  let own = mix(position.value, followed, select(position.trace, 0.0, followed == UNKNOWN));
+  let own = mix(position.value, followed, select(replay.lambda, 0.0, followed == UNKNOWN));
   return select(select(later, vec4f(1.0 - own), replay.alternating == 1u), vec4f(own), is_mover);
 }
 
@@ -22,13 +23,12 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   if id.x >= replay.games { return; }
   let report = reports[id.x];
   var row = lesson.row;
-  let played = policies[(row * replay.games + id.x) * replay.actions + min(report.action, replay.actions - 1u)];
-  let trace = replay.lambda * mix(1.0, played, replay.greedy);
-  var position = Position(vec4f(), report.value, trace, select(NOBODY, report.player, report.simulations > 0u), report.game);
+  var position = Position(vec4f(), report.value, select(NOBODY, report.player, report.simulations > 0u), report.game);
   let results = vec4f(report.result_0, report.result_1, report.result_2, report.result_3);
   var later = select(vec4f(UNKNOWN), results, report.status == STATUS_OVER);
   for (var age = 0u; age < min(lesson.rows, HORIZON) && position.game == report.game; age++) {
     if position.player != NOBODY { later = targets_of(position, later); }
+    if age > 0u && all(abs(later - position.targets) < vec4f(NEGLIGIBLE)) { break; }
     position.targets = later;
     positions[row * replay.games + id.x] = position;
     row = select(row, replay.moves, row == 0u) - 1u;

@@ -4,7 +4,9 @@
 #include "search/batch/positions.wgsl"
 #include "search/batch/options"
 
-var<uniform> view: View;
+// Not a uniform: Mesa 22 compiles a kernel anew for each dispatch if it is long and branches on one
+// that it uses often.
+var<storage, read> view: View;
 var<storage, read> observed_rows: u32;
 // For each feature the size of its vocabulary, and what is added to it. With the oracle that is where
 // its table starts in the joint one, and one more entry may follow for the token's position.

@@ -24,7 +24,7 @@ const MOVES = 40;
 async function learnNim(gpu: Gpu): Promise<string> {
   const encoding = await encodingOf(gpu, SEEN_NIM);
   const weights = randomWeights(encoding, { width: 8, depth: 2 }, 1);
-  const settings = settingsOf(LESSONS, { profile: gpu.profile, sizes: encoding, weights });
+  const settings = settingsOf(LESSONS, { profile: gpu.profile, encoding, weights });
   using practice = await Practice.create(gpu, {
     encoding,
     state: untrainedState(weights),

@@ -11,9 +11,9 @@ import type { Sizes } from "./encoding.ts";
 /** The size of a network. */
 export interface NetworkShape {
   /**
-   * The numbers that pass from block to block, 4 to 512. A block is twice as wide inside, and the
-   * first four times.
-   * @default 64, or more for a game with many inputs or actions
+   * The numbers that pass from block to block, 4 to 256. A block is twice as wide inside, and the
+   * first eight times.
+   * @default 32, or up to 128 for a game with many inputs or actions
    */
   readonly width?: number;
   /**
@@ -26,9 +26,9 @@ export interface NetworkShape {
 /** Each block's `up` and `down` in turn, and then the heads, as PyTorch lays out a `Linear`. */
 export type Weights = readonly Affine[];
 
-export const MAX_WIDTH = 512;
+export const MAX_WIDTH = 256;
 export const MAX_DEPTH = 16;
-export const MAX_HIDDEN = 4 * MAX_WIDTH;
+export const MAX_HIDDEN = 8 * MAX_WIDTH;
 /** The heads' first outputs are the players' values, of which some may be unused. The logits follow. */
 export const VALUE_OUTPUTS = 4;
 
@@ -63,7 +63,8 @@ export function requireShapeOf(weights: Weights, asked: NetworkShape): void {
 }
 
 function usualWidth({ inputs, actions }: Sizes): number {
-  return Math.max(inputs.length / 4, actions) > 128 ? 128 : 64;
+  const size = Math.max(inputs.length / 8, actions);
+  return size > 400 ? 128 : size > 100 ? 64 : 32;
 }
 
 /** The heads start small, so that an untrained network has nearly even priors and values. */
@@ -77,12 +78,9 @@ export function randomWeights(sizes: Sizes, shape: NetworkShape, seed: number): 
     ),
     bias: new Float32Array(outputs),
   });
-  const X = Reflect.get(globalThis, "X") ?? {};
   const blocks = Array.from({ length: depth }, (_, block) => {
-    const [inputs, hidden] = block === 0
-      ? [sizes.inputs.length, X.h0 ?? 4 * width]
-      : [width, X.h ?? 2 * width];
-    return [layer(inputs, hidden, X.gain ?? 1), layer(hidden, width, block === 0 ? 1 : 1 / depth)];
+    const [inputs, hidden] = block === 0 ? [sizes.inputs.length, 8 * width] : [width, 2 * width];
+    return [layer(inputs, hidden, 1), layer(hidden, width, block === 0 ? 1 : 1 / depth)];
   });
   const heads = layer(width, VALUE_OUTPUTS + sizes.actions, 0.1);
   heads.weight.fill(0, sizes.values * width, VALUE_OUTPUTS * width);

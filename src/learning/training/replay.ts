@@ -59,7 +59,6 @@ export class ReplayBuffer implements Disposable {
         actions,
         values,
         lambda,
-        greedy: Reflect.get(globalThis, "X")?.greedy ?? 0,
         alternating: Number(alternating),
         input_words: inputWords(sizes),
         feature_words: featureWords,

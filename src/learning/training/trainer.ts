@@ -17,7 +17,6 @@ import { countBlocks, fromBlocks, type LayerSize, texelsOf, toBlocks } from "./b
 import type { ReplayBuffer } from "./replay.ts";
 import type { Images } from "./symmetries.ts";
 
-const X = () => Reflect.get(globalThis, "X") ?? {};
 export const ADAMW = { meanDecay: 0.9, squareDecay: 0.99, epsilon: 1e-8 } as const;
 /** What the values' loss counts for, beside the policy's. */
 export const VALUE_WEIGHT = 2;
@@ -122,7 +121,7 @@ function allocateShared(
       symmetries: images.count,
       input_texels: Math.ceil(sizes.inputs.length / 4),
       output_texels: outputs.columns / 4,
-      value_weight: X().vw ?? VALUE_WEIGHT,
+      value_weight: VALUE_WEIGHT,
       mean_decay: meanDecay,
       square_decay: squareDecay,
       weight_decay: weightDecay,

@@ -136,7 +136,7 @@ export class Trees implements Disposable {
       feature,
     ) => [vocabularies[feature] ?? tokens, start]);
     const bindings = {
-      view: recorder.uniform(View.pack({
+      view: recorder.allocate(View.pack({
         first_state: firstState,
         features: tableStarts.length,
         with_player: Number(observed.withPlayer ?? false),
