@@ -1,7 +1,6 @@
 /**
- * How often a forest chooses a worse column than the best in solved positions of Connect Four. Each
- * line of FILE has the moves so far, as columns 1 to 7, and then each column's exact result: W, D, L,
- * or - if it is full. It exits with 1 if the defaults miss their floor.
+ * How often a forest chooses a worse column than the best in solved positions of Connect Four. FILE is
+ * as solved_columns.ts says. It exits with 1 if the defaults miss their floor.
  *
  * usage: deno run -A bench/forest/solved_positions.ts FILE
  */
@@ -10,6 +9,7 @@ import { openGpu } from "../../tasks/lib/device.ts";
 import { quietenMesa } from "../../tasks/lib/environment.ts";
 import { print } from "../../tasks/lib/terminal.ts";
 import { judge } from "../floors.ts";
+import { readSolved, shareOfMistakes } from "../solved_columns.ts";
 
 const SIMULATIONS = [64, 1000];
 const SEARCHES: Record<string, ForestOptions> = {
@@ -20,30 +20,23 @@ const SEARCHES: Record<string, ForestOptions> = {
 };
 
 /** A board has a byte for each column, and that of the side to move comes first. */
-function stateAfter(moves: string): Uint8Array {
+function stateAfter(moves: readonly number[]): Uint8Array {
   const [state, heights] = [new Uint8Array(16), new Uint8Array(7)];
-  [...moves].forEach((digit, ply) => {
-    const column = Number(digit) - 1;
+  moves.forEach((column, ply) => {
     state[8 * ((moves.length - ply) % 2) + column] |= 1 << heights[column]++;
   });
   return state;
 }
 
 if (Deno.args.length !== 1) throw new Error("name a file; see the top of this one");
-const lines = Deno.readTextFileSync(Deno.args[0]).trim().split("\n").map((line) =>
-  line.trim().split(" ")
-);
+const positions = readSolved(Deno.args[0]);
 quietenMesa();
 using gpu = await openGpu({});
 
-async function shareOfMistakes(options: ForestOptions): Promise<number> {
-  using forest = await Forest.create(gpu, CONNECT_FOUR, { roots: lines.length, ...options });
-  await forest.reset(lines.map(([moves]) => stateAfter(moves)));
-  const mistakes = (await forest.search()).filter(({ action }, root) => {
-    const [, results] = lines[root];
-    return results[action!] !== [..."WDL"].find((result) => results.includes(result));
-  });
-  return mistakes.length / lines.length;
+async function mistakesOf(options: ForestOptions): Promise<number> {
+  using forest = await Forest.create(gpu, CONNECT_FOUR, { roots: positions.length, ...options });
+  await forest.reset(positions.map(({ actions }) => stateAfter(actions)));
+  return shareOfMistakes(positions, (await forest.search()).map(({ action }) => action!));
 }
 
 const rows: number[][] = [];
@@ -51,7 +44,7 @@ print(`| Search | ${SIMULATIONS.join(" | ")} |\n|${" - |".repeat(1 + SIMULATIONS
 for (const [name, options] of Object.entries(SEARCHES)) {
   const shares: number[] = [];
   for (const simulations of SIMULATIONS) {
-    shares.push(await shareOfMistakes({ ...options, simulations }));
+    shares.push(await mistakesOf({ ...options, simulations }));
   }
   rows.push(shares);
   print(`| ${name} | ${shares.map((share) => `${(100 * share).toFixed(1)}%`).join(" | ")} |`);

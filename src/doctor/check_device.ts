@@ -20,7 +20,7 @@ export interface CheckOptions extends CallOptions<string> {
 }
 
 export const FAMILY_LIST: Rule = listOf(
-  among("runtime", "search", "learning", "othello", "curves", "groth16", "oracle"),
+  among("runtime", "search", "othello", "curves", "groth16", "oracle"),
 );
 
 const RULES: Rules<CheckOptions> = { ...CALL_RULES, only: FAMILY_LIST, onStart: CALLBACK };

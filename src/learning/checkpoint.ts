@@ -1,6 +1,6 @@
 /** All that a run of learning goes on from, as a safetensors file. The replay buffer is played anew. */
-import { z } from "../deps/zod.ts";
 import { InputError } from "../gpu/errors.ts";
+import { between, FLAG, listOf, required, table, whole } from "../gpu/options.ts";
 import { writeSafetensors } from "../oracle/formats/write_safetensors.ts";
 import type { LearningHistory } from "./history.ts";
 import type { Encoding } from "./network/encoding.ts";
@@ -18,27 +18,21 @@ export interface Checkpoint extends Readonly<Record<typeof PARTS[number], Weight
   readonly history: LearningHistory;
 }
 
-function parseHistory(text: unknown): LearningHistory {
-  const [amount, count] = [z.number().min(0), z.int().min(0)];
-  const pair = z.tuple([z.number(), z.number()]);
-  const rival = z.object({ score: amount, interval: pair, meanResults: pair });
-  const test = {
-    seconds: amount,
-    untrained: rival,
-    best: rival,
-    evaluator: rival,
-    kept: z.boolean(),
-  };
-  const schema = z.object({
+function historyIn(text: unknown): LearningHistory {
+  const [amount, count] = [required(between(-Infinity, Infinity)), required(whole(0))];
+  const amounts = required(listOf(amount));
+  const rival = required(table({ score: amount, interval: amounts, meanResults: amounts }));
+  const test = { seconds: amount, untrained: rival, best: rival, evaluator: rival, kept: FLAG };
+  const history = table<LearningHistory>({
     seconds: amount,
     moves: count,
     steps: count,
     completedMinutes: amount,
-    curve: z.array(z.object({ seconds: amount, policy: z.number(), value: z.number() })),
-    tests: z.array(z.object(test)),
+    curve: required(listOf(table({ seconds: amount, policy: amount, value: amount }))),
+    tests: required(listOf(table(test))),
   });
   try {
-    return schema.parse(JSON.parse(String(text)));
+    return history(JSON.parse(String(text)), "history") as LearningHistory;
   } catch (cause) {
     throw new InputError('the "history" in its metadata is damaged', { cause });
   }
@@ -74,6 +68,6 @@ export function readCheckpoint(bytes: Uint8Array, encoding: Encoding): Checkpoin
     squares,
     best,
     untrained,
-    history: parseHistory(file.metadata.history),
+    history: historyIn(file.metadata.history),
   };
 }

@@ -18,7 +18,7 @@ const SAVE_EVERY_SECONDS = 30;
 const TESTS = 8;
 const TEST_SECONDS = { least: 20, most: 600 };
 /** But they are spaced so as to take no more than this share of the time. */
-const TESTING_SHARE = 0.06;
+const TESTING_SHARE = 0.08;
 
 /** What errors call a checkpoint, for a caller to replace with its path. */
 export const CHECKPOINT_PLACE = "the checkpoint";

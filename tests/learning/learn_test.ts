@@ -5,7 +5,6 @@ import { readCheckpoint } from "../../src/learning/checkpoint.ts";
 import { Examiner } from "../../src/learning/examiner.ts";
 import { LossCurve } from "../../src/learning/history.ts";
 import { encodingOf } from "../../src/learning/network/encoding.ts";
-import { randomWeights } from "../../src/learning/network/weights.ts";
 import { settingsOf } from "../../src/learning/options.ts";
 import { checkedImages } from "../../src/learning/training/symmetries.ts";
 import { testGpu, watchAllocations } from "../support/gpu.ts";

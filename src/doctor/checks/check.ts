@@ -3,14 +3,7 @@ import { messageOf } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 
 /** A group of checks. */
-export type CheckFamily =
-  | "runtime"
-  | "search"
-  | "learning"
-  | "othello"
-  | "curves"
-  | "groth16"
-  | "oracle";
+export type CheckFamily = "runtime" | "search" | "othello" | "curves" | "groth16" | "oracle";
 
 /** A known-answer test of one kernel family. */
 export interface Check {

@@ -46,8 +46,7 @@ const oracle: readonly Check[] = [{
 
 export const FAMILIES: Readonly<Record<CheckFamily, readonly Check[]>> = {
   runtime,
-  search,
-  learning,
+  search: [...search, ...learning],
   othello,
   curves,
   groth16,
