@@ -1,6 +1,6 @@
 /**
  * Language features that Node 20 or some browsers lack. The packages use these in place of the
- * globals that `ponyfills` lists in tasks/pack/bundle.ts, so an application's globals stay its own.
+ * globals that `PONYFILLS` lists in tasks/pack/dependencies.ts, so an application's globals stay its own.
  */
 
 export { dispose, Stack } from "../src/gpu/stack.ts";

@@ -27,6 +27,12 @@ export const LANES = 64;
 /** A small network's products have too few tiles to give each of a processor's cores 64. */
 const FEW_LANES = 8;
 
+/**
+ * A policy target is the search's policy to this power, normalised. Each search adds to the logits, so
+ * without it they would grow until no noise moved them, and self-play would repeat one game.
+ */
+export const POLICY_POWER = 0.75;
+
 const LONE_BLOCK_SUM = "fn block_sum(lane: u32, block: mat4x4f) -> mat4x4f { return block; }";
 
 export function productLanes({ oracle }: DeviceProfile): number {
@@ -54,9 +60,12 @@ export function compileKernel(gpu: Gpu, name: KernelName): Promise<Kernel> {
     { name: "replay.wgsl", code: replay },
     { name: "block_sum", code: tile.SHARERS > 1 ? blockSum : LONE_BLOCK_SUM },
   ];
-  const constants = name === "gradient"
-    ? tile
-    : { GROUP_SIZE: LANES, STRIP, STATUS_OVER: STATUSES.indexOf("over") };
+  const constants = name === "gradient" ? tile : {
+    GROUP_SIZE: LANES,
+    STRIP,
+    STATUS_OVER: STATUSES.indexOf("over"),
+    POLICY_POWER: `${POLICY_POWER}f`,
+  };
   const shader = { name: `${name}.wgsl`, code: FILES[name], includes };
   return gpu.compile(unroll(shader, tile), { label: `learning: ${name}`, constants });
 }

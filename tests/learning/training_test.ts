@@ -1,6 +1,7 @@
 /** The replay buffer and a step of training, beside their twin. */
 import { assert, assertEquals } from "@std/assert";
 import { Graph } from "../../mod.ts";
+import { POLICY_POWER } from "../../src/learning/kernels.ts";
 import { inputsOf } from "../../src/learning/network/inputs.ts";
 import { randomWeights } from "../../src/learning/network/weights.ts";
 import { ReplayBuffer } from "../../src/learning/training/replay.ts";
@@ -135,14 +136,18 @@ async function trainBesideTwin(shape: Case, steps: number) {
       drawn.add(`${position} ${image}`);
       const slot = Math.floor(position / GAMES);
       const line = moves[position % GAMES].slice(slot < 2 ? slot + KEPT_MOVES : slot);
-      const { features, policy, player } = image ? twin.seenThrough(line[0], symmetry) : line[0];
+      const { features, policy: searched, player } = image
+        ? twin.seenThrough(line[0], symmetry)
+        : line[0];
       if (player === null) continue;
       const activations = twin.forward(layers, twin.inputsFor(sizes.inputs, features));
+      const legal = searched.map((share) => share >= 0);
+      const policy = twin.softmax(searched.map((share) => POLICY_POWER * Math.log(share)), legal);
       const heads = activations.at(-1)!;
-      const priors = twin.softmax(heads.slice(4), policy.map((share) => share >= 0));
+      const priors = twin.softmax(heads.slice(4), legal);
       const targets = twin.targetsAt(line, ring);
       const errors = heads.map((logit, output) => {
-        if (output >= 4) return (priors[output - 4] - Math.max(policy[output - 4], 0)) / batch;
+        if (output >= 4) return (priors[output - 4] - policy[output - 4]) / batch;
         const target = output < sizes.values
           ? targets[(player + output) % (players ?? 2)]
           : undefined;

@@ -31,8 +31,11 @@ fn policy_loss(row: u32, pick: vec2u, weight: f32) -> f32 {
   // One pass finds the softmax's denominator, which is rescaled whenever a higher logit comes.
   var highest = LOWEST;
   var total = 0.0;
+  var mass = 0.0;
   for (var x = 0u; 4u * x < replay.actions; x++) {
-    let legal = policy_at(pick, x) >= vec4f();
+    let weights = policy_at(pick, x);
+    let legal = weights >= vec4f();
+    mass += sum(max(weights, vec4f()));
     let logits = select(vec4f(LOWEST), textureLoad(input, vec2u(1u + x, row)), legal);
     let higher = max(highest, max(max(logits.x, logits.y), max(logits.z, logits.w)));
     total = total * exp(max(highest - higher, -80.0)) + sum(select(vec4f(), exp(max(logits - higher, vec4f(-80.0))), legal));
@@ -40,7 +43,7 @@ fn policy_loss(row: u32, pick: vec2u, weight: f32) -> f32 {
   }
   var loss = 0.0;
   for (var x = 0u; x + 1u < training.output_texels; x++) {
-    let shares = policy_at(pick, x);
+    let shares = policy_at(pick, x) / max(mass, 1e-30);
     let legal = (shares >= vec4f()) & vec4(weight > 0.0);
     let logs = select(vec4f(), textureLoad(input, vec2u(1u + x, row)) - highest - log(max(total, 1.0)), legal);
     loss -= dot(shares, logs);

@@ -11,7 +11,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   if id.x >= replay.games { return; }
   let position = lesson.row * replay.games + id.x;
   if id.y < replay.actions {
-    policies[position * replay.actions + id.y] = searched_policies[id.x * policy_words + id.y];
+    let share = searched_policies[id.x * policy_words + id.y];
+    policies[position * replay.actions + id.y] = select(share, pow(max(share, 1e-30), POLICY_POWER), share > 0.0);
     return;
   }
   let word = id.y - replay.actions;

@@ -19,6 +19,6 @@ struct Position {
 var<uniform> replay: ReplayShape;
 var<uniform> lesson: Lesson;
 var<storage, read_write> positions: array<Position>;
-// For each position a bit for each input, and a share of the policy for each action.
+// For each position a bit for each input, and for each action its weight in the policy target.
 var<storage, read_write> input_bits: array<u32>;
 var<storage, read_write> policies: array<f32>;

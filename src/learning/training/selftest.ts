@@ -3,6 +3,7 @@ import type { Gpu } from "../../gpu/gpu.ts";
 import { expectClose, selfTest } from "../../gpu/selftest.ts";
 import { Graph } from "../../runtime/graph.ts";
 import { Report, STATUSES } from "../../search/batch/layout.ts";
+import { POLICY_POWER } from "../kernels.ts";
 import { scoresOnHost, testedFeatures, testedNetwork } from "../network/selftest.ts";
 import { VALUE_OUTPUTS, type Weights } from "../network/weights.ts";
 import { ReplayBuffer } from "./replay.ts";
@@ -28,8 +29,9 @@ const [LEARNING_RATE, NUDGE] = [0.01, 1e-4];
 function lossOf(scores: readonly number[]): number {
   const logits = scores.slice(VALUE_OUTPUTS).filter((_, action) => POLICY[action] >= 0);
   const total = Math.log(logits.reduce((sum, logit) => sum + Math.exp(logit), 0));
-  const policy = POLICY.filter((share) => share >= 0)
-    .reduce((sum, share, i) => sum + share * (total - logits[i]), 0);
+  const shares = POLICY.filter((share) => share >= 0).map((share) => share ** POLICY_POWER);
+  const policy = shares.reduce((sum, share, i) => sum + share * (total - logits[i]), 0) /
+    shares.reduce((sum, share) => sum + share);
   const values = TARGETS.reduce(
     (sum, target, i) => sum + Math.log1p(Math.exp(scores[i])) - target * scores[i],
     0,
