@@ -76,7 +76,8 @@ export async function learn(gpu: Gpu, game: Game, given?: LearnOptions): Promise
   const total = 60 * settings.minutes;
   const interval = Math.min(Math.max(total / TESTS, TEST_SECONDS.least), TEST_SECONDS.most);
   let { moves, seconds, completedMinutes } = earlier;
-  let [savedAt, testDue, testSeconds] = [seconds, seconds + interval / 2, 0];
+  // The first test comes early, so that a run that is stopped soon has a model to show.
+  let [savedAt, testedAt, testGap, testSeconds] = [seconds, seconds, interval / 2, 0];
 
   async function save(): Promise<Learned> {
     const { steps, ...weights } = await practice.state();
@@ -106,8 +107,8 @@ export async function learn(gpu: Gpu, game: Game, given?: LearnOptions): Promise
   async function test(): Promise<void> {
     const outcome = await examiner.test((await practice.state()).parameters, tests.length);
     if (outcome) tests.push({ seconds, ...outcome });
-    testSeconds = now() - seconds;
-    testDue = seconds + Math.max(interval, testSeconds / TESTING_SHARE);
+    [testedAt, testSeconds] = [seconds, now() - seconds];
+    testGap = Math.max(interval, testSeconds / TESTING_SHARE);
     // A test that was broken off is not counted, so that the next run still has it to do.
     if (outcome) seconds = now();
   }
@@ -122,10 +123,10 @@ export async function learn(gpu: Gpu, game: Game, given?: LearnOptions): Promise
     if (losses) curve.add({ seconds, ...losses });
     onProgress?.({ seconds, moves, steps: practice.steps, losses });
     if (timeLeft() === 0) break;
-    const isDue = seconds >= testDue &&
-      total - seconds > (testDue - (tests.at(-1)?.seconds ?? 0)) / 2;
+    const isDue = seconds - testedAt >= testGap && total - seconds > testGap / 2;
     if (isDue) await test();
     if (isDue || seconds >= savedAt + SAVE_EVERY_SECONDS) await save();
+    // Lets an abort be heard. Self-play then ends by itself.
     await heed(signal).catch(() => {});
   }
   if (!signal?.aborted) await test();

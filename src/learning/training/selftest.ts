@@ -39,17 +39,24 @@ function lossOf(scores: readonly number[]): number {
   return policy + VALUE_WEIGHT * values / TARGETS.length;
 }
 
+/** A central difference, over the nudges as single precision has rounded them. */
+function slopeOnHost(values: Float32Array, at: number, loss: () => number): number {
+  const own = values[at];
+  const [[high, above], [low, below]] = [NUDGE, -NUDGE].map((nudge) => {
+    values[at] = own + nudge;
+    return [values[at], loss()];
+  });
+  values[at] = own;
+  return (above - below) / (high - low);
+}
+
 /** The steepest weight and bias of each layer must be as steep on the host. */
 function expectGradients(found: Weights, weights: Weights, loss: () => number): void {
   weights.forEach((layer, index) => {
     for (const part of ["weight", "bias"] as const) {
       const [values, slopes] = [layer[part], found[index][part]];
       const at = slopes.indexOf(slopes.reduce((a, b) => Math.abs(b) > Math.abs(a) ? b : a));
-      const [[high, above], [low, below]] = [NUDGE, -NUDGE, 0].map(((own) => (nudge: number) => {
-        values[at] = own + nudge;
-        return [values[at], loss()];
-      })(values[at]));
-      const expected = [(above - below) / (high - low)];
+      const expected = [slopeOnHost(values, at, loss)];
       expectClose(`the gradient of layer ${index}'s ${part}`, [slopes[at]], {
         expected,
         tolerance: 1e-4,

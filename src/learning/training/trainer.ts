@@ -149,11 +149,11 @@ async function recordStep(
   const shared = allocateShared(recorder, options, errors.at(-1)!);
   const pass = passOf(recorder, batch);
   const rowGroups = Math.ceil(batch / LANES);
-  // Each third of a step may be as long as a submission.
-  const isLong = 3 * batch * layers.weightCount > gpu.profile.oracle.productsPerSubmission / 16;
-  const split = (): void => void (isLong && !gpu.profile.joinSubmissions && recorder.split());
+  // For a GPU's watchdog, each step is a submission, and each third of a long one.
+  const { joinSubmissions, oracle: { productsPerSubmission } } = gpu.profile;
+  const isLong = !joinSubmissions && 3 * batch * layers.weightCount > productsPerSubmission;
 
-  split();
+  if (!joinSubmissions) recorder.split();
   recorder.dispatch(
     await compileKernel(gpu, "sample"),
     { ...shared, output: activations[0].view },
@@ -165,9 +165,9 @@ async function recordStep(
   await layers.recordForward(pass, activations);
   const heads = { input: activations.at(-1)!.view, output: errors.at(-1)!.view };
   recorder.dispatch(await compileKernel(gpu, "loss"), { ...shared, ...heads }, rowGroups);
-  split();
+  if (isLong) recorder.split();
   await recordBackward(pass, matrices);
-  split();
+  if (isLong) recorder.split();
 
   const [gradient, adamw] = [
     await compileKernel(gpu, "gradient"),
