@@ -1,4 +1,5 @@
-/** What is known about a run of learning: its totals, its losses and its tests. */
+/** What is known about a run of learning: its totals, its losses, its tests, and how it may fail. */
+import { KilnError } from "../gpu/errors.ts";
 import type { Losses } from "./training/trainer.ts";
 
 /** How far learning has come, with what came before its checkpoint. */
@@ -53,6 +54,12 @@ export interface Learned extends LearningHistory {
   readonly model: Uint8Array<ArrayBuffer>;
   /** What a later call goes on from. */
   readonly checkpoint: Uint8Array<ArrayBuffer>;
+}
+
+/** The weights have grown without bound. What was saved before is sound. */
+export class DivergenceError extends KilnError {
+  /** @internal */
+  static override readonly name: string = "DivergenceError";
 }
 
 export const NO_HISTORY: LearningHistory = {

@@ -17,7 +17,7 @@ import { unroll } from "../gpu/shader.ts";
 import { PASS, STRIP } from "../oracle/network/product.ts";
 import { RANDOM } from "../runtime/random.ts";
 import { Report, STATUSES } from "../search/batch/layout.ts";
-import { STRUCTS } from "./structs.ts";
+import { LeafPass, Lesson, ReplayShape, Steps, Training } from "./structs.ts";
 
 const FILES = { encode, answer, remember, targets, sample, loss, gradient, adamw };
 
@@ -54,8 +54,7 @@ export function compileKernel(gpu: Gpu, name: KernelName): Promise<Kernel> {
   const includes = [
     PASS,
     RANDOM,
-    Report.shader,
-    ...STRUCTS,
+    ...[Report, LeafPass, ReplayShape, Lesson, Training, Steps].map(({ shader }) => shader),
     { name: "inputs.wgsl", code: inputs },
     { name: "replay.wgsl", code: replay },
     { name: "block_sum", code: tile.SHARERS > 1 ? blockSum : LONE_BLOCK_SUM },

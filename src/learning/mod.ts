@@ -16,7 +16,7 @@ export type {
 } from "./history.ts";
 export { learn } from "./learn.ts";
 export type { LearnOptions } from "./options.ts";
-export { DivergenceError } from "./practice.ts";
+export { DivergenceError } from "./history.ts";
 export type { Losses } from "./training/trainer.ts";
 export { Network, type NetworkOptions } from "./network/network.ts";
 export type { NetworkShape } from "./network/weights.ts";

@@ -1,10 +1,10 @@
 /** Self-play and training in one stream: each move fills the replay buffer, and some steps follow it. */
-import { KilnError } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 import type { Batch } from "../runtime/buffer_set.ts";
 import type { Graph } from "../runtime/graph.ts";
 import { Forest } from "../search/batch/forest.ts";
 import { GameError } from "../search/game/game.ts";
+import { DivergenceError } from "./history.ts";
 import type { Encoding } from "./network/encoding.ts";
 import { captureLeaves } from "./network/leaves.ts";
 import { areFinite } from "./network/weights.ts";
@@ -13,12 +13,6 @@ import { ReplayBuffer } from "./training/replay.ts";
 import { selfTestTraining } from "./training/selftest.ts";
 import { checkedImages } from "./training/symmetries.ts";
 import { type Losses, lossesIn, Trainer, type TrainingState } from "./training/trainer.ts";
-
-/** The weights have grown without bound. What was saved before is sound. */
-export class DivergenceError extends KilnError {
-  /** @internal */
-  static override readonly name: string = "DivergenceError";
-}
 
 /** AdamW's moments are rough at first, so the rate rises over this many steps. */
 const WARM_UP_STEPS = 100;

@@ -1,9 +1,8 @@
 /** The records that the host writes and the kernels of learning read. */
-import type { Shader } from "../gpu/shader.ts";
 import { defineStruct } from "../gpu/struct.ts";
 
 /** The leaves that one pass of the network takes. */
-export const LeafPass = defineStruct("LeafPass", {
+export const LeafPass = /* @__PURE__ */ defineStruct("LeafPass", {
   first: "u32",
   capacity: "u32",
   feature_words: "u32",
@@ -11,7 +10,7 @@ export const LeafPass = defineStruct("LeafPass", {
   score_texels: "u32",
 });
 
-export const ReplayShape = defineStruct("ReplayShape", {
+export const ReplayShape = /* @__PURE__ */ defineStruct("ReplayShape", {
   /** The buffer is a ring of `moves` rows, with a position for each of the `games` that are under way. */
   games: "u32",
   moves: "u32",
@@ -26,14 +25,14 @@ export const ReplayShape = defineStruct("ReplayShape", {
 });
 
 /** What the host rewrites for each move. */
-export const Lesson = defineStruct("Lesson", {
+export const Lesson = /* @__PURE__ */ defineStruct("Lesson", {
   /** The row of the ring that this move fills, and the rows that are in use after it. */
   row: "u32",
   rows: "u32",
   learning_rate: "f32",
 });
 
-export const Training = defineStruct("Training", {
+export const Training = /* @__PURE__ */ defineStruct("Training", {
   batch: "u32",
   seed: "u32",
   /** With the identity. */
@@ -48,12 +47,8 @@ export const Training = defineStruct("Training", {
 });
 
 /** The steps so far, and AdamW's bias corrections: 1 − β^steps for each moment. */
-export const Steps = defineStruct("Steps", {
+export const Steps = /* @__PURE__ */ defineStruct("Steps", {
   count: "u32",
   mean_scale: "f32",
   square_scale: "f32",
 });
-
-export const STRUCTS: readonly Shader[] = [LeafPass, ReplayShape, Lesson, Training, Steps].map((
-  { shader },
-) => shader);

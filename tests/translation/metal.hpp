@@ -90,6 +90,7 @@ MATRIX matrix<Rows, Columns> transpose(M);
 OF_ONE(abs) OF_ONE(ceil) OF_ONE(floor) OF_ONE(rint) OF_ONE(trunc) OF_ONE(saturate) OF_ONE(sqrt) OF_ONE(rsqrt)
 OF_ONE(exp) OF_ONE(exp2) OF_ONE(log) OF_ONE(log2) OF_ONE(cos) OF_ONE(tanh)
 OF_ONE(popcount) OF_ONE(clz) OF_ONE(ctz) OF_ONE(reverse_bits)
+template <typename T> T pow(T, T);
 template <typename T> T min(T, T);
 template <typename T> T max(T, T);
 template <typename T> T clamp(T, given<T>, given<T>);

@@ -2,6 +2,7 @@
 import code from "../../../shaders/search/game/sample_games.wgsl" with { type: "text" };
 import { bytesOf } from "../../gpu/buffer.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
+import type { Shader } from "../../gpu/shader.ts";
 import { defineStruct } from "../../gpu/struct.ts";
 import { Graph } from "../../runtime/graph.ts";
 import { compileFor } from "./compile.ts";
@@ -13,7 +14,7 @@ import { gameSources, sourcesIn } from "./sources.ts";
 
 const [GAMES, PLIES] = [8, 256];
 
-const SamplePly = defineStruct("SamplePly", {
+const SamplePly = /* @__PURE__ */ defineStruct("SamplePly", {
   /** NO_ACTION once the game is over, or if the action that was asked for is not legal. */
   action: "u32",
   /** How many are legal. */
@@ -29,10 +30,12 @@ const SamplePly = defineStruct("SamplePly", {
 export type Ply = ReturnType<typeof SamplePly.unpack> & { readonly features: Uint32Array };
 export type SampleGame = readonly Ply[];
 
-const SOURCES = [...gameSources(), ...sourcesIn("game", { sampleGames: code }), SamplePly.shader];
+function sources(): Shader[] {
+  return [...gameSources(), ...sourcesIn("game", { sampleGames: code }), SamplePly.shader];
+}
 
 export function readSampledRules(gpu: Gpu, game: Game): Promise<Rules> {
-  return readRules(gpu, game, { purpose: "observation", sources: SOURCES });
+  return readRules(gpu, game, { purpose: "observation", sources: sources() });
 }
 
 /** `actionAt` may replace the random choices. The game must have an observation. */
@@ -44,7 +47,7 @@ export async function sampleGames(
   const { tokens, vocabularies: { length: features } } = rules.game.observation!;
   const [play, observe] = await Promise.all(["play", "observe"].map((entry) => {
     const label = `sample games of ${rules.game.shader.name}: ${entry}`;
-    return compileFor(gpu, rules, { file: "game/sample_games", entry, label, sources: SOURCES });
+    return compileFor(gpu, rules, { file: "game/sample_games", entry, label, sources: sources() });
   }));
   const positions = GAMES * PLIES;
   const states = new Uint8Array((positions + GAMES) * rules.stateBytes);
