@@ -99,6 +99,10 @@ export class Sections {
     return sections;
   }
 
+  has(id: number): boolean {
+    return this.#sections.has(id);
+  }
+
   /** A section that must be there and, if `size` is given, hold exactly that many bytes. */
   get(id: number, contents: string, size?: number): ByteSource {
     const section = this.#sections.get(id);

@@ -90,6 +90,14 @@ async function termsIn(section: ByteSource): Promise<ByteSource> {
   );
 }
 
+/**
+ * Whether δ still equals γ, as it does straight after the set-up. Anyone can then forge proofs: C can
+ * be chosen to cancel the public signals' term in the verification equation.
+ */
+export function lacksContribution({ gamma, delta }: KeyHeader): boolean {
+  return gamma.every((byte, i) => byte === delta[i]);
+}
+
 /** Reads a `.zkey`'s header and checks every section's length against it. */
 export async function readProvingKey(file: ByteSource): Promise<ProvingKey> {
   const sections = await Sections.read(file, "zkey");
