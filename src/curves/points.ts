@@ -12,6 +12,11 @@ export function partsOf(coordinate: Coordinate): bigint[] {
   return typeof coordinate === "bigint" ? [coordinate] : [coordinate.c0, coordinate.c1];
 }
 
+/** An element of Fq is its own conjugate. */
+export function conjugateOf({ fq: { modulus } }: Group, value: Coordinate): Coordinate {
+  return typeof value === "bigint" ? value : { c0: value.c0, c1: (modulus - value.c1) % modulus };
+}
+
 /** The affine coordinates in file order, or `null` for infinity. */
 export function coordinatesOf(group: Group, point: Point): bigint[] | null {
   if (point.equals(group.Point.ZERO)) return null;

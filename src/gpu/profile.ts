@@ -85,6 +85,13 @@ export interface DeviceProfile {
     /** @deprecated It has no effect: `workgroupMemory` decides. */
     readonly textures: boolean;
   };
+  /** Making keys. Its workgroups and submissions are sized as the MSM's are. */
+  readonly keys: {
+    /** The most terms that one invocation sums. More share their doublings; fewer fill a GPU. */
+    readonly termsPerRun: number;
+    /** The widest window of a scalar. Each bit doubles the table of a point's multiples. */
+    readonly windowBits: number;
+  };
   /** The transformer. */
   readonly oracle: {
     /** The invocations in a workgroup. */
@@ -161,6 +168,7 @@ const HARDWARE: DeviceProfile = {
     workgroupMemory: true,
     textures: false,
   },
+  keys: { termsPerRun: 4, windowBits: 6 },
   // 64 sums and their operands fit the registers of a GPU's thread. A submission takes a third of a
   // second at 50 GFLOP/s.
   oracle: {
@@ -218,6 +226,7 @@ const SOFTWARE: DeviceProfile = {
     workgroupMemory: false,
     textures: true,
   },
+  keys: { termsPerRun: 16, windowBits: 7 },
   oracle: {
     workgroupSize: 64,
     tileRows: 12,
@@ -275,6 +284,7 @@ const CHANGES = closedTable<DeviceProfile>({
     workgroupMemory: FLAG,
     textures: FLAG,
   }),
+  keys: closedTable<DeviceProfile["keys"]>({ termsPerRun: whole(2, 16), windowBits: whole(4, 8) }),
   oracle: closedTable<DeviceProfile["oracle"]>({
     workgroupSize: powerOfTwo(64, 256),
     tileRows: among(8, 12, 16),

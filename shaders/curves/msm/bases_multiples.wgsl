@@ -1,11 +1,10 @@
 // Gives each base P its copies 2^(k·doublings)·P, in affine coordinates. One inversion serves all of
 // a base's copies, by Montgomery's trick.
 #include "Multiples"
+#include "coord_inverse.wgsl"
 #include "point_double.wgsl"
 
 var<uniform> job: Multiples;
-// p − 2
-var<uniform> exponent: FqWords;
 var<storage, read> finite: array<u32>;
 var<storage, read_write> points: array<CoordWords>;
 // In an array of its own, an invocation's denominators would take most of its registers.
@@ -15,20 +14,6 @@ fn scaled(p: Point, factor: Coord) -> Point {
   var result = p;
   for (var turn = 0; turn < 3; turn++) {
     result = Point(result.y, result.z, coord_mul(result.x, factor));
-  }
-  return result;
-}
-
-// 1/a is conjugate(a)·norm^(p − 2), because the norm a·conjugate(a) lies in Fq. The first turn
-// finds the norm, and the exponent's bits are taken from the lowest up.
-fn inverse(a: Coord) -> Coord {
-  var result = coord_conjugate(a);
-  var power = a;
-  var other = result;
-  for (var bit = 0u; bit < FQ_BITS; bit++) {
-    power = coord_mul(power, other);
-    other = power;
-    if ((exponent.quads[bit / 128u][bit / 32u % 4u] >> (bit % 32u)) & 1u) == 1u { result = coord_mul(result, power); }
   }
   return result;
 }

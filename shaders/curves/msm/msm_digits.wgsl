@@ -1,9 +1,8 @@
 // Cuts scalars into signed digits. Row d·parts + i of `keys` gets the d-th digit of part i of each
 // point's scalar, as its bucket's slot and its sign. A digit of zero leaves the key zero.
-#include "Fr.linear"
 #include "Sort"
-#include "cut_scalar"
 #include "msm_tasks.wgsl"
+#include "shorter_scalar.wgsl"
 
 // The dispatch of msm_sort.wgsl, with as many rows as the longest scalar has digits.
 struct Grid { columns: u32, rows: atomic<u32>, layers: u32 }
@@ -45,11 +44,5 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     grid.layers = 1u;
   }
   if id.x >= sort.points || finite[id.x] == 0u { return; }
-  // Of s and r − s, take the smaller, so that −1 is as cheap as 1. Top words that tie leave it
-  // within 2^224 of r/2, which still has a bit fewer than r.
-  let scalar = fr_unpack(scalars[id.x]);
-  let positive = fr_pack(scalar).quads;
-  let negative = fr_pack(fr_neg(scalar)).quads;
-  let flipped = negative[1].w < positive[1].w;
-  cut_scalar(id.x, select(positive[0], negative[0], flipped), select(positive[1], negative[1], flipped), flipped);
+  cut_shorter(id.x, scalars[id.x]);
 }

@@ -1,5 +1,5 @@
 import { slicesOf } from "../../gpu/buffer.ts";
-import { InputError, UsageError } from "../../gpu/errors.ts";
+import { UsageError } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import { Arena } from "../../runtime/arena.ts";
 import { footprint } from "../../runtime/bump.ts";
@@ -12,6 +12,7 @@ import {
   MAX_BASES_AT_ONCE,
   type PointForm,
   recordImport,
+  requireValidPoints,
   type Slice,
 } from "./bases_import.ts";
 import { chooseLayout, sliceCapacity, type SliceShape, sliceSizes } from "./layout.ts";
@@ -115,10 +116,7 @@ export class Bases implements Disposable {
 
   /** Throws for the first bad point ever written. `origin` is added to the index that it names. */
   requireValid(faults: ArrayBuffer, origin = 0): void {
-    const [word] = new Uint32Array(faults);
-    if (word === 0) return;
-    const cause = ~word & 1 ? "is not on the curve" : "has a coordinate outside the field";
-    throw new InputError(`point ${origin + (~word >>> 1)} ${cause}`);
+    requireValidPoints(faults, (index) => `point ${origin + index}`);
   }
 
   /** Waits for the device, and throws if a point that was written is invalid. */

@@ -2,6 +2,7 @@
 import importCode from "../../../shaders/curves/msm/bases_import.wgsl" with { type: "text" };
 import multiplesCode from "../../../shaders/curves/msm/bases_multiples.wgsl" with { type: "text" };
 import { slicesOf } from "../../gpu/buffer.ts";
+import { InputError } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import type { Kernel } from "../../gpu/kernel.ts";
 import type { Shader, ShaderConstants } from "../../gpu/shader.ts";
@@ -45,7 +46,7 @@ export interface Upload {
   readonly stride: number;
 }
 
-const Import = defineStruct("Import", {
+export const Import = defineStruct("Import", {
   origin: "u32",
   first: "u32",
   first_finite: "u32",
@@ -62,6 +63,14 @@ const Multiples = defineStruct("Multiples", {
   doublings: "u32",
 });
 
+/** Throws for the first bad point that the import kernel has left in its `fault`. */
+export function requireValidPoints(fault: ArrayBuffer, nameOf: (index: number) => string): void {
+  const [word] = new Uint32Array(fault);
+  if (word === 0) return;
+  const cause = ~word & 1 ? "is not on the curve" : "has a coordinate outside the field";
+  throw new InputError(`${nameOf(~word >>> 1)} ${cause}`);
+}
+
 /** The most doublings of a base, and its inversion, counted in additions. */
 const ADDITIONS_PER_BASE = 256;
 /** Bounds the memory of the denominators. */
@@ -73,7 +82,7 @@ export function denominatorBytes({ pointBytes }: Group, count: number, copies: n
 }
 
 /** What x and y are multiplied by on their way in, and the constant of the curve that they land on. */
-function importFactors({ profile }: Gpu, group: Group, form: PointForm): Uint8Array {
+export function importFactors({ profile }: Gpu, group: Group, form: PointForm): Uint8Array {
   const { Point: { Fp }, scale, b3, degree } = group;
   const { modulus, radix, bytes } = fieldFor(profile, group.fq);
   const lift = (value: bigint): Coordinate =>

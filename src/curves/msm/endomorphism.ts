@@ -4,10 +4,13 @@
  */
 import splitCode from "../../../shaders/curves/msm/msm_split.wgsl" with { type: "text" };
 import wholeCode from "../../../shaders/curves/msm/msm_whole.wgsl" with { type: "text" };
+import shorterCode from "../../../shaders/curves/msm/shorter_scalar.wgsl" with { type: "text" };
 import { type Shader, unroll } from "../../gpu/shader.ts";
 import { type Coordinate, CURVES, type Group } from "../curve.ts";
 import { range } from "../field/field.ts";
-import { coordinateFrom, partsOf } from "../points.ts";
+import { fieldFor } from "../field/limbs.ts";
+import { fieldShaders } from "../field/shader.ts";
+import { conjugateOf, coordinateFrom } from "../points.ts";
 
 type Matrix = readonly (readonly bigint[])[];
 
@@ -83,12 +86,10 @@ function findFactors(group: Group, { eigenvalue, conjugates }: Endomorphism): Co
   const { Point: { BASE, ZERO, Fp, Fn }, scale } = group;
   const u = coordinateFrom(scale);
   const image = ZERO.add(BASE).multiplyUnsafe(Fn.create(eigenvalue)).toAffine();
-  const conjugate = (value: Coordinate): Coordinate =>
-    coordinateFrom(partsOf(value).map((part, i) => i > 0 ? group.fq.modulus - part : part));
   return (["x", "y"] as const).map((axis, i) => {
     const moved = Fp.pow(u, BigInt(2 + i));
     const [from, to] = [Fp.mul(BASE[axis], moved), Fp.mul(image[axis], moved)];
-    return Fp.div(to, conjugates ? conjugate(from) : from);
+    return Fp.div(to, conjugates ? conjugateOf(group, from) : from);
   });
 }
 
@@ -148,4 +149,17 @@ export function splitShader(group: Group, parts: number): Shader {
     const BEYOND_A_PART = vec4u(${beyond});`;
   const shader = { name: "cut_scalar", code: splitCode, includes: [{ name: "lattice", code }] };
   return unroll(shader, { LIMBS: limbs, PARTS: parts });
+}
+
+/** Cutting scalars takes no product, and these limbs have the cheapest carries. */
+const PLAIN_LIMBS = { field: { int64: false, mul24: false, rowByRow: false } };
+
+/** "shorter_scalar.wgsl", for scalars that are split into this many parts. */
+export function shorterScalarShader(group: Group, parts: number): Shader {
+  const field = fieldShaders(fieldFor(PLAIN_LIMBS, group.fr), "Fr");
+  return {
+    name: "shorter_scalar.wgsl",
+    code: shorterCode,
+    includes: [splitShader(group, parts), ...field],
+  };
 }

@@ -1,3 +1,4 @@
+import inverseCode from "../../../shaders/curves/msm/coord_inverse.wgsl" with { type: "text" };
 import fqCode from "../../../shaders/curves/msm/coordinate_fq.wgsl" with { type: "text" };
 import fq2Code from "../../../shaders/curves/msm/coordinate_fq2.wgsl" with { type: "text" };
 import pairedCode from "../../../shaders/curves/msm/coordinate_fq2_paired.wgsl" with {
@@ -82,8 +83,8 @@ function productsInFq2(fq: LimbField, size: CodeSize): Shader {
 }
 
 /**
- * "point.wgsl" and "point_double.wgsl", specialised for one group. A kernel that includes either
- * declares `WORKGROUP`.
+ * "point.wgsl", "point_double.wgsl" and "coord_inverse.wgsl", specialised for one group. A kernel
+ * that includes any declares `WORKGROUP`.
  */
 export function groupShaders(profile: DeviceProfile, group: Group, size: CodeSize): Shader[] {
   const { degree, b3: [real, imaginary = 0] } = group;
@@ -100,8 +101,9 @@ export function groupShaders(profile: DeviceProfile, group: Group, size: CodeSiz
   };
   const point = { name: "point.wgsl", code: pointCode, includes: [coordinate] };
   const square = { name: "coord_square", code: SQUARES[arithmetic], includes: field };
+  const double = { name: "point_double.wgsl", code: doubleCode, includes: [square] };
   return [
-    size === "unrolled" ? unroll(point) : point,
-    { name: "point_double.wgsl", code: doubleCode, includes: [square] },
+    ...[point, double].map((law) => size === "unrolled" ? unroll(law) : law),
+    { name: "coord_inverse.wgsl", code: inverseCode },
   ];
 }

@@ -18,9 +18,7 @@ import type { Kernel } from "../../gpu/kernel.ts";
 import type { DeviceProfile } from "../../gpu/profile.ts";
 import { defineStruct } from "../../gpu/struct.ts";
 import type { Group } from "../curve.ts";
-import { fieldFor } from "../field/limbs.ts";
-import { fieldShaders } from "../field/shader.ts";
-import { splitShader } from "./endomorphism.ts";
+import { shorterScalarShader } from "./endomorphism.ts";
 import { basesShader, type CodeSize, groupShaders, pointsPerWorkgroup } from "./group_shader.ts";
 import { MAX_RUN, MERGE_LEVELS } from "./layout.ts";
 import { FAN_IN } from "./reduction.ts";
@@ -54,9 +52,6 @@ export const Launch = defineStruct("Launch", {
   doublings: "u32",
 });
 
-/** Cutting scalars takes no product, and these limbs have the cheapest carries. */
-const PLAIN_LIMBS = { field: { int64: false, mul24: false, rowByRow: false } };
-
 type Stage = "digits" | "count" | "place" | "plan" | "schedule" | "accumulate" | "fold";
 export type MsmKernels = Record<Stage, Kernel>;
 
@@ -68,7 +63,7 @@ export type Lifetime = "brief" | "ordinary" | "long";
  * of an addition in 32 bits, and a third in 64. Unrolling takes three times as long to compile, which
  * in the larger groups would be over ten seconds.
  */
-function unrolls({ msm, field }: DeviceProfile, { fq, degree }: Group): boolean {
+export function unrolls({ msm, field }: DeviceProfile, { fq, degree }: Group): boolean {
   return msm.unroll && fq.bytes * degree <= (field.int64 ? 64 : 32);
 }
 
@@ -88,10 +83,9 @@ export async function compileMsm(
     { name: "msm_tasks.wgsl", code: tasksCode },
     { name: "msm_slots.wgsl", code: slotsCode },
     basesShader(gpu.profile, group),
-    splitShader(group, parts),
+    shorterScalarShader(group, parts),
     Sort.shader,
     Launch.shader,
-    ...fieldShaders(fieldFor(PLAIN_LIMBS, group.fr), "Fr"),
   ];
   const constants = {
     WORKGROUP: gpu.profile.msm.workgroupSize,

@@ -65,6 +65,7 @@ export function viewOf(bytes: Uint8Array): DataView {
 
 export class Sections {
   readonly #sections = new Map<number, ByteSource>();
+  readonly #offsets = new Map<number, number>();
 
   /** Reads the table of sections, which may come in any order, and none of their contents. */
   static async read(file: ByteSource, magic: string): Promise<Sections> {
@@ -94,6 +95,7 @@ export class Sections {
       }
       if (sections.#sections.has(id)) throw new InputError(`section ${id} appears twice`);
       sections.#sections.set(id, partOf(file, offset, Number(size)));
+      sections.#offsets.set(id, offset);
       offset += Number(size);
     }
     return sections;
@@ -101,6 +103,11 @@ export class Sections {
 
   has(id: number): boolean {
     return this.#sections.has(id);
+  }
+
+  /** Where in the file the contents of a section start. */
+  offsetOf(id: number): number | undefined {
+    return this.#offsets.get(id);
   }
 
   /** A section that must be there and, if `size` is given, hold exactly that many bytes. */

@@ -39,7 +39,7 @@ export const MAX_PUBLIC_SIGNALS = 1 << 20;
 
 const OTHER_PROTOCOLS = new Map([[2, "a PLONK key"], [10, "an FFLONK key"]]);
 
-async function requireGroth16(sections: Sections): Promise<void> {
+export async function requireGroth16(sections: Sections): Promise<void> {
   const protocol = viewOf(await sections.get(1, "protocol", 4).read(0, 4)).getUint32(0, true);
   if (protocol === 1) return;
   const found = OTHER_PROTOCOLS.get(protocol) ?? `protocol ${protocol}`;
