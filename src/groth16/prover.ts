@@ -1,6 +1,6 @@
 import type { Gpu } from "../gpu/gpu.ts";
-import { checkOptions } from "../gpu/options.ts";
-import { type CallOptions, checkCall } from "../gpu/progress.ts";
+import { CALLBACK, checkOptions } from "../gpu/options.ts";
+import { CALL_RULES, type CallOptions, checkCall } from "../gpu/progress.ts";
 import { type ByteSource, sourceOf } from "../io/sources.ts";
 import type { ProofResult } from "./formats/proof_json.ts";
 import { readWitness, type Witness } from "./formats/wtns.ts";
@@ -15,6 +15,7 @@ import {
   proveWith,
 } from "./prove/prove.ts";
 import { Circuit } from "./witness/circuit.ts";
+import type { WitnessOptions } from "./witness/generator.ts";
 import { type CircuitInput, parseCircuitInput } from "./witness/input.ts";
 
 /** A circuit's witness generator and what to run it on. */
@@ -25,10 +26,19 @@ export interface WitnessRecipe {
   readonly wasm: Uint8Array | WebAssembly.Module;
 }
 
-async function generate({ input, wasm }: WitnessRecipe, options: ProverOptions): Promise<Witness> {
+function checkFullOptions(
+  options: ProverOptions & WitnessOptions,
+): ProverOptions & WitnessOptions {
+  return checkOptions(options, { ...PROVER_RULES, onLog: CALLBACK });
+}
+
+async function generate(
+  { input, wasm }: WitnessRecipe,
+  options: ProverOptions & WitnessOptions,
+): Promise<Witness> {
   enterStage("computing the witness", options);
   const signals = typeof input === "string" ? parseCircuitInput(input) : input;
-  return await (await Circuit.load(wasm)).witness(signals);
+  return await (await Circuit.load(wasm)).witness(signals, options);
 }
 
 /**
@@ -72,9 +82,9 @@ export class Prover implements Disposable {
   static async load(
     gpu: Gpu,
     zkey: Uint8Array | ByteSource,
-    options: ProverOptions = {},
+    options: ProverOptions & WitnessOptions = {},
   ): Promise<Prover> {
-    options = checkOptions(options, PROVER_RULES);
+    options = checkFullOptions(options);
     const key = await readProvingKey(sourceOf(zkey));
     enterStage("loading the key", options);
     const host = new HostKey(key.header);
@@ -105,14 +115,21 @@ export class Prover implements Disposable {
    * Computes a witness on the calling thread, and proves it.
    *
    * @param recipe The circuit's `.wasm` and its input signals.
-   * @param options For this proof alone. `onProgress` takes the place of the prover's.
+   * @param options For this proof alone. `onProgress` and `onLog` take the place of the prover's.
    * @throws {InputError} when the input or the `.wasm` is malformed, the circuit rejects the input,
    *   or the witness does not fit the key.
    * @throws {ProofError} when the proof fails its check.
    * @throws {OutOfMemoryError} when the device runs out even with the smallest slices.
    */
-  async fullProve(recipe: WitnessRecipe, options?: CallOptions<string>): Promise<ProofResult> {
-    const all = { ...this.#options, ...checkCall(options) };
+  async fullProve(
+    recipe: WitnessRecipe,
+    options?: CallOptions<string> & WitnessOptions,
+  ): Promise<ProofResult> {
+    // As a callback of `map`, it gets an index in the place of the options.
+    const own = typeof options === "number"
+      ? {}
+      : checkOptions(options, { ...CALL_RULES, onLog: CALLBACK });
+    const all = { ...this.#options, ...own };
     return await proveWith(this.#key, await generate(recipe, all), all);
   }
 
@@ -165,7 +182,7 @@ export async function prove(
  *
  * @param gpu The device to prove on. The key does not stay on it.
  * @param files The input signals, and the contents of the circuit's `.wasm` and `.zkey`.
- * @param options The check, the memory budget, the signal and progress.
+ * @param options The check, the memory budget, the signal, progress and the circuit's `log()`.
  * @throws {InputError} when the input or a file is malformed, the circuit rejects the input, the
  *   files do not match, or an option is out of range.
  * @throws {ProofError} when the proof fails its check.
@@ -189,9 +206,9 @@ export async function prove(
 export async function fullProve(
   gpu: Gpu,
   { zkey, ...recipe }: WitnessRecipe & { zkey: Uint8Array | ByteSource },
-  options: ProverOptions = {},
+  options: ProverOptions & WitnessOptions = {},
 ): Promise<ProofResult> {
-  options = checkOptions(options, PROVER_RULES);
+  options = checkFullOptions(options);
   const key = await readProvingKey(sourceOf(zkey));
   return await proveOnce(gpu, { key, witness: await generate(recipe, options) }, options);
 }

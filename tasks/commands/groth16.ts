@@ -2,17 +2,16 @@ import { decodeIntegers, SCALAR_BYTES } from "../../src/curves/bytes.ts";
 import { hostStep } from "../../src/gpu/trace.ts";
 import { formatJson } from "../../src/groth16/formats/proof_json.ts";
 import { encodeWitness, requireWitnessFits } from "../../src/groth16/formats/wtns.ts";
-import { readProvingKey } from "../../src/groth16/formats/zkey.ts";
 import { KeyCache } from "../../src/groth16/prove/key_cache.ts";
 import { HostKey, proveWith } from "../../src/groth16/prove/prove.ts";
-import { solidityCallData, verificationKeyOf } from "../../src/groth16/verify/exports.ts";
+import { exportVerificationKey, solidityCallData } from "../../src/groth16/verify/exports.ts";
 import { type Document, findFault } from "../../src/groth16/verify/verify.ts";
 import { parseExactJson } from "../../src/io/exact_json.ts";
 import { within } from "../../src/io/input_errors.ts";
-import { type Flags, memoryFlag, parseArguments } from "../lib/arguments.ts";
+import { memoryFlag } from "../lib/arguments.ts";
 import { openGpu, traceFor } from "../lib/device.ts";
-import { print, printJson } from "../lib/terminal.ts";
-import { type Action, readAction, USAGE } from "../proving/actions.ts";
+import { print, printJson, tell } from "../lib/terminal.ts";
+import { type Action, type ActionCall, logOptions, readCall, USAGE } from "../proving/actions.ts";
 import {
   computeWitness,
   loadWitness,
@@ -21,32 +20,28 @@ import {
   requireSafeOutputs,
   writeArgument,
 } from "../proving/argument_files.ts";
+import type * as CircuitActions from "../proving/circuit_actions.ts";
 import { StageDisplay } from "../proving/display.ts";
+import { readKeyAndWarn, warnOfVerificationKey } from "../proving/key_warning.ts";
 
 export const help = `Usage:
 ${USAGE}
 
 Groth16 over BN254 and BLS12-381, with snarkjs's arguments, default names and files.
-A proof is verified before it is written. verify exits with status 1 if a proof is invalid.
+A proof is verified before it is written. The status is 1 if verify finds a proof invalid,
+or wtns check a constraint that fails.
 
   --no-check        write the proof without verifying it
   --memory-mib N    the device memory to stay within (default 2048); a larger key is proved in slices
   --verbose, -v     list the stages with their times on standard error
   --trace FILE.json   write the time of each kernel and host step as a Chrome trace
   --report FILE.html  write them as a page
+  --log             show the circuit's log() on standard error; it may hold secrets
+  --sym FILE        the signals' names for wtns check (default: the .sym beside the .r1cs)
+  --eip2537         lay the call data out for the contract of a BLS12-381 key
   --json            print the result as one JSON object`;
 
-const KINDS = {
-  "no-check": "switch",
-  "memory-mib": "value",
-  verbose: "switch",
-  v: "switch",
-  trace: "value",
-  report: "value",
-  json: "switch",
-} as const;
-
-async function prove(action: Action, paths: string[], flags: Flags<typeof KINDS>): Promise<number> {
+async function prove({ action, paths, flags }: ActionCall): Promise<number> {
   const memoryBytes = memoryFlag(flags["memory-mib"]);
   const full = action === "fullprove";
   const [keyPath, witnessPath] = [paths[full ? 2 : 0], paths[1]];
@@ -54,14 +49,15 @@ async function prove(action: Action, paths: string[], flags: Flags<typeof KINDS>
   const trace = traceFor(flags);
   using stages = new StageDisplay(flags.verbose || flags.v);
   using keyFile = await openArgument(keyPath);
-  const key = await within(keyPath, () => readProvingKey(keyFile));
+  const key = await readKeyAndWarn(keyPath, keyFile);
   const recordings = [flags.trace, flags.report].filter((path) => path !== undefined);
   await requireSafeOutputs(paths.slice(0, -2), [proofPath, publicPath, ...recordings]);
   stages.enter(full ? "computing the witness" : "reading the witness");
   const witness = await hostStep(
     trace,
     "the witness",
-    () => full ? computeWitness(paths[0], witnessPath) : loadWitness(witnessPath),
+    () =>
+      full ? computeWitness(paths[0], witnessPath, logOptions(flags)) : loadWitness(witnessPath),
   );
   await within(witnessPath, () => requireWitnessFits(key.header, witness));
 
@@ -95,57 +91,83 @@ async function readDocuments(paths: string[]): Promise<Document[]> {
   return documents;
 }
 
-async function verify(paths: string[], json: boolean): Promise<number> {
+async function verify({ paths, flags }: ActionCall): Promise<number> {
   const documents = await readDocuments(paths);
   const reason = await findFault(documents[0], documents[1], documents[2]);
-  if (json) printJson({ valid: reason === undefined, reason });
+  warnOfVerificationKey(paths[0], documents[0].json);
+  if (flags.json) printJson({ valid: reason === undefined, reason });
   else print(reason === undefined ? "OK!" : `Invalid proof: ${reason}`);
   return reason === undefined ? 0 : 1;
 }
 
-async function writeWitness([wasm, input, output]: string[], json: boolean): Promise<number> {
+async function writeWitness({ paths: [wasm, input, output], flags }: ActionCall): Promise<number> {
   await requireSafeOutputs([wasm, input], [output], "wtns");
-  await writeArgument(output, encodeWitness(await computeWitness(input, wasm)));
-  if (json) printJson({ written: output });
+  await writeArgument(output, encodeWitness(await computeWitness(input, wasm, logOptions(flags))));
+  if (flags.json) printJson({ written: output });
   return 0;
 }
 
-async function writeWitnessJson([witness, output]: string[], json: boolean): Promise<number> {
+async function writeWitnessJson({ paths: [witness, output], flags }: ActionCall): Promise<number> {
   await requireSafeOutputs([witness], [output]);
   const { values } = await loadWitness(witness);
   await writeArgument(output, formatJson(decodeIntegers(values, SCALAR_BYTES).map(String)));
-  if (json) printJson({ written: output });
+  if (flags.json) printJson({ written: output });
   return 0;
 }
 
-async function writeVerificationKey([zkey, output]: string[], json: boolean): Promise<number> {
+async function writeVerificationKey({ paths: [zkey, output], flags }: ActionCall): Promise<number> {
   using file = await openArgument(zkey);
-  const key = await within(zkey, () => verificationKeyOf(file));
+  const { header } = await readKeyAndWarn(zkey, file);
+  const key = await within(zkey, () => exportVerificationKey(header));
   await requireSafeOutputs([zkey], [output]);
   await writeArgument(output, formatJson(key));
-  if (json) printJson(key);
+  if (flags.json) printJson(key);
   return 0;
 }
 
-async function printCallData(paths: string[], json: boolean): Promise<number> {
+async function writeContract({ paths: [zkey, output], flags }: ActionCall): Promise<number> {
+  const { contractOf } = await import("../../src/groth16/verify/contract.ts");
+  using file = await openArgument(zkey);
+  const { header } = await readKeyAndWarn(zkey, file);
+  await requireSafeOutputs([zkey], [output]);
+  await writeArgument(output, await within(zkey, () => contractOf(header)));
+  if (flags.json) printJson({ written: output });
+  return 0;
+}
+
+async function printCallData({ paths, flags }: ActionCall): Promise<number> {
   const [signals, proof] = await readDocuments(paths);
-  const callData = await solidityCallData(proof, signals);
-  if (json) printJson({ callData });
+  const callData = await solidityCallData(proof, signals, { eip2537: flags.eip2537 });
+  if (!flags.eip2537 && Object(proof.json).curve === "bls12381") {
+    tell("warning: these numbers fit no uint; add --eip2537 for the contract of a BLS12-381 key");
+  }
+  if (flags.json) printJson({ callData });
   else print(callData);
   return 0;
 }
 
-const WITHOUT_DEVICE = {
+/** Loaded on demand, so that a proof does not wait for code that it never runs. */
+const circuitActions = (): Promise<typeof CircuitActions> =>
+  import("../proving/circuit_actions.ts");
+
+/** Each gives the exit status. */
+const RUNNERS: Record<Action, (call: ActionCall) => Promise<number>> = {
+  "prove": prove,
+  "fullprove": prove,
   "verify": verify,
   "wtns calculate": writeWitness,
+  "wtns check": async (call) => await (await circuitActions()).printVerdict(call),
   "wtns export json": writeWitnessJson,
+  "r1cs info": async (call) => await (await circuitActions()).printInfo(call),
   "zkey export verificationkey": writeVerificationKey,
+  "zkey export solidityverifier": writeContract,
   "zkey export soliditycalldata": printCallData,
 };
 
+export function run(call: ActionCall): Promise<number> {
+  return RUNNERS[call.action](call);
+}
+
 export async function main(args: string[]): Promise<number> {
-  const { flags, positionals } = parseArguments(args, KINDS, Infinity);
-  const { action, paths } = readAction(positionals);
-  if (action === "prove" || action === "fullprove") return await prove(action, paths, flags);
-  return await WITHOUT_DEVICE[action](paths, flags.json);
+  return await run(readCall(args));
 }

@@ -1,45 +1,110 @@
 /** The actions of the `groth16` command, with snarkjs's names and default files. */
 import { InputError } from "../../src/gpu/errors.ts";
+import type { WitnessOptions } from "../../src/groth16/witness/generator.ts";
 import { suggest } from "../../src/io/input_errors.ts";
+import { type Flags, parseArguments } from "../lib/arguments.ts";
+import { tell } from "../lib/terminal.ts";
+
+/** A flag that some action lists as its own is refused by the others. The rest go with any. */
+export const FLAGS = {
+  "no-check": "switch",
+  "memory-mib": "value",
+  verbose: "switch",
+  v: "switch",
+  trace: "value",
+  report: "value",
+  json: "switch",
+  log: "switch",
+  sym: "value",
+  eip2537: "switch",
+} as const;
+
+interface Syntax {
+  /** Its other spellings, each of one word or several. The usage shows the first. */
+  readonly also: readonly string[];
+  /** In order: `<name>` must be given, and `[name]` has that name as its default. */
+  readonly takes: string;
+  readonly flags?: readonly (keyof typeof FLAGS)[];
+}
 
 const ACTIONS = {
-  "prove": ["g16p zpw", "circuit_final.zkey witness.wtns proof.json public.json"],
-  "fullprove": ["g16f g16i", "input.json circuit.wasm circuit_final.zkey proof.json public.json"],
-  "verify": ["g16v", "verification_key.json public.json proof.json"],
-  "wtns calculate": ["wc calculatewitness", "circuit.wasm input.json witness.wtns"],
-  "wtns export json": ["wej", "witness.wtns witness.json"],
-  "zkey export verificationkey": ["zkev", "circuit_final.zkey verification_key.json"],
-  "zkey export soliditycalldata": ["zkesc generatecall", "public.json proof.json"],
-} as const;
+  "prove": {
+    also: ["g16p", "zpw"],
+    takes: "[circuit_final.zkey] [witness.wtns] [proof.json] [public.json]",
+  },
+  "fullprove": {
+    also: ["g16f", "g16i"],
+    takes: "[input.json] [circuit.wasm] [circuit_final.zkey] [proof.json] [public.json]",
+    flags: ["log"],
+  },
+  "verify": { also: ["g16v"], takes: "[verification_key.json] [public.json] [proof.json]" },
+  "wtns calculate": {
+    also: ["wc", "calculatewitness"],
+    takes: "[circuit.wasm] [input.json] [witness.wtns]",
+    flags: ["log"],
+  },
+  "wtns check": { also: ["wchk"], takes: "[circuit.r1cs] [witness.wtns]", flags: ["sym"] },
+  "wtns export json": { also: ["wej"], takes: "[witness.wtns] [witness.json]" },
+  "r1cs info": { also: ["ri", "info"], takes: "[circuit.r1cs]" },
+  "zkey export verificationkey": {
+    also: ["zkev"],
+    takes: "[circuit_final.zkey] [verification_key.json]",
+  },
+  "zkey export solidityverifier": {
+    also: ["zkesv", "generateverifier"],
+    takes: "[circuit_final.zkey] [verifier.sol]",
+  },
+  "zkey export soliditycalldata": {
+    also: ["zkesc", "generatecall"],
+    takes: "[public.json] [proof.json]",
+    flags: ["eip2537"],
+  },
+} satisfies Record<string, Syntax>;
 
 export type Action = keyof typeof ACTIONS;
 
+export interface ActionCall {
+  readonly action: Action;
+  /** Its arguments, with the defaults filled in. */
+  readonly paths: string[];
+  readonly flags: Flags<typeof FLAGS>;
+}
+
+const SYNTAX: Record<Action, Syntax> = ACTIONS;
 const NAMES = Object.keys(ACTIONS) as Action[];
-const SHORT_NAMES: string[] = NAMES.flatMap((action) => ACTIONS[action][0].split(" "));
+/** The longest come first, since one may start with another. */
+const SPELLINGS = NAMES
+  .flatMap((action) =>
+    [action, ...SYNTAX[action].also].map((name) => ({ action, parts: name.split(" ") }))
+  )
+  .sort((a, b) => b.parts.length - a.parts.length);
+const OTHER_NAMES = NAMES.flatMap((action) => SYNTAX[action].also);
+/** The first words of the longer actions. */
+const GROUPS = SPELLINGS.filter(({ parts }) => parts.length > 1).map(({ parts }) => parts[0]);
 
 /** snarkjs's other commands, by their first words or their short names. */
 const OTHER_COMMANDS = new RegExp(
-  "^(powersoftau|r1cs|plonk|fflonk|file|zksnark|witness|setup|info|print|generateverifier|" +
-    "(pt|zk|pk|ff)\\w{1,3}|ri|rp|rej|wd|wchk|wv|g16s|fi|zs)$|^wtns (debug|check)$|" +
-    "^zkey (contribute|bellman|import|beacon|verify|new|export (bellman|json|solidityverifier))$",
+  "^(powersoftau|plonk|fflonk|file|zksnark|witness|setup|print|" +
+    "(pt|pk|ff)\\w{1,3}|zk(?!ey$)\\w{1,3}|rp|rej|wd|wv|g16s|fi|zs)$|^wtns debug$|" +
+    "^r1cs (print|export)$|^zkey (contribute|bellman|import|beacon|verify|new|export (bellman|json))$",
 );
 
 function usage(action: Action): string {
-  const [short, files] = ACTIONS[action];
-  return `  groth16 ${action} [${files.replaceAll(" ", "] [")}]   (${short.split(" ")[0]})`;
+  const { also, takes } = SYNTAX[action];
+  return `  groth16 ${action} ${takes}   (${also[0]})`;
 }
 
 export const USAGE = NAMES.map(usage).join("\n");
 
 /** Whether snarkjs takes this first word without `groth16` before it. */
-export function isSnarkjsCommand(word: string | undefined): boolean {
-  return [...SHORT_NAMES, "wtns", "zkey"].includes(word?.toLowerCase() ?? "") ||
-    otherCommandIn([word ?? ""]) !== undefined;
+export function isSnarkjsCommand(word = ""): boolean {
+  return [...OTHER_NAMES, ...GROUPS].includes(word.toLowerCase()) ||
+    otherCommandIn([word]) !== undefined;
 }
 
 function otherCommandIn(words: readonly string[]): string | undefined {
   return [1, 2, 3].map((count) => words.slice(0, count).join(" ").toLowerCase())
-    .find((name) => name !== "zkey" && OTHER_COMMANDS.test(name));
+    .find((name) => OTHER_COMMANDS.test(name));
 }
 
 function unknown(words: readonly string[]): InputError {
@@ -50,30 +115,48 @@ function unknown(words: readonly string[]): InputError {
         "or with Kiln's hybrid npm package, which hands it on",
     );
   }
-  // The first word of a longer action is right, so the mistake is in what follows it.
-  const word = /^(wtns|zkey)$/i.test(words[0])
-    ? words.slice(0, words[1] === "export" ? 3 : 2).join(" ")
-    : words[0];
   const choices = `the action must be one of ${NAMES.join(", ")}`;
-  if (word === undefined) return new InputError(choices);
-  const hint = suggest(word, [...NAMES, ...SHORT_NAMES]);
-  return new InputError(`${choices}, found "${word}"${hint}`);
+  if (words.length === 0) return new InputError(choices);
+  // The mistake is in the first word that no action has in that place.
+  const right = Math.max(
+    ...SPELLINGS.map(({ parts }) => parts.findIndex((part, i) => part !== words[i]?.toLowerCase())),
+  );
+  const found = words.slice(0, right + 1).join(" ");
+  const hint = suggest(found, [...NAMES, ...OTHER_NAMES]);
+  return new InputError(`${choices}, found "${found}"${hint}`);
 }
 
-/** The action that `words` start with, and its files with the defaults filled in. */
-export function readAction(words: readonly string[]): { action: Action; paths: string[] } {
-  for (const action of NAMES) {
-    const [short, files] = ACTIONS[action];
-    const spelling = [...short.split(" ").map((name) => [name]), action.split(" ")]
-      .find((parts) => parts.every((part, i) => part === words[i]?.toLowerCase()));
-    if (!spelling) continue;
-    const [given, defaults] = [words.slice(spelling.length), files.split(" ")];
-    if (given.length <= defaults.length) {
-      return { action, paths: defaults.map((name, i) => given[i] || name) };
-    }
-    throw new InputError(
-      `unexpected argument "${given[defaults.length]}"; usage:\n${usage(action)}`,
-    );
+function withDefaults(action: Action, given: readonly string[]): string[] {
+  const takes = SYNTAX[action].takes.split(" ");
+  const misuse = (fault: string): InputError =>
+    new InputError(`${fault}; usage:\n${usage(action)}`);
+  if (given.length > takes.length) throw misuse(`unexpected argument "${given[takes.length]}"`);
+  return takes.map((name, i) => {
+    if (!given[i] && name.startsWith("<")) throw misuse(`${name} is missing`);
+    return given[i] || name.slice(1, -1);
+  });
+}
+
+function requireOwnFlags(action: Action, flags: ActionCall["flags"]): void {
+  for (const name of Object.keys(FLAGS) as (keyof typeof FLAGS)[]) {
+    const owners = NAMES.filter((each) => SYNTAX[each].flags?.includes(name));
+    if (!flags[name] || owners.length === 0 || owners.includes(action)) continue;
+    throw new InputError(`--${name} is for ${owners.join(" and ")}, and not for ${action}`);
   }
-  throw unknown(words);
+}
+
+/** Reads what follows `groth16` on a command line. */
+export function readCall(args: string[]): ActionCall {
+  const { flags, positionals: words } = parseArguments(args, FLAGS, Infinity);
+  const spelling = SPELLINGS
+    .find(({ parts }) => parts.every((part, i) => part === words[i]?.toLowerCase()));
+  if (!spelling) throw unknown(words);
+  const { action, parts } = spelling;
+  requireOwnFlags(action, flags);
+  return { action, paths: withDefaults(action, words.slice(parts.length)), flags };
+}
+
+/** What `--log` asks for. Standard output is kept for results. */
+export function logOptions({ log }: ActionCall["flags"]): WitnessOptions {
+  return log ? { onLog: tell } : {};
 }

@@ -8,6 +8,7 @@ import {
 } from "../../src/groth16/formats/sections.ts";
 import { readWitness, type Witness } from "../../src/groth16/formats/wtns.ts";
 import { Circuit, MAX_WASM_BYTES } from "../../src/groth16/witness/circuit.ts";
+import type { WitnessOptions } from "../../src/groth16/witness/generator.ts";
 import { MAX_JSON_BYTES, parseCircuitInput } from "../../src/groth16/witness/input.ts";
 import { within } from "../../src/io/input_errors.ts";
 import { type ByteSource, sourceOf } from "../../src/io/sources.ts";
@@ -79,14 +80,18 @@ async function symbolsNear(wasm: string): Promise<string | undefined> {
   }
 }
 
-export async function computeWitness(inputPath: string, wasmPath: string): Promise<Witness> {
+export async function computeWitness(
+  inputPath: string,
+  wasmPath: string,
+  options?: WitnessOptions,
+): Promise<Witness> {
   const input = await readJson(inputPath, parseCircuitInput);
   const wasm = await readArgument(wasmPath, MAX_WASM_BYTES);
   const circuit = await within(
     wasmPath,
     () => Circuit.load(wasm, { symbols: () => symbolsNear(wasmPath) }),
   );
-  return await within(inputPath, () => circuit.witness(input));
+  return await within(inputPath, () => circuit.witness(input, options));
 }
 
 export async function loadWitness(path: string): Promise<Witness> {

@@ -46,6 +46,11 @@ const CALLS: Record<string, Case> = {
     (o) => kiln.fullProve(STOP, { zkey: STOP, wasm: STOP, input: "" }, o),
     ...["on_progress", "onProgress", true],
   ] as Case,
+  "prover.fullProve": [
+    (o) => kiln.Prover.prototype.fullProve.call(NONE, STOP, o),
+    ...["onlog", "onLog", true],
+  ] as Case,
+  "checkWitness": [(o) => kiln.checkWitness(NONE, o), "singal", "signal", 1],
   "ProvingPipeline": [(o) => new kiln.ProvingPipeline(o), "precomput", "precompute", "earnd"],
   "pipeline.load": [method(kiln.ProvingPipeline, "load"), "singal", "signal", 1],
   "Oracle.load": [(o) => kiln.Oracle.load(STOP, NO_BYTES, o), "passToken", "passTokens", 1],

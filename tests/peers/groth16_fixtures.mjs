@@ -19,7 +19,7 @@ for (const [name, peerName] of Object.entries(PEER_CURVES)) {
   mkdirSync(kept("."), { recursive: true });
   compileCircuit(join(FIXTURES, "circuit.circom"), name, work);
   copyFileSync(scratch("circuit_js/circuit.wasm"), kept("circuit.wasm"));
-  copyFileSync(scratch("circuit.sym"), kept("circuit.sym"));
+  for (const file of ["circuit.sym", "circuit.r1cs"]) copyFileSync(scratch(file), kept(file));
 
   const curve = await curves.getCurveFromName(peerName);
   await powersOfTau.newAccumulator(curve, 4, scratch("0.ptau"));

@@ -1,7 +1,8 @@
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
+import { needsContribution, solidityVerifierOf } from "../../mod.ts";
 import { unpackSections } from "../groth16/setup/files.ts";
 import { SHAPES } from "../groth16/shapes.ts";
-import { fixture, fixturePath } from "../groth16/support.ts";
+import { fixture, fixturePath, withoutContribution } from "../groth16/support.ts";
 import { longTest } from "../support/long.ts";
 import { ROOT, runProgram, runTask, scratchFolder } from "../support/tasks.ts";
 
@@ -75,6 +76,56 @@ Deno.test("an unsatisfying witness gives status 1 and no file, unless the check 
   assertEquals((await folder.groth16("verify")).code, 1);
 });
 
+Deno.test("wtns check names the failing signals, as text, and r1cs info counts", async () => {
+  using folder = project();
+  Deno.copyFileSync(fixturePath("circuit.r1cs"), folder.file("circuit.r1cs"));
+  assertEquals(await folder.groth16("wchk"), {
+    code: 0,
+    stdout: "WITNESS IS CORRECT\n",
+    stderr: "",
+  });
+  assertStringIncludes((await folder.groth16("r1cs", "info")).stdout, "# of Constraints: 4\n");
+
+  const wrong = witness.slice();
+  unpackSections(wrong).get(2)![9 * 32] ^= 1;
+  Deno.writeFileSync(folder.file("witness.wtns"), wrong);
+  Deno.writeTextFileSync(folder.file("circuit.sym"), "3,3,0,main.\x1b[2Jx\n");
+  const { code, stdout } = await folder.groth16("wtns", "check");
+  assertEquals([code, stdout.split("\n").slice(2)], [1, [
+    "  A has main.\\x1b[2Jx",
+    "  B has main.\\x1b[2Jx",
+    "  C has wire 9",
+    "",
+  ]]);
+  const named = await folder.groth16("wchk", "--sym", fixturePath("circuit.sym"), "--json");
+  assertEquals(JSON.parse(named.stdout).failure.c, [{ wire: 9, name: "main.square" }]);
+});
+
+Deno.test("--log shows the circuit's log(), on standard error", async () => {
+  using folder = project();
+  const said = { code: 0, stdout: "", stderr: `x is ${input.x}\n` };
+  assertEquals(await folder.groth16("wc", "--log"), said);
+  assertEquals(await folder.groth16("fullprove", "--log"), said);
+});
+
+Deno.test("each action that uses a key warns of one that has had no contribution", async () => {
+  using folder = project();
+  const { zkey, key } = fixture();
+  const fresh = withoutContribution(zkey);
+  Deno.writeFileSync(folder.file("circuit_final.zkey"), fresh);
+  for (const words of ["zkev", "zkesv", "prove --no-check", "verify"]) {
+    const { stderr } = await folder.groth16(...words.split(" "));
+    assert(
+      /^warning: .*anyone can forge.*zkey contribute.*\n$/.test(stderr),
+      `${words}: ${stderr}`,
+    );
+  }
+  assertEquals(Deno.readTextFileSync(folder.file("verifier.sol")), await solidityVerifierOf(fresh));
+  const exported = JSON.parse(Deno.readTextFileSync(folder.file("verification_key.json")));
+  const verdicts = await Promise.all([fresh, exported, zkey, key].map(needsContribution));
+  assertEquals(verdicts, [true, true, false, false]);
+});
+
 Deno.test("bad input gives status 2, names the file and changes nothing", async () => {
   using folder = project();
   await Deno.writeTextFile(
@@ -107,6 +158,9 @@ Deno.test("bad input gives status 2, names the file and changes nothing", async 
       'short.json: missing input signal "determinant"',
     ],
     [["verify", key], "expected JSON, found a proving key"],
+    [["prove", "--log"], "--log is for fullprove and wtns calculate, and not for prove"],
+    [["wchk", fixturePath("circuit.r1cs"), "--sym", "absent.sym"], "absent.sym: "],
+    [["zkesv", key, "witness.wtns"], "would overwrite a witness"],
   ];
   const before = folder.names();
   for (const [args, message] of cases) {
@@ -202,8 +256,8 @@ Deno.test("pipes are read and written, and snarkjs's other names are known", asy
   const files = ["public.json", "proof.json"].map((name) => fixturePath(name));
   assertStringIncludes((await folder.groth16("generatecall", ...files)).stdout, '["0x');
   const refusals = [
-    ["zkey export solidityverifier", '"zkey export solidityverifier" is a command of snarkjs'],
-    ["zkesv", "hybrid npm package"],
+    ["r1cs print", '"r1cs print" is a command of snarkjs'],
+    ["zkej", "hybrid npm package"],
     ["zkey export verificationky", 'did you mean "zkey export verificationkey"?'],
   ];
   for (const [words, message] of refusals) {

@@ -76,19 +76,30 @@ export function longShare({ values }: Witness): number {
   return long / SAMPLES;
 }
 
-export function requireWitnessFits(header: KeyHeader, { curve, values }: Witness): void {
+/** A well-formed witness on the right curve, which cannot be one of this circuit. */
+export class WitnessMisfit extends InputError {
+  /** An error crosses from a Worker by its name, and only the public names are known there. */
+  static override readonly name: string = "InputError";
+}
+
+/** `owner` is what messages call the file that `header` is from. */
+export function requireWitnessFits(
+  header: Pick<KeyHeader, "curve" | "variables">,
+  { curve, values }: Witness,
+  owner = "the key",
+): void {
   if (curve !== header.curve) {
-    throw new InputError(`the witness is for the curve ${curve}, but the key for ${header.curve}`);
+    throw new InputError(`the witness is for the curve ${curve}, but ${owner} for ${header.curve}`);
   }
   const length = values.length / SCALAR_BYTES;
   if (length !== header.variables) {
-    throw new InputError(
-      `the witness has the wrong length: ${length} values, but the key has ` +
+    throw new WitnessMisfit(
+      `the witness has the wrong length: ${length} values, but ${owner} has ` +
         `${header.variables} variables; are they from the same circuit?`,
     );
   }
   if (readInteger(values.subarray(0, SCALAR_BYTES)) !== 1n) {
-    throw new InputError("the first value of a witness must be 1");
+    throw new WitnessMisfit("the first value of a witness must be 1");
   }
 }
 

@@ -1,13 +1,14 @@
 /** What other verifiers are given: a key as JSON, and a proof as the arguments of a contract. */
-import { CURVES } from "../../curves/curve.ts";
+import { type Curve, CURVES } from "../../curves/curve.ts";
 import { HostCurve } from "../../curves/host/host_curve.ts";
 import { InputError } from "../../gpu/errors.ts";
 import { within } from "../../io/input_errors.ts";
 import { type ByteSource, sourceOf } from "../../io/sources.ts";
-import { SNARKJS_NAMES } from "../formats/curve_names.ts";
+import { curveInJson, SNARKJS_NAMES } from "../formats/curve_names.ts";
 import { verifierPointsOf } from "../formats/key_points.ts";
 import { coordinatesIn, g1Json, g2Json, type VerificationKey } from "../formats/proof_json.ts";
 import { type KeyHeader, readProvingKey } from "../formats/zkey.ts";
+import { evmWords } from "./evm_words.ts";
 import { type Document, readSignals, requireKind } from "./verify.ts";
 
 /** The whole of `verification_key.json`. */
@@ -52,23 +53,35 @@ function word(value: bigint): string {
   return `"0x${value.toString(16).padStart(64, "0")}"`;
 }
 
-function pair(first: bigint, second: bigint): string {
-  return `[${word(first)}, ${word(second)}]`;
+function list(values: readonly bigint[]): string {
+  return `[${values.map(word).join(", ")}]`;
 }
 
-function proofArguments(json: unknown): string {
+function proofArguments(json: unknown, { g1, g2 }: Curve): string {
   requireKind(json, "a proof");
-  // Only the shape of a point matters here, and the curves share it.
-  const { g1, g2 } = CURVES.bn254;
   const [a, b, c] = Object.entries({ pi_a: g1, pi_b: g2, pi_c: g1 }).map(([place, group]) =>
-    coordinatesIn(Reflect.get(json as object, place), group, place) ?? [0n, 0n, 0n, 0n]
+    evmWords(group, coordinatesIn(Reflect.get(json as object, place), group, place))
   );
-  // Ethereum takes the imaginary part of a coordinate first.
-  return `${pair(a[0], a[1])},[${pair(b[1], b[0])},${pair(b[3], b[2])}],${pair(c[0], c[1])}`;
+  return `${list(a)},[${list(b.slice(0, a.length))},${list(b.slice(a.length))}],${list(c)}`;
 }
 
-/** The arguments of `verifyProof` in the contract that snarkjs writes. */
-export async function solidityCallData(proof: Document, signals: Document): Promise<string> {
+/**
+ * The arguments of a contract's `verifyProof`. snarkjs lays them out as for BN254 whatever the
+ * curve, though a coordinate of BLS12-381 fits no `uint`. `eip2537` is for that curve's contract.
+ */
+export async function solidityCallData(
+  proof: Document,
+  signals: Document,
+  { eip2537 = false } = {},
+): Promise<string> {
   const inputs = await within(signals.name, () => readSignals(signals.json).map(word));
-  return `${await within(proof.name, () => proofArguments(proof.json))},[${inputs}]`;
+  const curve = CURVES[eip2537 ? "bls12-381" : "bn254"];
+  const points = await within(proof.name, () => {
+    const claimed = Object(proof.json).curve;
+    if (eip2537 && claimed && curveInJson(claimed) !== curve) {
+      throw new InputError("EIP-2537 is for BLS12-381, and this proof is on BN254");
+    }
+    return proofArguments(proof.json, curve);
+  });
+  return `${points},[${inputs}]`;
 }

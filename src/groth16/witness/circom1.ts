@@ -3,6 +3,7 @@
  * the table of inputs is read from that memory: a missing value would otherwise count as 0.
  */
 import { readInteger, SCALAR_BYTES, writeInteger } from "../../curves/bytes.ts";
+import { invert } from "../../deps/noble.ts";
 import { InputError, requireInteger } from "../../gpu/errors.ts";
 import { MAX_VARIABLES } from "../formats/zkey.ts";
 import { requirePages } from "./confine.ts";
@@ -17,6 +18,7 @@ import {
   OUT_OF_MEMORY,
   PAGE_BYTES,
   TABLE_SLOTS,
+  type WitnessOptions,
 } from "./generator.ts";
 
 interface Exports {
@@ -34,6 +36,7 @@ const MAX_PAGES = 32_767;
 /** An element is a 32-bit value, a word of flags, and the full value if the flags say so. */
 const ELEMENT_BYTES = 8 + SCALAR_BYTES;
 const LONG_FORM = 0x8000_0000;
+const MONTGOMERY_FORM = 0x4000_0000;
 const SIGNAL_ENTRY = 1;
 
 const ERRORS = { stack: [1, 2], unassigned: 5, assignedTwice: 6, constraint: 7, assertion: 9 };
@@ -42,6 +45,7 @@ export class Circom1 implements Generator {
   #exports!: Exports;
   #memory!: WebAssembly.Memory;
   #inputs: Map<bigint, InputSignal> | undefined;
+  #onLog: WitnessOptions["onLog"];
 
   static async create(module: WebAssembly.Module, limit: number): Promise<Circom1> {
     requirePages(DECLARED_PAGES, limit);
@@ -49,7 +53,7 @@ export class Circom1 implements Generator {
     const generator = new Circom1();
     const runtime = {
       error: (code: number, ...details: number[]): void => generator.#fail(code, details),
-      log: discard,
+      log: (element: number): void => generator.#onLog?.(String(generator.#valueAt(element))),
       logGetSignal: discard,
       logSetSignal: discard,
       logStartComponent: discard,
@@ -90,7 +94,8 @@ export class Circom1 implements Generator {
     return [...this.#table().values()].sort((a, b) => a.first - b.first);
   }
 
-  run(inputs: HashedInputs): Uint8Array {
+  run(inputs: HashedInputs, { onLog }: WitnessOptions): Uint8Array {
+    this.#onLog = onLog;
     const [exports, table, order] = [this.#exports, this.#table(), this.order!];
     // The first word points at free memory.
     const element = this.#word(0);
@@ -130,6 +135,13 @@ export class Circom1 implements Generator {
       }
     }
     return this.#inputs = found;
+  }
+
+  #valueAt(element: number): bigint {
+    const [order, flags] = [this.order!, this.#word(element + 4)];
+    if (!(flags & LONG_FORM)) return (BigInt(this.#word(element) | 0) + order) % order;
+    const stored = readInteger(this.#bytes(element + 8, SCALAR_BYTES));
+    return flags & MONTGOMERY_FORM ? stored * invert(1n << 256n, order) % order : stored;
   }
 
   #word(at: number): number {

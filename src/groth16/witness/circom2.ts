@@ -14,6 +14,7 @@ import {
   notAGenerator,
   OUT_OF_MEMORY,
   TABLE_SLOTS,
+  type WitnessOptions,
 } from "./generator.ts";
 
 interface CircomExports {
@@ -51,14 +52,29 @@ export class Circom2 implements Generator {
   readonly #places: string[] = [];
   #exports!: CircomExports;
   #inputs: InputSignal[] | undefined;
+  #onLog: WitnessOptions["onLog"];
+  /** The arguments of a `log()` that has not ended yet. */
+  readonly #logged: string[] = [];
 
   static async create(module: WebAssembly.Module): Promise<Circom2> {
     const instance = new Circom2();
+    // Before circom 2.0.7, `log()` takes one number, and nothing marks the end of its line.
+    const endsLines = WebAssembly.Module.imports(module)
+      .some(({ name }) => name === "writeBufferMessage");
     const runtime = {
       exceptionHandler: (code: number): void => instance.#fail(code),
       printErrorMessage: (): void => instance.#notePlace(),
-      writeBufferMessage: discard,
-      showSharedRWMemory: discard,
+      writeBufferMessage(): void {
+        if (!instance.#onLog) return;
+        const text = instance.#message();
+        if (text === "\n") instance.#endLine();
+        else instance.#logged.push(text);
+      },
+      showSharedRWMemory(): void {
+        if (!instance.#onLog) return;
+        instance.#logged.push(String(readInteger(instance.#shared())));
+        if (!endsLines) instance.#endLine();
+      },
       printDebug: discard,
     };
     try {
@@ -95,7 +111,8 @@ export class Circom2 implements Generator {
       : this.#unsizedTable(start);
   }
 
-  run(inputs: HashedInputs): Uint8Array {
+  run(inputs: HashedInputs, { onLog }: WitnessOptions): Uint8Array {
+    this.#onLog = onLog;
     const exports = this.#exports;
     exports.init(1);
     for (const [hash, values] of inputs) {
@@ -155,14 +172,20 @@ export class Circom2 implements Generator {
     return new Uint8Array(memory.buffer, getSharedRWMemoryStart(), SCALAR_BYTES);
   }
 
-  #notePlace(): void {
-    let message = "";
-    for (
-      let code;
-      message.length < MAX_MESSAGE_LENGTH && (code = this.#exports.getMessageChar());
-    ) {
-      message += String.fromCharCode(code);
+  #message(): string {
+    const bytes: number[] = [];
+    for (let code; bytes.length < MAX_MESSAGE_LENGTH && (code = this.#exports.getMessageChar());) {
+      bytes.push(code);
     }
+    return new TextDecoder().decode(Uint8Array.from(bytes));
+  }
+
+  #endLine(): void {
+    this.#onLog?.(this.#logged.splice(0).join(" "));
+  }
+
+  #notePlace(): void {
+    const message = this.#message();
     // circom numbers the instances of a template, which means nothing to the circuit's author.
     const place = message.replace(/^Error in template (.*?)(?:_\d+)? line: /, "template $1, line ");
     if (place && this.#places.length < MAX_PLACES) this.#places.push(place);

@@ -7,7 +7,7 @@ import type { Witness } from "../formats/wtns.ts";
 import { Circom1 } from "./circom1.ts";
 import { Circom2 } from "./circom2.ts";
 import { confine } from "./confine.ts";
-import { type Generator, type InputSignal, PAGE_BYTES } from "./generator.ts";
+import { type Generator, type InputSignal, PAGE_BYTES, type WitnessOptions } from "./generator.ts";
 import { type CircuitInput, flattenInput } from "./input.ts";
 import { MAX_WITNESS_MEMORY_BYTES, withinTime, type WitnessLimits } from "./limits.ts";
 import { hashName, nameInSymbols, recoverNames } from "./signal_names.ts";
@@ -92,14 +92,14 @@ export class Circuit {
     return new Circuit(module, curveOfOrder(guarded(limits, () => instance.order)), options);
   }
 
-  async witness(input: CircuitInput): Promise<Witness> {
+  async witness(input: CircuitInput, options: WitnessOptions = {}): Promise<Witness> {
     const signals = flattenInput(input);
     const instance = await instantiate(this.#module, this.#limits);
     await this.#requireMatch(instance, signals);
     const { name: curve, fr: { modulus } } = this.#curve;
     const reduced = (value: bigint): bigint => (value % modulus + modulus) % modulus;
     const inputs = [...signals].map(([name, all]) => [hashName(name), all.map(reduced)] as const);
-    return { curve, values: guarded(this.#limits, () => instance.run(inputs)) };
+    return { curve, values: guarded(this.#limits, () => instance.run(inputs, options)) };
   }
 
   async #requireMatch(instance: Generator, signals: Map<string, bigint[]>): Promise<void> {

@@ -11,6 +11,15 @@ export interface InputSignal {
 
 export type HashedInputs = Iterable<readonly [hash: bigint, values: readonly bigint[]]>;
 
+/** For the calls that run a witness generator. */
+export interface WitnessOptions {
+  /**
+   * Told each line that the circuit writes with `log()`, also if it then fails. **The lines may hold
+   * secrets**, and without this they are dropped. An error that it throws fails the call.
+   */
+  readonly onLog?: (line: string) => void;
+}
+
 /** One run of a witness generator: the calls that its `.wasm` offers, made safe to use. */
 export interface Generator {
   /** The order of the field, unless its elements have another size than ours. */
@@ -22,7 +31,7 @@ export interface Generator {
   /** The inputs in the order of their signals. */
   inputs(): readonly InputSignal[];
   /** Sets every input, which runs the circuit, and returns the witness's values. */
-  run(inputs: HashedInputs): Uint8Array;
+  run(inputs: HashedInputs, options: WitnessOptions): Uint8Array;
 }
 
 export const PAGE_BYTES = 1 << 16;
@@ -37,7 +46,7 @@ export function failedAssertion(where: string): InputError {
   return new InputError(`an assertion failed${where} (Assert Failed)`);
 }
 
-/** What a circuit logs may be secret, so it goes nowhere. */
+/** For a generator's tracing calls. */
 export function discard(): void {}
 
 export function notAGenerator(reason: string): InputError {

@@ -1,8 +1,9 @@
-import { readInteger } from "../../../src/curves/bytes.ts";
-import type { CurveName } from "../../../src/curves/curve.ts";
+import { encodeIntegers, readInteger, writeInteger } from "../../../src/curves/bytes.ts";
+import { type CurveName, CURVES } from "../../../src/curves/curve.ts";
 import { curveOfOrder } from "../../../src/groth16/formats/curve_names.ts";
 import { viewOf } from "../../../src/groth16/formats/sections.ts";
-import { unpackSections } from "./files.ts";
+import { joinBytes } from "../../../src/io/sources.ts";
+import { packSections, unpackSections, words } from "./files.ts";
 
 export type Combination = readonly (readonly [signal: number, coefficient: bigint])[];
 
@@ -42,4 +43,26 @@ export function tiled(system: ConstraintSystem, copies: number): ConstraintSyste
     return system.constraints.map(([a, b, c]) => [moved(a), moved(b), moved(c)] as const);
   });
   return { ...system, variables: 1 + copies * stride, constraints };
+}
+
+/** A `.r1cs` with no outputs, private inputs or labels to speak of. */
+export function r1csFile({ curve, variables, publicCount, constraints }: ConstraintSystem) {
+  const rows = constraints.flat();
+  const body = new Uint8Array(rows.reduce((size, row) => size + 4 + 36 * row.length, 0));
+  const view = viewOf(body);
+  let at = 0;
+  const word = (value: number) => view.setUint32((at += 4) - 4, value, true);
+  for (const row of rows) {
+    word(row.length);
+    for (const [signal, coefficient] of row) {
+      word(signal);
+      writeInteger(body.subarray(at, at += 32), coefficient);
+    }
+  }
+  const header = joinBytes([
+    words(32),
+    encodeIntegers([CURVES[curve].fr.modulus], 32),
+    words(variables, 0, publicCount, 0, variables, 0, constraints.length),
+  ]);
+  return packSections("r1cs", [[1, header], [2, body]]);
 }

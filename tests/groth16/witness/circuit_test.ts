@@ -101,7 +101,7 @@ longTest("buses, nested assertions and division by zero", async () => {
     scratch.file("source.circom"),
     `pragma circom 2.2.0;
     bus Pair() { signal x; signal y[2]; }
-    template Small() { signal input v; assert(v < 100); }
+    template Small() { signal input v; log(); log("v²:", v * v, -1 + 2); assert(v < 100); }
     template Main() {
       input Pair() pairs[2];
       signal output q;
@@ -119,7 +119,10 @@ longTest("buses, nested assertions and division by zero", async () => {
   assertEquals((await signalsOf(buses, pairs(1, 6)))[1], 7n);
   assertEquals((await signalsOf(buses, { pairs: [1, 0, 42, 6, 0, 0] }))[1], 7n);
   const nested = "template Small, line 3, used in template Main, line 7";
-  await assertRejects(() => buses.witness(pairs(100, 6)), InputError, nested);
+  const lines: string[] = [];
+  const onLog = (line: string) => lines.push(line);
+  await assertRejects(() => buses.witness(pairs(100, 6), { onLog }), InputError, nested);
+  assertEquals(lines, ["", "v²: 10000 1"]);
   await assertRejects(() => buses.witness(pairs(1, 0)), InputError, "divide by zero");
   await assertRejects(() => buses.witness({ pairs: [{ x: 1 }] }), InputError, "(1 of 6 values");
 });

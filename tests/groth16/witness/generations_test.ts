@@ -1,6 +1,7 @@
 import { assert, assertEquals, assertRejects } from "@std/assert";
 import { Buffer } from "node:buffer";
 import { decodeIntegers } from "../../../src/curves/bytes.ts";
+import { CURVES } from "../../../src/curves/curve.ts";
 import { InputError } from "../../../src/gpu/errors.ts";
 import { encodeWitness } from "../../../src/groth16/formats/wtns.ts";
 import { Circuit } from "../../../src/groth16/witness/circuit.ts";
@@ -38,6 +39,14 @@ for (const [version, { wasm, witness }] of Object.entries(generators)) {
         assertEquals(await output(old, x), await output(today, x), `${x}`);
       }
     }
+  });
+
+  Deno.test(`circom ${version}: log() gives each value, when asked`, async () => {
+    const [circuit, lines] = [await Circuit.load(wasm), [] as string[]];
+    const values = [0n, 7n, -7n, 3n ** 159n];
+    for (const x of values) await circuit.witness({ ...input, x }, { onLog: (l) => lines.push(l) });
+    const { modulus } = CURVES.bn254.fr;
+    assertEquals(lines, values.map((x) => String((x + modulus) % modulus)));
   });
 
   Deno.test(`circom ${version}: bad input gets the messages of today's generators`, async () => {
