@@ -1,5 +1,6 @@
 /**
- * All of snarkjs's API. Groth16 proofs go to Kiln where that is faster, and the rest is snarkjs's.
+ * All of snarkjs's API. Groth16 proofs go to Kiln where that is faster, witnesses and verification
+ * are Kiln's, and the rest is snarkjs's.
  *
  * @module
  */
@@ -10,6 +11,7 @@ import { wantedProver } from "../snarkjs/settings.ts";
 import type * as api from "../snarkjs/types.ts";
 import { callOriginal } from "./original.ts";
 import { converted, prepare, prove } from "./proving.ts";
+import { calculate, check, verify } from "./takeovers.ts";
 import { followPointers } from "./templates.ts";
 
 type Adapter = (args: unknown[]) => Promise<unknown[]>;
@@ -24,7 +26,7 @@ const withTemplates: Adapter = ([first, templates, ...rest]) =>
 
 /** The members that Kiln has too, or whose arguments snarkjs would not understand as they are. */
 const ADAPTERS: Readonly<Record<string, Adapter | undefined>> = {
-  "wtns.calculate": converting(1, "\0asm"),
+  "r1cs.info": converting(0, "r1cs"),
   "wtns.exportJson": converting(0, "wtns"),
   "zKey.exportVerificationKey": converting(0, "zkey"),
   "zKey.exportSolidityVerifier": withTemplates,
@@ -33,9 +35,7 @@ const ADAPTERS: Readonly<Record<string, Adapter | undefined>> = {
 
 /** They take no device, but an application that insists on Kiln should not have to load snarkjs. */
 const KILNS_TOO = [
-  "groth16.verify",
   "groth16.exportSolidityCallData",
-  "wtns.calculate",
   "wtns.exportJson",
 ];
 
@@ -49,9 +49,10 @@ function answer(group: Group, name: string, args: unknown[]): unknown {
   return adapt(args).then((adapted) => callOriginal(group, name, adapted));
 }
 
-export const groth16: Pick<api.Groth16, "prove" | "fullProve"> = {
+export const groth16: Pick<api.Groth16, "prove" | "fullProve" | "verify"> = {
   ...membersOf("groth16", answer),
   ...provingCalls(prove),
+  verify,
 };
 export const kiln: api.Kiln = kilnMember(prepare);
 export const curves: Members = membersOf("curves", answer);
@@ -59,5 +60,9 @@ export const fflonk: Members = membersOf("fflonk", answer);
 export const plonk: Members = membersOf("plonk", answer);
 export const powersOfTau: Members = membersOf("powersOfTau", answer);
 export const r1cs: Members = membersOf("r1cs", answer);
-export const wtns: Members = membersOf("wtns", answer);
+export const wtns: Pick<api.Wtns, "calculate" | "check"> = {
+  ...membersOf("wtns", answer),
+  calculate,
+  check,
+};
 export const zKey: Members = membersOf("zKey", answer);

@@ -3,23 +3,59 @@ import { slicesOf } from "../../src/gpu/buffer.ts";
 import { PAGE_BYTES } from "../snarkjs/artifacts.ts";
 import type { OpenArtifact } from "../snarkjs/contents.ts";
 import type { Group, Members } from "../snarkjs/members.ts";
-import { closingDroppedFiles } from "../snarkjs/platform.ts";
+import {
+  announce,
+  closingDroppedFiles,
+  mayStartBlobWorkers,
+  setting,
+} from "../snarkjs/platform.ts";
 import type { ZKArtifact } from "../snarkjs/types.ts";
 import { importOriginal } from "./import_original.js";
 
 type Original = Record<Group, Members>;
 
 const CURVE_NAMES = ["bn128", "bls12381"];
+const ONE_THREAD = "kiln: snarkjs runs on this thread, since it cannot start workers here. " +
+  'If there is a Content-Security-Policy, it needs "worker-src blob:" for them';
 
 let original: Original | undefined;
+let loading: Promise<Original> | undefined;
 
-export async function loadOriginal(): Promise<Original> {
-  if (original) return original;
+async function load(): Promise<Original> {
+  const hasWorkers = await mayStartBlobWorkers();
   // Loading it sets these to null, although a program may be about to terminate what is there.
   const kept = CURVE_NAMES.map((name) => Reflect.get(globalThis, `curve_${name}`));
-  original = await importOriginal() as Original;
+  const loaded = await importOriginal() as Original;
   CURVE_NAMES.forEach((name, i) => Object(globalThis)[`curve_${name}`] ??= kept[i] ?? null);
-  return original;
+  if (!hasWorkers) {
+    for (const name of CURVE_NAMES) pinSingleThreadCurve(loaded, name);
+    if (!setting("KILN_QUIET")) announce(ONE_THREAD);
+  }
+  return original = loaded;
+}
+
+export function loadOriginal(): Promise<Original> {
+  return loading ??= load().catch((error: unknown) => {
+    loading = undefined;
+    throw error;
+  });
+}
+
+/**
+ * Every call of snarkjs takes its curve from this global, and when that is null builds one with
+ * workers, for which it would wait for ever. Terminating a curve sets it to null, so that is ignored.
+ */
+function pinSingleThreadCurve({ curves }: Original, name: string): void {
+  let curve: Promise<unknown> | undefined;
+  const standIn = {
+    terminate: (): Promise<void> => Promise.resolve(),
+    then(resolve: (curve: unknown) => void, reject: (error: unknown) => void): void {
+      curve ??= Promise.resolve(curves.getCurveFromName(name, { singleThread: true }));
+      curve.then(resolve, reject);
+    },
+  };
+  const descriptor = { get: () => standIn, set(): void {}, configurable: true };
+  Object.defineProperty(globalThis, `curve_${name}`, descriptor);
 }
 
 /** At once if it is loaded, since `r1cs.print` returns no promise. */
@@ -34,7 +70,7 @@ export function callOriginal(group: Group, name: string, args: unknown[]): unkno
  * ffjavascript returns what it finds there from an async function, so this stand-in is a promise of
  * the real curve, which is made only if someone waits for it.
  */
-export function leaveCurve(name: string): void {
+function leaveCurve(name: string): void {
   const [globals, key] = [Object(globalThis), `curve_${name}`];
   const withdraw = (): void => void (globals[key] === standIn && (globals[key] = null));
   const standIn = {
@@ -45,6 +81,15 @@ export function leaveCurve(name: string): void {
     },
   };
   globals[key] ??= standIn;
+}
+
+/** For a call that Kiln has answered, and for which snarkjs would have built a curve. */
+export function leaveCurves(): void {
+  CURVE_NAMES.forEach(leaveCurve);
+}
+
+export async function terminateCurves(): Promise<void> {
+  for (const name of CURVE_NAMES) await Object(globalThis)[`curve_${name}`]?.terminate();
 }
 
 /** A file as snarkjs takes it. */

@@ -9,10 +9,16 @@ import type { Urgency } from "../snarkjs/prover_device.ts";
 import { shared, wantedProver } from "../snarkjs/settings.ts";
 import type * as api from "../snarkjs/types.ts";
 import { type Choice, Chooser, type KilnSide } from "./choice.ts";
-import { callOriginal, forOriginal, leaveCurve, loadOriginal } from "./original.ts";
+import { callOriginal, forOriginal, leaveCurves, loadOriginal } from "./original.ts";
 import { type KeyOutline, outlineOf } from "./outline.ts";
+import { inputForOriginal, witnessByKiln } from "./witnesses.ts";
 
-const ROLES = { "zkey": "the .zkey", "wtns": "the witness", "\0asm": "the .wasm" };
+const ROLES = {
+  "zkey": "the .zkey",
+  "wtns": "the witness",
+  "r1cs": "the .r1cs",
+  "\0asm": "the .wasm",
+};
 /** A program that makes one proof has ended by then, and never starts Kiln. */
 const PREPARING_DELAY_MS = 100;
 const MAX_ANNOUNCED = 16;
@@ -65,34 +71,32 @@ function loggerOf(call: ProofCall): unknown {
   );
 }
 
-async function proveWithSnarkjs(call: ProofCall): Promise<[api.ProofAndSignals, seconds: number]> {
+/** The time includes the witness's, as Kiln's does. */
+export async function proveWithSnarkjs(
+  call: ProofCall,
+): Promise<[api.ProofAndSignals, seconds: number]> {
   const { origin, signal, extras: { options } } = call;
-  const [, zkey, other] = await Promise.all([
-    loadOriginal(),
-    converted(call.zkey, "zkey", signal),
-    "input" in origin
-      ? converted(origin.wasm, "\0asm", signal)
-      : converted(origin.witness, "wtns", signal),
-  ]);
-  signal?.throwIfAborted();
+  const [, zkey] = await Promise.all([loadOriginal(), converted(call.zkey, "zkey", signal)]);
   const [start, logger] = [performance.now(), loggerOf(call)];
-  if ("input" in origin) call.progress("computing the witness");
-  const result = "input" in origin
-    ? await callOriginal("groth16", "fullProve", [
-      origin.input,
-      other,
-      zkey,
-      logger,
-      origin.witnessOptions,
-      options,
-    ])
-    : await callOriginal("groth16", "prove", [zkey, other, logger, options]);
-  return [result as api.ProofAndSignals, (performance.now() - start) / 1000];
+  async function answer(name: string, args: unknown[]): ReturnType<typeof proveWithSnarkjs> {
+    signal?.throwIfAborted();
+    const result = await callOriginal("groth16", name, args);
+    return [result as api.ProofAndSignals, (performance.now() - start) / 1000];
+  }
+  if ("witness" in origin) {
+    const witness = await converted(origin.witness, "wtns", signal);
+    return await answer("prove", [zkey, witness, logger, options]);
+  }
+  call.progress("computing the witness");
+  const data = await witnessByKiln(origin, call);
+  if (data) return await answer("prove", [zkey, { type: "mem", data }, logger, options]);
+  const [input, wasm] = [inputForOriginal(origin), await converted(origin.wasm, "\0asm", signal)];
+  return await answer("fullProve", [input, wasm, zkey, logger, origin.options, options]);
 }
 
 async function proveWithKiln(call: ProofCall): Promise<[api.ProofAndSignals, seconds: number]> {
   const timed = await (await import("../snarkjs/own.ts")).prove(call);
-  leaveCurve(timed[0].proof.curve);
+  leaveCurves();
   return timed;
 }
 

@@ -5,8 +5,6 @@
 import { UsageError } from "../../src/gpu/errors.ts";
 import { readOriginalFile } from "../snarkjs/platform.ts";
 
-export const PROTOCOLS: readonly string[] = ["groth16", "plonk", "fflonk"];
-
 const POINTER = /^<%# kiln: (templates\/verifier_\w+\.sol\.ejs) %>/;
 
 /** EJS itself follows it too, in a project that npm or Yarn has installed. */

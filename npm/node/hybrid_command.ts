@@ -1,46 +1,61 @@
-/** The hybrid package's command. It is snarkjs's own, but for the proofs that Kiln would make faster. */
+/**
+ * The hybrid package's command. It is snarkjs's own, but for the actions that Kiln has a part in,
+ * which it divides between the two as the package's calls do.
+ */
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
+import { InputError, KilnError, messageOf } from "../../src/gpu/errors.ts";
+import { formatJson } from "../../src/groth16/formats/proof_json.ts";
+import { WitnessMisfit } from "../../src/groth16/formats/wtns.ts";
+import { parseCircuitInput } from "../../src/groth16/witness/input.ts";
 import { files } from "../../src/workloads/host/files.ts";
-import { reportFailure } from "../../tasks/lib/command.ts";
-import { readAction } from "../../tasks/proving/actions.ts";
-import { requireArgumentKind } from "../../tasks/proving/argument_files.ts";
+import { asksForHelp, reportFailure } from "../../tasks/lib/command.ts";
+import {
+  type Action,
+  type ActionCall,
+  FLAGS,
+  isSnarkjsCommand,
+  logOptions,
+  readCall,
+  spellingIn,
+} from "../../tasks/proving/actions.ts";
+import {
+  readJson,
+  requireArgumentKind,
+  requireSafeOutputs,
+  writeArgument,
+} from "../../tasks/proving/argument_files.ts";
+import { readKeyAndWarn } from "../../tasks/proving/key_warning.ts";
 import { type Choice, Chooser } from "../hybrid/choice.ts";
+import { terminateCurves } from "../hybrid/original.ts";
 import { outlineOf } from "../hybrid/outline.ts";
-import { tell } from "../hybrid/proving.ts";
+import { proveWithSnarkjs, tell } from "../hybrid/proving.ts";
+import { calculate } from "../hybrid/takeovers.ts";
+import { unlessRefused } from "../hybrid/witnesses.ts";
+import { orderWitness } from "../snarkjs/input.ts";
+import { ProofCall } from "../snarkjs/proof_call.ts";
 import { wantedProver } from "../snarkjs/settings.ts";
+import type { CircuitSignals } from "../snarkjs/types.ts";
 import { device } from "./device.ts";
 import { findPackage, requireFrom } from "./packages.ts";
 
 const args = process.argv.slice(2);
-const words = args[0] === "groth16" ? args.slice(1) : args;
+
+/** These take files as options too, which only snarkjs knows. */
+const OLDER_NAMES = /^(zpw|calculatewitness|info|generate\w+)$/i;
 
 /** The kind of each file that an action reads, by the first bytes of a binary one. */
 const INPUTS = { prove: ["zkey", "wtns"], fullprove: [undefined, "\0asm", "zkey"] };
-
-function proofAsked(): { paths: string[]; kinds: (string | undefined)[] } | undefined {
-  try {
-    // Only snarkjs knows what its older commands and their options mean.
-    if (args[0] !== "groth16" && !/^g16[pfi]$/.test(args[0])) return undefined;
-    const { action, paths } = readAction(words.filter((word) => !word.startsWith("-")));
-    return action === "prove" || action === "fullprove"
-      ? { paths, kinds: INPUTS[action] }
-      : undefined;
-  } catch {
-    return undefined;
-  }
-}
 
 function isFile(path: string): boolean {
   return statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
 }
 
-async function choose(
-  { paths, kinds }: NonNullable<ReturnType<typeof proofAsked>>,
-): Promise<Choice> {
+async function choose({ action, paths }: ActionCall): Promise<Choice> {
   const prover = wantedProver();
   if (prover !== "auto") return { prover, reason: "the application asked for it" };
+  const kinds = INPUTS[action as keyof typeof INPUTS];
   // A pipe can be read only once, so Kiln could not hand it on.
   const inputs = paths.slice(0, kinds.length);
   if (!inputs.every(isFile)) return { prover: "snarkjs", reason: "an input is no plain file" };
@@ -51,25 +66,114 @@ async function choose(
   return await new Chooser().choose(key, device());
 }
 
-async function runKiln(): Promise<number> {
-  const { main } = await import("../../tasks/commands/groth16.ts");
-  return await main(words).catch(reportFailure);
+async function runKiln(call: ActionCall): Promise<number> {
+  return await (await import("../../tasks/commands/groth16.ts")).run(call);
 }
 
-function runSnarkjs(choice?: Choice): void {
-  if (choice) process.on("exit", (status) => status === 0 && tell(choice));
+/** It ends the process itself, with its own status. */
+function runSnarkjs(): undefined {
   const command = join(findPackage("snarkjs-original")!, "../cli.cjs");
   requireFrom(command)(command);
 }
 
-async function main(): Promise<void> {
-  const asked = proofAsked();
-  const choice = asked && await choose(asked);
-  if (choice?.prover !== "kiln") return runSnarkjs(choice);
-  const status = await runKiln();
-  if (status === 0) tell(choice);
-  else if (wantedProver() === "kiln") process.exitCode = status;
-  else runSnarkjs({ prover: "snarkjs", reason: "Kiln failed" });
+/** snarkjs says what is wrong with a key that Kiln cannot read. */
+async function warnOfKey(path: string): Promise<void> {
+  if (!isFile(path)) return;
+  using file = await files.open(path);
+  await readKeyAndWarn(path, file).catch(unlessRefused);
 }
 
-main().catch((error: unknown) => process.exitCode = reportFailure(error));
+/** snarkjs's command would round a long number, so the file is never left to it. */
+async function readInput(path: string): Promise<CircuitSignals> {
+  return await readJson(path, parseCircuitInput) as CircuitSignals;
+}
+
+/** Has an error of snarkjs reported without a stack, as Kiln's are. */
+function reported(cause: unknown): never {
+  throw cause instanceof KilnError ? cause : new KilnError(messageOf(cause).trim(), { cause });
+}
+
+async function fullProveWithSnarkjs({ paths, flags }: ActionCall): Promise<number> {
+  const [input, wasm, zkey, proofPath, publicPath] = paths;
+  await requireSafeOutputs([input, wasm, zkey], [proofPath, publicPath]);
+  const order = orderWitness(await readInput(input), wasm, logOptions(flags));
+  try {
+    const [made] = await proveWithSnarkjs(new ProofCall(zkey, order, { options: {} }))
+      .catch(reported);
+    await writeArgument(publicPath, formatJson(made.publicSignals));
+    await writeArgument(proofPath, formatJson(made.proof));
+    return 0;
+  } finally {
+    // Its workers would keep the process alive.
+    await terminateCurves();
+  }
+}
+
+async function prove(call: ActionCall): Promise<number | undefined> {
+  const full = call.action === "fullprove";
+  let choice = await choose(call);
+  process.on("exit", (status) => status === 0 && tell(choice));
+  if (choice.prover === "kiln") {
+    const status = await runKiln(call).catch(reportFailure);
+    if (status === 0 || wantedProver() === "kiln") return status;
+    choice = { prover: "snarkjs", reason: "Kiln failed" };
+  } else await warnOfKey(call.paths[full ? 2 : 0]);
+  return full ? await fullProveWithSnarkjs(call) : runSnarkjs();
+}
+
+async function writeWitness(call: ActionCall): Promise<number> {
+  if (wantedProver() === "kiln") return await runKiln(call);
+  const [wasm, input, output] = call.paths;
+  await requireSafeOutputs([wasm, input], [output], "wtns");
+  await calculate(await readInput(input), wasm, output, logOptions(call.flags)).catch(reported);
+  return 0;
+}
+
+async function checkWitness(call: ActionCall): Promise<number | undefined> {
+  if (wantedProver() === "snarkjs") return runSnarkjs();
+  return await runKiln(call).catch((error: unknown) => {
+    // snarkjs would check a witness of another length, and may call it correct.
+    const final = error instanceof WitnessMisfit || wantedProver() === "kiln" || call.flags.sym;
+    if (final || !(error instanceof InputError)) throw error;
+    return runSnarkjs();
+  });
+}
+
+async function exportFromKey({ paths: [zkey] }: ActionCall): Promise<undefined> {
+  await warnOfKey(zkey);
+  runSnarkjs();
+}
+
+/** Each gives the exit status, unless it has handed the command to snarkjs. */
+const RUNNERS: Partial<Record<Action, (call: ActionCall) => Promise<number | undefined>>> = {
+  "prove": prove,
+  "fullprove": prove,
+  "verify": runKiln,
+  "wtns calculate": writeWitness,
+  "wtns check": checkWitness,
+  "zkey export verificationkey": exportFromKey,
+  "zkey export solidityverifier": exportFromKey,
+};
+
+/** Nothing if the command is all snarkjs's. */
+function callAsked(): ActionCall | undefined {
+  const isOption = (word: string): boolean => word.startsWith("-");
+  if (args.some(asksForHelp) || OLDER_NAMES.test(args[0]) && args.some(isOption)) return undefined;
+  const first = args.find((word) => !isOption(word));
+  const prefixed = first?.toLowerCase() === "groth16";
+  if (!prefixed && !isSnarkjsCommand(first)) return undefined;
+  // snarkjs passes over an option that it does not know.
+  const words = (prefixed ? args.toSpliced(args.indexOf(first), 1) : args)
+    .filter((word) =>
+      !isOption(word) || Object.hasOwn(FLAGS, word.replace(/^--|^-(?=.$)|=.*/gs, ""))
+    );
+  const action = spellingIn(words.filter((word) => !isOption(word)))?.action;
+  return action && RUNNERS[action] ? readCall(words) : undefined;
+}
+
+async function main(): Promise<number | undefined> {
+  const call = callAsked();
+  return call ? await RUNNERS[call.action]!(call) : runSnarkjs();
+}
+
+main().catch(reportFailure).then((status) => process.exitCode ??= status);

@@ -59,6 +59,10 @@ export function readOriginalFile(path: string): string | undefined {
   return main && readFileSync(join(main, "../..", path), "utf8");
 }
 
+export function mayStartBlobWorkers(): Promise<boolean> {
+  return Promise.resolve(true);
+}
+
 /** Not through `console`, which test runners watch. */
 export function announce(line: string): void {
   process.stderr.write(`${line}\n`);

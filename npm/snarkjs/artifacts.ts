@@ -96,15 +96,22 @@ export async function openArtifact(
   );
 }
 
+/** `role` goes before the reason why it cannot be opened, unless it is a path, which names itself. */
+export function openFor(
+  artifact: ZKArtifact,
+  { role, signal }: { role: string; signal?: AbortSignal },
+): Promise<OpenArtifact> {
+  const opening = (): Promise<OpenArtifact> => openArtifact(artifact, signal);
+  return pathOf(artifact) === undefined ? within(role, opening) : opening();
+}
+
 /** Opens a file for as long as `use` takes. `role` goes before what that finds wrong with it. */
 export async function reading<T>(
   artifact: ZKArtifact,
   { role, signal }: { role: string; signal?: AbortSignal },
   use: (file: OpenArtifact) => Promise<T>,
 ): Promise<T> {
-  // A path names itself.
-  const opening = (): Promise<OpenArtifact> => openArtifact(artifact, signal);
-  using file = await (pathOf(artifact) === undefined ? within(role, opening) : opening());
+  using file = await openFor(artifact, { role, signal });
   return await within(role, () => use(file));
 }
 

@@ -10,6 +10,7 @@ export function kilnMember(load: (zkey: PreparedKey) => Promise<void>): Kiln {
     get lastProof(): ProofReport | undefined {
       return shared().lastProof;
     },
+    needsContribution: async (key) => await (await import("./own.ts")).keyNeedsContribution(key),
     async prepare(zkey, { signal } = {}): Promise<PreparedKey> {
       const key = await hold(zkey, signal);
       try {

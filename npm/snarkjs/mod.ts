@@ -30,5 +30,5 @@ export const wtns: api.Wtns = { ...absent("wtns"), ...own.wtns };
 export const zKey: api.ZKey = { ...absent("zKey"), ...own.zKey };
 export const plonk: Members = absent("plonk");
 export const fflonk: Members = absent("fflonk");
-export const r1cs: Members = absent("r1cs");
+export const r1cs: api.R1cs = { ...absent("r1cs"), ...own.r1cs };
 export const powersOfTau: Members = absent("powersOfTau");

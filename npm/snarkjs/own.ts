@@ -1,39 +1,28 @@
 /** Kiln's own answers to snarkjs's calls. */
 import { decodeIntegers, SCALAR_BYTES } from "../../src/curves/bytes.ts";
 import { InputError } from "../../src/gpu/errors.ts";
-import { encodeWitness, readWitness, type Witness } from "../../src/groth16/formats/wtns.ts";
+import { readWitness } from "../../src/groth16/formats/wtns.ts";
 import { readProvingKey } from "../../src/groth16/formats/zkey.ts";
+import { solidityVerifierOf } from "../../src/groth16/verify/contract.ts";
+import { needsContribution } from "../../src/groth16/verify/contribution.ts";
 import { exportVerificationKey, solidityCallData } from "../../src/groth16/verify/exports.ts";
 import { Verifier } from "../../src/groth16/verify/verify.ts";
-import { Circuit } from "../../src/groth16/witness/circuit.ts";
-import type { CircuitInput } from "../../src/groth16/witness/input.ts";
 import { within } from "../../src/io/input_errors.ts";
 import { Cache } from "../../src/runtime/cache.ts";
 import { Slots } from "../../src/runtime/scheduler/slots.ts";
 import { reading, writeArtifact } from "./artifacts.ts";
+import { check, info } from "./constraints.ts";
 import { device } from "./device.ts";
-import { takeInput } from "./input.ts";
+import { orderWitness } from "./input.ts";
 import type { ProofCall } from "./proof_call.ts";
 import type { Urgency } from "./prover_device.ts";
+import { requireReplaceable } from "./templates.ts";
 import type * as api from "./types.ts";
+import { witnessFileOf, witnessOf } from "./witnesses.ts";
 
 // Calls take turns, so that a thousand at once hold one witness and one key between them.
 const proving = new Slots(1);
-const calculating = new Slots(1);
-const circuits = new Cache<string, Circuit>({ capacity: 8 });
 const verifiers = new Cache<string, Verifier>({ capacity: 32 });
-
-async function calculateWitness(
-  input: api.CircuitSignals,
-  wasm: api.ZKArtifact,
-  signal?: AbortSignal,
-): Promise<Witness> {
-  const circuit = await reading(wasm, { role: "the .wasm", signal }, async (file) => {
-    const compile = async (): Promise<Circuit> => await Circuit.load(await file.read(0, file.size));
-    return await circuits.get(await file.digest(), compile);
-  });
-  return await circuit.witness(input as CircuitInput);
-}
 
 /** Also gives the seconds that it took, without the wait for its turn. */
 export async function prove(call: ProofCall): Promise<[api.ProofAndSignals, seconds: number]> {
@@ -42,7 +31,7 @@ export async function prove(call: ProofCall): Promise<[api.ProofAndSignals, seco
   const start = performance.now();
   if ("input" in origin) call.progress("computing the witness");
   const witness = "input" in origin
-    ? await calculateWitness(origin.input, origin.wasm, signal)
+    ? await witnessOf(origin, signal)
     : await reading(origin.witness, { role: "the witness", signal }, readWitness);
   const onStage = (stage: string): void => {
     call.extras.logger?.debug?.(stage);
@@ -92,19 +81,19 @@ export const groth16: Omit<api.Groth16, "prove" | "fullProve"> = {
     return fault === undefined;
   },
 
-  exportSolidityCallData: (proof, publicSignals) =>
+  exportSolidityCallData: (proof, publicSignals, options) =>
     solidityCallData(
       { name: "the proof", json: pointsOf(proof) },
       { name: "the public signals", json: publicSignals },
+      { eip2537: options?.eip2537 },
     ),
 };
 
 export const wtns: api.Wtns = {
-  async calculate(signals, wasm, output): Promise<void> {
-    const input = takeInput(signals);
-    using _turn = await calculating.take();
-    await writeArtifact(output, encodeWitness(await calculateWitness(input, wasm)));
-  },
+  calculate: async (input, wasm, output, options) =>
+    await writeArtifact(output, await witnessFileOf(orderWitness(input, wasm, options))),
+
+  check,
 
   async exportJson(witness): Promise<bigint[]> {
     const { values } = await reading(witness, { role: "the witness" }, readWitness);
@@ -118,4 +107,16 @@ export const zKey: api.ZKey = {
       const { header } = await readProvingKey(file);
       return exportVerificationKey(header) as api.Groth16VerificationKey;
     }),
+
+  async exportSolidityVerifier(zkey, templates): Promise<string> {
+    requireReplaceable(templates?.groth16);
+    return await reading(zkey, { role: "the .zkey" }, solidityVerifierOf);
+  },
 };
+
+export const r1cs: api.R1cs = { info };
+
+export const keyNeedsContribution: api.Kiln["needsContribution"] = (key) =>
+  "vk_delta_2" in Object(key)
+    ? needsContribution(key as api.Groth16VerificationKey)
+    : reading(key as api.ZKArtifact, { role: "the .zkey" }, needsContribution);

@@ -39,6 +39,26 @@ export function closingDroppedFiles(_args: readonly unknown[], call: () => unkno
   return call();
 }
 
+/**
+ * Whether snarkjs can start its workers, which a Content-Security-Policy may forbid. No call gives
+ * the policy, and a worker that it refuses fails only by an event, which snarkjs does not watch for.
+ */
+export async function mayStartBlobWorkers(): Promise<boolean> {
+  const url = URL.createObjectURL(new Blob(["postMessage(0)"], { type: "text/javascript" }));
+  let worker: Worker | undefined;
+  try {
+    await new Promise((onmessage, onerror) => {
+      worker = Object.assign(new Worker(url), { onmessage, onerror });
+    });
+    return true;
+  } catch {
+    return false;
+  } finally {
+    worker?.terminate();
+    URL.revokeObjectURL(url);
+  }
+}
+
 export function announce(line: string): void {
   console.info(line);
 }

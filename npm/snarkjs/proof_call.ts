@@ -1,6 +1,6 @@
 /** One call of `prove` or `fullProve`, whoever answers it: its signal, its progress and its report. */
 import { untilAborted } from "../../src/gpu/progress.ts";
-import { takeInput } from "./input.ts";
+import { orderWitness, type WitnessOrder } from "./input.ts";
 import { shared, wantedProver } from "./settings.ts";
 import type * as api from "./types.ts";
 
@@ -22,13 +22,7 @@ const FRACTIONS: Readonly<Record<string, number>> = {
   "done": 1,
 };
 
-export type WitnessOrigin =
-  | { readonly witness: api.ZKArtifact }
-  | {
-    readonly input: api.CircuitSignals;
-    readonly wasm: api.ZKArtifact;
-    readonly witnessOptions?: object;
-  };
+export type WitnessOrigin = { readonly witness: api.ZKArtifact } | WitnessOrder;
 
 export class ProofCall {
   readonly wanted: api.ProverName | "auto";
@@ -85,7 +79,12 @@ export function provingCalls(
       witnessOptions,
       proverOptions,
     ): Promise<api.ProofAndSignals> {
-      const origin = { input: takeInput(signals), wasm, witnessOptions };
+      const { onLog } = Object(proverOptions);
+      const origin = orderWitness(
+        signals,
+        wasm,
+        onLog ? { onLog, ...witnessOptions } : witnessOptions,
+      );
       const { signal } = Object(witnessOptions);
       return await run(
         new ProofCall(zkey, origin, { logger, options: { signal, ...proverOptions } }),

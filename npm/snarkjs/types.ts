@@ -97,7 +97,12 @@ export interface ProofReport {
   readonly seconds: number;
 }
 
-export interface KilnSettings {
+export interface LogOptions {
+  /** Told each line of the circuit's `log()`, which may hold secrets, and is otherwise dropped. */
+  onLog?(line: string): void;
+}
+
+export interface KilnSettings extends LogOptions {
   /** Insists on one side. The default is the variable KILN_PROVER, or else `"auto"`. */
   prover?: ProverName | "auto";
   /** Told of each proof when it has been made. */
@@ -120,6 +125,8 @@ export interface Kiln {
   readonly lastProof: ProofReport | undefined;
   /** Loads a key and compiles its kernels ahead of time. Give the result to a proof as its key. */
   prepare(zkey: ZKArtifact, options?: { signal?: AbortSignal }): Promise<PreparedKey>;
+  /** Whether anyone can forge proofs under a key, as it has had no contribution since its setup. */
+  needsContribution(key: ZKArtifact | Groth16VerificationKey): Promise<boolean>;
 }
 
 export interface Groth16 {
@@ -134,7 +141,7 @@ export interface Groth16 {
     wasm: ZKArtifact,
     zkey: ZKArtifact,
     logger?: Logger | null,
-    witnessOptions?: IgnoredOptions,
+    witnessOptions?: LogOptions | IgnoredOptions,
     proverOptions?: ProofOptions | IgnoredOptions,
   ): Promise<ProofAndSignals>;
   verify(
@@ -146,6 +153,7 @@ export interface Groth16 {
   exportSolidityCallData(
     proof: Partial<Groth16Proof>,
     publicSignals: readonly (NumericString | bigint | number)[],
+    options?: { eip2537?: boolean },
   ): Promise<string>;
 }
 
@@ -154,13 +162,44 @@ export interface Wtns {
     input: CircuitSignals,
     wasm: ZKArtifact,
     output: ZKArtifact,
-    options?: IgnoredOptions,
+    options?: LogOptions | IgnoredOptions,
   ): Promise<void>;
+  /** The logger's `warn` gets the first constraint that fails, with its signals' names. */
+  check(
+    r1cs: ZKArtifact,
+    witness: ZKArtifact,
+    logger?: Logger | null,
+    options?: { sym?: ZKArtifact; signal?: AbortSignal },
+  ): Promise<boolean>;
   exportJson(witness: ZKArtifact): Promise<bigint[]>;
 }
 
 export interface ZKey {
   exportVerificationKey(zkey: ZKArtifact, logger?: Logger | null): Promise<Groth16VerificationKey>;
+  exportSolidityVerifier(
+    zkey: ZKArtifact,
+    templates?: { groth16?: string } | null,
+    logger?: Logger | null,
+  ): Promise<string>;
+}
+
+/** The header of a `.r1cs`. */
+export interface R1csHeader {
+  n8: number;
+  prime: bigint;
+  /** Absent if the field is that of neither curve. */
+  curve?: Curve;
+  nVars: number;
+  nOutputs: number;
+  nPubInputs: number;
+  nPrvInputs: number;
+  nLabels: number;
+  nConstraints: number;
+  useCustomGates: boolean;
+}
+
+export interface R1cs {
+  info(r1cs: ZKArtifact, logger?: Logger | null): Promise<R1csHeader>;
 }
 
 /** Enough of a curve for the usual clean-up. */

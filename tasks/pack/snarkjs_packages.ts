@@ -1,6 +1,7 @@
 /** The two packages that install under the name snarkjs. */
 import project from "../../deno.json" with { type: "json" };
-import { pointerTo, PROTOCOLS } from "../../npm/hybrid/templates.ts";
+import { pointerTo } from "../../npm/hybrid/templates.ts";
+import { PLACEHOLDER, TEMPLATE_PATHS } from "../../npm/snarkjs/templates.ts";
 import { bundle, type Contents } from "./bundle.ts";
 import { declare } from "./declarations.ts";
 import { common } from "./packages.ts";
@@ -33,6 +34,7 @@ async function declarations(first: "kiln" | "snarkjs"): Promise<Contents> {
     both("Groth16", "groth16"),
     both("Wtns", "wtns"),
     both("ZKey", "zKey"),
+    both("R1cs", "r1cs"),
     "export declare const curves: Curves;",
     "export declare const kiln: Kiln;\n",
   ].join("\n");
@@ -49,6 +51,7 @@ export async function snarkjsPackage(): Promise<Contents> {
   const description = `Kiln ${project.version} in the place of snarkjs: Groth16 proofs on WebGPU`;
   return {
     "build/snarkjs.min.js": await script(index),
+    ...Object.fromEntries(TEMPLATE_PATHS.map((path) => [path, PLACEHOLDER])),
     ...await declarations("kiln"),
     ...await common({ index }, { ...MANIFEST, description, dependencies: TYPES }),
   };
@@ -56,14 +59,13 @@ export async function snarkjsPackage(): Promise<Contents> {
 
 /** The files of snarkjs that scripts name by their paths. */
 function forwarders(): Contents {
-  const templates = PROTOCOLS.map((protocol) => `templates/verifier_${protocol}.sol.ejs`);
   return {
     "main.js": 'export * from "./node/index.js";\n',
     "cli.js": '#!/usr/bin/env node\nimport "./node/command.js";\n',
     "build/cli.cjs": '#!/usr/bin/env node\nimport("../node/command.js");\n',
     "build/main.cjs": 'module.exports = require("../node/index.cjs");\n',
     "build/browser.esm.js": 'export * from "../browser/index.js";\n',
-    ...Object.fromEntries(templates.map((path) => [path, pointerTo(path)])),
+    ...Object.fromEntries(TEMPLATE_PATHS.map((path) => [path, pointerTo(path)])),
   };
 }
 

@@ -70,10 +70,15 @@ export interface ActionCall {
   readonly flags: Flags<typeof FLAGS>;
 }
 
+interface Spelling {
+  readonly action: Action;
+  readonly parts: readonly string[];
+}
+
 const SYNTAX: Record<Action, Syntax> = ACTIONS;
 const NAMES = Object.keys(ACTIONS) as Action[];
 /** The longest come first, since one may start with another. */
-const SPELLINGS = NAMES
+const SPELLINGS: Spelling[] = NAMES
   .flatMap((action) =>
     [action, ...SYNTAX[action].also].map((name) => ({ action, parts: name.split(" ") }))
   )
@@ -145,11 +150,15 @@ function requireOwnFlags(action: Action, flags: ActionCall["flags"]): void {
   }
 }
 
+/** The action that `words` start with, and the words that spell it. */
+export function spellingIn(words: readonly string[]): Spelling | undefined {
+  return SPELLINGS.find(({ parts }) => parts.every((part, i) => part === words[i]?.toLowerCase()));
+}
+
 /** Reads what follows `groth16` on a command line. */
 export function readCall(args: string[]): ActionCall {
   const { flags, positionals: words } = parseArguments(args, FLAGS, Infinity);
-  const spelling = SPELLINGS
-    .find(({ parts }) => parts.every((part, i) => part === words[i]?.toLowerCase()));
+  const spelling = spellingIn(words);
   if (!spelling) throw unknown(words);
   const { action, parts } = spelling;
   requireOwnFlags(action, flags);

@@ -2,7 +2,9 @@
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import { join } from "node:path";
 import { verify } from "../../mod.ts";
-import { fixture, fixturePath, runPeer } from "../groth16/support.ts";
+import { readR1cs } from "../groth16/setup/constraints.ts";
+import { trapdoorKey } from "../groth16/setup/trapdoor_key.ts";
+import { fixture, fixturePath, runPeer, withoutContribution } from "../groth16/support.ts";
 import { CURRENT_MESA } from "../configurations/configurations.ts";
 import { randomCircuit } from "../groth16/shapes.ts";
 import { serveFolder } from "../support/serve.ts";
@@ -80,6 +82,49 @@ async function hybridCommand(app: Application) {
   );
 }
 
+async function hybridUnderPolicy(app: Application) {
+  const bundling = ["--bundle", "--splitting", "--format=esm", "--outdir=strict"];
+  await app.tool("esbuild", "page=strict_page.mjs", ...bundling);
+  const policy = "default-src 'self'; script-src 'self' 'wasm-unsafe-eval'";
+  await Deno.writeTextFile(
+    app.file("strict/index.html"),
+    `<!DOCTYPE html><meta http-equiv="Content-Security-Policy" content="${policy}">`,
+  );
+  await using server = serveFolder(app.file("strict"), FIXTURES);
+  const { verdicts, accumulator, log } = JSON.parse(await runPeer("chromium.mjs", [server.url]));
+  assertEquals([verdicts, accumulator], [[true, "snarkjs", true, "snarkjs"], true]);
+  assertStringIncludes(log.join(), 'Content-Security-Policy, it needs "worker-src blob:"');
+}
+
+async function oneAnswer(app: Application) {
+  await runPeer("circom.mjs", [app.file("bus.circom"), "bn254", app.file("bus")]);
+  Deno.copyFileSync(app.file("bus/circuit_js/circuit.wasm"), app.file("bus.wasm"));
+  const zkey = trapdoorKey(readR1cs(Deno.readFileSync(app.file("bus/circuit.r1cs"))));
+  Deno.writeFileSync(app.file("bus.zkey"), zkey);
+  await app.node("one_answer.mjs", FIXTURE);
+
+  const snarkjs = (words: string) => app.command("snarkjs", words.split(" "));
+  const long = "18446744073709551617";
+  const input = `{"note": {"owner": 1, "amount": ${long}}, "fee": ${long}}`;
+  Deno.writeTextFileSync(app.file("bus.json"), input);
+  const proving = await snarkjs("groth16 fullprove bus.json bus.wasm bus.zkey p.json s.json --log");
+  assertStringIncludes(proving.stderr, `fee: ${long} €\nkiln: snarkjs made`);
+  assertEquals(app.json("s.json"), [long, "0"]);
+  assertEquals(await snarkjs("wc bus.wasm bus.json bus.wtns"), { code: 0, stdout: "", stderr: "" });
+  assertEquals((await snarkjs("wchk bus/circuit.r1cs bus.wtns")).stdout, "WITNESS IS CORRECT\n");
+
+  await snarkjs("zkev bus.zkey k.json");
+  assertEquals((await snarkjs("g16v k.json s.json p.json")).code, 0);
+  Deno.writeTextFileSync(app.file("s.json"), `["${long}"]`);
+  assertEquals((await snarkjs("g16v k.json s.json p.json")).code, 1);
+
+  Deno.writeFileSync(app.file("fresh.zkey"), withoutContribution(zkey));
+  for (const words of ["zkesv fresh.zkey v.sol", "g16p fresh.zkey bus.wtns p.json s.json"]) {
+    const { code, stderr } = await snarkjs(words);
+    assert(code === 0 && stderr.includes("anyone can forge"), stderr);
+  }
+}
+
 const hybridDrops = (app: Application) => app.node("--expose-gc", "hybrid_dropped.mjs", FIXTURE);
 
 export async function hybridPackage(tarballs: string, t: Deno.TestContext) {
@@ -94,7 +139,8 @@ export async function hybridPackage(tarballs: string, t: Deno.TestContext) {
     app.tool("publint", "run", tarball, "--strict"),
     typesCompile(app, ["types_of_snarkjs"]),
     frameworks(app, ["kiln", "snarkjs"]),
-    ...[hybridChooses, hybridInChromium, hybridCommand, hybridDrops].map((part) => part(app)),
+    ...[hybridChooses, hybridInChromium, hybridUnderPolicy, hybridCommand, oneAnswer, hybridDrops]
+      .map((part) => part(app)),
   ]);
   await onFurtherNodes(t, app, [hybridCommand, droppedKeys, hybridDrops]);
 }

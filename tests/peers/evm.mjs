@@ -39,7 +39,7 @@ async function run({ source, zkey, settings, hardfork = "prague", calls }) {
     if (result.execResult.exceptionError) throw new Error(result.execResult.exceptionError.error);
     return result;
   }
-  const { createdAddress, execResult } = await send(undefined, bytecode.object);
+  const { createdAddress } = await send(undefined, bytecode.object);
   // As in a transaction, the precompiles count as accessed already.
   for (let i = 1; i <= 17; i++) evm.journal.addAlwaysWarmAddress(i.toString(16).padStart(40, "0"));
   const [answers, gas] = [[], []];
@@ -54,7 +54,7 @@ async function run({ source, zkey, settings, hardfork = "prague", calls }) {
     answers.push(BigInt(`0x${Buffer.from(returnValue).toString("hex")}`) === 1n);
     gas.push(Number(executionGasUsed));
   }
-  return { signature, warnings, bytes: execResult.returnValue.length, answers, gas };
+  return { signature, warnings, answers, gas };
 }
 
 const results = [];

@@ -108,7 +108,7 @@ pragma solidity >=0.7.0 <0.9.0;
 /// Anyone can turn a valid proof into another, so never use one as a unique identifier.
 contract Groth16Verifier {
     uint private constant SIGNALS = ${count};
-    /// The order of the scalar field.
+    // The order of the scalar field.
     uint private constant R = ${points.curve.fr.modulus};
 
     bytes private constant KEY =

@@ -107,7 +107,7 @@ longTest("in an EVM, the contract accepts a real proof and no other", async () =
       calls: [none.call, [...none.call, "0"]],
       expected: [true, false],
     };
-    // The code is largest with these settings.
+    // This way of compiling stores the key least compactly.
     const most = await forgedCase(curve, MOST_SIGNALS[curve]);
     jobs[`${curve}, the most signals`] = {
       source: most.source,

@@ -51,7 +51,7 @@ function requireInSandbox(name) {
 
 async function main() {
   const prepared = await kiln.prepare(zkey);
-  const [stages, reports] = [[], []];
+  const [stages, reports, lines] = [[], [], []];
   const options = {
     onProgress: ({ stage }) => stages.push(stage),
     onProof: (r) => reports.push(r),
@@ -61,9 +61,10 @@ async function main() {
     wasm,
     prepared,
     null,
-    {},
+    { onLog: (line) => lines.push(line) },
     options,
   );
+  assert.deepEqual(lines, [`x is ${input.x}`]);
   assert.deepEqual(stages, ["computing the witness", "proving", "checking the proof", "done"]);
   assert.deepEqual([reports, kiln.lastProof.prover], [[kiln.lastProof], "kiln"]);
   await globalThis.curve_bn128.terminate();

@@ -51,6 +51,24 @@ for (const curve of ["bn254", "bls12-381"]) {
   await same(async ({ wtns }) => (await wtns.exportJson(witness)).map((x) => typeof x + x));
   const key = await same(({ zKey }) => zKey.exportVerificationKey(zkey, recorder()));
 
+  await same(async ({ r1cs }) => {
+    const lines = [];
+    const info = await r1cs.info(path("circuit.r1cs"), { info: (line) => lines.push(line) });
+    const counts = Object.entries(info).filter(([, value]) => typeof value !== "object");
+    return [lines, counts.map(String), info.curve.name];
+  });
+  for (const wire of [undefined, 1, 4, 9]) {
+    const bytes = readFileSync(witness);
+    if (wire) bytes[bytes.length - 32 * (10 - wire)] ^= 1;
+    const satisfied = await same(({ wtns }) => wtns.check(path("circuit.r1cs"), bytes, recorder()));
+    assert.equal(satisfied, !wire);
+  }
+  assert.deepEqual(await Promise.all([zkey, key].map(ours.kiln.needsContribution)), [false, false]);
+  const template = readFileSync("node_modules/snarkjs/templates/verifier_groth16.sol.ejs", "utf8");
+  const contractFrom = (groth16) => ours.zKey.exportSolidityVerifier(zkey, { groth16 });
+  assert.match(await contractFrom(template), /contract Groth16Verifier/);
+  await assert.rejects(contractFrom("# Vyper"), /leave the template out/);
+
   /** Proofs are random, so what is compared is their form, and that both sides accept both. */
   const proving = (call) => async (library) => {
     const result = await call(library);
@@ -144,7 +162,7 @@ for (const curve of ["bn254", "bls12-381"]) {
 
 assert.deepEqual(Object.keys(ours), [...Object.keys(theirs), "kiln"].sort());
 const supported =
-  /^(curves|groth16)\.|^wtns\.(calculate|exportJson)$|^zKey\.exportVerificationKey$/;
+  /^(curves|groth16)\.|^wtns\.(?!debug)|^r1cs\.info$|^zKey\.export(VerificationKey|Solidity)/;
 for (const [group, members] of Object.entries(theirs)) {
   assert.deepEqual(Object.keys(ours[group]).sort(), Object.keys(members).sort());
   for (const name of Object.keys(members).filter((name) => !supported.test(`${group}.${name}`))) {

@@ -14,8 +14,6 @@ const { groth16, kiln, zKey } = hybrid;
 const [zkey, wasm, witness] = ["circuit.zkey", "circuit.wasm", "witness.wtns"]
   .map((name) => join(process.argv[2], name));
 const input = JSON.parse(readFileSync(join(process.argv[2], "input.json")));
-// snarkjs prints what a circuit logs.
-console.log = console.error = () => {};
 
 for (const [group, members] of Object.entries(original)) {
   assert.deepEqual(Object.keys(hybrid[group]).sort(), Object.keys(members).sort());

@@ -16,5 +16,6 @@ await Promise.all([
   assert.rejects(wtns.calculate({}, wasm, "refused.wtns"), /Not all inputs/),
 ]);
 assert.equal(fs.promises.open, open);
-await collectUntilOpen(0, ["large.zkey", witness, "refused.wtns"]);
+assert.ok(!fs.existsSync("refused.wtns"));
+await collectUntilOpen(0, ["large.zkey", witness]);
 await globalThis.curve_bn128.terminate();
