@@ -12,5 +12,6 @@ export * from "./src/games/mod.ts";
 export * from "./src/othello/mod.ts";
 export * from "./src/curves/mod.ts";
 export * from "./src/groth16/mod.ts";
+export * from "./src/groth16/keys/mod.ts";
 export * from "./src/oracle/mod.ts";
 export * from "./src/doctor/mod.ts";

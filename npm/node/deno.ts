@@ -69,6 +69,16 @@ export const deno = {
   realPath: (path: string) => worded(fs.realpath(path)),
   stdout: output(1),
   stderr: output(2),
+  stdin: {
+    isTerminal: () => isatty(0),
+    get readable(): AsyncIterable<Uint8Array> {
+      return process.stdin;
+    },
+  },
+  build: { os: process.platform === "win32" ? "windows" : process.platform },
+  addSignalListener: (name: NodeJS.Signals, listener: () => void) => process.on(name, listener),
+  removeSignalListener: (name: NodeJS.Signals, listener: () => void) => process.off(name, listener),
+  exit: (status: number) => process.exit(status),
   errors: { BrokenPipe },
   env: { get: (name: string) => process.env[name] },
   permissions: {

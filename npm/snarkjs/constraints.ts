@@ -1,5 +1,6 @@
 /** Kiln's answers to the calls of snarkjs that read a `.r1cs`. */
-import { checkFiles, describeVerdict, type NamedFile } from "../../src/groth16/circuit/check.ts";
+import { checkFiles, describeVerdict } from "../../src/groth16/circuit/check.ts";
+import type { NamedFile } from "../../src/io/sources.ts";
 import { circuitInfo, describeCircuit } from "../../src/groth16/circuit/info.ts";
 import { symbolsPathOf } from "../../src/groth16/circuit/symbols.ts";
 import { WitnessMisfit } from "../../src/groth16/formats/wtns.ts";

@@ -49,3 +49,9 @@ export interface ByteSource {
    */
   read(offset: number, length: number, spare?: Uint8Array): Promise<Uint8Array>;
 }
+
+/** A file, and what errors call it. */
+export interface NamedFile {
+  readonly name: string;
+  readonly file: ByteSource;
+}

@@ -29,7 +29,7 @@ ${USAGE}
 
 Groth16 over BN254 and BLS12-381, with snarkjs's arguments, default names and files.
 A proof is verified before it is written. The status is 1 if verify finds a proof invalid,
-or wtns check a constraint that fails.
+zkey verify a key, or wtns check a constraint that fails.
 
   --no-check        write the proof without verifying it
   --memory-mib N    the device memory to stay within (default 2048); a larger key is proved in slices
@@ -39,6 +39,8 @@ or wtns check a constraint that fails.
   --log             show the circuit's log() on standard error; it may hold secrets
   --sym FILE        the signals' names for wtns check (default: the .sym beside the .r1cs)
   --eip2537         lay the call data out for the contract of a BLS12-381 key
+  --name TEXT, -n   a contribution's public name
+  --entropy TEXT, -e  mixed into a contribution's secret (default: a line of standard input)
   --json            print the result as one JSON object`;
 
 async function prove({ action, paths, flags }: ActionCall): Promise<number> {
@@ -150,8 +152,13 @@ async function printCallData({ paths, flags }: ActionCall): Promise<number> {
 const circuitActions = (): Promise<typeof CircuitActions> =>
   import("../proving/circuit_actions.ts");
 
+async function onKeys(call: ActionCall): Promise<number> {
+  return await (await import("../proving/key_actions.ts")).runKeyAction(call);
+}
+
 /** Each gives the exit status. */
 const RUNNERS: Record<Action, (call: ActionCall) => Promise<number>> = {
+  "setup": onKeys,
   "prove": prove,
   "fullprove": prove,
   "verify": verify,
@@ -159,6 +166,13 @@ const RUNNERS: Record<Action, (call: ActionCall) => Promise<number>> = {
   "wtns check": async (call) => await (await circuitActions()).printVerdict(call),
   "wtns export json": writeWitnessJson,
   "r1cs info": async (call) => await (await circuitActions()).printInfo(call),
+  "powersoftau new": onKeys,
+  "powersoftau contribute": onKeys,
+  "powersoftau prepare phase2": onKeys,
+  "zkey contribute": onKeys,
+  "zkey beacon": onKeys,
+  "zkey verify": onKeys,
+  "zkey verify init": onKeys,
   "zkey export verificationkey": writeVerificationKey,
   "zkey export solidityverifier": writeContract,
   "zkey export soliditycalldata": printCallData,

@@ -25,7 +25,8 @@ export function parseArguments<const Kinds extends FlagKinds>(
     unknown(argument: string, key?: string): boolean {
       if (key === undefined) return true;
       const hint = suggest(`--${key}`, names.map((name) => `--${name}`));
-      throw new InputError(`unknown option ${argument}${hint || "; see --help"}`);
+      // Its value may be a secret.
+      throw new InputError(`unknown option ${argument.split("=")[0]}${hint || "; see --help"}`);
     },
   });
   for (const [name, value] of Object.entries(flags)) {

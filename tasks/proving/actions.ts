@@ -17,6 +17,8 @@ export const FLAGS = {
   log: "switch",
   sym: "value",
   eip2537: "switch",
+  name: "value",
+  entropy: "value",
 } as const;
 
 interface Syntax {
@@ -28,6 +30,10 @@ interface Syntax {
 }
 
 const ACTIONS = {
+  "setup": {
+    also: ["g16s", "zkn", "zkey new"],
+    takes: "[circuit.r1cs] [powersoftau.ptau] [circuit_0000.zkey]",
+  },
   "prove": {
     also: ["g16p", "zpw"],
     takes: "[circuit_final.zkey] [witness.wtns] [proof.json] [public.json]",
@@ -46,6 +52,27 @@ const ACTIONS = {
   "wtns check": { also: ["wchk"], takes: "[circuit.r1cs] [witness.wtns]", flags: ["sym"] },
   "wtns export json": { also: ["wej"], takes: "[witness.wtns] [witness.json]" },
   "r1cs info": { also: ["ri", "info"], takes: "[circuit.r1cs]" },
+  "powersoftau new": { also: ["ptn"], takes: "<curve> <power> [powersOfTauPOWER_0000.ptau]" },
+  "powersoftau contribute": {
+    also: ["ptc"],
+    takes: "<old.ptau> <new.ptau>",
+    flags: ["name", "entropy"],
+  },
+  "powersoftau prepare phase2": { also: ["pt2"], takes: "<old.ptau> <new.ptau>" },
+  "zkey contribute": { also: ["zkc"], takes: "<old.zkey> <new.zkey>", flags: ["name", "entropy"] },
+  "zkey beacon": {
+    also: ["zkb"],
+    takes: "<old.zkey> <new.zkey> <hex> <exponent>",
+    flags: ["name"],
+  },
+  "zkey verify": {
+    also: ["zkv", "zkvr", "zkey verify r1cs"],
+    takes: "[circuit.r1cs] [powersoftau.ptau] [circuit_final.zkey]",
+  },
+  "zkey verify init": {
+    also: ["zkvi"],
+    takes: "[circuit_0000.zkey] [powersoftau.ptau] [circuit_final.zkey]",
+  },
   "zkey export verificationkey": {
     also: ["zkev"],
     takes: "[circuit_final.zkey] [verification_key.json]",
@@ -89,9 +116,10 @@ const GROUPS = SPELLINGS.filter(({ parts }) => parts.length > 1).map(({ parts })
 
 /** snarkjs's other commands, by their first words or their short names. */
 const OTHER_COMMANDS = new RegExp(
-  "^(powersoftau|plonk|fflonk|file|zksnark|witness|setup|print|" +
-    "(pt|pk|ff)\\w{1,3}|zk(?!ey$)\\w{1,3}|rp|rej|wd|wv|g16s|fi|zs)$|^wtns debug$|" +
-    "^r1cs (print|export)$|^zkey (contribute|bellman|import|beacon|verify|new|export (bellman|json))$",
+  "^(plonk|fflonk|file|zksnark|witness|print|" +
+    "(pt|pk|ff)\\w{1,3}|zk(?!ey$)\\w{1,3}|rp|rej|wd|wv|fi|zs)$|^wtns debug$|" +
+    "^powersoftau (export|challenge|import|beacon|convert|truncate|verify)$|" +
+    "^r1cs (print|export)$|^zkey (bellman|import|export (bellman|json))$",
 );
 
 function usage(action: Action): string {
@@ -103,7 +131,7 @@ export const USAGE = NAMES.map(usage).join("\n");
 
 /** Whether snarkjs takes this first word without `groth16` before it. */
 export function isSnarkjsCommand(word = ""): boolean {
-  return [...OTHER_NAMES, ...GROUPS].includes(word.toLowerCase()) ||
+  return [...OTHER_NAMES, ...GROUPS, "setup"].includes(word.toLowerCase()) ||
     otherCommandIn([word]) !== undefined;
 }
 
@@ -135,7 +163,15 @@ function withDefaults(action: Action, given: readonly string[]): string[] {
   const takes = SYNTAX[action].takes.split(" ");
   const misuse = (fault: string): InputError =>
     new InputError(`${fault}; usage:\n${usage(action)}`);
-  if (given.length > takes.length) throw misuse(`unexpected argument "${given[takes.length]}"`);
+  if (given.length > takes.length) {
+    // It may be a word of the entropy, which no message may hold.
+    const secret = SYNTAX[action].flags?.includes("entropy");
+    throw misuse(
+      secret
+        ? "too many arguments; does a text lack its quotes?"
+        : `unexpected argument "${given[takes.length]}"`,
+    );
+  }
   return takes.map((name, i) => {
     if (!given[i] && name.startsWith("<")) throw misuse(`${name} is missing`);
     return given[i] || name.slice(1, -1);
@@ -155,9 +191,17 @@ export function spellingIn(words: readonly string[]): Spelling | undefined {
   return SPELLINGS.find(({ parts }) => parts.every((part, i) => part === words[i]?.toLowerCase()));
 }
 
+/** snarkjs takes these two flags with one dash or two, and by their first letters. */
+export function inLongForm(argument: string): string {
+  return argument.replace(/^--?n(ame)?(?==|$)/, "--name").replace(
+    /^--?e(ntropy)?(?==|$)/,
+    "--entropy",
+  );
+}
+
 /** Reads what follows `groth16` on a command line. */
 export function readCall(args: string[]): ActionCall {
-  const { flags, positionals: words } = parseArguments(args, FLAGS, Infinity);
+  const { flags, positionals: words } = parseArguments(args.map(inLongForm), FLAGS, Infinity);
   const spelling = spellingIn(words);
   if (!spelling) throw unknown(words);
   const { action, parts } = spelling;

@@ -1,8 +1,9 @@
 /** The actions of the `groth16` command that read a `.r1cs`. */
-import { checkFiles, describeVerdict, type NamedFile } from "../../src/groth16/circuit/check.ts";
+import { checkFiles, describeVerdict } from "../../src/groth16/circuit/check.ts";
 import { circuitInfo, describeCircuit } from "../../src/groth16/circuit/info.ts";
 import { symbolsPathOf } from "../../src/groth16/circuit/symbols.ts";
 import { within } from "../../src/io/input_errors.ts";
+import type { NamedFile } from "../../src/io/sources.ts";
 import { files } from "../../src/workloads/host/files.ts";
 import { print, printJson, ProgressDisplay, tell } from "../lib/terminal.ts";
 import type { ActionCall } from "./actions.ts";

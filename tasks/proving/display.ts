@@ -25,12 +25,22 @@ export class StageDisplay implements Disposable {
   constructor(readonly verbose: boolean) {}
 
   readonly enter = (name: string): void => {
-    this[Symbol.dispose]();
-    this.#current = { name, since: performance.now() };
+    this.#begin(name);
     // A display skips updates that follow each other closely, and a stage must not be skipped.
     this.#display = new ProgressDisplay();
     this.#display.status(name);
   };
+
+  /** For stages that report how far they have come, from 0 to 1. Short ones may not be shown. */
+  advance(name: string, fraction: number): void {
+    if (name !== this.#current.name) this.#begin(name);
+    this.#display.status(`${name}: ${Math.floor(100 * fraction)}%`);
+  }
+
+  #begin(name: string): void {
+    this[Symbol.dispose]();
+    this.#current = { name, since: performance.now() };
+  }
 
   [Symbol.dispose](): void {
     const { name, since } = this.#current;

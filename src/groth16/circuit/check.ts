@@ -3,7 +3,7 @@ import type { CurveName } from "../../curves/curve.ts";
 import { InputError } from "../../gpu/errors.ts";
 import { type CallOptions, checkCall } from "../../gpu/progress.ts";
 import { within } from "../../io/input_errors.ts";
-import { type ByteSource, sourceOf } from "../../io/sources.ts";
+import { type ByteSource, type NamedFile, sourceOf } from "../../io/sources.ts";
 import { curveOfOrder } from "../formats/curve_names.ts";
 import { type ConstraintSystem, readConstraintSystem } from "../formats/r1cs.ts";
 import { readWitness, requireWitnessFits } from "../formats/wtns.ts";
@@ -39,11 +39,6 @@ export interface WitnessVerdict {
 }
 
 /** A file, and what error messages call it. */
-export interface NamedFile {
-  readonly name: string;
-  readonly file: ByteSource;
-}
-
 const MAX_SHOWN_SIGNALS = 16;
 
 function checkableCurve({ header, customGates }: ConstraintSystem): CurveName {

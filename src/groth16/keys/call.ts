@@ -8,7 +8,7 @@ import {
   reporter,
   type StepCount,
 } from "../../gpu/progress.ts";
-import { type ByteSource, sourceOf } from "../../io/sources.ts";
+import { type ByteSource, type NamedFile, sourceOf } from "../../io/sources.ts";
 
 /** A file's bytes, or a source of them. Errors call a source by its `name`, if it has one. */
 export type InputFile = Uint8Array | ByteSource & { readonly name?: string };
@@ -17,11 +17,6 @@ export type InputFile = Uint8Array | ByteSource & { readonly name?: string };
 export interface KeyProgress extends StepCount {
   /** A few words for what is being made or checked. */
   readonly stage: string;
-}
-
-export interface NamedFile {
-  readonly file: ByteSource;
-  readonly name: string;
 }
 
 export function named(file: InputFile, role: string): NamedFile {

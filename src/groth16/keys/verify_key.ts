@@ -9,6 +9,7 @@ import type { Gpu } from "../../gpu/gpu.ts";
 import { checkOptions } from "../../gpu/options.ts";
 import { CALL_RULES, type CallOptions } from "../../gpu/progress.ts";
 import { within } from "../../io/input_errors.ts";
+import type { NamedFile } from "../../io/sources.ts";
 import { Sections } from "../formats/sections.ts";
 import { requireGroth16 } from "../formats/zkey.ts";
 import {
@@ -17,7 +18,6 @@ import {
   inputRule,
   type KeyProgress,
   named,
-  type NamedFile,
   type Step,
   stepsOf,
 } from "./call.ts";

@@ -1,28 +1,11 @@
-import { basename, dirname } from "node:path";
 import { pathToFileURL } from "node:url";
-import { InputError, messageOf } from "../../gpu/errors.ts";
+import { InputError } from "../../gpu/errors.ts";
 import { within } from "../../io/input_errors.ts";
 import type { ByteSource } from "../../io/sources.ts";
 import { decodeText } from "../../io/text.ts";
 import type { Files } from "../workload.ts";
 import { claim, readExactly } from "./claim.ts";
-import { followLinks } from "./links.ts";
-
-const PERMISSIONS = 0o777;
-
-/** Reports what the system refuses as bad input that names the path. */
-async function naming<T>(path: string, action: () => Promise<T>): Promise<T> {
-  try {
-    return await action();
-  } catch (cause) {
-    if (cause instanceof InputError) throw cause;
-    throw new InputError(`${path}: ${messageOf(cause).replace(/ \(os error.*/s, "")}`, { cause });
-  }
-}
-
-function requireFile({ isFile, isDirectory }: Deno.FileInfo): void {
-  if (!isFile) throw new Error(`expected a file, found a ${isDirectory ? "folder" : "device"}`);
-}
+import { beginReplacing, naming, requireFile } from "./replace.ts";
 
 function open(path: string): Promise<ByteSource & Disposable> {
   return naming(path, async () => {
@@ -75,27 +58,14 @@ function exists(path: string): Promise<boolean> {
 function write(path: string, contents: Parameters<Files["write"]>[1]): Promise<void> {
   return naming(path, async () => {
     const bytes = typeof contents === "string" ? new TextEncoder().encode(contents) : contents;
-    const target = await followLinks(path);
-    const existing = await Deno.stat(target).catch(() => undefined);
-    // Renaming would put a file in the place of a device or a pipe.
-    if (existing && !existing.isDirectory) requireFile(existing);
-    const mode = existing?.mode ? existing.mode & PERMISSIONS : undefined;
-    await Deno.mkdir(dirname(target), { recursive: true });
-    // The name is fixed so that the next attempt takes over what a killed process left behind.
-    const partial = `${dirname(target)}/.${basename(target)}.partial`;
+    const { partial, mode, commit, discard } = await beginReplacing(path);
     try {
-      // A leftover would keep its own mode, which may be read-only.
-      await Deno.remove(partial).catch(() => {});
       // Deno takes 20 ms to load node:fs, which most commands never need.
       if (bytes instanceof Uint8Array) await Deno.writeFile(partial, bytes, { mode });
       else await (await import("node:fs/promises")).writeFile(partial, bytes, { mode });
-      // The umask may have taken bits away. It is asked first, since some file systems refuse chmod.
-      if (mode && (await Deno.stat(partial)).mode !== existing?.mode) {
-        await Deno.chmod(partial, mode);
-      }
-      await Deno.rename(partial, target);
+      await commit();
     } catch (error) {
-      await Deno.remove(partial).catch(() => {});
+      await discard();
       throw error;
     }
   });

@@ -3,9 +3,8 @@ import { encodeIntegers, readInteger } from "../../../curves/bytes.ts";
 import { type Curve, CURVES, type Group } from "../../../curves/curve.ts";
 import { InputError, requireInteger } from "../../../gpu/errors.ts";
 import { within } from "../../../io/input_errors.ts";
-import { type ByteSource, joinBytes, partOf } from "../../../io/sources.ts";
+import { type ByteSource, joinBytes, type NamedFile, partOf } from "../../../io/sources.ts";
 import { Sections, viewOf } from "../../formats/sections.ts";
-import type { NamedFile } from "../call.ts";
 import { wordBytes } from "./output.ts";
 
 /** The largest ceremony that snarkjs starts. */
