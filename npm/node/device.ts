@@ -3,10 +3,10 @@ import { DeviceLostError, messageOf, NoAdapterError } from "../../src/gpu/errors
 import type { ProverDevice, Urgency } from "../snarkjs/prover_device.ts";
 import { memoryBudget } from "../snarkjs/settings.ts";
 import { findDawn } from "./dawn.ts";
-import type { DeviceProcess } from "./device_process.ts";
+import type { ChildProver } from "./child_prover.ts";
 import { mayStartNode } from "./may_start_node.ts";
 
-let current: DeviceProcess | undefined;
+let current: ChildProver | undefined;
 let store: Promise<ProverDevice> | undefined;
 
 function dawnPath(): string {
@@ -31,12 +31,12 @@ export function device(urgency: Urgency = {}): ProverDevice {
       prove: async (order) => await (await inProcess()).prove(order),
     };
   }
-  /** A process that dies is replaced, and its call is made once more. */
-  const call = async <T>(make: (child: DeviceProcess) => Promise<T>): Promise<T> => {
+  /** A process that dies or stops answering is replaced, and its call is made once more. */
+  const call = async <T>(make: (child: ChildProver) => Promise<T>): Promise<T> => {
     const path = dawnPath();
-    const { DeviceProcess } = await import("./device_process.ts");
+    const { ChildProver } = await import("./child_prover.ts");
     for (let tries = 1;; tries++) {
-      const child = current = current?.ended === false ? current : new DeviceProcess(path, urgency);
+      const child = current = current?.ended === false ? current : new ChildProver(path, urgency);
       try {
         return await make(child);
       } catch (error) {

@@ -34,7 +34,11 @@ const calls = {
   /** As text, so that the result's arrays are the caller's own, even inside a test runner. */
   async prove({ size, witness }: { size: number; witness: Witness }): Promise<string> {
     const onStage = (stage: string): void => void parent("stage", stage).catch(() => {});
-    return JSON.stringify(await keys().prove({ zkey: keyOfSize(size), witness, onStage }));
+    try {
+      return JSON.stringify(await keys().prove({ zkey: keyOfSize(size), witness, onStage }));
+    } finally {
+      witness.values.fill(0);
+    }
   },
 };
 

@@ -1,6 +1,14 @@
 /** The inside of a `ChildNode`. */
 import { writeSync } from "node:fs";
+import { Socket } from "node:net";
 import process from "node:process";
+import { type FrameSink, readFrames, writeFrame } from "../../src/service/device/frames.ts";
+import { startPulse } from "../../src/service/device/pulse.ts";
+import { sinkOf } from "./frame_sink.ts";
+
+const FRAMES_DESCRIPTOR = 3;
+
+let parent: FrameSink;
 
 /** Node would print the message and every property, and any of them might hold a witness. */
 function withoutValues(thrown: unknown): string {
@@ -19,16 +27,18 @@ function crash(thrown: unknown): void {
 }
 
 /** Call it last: an error before it is printed in full, since no message has come yet. */
-export function serveParent<Incoming>(receive: (message: Incoming) => void): void {
+export async function serveParent<Incoming>(receive: (message: Incoming) => void): Promise<void> {
   process.on("uncaughtException", crash).on("unhandledRejection", crash);
-  process.on("message", (message) => receive(message as Incoming));
-  // An orderly exit would wait for Dawn's work, or abort in it.
-  process.on("disconnect", () => process.kill(process.pid, "SIGKILL"));
   // Ctrl-C is for the application to act on.
   process.on("SIGINT", () => {});
+  startPulse();
+  // An orderly exit would wait for Dawn's work, or abort in it.
+  const vanish = (): void => void process.kill(process.pid, "SIGKILL");
+  const pipe = new Socket({ fd: FRAMES_DESCRIPTOR }).on("end", vanish).on("error", vanish);
+  parent = sinkOf(pipe);
+  for await (const message of readFrames<Incoming>(pipe)) receive(message);
 }
 
-/** A failure means that the parent has gone, which "disconnect" tells too. */
 export function tellParent(message: object): void {
-  process.send!(message, undefined, undefined, () => {});
+  writeFrame(parent, message);
 }

@@ -2,6 +2,7 @@ import { z } from "../deps/zod.ts";
 import { MAX_JSON_BYTES } from "../groth16/witness/input.ts";
 import { concurrencyKey, pipelineKeys } from "../workloads/proving/keys.ts";
 import { pathKey } from "../workloads/workload.ts";
+import { DEFAULT_TIMEOUT_SECONDS, MAX_TIMEOUT_SECONDS } from "./device/watchdog.ts";
 
 const circuitName = z.string().regex(
   /^\w[\w.-]{0,63}$/,
@@ -16,6 +17,16 @@ const origin = z.string().refine(
 const circuitSchema = z.strictObject({
   zkey: pathKey("The proving key."),
   wasm: pathKey("The witness generator. Clients that send witnesses need none.").optional(),
+  sym: pathKey("circom's .sym file, from which errors take the names of missing inputs.")
+    .optional(),
+  sample_input: pathKey(
+    "An input.json to prove when the circuit is loaded. If that fails, the circuit is refused.",
+  ).optional(),
+}).superRefine((circuit, context) => {
+  for (const key of ["sym", "sample_input"] as const) {
+    if (!circuit[key] || circuit.wasm) continue;
+    context.addIssue({ code: "custom", path: [key], message: "needs wasm, the witness generator" });
+  }
 });
 
 export const serverSchema = z.strictObject({
@@ -28,6 +39,10 @@ export const serverSchema = z.strictObject({
     .describe("The origins of the web pages that may call the server. They need the token too."),
   circuits: z.record(circuitName, circuitSchema)
     .refine((all) => Object.keys(all).length > 0, "expected at least one [circuits.NAME]"),
+  refuse_uncontributed_keys: z.boolean().default(false)
+    .describe("Refuses a key straight from setup, under which anyone can forge. Else it warns."),
+  device_timeout_seconds: z.int().min(1).max(MAX_TIMEOUT_SECONDS).default(DEFAULT_TIMEOUT_SECONDS)
+    .describe("How long the device's process may show no sign of life before it is replaced."),
   max_jobs: z.int().min(1).max(100_000).default(32)
     .describe("The proofs that may wait or run at once, and as many verifications. More get 429."),
   max_body_mib: z.int().min(1).max(MAX_JSON_BYTES / 2 ** 20).default(4)
@@ -46,3 +61,14 @@ export const serverSchema = z.strictObject({
 });
 
 export type ServerConfig = z.infer<typeof serverSchema>;
+
+/** What a running server takes from new settings. */
+export function reloaded(running: ServerConfig, wanted: ServerConfig): ServerConfig {
+  const { circuits, refuse_uncontributed_keys } = wanted;
+  return { ...running, circuits, refuse_uncontributed_keys };
+}
+
+export function differingKeys(a: ServerConfig, b: ServerConfig): string[] {
+  const keys = Object.keys(serverSchema.shape) as (keyof ServerConfig)[];
+  return keys.filter((key) => JSON.stringify(a[key]) !== JSON.stringify(b[key]));
+}

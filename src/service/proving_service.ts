@@ -1,13 +1,15 @@
+import { UsageError } from "../gpu/errors.ts";
 import { CALLBACK, checkOptions, type Rules, secret, TEXT } from "../gpu/options.ts";
 import { PROFILE, type ProfileOption } from "../gpu/profile.ts";
 import { CALL_RULES, type CallOptions, countSteps } from "../gpu/progress.ts";
+import { Slots } from "../runtime/scheduler/slots.ts";
 import { parseSettings } from "../workloads/host/settings.ts";
-import { serverSchema } from "./config.ts";
-import { openLocalBackend } from "./device/local_backend.ts";
+import { differingKeys, reloaded, serverSchema } from "./config.ts";
+import { LocalBackend } from "./device/local_backend.ts";
 import { Access } from "./http/access.ts";
 import { createApp, requireBasePath } from "./http/app.ts";
 import type { Backend, BackendParts } from "./jobs/backend.ts";
-import { openCircuits } from "./jobs/circuits.ts";
+import { Catalog } from "./jobs/catalog.ts";
 import { Jobs } from "./jobs/jobs.ts";
 import { Metrics } from "./jobs/metrics.ts";
 import { Verifiers } from "./jobs/verifiers.ts";
@@ -16,8 +18,15 @@ import type { QueueAddress } from "./queue/connection.ts";
 
 /** The keys of a server's file. */
 export interface ServiceSettings {
-  /** By name: the path of the proving key, and of the witness generator if clients send inputs. */
-  readonly circuits: Readonly<Record<string, { readonly zkey: string; readonly wasm?: string }>>;
+  /** By name, the paths of each circuit's files. It needs `wasm` if clients send inputs. */
+  readonly circuits: Readonly<
+    Record<string, {
+      readonly zkey: string;
+      readonly wasm?: string;
+      readonly sym?: string;
+      readonly sample_input?: string;
+    }>
+  >;
   /** Any other key of the file. Each has a default. */
   readonly [key: string]: unknown;
 }
@@ -58,9 +67,9 @@ const RULES: Rules<ServiceOptions> = {
 
 async function openBackend(
   parts: BackendParts,
-  { redis, profile, signal }: ServiceOptions,
+  { redis, profile }: ServiceOptions,
 ): Promise<Backend> {
-  if (!redis) return await openLocalBackend(parts, { profile, signal });
+  if (!redis) return new LocalBackend(parts, profile);
   // BullMQ is slow to load, and one machine never needs it.
   const { QueueBackend } = await import("./queue/queue_backend.ts");
   return await QueueBackend.open(parts, redis);
@@ -82,15 +91,19 @@ async function openBackend(
  */
 export class ProvingService implements AsyncDisposable {
   readonly #jobs: Jobs;
+  readonly #backend: Backend;
   readonly #owned: AsyncDisposableStack;
+  readonly #reloading = new Slots(1);
+  readonly #stopping = new AbortController();
 
   private constructor(
-    jobs: Jobs,
+    { jobs, backend }: { jobs: Jobs; backend: Backend },
     owned: AsyncDisposableStack,
     /** Answers a request. A failure is a response, and never an error. */
     readonly fetch: (request: Request) => Promise<Response>,
   ) {
     this.#jobs = jobs;
+    this.#backend = backend;
     this.#owned = owned;
   }
 
@@ -114,14 +127,39 @@ export class ProvingService implements AsyncDisposable {
     requireBasePath(basePath);
     const stepEnded = countSteps(2, options);
     await using owned = new AsyncDisposableStack();
-    const circuits = await openCircuits(config, owned);
-    await stepEnded();
-    const verifiers = owned.use(new Verifiers(circuits));
-    const parts = { config, circuits, verifiers, metrics: new Metrics(), log };
+    const parts = { config, verifiers: owned.use(new Verifiers()), metrics: new Metrics(), log };
+    const catalog = owned.use(new Catalog(parts));
     const backend = owned.use(await openBackend(parts, options));
     await stepEnded();
-    const jobs = new Jobs(parts, backend);
-    return new ProvingService(jobs, owned.move(), createApp(jobs, { access, basePath }));
+    await catalog.replace(config, backend, options.signal);
+    await stepEnded();
+    const jobs = new Jobs(parts, catalog, backend);
+    const app = createApp(jobs, { access, basePath });
+    return new ProvingService({ jobs, backend }, owned.move(), app);
+  }
+
+  /**
+   * Reads every circuit's files again, and switches to them once all are loaded. Requests are
+   * answered meanwhile, and a job ends under the key that it began with. If this throws, nothing has
+   * changed.
+   *
+   * @param settings As for `open`. Only `circuits` and `refuse_uncontributed_keys` take effect, and
+   *   the log names any other key that differs.
+   * @throws {InputError} when a key or a circuit's file is bad.
+   * @throws {UsageError} when the service is stopping.
+   * @throws {KilnError} when the device or Redis does not take a key.
+   */
+  async reload(settings: ServiceSettings): Promise<void> {
+    const { catalog, parts: { config: running, log } } = this.#jobs;
+    const { signal } = this.#stopping;
+    const wanted = parseSettings(serverSchema, settings);
+    const config = reloaded(running, wanted);
+    using _turn = await this.#reloading.take(signal);
+    const changed = await catalog.replace(config, this.#backend, signal);
+    const ignored = differingKeys(config, wanted);
+    if (ignored.length > 0) log(`warning: only a restart changes ${ignored.join(", ")}`);
+    const served = [...catalog.circuits.keys()].join(", ");
+    log(`Reloaded. Serving ${served}; new or changed: ${changed.join(", ") || "none"}`);
   }
 
   /** How many jobs have ended, by their outcome. A rejected one had bad input. */
@@ -134,12 +172,18 @@ export class ProvingService implements AsyncDisposable {
    * fetched. Keep passing requests to `fetch` meanwhile.
    */
   drain(): Promise<void> {
+    this.#stopReloading();
     return this.#jobs.drain();
   }
 
   /** Closes the device or the queue, and the keys. Unfinished jobs fail. */
   async [Symbol.asyncDispose](): Promise<void> {
+    this.#stopReloading();
     this.#jobs.stop();
     await this.#owned.disposeAsync();
+  }
+
+  #stopReloading(): void {
+    this.#stopping.abort(new UsageError("the server is stopping"));
   }
 }

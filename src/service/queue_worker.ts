@@ -2,6 +2,7 @@ import { CALLBACK, checkOptions, FLAG, type Rules, table, whole } from "../gpu/o
 import { CALL_RULES } from "../gpu/progress.ts";
 import { PIPELINE_RULES, type PipelineOptions } from "../groth16/pipeline/options.ts";
 import { SupervisedPipeline } from "./device/supervised_pipeline.ts";
+import { MAX_TIMEOUT_SECONDS } from "./device/watchdog.ts";
 import { QUEUE_ADDRESS } from "./queue/address_rule.ts";
 import type { QueueAddress } from "./queue/connection.ts";
 import type { WorkResult } from "./queue/job_runner.ts";
@@ -33,6 +34,12 @@ export interface WorkOptions {
    */
   readonly lockSeconds?: number;
   /**
+   * How long the device's process may show no sign of life before it is replaced: 1 to 86,400.
+   *
+   * @default 10
+   */
+  readonly deviceTimeoutSeconds?: number;
+  /**
    * Gets a line for each job and each fault.
    *
    * @default () => {}
@@ -49,6 +56,7 @@ const RULES: Rules<WorkOptions> = {
   pipeline: table(PIPELINE_RULES),
   maxKeys: whole(1, MAX_KEYS),
   lockSeconds: whole(1, MAX_LOCK_SECONDS),
+  deviceTimeoutSeconds: whole(1, MAX_TIMEOUT_SECONDS),
   log: CALLBACK,
 };
 
@@ -71,7 +79,10 @@ export async function workQueue(
   // BullMQ is slow to load, and a program that only serves never needs it.
   const { Store } = await import("./queue/store.ts");
   const { work } = await import("./queue/work.ts");
-  await using prover = new SupervisedPipeline(options.pipeline ?? {}, log);
+  await using prover = new SupervisedPipeline(options.pipeline ?? {}, {
+    log,
+    timeoutSeconds: options.deviceTimeoutSeconds,
+  });
   await using store = await Store.open(redis, log);
   return await work(store, prover.pipeline, {
     maxKeys,

@@ -4,6 +4,7 @@ import { PROOFS_TO_PROFIT } from "../groth16/prove/precomputation.ts";
 import { within } from "../io/input_errors.ts";
 import { Batch } from "./proving/batch.ts";
 import { type Feed, feed, type StageSeconds, type Throughput } from "./proving/feed.ts";
+import { warnIfForgeable } from "./proving/forgeable.ts";
 import type { Job } from "./proving/jobs.ts";
 import {
   concurrencyKey,
@@ -58,6 +59,7 @@ async function timeAlone(job: Job | undefined, target: Feed): Promise<StageSecon
 async function run(config: Config, context: WorkloadContext): Promise<PipelineResult> {
   const { files, progress, signal, trace } = context;
   using batch = await Batch.open(config, files);
+  warnIfForgeable(config.zkey, batch.key.header, (line) => progress.log(line));
   const jobs = await unfinished(batch, config, context);
   const total = partsIn(jobs);
 

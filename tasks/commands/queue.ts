@@ -4,10 +4,12 @@ import { PROCESSORS } from "../../src/groth16/prove/job.ts";
 import { MAX_WITNESS_MEMORY_BYTES, MAX_WITNESS_SECONDS } from "../../src/groth16/witness/limits.ts";
 import { oneOf } from "../../src/io/input_errors.ts";
 import { MAX_CONCURRENCY, MAX_SLOTS } from "../../src/runtime/scheduler/options.ts";
+import { MAX_TIMEOUT_SECONDS } from "../../src/service/device/watchdog.ts";
 import { Store } from "../../src/service/queue/store.ts";
 import { submit, type SubmitResult } from "../../src/service/queue/submit.ts";
 import { MAX_KEYS, MAX_LOCK_SECONDS, workQueue } from "../../src/service/queue_worker.ts";
 import { Batch } from "../../src/workloads/proving/batch.ts";
+import { warnIfForgeable } from "../../src/workloads/proving/forgeable.ts";
 import { witnessLimitsOf } from "../../src/workloads/proving/keys.ts";
 import {
   type Flags,
@@ -37,7 +39,8 @@ Proves on several machines through Redis, which sees every witness until its job
   --queue NAME   the queue to use (default "proofs")
   --json         print the result as one JSON object
 
-submit queues what the output folder lacks, waits, and writes NAME.proof.json and NAME.public.json.
+submit queues what the output folder lacks, waits, verifies each proof, and writes NAME.proof.json
+and NAME.public.json.
   --no-wait      queue everything and return; the same command collects the proofs later
   --ahead N      while waiting, keep at most N jobs in Redis (default 200)
 
@@ -45,6 +48,7 @@ work proves jobs until Ctrl-C or SIGTERM, and then finishes those that it holds.
   --drain               stop when the queue has nothing left that this machine can prove
   --lock-seconds N      how long the jobs of a silent worker stay with it (default 30)
   --max-keys N          the keys to keep loaded (default 4)
+  --device-timeout-seconds N   how long the device's process may give no sign of life (default 10)
   --concurrency N, --memory-mib N, --synthesis-workers N, --tail-workers N,
   --witness-seconds N, --witness-memory-mib N,
   --spmv device|host, --g2 device|host      as the pipeline workload's keys`;
@@ -67,6 +71,7 @@ const WORK = {
   drain: "switch",
   "lock-seconds": "value",
   "max-keys": "value",
+  "device-timeout-seconds": "value",
   concurrency: "value",
   "memory-mib": "value",
   "synthesis-workers": "value",
@@ -92,6 +97,7 @@ async function submitMain(args: string[]): Promise<number> {
   }
   const ahead = integerFlag("ahead", flags.ahead, [1, 100_000]) ?? 200;
   using batch = await Batch.open({ zkey, witnesses, wasm, inputs }, files);
+  warnIfForgeable(zkey, batch.key.header, tell);
   using interrupt = catchInterrupt();
   const { signal } = interrupt;
   await using store = await Store.open(await addressIn(flags), tell);
@@ -133,6 +139,10 @@ async function workMain(args: string[]): Promise<number> {
   const options = {
     maxKeys: integerFlag("max-keys", flags["max-keys"], [1, MAX_KEYS]),
     lockSeconds: integerFlag("lock-seconds", flags["lock-seconds"], [1, MAX_LOCK_SECONDS]),
+    deviceTimeoutSeconds: integerFlag("device-timeout-seconds", flags["device-timeout-seconds"], [
+      1,
+      MAX_TIMEOUT_SECONDS,
+    ]),
     drain: flags.drain,
   };
   const redis = await addressIn(flags);

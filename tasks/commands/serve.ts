@@ -22,7 +22,8 @@ GET /openapi.json describe the routes.
   --json           at the end, print the counts of jobs as one JSON object
 
 With ${TOKEN_VARIABLE} set, requests need "Authorization: Bearer TOKEN".
-SIGTERM or Ctrl-C finishes the jobs that were accepted, and then stops.`;
+SIGTERM or Ctrl-C finishes the jobs that were accepted, and then stops.
+SIGHUP reloads the circuits, and loses no request.`;
 
 const FLAGS = { ...QUEUE_FLAGS, set: "values", json: "switch" } as const;
 
@@ -42,11 +43,39 @@ function listen(
   }
 }
 
+/** Signals that come during a reload make one more after it. Windows has no such signal. */
+function reloadOnHangUp(
+  opened: Promise<ProvingService>,
+  readConfig: () => Promise<ServerConfig>,
+): void {
+  if (Deno.build.os === "windows") return;
+  let [idle, waiting] = [opened, false];
+  async function reload(service: ProvingService): Promise<ProvingService> {
+    waiting = false;
+    try {
+      await service.reload(await readConfig());
+    } catch (error) {
+      tell(`The reload failed, and the circuits stay as they were: ${messageOf(error)}`);
+    }
+    return service;
+  }
+  Deno.addSignalListener("SIGHUP", () => {
+    if (!waiting) idle = idle.then(reload);
+    waiting = true;
+  });
+}
+
 async function serve(args: string[]): Promise<number> {
   const { flags, positionals: [file] } = parseArguments(args, FLAGS, 1);
   if (!file) throw new InputError("serve needs a FILE.toml that names the circuits; see --help");
-  const settings = { file, keys: await readSettings(file), changes: flags.set.map(splitSetting) };
-  const config = validateSettings(serverSchema, settings);
+  const readConfig = async (): Promise<ServerConfig> => {
+    const keys = await readSettings(file);
+    return validateSettings(serverSchema, { file, keys, changes: flags.set.map(splitSetting) });
+  };
+  const listening = Promise.withResolvers<ProvingService>();
+  // From the start, since the signal would end a server that is still loading.
+  reloadOnHangUp(listening.promise, readConfig);
+  const config = await readConfig();
   // Not `variable`: a token that cannot be read must be an error, and never an open server.
   const token = Deno.env.get(TOKEN_VARIABLE);
   const queued = flags.redis || flags.ca || flags.queue || variable(URL_VARIABLE);
@@ -57,6 +86,7 @@ async function serve(args: string[]): Promise<number> {
   await using service = await ProvingService.open(config, { token, redis, profile, log: tell });
   using stop = catchStop();
   const server = listen(config, service);
+  listening.resolve(service);
 
   await once(stop.signal, "abort");
   tell("Finishing the jobs that were accepted");

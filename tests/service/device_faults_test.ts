@@ -1,26 +1,85 @@
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
+import { setTimeout as sleep } from "node:timers/promises";
 import { readFrames, writeFrame } from "../../src/service/device/frames.ts";
+import { BEATS } from "../../src/service/device/pulse.ts";
+import { Watchdog } from "../../src/service/device/watchdog.ts";
 import { until } from "../groth16/pipeline/support.ts";
 import { longTest } from "../support/long.ts";
+import { withGrowingLimit } from "../support/patience.ts";
 import { scratchFolder } from "../support/tasks.ts";
+import { closeGate } from "./gate.ts";
 import { startRedis } from "./redis_server.ts";
 import { assertProves, scratchKey, startServer } from "./server.ts";
 import { startWorker } from "./worker.ts";
 
-Deno.test("messages come through a pipe whole, however it cuts them", async () => {
+Deno.test("messages come through a pipe whole, however it cuts them, and leave no copy", async () => {
   const values = [1n, { bytes: new Uint8Array(1000).fill(7), words: Uint32Array.of(9) }, undefined];
   const bytes: number[] = [];
-  const writer = new WritableStream({ write: (chunk) => void bytes.push(...chunk) }).getWriter();
+  const sent: Uint8Array[] = [];
+  const write = (chunk: Uint8Array) => void (sent.push(chunk), bytes.push(...chunk));
+  const writer = new WritableStream({ write }).getWriter();
   for (const value of values) writeFrame(writer, value);
   await writer.close();
+  await until(() => sent.every((chunk) => !chunk.includes(7)));
   for (const size of [1, 7, 8, 100, bytes.length]) {
     const chunks = Array.from(
       { length: Math.ceil(bytes.length / size) },
       (_, i) => Uint8Array.from(bytes.slice(i * size, (i + 1) * size)),
     );
     assertEquals(await Array.fromAsync(readFrames(ReadableStream.from(chunks))), values);
+    assert(chunks.every((chunk) => !chunk.some(Boolean)));
   }
 });
+
+Deno.test("a process is given up when it is silent, or blocked and idle, but never while it works", () => {
+  /** The ticks until a verdict, if `first` is the first beat and `later` each one after. */
+  function judge(first: number[], later: number[]) {
+    const watchdog = new Watchdog(10);
+    assertEquals(watchdog.hear(Uint8Array.of(65, ...first, 66)), Uint8Array.of(65, 66));
+    for (let ticks = 0; ticks < 10_000; ticks++) {
+      const verdict = watchdog.tick();
+      if (verdict) return [ticks, verdict];
+      watchdog.hear(Uint8Array.from(later));
+    }
+  }
+  const { active, waiting, none } = BEATS;
+  assertEquals(judge([active], []), [20, "stopped answering for 10 s"]);
+  assertEquals(judge([], []), [60, "stopped answering for 30 s"]);
+  assertEquals(judge([active], [waiting]), [600, "was stuck in one wait for 300 s"]);
+  assertEquals([judge([active], [active]), judge([none], [])], [undefined, undefined]);
+});
+
+longTest(
+  "a device's process that stops is replaced, and one that is only busy is not",
+  () =>
+    withGrowingLimit(async (seconds) => {
+      using faults = scratchFolder();
+      const keys = { device_timeout_seconds: seconds };
+      await using server = await startServer({ faults: faults.path, keys });
+      const ready = async () => (await server.call("/ready")).status;
+
+      const gate = closeGate(faults.path);
+      const slow = server.prove(1);
+      await until(() => gate.isHolding(server.pid));
+      await sleep(2000 * seconds);
+      gate.open();
+      await assertProves(await slow, 1);
+      assertEquals(await server.metric("kiln_device_deaths"), 0);
+
+      Deno.kill(Number(Deno.readTextFileSync(faults.file("device.pid"))), "SIGSTOP");
+      await until(async () => await ready() === 503);
+      await until(async () => await server.metric("kiln_device_deaths") === 1);
+      await until(async () => await ready() === 200);
+      assertStringIncludes(server.log.join(), "the device's process stopped answering");
+
+      Deno.writeTextFileSync(faults.file("compute.stop"), "");
+      const held = server.prove(2);
+      await until(async () => await server.metric("kiln_jobs") === 1);
+      server.terminate();
+      await assertProves(await held, 2);
+      assertEquals((await server.ended).code, 0);
+    }),
+);
 
 Deno.test("a server outlives its device", async (t) => {
   using faults = scratchFolder();

@@ -1,15 +1,18 @@
 /**
  * The device's process with faults, which files in the folder KILN_TEST_FAULTS arm. The next proof
- * deletes `compute.lose` or `compute.reset` and suffers it. `compute.fatal` and `full` stay.
+ * deletes `compute.lose`, `compute.reset` or `compute.stop` and suffers it. `compute.fatal` and
+ * `full` stay. It writes its number to `device.pid`.
  */
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import process from "node:process";
 import type { KeyRef } from "../../src/groth16/pipeline/calls.ts";
 import { DeviceStage } from "../../src/groth16/pipeline/device_stage.ts";
 import { exhaustWhen } from "../support/exhaustion.ts";
 import { claim, passGate } from "./gate.ts";
 
 const folder = Deno.env.get("KILN_TEST_FAULTS")!;
+Deno.writeTextFileSync(join(folder, "device.pid"), String(Deno.pid));
 let device: GPUDevice | undefined;
 let shortOnce = false;
 
@@ -39,6 +42,7 @@ DeviceStage.prototype.load = function (key) {
 };
 DeviceStage.prototype.compute = function (key, job) {
   passGate(folder, Deno.ppid);
+  if (claim(join(folder, "compute.stop"))) process.kill(Deno.pid, "SIGSTOP");
   if (claim(join(folder, "compute.lose"))) device?.destroy();
   if (claim(join(folder, "compute.exhaust"))) shortOnce = true;
   if (claim(join(folder, "compute.reset")) || existsSync(join(folder, "compute.fatal"))) {

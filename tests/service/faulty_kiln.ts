@@ -10,7 +10,7 @@ Worker.prototype.postMessage = function (message, transfer) {
   postMessage.call(this, message, transfer as StructuredSerializeOptions);
 };
 
-const args = ["run", "--quiet", "--allow-read", "--allow-write", "--allow-env"];
+const args = ["run", "--quiet", "--allow-read", "--allow-write", "--allow-env", "--allow-run"];
 args.push(import.meta.resolve("./faulty_device.ts"));
 Object.defineProperty(Deno, "Command", {
   value: new Proxy(Deno.Command, {

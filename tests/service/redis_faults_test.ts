@@ -80,6 +80,34 @@ redisTest("a wrong proof from a worker is withheld", async () => {
   assertEquals([json.code, json.proof], [500, undefined]);
 });
 
+longTest(
+  "through a worker: signals are named, log() is dropped, and a reload loses no result",
+  async () => {
+    await using redis = await startRedis();
+    using key = scratchKey();
+    using faults = scratchFolder();
+    await using first = await serverOn(redis.url);
+    await using second = await serverOn(redis.url, key.keys);
+    const { json: { id } } = await first.submit(31337);
+    key.overwrite();
+    assertStringIncludes(await second.reload(), "new or changed: determinant");
+
+    Deno.writeTextFileSync(faults.file("compute.stop"), "");
+    const args = ["--device-timeout-seconds", "3"];
+    await using worker = startWorker(redis.url, { args, faults: faults.path });
+    await assertProves(await resultOf(second, id), 31337);
+    await worker.says(/the device's process stopped answering/);
+    const body = { x: 1, matrix: [1, 2, 3, 4] };
+    const { json } = await first.call("/circuits/determinant/prove", { body });
+    assertStringIncludes(json.error, 'missing input signal "determinant"');
+
+    // The circuit logs "x is" and the value. A worker's standard output must parse as JSON.
+    assertEquals((await worker.stop()).json.completed, 1);
+    const told = [...first.log, ...second.log, ...worker.log].join();
+    assert(!/x is|31337\b/.test(told), told);
+  },
+);
+
 redisTest("a deleted job is gone from every server, and no id is left in Redis", async () => {
   await using redis = await startRedis();
   await using first = await serverOn(redis.url);

@@ -86,7 +86,8 @@ Deno.test("a server with two circuits and a token", async (t) => {
     const { json: failed } = await resultOf(server, polled.json.id);
     assertEquals([failed.status, failed.code], ["failed", 400]);
     const told = (await call("/metrics")).text + server.log.join();
-    assert(!told.includes(SECRET) && !told.includes("hush"));
+    // The circuit logs "x is" and a value.
+    assert(!told.includes(SECRET) && !told.includes("hush") && !told.includes("x is"));
     assertEquals(
       await server.metric('kiln_proofs_total{circuit="determinant",outcome="proved"}'),
       2,

@@ -75,6 +75,16 @@ export async function startServer(
     ended,
     call,
     terminate,
+    pid: child.pid,
+    /** Sends SIGHUP, and gives the line that tells how the reload ended. */
+    async reload() {
+      const seen = log.length;
+      const ending = () =>
+        log.slice(seen).find((line) => /^(Reloaded|The reload failed)/.test(line));
+      child.kill("SIGHUP");
+      await until(() => (assert(running, log.join("\n")), ending()));
+      return ending()!;
+    },
     kill: () => (running && child.kill("SIGKILL"), ended),
     prove: (x: number, signal?: AbortSignal) =>
       call("/circuits/determinant/prove", { body: inputFor(x), signal }),
@@ -130,6 +140,23 @@ export function scratchKey() {
     },
     [Symbol.dispose]: folder[Symbol.dispose],
   };
+}
+
+/** The fixture's key with δ = γ, as it is straight after a setup. */
+export function uncontributedKey() {
+  const { zkey } = fixture();
+  const header = sectionOf(zkey, 2);
+  header.set(header.subarray(340, 468), 532);
+  return zkey;
+}
+
+/** The fixture's key as if for another circuit of the same size: two private signals change places. */
+export function staleKey() {
+  const { zkey } = fixture();
+  const points = sectionOf(zkey, 8);
+  const first = points.slice(0, 64);
+  points.copyWithin(0, 64, 128).set(first, 64);
+  return zkey;
 }
 
 function sectionOf(zkey: Uint8Array, wanted: number) {

@@ -15,6 +15,7 @@ import {
   writeInputs,
 } from "../groth16/pipeline/support.ts";
 import { fixture, fixturePath } from "../groth16/support.ts";
+import { uncontributedKey } from "../service/server.ts";
 import { longTest } from "../support/long.ts";
 import { finished, ROOT, runTask, scratchFolder } from "../support/tasks.ts";
 
@@ -76,6 +77,14 @@ Deno.test("bad witnesses fail their own jobs, and a job's partitions are written
   assertEquals(namesIn(folder.file("out")), outputNames(["<b>é"]));
   await assertProofIn(folder.file("out"), "<b>é", publicSignals);
   assert(!Deno.readTextFileSync(folder.file("r.html")).includes("<b>é"));
+});
+
+Deno.test("a key straight from its setup gets a warning", async () => {
+  using folder = scratchFolder();
+  Deno.writeFileSync(folder.file("fresh.zkey"), uncontributedKey());
+  const args = ["run", PIPELINE, ...set("zkey=fresh.zkey", "output=out")];
+  const { stderr } = await runTask(args, { cwd: folder.path });
+  assert(/warning: fresh\.zkey: .*anyone can forge/.test(stderr), stderr);
 });
 
 Deno.test("a second run proves again exactly what is stale, damaged or missing", async () => {

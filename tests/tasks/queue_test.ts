@@ -2,13 +2,17 @@ import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import {
   assertProofIn,
   falseWitness,
+  namesIn,
+  outputNames,
   signalsFor,
   startKiln,
   until,
   writeInputs,
 } from "../groth16/pipeline/support.ts";
 import { fixture, fixturePath } from "../groth16/support.ts";
+import { unpackSections } from "../groth16/setup/files.ts";
 import { redisTest, startRedis } from "../service/redis_server.ts";
+import { uncontributedKey } from "../service/server.ts";
 import { startWorker } from "../service/worker.ts";
 import { longTest } from "../support/long.ts";
 import { finished, runTask, scratchFolder } from "../support/tasks.ts";
@@ -112,6 +116,50 @@ longTest("over TLS: jobs are queued once, proved under two keys and collected la
   const untrusted = await queue(["status"], redis.url);
   assertEquals(untrusted.code, 1);
   assertStringIncludes(untrusted.stderr, "cannot connect to Redis");
+});
+
+redisTest("submit writes no wrong proof, and both ends warn of a forgeable key", async () => {
+  await using redis = await startRedis();
+  using folder = scratchFolder();
+  const { witness, publicSignals } = fixture();
+  const proof = JSON.parse(Deno.readTextFileSync(fixturePath("proof.json")));
+  const otherWitness = witness.slice();
+  unpackSections(otherWitness).get(2)![32] ^= 1;
+  const jobs = {
+    right: [witness, { proof, publicSignals }],
+    false: [witness, { proof, publicSignals: ["1", "2"] }],
+    malformed: [witness, { proof: { ...proof, pi_a: [] }, publicSignals }],
+    unrelated: [otherWitness, { proof, publicSignals }],
+  } as const;
+  for (const [name, [bytes]] of Object.entries(jobs)) {
+    Deno.writeFileSync(folder.file(`${name}.wtns`), bytes);
+  }
+  const args = ["--witnesses", folder.path, "--output", folder.file("out"), "--no-wait", "--json"];
+  assertEquals(
+    (await queue(["submit", ...ZKEY, ...args], redis.url)).stderr.includes("forge"),
+    false,
+  );
+  for (const id of await redis.client.lrange("kiln:v1:queue:proofs:wait", 0, -1)) {
+    const { name } = JSON.parse((await redis.client.hget(`kiln:v1:queue:proofs:${id}`, "data"))!);
+    const outcome = { version: 1, proofs: [jobs[name as keyof typeof jobs][1]] };
+    await redis.client.set(`kiln:v1:outcome:proofs:${id}`, JSON.stringify(outcome));
+  }
+  const { code, json } = await queue(["submit", ...ZKEY, ...args], redis.url);
+  const reasons = json.failed.map(({ error }: { error: string }) => error.split("the queue ")[1]);
+  assertEquals([code, namesIn(folder.file("out")), reasons], [1, outputNames(["right"]), [
+    "fails under the key",
+    "fails under the key",
+    "has other public signals than the witness",
+  ]]);
+
+  await redis.client.flushall();
+  Deno.writeFileSync(folder.file("fresh.zkey"), uncontributedKey());
+  const submitted = await queue(
+    ["submit", "--zkey", folder.file("fresh.zkey"), ...args],
+    redis.url,
+  );
+  const worked = await queue(["work", "--drain"], redis.url);
+  for (const { stderr } of [submitted, worked]) assertStringIncludes(stderr, "anyone can forge");
 });
 
 redisTest("mistakes and refusals are explained, and the URL is never shown", async () => {

@@ -3,7 +3,7 @@ import type { ProfileOption } from "../../gpu/profile.ts";
 import type { Span } from "../../gpu/trace.ts";
 import type { Caller } from "../../runtime/scheduler/channel.ts";
 import type { YieldGate } from "../../runtime/scheduler/yield_gate.ts";
-import { type ProvingKey, readProvingKey } from "../formats/zkey.ts";
+import { type KeyHeader, type ProvingKey, readProvingKey } from "../formats/zkey.ts";
 import type { DeviceJob, DeviceSums } from "../prove/job.ts";
 import type { MemoryOptions } from "../prove/memory_plan.ts";
 import type { CircuitInput } from "../witness/input.ts";
@@ -24,7 +24,10 @@ export type HostCalls = {
   readDeviceOptions(): { profile: ProfileOption; traced: boolean };
   /** `origin` is the `timeOrigin` of the spans' thread. */
   addSpans(times: { spans: readonly Span[]; origin: number }): void;
+  /** As it was when the key was loaded, whatever has become of its file. */
+  readHeader(id: number): KeyHeader;
   readCircuit(id: number): Uint8Array;
+  readSymbols(id: number): string | undefined;
 };
 
 /** What the device's Worker or process answers. A job comes back only if it was moved, not copied. */

@@ -29,6 +29,8 @@ export interface PipelineKey extends Disposable {
    *   function throws.
    */
   prove(requests: readonly ProofRequest[], options?: JobOptions): Promise<ProofResult[]>;
+  /** @internal Puts the key on a new device now, which its next job would otherwise do. */
+  restore(): Promise<void>;
 }
 
 /**
@@ -99,13 +101,18 @@ export class ProvingPipeline implements Disposable {
       this.#keys.delete(id);
       throw error;
     });
+    const withKey = <T>(action: (key: LoadedKey) => Promise<T>): Promise<T> =>
+      this.#keys.use(
+        id,
+        () => Promise.reject(new UsageError("the key has been disposed of")),
+        action,
+      );
     return {
       prove: (requests, options) =>
-        this.#keys.use(
-          id,
-          () => Promise.reject(new UsageError("the key has been disposed of")),
-          (key) => this.#scheduler.submit(requests.map((request) => ({ key, request })), options),
+        withKey((key) =>
+          this.#scheduler.submit(requests.map((request) => ({ key, request })), options)
         ),
+      restore: () => withKey(({ ref }) => this.#workers.putOnDevice(ref, this.#scheduler)),
       [Symbol.dispose]: (): void => this.#keys.delete(id),
     };
   }

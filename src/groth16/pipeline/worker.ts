@@ -39,21 +39,21 @@ const tails = new Cache<number, Tail>();
 
 function synthesiserOf(ref: KeyRef): Promise<Synthesiser> {
   return synthesisers.get(ref.id, async () => {
-    const key = await readKey(host, ref);
-    const { limits } = ref;
+    const { id, limits, products } = ref;
+    const symbols = (): Promise<string | undefined> => host("readSymbols", id);
     return {
-      header: key.header,
-      circuit: limits && await Circuit.load(await host("readCircuit", ref.id), { limits }),
-      matrices: ref.products === "host" ? await HostMatrices.load(key) : undefined,
+      header: await host("readHeader", id),
+      circuit: limits && await Circuit.load(await host("readCircuit", id), { limits, symbols }),
+      matrices: products === "host" ? await HostMatrices.load(await readKey(host, ref)) : undefined,
     };
   });
 }
 
 function tailOf(ref: KeyRef): Promise<Tail> {
   return tails.get(ref.id, async () => {
-    const key = await readKey(host, ref);
-    const hostKey = new HostKey(key.header);
-    return { hostKey, bases: ref.g2 === "host" ? await HostBases.load(key) : undefined };
+    const hostKey = new HostKey(await host("readHeader", ref.id));
+    const bases = ref.g2 === "host" ? await HostBases.load(await readKey(host, ref)) : undefined;
+    return { hostKey, bases };
   });
 }
 

@@ -16,6 +16,11 @@ export interface LoadedKey {
   readonly header: KeyHeader;
 }
 
+interface HeldFiles extends KeyFiles {
+  readonly zkey: ByteSource;
+  readonly header: KeyHeader;
+}
+
 type DeviceLock = Pick<Scheduler<never, never, never, never>, "withDevice">;
 
 /**
@@ -27,7 +32,7 @@ export class PipelineWorkers implements Disposable {
   readonly tail: WorkerPool<WorkerCalls>;
   readonly #reaper: WorkerPool<WorkerCalls>;
   readonly #device: WorkerPool<DeviceCalls>;
-  readonly #files = new Map<number, { zkey: ByteSource; wasm?: Uint8Array }>();
+  readonly #files = new Map<number, HeldFiles>();
   #nextId = 0;
 
   constructor(readonly options: Required<PipelineOptions>) {
@@ -44,7 +49,9 @@ export class PipelineWorkers implements Disposable {
           options.deviceTrace?.add({ ...span, start: span.start + lag, end: span.end + lag });
         }
       },
+      readHeader: (id) => this.#filesOf(id).header,
       readCircuit: (id) => this.#filesOf(id).wasm!,
+      readSymbols: (id) => this.#filesOf(id).symbols,
     };
     const shared = { host, errors: [ProofError] };
     this.synthesis = new WorkerPool(options.workerUrl, shared);
@@ -74,7 +81,7 @@ export class PipelineWorkers implements Disposable {
     });
   }
 
-  #filesOf(id: number): { zkey: ByteSource; wasm?: Uint8Array } {
+  #filesOf(id: number): HeldFiles {
     const files = this.#files.get(id);
     if (files) return files;
     throw new UsageError("the key has been disposed of");
@@ -82,7 +89,7 @@ export class PipelineWorkers implements Disposable {
 
   /** Readies a key in every stage at once, so that a bad one is refused before any job. */
   async load(
-    { zkey, wasm }: KeyFiles,
+    { zkey, wasm, symbols }: KeyFiles,
     lock: DeviceLock,
     call: CallOptions = {},
   ): Promise<LoadedKey> {
@@ -101,9 +108,9 @@ export class PipelineWorkers implements Disposable {
       precompute: precompute === true,
       earns: precompute === "earned",
     };
-    this.#files.set(id, { zkey: source, wasm });
+    this.#files.set(id, { zkey: source, header, wasm, symbols });
     const outcomes = await Promise.allSettled([
-      lock.withDevice({ bytes: 0 }, () => this.device("load", ref)).then(stageReady),
+      this.putOnDevice(ref, lock).then(stageReady),
       this.synthesis.call("prepareSynthesis", ref).then(stageReady),
       this.tail.call("prepareTail", { key: ref, check }).then(stageReady),
       this.options.reaper && this.release(new ArrayBuffer(0)),
@@ -114,6 +121,10 @@ export class PipelineWorkers implements Disposable {
     if (!failure) return { ref, header };
     this.unload(ref);
     throw failure.reason;
+  }
+
+  putOnDevice(ref: KeyRef, lock: DeviceLock): Promise<void> {
+    return lock.withDevice({ bytes: 0 }, () => this.device("load", ref));
   }
 
   unload({ id }: KeyRef): void {

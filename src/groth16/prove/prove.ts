@@ -16,7 +16,7 @@ import { publicValues, requireWitnessFits, type Witness } from "../formats/wtns.
 import type { KeyHeader, ProvingKey } from "../formats/zkey.ts";
 import { PairingCheck, type VerifierPoints } from "../verify/pairing_check.ts";
 import { assemble, blind, type UnfinishedProof } from "./assemble.ts";
-import { ProofError } from "./proof_error.ts";
+import { ProofError, STALE_KEY } from "./proof_error.ts";
 import { FittedKey } from "./fitted_key.ts";
 
 /**
@@ -134,9 +134,9 @@ export class HostKey {
       const fault = faultOf?.(proof);
       if (fault) {
         throw new ProofError(
-          `the proof failed its self-check (${fault}). The witness does not satisfy the circuit, ` +
-            "or else the key is damaged or the device computed wrongly. " +
-            `If the witness and the key are sound, ${DEVICE_ADVICE}`,
+          `the proof failed its self-check (${fault}). Most likely ${STALE_KEY}. ` +
+            "Or the witness does not satisfy the circuit, which `kiln groth16 wtns check` finds. " +
+            `If neither, the key is damaged or the device computed wrongly: ${DEVICE_ADVICE}`,
         );
       }
       return { proof: proofJson(key.curve, proof), publicSignals: signals.map(String) };

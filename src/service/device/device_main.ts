@@ -3,6 +3,7 @@ import type { DeviceCalls, HostCalls } from "../../groth16/pipeline/calls.ts";
 import { DeviceStage } from "../../groth16/pipeline/device_stage.ts";
 import { type Caller, Channel, type Message } from "../../runtime/scheduler/channel.ts";
 import { readFrames, writeFrame } from "./frames.ts";
+import { startPulse } from "./pulse.ts";
 
 export interface DeviceFrame {
   readonly message: Message;
@@ -29,7 +30,10 @@ const device: DeviceStage = new DeviceStage(channel.call.bind(channel) as Caller
 
 // A terminal or a service manager signals the whole group, and the parent still has jobs to finish.
 Deno.addSignalListener("SIGINT", () => {});
-if (Deno.build.os !== "windows") Deno.addSignalListener("SIGTERM", () => {});
+if (Deno.build.os !== "windows") {
+  for (const name of ["SIGTERM", "SIGHUP"] as const) Deno.addSignalListener(name, () => {});
+}
+startPulse();
 
 for await (const message of readFrames<Message>(Deno.stdin.readable)) channel.receive(message);
 await device.close().catch(() => {});

@@ -1,90 +1,105 @@
-import { readLines } from "../../io/lines.ts";
-import { Channel, type Message, WorkerDiedError } from "../../runtime/scheduler/channel.ts";
-import type { ThreadOptions } from "../../runtime/scheduler/thread.ts";
-import type { PoolMember } from "../../runtime/scheduler/worker_pool.ts";
-import type { DeviceFrame } from "./device_main.ts";
-import { readFrames, writeFrame } from "./frames.ts";
+import { type FrameSink, readFrames, writeFrame } from "./frames.ts";
+import { BEAT_MS } from "./pulse.ts";
+import { DEFAULT_TIMEOUT_SECONDS, Watchdog } from "./watchdog.ts";
+
+/** A process that Deno or Node has just started. It reads and writes frames, and has a pulse. */
+export interface Spawned {
+  readonly input: FrameSink & { close(): Promise<void> };
+  readonly output: AsyncIterable<Uint8Array>;
+  readonly errors: AsyncIterable<Uint8Array>;
+  /** How it ended, such as "died with SIGSEGV". */
+  readonly ending: Promise<string>;
+  /** Reads standard error to its end, and gives what to add to the cause of death. */
+  complaintIn(errors: AsyncIterable<Uint8Array>): Promise<string>;
+  kill(): void;
+}
+
+export interface Owner<Incoming> {
+  /** For how long the process may show no sign of life. */
+  readonly timeoutSeconds?: number;
+  onMessage(message: Incoming): void;
+  /** Called once, unless `close` came first. */
+  onDeath(cause: string): void;
+}
 
 /** A device that hangs must not keep its process from ending. */
 const MAX_CLOSING_MS = 10_000;
-const MAX_COMPLAINT_LENGTH = 300;
-
-/** The first line that tells of a failure, and the one after, where Rust puts the reason. */
-async function complaintIn(stream: ReadableStream<Uint8Array>): Promise<string> {
-  const lines: string[] = [];
-  for await (const line of readLines(stream)) {
-    if (line.includes("XDG_RUNTIME_DIR")) continue;
-    if (lines.length === 1 || lines.length === 0 && /panicked at|error/i.test(line)) {
-      lines.push(line);
-    }
-  }
-  return lines.join(" ").trim().slice(0, MAX_COMPLAINT_LENGTH);
-}
 
 /**
- * Holds a pipeline's device, in the place of a Worker. Deno panics when a device is lost during a
- * wait, and that ends every thread, so only another process can carry on. It has no permissions.
+ * The process that holds a device, for the service and for the npm packages. A driver's crash or
+ * hang takes every thread with it, so only another process can carry on. One that stops answering is
+ * killed. Messages may hold a witness, so their copies on the way are wiped.
  */
-export class DeviceProcess implements PoolMember {
+export class DeviceProcess<Outgoing, Incoming> {
   ended = false;
-  residentBytes = 0;
-  /** Resolves when the process is gone, with the cause if nobody had ended it. */
-  readonly exited: Promise<string | undefined>;
-  readonly #child: Deno.ChildProcess;
-  readonly #input: WritableStreamDefaultWriter<Uint8Array>;
-  readonly #channel: Channel;
+  readonly #gone = Promise.withResolvers<void>();
+  readonly #child: Spawned;
+  readonly #owner: Owner<Incoming>;
+  readonly #watchdog: Watchdog;
 
-  constructor({ host = {}, errors }: ThreadOptions) {
-    this.#child = new Deno.Command(Deno.execPath(), {
-      args: ["run", "--quiet", "--no-prompt", new URL("./device_main.ts", import.meta.url).href],
-      env: { NO_COLOR: "1" },
-      stdin: "piped",
-      stdout: "piped",
-      stderr: "piped",
-    }).spawn();
-    this.#input = this.#child.stdin.getWriter();
-    const postMessage = (message: Message): void => writeFrame(this.#input, message);
-    this.#channel = new Channel({ postMessage }, host, errors);
-    this.exited = this.#listen();
+  constructor(child: Spawned, owner: Owner<Incoming>) {
+    this.#child = child;
+    this.#owner = owner;
+    this.#watchdog = new Watchdog(owner.timeoutSeconds ?? DEFAULT_TIMEOUT_SECONDS);
+    const timer = setInterval(() => this.#watch(), BEAT_MS);
+    // A test runner's timers may be plain numbers.
+    timer.unref?.();
+    this.#gone.promise.then(() => clearInterval(timer));
+    this.#listen();
   }
 
-  call(name: string, argument: unknown): Promise<unknown> {
-    return this.#channel.call(name, argument);
+  /** Whether it seems to have stopped, though it has not been given up yet. */
+  get silent(): boolean {
+    return !this.ended && this.#watchdog.late;
   }
 
-  end(reason: Error): void {
-    if (this.ended) return;
+  send(message: Outgoing): void {
+    if (!this.ended) writeFrame(this.#child.input, message);
+  }
+
+  /** Lets it close its device and exit. */
+  async close(): Promise<void> {
     this.ended = true;
-    this.#channel.close(reason);
-    this.#input.close().catch(() => {});
-    const timer = setTimeout(() => this.#kill(), MAX_CLOSING_MS);
-    this.#child.status.then(() => clearTimeout(timer));
+    this.#child.input.close().catch(() => {});
+    const timer = setTimeout(() => this.kill(), MAX_CLOSING_MS);
+    await this.#gone.promise;
+    clearTimeout(timer);
   }
 
-  async #listen(): Promise<string | undefined> {
-    const complaint = complaintIn(this.#child.stderr);
+  /** Does not wait for it, since one that is stuck in a driver may outlast even SIGKILL. */
+  kill(what = "was killed"): void {
+    this.#child.kill();
+    this.#died(what);
+  }
+
+  #watch(): void {
+    const verdict = this.#watchdog.tick();
+    if (verdict || this.ended && this.#watchdog.late) this.kill(verdict);
+  }
+
+  async *#errorsWithoutBeats(): AsyncGenerator<Uint8Array> {
+    for await (const bytes of this.#child.errors) yield this.#watchdog.hear(bytes);
+  }
+
+  async #listen(): Promise<void> {
+    const child = this.#child;
+    const complaint = child.complaintIn(this.#errorsWithoutBeats()).catch(() => "");
     try {
-      for await (const frame of readFrames<DeviceFrame>(this.#child.stdout)) {
-        this.residentBytes = frame.residentBytes;
-        this.#channel.receive(frame.message);
+      for await (const message of readFrames<Incoming>(child.output)) {
+        if (!this.ended) this.#owner.onMessage(message);
       }
     } catch {
       // Something else, such as a driver, has written to the pipe, so nothing more can be read.
-      this.#kill();
+      child.kill();
     }
-    const [{ code, signal }, said] = await Promise.all([this.#child.status, complaint]);
-    this.residentBytes = 0;
-    if (this.ended) return undefined;
-    const cause = `the device's process died with ${signal ?? `status ${code}`}${
-      said && `: ${said}`
-    }`;
-    this.end(new WorkerDiedError(cause));
-    return cause;
+    this.#died(await child.ending + await complaint);
   }
 
-  #kill(): void {
-    try {
-      this.#child.kill("SIGKILL");
-    } catch { /* It has ended by itself. */ }
+  #died(what: string): void {
+    this.#gone.resolve();
+    if (this.ended) return;
+    this.ended = true;
+    this.#child.input.close().catch(() => {});
+    this.#owner.onDeath(`the device's process ${what}`);
   }
 }

@@ -3,21 +3,28 @@ import { deserialize, serialize } from "node:v8";
 
 const HEADER_BYTES = 8;
 
+export interface FrameSink {
+  /** Settles when `bytes` are no longer needed. */
+  write(bytes: Uint8Array): Promise<void>;
+}
+
 /** A failure to write is dropped: the other side has ended, and its reader hears of that. */
-export function writeFrame(writer: WritableStreamDefaultWriter<Uint8Array>, value: unknown): void {
+export function writeFrame(writer: FrameSink, value: unknown): void {
   const body = serialize(value);
   const header = new Uint8Array(Float64Array.of(body.length).buffer);
   // The body may be a copy of a witness.
   Promise.allSettled([writer.write(header), writer.write(body)]).then(() => body.fill(0));
 }
 
-export async function* readFrames<T>(stream: ReadableStream<Uint8Array>): AsyncGenerator<T> {
+/** Wipes each chunk that it has read. A message's byte arrays are then the only copy. */
+export async function* readFrames<T>(stream: AsyncIterable<Uint8Array>): AsyncGenerator<T> {
   const header = new Uint8Array(HEADER_BYTES);
   let [target, filled] = [header, 0];
   for await (const chunk of stream) {
     for (let taken = 0; taken < chunk.length;) {
       const part = chunk.subarray(taken, taken + target.length - filled);
       target.set(part, filled);
+      part.fill(0);
       taken += part.length;
       if ((filled += part.length) < target.length) break;
       filled = 0;

@@ -1,46 +1,72 @@
 import type { PipelineOptions } from "../../groth16/pipeline/options.ts";
 import { ProvingPipeline } from "../../groth16/pipeline/pipeline.ts";
+import { Channel, type Message, WorkerDiedError } from "../../runtime/scheduler/channel.ts";
 import type { ThreadOptions } from "../../runtime/scheduler/thread.ts";
+import type { PoolMember } from "../../runtime/scheduler/worker_pool.ts";
 import type { Log } from "../jobs/faults.ts";
+import type { DeviceFrame } from "./device_main.ts";
 import { DeviceProcess } from "./device_process.ts";
+import { mayStartDeno, spawnDeno } from "./spawn_deno.ts";
 
-/** A compiled program's own executable cannot run another module. */
-function mayStartDeno(): boolean {
-  if (Deno.build.standalone) return false;
-  const { state } = Deno.permissions.querySync({ name: "run", command: Deno.execPath() });
-  return state === "granted";
+interface Supervision {
+  readonly log: Log;
+  readonly timeoutSeconds?: number;
+  /** Called before the calls that were on the device fail. */
+  readonly onDeath?: () => void;
 }
 
-/** A pipeline whose device is in a child process. One that dies is replaced by the next job. */
+/** A pipeline whose device is in a child process. One that dies is replaced by the next call. */
 export class SupervisedPipeline implements AsyncDisposable {
   readonly pipeline: ProvingPipeline;
-  /** How many of the device's processes have died. */
+  /** How many of the device's processes have died, or been killed for not answering. */
   deaths = 0;
-  #process: DeviceProcess | undefined;
+  deviceResidentBytes = 0;
+  #process: DeviceProcess<Message, DeviceFrame> | undefined;
 
-  constructor(options: PipelineOptions, private readonly log: Log) {
+  constructor(options: PipelineOptions, private readonly supervision: Supervision) {
     const startDevice = mayStartDeno() ? this.#start.bind(this) : null;
     this.pipeline = new ProvingPipeline({ ...options, startDevice });
     if (startDevice) return;
-    log("The device stays in this process, which a GPU reset would end. Give Deno --allow-run.");
+    supervision.log(
+      "The device stays in this process, which a GPU reset would end. Give Deno --allow-run.",
+    );
   }
 
-  get deviceResidentBytes(): number {
-    return this.#process?.residentBytes ?? 0;
+  get deviceSilent(): boolean {
+    return this.#process?.silent ?? false;
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
     this.pipeline[Symbol.dispose]();
-    await this.#process?.exited;
+    await this.#process?.close();
   }
 
-  #start(options: ThreadOptions): DeviceProcess {
-    this.#process = new DeviceProcess(options);
-    this.#process.exited.then((cause) => {
-      if (cause === undefined) return;
-      this.deaths++;
-      this.log(`Going on with a new device, since ${cause}`);
+  #start({ host = {}, errors }: ThreadOptions): PoolMember {
+    const { log, timeoutSeconds, onDeath } = this.supervision;
+    const channel = new Channel({ postMessage: (message) => child.send(message) }, host, errors);
+    const child = this.#process = new DeviceProcess<Message, DeviceFrame>(spawnDeno(), {
+      timeoutSeconds,
+      onMessage: ({ message, residentBytes }) => {
+        this.deviceResidentBytes = residentBytes;
+        channel.receive(message);
+      },
+      onDeath: (cause) => {
+        this.deaths++;
+        this.deviceResidentBytes = 0;
+        log(`Going on with a new device, since ${cause}`);
+        onDeath?.();
+        channel.close(new WorkerDiedError(cause));
+      },
     });
-    return this.#process;
+    return {
+      get ended(): boolean {
+        return child.ended;
+      },
+      call: (name, argument) => channel.call(name, argument),
+      end(reason): void {
+        channel.close(reason);
+        child.close();
+      },
+    };
   }
 }

@@ -154,9 +154,9 @@ export const ROUTES: readonly Route[] = [{
   path: "/circuits",
   summary: "Lists the circuits.",
   success: [200, json(circuitsSchema)],
-  answer: ({ parts }) =>
+  answer: ({ catalog }) =>
     Response.json({
-      circuits: [...parts.circuits.values()].map(({ name, wasm, header }) => ({
+      circuits: [...catalog.circuits.values()].map(({ name, wasm, header }) => ({
         name,
         curve: header.curve,
         variables: header.variables,

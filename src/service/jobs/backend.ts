@@ -25,7 +25,6 @@ export type JobState =
 /** What the jobs and their backend share. */
 export interface BackendParts {
   readonly config: ServerConfig;
-  readonly circuits: ReadonlyMap<string, ServedCircuit>;
   readonly verifiers: Verifiers;
   readonly metrics: Metrics;
   readonly log: Log;
@@ -40,8 +39,18 @@ export interface SharedJobs {
   wasDeleted(id: string): Promise<boolean>;
 }
 
+/** Makes a proof that counts as no job. */
+export type ProveNow = (source: WitnessSource) => Promise<ProofResult>;
+
+/** A circuit that a backend can prove, until this is disposed of. */
+export interface LoadedCircuit extends Disposable {
+  /** Absent where a proof would have to wait for a worker. */
+  readonly proveNow?: ProveNow;
+}
+
 /** Where proofs are made. */
 export interface Backend extends AsyncDisposable {
+  load(circuit: ServedCircuit, signal?: AbortSignal): Promise<LoadedCircuit>;
   /** Resolves when the job is safely in hand. */
   accept(order: Order): Promise<{ readonly result: Promise<ProofResult> }>;
   /** Why proofs cannot be made now, if they cannot. */

@@ -3,6 +3,7 @@ import type { ProofResult } from "../../groth16/formats/proof_json.ts";
 import type { WitnessSource } from "../../groth16/pipeline/calls.ts";
 import { Admission } from "./admission.ts";
 import type { Backend, BackendParts, JobState, Order } from "./backend.ts";
+import type { Catalog } from "./catalog.ts";
 import type { ServedCircuit } from "./circuits.ts";
 import { PolledJobs } from "./polled_jobs.ts";
 import { CLIENT_LEFT, Refusal, refusalFor } from "./refusal.ts";
@@ -24,7 +25,11 @@ export class Jobs {
   readonly #polled: PolledJobs;
   #stopping = false;
 
-  constructor(readonly parts: BackendParts, private readonly backend: Backend) {
+  constructor(
+    readonly parts: BackendParts,
+    readonly catalog: Catalog,
+    private readonly backend: Backend,
+  ) {
     const { config, metrics } = parts;
     this.#proving = new Admission(config.max_jobs, "proofs");
     this.#verifying = new Admission(config.max_jobs, "verifications");
@@ -39,14 +44,14 @@ export class Jobs {
   }
 
   circuit(name: string): ServedCircuit {
-    const circuit = this.parts.circuits.get(name);
+    const circuit = this.catalog.circuits.get(name);
     if (circuit) return circuit;
     throw new Refusal(404, "there is no such circuit; GET /circuits lists them");
   }
 
   trouble(): string | undefined {
     if (this.#stopping) return "the server is stopping";
-    const changed = this.parts.circuits.values().find(({ zkey }) => zkey.changed);
+    const changed = this.catalog.circuits.values().find(({ zkey }) => zkey.changed);
     return changed ? "a key's file has changed under the server" : this.backend.trouble();
   }
 
@@ -56,6 +61,7 @@ export class Jobs {
     signal: AbortSignal,
   ): Promise<ProofResult> {
     using _admitted = this.#proving.admit();
+    using _circuit = this.catalog.hold(circuit);
     const order = { id: crypto.randomUUID(), circuit, source: await read(), signal, polled: false };
     return await (await this.#start(order)).result;
   }
@@ -64,6 +70,7 @@ export class Jobs {
   async submit(circuit: ServedCircuit, read: Unread<WitnessSource>): Promise<string> {
     using held = new DisposableStack();
     held.use(this.#proving.admit());
+    held.use(this.catalog.hold(circuit));
     const id = crypto.randomUUID();
     const signal = this.#polled.add(id);
     try {
@@ -102,7 +109,7 @@ export class Jobs {
   /** Why a proof is invalid, if it is. */
   async findFault(circuit: ServedCircuit, read: Unread<string>): Promise<string | undefined> {
     using _admitted = this.#verifying.admit();
-    return await this.parts.verifiers.findFault(circuit, await read());
+    return await this.parts.verifiers.findFault(circuit.verificationKey, await read());
   }
 
   /** Admits nothing more. */

@@ -39,6 +39,11 @@ export class PinnedFile implements ByteSource {
     return this.#changedAt !== undefined;
   }
 
+  /** Whether it was pinned with the same bytes as `other`, and has not been found changed. */
+  stillEquals(other: PinnedFile): boolean {
+    return !this.changed && this.hashes.join() === other.hashes.join();
+  }
+
   async read(offset: number, length: number): Promise<Uint8Array> {
     if (offset + length > this.size) throw new InputError("the file ends early");
     const start = offset - offset % BLOCK_BYTES;
@@ -59,7 +64,7 @@ export class PinnedFile implements ByteSource {
   #change(at: number, cause?: unknown): KilnError {
     this.#changedAt = at;
     const message =
-      `${this.name} has changed since it was opened; restore it, or restart to use it`;
+      `${this.name} has changed since it was opened; restore it, or reload or restart to use it`;
     return new KilnError(message, { cause });
   }
 }

@@ -4,14 +4,12 @@ import { Verifier } from "../../groth16/verify/verify.ts";
 import { isRecord, parseExactJson } from "../../io/exact_json.ts";
 import { serveCalls } from "../../runtime/scheduler/serve.ts";
 
-const verifiers = new Map<string, Verifier>();
-
 const calls = {
-  async findFault({ name, text }: { name: string; text: string }): Promise<string | undefined> {
+  async findFault({ key, text }: { key: unknown; text: string }): Promise<string | undefined> {
     const body = parseExactJson(text);
     if (!isRecord(body)) throw new InputError('expected {"proof": …, "publicSignals": […]}');
-    if (!verifiers.has(name)) verifiers.set(name, new Verifier(await host("readKey", name)));
-    return await verifiers.get(name)!.findFault(
+    // A recent key is recognised by its contents, and not prepared again.
+    return await new Verifier(key).findFault(
       { name: "publicSignals", json: body.publicSignals },
       { name: "proof", json: body.proof },
     );
@@ -20,4 +18,4 @@ const calls = {
 
 export type VerifyCalls = typeof calls;
 
-const host = serveCalls<{ readKey(name: string): unknown }>(calls);
+serveCalls(calls);

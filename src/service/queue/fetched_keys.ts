@@ -1,10 +1,12 @@
 import { Buffer } from "node:buffer";
 import { writeFile } from "node:fs/promises";
 import { KilnError, messageOf } from "../../gpu/errors.ts";
+import { readProvingKey } from "../../groth16/formats/zkey.ts";
 import type { PipelineKey, ProvingPipeline } from "../../groth16/pipeline/pipeline.ts";
 import type { ByteSource } from "../../io/sources.ts";
 import { Cache } from "../../runtime/cache.ts";
 import { files } from "../../workloads/host/files.ts";
+import { warnIfForgeable } from "../../workloads/proving/forgeable.ts";
 import type { Log } from "../jobs/faults.ts";
 import type { Blobs } from "./blobs.ts";
 import type { KeyName } from "./format.ts";
@@ -45,7 +47,7 @@ export class FetchedKeys implements Disposable {
   }
 
   use<T>(name: KeyName, action: (key: PipelineKey) => Promise<T>): Promise<T> {
-    const id = `${name.zkey} ${name.wasm}`;
+    const id = `${name.zkey} ${name.wasm} ${name.sym}`;
     return this.#keys.use(id, () => this.#fetch(name), ({ key }) => action(key));
   }
 
@@ -53,15 +55,20 @@ export class FetchedKeys implements Disposable {
     this.#keys[Symbol.dispose]();
   }
 
-  async #fetch({ zkey, wasm }: KeyName): Promise<FetchedKey> {
+  async #fetch({ zkey: name, wasm, sym }: KeyName): Promise<FetchedKey> {
     using owned = new DisposableStack();
+    const zkey = owned.use(await downloaded(this.blobs.get(name)));
+    const whole = async (name: string): Promise<Buffer> =>
+      Buffer.concat(await Array.fromAsync(this.blobs.get(name)));
     const key = owned.use(
       await this.pipeline.load({
-        zkey: owned.use(await downloaded(this.blobs.get(zkey))),
-        wasm: wasm ? Buffer.concat(await Array.fromAsync(this.blobs.get(wasm))) : undefined,
+        zkey,
+        wasm: wasm ? await whole(wasm) : undefined,
+        symbols: sym && (await whole(sym)).toString(),
       }),
     );
-    this.#log(`Loaded the key ${zkey}`);
+    warnIfForgeable(name, (await readProvingKey(zkey)).header, this.#log);
+    this.#log(`Loaded the key ${name}`);
     return Object.assign(owned.move(), { key });
   }
 }

@@ -19,6 +19,8 @@ const jobSchema = z.object({
   zkey: sha256,
   /** With a witness generator the parts are JSON inputs; without, they are `.wtns` files. */
   wasm: sha256.optional(),
+  /** Names for errors. A worker that does not know this key proves the job all the same. */
+  sym: sha256.optional(),
   parts: z.array(z.string()).min(1),
 });
 
@@ -28,7 +30,7 @@ const outcomeSchema = z.union([
 ]);
 
 export type QueuedJob = z.infer<typeof jobSchema>;
-export type KeyName = Pick<QueuedJob, "zkey" | "wasm">;
+export type KeyName = Pick<QueuedJob, "zkey" | "wasm" | "sym">;
 export type Outcome =
   & { version: number }
   & ({ error: string; badInput?: boolean } | { proofs: ProofResult[]; name?: string });

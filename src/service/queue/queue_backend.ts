@@ -1,6 +1,14 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { untilAborted } from "../../gpu/progress.ts";
 import type { ProofResult } from "../../groth16/formats/proof_json.ts";
-import type { Backend, BackendParts, JobState, Order, SharedJobs } from "../jobs/backend.ts";
+import type {
+  Backend,
+  BackendParts,
+  JobState,
+  LoadedCircuit,
+  Order,
+  SharedJobs,
+} from "../jobs/backend.ts";
 import type { ServedCircuit } from "../jobs/circuits.ts";
 import { isJobsFault } from "../jobs/faults.ts";
 import { CLIENT_LEFT, Refusal, tryLater } from "../jobs/refusal.ts";
@@ -22,10 +30,15 @@ const CROWDED = "Redis is nearly full";
 
 type EndedState = JobState & { status: "done" | "failed" };
 
+type CircuitKey = Pick<ServedCircuit, "name" | "verificationKey">;
+type KnownKey = CircuitKey & { until: number };
+
 /** Hands jobs to the workers of `queue work`. */
 export class QueueBackend implements Backend, SharedJobs {
   readonly shared: SharedJobs = this;
   readonly #keys = new Map<ServedCircuit, UploadedKey>();
+  /** A key outlasts a reload, for the results of other servers' jobs that began under it. */
+  #known: KnownKey[] = [];
   #lastReason = "";
   #crowdedUntil = 0;
   #hurried = false;
@@ -36,18 +49,24 @@ export class QueueBackend implements Backend, SharedJobs {
     await using unfinished = new AsyncDisposableStack();
     const store = unfinished.use(await Store.open(address, parts.log));
     await store.link.requirePermission();
-    const backend = new QueueBackend(store, parts);
-    for (const circuit of parts.circuits.values()) {
-      const key = new UploadedKey(
-        store.blobs,
-        circuit,
-        () => parts.log(`Uploading ${circuit.name}`),
-      );
-      await store.link.waitFor(key.name());
-      backend.#keys.set(circuit, key);
-    }
     unfinished.move();
-    return backend;
+    return new QueueBackend(store, parts);
+  }
+
+  async load(circuit: ServedCircuit, signal?: AbortSignal): Promise<LoadedCircuit> {
+    const { store, parts: { config, log } } = this;
+    const { name, verificationKey } = circuit;
+    const key = new UploadedKey(store.blobs, circuit, () => log(`Uploading ${name}`));
+    await untilAborted(store.link.waitFor(key.name()), signal);
+    const known = { name, verificationKey, until: Infinity };
+    this.#keys.set(circuit, key);
+    this.#known = [known, ...this.#knownKeys()];
+    return {
+      [Symbol.dispose]: (): void => {
+        this.#keys.delete(circuit);
+        known.until = performance.now() + 1000 * (config.keep_seconds + GRACE_SECONDS);
+      },
+    };
   }
 
   async accept(order: Order): Promise<{ result: Promise<ProofResult> }> {
@@ -75,10 +94,10 @@ export class QueueBackend implements Backend, SharedJobs {
     if (await this.#ask(this.store.hasWitnesses(id))) return { status: "pending" };
     const [outcome] = await this.#ask(this.store.outcomes([id]));
     if (!outcome) return undefined;
-    const { circuits } = this.parts;
     // A worker of an earlier release names no circuit, so the proof must pass under some key here.
-    const names = "name" in outcome && outcome.name ? [outcome.name] : [...circuits.keys()];
-    return await this.#stateOf(outcome, names.flatMap((name) => circuits.get(name) ?? []));
+    const wanted = "name" in outcome && outcome.name;
+    const circuits = this.#knownKeys().filter(({ name }) => !wanted || name === wanted);
+    return await this.#stateOf(outcome, circuits);
   }
 
   async delete(id: string): Promise<boolean> {
@@ -103,6 +122,10 @@ export class QueueBackend implements Backend, SharedJobs {
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.store[Symbol.asyncDispose]();
+  }
+
+  #knownKeys(): KnownKey[] {
+    return this.#known.filter(({ until }) => until > performance.now());
   }
 
   #requireUsable(): void {
@@ -134,10 +157,12 @@ export class QueueBackend implements Backend, SharedJobs {
 
   async #enqueue(order: Order): Promise<void> {
     const { id, circuit, source } = order;
-    const { zkey, wasm } = await this.#keys.get(circuit)!.name();
+    // A job that was cancelled while it was being queued again may have outlived its circuit.
+    const files = await this.#keys.get(circuit)?.name();
+    if (!files) throw new Refusal(CLIENT_LEFT, "the job was cancelled");
     const [key, bytes] = "input" in source
-      ? [{ zkey, wasm }, new TextEncoder().encode(source.input as string)]
-      : [{ zkey }, source.witness];
+      ? [files, new TextEncoder().encode(source.input as string)]
+      : [{ zkey: files.zkey }, source.witness];
     const { name } = circuit;
     try {
       await this.store.putWitness(id, 0, bytes);
@@ -176,7 +201,7 @@ export class QueueBackend implements Backend, SharedJobs {
   }
 
   /** A proof is handed out only if it passes under one of `circuits`, or there are none. */
-  async #stateOf(outcome: Outcome, circuits: readonly ServedCircuit[]): Promise<EndedState> {
+  async #stateOf(outcome: Outcome, circuits: readonly CircuitKey[]): Promise<EndedState> {
     if ("error" in outcome) {
       return {
         status: "failed",
@@ -186,8 +211,8 @@ export class QueueBackend implements Backend, SharedJobs {
     const { config, verifiers, log } = this.parts;
     const [result] = outcome.proofs;
     if (result && (!config.check || circuits.length === 0)) return { status: "done", result };
-    for (const circuit of circuits) {
-      const fault = await verifiers.findFault(circuit, JSON.stringify(result ?? null))
+    for (const { verificationKey } of circuits) {
+      const fault = await verifiers.findFault(verificationKey, JSON.stringify(result ?? null))
         .catch((error: unknown) => isJobsFault(error) || Promise.reject(error));
       if (!fault) return { status: "done", result };
     }

@@ -3,6 +3,7 @@ import { hostname } from "node:os";
 import { resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../../gpu/errors.ts";
+import type { ProofResult } from "../../groth16/formats/proof_json.ts";
 import type { Batch } from "../../workloads/proving/batch.ts";
 import type { Failure } from "../../workloads/proving/feed.ts";
 import type { Job, Part } from "../../workloads/proving/jobs.ts";
@@ -156,18 +157,23 @@ class Submission {
 
   async #take(id: string, outcome: Outcome): Promise<void> {
     const job = this.#pending.get(id)!;
-    if ("proofs" in outcome && outcome.proofs.length === job.parts.length) {
+    const error = "error" in outcome ? outcome.error : await this.#faultIn(job, outcome.proofs);
+    if (error !== undefined) this.#result.failed.push({ name: job.name, error });
+    else if ("proofs" in outcome) {
       await this.batch.save(job, outcome.proofs, this.options.output);
       this.#result.proved += job.parts.length;
-    } else {
-      const error = "error" in outcome
-        ? outcome.error
-        : "its outcome has the wrong number of proofs";
-      this.#result.failed.push({ name: job.name, error });
     }
     // Only now, so that proofs which could not be written are still there for the next run.
     await this.store.dropOutcome(id);
     this.#pending.delete(id);
+  }
+
+  async #faultIn({ parts }: Job, proofs: readonly ProofResult[]): Promise<string | undefined> {
+    if (proofs.length !== parts.length) return "its outcome has the wrong number of proofs";
+    for (const [i, part] of parts.entries()) {
+      const fault = await this.batch.faultIn(part, proofs[i]);
+      if (fault) return `${part.path}: the proof that came back from the queue ${fault}`;
+    }
   }
 
   #showProgress(): void {
@@ -179,7 +185,7 @@ class Submission {
   }
 }
 
-/** Queues the batch's unfinished jobs and writes the proofs that come back. */
+/** Queues the batch's unfinished jobs and writes the proofs that come back, if they are valid. */
 export async function submit(
   store: Store,
   batch: Batch,

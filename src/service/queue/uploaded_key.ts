@@ -1,3 +1,4 @@
+import type { KeyFiles } from "../../groth16/pipeline/options.ts";
 import { type ByteSource, sourceOf } from "../../io/sources.ts";
 import type { Blobs } from "./blobs.ts";
 import type { KeyName } from "./format.ts";
@@ -8,7 +9,7 @@ export class UploadedKey {
 
   constructor(
     private readonly blobs: Blobs,
-    private readonly files: { readonly zkey: ByteSource; readonly wasm?: Uint8Array },
+    private readonly files: KeyFiles & { readonly zkey: ByteSource },
     private readonly onUpload: () => void,
   ) {}
 
@@ -25,8 +26,12 @@ export class UploadedKey {
   }
 
   async #put(): Promise<KeyName> {
-    const { blobs, files: { zkey, wasm } } = this;
+    const { blobs, files: { zkey, wasm, symbols } } = this;
     this.onUpload();
-    return { zkey: await blobs.put(zkey), wasm: wasm && await blobs.put(sourceOf(wasm)) };
+    return {
+      zkey: await blobs.put(zkey),
+      wasm: wasm && await blobs.put(sourceOf(wasm)),
+      sym: symbols && await blobs.put(sourceOf(new TextEncoder().encode(symbols))),
+    };
   }
 }

@@ -2,7 +2,6 @@ import { InputError } from "../../gpu/errors.ts";
 import { formatJson, type ProofResult } from "../../groth16/formats/proof_json.ts";
 import { maxWitnessBytes } from "../../groth16/formats/wtns.ts";
 import { type KeyHeader, MAX_VARIABLES, readProvingKey } from "../../groth16/formats/zkey.ts";
-import type { WitnessSource } from "../../groth16/pipeline/calls.ts";
 import type { ProofRequest } from "../../groth16/pipeline/options.ts";
 import { Rechecker } from "../../groth16/pipeline/recheck.ts";
 import { Circuit, MAX_WASM_BYTES } from "../../groth16/witness/circuit.ts";
@@ -30,6 +29,14 @@ interface BatchKey {
 
 function outputsOf({ name }: Part, folder: string): Record<keyof ProofResult, string> {
   return { proof: `${folder}/${name}.proof.json`, publicSignals: `${folder}/${name}.public.json` };
+}
+
+async function unlessBadInput<T>(action: () => T | Promise<T>): Promise<T | undefined> {
+  try {
+    return await action();
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+  }
 }
 
 /** A key with a folder of jobs for it, and the files that their proofs go to. */
@@ -74,20 +81,29 @@ export class Batch implements Disposable {
    * presence would pass off a stale proof after an input or the key has changed.
    */
   async isFinished({ parts }: Job, folder: string): Promise<boolean> {
-    try {
+    return await unlessBadInput(async () => {
       for (const part of parts) {
         const paths = outputsOf(part, folder);
         const proof = parseExactJson(await this.#text(paths.proof));
         const publicSignals = parseExactJson(await this.#text(paths.publicSignals));
-        const source: WitnessSource = await this.read(part);
-        this.#rechecker ??= new Rechecker(this.key.header, this.key.circuit);
-        if (!await this.#rechecker.confirms(source, { proof, publicSignals })) return false;
+        const source = await this.read(part);
+        if (!await this.#checker.confirms(source, { proof, publicSignals })) return false;
       }
       return true;
-    } catch (error) {
-      if (error instanceof InputError) return false;
-      throw error;
-    }
+    }) ?? false;
+  }
+
+  /**
+   * What is wrong with a proof that was made elsewhere, if anything. An input's public signals are
+   * not compared: running its generator here would hold every worker to this one thread's pace.
+   */
+  async faultIn(part: Part, result: ProofResult): Promise<string | undefined> {
+    const checker = this.#checker;
+    if (!await unlessBadInput(() => checker.verifies(result))) return "fails under the key";
+    if (this.key.wasm) return undefined;
+    // The witness's file may have gone since it was queued, which is no fault of the proof's.
+    const same = await unlessBadInput(async () => checker.isAbout(await this.read(part), result));
+    return same === false ? "has other public signals than the witness" : undefined;
   }
 
   async save({ parts }: Job, results: readonly ProofResult[], folder: string): Promise<void> {
@@ -101,6 +117,10 @@ export class Batch implements Disposable {
 
   [Symbol.dispose](): void {
     this.key.zkey[Symbol.dispose]();
+  }
+
+  get #checker(): Rechecker {
+    return this.#rechecker ??= new Rechecker(this.key.header, this.key.circuit);
   }
 
   async #text(path: string): Promise<string> {

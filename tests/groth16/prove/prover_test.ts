@@ -96,6 +96,7 @@ kernelTest("an unsatisfying witness fails alone, unless the check is off", async
     ProofError,
     "does not satisfy",
   );
+  assert(/key is older than the circuit.*wtns check.*driver/.test(message), message);
   assert(!/\d{4}/.test(message), message);
   assertEquals((await prover.prove(witness)).publicSignals, publicSignals);
   const { proof } = await prove(gpu, { zkey, witness: wrong }, { check: false });

@@ -6,18 +6,19 @@ import { syncBuiltinESMExports } from "node:module";
 import { resolve } from "node:path";
 import process from "node:process";
 
-let fault;
+/** For each process that is started. The last one stays. */
+let faults;
 const { spawn } = childProcess;
 childProcess.spawn = (program, args, options) =>
   spawn(program, ["--require", resolve("faults.cjs"), ...args], {
     ...options,
-    env: { ...options.env, FAULT: fault },
+    env: { ...options.env, FAULT: faults.length > 1 ? faults.shift() : faults[0] },
   });
 syncBuiltinESMExports();
 const { groth16 } = await import("snarkjs");
 
-async function errorWith(name) {
-  fault = name;
+async function errorWith(...names) {
+  faults = names;
   const files = ["circuit.zkey", "witness.wtns"].map((file) => `${process.argv[2]}/${file}`);
   const error = await groth16.prove(...files).catch((error) => error);
   assert.equal(error.name, "DeviceLostError");
@@ -26,6 +27,13 @@ async function errorWith(name) {
 
 assert.match(await errorWith("start"), /status 1\. Its standard error [^]*cannot start/);
 assert.match(await errorWith("globals"), /new globals: none$/);
+const { setInterval } = globalThis;
+// The next process is watched by a clock that runs ten times as fast.
+globalThis.setInterval = (tick, ms) => {
+  globalThis.setInterval = setInterval;
+  return setInterval(tick, ms / 10);
+};
+assert.match(await errorWith("stop", "talk"), /last words$/, "one that stops is replaced");
 const long = await errorWith("talk");
 assert.ok(long.endsWith("last words") && long.length < 5000, long);
 for (const name of ["throw", "reject"]) {

@@ -1,5 +1,6 @@
 // Loaded into the device's process before its script. FAULT says how it fails at its first message.
 const process = require("node:process");
+const v8 = require("node:v8");
 const { runInThisContext } = require("node:vm");
 
 if (process.env.FAULT === "start") throw new Error("cannot start");
@@ -16,6 +17,7 @@ const faults = {
     const added = Object.keys(globalThis).filter((name) => !known.has(name) && !nodes.test(name));
     die(`new globals: ${added.join() || "none"}`);
   },
+  stop: () => process.kill(process.pid, "SIGSTOP"),
   talk: () => die(`${"chatter ".repeat(100_000)}last words`),
   throw(secret) {
     throw Object.assign(new RangeError(`${secret}\n    at ${secret}`), { secret });
@@ -23,8 +25,9 @@ const faults = {
   reject: (secret) => void Promise.reject(secret),
 };
 
-const { emit } = process;
-process.emit = (type, ...args) =>
-  type === "message"
-    ? faults[process.env.FAULT](`the witness ${args[0].value.witness.values}`)
-    : emit.call(process, type, ...args);
+const { deserialize } = v8;
+v8.deserialize = (bytes) => {
+  faults[process.env.FAULT](`the witness ${deserialize(bytes).value.witness.values}`);
+  // No call, so the process gives no answer.
+  return {};
+};

@@ -12,10 +12,10 @@ import type { ChildCalls, ParentCalls } from "./device_child.ts";
 const BACKGROUND_NICENESS = 10;
 
 /**
- * Dawn in a process of its own. In the application's, it would abort everything when a thread that
+ * Proves with Dawn in a process of its own. In the application's, it would abort everything when a thread that
  * uses it is terminated, and its compiler would compete with snarkjs as an equal.
  */
-export class DeviceProcess {
+export class ChildProver {
   readonly #child: ChildNode<Message, Message>;
   readonly #channel: Channel;
   #order: Partial<Order> = {};

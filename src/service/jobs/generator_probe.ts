@@ -1,0 +1,122 @@
+/** What can be learnt from a witness generator with no input from its author. */
+import { CURVES } from "../../curves/curve.ts";
+import { InputError } from "../../gpu/errors.ts";
+import { curveOfOrder } from "../../groth16/formats/curve_names.ts";
+import { encodeWitness } from "../../groth16/formats/wtns.ts";
+import type { KeyHeader } from "../../groth16/formats/zkey.ts";
+import { STALE_KEY } from "../../groth16/prove/proof_error.ts";
+import { Circom1 } from "../../groth16/witness/circom1.ts";
+import { Circom2 } from "../../groth16/witness/circom2.ts";
+import { confine } from "../../groth16/witness/confine.ts";
+import {
+  discard,
+  type Generator,
+  type InputSignal,
+  PAGE_BYTES,
+} from "../../groth16/witness/generator.ts";
+import { withinTime, type WitnessLimits } from "../../groth16/witness/limits.ts";
+
+/** A run blocks the thread, and a generator may never end on an input that it does not expect. */
+const GUESS_SECONDS = 1;
+/** No run starts later than this. */
+const GUESSING_MS = 2000;
+
+/** The value of each of an input's signals, by the signal's number. */
+type Guess = (input: InputSignal, signal: number) => number;
+
+/** A bus is listed whole and then by field, and only the whole is set. */
+function wholeInputs(generator: Generator): InputSignal[] {
+  const inputs: InputSignal[] = [];
+  for (const input of generator.inputs()) {
+    const last = inputs.at(-1);
+    if (!last || input.first >= last.first + last.size) inputs.push(input);
+  }
+  const complete = inputs.reduce((sum, { size }) => sum + size, 0) === generator.inputSize;
+  return complete ? inputs : [];
+}
+
+export class GeneratorProbe {
+  private constructor(
+    private readonly module: WebAssembly.Module,
+    private readonly limits: { maxPages: number; seconds: number },
+  ) {}
+
+  /** `wasm` must be one that `Circuit.load` has accepted. */
+  static async of(
+    wasm: Uint8Array,
+    { memoryBytes, seconds }: Required<WitnessLimits>,
+  ): Promise<GeneratorProbe> {
+    const maxPages = Math.floor(memoryBytes / PAGE_BYTES);
+    const module = await WebAssembly.compile(confine(wasm, maxPages) as BufferSource);
+    return new GeneratorProbe(module, { maxPages, seconds });
+  }
+
+  /** Throws an `InputError` if no witness of this generator's can fit the key. */
+  async requireFits({ curve, variables }: KeyHeader): Promise<void> {
+    const generator = await this.#start();
+    const order = withinTime(this.limits.seconds, () => generator.order);
+    if (order !== CURVES[curve].fr.modulus) {
+      throw new InputError(`it is for the curve ${curveOfOrder(order).name}, the key for ${curve}`);
+    }
+    const length = await this.#witnessLength().catch(() => undefined) ?? variables;
+    if (length === variables) return;
+    throw new InputError(`it has ${length} variables, but the key has ${variables}: ${STALE_KEY}`);
+  }
+
+  /**
+   * A `.wtns` file, if the generator accepts a made-up input. Distinct values show most edits of a
+   * circuit, but ones or zeros pass more assertions, so from those it changes what inputs it can.
+   */
+  async guessWitness({ curve }: KeyHeader): Promise<Uint8Array | undefined> {
+    const generator = await this.#start();
+    const inputs = withinTime(this.limits.seconds, () => wholeInputs(generator));
+    if (inputs.length === 0) return undefined;
+    const deadline = performance.now() + GUESSING_MS;
+    let values: Uint8Array | undefined;
+    const accepts = async (guess: Guess): Promise<boolean> => {
+      const found = performance.now() < deadline ? await this.#run(inputs, guess) : undefined;
+      values = found ?? values;
+      return found !== undefined;
+    };
+    if (!await accepts((_, signal) => signal + 1)) {
+      const plain = await accepts(() => 1) ? 1 : await accepts(() => 0) ? 0 : undefined;
+      if (plain === undefined) return undefined;
+      const distinct = new Set<InputSignal>();
+      for (const next of inputs) {
+        distinct.add(next);
+        if (!await accepts((input, signal) => distinct.has(input) ? signal + 1 : plain)) {
+          distinct.delete(next);
+        }
+      }
+    }
+    return encodeWitness({ curve, values: values! });
+  }
+
+  async #run(inputs: readonly InputSignal[], guess: Guess): Promise<Uint8Array | undefined> {
+    const generator = await this.#start();
+    const given = inputs.map((input) => {
+      const valueAt = (_: unknown, i: number): bigint => BigInt(guess(input, input.first + i));
+      return [input.hash, Array.from({ length: input.size }, valueAt)] as const;
+    });
+    try {
+      return withinTime(GUESS_SECONDS, () => generator.run(given));
+    } catch { /* Most circuits reject most inputs. */ }
+  }
+
+  get #isCircom1(): boolean {
+    return WebAssembly.Module.exports(this.module).some(({ name }) => name === "getWitnessBuffer");
+  }
+
+  #start(): Promise<Generator> {
+    const { module, limits: { maxPages } } = this;
+    return this.#isCircom1 ? Circom1.create(module, maxPages) : Circom2.create(module);
+  }
+
+  /** circom 2 tells it without a run. */
+  async #witnessLength(): Promise<number | undefined> {
+    if (this.#isCircom1) return undefined;
+    const runtime = new Proxy({}, { get: () => discard });
+    const { exports } = await WebAssembly.instantiate(this.module, { runtime });
+    return withinTime(this.limits.seconds, exports.getWitnessSize as () => number);
+  }
+}
