@@ -36,7 +36,9 @@ export async function serveParent<Incoming>(receive: (message: Incoming) => void
   const vanish = (): void => void process.kill(process.pid, "SIGKILL");
   const pipe = new Socket({ fd: FRAMES_DESCRIPTOR }).on("end", vanish).on("error", vanish);
   parent = sinkOf(pipe);
-  for await (const message of readFrames<Incoming>(pipe)) receive(message);
+  // Or an exception would end the pipe, and so the process, before `crash` had told of it.
+  const chunks = pipe.iterator({ destroyOnReturn: false });
+  for await (const message of readFrames<Incoming>(chunks)) receive(message);
 }
 
 export function tellParent(message: object): void {

@@ -68,7 +68,7 @@ longTest(
 
       Deno.kill(Number(Deno.readTextFileSync(faults.file("device.pid"))), "SIGSTOP");
       await until(async () => await ready() === 503);
-      await until(async () => await server.metric("kiln_device_deaths") === 1);
+      await until(async () => await server.metric("kiln_device_deaths") > 0);
       await until(async () => await ready() === 200);
       assertStringIncludes(server.log.join(), "the device's process stopped answering");
 

@@ -93,7 +93,7 @@ longTest(
     assertStringIncludes(await second.reload(), "new or changed: determinant");
 
     Deno.writeTextFileSync(faults.file("compute.stop"), "");
-    const args = ["--device-timeout-seconds", "3"];
+    const args = ["--device-timeout-seconds", "2"];
     await using worker = startWorker(redis.url, { args, faults: faults.path });
     await assertProves(await resultOf(second, id), 31337);
     await worker.says(/the device's process stopped answering/);

@@ -1,3 +1,5 @@
+// Not the globals, which a test runner may have faked or left out.
+import { clearInterval, clearTimeout, setInterval, setTimeout } from "node:timers";
 import { type FrameSink, readFrames, writeFrame } from "./frames.ts";
 import { BEAT_MS } from "./pulse.ts";
 import { DEFAULT_TIMEOUT_SECONDS, Watchdog } from "./watchdog.ts";
@@ -41,9 +43,7 @@ export class DeviceProcess<Outgoing, Incoming> {
     this.#child = child;
     this.#owner = owner;
     this.#watchdog = new Watchdog(owner.timeoutSeconds ?? DEFAULT_TIMEOUT_SECONDS);
-    const timer = setInterval(() => this.#watch(), BEAT_MS);
-    // A test runner's timers may be plain numbers.
-    timer.unref?.();
+    const timer = setInterval(() => this.#watch(), BEAT_MS).unref();
     this.#gone.promise.then(() => clearInterval(timer));
     this.#listen();
   }

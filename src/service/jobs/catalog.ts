@@ -39,7 +39,7 @@ export class Catalog implements Disposable {
     }
     for (const [circuit, owned] of changed) {
       const { proveNow } = owned.use(await backend.load(circuit, signal));
-      if (proveNow) await tryCircuit(circuit, proveNow, this.parts);
+      await tryCircuit(circuit, proveNow, this.parts);
     }
     signal?.throwIfAborted();
     for (const [circuit, owned] of changed) {

@@ -11,11 +11,15 @@ const MAX_GUESSED_ROWS = 1 << 16;
 
 export async function tryCircuit(
   circuit: ServedCircuit,
-  prove: ProveNow,
+  prove: ProveNow | undefined,
   { config, verifiers, log }: BackendParts,
 ): Promise<void> {
   const { paths, header, probe, sampleInput, verificationKey } = circuit;
-  async function proves(source: WitnessSource): Promise<boolean> {
+  if (!prove) {
+    if (paths.sample_input) log(`warning: ${paths.sample_input} is not tried without a device`);
+    return;
+  }
+  const proves = async (source: WitnessSource): Promise<boolean> => {
     try {
       const text = JSON.stringify(await prove(source));
       return config.check || !await verifiers.findFault(verificationKey, text);
@@ -23,7 +27,7 @@ export async function tryCircuit(
       if (error instanceof ProofError) return false;
       throw error;
     }
-  }
+  };
   const failure = (input: string): string =>
     `${paths.zkey}: a trial proof of ${input} with ${paths.wasm} is invalid. Most likely ${STALE_KEY}`;
 

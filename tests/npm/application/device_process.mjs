@@ -5,6 +5,7 @@ import childProcess from "node:child_process";
 import { syncBuiltinESMExports } from "node:module";
 import { resolve } from "node:path";
 import process from "node:process";
+import timers from "node:timers";
 
 /** For each process that is started. The last one stays. */
 let faults;
@@ -27,12 +28,14 @@ async function errorWith(...names) {
 
 assert.match(await errorWith("start"), /status 1\. Its standard error [^]*cannot start/);
 assert.match(await errorWith("globals"), /new globals: none$/);
-const { setInterval } = globalThis;
+const { setInterval } = timers;
 // The next process is watched by a clock that runs ten times as fast.
-globalThis.setInterval = (tick, ms) => {
-  globalThis.setInterval = setInterval;
+timers.setInterval = (tick, ms) => {
+  timers.setInterval = setInterval;
+  syncBuiltinESMExports();
   return setInterval(tick, ms / 10);
 };
+syncBuiltinESMExports();
 assert.match(await errorWith("stop", "talk"), /last words$/, "one that stops is replaced");
 const long = await errorWith("talk");
 assert.ok(long.endsWith("last words") && long.length < 5000, long);
