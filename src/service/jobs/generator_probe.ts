@@ -1,5 +1,4 @@
 /** What can be learnt from a witness generator with no input from its author. */
-import { CURVES } from "../../curves/curve.ts";
 import { InputError } from "../../gpu/errors.ts";
 import { curveOfOrder } from "../../groth16/formats/curve_names.ts";
 import { encodeWitness } from "../../groth16/formats/wtns.ts";
@@ -54,10 +53,8 @@ export class GeneratorProbe {
   /** Throws an `InputError` if no witness of this generator's can fit the key. */
   async requireFits({ curve, variables }: KeyHeader): Promise<void> {
     const generator = await this.#start();
-    const order = withinTime(this.limits.seconds, () => generator.order);
-    if (order !== CURVES[curve].fr.modulus) {
-      throw new InputError(`it is for the curve ${curveOfOrder(order).name}, the key for ${curve}`);
-    }
+    const { name } = curveOfOrder(withinTime(this.limits.seconds, () => generator.order));
+    if (name !== curve) throw new InputError(`it is for the curve ${name}, the key for ${curve}`);
     const length = await this.#witnessLength().catch(() => undefined) ?? variables;
     if (length === variables) return;
     throw new InputError(`it has ${length} variables, but the key has ${variables}: ${STALE_KEY}`);
