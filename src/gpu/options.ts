@@ -7,7 +7,7 @@ export type Rule = (value: unknown, name: string) => unknown;
 export type Rules<Options> = { readonly [Key in keyof Options]-?: Rule };
 
 /** Real keys that are near misses of another call's, where one object may be given to both. */
-const LOOKALIKES = ["onStage", "onStart"];
+const LOOKALIKES = ["onStage", "onStart", "entropy", "entry"];
 
 const requiredRules = new WeakSet<Rule>();
 

@@ -3,6 +3,8 @@ import { assert, assertMatch, assertRejects } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { CURVES } from "../../src/curves/curve.ts";
 import { samplePoints } from "../../src/curves/sample.ts";
+import { CURVES } from "../../src/curves/curve.ts";
+import { openGroup } from "../../src/groth16/keys/device/open.ts";
 import { selfTest } from "../../src/gpu/selftest.ts";
 import { randomModel, SMALL_MODEL } from "../../src/oracle/random_inputs.ts";
 import { packPosition } from "../../src/othello/board.ts";
@@ -123,6 +125,10 @@ const FAMILIES: [name: string, use: Use, breaks: Break[]][] = [
     (gpu) => kiln.Msm.create(gpu, { curve: "bn254", points, precompute: true }),
     idle(": multiples"),
   ],
+  ["bn254 G1 key-making", (gpu) => openGroup(gpu, CURVES.bn254.g1, 0), [
+    ...idle("keys, lift", "keys, recode", "keys, sums", "keys, to_affine"),
+    ["keys, sums", "u32(part == PARTS)", "0u"],
+  ]],
   ["bls12-381 NTT", (gpu) => kiln.Ntt.create(gpu, { curve: "bls12-381", size: 512 }), [
     ...idle("radix2", "radix4", "scale"),
     ["radix4", "twiddle(at, 3u)", "twiddle(at, 2u)"],

@@ -120,9 +120,9 @@ Deno.test("every source file and shader can be reached from mod.ts or a task", (
 
 Deno.test("each entry point brings a device, and loads no other audience's code", async () => {
   const { ".": root, ...entries } = JSON.parse(readProjectFile("deno.json")).exports;
-  assertEquals([root, Object.keys(entries).length], ["./mod.ts", 4 + DOMAINS.length]);
+  assertEquals([root, Object.keys(entries).length], ["./mod.ts", 5 + DOMAINS.length]);
   for (const [name, path] of Object.entries<string>(entries)) {
-    const own = name.slice(2);
+    const own = path.split("/")[2];
     const allowed = [own, ...MAY_IMPORT[own === "service" ? "doctor" : own]];
     const reached = new Set([posix.join(path)]);
     for (const each of reached) {
@@ -131,6 +131,8 @@ Deno.test("each entry point brings a device, and loads no other audience's code"
     const foreign = (each: string) =>
       !/^(npm:|node:|deno\.json)/.test(each) && !allowed.includes(each.split("/")[1]);
     assertEquals([...reached].filter(foreign), []);
+    const makesKeys = [...reached].some((each) => each.startsWith("src/groth16/keys/"));
+    assertEquals(makesKeys, ["./keys", "./doctor"].includes(name), name);
     assertEquals([...reached].some(needsDeno), DENO_ENTRIES.includes(name));
     const entry = await import(`../../${path}`);
     assertEquals(entry.Gpu, kiln.Gpu);

@@ -7,6 +7,7 @@ struct Coord { re: Fq, im: Fq }
 struct CoordWords { re: FqWords, im: FqWords }
 
 fn coord_one() -> Coord { return Coord(FQ_ONE, Fq()); }
+fn coord_nonzero() -> Coord { return coord_one(); }
 fn coord_add(a: Coord, b: Coord) -> Coord { return Coord(fq_add(a.re, b.re), fq_add(a.im, b.im)); }
 fn coord_sub(a: Coord, b: Coord) -> Coord { return Coord(fq_sub(a.re, b.re), fq_sub(a.im, b.im)); }
 fn coord_times(a: Coord, k: i32) -> Coord { return Coord(fq_times(a.re, k), fq_times(a.im, k)); }

@@ -3,6 +3,8 @@
 alias Coord = Fq;
 alias CoordWords = FqWords;
 
+// The same in every lane, unlike 1 in Fq2, and so it takes no registers.
+fn coord_nonzero() -> Coord { return FQ_ONE; }
 fn coord_add(a: Coord, b: Coord) -> Coord { return fq_add(a, b); }
 fn coord_sub(a: Coord, b: Coord) -> Coord { return fq_sub(a, b); }
 fn coord_times(a: Coord, k: i32) -> Coord { return fq_times(a, k); }

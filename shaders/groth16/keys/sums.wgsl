@@ -21,7 +21,7 @@ var<storage, read> maps: array<CoordWords>;
 var<storage, read> source: array<CoordWords>;
 var<storage, read_write> destination: array<CoordWords>;
 
-fn infinity() -> Point { return Point(Coord(), coord_one(), Coord()); }
+fn infinity() -> Point { return Point(Coord(), coord_nonzero(), Coord()); }
 
 // Booth's signed digit, from −2^(w − 1) to 2^(w − 1). It takes the window's bits and the one below.
 fn digit_of(scalar: u32, part: u32, window: u32) -> i32 {

@@ -6,6 +6,7 @@ import { randomBatch, randomModel, SMALL_MODEL } from "../../oracle/random_input
 import type { Check, CheckFamily } from "./check.ts";
 import { checks as curves } from "./curves.ts";
 import samples from "./groth16_samples.json" with { type: "json" };
+import { checks as keys } from "./keys.ts";
 import { checks as learning } from "./learning.ts";
 import { checks as othello } from "./othello.ts";
 import { checks as runtime } from "./runtime.ts";
@@ -49,7 +50,7 @@ export const FAMILIES: Readonly<Record<CheckFamily, readonly Check[]>> = {
   search: [...search, ...learning],
   othello,
   curves,
-  groth16,
+  groth16: [...groth16, ...keys],
   oracle,
 };
 

@@ -69,7 +69,7 @@ function isMultiple(
 ): boolean {
   const weights = randomWeights(before.length / g1.group.pointBytes);
   const expected = g1.on.multiply(g1.weightedSum(before, weights), factor);
-  return g1.on.equals(g1.weightedSum(after, weights), expected);
+  return g1.isReduced(after) && g1.on.equals(g1.weightedSum(after, weights), expected);
 }
 
 async function update(

@@ -58,6 +58,7 @@ function isProgression(
   [points, tau]: [Uint8Array, Tau],
 ): boolean {
   const weights = randomWeights(points.length / pointBytes - 1);
+  if (!host[name].isReduced(points)) return false;
   if (weights.length === 0) return true;
   const [lower, upper] = [points, points.subarray(pointBytes)].map((each) =>
     host[name].weightedSum(each, weights)

@@ -41,7 +41,10 @@ function maxPagesOf({ memoryBytes = MAX_WITNESS_MEMORY_BYTES }: WitnessLimits): 
   return Math.floor(memoryBytes / PAGE_BYTES);
 }
 
-async function compile(wasm: Uint8Array, limits: WitnessLimits): Promise<WebAssembly.Module> {
+export async function compile(
+  wasm: Uint8Array,
+  limits: WitnessLimits,
+): Promise<WebAssembly.Module> {
   requireKind(wasm, "\0asm");
   const limited = limits.memoryBytes !== undefined && WebAssembly.validate(wasm as BufferSource);
   const bytes = limited ? confine(wasm, maxPagesOf(limits)) : wasm;
@@ -50,9 +53,12 @@ async function compile(wasm: Uint8Array, limits: WitnessLimits): Promise<WebAsse
   });
 }
 
-function instantiate(module: WebAssembly.Module, limits: WitnessLimits): Promise<Generator> {
-  const old = WebAssembly.Module.exports(module).some(({ name }) => name === "getWitnessBuffer");
-  return old ? Circom1.create(module, maxPagesOf(limits)) : Circom2.create(module);
+export function isCircom1(module: WebAssembly.Module): boolean {
+  return WebAssembly.Module.exports(module).some(({ name }) => name === "getWitnessBuffer");
+}
+
+export function instantiate(module: WebAssembly.Module, limits: WitnessLimits): Promise<Generator> {
+  return isCircom1(module) ? Circom1.create(module, maxPagesOf(limits)) : Circom2.create(module);
 }
 
 /** The inputs that nothing in `given` covers. A bus is listed whole and by field, so entries overlap. */

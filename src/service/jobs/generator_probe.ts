@@ -4,15 +4,8 @@ import { curveOfOrder } from "../../groth16/formats/curve_names.ts";
 import { encodeWitness } from "../../groth16/formats/wtns.ts";
 import type { KeyHeader } from "../../groth16/formats/zkey.ts";
 import { STALE_KEY } from "../../groth16/prove/proof_error.ts";
-import { Circom1 } from "../../groth16/witness/circom1.ts";
-import { Circom2 } from "../../groth16/witness/circom2.ts";
-import { confine } from "../../groth16/witness/confine.ts";
-import {
-  discard,
-  type Generator,
-  type InputSignal,
-  PAGE_BYTES,
-} from "../../groth16/witness/generator.ts";
+import { compile, instantiate, isCircom1 } from "../../groth16/witness/circuit.ts";
+import { discard, type Generator, type InputSignal } from "../../groth16/witness/generator.ts";
 import { withinTime, type WitnessLimits } from "../../groth16/witness/limits.ts";
 
 /** A run blocks the thread, and a generator may never end on an input that it does not expect. */
@@ -37,17 +30,15 @@ function wholeInputs(generator: Generator): InputSignal[] {
 export class GeneratorProbe {
   private constructor(
     private readonly module: WebAssembly.Module,
-    private readonly limits: { maxPages: number; seconds: number },
+    private readonly limits: Required<WitnessLimits>,
   ) {}
 
   /** `wasm` must be one that `Circuit.load` has accepted. */
   static async of(
     wasm: Uint8Array,
-    { memoryBytes, seconds }: Required<WitnessLimits>,
+    limits: Required<WitnessLimits>,
   ): Promise<GeneratorProbe> {
-    const maxPages = Math.floor(memoryBytes / PAGE_BYTES);
-    const module = await WebAssembly.compile(confine(wasm, maxPages) as BufferSource);
-    return new GeneratorProbe(module, { maxPages, seconds });
+    return new GeneratorProbe(await compile(wasm, limits), limits);
   }
 
   /** Throws an `InputError` if no witness of this generator's can fit the key. */
@@ -96,22 +87,17 @@ export class GeneratorProbe {
       return [input.hash, Array.from({ length: input.size }, valueAt)] as const;
     });
     try {
-      return withinTime(GUESS_SECONDS, () => generator.run(given));
+      return withinTime(GUESS_SECONDS, () => generator.run(given, {}));
     } catch { /* Most circuits reject most inputs. */ }
   }
 
-  get #isCircom1(): boolean {
-    return WebAssembly.Module.exports(this.module).some(({ name }) => name === "getWitnessBuffer");
-  }
-
   #start(): Promise<Generator> {
-    const { module, limits: { maxPages } } = this;
-    return this.#isCircom1 ? Circom1.create(module, maxPages) : Circom2.create(module);
+    return instantiate(this.module, this.limits);
   }
 
   /** circom 2 tells it without a run. */
   async #witnessLength(): Promise<number | undefined> {
-    if (this.#isCircom1) return undefined;
+    if (isCircom1(this.module)) return undefined;
     const runtime = new Proxy({}, { get: () => discard });
     const { exports } = await WebAssembly.instantiate(this.module, { runtime });
     return withinTime(this.limits.seconds, exports.getWitnessSize as () => number);

@@ -9,10 +9,11 @@ import { joinBytes } from "../../../src/io/sources.ts";
 import { packSections, words } from "./files.ts";
 import { generatorTimes } from "./fixed_base.ts";
 
-const SECRETS = [3n, 5n, 7n, 11n, 13n].map((base) => base ** 201n);
+/** τ, α, β, γ and δ. */
+export const SECRETS = [3n, 5n, 7n, 11n, 13n].map((base) => base ** 201n);
 
 /** At τ, the Lagrange polynomials of a domain of `size` whose indices are `first`, `first + step`, … */
-function lagrange({ fr, g1 }: Curve, tau: bigint, { size = 1, first = 0n, step = 1n }) {
+export function lagrange({ fr, g1 }: Curve, tau: bigint, { size = 1, first = 0n, step = 1n }) {
   const { Fn } = g1.Point;
   const root = rootOfUnity(fr, size);
   const [points, ratio] = [[Fn.pow(root, first)], Fn.pow(root, step)];
@@ -46,11 +47,12 @@ function termsSection(rows: ConstraintSystem["constraints"], order: bigint) {
 /** The `.zkey` that snarkjs would make from the same secrets, without its record of contributions. */
 export function trapdoorKey(
   { curve: name, variables, publicCount, constraints }: ConstraintSystem,
+  secrets = SECRETS,
 ) {
   const curve = CURVES[name];
   const { fq, fr, g1, g2 } = curve;
   const { Fn } = g1.Point;
-  const [tau, alpha, beta, gamma, delta] = SECRETS.map((secret) => Fn.create(secret));
+  const [tau, alpha, beta, gamma, delta] = secrets.map((secret) => Fn.create(secret));
   // snarkjs adds a row for each public signal, which makes their polynomials independent.
   const rows = constraints.concat(
     Array.from({ length: publicCount + 1 }, (_, signal) => [[[signal, 1n]], [], []] as const),

@@ -47,6 +47,8 @@ interface Ports {
 
 /** A multiplication by a long scalar, counted in additions and rounded up. */
 const ADDITIONS_PER_MULTIPLE = 256;
+/** About what a term of a circuit takes, where it shares its point's table with others. */
+const ADDITIONS_PER_TERM = 32;
 /** Keeps the slots of a batch within the 128 MiB that every device can bind. */
 const MAX_BATCH_BYTES = 8 << 20;
 
@@ -55,7 +57,7 @@ export class GroupDevice implements Disposable {
   readonly group: Group;
   /** How many points make a batch, where each is multiplied by a long scalar. */
   readonly multiplesPerBatch: number;
-  /** The same where they are only added or converted. */
+  /** The same where they are terms of a circuit, or are only added or converted. */
   readonly pointsPerBatch: number;
   readonly #kernels: KeyKernels;
   readonly #stream: Stream;
@@ -64,9 +66,12 @@ export class GroupDevice implements Disposable {
   constructor(kernels: KeyKernels) {
     const { gpu, group } = kernels;
     [this.gpu, this.group, this.#kernels] = [gpu, group, kernels];
-    this.pointsPerBatch = 2 ** Math.floor(Math.log2(MAX_BATCH_BYTES / group.pointBytes));
-    const multiples = additionsPerSubmission(gpu, group) / ADDITIONS_PER_MULTIPLE;
-    this.multiplesPerBatch = Math.min(2 ** Math.floor(Math.log2(multiples)), this.pointsPerBatch);
+    const batchOf = (additionsEach: number): number => {
+      const affordable = additionsPerSubmission(gpu, group) / additionsEach;
+      return 2 ** Math.floor(Math.log2(Math.min(affordable, MAX_BATCH_BYTES / group.pointBytes)));
+    };
+    this.multiplesPerBatch = batchOf(ADDITIONS_PER_MULTIPLE);
+    this.pointsPerBatch = batchOf(ADDITIONS_PER_TERM);
     this.#stream = new Stream(gpu, { depth: 2 });
   }
 

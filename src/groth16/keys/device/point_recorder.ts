@@ -20,7 +20,7 @@ export const SHORT_BITS = 62;
  * bits. Sixteen such terms take 48,000 turns of loops in the 32-bit kernels, within llvmpipe's cap.
  */
 const MAX_ADDITIONS_PER_TERM = 68;
-/** Tables for more points than fit in this are made and used in turn. */
+/** Tables for more points than fit in this, or than a quarter of a submission makes, take turns. */
 const MAX_TABLE_BYTES = 96 << 20;
 
 interface Method {
@@ -109,17 +109,18 @@ export class PointRecorder {
    */
   multiply(list: SumList, slots: Region, bits: number): void {
     if (list.length === 0) return;
-    const { group } = this.#kernels;
+    const { gpu, group } = this.#kernels;
     const { terms, sums } = list;
     const tableOf = new Int32Array(slots.size / slotBytes(group)).fill(-1);
     const points = new Set<number>();
     for (let at = 0; at < terms.length; at += TERM_WORDS) points.add(terms[at] >> 1);
     const method = this.#cheapestMethod(bits, points.size, terms.length / TERM_WORDS);
     const entries = 1 << method.window_bits - 1;
-    const capacity = Math.min(
-      points.size,
-      Math.floor(MAX_TABLE_BYTES / slotBytes(group) / entries),
+    const room = Math.min(
+      MAX_TABLE_BYTES / slotBytes(group),
+      additionsPerSubmission(gpu, group) / 4,
     );
+    const capacity = Math.min(points.size, Math.max(Math.floor(room / entries), this.termsPerRun));
     const table = this.allocate(capacity * entries);
     for (let at = 0; at < sums.length; tableOf.fill(-1)) {
       const [tables, runs] = [new SumList(), new SumList()];

@@ -43,6 +43,16 @@ export class HostPoints {
     return uncompressedPoint(this.group, this.on.coordinatesOf(point));
   }
 
+  /** False if a coordinate's top word shows it to lie outside the field, which a sum would not notice. */
+  isReduced(stored: Uint8Array): boolean {
+    const { modulus, bytes } = this.group.fq;
+    const [words, top] = [wordsOf(stored), Number(modulus >> BigInt(8 * bytes - 32))];
+    for (let at = bytes / 4 - 1; at < words.length; at += bytes / 4) {
+      if (words[at] > top) return false;
+    }
+    return true;
+  }
+
   /** Σ weight·point over stored points, by one pass of the bucket method for each byte of a weight. */
   weightedSum(stored: Uint8Array, weights: Uint16Array): HostPoint {
     const { on, group: { fq, degree, pointBytes } } = this;
