@@ -1,7 +1,8 @@
 import type { Gpu } from "../gpu/gpu.ts";
 import { among, CALLBACK, checkOptions, listOf, type Rule, type Rules } from "../gpu/options.ts";
 import { CALL_RULES, type CallOptions, heed, reporter } from "../gpu/progress.ts";
-import { attempt, type Check, type CheckFamily, type CheckOutcome } from "./checks/check.ts";
+import { attempt, type CheckFamily, type CheckOutcome } from "./checks/check.ts";
+import { chosenChecks } from "./checks/every_check.ts";
 
 /** Options of {@linkcode checkDevice}. `onProgress` is told each check's name before it runs. */
 export interface CheckOptions extends CallOptions<string> {
@@ -25,13 +26,6 @@ export const FAMILY_LIST: Rule = listOf(
 
 const RULES: Rules<CheckOptions> = { ...CALL_RULES, only: FAMILY_LIST, onStart: CALLBACK };
 
-export async function chosenChecks(only?: readonly CheckFamily[]): Promise<Check[]> {
-  // Imported late, because the checks hold samples and every workload's code.
-  const { FAMILIES } = await import("./checks/every_check.ts");
-  const all = Object.keys(FAMILIES) as CheckFamily[];
-  return (only ?? all).flatMap((name) => FAMILIES[name]);
-}
-
 /**
  * Checks each kernel family against a known answer. A failure is an outcome, and is not thrown.
  *
@@ -45,7 +39,7 @@ export async function* checkDevice(
 ): AsyncGenerator<CheckOutcome, void, undefined> {
   options = checkOptions(options, RULES);
   const report = reporter(options, options.onStart);
-  for (const check of await chosenChecks(options.only)) {
+  for (const check of chosenChecks(options.only)) {
     await heed(options.signal);
     report(check.name);
     yield await attempt(() => gpu, check);

@@ -8,8 +8,9 @@ import type { DeviceProfile } from "../gpu/profile.ts";
 import { CALL_RULES, heed } from "../gpu/progress.ts";
 import { storedProfile } from "../runtime/stored_profile.ts";
 import { type BenchmarkResult, timeWork } from "./benchmark_device.ts";
-import { chosenChecks, FAMILY_LIST } from "./check_device.ts";
+import { FAMILY_LIST } from "./check_device.ts";
 import { attempt, type CheckFamily, type CheckOutcome } from "./checks/check.ts";
+import { chosenChecks } from "./checks/every_check.ts";
 import { dearestKernels } from "./timing/dearest_kernels.ts";
 import { FIXED_WORK, TRACED } from "./timing/fixed_work.ts";
 
@@ -130,7 +131,7 @@ export async function reportDevice(gpu: Gpu, options: ReportOptions = {}): Promi
   const { only, benchmarks = true, earlier, signal, onProgress } = options;
   await heed(signal);
   const { profile } = gpu;
-  const checks = only?.length === 0 ? [] : await chosenChecks(only);
+  const checks = chosenChecks(only);
   let report: DeviceReport = {
     ...{ ...blankReport(), ...earlier, ...await describe(gpu), complete: false },
     ...checks.length > 0 && { checks: [] },
@@ -171,7 +172,7 @@ export async function reportDevice(gpu: Gpu, options: ReportOptions = {}): Promi
   const timed = report.benchmarks.length + Object.keys(report.kernels).length +
     report.problems.length;
   const complete = timed === FIXED_WORK.length + Object.keys(TRACED).length &&
-    report.checks.length === (await chosenChecks()).length;
+    report.checks.length === chosenChecks().length;
   report = { ...report, running: null, complete };
   await onProgress?.(report);
   return report;

@@ -29,7 +29,7 @@ export interface TuneOptions extends CallOptions<TuningTrial> {
   readonly onTrial?: (trial: TuningTrial) => void;
 }
 
-const SUBJECT_NAMES = Object.keys(SUBJECTS) as (keyof typeof SUBJECTS)[];
+const SUBJECT_NAMES = ["g1", "g2", "ntt", "oracle"] as const;
 
 const RULES: Rules<TuneOptions> = {
   ...CALL_RULES,

@@ -1,4 +1,5 @@
-import type { AllocatorResult, AllocatorRun } from "../../src/workloads/allocator.ts";
+import type { AllocatorResult } from "../../src/workloads/allocator.ts";
+import type { AllocatorRun } from "../../src/workloads/pool_stress.ts";
 import { columns, grouped } from "../lib/format.ts";
 import type { View } from "./view.ts";
 

@@ -28,7 +28,7 @@ function breakDrivers(edit: (code: string) => string) {
   return { [Symbol.dispose]: () => void Object.assign(prototype, { createShaderModule }) };
 }
 
-const checkNamed = (name: string) => checks.find((check) => check.name === name)!;
+const checkNamed = (name: string) => checks().find((check) => check.name === name)!;
 const passes = (name: string) => async (gpu: kiln.Gpu) =>
   assertEquals(await checkNamed(name).run(gpu), checkNamed(name).expected);
 

@@ -1,5 +1,5 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
-import { everyCheck } from "../../src/doctor/checks/every_check.ts";
+import { chosenChecks } from "../../src/doctor/checks/every_check.ts";
 import { runTask, scratchFolder } from "../support/tasks.ts";
 import { knownFaultsIn } from "../translation/known_faults.ts";
 
@@ -10,7 +10,9 @@ export async function passDoctor(env: Record<string, string> = {}) {
   const { code, stdout, stderr } = await runTask(args, { cwd: folder.path, env });
   const { backEnd, checks, limits, profile } = JSON.parse(stdout);
   assertEquals([code, checks.filter(({ ok }: { ok: boolean }) => !ok)], [0, []], stderr);
-  assert(checks.length >= 20 && checks.length === everyCheck.length && limits.maxBufferSize > 0);
+  assert(
+    checks.length >= 20 && checks.length === chosenChecks().length && limits.maxBufferSize > 0,
+  );
   const kernels: { name: string; code: string; entry: string }[] = JSON.parse(
     await Deno.readTextFile(folder.file("kernels.json")),
   );

@@ -44,7 +44,7 @@ longTest(
       folder.file("program.js"),
     ]);
     // It uses no Othello, whose weights alone are megabytes.
-    assert(bundled.length < 1_000_000, `${bundled.length} characters`);
+    assert(bundled.length < 750_000, `${bundled.length} characters`);
     assert(!bundled.includes("mclBn"), "it proves nothing, and so needs no mcl");
     const { code } = await transform(bundled, { target: "safari26", minify: true });
     await Deno.writeTextFile(folder.file("bundle.js"), code);

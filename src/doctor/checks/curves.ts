@@ -52,16 +52,18 @@ function nttCheck({ name: curve, fr }: Curve): Check {
 }
 
 /** The answers come from `@noble/curves` and from plain BigInt arithmetic on the host. */
-export const checks: Check[] = [
-  ...Object.values(CURVES).flatMap((curve) => [
-    ...[curve.g1, curve.g2].flatMap((group) => [
-      msmCheck(curve, group),
-      msmCheck(curve, group, { precompute: true }),
+export function checks(): Check[] {
+  return [
+    ...Object.values(CURVES).flatMap((curve) => [
+      ...[curve.g1, curve.g2].flatMap((group) => [
+        msmCheck(curve, group),
+        msmCheck(curve, group, { precompute: true }),
+      ]),
+      nttCheck(curve),
     ]),
-    nttCheck(curve),
-  ]),
-  // From this size on, a profile may have other kernels for these groups.
-  msmCheck(CURVES.bn254, CURVES.bn254.g1, { count: LONG_LIVED_SIZE }),
-  msmCheck(CURVES.bn254, CURVES.bn254.g2, { infinities: LONG_LIVED_SIZE }),
-  msmCheck(CURVES["bls12-381"], CURVES["bls12-381"].g1, { infinities: LONG_LIVED_SIZE }),
-];
+    // From this size on, a profile may have other kernels for these groups.
+    msmCheck(CURVES.bn254, CURVES.bn254.g1, { count: LONG_LIVED_SIZE }),
+    msmCheck(CURVES.bn254, CURVES.bn254.g2, { infinities: LONG_LIVED_SIZE }),
+    msmCheck(CURVES["bls12-381"], CURVES["bls12-381"].g1, { infinities: LONG_LIVED_SIZE }),
+  ];
+}

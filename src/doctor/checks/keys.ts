@@ -32,7 +32,9 @@ function multipleCheck(group: Group, multiplications = 0): Check {
 }
 
 /** The answers come from `@noble/curves`. Opening a group also runs its self-test of longer sums. */
-export const checks: Check[] = [
-  ...Object.values(CURVES).flatMap(({ g1, g2 }) => [multipleCheck(g1), multipleCheck(g2)]),
-  multipleCheck(CURVES.bn254.g1, LONG_WORK),
-];
+export function checks(): Check[] {
+  return [
+    ...Object.values(CURVES).flatMap(({ g1, g2 }) => [multipleCheck(g1), multipleCheck(g2)]),
+    multipleCheck(CURVES.bn254.g1, LONG_WORK),
+  ];
+}

@@ -42,6 +42,8 @@ async function learnNim(gpu: Gpu): Promise<string> {
   }).join(" ");
 }
 
-export const checks: readonly Check[] = [
-  { name: "learning Nim by self-play", expected: "1 2 3", run: learnNim },
-];
+export function checks(): Check[] {
+  return [
+    { name: "learning Nim by self-play", expected: "1 2 3", run: learnNim },
+  ];
+}

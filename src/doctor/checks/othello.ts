@@ -5,11 +5,10 @@ import { OthelloEngine } from "../../othello/engine.ts";
 import { KNOWN_ROUNDS, positionAfter, rampWeights } from "../../othello/known_answers.ts";
 import { Evaluator, loadWeights } from "../../othello/patterns/evaluator.ts";
 import type { TrainingPlan } from "../../othello/training/checkpoint.ts";
-import { Trainer } from "../../othello/training/trainer.ts";
 import type { Check } from "./check.ts";
 
 /** Fourteen squares are left, so the proof has several levels above its single-lane searches. */
-const ENDGAME = positionAfter(
+const ENDGAME = /* @__PURE__ */ positionAfter(
   "f5f6d3f4g5c4e3e6c6d6c3b6b5g4c5f3g6h5c7e2d7f7f1d1a6b7f2d2h3h4h6d8e7g7h8h7g8f8e8b8c1b1g3c8c2b3",
 );
 
@@ -35,21 +34,25 @@ async function solveEndgame(gpu: Gpu): Promise<string> {
 
 async function trainOneRound(gpu: Gpu, plan: TrainingPlan): Promise<string> {
   const start = { plan, games: 0, unrounded: new Float32Array(rampWeights()) };
+  // Late, because its checkpoints bring in zod, which nothing else of mod.ts needs.
+  const { Trainer } = await import("../../othello/training/trainer.ts");
   using trainer = await Trainer.create(gpu, start, 64);
   return (await trainer.round()).toFixed(2);
 }
 
-export const checks: readonly Check[] = [
-  { name: "pattern evaluator", expected: "-8.9375 6.6875", run: scoreWithRamp },
-  { name: "tree search with patterns", expected: "c5", run: searchWithPatterns },
-  { name: "endgame solver", expected: "12 to 12", run: solveEndgame },
-  ...Object.entries({
-    "training": KNOWN_ROUNDS.glance,
-    "training with search": KNOWN_ROUNDS.search,
-  })
-    .map(([name, { plan, meanError }]): Check => ({
-      name,
-      expected: meanError.toFixed(2),
-      run: (gpu) => trainOneRound(gpu, plan),
-    })),
-];
+export function checks(): Check[] {
+  return [
+    { name: "pattern evaluator", expected: "-8.9375 6.6875", run: scoreWithRamp },
+    { name: "tree search with patterns", expected: "c5", run: searchWithPatterns },
+    { name: "endgame solver", expected: "12 to 12", run: solveEndgame },
+    ...Object.entries({
+      "training": KNOWN_ROUNDS.glance,
+      "training with search": KNOWN_ROUNDS.search,
+    })
+      .map(([name, { plan, meanError }]): Check => ({
+        name,
+        expected: meanError.toFixed(2),
+        run: (gpu) => trainOneRound(gpu, plan),
+      })),
+  ];
+}

@@ -1,11 +1,11 @@
 import type { Gpu } from "../../gpu/gpu.ts";
 import { seededRandom } from "../../runtime/random.ts";
-import { allocator, stress } from "../../workloads/allocator.ts";
+import { stress } from "../../workloads/pool_stress.ts";
 import { captureWork, prepareInput, runBatches } from "../../workloads/synthetic_load.ts";
 import type { Check } from "./check.ts";
 
 async function stressPool(gpu: Gpu): Promise<string> {
-  const config = allocator.schema.parse({ nodes: 5000, rounds: 9 });
+  const config = { nodes: 5000, rounds: 9, skew: 1, rebalance_every: 8, seed: 1 };
   const progress = { status(): void {}, log(): void {} };
   const context = { gpu, progress, signal: new AbortController().signal };
   const { allocations, lost, doubled } = await stress(
@@ -37,7 +37,9 @@ async function streamBatches(gpu: Gpu): Promise<string> {
   );
 }
 
-export const checks: readonly Check[] = [
-  { name: "node pool under stress", expected: "0 lost, 0 doubled", run: stressPool },
-  { name: "stream", expected: String(hostChecksums()), run: streamBatches },
-];
+export function checks(): Check[] {
+  return [
+    { name: "node pool under stress", expected: "0 lost, 0 doubled", run: stressPool },
+    { name: "stream", expected: String(hostChecksums()), run: streamBatches },
+  ];
+}

@@ -111,17 +111,20 @@ async function consultOracle(gpu: Gpu): Promise<string> {
   return Math.abs(estimate! - 1 / (1 + Math.exp(-logit))).toFixed(4);
 }
 
-export const checks: readonly Check[] = [
-  {
-    name: "Othello rules",
-    expected: "390216",
-    run: async (gpu) => String(await perft(gpu, OTHELLO, { state: packPosition(START), depth: 8 })),
-  },
-  { name: "tree search of Nim", expected: "2 proven", run: solveNim },
-  { name: "tree search with players and chance", expected: "0.1667 proven", run: solveDiceNim },
-  { name: "rules of the other games", expected: "49 50400 960", run: countShippedGames },
-  { name: "sets of many actions", expected: "4", run: countWide },
-  { name: "tree search and node pool", expected: "c5 proven", run: findWipeout },
-  { name: "self-play of many roots", expected: "3 3 3", run: playNim },
-  { name: "the oracle at the leaves", expected: "0.0000", run: consultOracle },
-];
+export function checks(): Check[] {
+  return [
+    {
+      name: "Othello rules",
+      expected: "390216",
+      run: async (gpu) =>
+        String(await perft(gpu, OTHELLO, { state: packPosition(START), depth: 8 })),
+    },
+    { name: "tree search of Nim", expected: "2 proven", run: solveNim },
+    { name: "tree search with players and chance", expected: "0.1667 proven", run: solveDiceNim },
+    { name: "rules of the other games", expected: "49 50400 960", run: countShippedGames },
+    { name: "sets of many actions", expected: "4", run: countWide },
+    { name: "tree search and node pool", expected: "c5 proven", run: findWipeout },
+    { name: "self-play of many roots", expected: "3 3 3", run: playNim },
+    { name: "the oracle at the leaves", expected: "0.0000", run: consultOracle },
+  ];
+}
