@@ -15,7 +15,7 @@ import { sparsePlan } from "./sparse_plan.ts";
 import { signed, SumList } from "./sum_list.ts";
 
 /** From this many multiplications on, the work repays kernels that take longer to compile. */
-export const LONG_WORK = 1 << 14;
+export const LONG_WORK = 1 << 16;
 
 /** Sums of multiples of the generator G, with scalars that are chosen to make 3G, infinity and −G. */
 async function testSums(kernels: KeyKernels): Promise<void> {

@@ -40,6 +40,8 @@ export interface InitialKey {
 }
 
 const TERMS_AT_ONCE = 1 << 16;
+/** Terms share their tables and their doublings, so this many cost about as much as one alone. */
+const TERMS_PER_MULTIPLICATION = 4;
 
 /** The sizes of the key, if this `.ptau` can make it. */
 async function sizesOf(
@@ -165,7 +167,11 @@ export async function initialKey(r1cs: NamedFile, ptau: Ptau): Promise<InitialKe
     yield { id: SECTION.matrices, size: 4 + terms * TERM_BYTES, pieces: storedTerms() };
 
     await step("compiling the kernels", 0, 2);
-    using inG1 = await openGroup(gpu, g1, 2 * (products[A] + products[B]) + products[C]);
+    using inG1 = await openGroup(
+      gpu,
+      g1,
+      (2 * (products[A] + products[B]) + products[C]) / TERMS_PER_MULTIPLICATION,
+    );
     {
       const all = await sum(inG1, "C points", [A, beta], [B, alpha], [C, tau1]);
       const publicBytes = (publicCount + 1) * g1.pointBytes;
@@ -185,7 +191,7 @@ export async function initialKey(r1cs: NamedFile, ptau: Ptau): Promise<InitialKe
     yield hashed(SECTION.b1, inG1, await sum(inG1, "B points in G1", [B, tau1]));
 
     await step("compiling the kernels", 1, 2);
-    using inG2 = await openGroup(gpu, g2, products[B]);
+    using inG2 = await openGroup(gpu, g2, products[B] / TERMS_PER_MULTIPLICATION);
     yield hashed(SECTION.b2, inG2, await sum(inG2, "B points in G2", [B, tau2]));
     const noContributions = joinBytes([hash.digest(), wordBytes(0)]);
     yield { id: SECTION.contributions, size: noContributions.length, pieces: [noContributions] };
