@@ -38,7 +38,11 @@ const SETBACK_PROOFS = 100;
 const CLEAR_LOSS = 1.2;
 const MAX_RECORDS = 1024;
 
-function snarkjs(reason: string): Choice {
+export function isLlvmpipe(adapterName: string): boolean {
+  return /llvmpipe/i.test(adapterName);
+}
+
+export function snarkjs(reason: string): Choice {
   return { prover: "snarkjs", reason };
 }
 
@@ -122,7 +126,7 @@ export class Chooser {
     if (this.#unusable) return this.#unusable;
     if (key.rows < MIN_ROWS) return "it is faster for a circuit this small";
     const { software, name } = this.#adapter ?? {};
-    if (software && (!/llvmpipe/i.test(name!) || key.rows < MIN_SOFTWARE_ROWS)) {
+    if (software && (!isLlvmpipe(name!) || key.rows < MIN_SOFTWARE_ROWS)) {
       return `it is faster than the software adapter ${name}`;
     }
     return this.#recordOf(key).setback?.reason;

@@ -1,10 +1,11 @@
 /**
- * All of snarkjs's API. Groth16 proofs go to Kiln where that is faster, witnesses and verification
- * are Kiln's, and the rest is snarkjs's.
+ * All of snarkjs's API. Groth16 keys and proofs go to Kiln where that is faster, witnesses and the
+ * verification of proofs are Kiln's, and the rest is snarkjs's.
  *
  * @module
  */
 import { kilnMember } from "../snarkjs/controls.ts";
+import { isKeyMember } from "../snarkjs/key_members.ts";
 import { type Group, type Members, membersOf } from "../snarkjs/members.ts";
 import { provingCalls } from "../snarkjs/proof_call.ts";
 import { wantedProver } from "../snarkjs/settings.ts";
@@ -41,6 +42,9 @@ const KILNS_TOO = [
 
 function answer(group: Group, name: string, args: unknown[]): unknown {
   const member = `${group}.${name}`;
+  if (isKeyMember(member)) {
+    return import("./keys.ts").then(({ answerKeyMember }) => answerKeyMember(member, args));
+  }
   if (KILNS_TOO.includes(member) && wantedProver() === "kiln") {
     return import("../snarkjs/own.ts").then((own) => Object(own)[group][name](...args));
   }

@@ -1,6 +1,5 @@
 /** The real snarkjs, which is loaded by the first call that needs it. */
-import { slicesOf } from "../../src/gpu/buffer.ts";
-import { PAGE_BYTES } from "../snarkjs/artifacts.ts";
+import { pagesOf } from "../snarkjs/artifacts.ts";
 import type { OpenArtifact } from "../snarkjs/contents.ts";
 import type { Group, Members } from "../snarkjs/members.ts";
 import {
@@ -98,10 +97,5 @@ export async function forOriginal(artifact: ZKArtifact, file: OpenArtifact): Pro
     return Object(artifact).fileName === file.path ? artifact : file.path;
   }
   if (file.bytes) return { type: "mem", data: file.bytes };
-  const data: Uint8Array[] = [];
-  // It reads each page from the start of its buffer.
-  for (const { first, count } of slicesOf(file.size, PAGE_BYTES)) {
-    data.push(new Uint8Array(await file.read(first, count)));
-  }
-  return { type: "bigMem", data };
+  return { type: "bigMem", data: await pagesOf(file) };
 }

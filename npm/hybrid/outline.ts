@@ -28,3 +28,9 @@ export async function outlineOf(zkey: ByteSource): Promise<KeyOutline | undefine
     return undefined;
   }
 }
+
+/** The power of a `.ptau`. Its header ends with that, and with the power of its whole ceremony. */
+export async function powerOf(ptau: ByteSource): Promise<number> {
+  const header = (await Sections.read(ptau, "ptau")).get(1, "header");
+  return viewOf(await header.read(header.size - 8, 4)).getUint32(0, true);
+}

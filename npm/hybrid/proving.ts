@@ -21,7 +21,7 @@ const ROLES = {
 };
 /** A program that makes one proof has ended by then, and never starts Kiln. */
 const PREPARING_DELAY_MS = 100;
-const MAX_ANNOUNCED = 16;
+const MAX_ANNOUNCED = 64;
 
 const chooser = new Chooser();
 const announced = new Set<string>();
@@ -34,8 +34,11 @@ function kilnSide(zkey: api.ZKArtifact, urgency?: Urgency): KilnSide {
 }
 
 /** Each different verdict is told once, unless the application listens for them itself. */
-export function tell({ prover, reason }: Choice, listened = false): void {
-  const line = `kiln: ${prover === "kiln" ? "Kiln" : "snarkjs"} made this proof (${reason})`;
+export function tell(
+  { prover, reason }: Choice,
+  { deed = "made this proof", listened = false } = {},
+): void {
+  const line = `kiln: ${prover === "kiln" ? "Kiln" : "snarkjs"} ${deed} (${reason})`;
   if (listened || setting("KILN_QUIET") || announced.has(line)) return;
   if (announced.size < MAX_ANNOUNCED) announced.add(line), announce(line);
 }
@@ -153,7 +156,7 @@ export async function prove(call: ProofCall): Promise<api.ProofAndSignals> {
   ];
   call.report(choice.prover, choice.reason);
   logger?.debug?.(`proved by ${choice.prover}: ${choice.reason}`);
-  tell(choice, wanted !== "auto" || !!(options.onProof ?? shared().settings.onProof));
+  tell(choice, { listened: wanted !== "auto" || !!(options.onProof ?? shared().settings.onProof) });
   return result;
 }
 

@@ -55,6 +55,13 @@ async function stat(
   return { isFile: found.isFile(), isDirectory: found.isDirectory(), size, mode };
 }
 
+let stdin: typeof process.stdin | undefined;
+
+/** Once it has been read, a terminal or a pipe that stays open would keep the process alive. */
+export function releaseStdin(): void {
+  stdin?.destroy();
+}
+
 export const deno = {
   open,
   stat,
@@ -72,7 +79,7 @@ export const deno = {
   stdin: {
     isTerminal: () => isatty(0),
     get readable(): AsyncIterable<Uint8Array> {
-      return process.stdin;
+      return stdin = process.stdin;
     },
   },
   build: { os: process.platform === "win32" ? "windows" : process.platform },

@@ -15,6 +15,7 @@ import {
   type Action,
   type ActionCall,
   FLAGS,
+  inLongForm,
   isSnarkjsCommand,
   logOptions,
   readCall,
@@ -37,13 +38,17 @@ import { orderWitness } from "../snarkjs/input.ts";
 import { ProofCall } from "../snarkjs/proof_call.ts";
 import { wantedProver } from "../snarkjs/settings.ts";
 import type { CircuitSignals } from "../snarkjs/types.ts";
+import { releaseStdin } from "./deno.ts";
 import { device } from "./device.ts";
+import { divideKeyAction, KEY_ACTIONS } from "./hybrid_key_command.ts";
 import { findPackage, requireFrom } from "./packages.ts";
 
 const args = process.argv.slice(2);
 
 /** These take files as options too, which only snarkjs knows. */
 const OLDER_NAMES = /^(zpw|calculatewitness|info|generate\w+)$/i;
+
+const TEXT_FLAG = /^--(name|entropy)(=|$)/;
 
 /** The kind of each file that an action reads, by the first bytes of a binary one. */
 const INPUTS = { prove: ["zkey", "wtns"], fullprove: [undefined, "\0asm", "zkey"] };
@@ -155,6 +160,18 @@ const RUNNERS: Partial<Record<Action, (call: ActionCall) => Promise<number | und
   "zkey export solidityverifier": exportFromKey,
 };
 
+/** Nothing for a command line that the two would not read alike, unless Kiln is insisted on. */
+function keyCallIn(words: string[]): ActionCall | undefined {
+  if (wantedProver() === "kiln") return readCall(words);
+  // snarkjs takes a value only after "=".
+  if (words.some((word) => TEXT_FLAG.test(word) && !word.includes("="))) return undefined;
+  try {
+    return readCall(words);
+  } catch (error) {
+    return unlessRefused(error);
+  }
+}
+
 /** Nothing if the command is all snarkjs's. */
 function callAsked(): ActionCall | undefined {
   const isOption = (word: string): boolean => word.startsWith("-");
@@ -164,16 +181,25 @@ function callAsked(): ActionCall | undefined {
   if (!prefixed && !isSnarkjsCommand(first)) return undefined;
   // snarkjs passes over an option that it does not know.
   const words = (prefixed ? args.toSpliced(args.indexOf(first), 1) : args)
+    .map(inLongForm)
     .filter((word) =>
       !isOption(word) || Object.hasOwn(FLAGS, word.replace(/^--|^-(?=.$)|=.*/gs, ""))
     );
   const action = spellingIn(words.filter((word) => !isOption(word)))?.action;
-  return action && RUNNERS[action] ? readCall(words) : undefined;
+  if (action && KEY_ACTIONS[action]) return keyCallIn(words);
+  // Only a contribution has these two.
+  const own = words.filter((word) => !TEXT_FLAG.test(word));
+  return action && RUNNERS[action] ? readCall(own) : undefined;
 }
 
 async function main(): Promise<number | undefined> {
   const call = callAsked();
-  return call ? await RUNNERS[call.action]!(call) : runSnarkjs();
+  if (!call) return runSnarkjs();
+  const runner = RUNNERS[call.action];
+  return runner ? await runner(call) : await divideKeyAction(call) ?? runSnarkjs();
 }
 
-main().catch(reportFailure).then((status) => process.exitCode ??= status);
+main().catch(reportFailure).then((status) => {
+  if (status !== undefined) releaseStdin();
+  process.exitCode ??= status;
+});

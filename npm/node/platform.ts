@@ -4,6 +4,7 @@ import { stat } from "node:fs/promises";
 import { join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
+import type { OutputFile } from "../../src/groth16/keys/mod.ts";
 import { Cache } from "../../src/runtime/cache.ts";
 import { files } from "../../src/workloads/host/files.ts";
 import { digestOf, type OpenArtifact } from "../snarkjs/contents.ts";
@@ -48,6 +49,18 @@ export async function openPath(location: string, signal?: AbortSignal): Promise<
 
 export function writePath(path: string, contents: Uint8Array): Promise<void> {
   return files.write(plainPath(path), contents);
+}
+
+export async function fillPath<T>(
+  location: string,
+  magic: string,
+  fill: (file: OutputFile) => Promise<T>,
+): Promise<T> {
+  const { requireSafeOutputs } = await import("../../tasks/proving/argument_files.ts");
+  const { writeWhole } = await import("../../src/workloads/host/output_file.ts");
+  const path = plainPath(location);
+  await requireSafeOutputs([], [path], magic);
+  return await writeWhole(path, fill);
 }
 
 export function setting(name: string): string | undefined {

@@ -4,8 +4,8 @@ import { type Group, type Members, membersOf } from "./members.ts";
 
 export function refuse(name: string): never {
   throw new UsageError(
-    `${name} is not part of Kiln, which stands in for snarkjs here. Kiln only makes and verifies ` +
-      "Groth16 proofs; use kiln-snarkjs-hybrid.tgz, which hands the rest to snarkjs",
+    `${name} is not part of Kiln, which stands in for snarkjs here. Kiln has only Groth16's keys ` +
+      "and proofs; use kiln-snarkjs-hybrid.tgz, which hands the rest to snarkjs",
   );
 }
 

@@ -9,7 +9,7 @@ import { openPath, piecesOf, writePath } from "./platform.ts";
 import type { MemoryFile, PreparedKey, ZKArtifact } from "./types.ts";
 
 /** The size of the parts of a `{type: "bigMem"}`. */
-export const PAGE_BYTES = 1 << 22;
+const PAGE_BYTES = 1 << 22;
 
 /** What cannot change is remembered with its digest: Blobs, and what `prepare` returned. */
 const unchanging = new WeakMap<object, OpenArtifact>();
@@ -124,13 +124,24 @@ export async function hold(artifact: ZKArtifact, signal?: AbortSignal): Promise<
   return handle;
 }
 
+/** An output that is no path. */
+export function memoryOutput(artifact: ZKArtifact): MemoryFile {
+  if (isMemoryFile(artifact)) return artifact;
+  throw new InputError('the output: expected a path or {type: "mem"}');
+}
+
+/** The `data` of a `{type: "bigMem"}`. Each is a copy, since snarkjs reads from a buffer's start. */
+export async function pagesOf(file: ByteSource): Promise<Uint8Array[]> {
+  const pages: Uint8Array[] = [];
+  for (const { first, count } of slicesOf(file.size, PAGE_BYTES)) {
+    pages.push(new Uint8Array(await file.read(first, count)));
+  }
+  return pages;
+}
+
 export async function writeArtifact(artifact: ZKArtifact, bytes: Uint8Array): Promise<void> {
   const path = pathOf(artifact);
   if (path !== undefined) return await writePath(path, bytes);
-  if (!isMemoryFile(artifact)) throw new InputError('the output: expected a path or {type: "mem"}');
-  artifact.data = artifact.type === "mem"
-    ? bytes
-    : [...slicesOf(bytes.length, PAGE_BYTES)].map(({ first, count }) =>
-      bytes.slice(first, first + count)
-    );
+  const target = memoryOutput(artifact);
+  target.data = target.type === "mem" ? bytes : await pagesOf(inMemory(bytes));
 }

@@ -1,19 +1,32 @@
 /**
- * The part of snarkjs's API that applications call at run time, proved on the GPU.
+ * The part of snarkjs's API that makes Groth16 keys and proofs, on the GPU.
  *
  * @module
  */
 import { absent, refuse } from "./absent.ts";
 import { kilnMember } from "./controls.ts";
 import { offerGlobalCurves } from "./curves.ts";
-import type { Members } from "./members.ts";
+import { callKeyMember, isKeyMember, keyOptionsIn } from "./key_members.ts";
+import { type Group, type Members, membersOf } from "./members.ts";
 import * as own from "./own.ts";
 import { provingCalls } from "./proof_call.ts";
+import { wantedProver } from "./settings.ts";
 import type * as api from "./types.ts";
 
 export { curves } from "./curves.ts";
 
 offerGlobalCurves();
+
+function keyMaking(group: Group): Members {
+  return membersOf(group, (_, name, args) => {
+    const member = `${group}.${name}`;
+    if (!isKeyMember(member)) refuse(member);
+    if (wantedProver(keyOptionsIn(member, args).prover) === "snarkjs") {
+      refuse('the prover "snarkjs"');
+    }
+    return callKeyMember(member, args);
+  });
+}
 
 export const groth16: api.Groth16 = {
   ...own.groth16,
@@ -27,8 +40,8 @@ export const groth16: api.Groth16 = {
 
 export const kiln: api.Kiln = kilnMember((zkey) => own.load(zkey));
 export const wtns: api.Wtns = { ...absent("wtns"), ...own.wtns };
-export const zKey: api.ZKey = { ...absent("zKey"), ...own.zKey };
+export const zKey: api.KeyExports = { ...keyMaking("zKey"), ...own.zKey };
 export const plonk: Members = absent("plonk");
 export const fflonk: Members = absent("fflonk");
 export const r1cs: api.R1cs = { ...absent("r1cs"), ...own.r1cs };
-export const powersOfTau: Members = absent("powersOfTau");
+export const powersOfTau: Members = keyMaking("powersOfTau");

@@ -101,7 +101,7 @@ export const wtns: api.Wtns = {
   },
 };
 
-export const zKey: api.ZKey = {
+export const zKey: api.KeyExports = {
   exportVerificationKey: (zkey) =>
     reading(zkey, { role: "the .zkey" }, async (file) => {
       const { header } = await readProvingKey(file);

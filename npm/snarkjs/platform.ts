@@ -1,5 +1,6 @@
 /** What differs between Node and a browser. The Node build swaps this file for npm/node/platform.ts. */
 import { InputError } from "../../src/gpu/errors.ts";
+import type { OutputFile } from "../../src/groth16/keys/mod.ts";
 import type { OpenArtifact } from "./contents.ts";
 import { download } from "./downloads.ts";
 import { storedPieces } from "./stored_pieces.ts";
@@ -20,9 +21,18 @@ export function isOnDisk(_path: string): boolean {
   return false;
 }
 
-export function writePath(path: string, _contents: Uint8Array): Promise<void> {
+function refuseToWrite(path: string): Promise<never> {
   return Promise.reject(new InputError(`${path}: a page cannot write files; give {type: "mem"}`));
 }
+
+export const writePath: (path: string, contents: Uint8Array) => Promise<void> = refuseToWrite;
+
+/** Writes a long file whole or not at all. It may replace only one that starts with `magic`. */
+export const fillPath: <T>(
+  path: string,
+  magic: string,
+  fill: (file: OutputFile) => Promise<T>,
+) => Promise<T> = refuseToWrite;
 
 /** A page has no environment, so it sets a global of the same name. */
 export function setting(name: string): string | undefined {

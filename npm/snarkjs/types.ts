@@ -174,13 +174,93 @@ export interface Wtns {
   exportJson(witness: ZKArtifact): Promise<bigint[]>;
 }
 
-export interface ZKey {
+export interface KeyExports {
   exportVerificationKey(zkey: ZKArtifact, logger?: Logger | null): Promise<Groth16VerificationKey>;
   exportSolidityVerifier(
     zkey: ZKArtifact,
     templates?: { groth16?: string } | null,
     logger?: Logger | null,
   ): Promise<string>;
+}
+
+/** Follows the logger in a call that makes or checks a key or powers of tau. */
+export interface KeyOptions extends Pick<KilnSettings, "prover"> {
+  /** Rejects the call with the signal's reason. Kiln then leaves the output as it was. */
+  signal?: AbortSignal;
+  /** Told how far Kiln has come. `fraction` runs from 0 to 1 in each stage. */
+  onProgress?(progress: { stage: string; fraction: number }): void;
+}
+
+export interface KeyMaking {
+  /** Gives the circuit's hash. Anyone can forge proofs under the key until it has a contribution. */
+  newZKey(
+    r1cs: ZKArtifact,
+    ptau: ZKArtifact,
+    output: ZKArtifact,
+    logger?: Logger | null,
+    options?: KeyOptions,
+  ): Promise<Uint8Array>;
+  /** Gives the contribution's hash. */
+  contribute(
+    zkey: ZKArtifact,
+    output: ZKArtifact,
+    name?: string,
+    entropy?: string,
+    logger?: Logger | null,
+    options?: KeyOptions,
+  ): Promise<Uint8Array>;
+  /** Gives the contribution's hash. The beacon, in hexadecimal, is hashed 2^`exponent` times. */
+  beacon(
+    zkey: ZKArtifact,
+    output: ZKArtifact,
+    name: string | undefined,
+    beacon: string,
+    exponent: number | string,
+    logger?: Logger | null,
+    options?: KeyOptions,
+  ): Promise<Uint8Array>;
+  verifyFromR1cs(
+    r1cs: ZKArtifact,
+    ptau: ZKArtifact,
+    zkey: ZKArtifact,
+    logger?: Logger | null,
+    options?: KeyOptions,
+  ): Promise<boolean>;
+  verifyFromInit(
+    initial: ZKArtifact,
+    ptau: ZKArtifact,
+    zkey: ZKArtifact,
+    logger?: Logger | null,
+    options?: KeyOptions,
+  ): Promise<boolean>;
+}
+
+export interface ZKey extends KeyExports, KeyMaking {}
+
+export interface PowersOfTau {
+  /** Gives the first challenge's hash. */
+  newAccumulator(
+    curve: Pick<Curve, "name">,
+    power: number,
+    output: ZKArtifact,
+    logger?: Logger | null,
+    options?: KeyOptions,
+  ): Promise<Uint8Array>;
+  /** Gives the response's hash. */
+  contribute(
+    ptau: ZKArtifact,
+    output: ZKArtifact,
+    name?: string,
+    entropy?: string,
+    logger?: Logger | null,
+    options?: KeyOptions,
+  ): Promise<Uint8Array>;
+  preparePhase2(
+    ptau: ZKArtifact,
+    output: ZKArtifact,
+    logger?: Logger | null,
+    options?: KeyOptions,
+  ): Promise<void>;
 }
 
 /** The header of a `.r1cs`. */

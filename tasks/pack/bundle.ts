@@ -13,6 +13,7 @@ import {
 // So that Deno has fetched what is about to be bundled.
 import "../../src/deps/mcl.ts";
 import "../../src/deps/noble.ts";
+import "../../src/deps/noble_hashes.ts";
 import "../../src/deps/zod.ts";
 
 export { licences } from "./dependencies.ts";
@@ -72,10 +73,10 @@ function sources({ platform, format, forChild }: BundleOptions): esbuild.Plugin 
         path: dependencyFile(path, importer),
         sideEffects: false,
       }));
-      build.onResolve({ filter: /import_original\.js$/ }, () => {
-        return format === "iife"
-          ? { path: join(ROOT, "npm/hybrid/script_original.js") }
-          : undefined;
+      // A script has no late imports, so it loads another script in their place.
+      build.onResolve({ filter: /\/import_(original\.js|keys\.ts)$/ }, ({ path, resolveDir }) => {
+        const standIn = path.replace(/import_(\w+)\.\w+$/, "script_$1.js");
+        return format === "iife" ? { path: resolve(resolveDir, standIn) } : undefined;
       });
       build.onLoad({ filter: /child\.ts$/ }, async ({ path, with: { type } }) => {
         if (type !== "text") return undefined;

@@ -13,7 +13,7 @@ const HELP = `Usage: pack [--out FOLDER] [--json]
 
 Writes three npm packages into FOLDER, by default the project's dist:
   kiln.tgz                 the library and the command "kiln groth16"
-  kiln-snarkjs-hybrid.tgz  installs as snarkjs: the real one, with Kiln's proofs where faster
+  kiln-snarkjs-hybrid.tgz  installs as snarkjs: the real one, with Kiln's keys and proofs where faster
   kiln-snarkjs.tgz         installs as snarkjs, and has only Kiln`;
 
 /** Any fixed time makes the same source give the same bytes. */

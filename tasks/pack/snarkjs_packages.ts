@@ -34,6 +34,7 @@ async function declarations(first: "kiln" | "snarkjs"): Promise<Contents> {
     both("Groth16", "groth16"),
     both("Wtns", "wtns"),
     both("ZKey", "zKey"),
+    both("PowersOfTau", "powersOfTau"),
     both("R1cs", "r1cs"),
     "export declare const curves: Curves;",
     "export declare const kiln: Kiln;\n",
@@ -46,11 +47,18 @@ async function script(entry: string): Promise<string> {
   return built["browser/index.js"];
 }
 
+/** What `build/snarkjs.min.js` loads when it first makes or checks a key. */
+async function keysScript(): Promise<Contents> {
+  return { "build/snarkjs-keys.min.js": await script("npm/snarkjs/keys.ts") };
+}
+
 export async function snarkjsPackage(): Promise<Contents> {
   const index = "npm/snarkjs/mod.ts";
-  const description = `Kiln ${project.version} in the place of snarkjs: Groth16 proofs on WebGPU`;
+  const description =
+    `Kiln ${project.version} in the place of snarkjs: Groth16 keys and proofs on WebGPU`;
   return {
     "build/snarkjs.min.js": await script(index),
+    ...await keysScript(),
     ...Object.fromEntries(TEMPLATE_PATHS.map((path) => [path, PLACEHOLDER])),
     ...await declarations("kiln"),
     ...await common({ index }, { ...MANIFEST, description, dependencies: TYPES }),
@@ -75,12 +83,13 @@ export async function hybridPackage(): Promise<Contents> {
   const manifest = {
     ...MANIFEST,
     description:
-      `snarkjs, with Groth16 proofs on WebGPU by Kiln ${project.version} where that is faster`,
+      `snarkjs, with Groth16 keys and proofs on WebGPU by Kiln ${project.version} where that is faster`,
     dependencies: { "snarkjs-original": `npm:snarkjs@${ORIGINAL_VERSION}`, ...TYPES },
   };
   return {
     "build/snarkjs.js": tagged,
     "build/snarkjs.min.js": tagged,
+    ...await keysScript(),
     ...forwarders(),
     ...await declarations("snarkjs"),
     ...await common({ index }, manifest, "npm/node/hybrid_command.ts"),
