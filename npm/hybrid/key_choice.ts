@@ -21,16 +21,17 @@ const constraints: Threshold["sizeOf"] = async (r1cs) => (await circuitInfo(r1cs
 const rows: Threshold["sizeOf"] = async (zkey) => (await outlineOf(zkey))?.rows;
 const powers: Threshold["sizeOf"] = async (ptau) => 2 ** await powerOf(ptau);
 
-const KEY_UPDATE: Threshold = { at: 0, sizeOf: rows, hardware: 2 ** 15, llvmpipe: 2 ** 17 };
+const SETUP: Threshold = { at: 0, sizeOf: constraints, hardware: 2 ** 14, llvmpipe: 2 ** 15 };
+const KEY_UPDATE: Threshold = { at: 0, sizeOf: rows, hardware: 2 ** 16, llvmpipe: Infinity };
 
 const THRESHOLDS: Record<Exclude<KeyMember, "powersOfTau.newAccumulator">, Threshold> = {
-  "zKey.newZKey": { at: 0, sizeOf: constraints, hardware: 2 ** 13, llvmpipe: 2 ** 15 },
+  "zKey.newZKey": SETUP,
   "zKey.contribute": KEY_UPDATE,
   "zKey.beacon": KEY_UPDATE,
-  "zKey.verifyFromR1cs": { at: 0, sizeOf: constraints, hardware: 2 ** 13, llvmpipe: 2 ** 15 },
+  "zKey.verifyFromR1cs": SETUP,
   "zKey.verifyFromInit": { at: 2, sizeOf: rows, hardware: 2 ** 18, llvmpipe: Infinity },
-  "powersOfTau.contribute": { at: 0, sizeOf: powers, hardware: 2 ** 13, llvmpipe: 2 ** 15 },
-  "powersOfTau.preparePhase2": { at: 0, sizeOf: powers, hardware: 2 ** 10, llvmpipe: 2 ** 11 },
+  "powersOfTau.contribute": { at: 0, sizeOf: powers, hardware: 2 ** 15, llvmpipe: Infinity },
+  "powersOfTau.preparePhase2": { at: 0, sizeOf: powers, hardware: 2 ** 11, llvmpipe: 2 ** 12 },
 };
 
 /** It reads only a header, and asks for the adapter only if the job is large. */

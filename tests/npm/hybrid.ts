@@ -55,9 +55,11 @@ async function hybridInChromium(app: Application) {
     '<script src="node_modules/snarkjs/build/snarkjs.min.js"></script>',
   );
   const call = 'snarkjs.groth16.prove("bn254/circuit.zkey", "bn254/witness.wtns")';
+  const keys = 'snarkjs.powersOfTau.newAccumulator({ name: "bn128" }, 1, { type: "mem" }, null, ' +
+    '{ prover: "kiln" })';
   await Deno.writeTextFile(
     app.file("page.js"),
-    `export const run = async () => (await ${call}, snarkjs.kiln.lastProof);`,
+    `export const run = async () => (await ${keys}, await ${call}, snarkjs.kiln.lastProof);`,
   );
   await using server = serveFolder(app.path, FIXTURES);
   assertEquals(JSON.parse(await runPeer("chromium.mjs", [server.url])).prover, "snarkjs");
@@ -80,6 +82,26 @@ async function hybridCommand(app: Application) {
     (await app.command("snarkjs", ["g16p", witness, zkey])).stderr,
     "found a witness",
   );
+}
+
+async function hybridKeys(app: Application) {
+  const running = new Deno.Command("node", { args: ["hybrid_keys.mjs"], cwd: app.path });
+  const { code, stderr } = await running.output();
+  const said = new TextDecoder().decode(stderr);
+  assertEquals([code, ...said.match(/^kiln: [^:]*?(?=[:)])/gm) ?? []], [
+    0,
+    "kiln: Kiln ran powersOfTau.newAccumulator (it is faster, and needs no device",
+    "kiln: snarkjs runs powersOfTau.contribute (it is faster for a job this small",
+    "kiln: snarkjs runs powersOfTau.newAccumulator (Kiln failed",
+  ], said);
+  const commands = {
+    "ptn bn128 2 0.ptau": "Kiln ran powersoftau new",
+    "ptc 0.ptau 1.ptau -e=text -n=first": "snarkjs runs powersoftau contribute",
+  };
+  for (const [words, line] of Object.entries(commands)) {
+    const { code, stderr } = await app.command("snarkjs", words.split(" "));
+    assert(code === 0 && stderr.includes(line), stderr);
+  }
 }
 
 async function hybridUnderPolicy(app: Application) {
@@ -139,6 +161,7 @@ export async function hybridPackage(tarballs: string, t: Deno.TestContext) {
     app.tool("publint", "run", tarball, "--strict"),
     typesCompile(app, ["types_of_snarkjs"]),
     frameworks(app, ["kiln", "snarkjs"]),
+    hybridKeys(app),
     ...[hybridChooses, hybridInChromium, hybridUnderPolicy, hybridCommand, oneAnswer, hybridDrops]
       .map((part) => part(app)),
   ]);

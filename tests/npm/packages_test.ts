@@ -7,12 +7,13 @@ import { fixture, fixturePath, runPeer } from "../groth16/support.ts";
 import { testGpu } from "../support/gpu.ts";
 import { longTest } from "../support/long.ts";
 import { serveFolder } from "../support/serve.ts";
-import { ROOT, scratchFolder } from "../support/tasks.ts";
-import { install, pack } from "./support.ts";
+import { finished, ROOT, scratchFolder } from "../support/tasks.ts";
+import { dawnEnvironment, install, pack } from "./support.ts";
 
 import {
   allOf,
   type Application,
+  FIXTURE,
   FIXTURES,
   frameworks,
   hybridPage,
@@ -44,6 +45,12 @@ async function wellFormed(app: Application) {
     await app.tool("publint", "run", tarball, "--strict");
     await app.tool("attw", tarball, "--no-definitely-typed");
   }
+  const licences = Deno.readTextFileSync(app.file("node_modules/snarkjs/LICENSE"));
+  for (const name of ["hashes", "ciphers"]) {
+    assertStringIncludes(licences, `Bundled: @noble/${name}`);
+  }
+  const script = Deno.readTextFileSync(app.file("node_modules/snarkjs/build/snarkjs.min.js"));
+  assert(!script.includes("key-making"), "a page that only proves loads the making of keys");
   await typesCompile(app, ["types", "types_of_snarkjs"]);
 }
 
@@ -81,7 +88,7 @@ async function commands(app: Application) {
 
   const failures = [
     [["g16p", "absent.zkey"], 2, "absent.zkey: No such file or directory"],
-    [["powersoftau", "new"], 2, "not part of Kiln"],
+    [["powersoftau", "verify"], 2, "not part of Kiln"],
     [["g16p", zkey], 1, "install Chromium and set VK_ICD_FILENAMES"],
   ] as const;
   for (const [args, status, message] of failures) {
@@ -113,6 +120,24 @@ async function differential(app: Application) {
   await app.node("differential.mjs", PEERS, FIXTURES, server.url);
 }
 
+async function ceremony(app: Application) {
+  await app.node("ceremony.mjs", PEERS, FIXTURE);
+  // The entropy's pipe stays open, as a terminal does, and must not keep the command alive.
+  const child = new Deno.Command(app.file("node_modules/.bin/kiln"), {
+    args: ["zkey", "contribute", "ceremony/second.zkey", "ceremony/third.zkey"],
+    cwd: app.path,
+    env: dawnEnvironment(),
+    stdin: "piped",
+    stdout: "piped",
+    stderr: "piped",
+  }).spawn();
+  const input = child.stdin.getWriter();
+  await input.write(new TextEncoder().encode("some text\n"));
+  const { stdout, stderr } = await finished(child);
+  await input.close();
+  assertStringIncludes(stdout, "Contribution hash", stderr);
+}
+
 async function ownPackages(tarballs: string, t: Deno.TestContext) {
   using folder = scratchFolder();
   const app = writeApplication(folder);
@@ -120,7 +145,9 @@ async function ownPackages(tarballs: string, t: Deno.TestContext) {
   await install(folder.path, {
     dependencies: { kiln: "file:kiln.tgz", snarkjs: "file:kiln-snarkjs.tgz" },
   });
-  await allOf([wellFormed, library, commands, chromium, differential].map((part) => part(app)));
+  await allOf(
+    [wellFormed, library, commands, chromium, differential, ceremony].map((part) => part(app)),
+  );
   const endings = [threads, deviceProcess, droppedKeys];
   await allOf([frameworks(app, ["kiln"]), ...endings.map((part) => part(app))]);
   await onFurtherNodes(t, app, [library, commands, provingCalls, ...endings]);

@@ -161,8 +161,10 @@ for (const curve of ["bn254", "bls12-381"]) {
 }
 
 assert.deepEqual(Object.keys(ours), [...Object.keys(theirs), "kiln"].sort());
-const supported =
-  /^(curves|groth16)\.|^wtns\.(?!debug)|^r1cs\.info$|^zKey\.export(VerificationKey|Solidity)/;
+const supported = new RegExp(
+  "^(curves|groth16)\\.|^wtns\\.(?!debug)|^r1cs\\.info$|^powersOfTau\\.(new|contribute|prepare)|" +
+    "^zKey\\.(export(VerificationKey|Solidity)|new|contribute|beacon|verify)",
+);
 for (const [group, members] of Object.entries(theirs)) {
   assert.deepEqual(Object.keys(ours[group]).sort(), Object.keys(members).sort());
   for (const name of Object.keys(members).filter((name) => !supported.test(`${group}.${name}`))) {
