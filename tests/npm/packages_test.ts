@@ -135,7 +135,7 @@ async function ceremony(app: Application) {
   await input.write(new TextEncoder().encode("some text\n"));
   const { stdout, stderr } = await finished(child);
   await input.close();
-  assertStringIncludes(stdout, "Contribution hash", stderr);
+  assert(stdout.includes("Contribution hash"), stderr);
 }
 
 async function ownPackages(tarballs: string, t: Deno.TestContext) {
