@@ -13,7 +13,10 @@ export function readProfile(path: string): Promise<string> {
   return readText(path, MAX_PROFILE_BYTES);
 }
 
-/** Deno's version counts too, because its translator writes the code that the driver is given. */
+/**
+ * Deno's version counts too, because its translator writes the code that the driver is given. WebGPU
+ * gives no driver's version, so an update that keeps its IDs, features and limits goes unnoticed.
+ */
 export async function identityOf({ adapter, driver }: Gpu): Promise<string> {
   const digest = await crypto.subtle.digest("SHA-256", new TextEncoder().encode(driver));
   const hash = new Uint8Array(digest, 0, 8).toHex();

@@ -5,7 +5,7 @@ import { readProjectFile } from "../support/tree.ts";
 
 Deno.test("each of the README's starts works when pasted into an empty folder", async () => {
   const starts = [...readProjectFile("README.md").matchAll(/```sh\n([^`]*\$KILN[^`]*)```/g)];
-  const endings = [/player 0 gets 1, player 1 gets 0\n {2}1 /, /OK!/, /mean/i];
+  const endings = [/player 0 gets 1, player 1 gets 0\n {2}1 /, /OK!/];
   assertEquals(starts.length, endings.length);
   const env = { KILN: ROOT, PATH: `${dirname(Deno.execPath())}:${Deno.env.get("PATH")}` };
   for (const [index, [, script]] of starts.entries()) {

@@ -37,10 +37,10 @@ export function peerProgram(name: string) {
   return join(ROOT, "tests/peers/node_modules/.bin", name);
 }
 
-/** The README's line for a package manager, with `tarball` for its path. */
+/** The manual's line for a package manager, with `tarball` for its path. */
 export function overrideFor(manager: Manager, tarball: string): object {
   const key = { npm: "overrides", pnpm: "pnpm", yarn: "resolutions" }[manager];
-  const [line] = new RegExp(`\\{ "${key}": .*hybrid.*\\}`).exec(readProjectFile("README.md"))!;
+  const [line] = new RegExp(`\\{ "${key}": .*hybrid.*\\}`).exec(readProjectFile("docs/npm.md"))!;
   return JSON.parse(line.replace(/file:[^"]*/, `file:${tarball}`));
 }
 

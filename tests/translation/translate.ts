@@ -1,4 +1,8 @@
-/** Translates WGSL as Deno and Firefox do, and hands the result to a compiler. Each gives its first error. */
+/**
+ * Translates WGSL as Deno and Firefox do, and hands the result to a compiler. Each gives its first
+ * error. The naga here is version 30, and Deno's is 29. DXC's output is not run: Wine's Direct3D 12
+ * takes only FXC's, and gives an indirect dispatch no `num_workgroups`.
+ */
 import { parseWgsl, validate, writeHlsl, writeMsl } from "npm:naga-wasm@30.1.0";
 import { existsSync } from "node:fs";
 import { createRequire } from "node:module";

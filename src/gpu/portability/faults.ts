@@ -1,6 +1,9 @@
 /**
  * WGSL that Deno takes here, and that fails on some other back end. Each entry was seen in that
  * translator's output, and can go when no supported version of it has the fault.
+ *
+ * The search reads tokens and infers no types, so it may object to a harmless array that is as long as
+ * an aliased one. Safari's rules are those of WebKit 2.50's compiler, which the tests do not run.
  */
 import { HAZARDS } from "../hazards.ts";
 import { type ComposedShader, originOf } from "../shader.ts";
