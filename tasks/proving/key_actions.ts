@@ -9,8 +9,9 @@ import {
   describeHash,
   hexOf,
 } from "../../src/groth16/keys/describe.ts";
-import { MAX_POWER } from "../../src/groth16/keys/formats/ptau.ts";
+import { MAX_POWER, Ptau } from "../../src/groth16/keys/formats/ptau.ts";
 import * as keys from "../../src/groth16/keys/mod.ts";
+import type { ByteSource } from "../../src/io/sources.ts";
 import { writeWhole } from "../../src/workloads/host/output_file.ts";
 import { openGpu, traceFor } from "../lib/device.ts";
 import { catchInterrupt } from "../lib/environment.ts";
@@ -25,7 +26,7 @@ interface Context {
   readonly call: ActionCall;
   readonly options: CallOptions<keys.KeyProgress> & { readonly signal: AbortSignal };
   gpu(): Promise<Gpu>;
-  read(path: string): Promise<keys.InputFile>;
+  read(path: string): Promise<ByteSource & { name: string }>;
   /** Writes the file at `path`, which may replace only one that starts with `magic`. */
   write<T>(path: string, magic: string, fill: (output: keys.OutputFile) => Promise<T>): Promise<T>;
 }
@@ -61,7 +62,9 @@ async function setUp({ call, options, gpu, read, write }: Context): Promise<Outc
   return {
     json: { written, circuitHash: hexOf(circuitHash) },
     lines: [describeHash("Circuit hash", circuitHash)],
-    warning: `${written}: ${FORGEABLE}. Unless it is only for tests, run "zkey contribute" on it.`,
+    warning: await (await Ptau.open({ file: ptau, name: ptau.name })).lacksContribution()
+      ? `${ptau.name} lists no contribution, so anyone may be able to forge proofs under any key made from it.`
+      : `${written}: ${FORGEABLE}. Unless it is only for tests, run "zkey contribute" on it.`,
   };
 }
 

@@ -42,6 +42,7 @@ const COMMANDS = [
   ["play"],
   ["groth16", "prove", fixture("circuit.zkey"), fixture("witness.wtns")],
   ["groth16", "fullprove", fixture("input.json"), fixture("circuit.wasm"), fixture("circuit.zkey")],
+  ["groth16", "zkey", "beacon", fixture("circuit.zkey"), "new.zkey", "00", "10"],
   ["doctor"],
 ];
 

@@ -66,6 +66,7 @@ longTest(
     for (const line of ["zkev", "prove", "verify"]) await succeed(line);
 
     await Deno.writeFile(folder.file("powersoftau.ptau"), knownPowers("bn254", 5).prepared);
+    assertStringIncludes((await succeed("setup")).stderr, "powersoftau.ptau lists no contribution");
     const { code, stdout: verdict } = await folder.groth16("zkey verify r1cs");
     assertEquals(code, 1);
     assertStringIncludes(verdict, "Invalid key: circuit_final.zkey: its point alpha1");

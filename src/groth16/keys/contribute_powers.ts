@@ -1,6 +1,4 @@
 /** A contribution to powers of tau multiplies τ, α and β by three secrets, and so point i by τ^i. */
-import type { HostPoint } from "../../curves/host/host_group.ts";
-import { DEVICE_ADVICE, GpuError } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import { checkOptions, secret, TEXT } from "../../gpu/options.ts";
 import type { CallOptions } from "../../gpu/progress.ts";
@@ -14,17 +12,16 @@ import {
   stepsOf,
   writingRules,
 } from "./call.ts";
+import { checkedMultiples, pointOf } from "./checked_powers.ts";
 import { converted } from "./device/convert.ts";
-import type { GroupDevice } from "./device/group_device.ts";
 import { openGroup } from "./device/open.ts";
-import { type Progression, scaled } from "./device/scale.ts";
 import { HASH_BYTES, powersEntryBytes, readHistory } from "./formats/contributions.ts";
 import { type OutputFile, SectionWriter } from "./formats/output.ts";
 import { compressed, uncompressed } from "./formats/points.ts";
 import { CONTRIBUTIONS, PointRange, POWERS, powersHeader, Ptau, SERIES } from "./formats/ptau.ts";
-import { Hash, sameBytes } from "./host/hash.ts";
+import { Hash } from "./host/hash.ts";
 import { proveKnowledge } from "./host/knowledge.ts";
-import { HostPairing, randomWeights } from "./host/points.ts";
+import { HostPairing } from "./host/points.ts";
 import { Sampler } from "./host/sampler.ts";
 import { firstChallenge } from "./new_powers.ts";
 
@@ -46,67 +43,6 @@ export interface PowersContribution {
   readonly hash: Uint8Array;
   /** The hash that the next contribution answers. */
   readonly challenge: Uint8Array;
-}
-
-/** τ in G1 and in G2. */
-type Tau = Readonly<Record<"g1" | "g2", HostPoint>>;
-
-/** Whether each point is τ times the one before it, by a pairing of two random sums. */
-function isProgression(
-  host: HostPairing,
-  { name, pointBytes }: PointRange["group"],
-  [points, tau]: [Uint8Array, Tau],
-): boolean {
-  const weights = randomWeights(points.length / pointBytes - 1);
-  if (!host[name].isReduced(points)) return false;
-  if (weights.length === 0) return true;
-  const [lower, upper] = [points, points.subarray(pointBytes)].map((each) =>
-    host[name].weightedSum(each, weights)
-  );
-  return name === "g1"
-    ? host.sameRatio([lower, upper], [host.g2.generator, tau.g2])
-    : host.sameRatio([host.g1.generator, tau.g1], [lower, upper]);
-}
-
-async function pointOf(host: HostPairing, range: PointRange, index: number): Promise<HostPoint> {
-  return host[range.group.name].decode(await range.read(index, 1), range.nameOf(index));
-}
-
-/** Multiplies a series, and yields each batch of it once the host has checked that. */
-async function* checkedMultiples(
-  device: GroupDevice,
-  range: PointRange,
-  { ptau, host, before, after, ...factors }: Progression & {
-    ptau: Ptau;
-    host: HostPairing;
-    before: Tau;
-    after: Tau;
-  },
-): AsyncGenerator<{ stored: Uint8Array; plain: Uint8Array; end: number }> {
-  const { group, group: { pointBytes } } = range;
-  const own = host[group.name];
-  const first = own.stored(own.on.multiply(await pointOf(host, range, 0), factors.first));
-  // The last point of the batch before ties each batch to the first point.
-  let [lastIn, lastOut]: Uint8Array[] = [new Uint8Array(), new Uint8Array()];
-  for await (
-    const [results, { points, end }] of scaled(device, range, { ...factors, plain: true })
-  ) {
-    const startsRight = lastOut.length > 0 ||
-      sameBytes(results.stored.subarray(0, pointBytes), first);
-    if (
-      !startsRight || !isProgression(host, group, [joinBytes([lastOut, results.stored]), after])
-    ) {
-      throw isProgression(host, group, [joinBytes([lastIn, points]), before])
-        ? new GpuError(
-          `the contribution failed its check on the host, so the device is at fault; ${DEVICE_ADVICE}`,
-        )
-        : ptau.refusal(
-          "its points are not powers of one τ. `snarkjs powersoftau verify` says more",
-        );
-    }
-    [lastIn, lastOut] = [points, results.stored].map((bytes) => bytes.subarray(-pointBytes));
-    yield { ...results, end };
-  }
 }
 
 /**

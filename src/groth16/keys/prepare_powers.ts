@@ -38,11 +38,10 @@ export async function preparePowersOfTau(gpu: Gpu, options: PrepareOptions): Pro
   const step = stepsOf(options);
   const ptau = await Ptau.open(named(options.ptau, "the .ptau"));
   const { curve, power } = ptau;
-  if (2 ** power > MAX_VARIABLES) {
+  const limit = Math.log2(MAX_VARIABLES);
+  if (power > limit) {
     throw ptau.refusal(
-      `its power is ${power}, and Kiln prepares up to ${
-        Math.log2(MAX_VARIABLES)
-      }. Use snarkjs for it`,
+      `its power is ${power}, and Kiln prepares up to ${limit}. Use snarkjs for it`,
     );
   }
   const ranges = await Promise.all(SERIES.map((series) => ptau.powers(series)));
@@ -69,9 +68,7 @@ export async function preparePowersOfTau(gpu: Gpu, options: PrepareOptions): Pro
     let [smallest, largest] = [1, Math.min(top, device.pointsPerBatch)];
     for (; largest <= top; smallest = largest *= 2) {
       const powers = await ptau.powers(series, Math.min(largest, count));
-      const stage = `transforming ${series}, ${
-        smallest < largest ? "up to " : ""
-      }${largest} points`;
+      const stage = `transforming ${series}, up to ${largest} points`;
       const bases = await lagrangeBases(device, powers, { smallest, largest, stage, step });
       for (const { first, count } of slicesOf(bases.length, PIECE_BYTES)) {
         await writer.write(bases.subarray(first, first + count));

@@ -66,7 +66,8 @@ Deno.test("a circuit gets from nothing to a verified proof", async () => {
     output: new kiln.MemoryFile(),
     entropy: "e",
   });
-  assertNotEquals(again.hash, hash, "the entropy alone must not decide the secret");
+  // The entropy alone must not decide the secret.
+  assertNotEquals(again.hash, hash);
 });
 
 Deno.test("a key that is changed anywhere is invalid, and the reason names the place", async () => {

@@ -100,6 +100,11 @@ export class Ptau {
     return this.#points(POWERS[series] + TO_LAGRANGE, series, { first: size - 1, count: size });
   }
 
+  /** Whether it lists no contribution, so that its secrets are 1 or were chosen for tests. */
+  async lacksContribution(): Promise<boolean> {
+    return this.sections.has(CONTRIBUTIONS) && (await this.contributions()).size <= 4;
+  }
+
   contributions(): Promise<ByteSource> {
     return within(this.source.name, () => this.sections.get(CONTRIBUTIONS, "contributions"));
   }
