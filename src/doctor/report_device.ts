@@ -88,9 +88,21 @@ const RULES: Rules<ReportOptions> = {
 
 export function blankReport(): DeviceReport {
   return {
-    ...{ version: 1, kiln: KILN_VERSION, runtime: navigator.userAgent, backEnd: null },
-    ...{ adapter: null, software: null, features: [], limits: {}, profile: null },
-    ...{ checks: [], benchmarks: [], kernels: {}, problems: [], running: null, complete: false },
+    version: 1,
+    kiln: KILN_VERSION,
+    runtime: navigator.userAgent,
+    backEnd: null,
+    adapter: null,
+    software: null,
+    features: [],
+    limits: {},
+    profile: null,
+    checks: [],
+    benchmarks: [],
+    kernels: {},
+    problems: [],
+    running: null,
+    complete: false,
   };
 }
 
@@ -133,7 +145,10 @@ export async function reportDevice(gpu: Gpu, options: ReportOptions = {}): Promi
   const { profile } = gpu;
   const checks = chosenChecks(only);
   let report: DeviceReport = {
-    ...{ ...blankReport(), ...earlier, ...await describe(gpu), complete: false },
+    ...blankReport(),
+    ...earlier,
+    ...await describe(gpu),
+    complete: false,
     ...checks.length > 0 && { checks: [] },
     ...benchmarks && { benchmarks: [], kernels: {}, problems: [] },
   };

@@ -61,8 +61,11 @@ async function testOracle(gpu: Gpu, variant: Variant): Promise<void> {
   const { weights } = variant;
   const places = [...Array(LENGTH).keys()];
   const batch = {
-    ...{ length: LENGTH, tokens: worlds.flat(2), actions: [...places, ...places] },
-    ...{ weights: SHARES, perWorld: true },
+    length: LENGTH,
+    tokens: worlds.flat(2),
+    actions: [...places, ...places],
+    weights: SHARES,
+    perWorld: true,
   };
   using network = await loadNetwork(gpu, model, { passTokens: 16, weights, bandRows: BAND_ROWS });
   using launcher = new Launcher(await Workspace.create(network), {});
@@ -91,8 +94,13 @@ async function testResident(gpu: Gpu, variant: Variant): Promise<void> {
   using arena = await Arena.create(gpu, footprint(4));
   const count = arena.allocate(4);
   using batch = await ResidentBatch.create(network, {
-    ...{ worlds: Math.ceil(SIZED_FROM_TOKENS / LENGTH), count, length: LENGTH, vocabularies },
-    ...{ longest: LENGTH, positioned: false, requireOpen(): void {} },
+    worlds: Math.ceil(SIZED_FROM_TOKENS / LENGTH),
+    count,
+    length: LENGTH,
+    vocabularies,
+    longest: LENGTH,
+    positioned: false,
+    requireOpen(): void {},
   });
   const rows = worlds.flat().flatMap((token) => token.map((row, i) => batch.tableStarts[i] + row));
   const expected = worlds.flatMap((tokens) =>

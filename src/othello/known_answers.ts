@@ -47,8 +47,13 @@ export const KNOWN_RAMP_SCORES = {
 };
 
 const ROUND_PLAN = {
-  ...{ seed: 1, games: 64, openingPlies: 12, exploration: 0.0625 },
-  ...{ lambda: 0, firstRate: 0.01, lastRate: 0.01 },
+  seed: 1,
+  games: 64,
+  openingPlies: 12,
+  exploration: 0.0625,
+  lambda: 0,
+  firstRate: 0.01,
+  lastRate: 0.01,
 };
 
 /**

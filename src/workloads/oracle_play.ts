@@ -88,7 +88,12 @@ async function run(config: Config, context: WorkloadContext): Promise<OraclePlay
   const start = performance.now();
   let games = 0;
   const played = playGames(oracle, {
-    ...{ gameUrl, worlds, workers, seed, signal, onProgress: meter.onStep },
+    gameUrl,
+    worlds,
+    workers,
+    seed,
+    signal,
+    onProgress: meter.onStep,
     games: records?.missing(config.games) ?? config.games,
     inFlight: config.in_flight,
     synchronous: !config.async,
@@ -106,9 +111,13 @@ async function run(config: Config, context: WorkloadContext): Promise<OraclePlay
   const { use } = meter;
   return {
     ...factsOf(oracle),
-    ...{ randomModel: config.model === undefined, games, earlierGames, output: path ?? null },
+    randomModel: config.model === undefined,
+    games,
+    earlierGames,
+    output: path ?? null,
     meanScores: games > 0 ? Array.from(totals, (total) => total / games) : [],
-    ...{ seconds, ...use },
+    seconds,
+    ...use,
     decisionsPerSecond: use.decisions / seconds,
     readbacksPerDecision: use.readbacks / use.decisions || 0,
     bytesPerDecision: use.bytesRead / use.decisions || 0,

@@ -85,8 +85,15 @@ kernelTest(
       { move, score, visits: 1, winRate: 0.6, exact: false }
     );
     const estimate = {
-      ...{ best: 1, score: 7, exact: false, winRate: 0.6, principalLine: [1, 9] },
-      ...{ moves: [move(1, 7), move(2, -3)], simulations: 2, seconds: 0, early: false },
+      best: 1,
+      score: 7,
+      exact: false,
+      winRate: 0.6,
+      principalLine: [1, 9],
+      moves: [move(1, 7), move(2, -3)],
+      simulations: 2,
+      seconds: 0,
+      early: false,
     };
     const outcome = (lower: number, upper: number, line: number[]) => {
       const analysis = withPositionAnswer(estimate, { lower, upper, line, finished: false });

@@ -40,11 +40,20 @@ function sampleKey(rows: number): ProvingKey {
   const [alpha, beta] = [inG1.slice(0, g1.pointBytes), inG2.slice(0, g2.pointBytes)];
   return {
     header: {
-      ...{ curve: "bn254", variables: rows, publicCount: 0, domainSize: rows },
-      ...{ alpha, beta, gamma: beta, delta: beta, ic: alpha },
+      curve: "bn254",
+      variables: rows,
+      publicCount: 0,
+      domainSize: rows,
+      alpha,
+      beta,
+      gamma: beta,
+      delta: beta,
+      ic: alpha,
     },
     terms: sourceOf(sampleTerms(rows)),
-    ...{ a: sourceOf(inG1), b2: sourceOf(inG2), h: sourceOf(inG1) },
+    a: sourceOf(inG1),
+    b2: sourceOf(inG2),
+    h: sourceOf(inG1),
     c: sourceOf(inG1.subarray(g1.pointBytes)),
   };
 }

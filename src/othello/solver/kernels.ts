@@ -21,7 +21,17 @@ import { RULES } from "../rules.ts";
 import type { SolverLayout } from "./layout.ts";
 
 const PARTS = {
-  ...{ branch, hints, known, leaves, loans, pruning, queries, sealed, stability, team, walk },
+  branch,
+  hints,
+  known,
+  leaves,
+  loans,
+  pruning,
+  queries,
+  sealed,
+  stability,
+  team,
+  walk,
   proof_tree: proofTree,
 };
 

@@ -76,7 +76,12 @@ function url(path: string): string {
 }
 
 export const files: Files = {
-  ...{ read, open, list, exists, url, write },
+  read,
+  open,
+  list,
+  exists,
+  url,
+  write,
   claim: (path) => claim(path, (action) => naming(path, action)),
 };
 

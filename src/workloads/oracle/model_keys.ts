@@ -81,7 +81,13 @@ export async function loadOracle(
   progress.status("loading the model");
   const oracle = await within(config.model ?? "random_model", () =>
     Oracle.load(gpu, file, {
-      ...{ heads, embeddings, positions, ignore, prefix, activation, ...options },
+      heads,
+      embeddings,
+      positions,
+      ignore,
+      prefix,
+      activation,
+      ...options,
       normFirst: config.norm_first,
       layerNormEps: config.layer_norm_eps,
       synchronous: !config.async,

@@ -23,8 +23,13 @@ const gpu = await testGpu();
 const { weights } = await Evaluator.create(gpu, await loadWeights());
 /** Three teams, a deep tree in too few nodes, and work that is cut off and stored all the time. */
 const CRAMPED_SIZES = {
-  ...{ nodes: 1024, batch: 256, lanes: 32, walks: 96 },
-  ...{ turns: 1, leafEmpties: 4, polls: 32 },
+  nodes: 1024,
+  batch: 256,
+  lanes: 32,
+  walks: 96,
+  turns: 1,
+  leafEmpties: 4,
+  polls: 32,
 };
 
 const endgames = (count: number, holes: (index: number) => number) =>

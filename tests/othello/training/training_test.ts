@@ -16,8 +16,13 @@ import { exactScore, randomEndgame } from "../solver/twin.ts";
 import { twinRound } from "./twin.ts";
 
 const PLAN = {
-  ...{ seed: 1, games: 100_000, openingPlies: 12, exploration: 0.04 },
-  ...{ lambda: 0.3, firstRate: 0.01, lastRate: 0.005 },
+  seed: 1,
+  games: 100_000,
+  openingPlies: 12,
+  exploration: 0.04,
+  lambda: 0.3,
+  firstRate: 0.01,
+  lastRate: 0.005,
 };
 
 async function trained(start: Checkpoint, rounds: number) {
