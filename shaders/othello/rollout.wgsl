@@ -15,7 +15,8 @@ fn nth_square(squares: vec2u, rank: u32) -> u32 {
   return narrow(found, 1u).z;
 }
 
-// One step of that binary search, on the bits that are left, the rank in them, and their position.
+// One step of `nth_square`'s binary search. `found` holds the remaining bits, the rank among them,
+// and their offset in the board.
 fn narrow(found: vec3u, half: u32) -> vec3u {
   let below = countOneBits(found.x & ((1u << half) - 1u));
   return select(found, vec3u(found.x >> half, found.y - below, found.z + half), found.y >= below);
@@ -56,8 +57,8 @@ fn game_prior(state: State, action: u32) -> f32 {
   return select(0.0, near, exposed) - 0.4 * f32(replies);
 }
 
-// For a network, a token for each square and one for a pass: its number, and whether it is empty,
-// one's own, the foe's or a legal move.
+// A network gets a token for each square and one for a pass. Feature 0 is the token's number, and
+// feature 1 says whether the square is empty, the mover's, the opponent's or a legal move.
 fn game_feature(state: State, square: u32, feature: u32) -> u32 {
   let bit = select(anchored(vec2u(1u, 0u), square), vec2u(), square == PASS);
   let held = disc_count(state.own & bit) + 2u * disc_count(state.foe & bit);

@@ -19,7 +19,7 @@ fn is_empty(board: vec2u) -> bool {
   return (board.x | board.y) == 0u;
 }
 
-// Both shifts take 1 to 31.
+// These shift a 64-bit board. `by` must be from 1 to 31.
 fn shift_up(board: vec2u, by: u32) -> vec2u {
   return vec2u(board.x << by, (board.y << by) | (board.x >> (32u - by)));
 }
@@ -44,7 +44,8 @@ fn run_ends(own: vec2u, foe: vec2u, step: u32) -> vec2u {
   return shift_up(up, step) | shift_down(down, step);
 }
 
-// Rows never cross between the two words. Upwards, an addition's carry runs the length of a run.
+// The same as `run_ends` for rows, which never cross between the two words. Towards higher bits,
+// one addition does it, because its carry propagates through a whole run.
 fn row_run_ends(own: vec2u, foe: vec2u) -> vec2u {
   let one = vec2u(1u);
   let two = vec2u(2u);
@@ -63,7 +64,7 @@ fn legal_squares(state: State) -> vec2u {
   return ends & ~(state.own | state.foe);
 }
 
-// Moves a pattern that is drawn for a1 to `square`.
+// Shifts a bit pattern that is defined relative to a1 so that it is relative to `square`.
 fn anchored(pattern: vec2u, square: u32) -> vec2u {
   let by = square & 31u;
   let low = pattern.x << by;
@@ -71,7 +72,8 @@ fn anchored(pattern: vec2u, square: u32) -> vec2u {
   return select(vec2u(0u, low), vec2u(low, high), square < 32u);
 }
 
-// Subtracting one finds the first square on the ray that is not a foe, and marks all before it.
+// Returns the discs flipped along a ray towards higher bits. Subtracting one borrows up to the
+// first square that is not the opponent's, and the run flips if that square is the mover's.
 fn ray_flips(own: vec2u, foe: vec2u, ray: vec2u) -> vec2u {
   let stops = ray & ~foe;
   let borrowed = stops - vec2u(1u, u32(stops.x == 0u));
@@ -100,7 +102,7 @@ fn lowest_square(board: vec2u) -> u32 {
   return disc_count(~board & (board - vec2u(1u, u32(board.x == 0u))));
 }
 
-// For the side to move, with the empty squares going to the winner.
+// Returns the final score for the side to move, with the empty squares going to the winner.
 fn final_score(state: State) -> i32 {
   let own = i32(disc_count(state.own));
   let foe = i32(disc_count(state.foe));

@@ -46,7 +46,8 @@ fn event_emit(kind: u32, payload: vec4u) {
   }
 }
 
-// For frequent events of a kind below EVENT_TALLIES: each drain delivers one, holding the sum.
+// Adds to a counter instead of taking a slot, for frequent events of a kind below EVENT_TALLIES.
+// Each drain delivers one event that holds the sum.
 fn event_tally(kind: u32, amount: u32) {
   if kind < EVENT_TALLIES {
     atomicAdd(&event_ring.tallies[kind], amount);

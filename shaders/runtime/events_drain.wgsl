@@ -8,7 +8,7 @@ const LANES = 64u;
 fn main(@builtin(local_invocation_index) lane: u32) {
   let head = atomicLoad(&event_ring.head);
   let tail = event_ring.tail;
-  // A short payload must not show the end of the long one that had its slot before.
+  // Payloads are zeroed so that a short one does not expose the rest of an earlier, longer one.
   for (var i = 0u; i < min(head - tail, EVENT_SLOTS); i++) {
     for (var word = lane; word < 254u; word += LANES) {
       event_ring.slots[(tail + i) % EVENT_SLOTS].payload[word] = 0u;

@@ -13,7 +13,7 @@ fn random_bits(state: ptr<function, u32>) -> u32 {
   return *state >> 16u;
 }
 
-// For bounds up to 65,536.
+// Returns a number below `bound`, which must be at most 65,536.
 fn random_below(state: ptr<function, u32>, bound: u32) -> u32 {
   return (random_bits(state) * bound) >> 16u;
 }

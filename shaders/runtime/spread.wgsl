@@ -1,8 +1,9 @@
-// The item of an invocation in a dispatch that may be larger than its work, or `items` or more if it
-// has none. The spare workgroups are spread evenly among the busy ones, because a software adapter
-// gives each thread one contiguous share of a dispatch.
+// Maps invocations to work items in a dispatch that may be larger than its work. An invocation with
+// no work gets `items` or more. Idle workgroups are interleaved evenly with busy ones, because a
+// software adapter gives each thread one contiguous range of a dispatch.
 
-// `num_workgroups` goes beside it: on Direct3D, naga gives a wrong one in a struct that is passed on.
+// `num_workgroups` is passed separately: on Direct3D, naga gives it a wrong value in a struct that
+// is passed to another function.
 struct Invocation {
   @builtin(workgroup_id) group: vec3u,
   @builtin(local_invocation_index) lane: u32,

@@ -28,7 +28,7 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) group: 
       if node == NO_NODE {
         done.z++;
       } else {
-        // A node that has an owner already was handed out twice, or was not washed.
+        // A node that already has an owner was either allocated twice or not zeroed on reuse.
         done.w += u32(atomicExchange(&pool_nodes[pool_word(node, OWNER)], slot + 1u) != 0u);
         done.x++;
       }

@@ -1,4 +1,5 @@
-// What actions.wgsl was when the format of training games was fixed. It is hashed, and never run.
+// A frozen copy of actions.wgsl, which is never run. Files of training games identify a user's game
+// by a hash of its code with its includes, so changing this code would invalidate them.
 
 fn action_count(actions: vec4u) -> u32 {
   return dot(countOneBits(actions), vec4u(1u));

@@ -1,4 +1,5 @@
-// What random.wgsl was when the format of training games was fixed. It is hashed, and never run.
+// A frozen copy of random.wgsl, which is never run. Files of training games identify a user's game
+// by a hash of its code with its includes, so changing this code would invalidate them.
 
 fn random_seed(value: u32) -> u32 {
   var word = (value ^ (value >> 16u)) * 0x85ebca6bu;

@@ -1,4 +1,5 @@
-// Arithmetic that cannot be skipped, in an amount that the size of the dispatch sets.
+// A synthetic load for the `stream` workload. Its cost grows with the size of the dispatch, and the
+// checksum keeps a compiler from removing it.
 
 var<storage, read> input: array<u32>;
 var<storage, read_write> checksum: atomic<u32>;

@@ -41,7 +41,7 @@ export interface Judgement {
   readonly losses: { readonly black: number; readonly white: number };
   /** How many of the first moves were imposed, and so are nobody's mistakes. */
   readonly imposed: number;
-  /** Whether only their look says so: they have mistakes, and yet leave the game level. */
+  /** Whether `imposed` is a guess: the first moves have mistakes, and yet leave the game level. */
   readonly imposedGuessed: boolean;
 }
 
@@ -54,7 +54,10 @@ function outcomeOf(score: number): number {
   return Math.abs(score) < 1 ? 0 : Math.sign(score);
 }
 
-/** `decisive` says only that it brought about `outcome`, which is Black's. */
+/**
+ * Here `decisive` marks any move that turned the game to `outcome`, which is from Black's side.
+ * `judge` keeps only the last of them.
+ */
 function mistakeAt(reviewed: ReviewedPosition, outcome: number): Mistake[] {
   const { position: { side }, analysis, moveNumber, played } = reviewed;
   const { best, score, moves } = analysis;

@@ -65,7 +65,11 @@ export interface Recorder {
    * @param region Zeroed whole, on every replay.
    */
   clear(region: Region): void;
-  /** Ends a submission here, so that no single one runs long enough to meet a GPU watchdog. */
+  /**
+   * Ends a submission here, so that no single one runs long enough to meet a GPU watchdog. On
+   * llvmpipe a submission blocks until the one before it has finished, so the host overlaps only
+   * with a graph's last part.
+   */
   split(): void;
   /** @internal A texture that the graph owns. */
   allocateTexels(size: number): Texels;

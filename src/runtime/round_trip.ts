@@ -2,12 +2,18 @@ import type { Gpu } from "../gpu/gpu.ts";
 import { skipsDelay } from "../gpu/wait.ts";
 import { Stream } from "./stream.ts";
 
-/** Where Deno's delay is skipped, rounded up. */
+/** The time of an empty round trip where Deno's 10 ms delay is skipped, rounded up. */
 export const PROMPT_TRIP_MS = 1;
-/** Deno's delay. Any other trip up to about twice that is taken for the same. */
+/**
+ * The time of a round trip with Deno's delay. Any measurement below `SLOW_TRIP_MS` is reported as
+ * this.
+ */
 export const QUICK_TRIP_MS = 11;
 const SLOW_TRIP_MS = 25;
-/** A stall must last through all of these to be taken for the platform's delay. */
+/**
+ * A slow round trip is measured this many times, so that one stall is not mistaken for the
+ * platform's delay.
+ */
 const TRIES = 3;
 
 const measured = new WeakMap<Gpu, number>();

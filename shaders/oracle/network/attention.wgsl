@@ -1,4 +1,5 @@
-// Attention in which each invocation has a tile of queries to itself, and loads all that it needs.
+// Attention without workgroup memory: each invocation takes a tile of up to four queries, and loads
+// its keys and values itself.
 #include "running_softmax.wgsl"
 
 @compute @workgroup_size(GROUP_SIZE)

@@ -1,14 +1,18 @@
-// Attention with keys and values in workgroup memory. A tile has four queries for each of SHARERS
-// lanes, which take the same chunk, and load a chunk's blocks of keys or values between them.
+// Attention with keys and values staged in workgroup memory. A set of SHARERS lanes computes the
+// same chunk of a head's output, for four queries each, and loads each 4 × 4 block of keys or
+// values once for the whole set. With heads of 64, that cuts the loads from device memory from 1.67
+// bytes for each multiplication to 0.79.
 #include "running_softmax.wgsl"
 
-// Not GROUP_SIZE: at 256 lanes their blocks alone would take all the workgroup memory that WebGPU promises.
+// The workgroup size is not GROUP_SIZE, because with 256 lanes `blocks` alone would fill the
+// workgroup memory that WebGPU guarantees.
 const LANES = CHUNKS_PER_GROUP * SHARERS;
 
 var<workgroup> blocks: array<mat4x4f, LANES>;
 var<workgroup> agreed_tile: QueryTile;
 
-// Leaves CHUNK blocks from texel `first` on, starting at the first of this lane's sharers.
+// Loads CHUNK blocks, from texel `first` on, into `blocks` at the index of the first lane of this
+// lane's set.
 fn share_blocks(lane: u32, first: u32, key_rows: FourRows) {
   workgroupBarrier();
   if (lane % SHARERS < CHUNK) { blocks[lane] = keys_values_block(first + lane % SHARERS, key_rows); }
@@ -22,7 +26,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
   if (number / ACROSS >= extent.tiles) { return; }
   if (lane == 0u) { agreed_tile = tiles[extent.first_tile + number / ACROSS]; }
   let tile = workgroupUniformLoad(&agreed_tile);
-  // A lane with no chunk or no query goes through the motions for the others' sake.
+  // A lane with no chunk or no query of its own must still load blocks and reach the barriers.
   let wanted = number % ACROSS * CHUNKS_PER_GROUP + lane / SHARERS;
   let chunk = min(wanted, CHUNKS - 1u) * CHUNK;
   let head = chunk / HEAD_TEXELS * HEAD_TEXELS;

@@ -15,7 +15,7 @@ fn main(invocation: Invocation, @builtin(num_workgroups) groups: vec3u) {
   if (token >= extent.rows) { return; }
   let x = item % strips * STRIP;
 
-  // A table that is taller than a texture may be continues to the right.
+  // A table with more rows than a texture allows wraps into further columns to the right.
   let height = textureDimensions(table).y;
   var sums: array<vec4f, STRIP>;
   for (var feature = 0u; feature < FEATURES; feature++) {

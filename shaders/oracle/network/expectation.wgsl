@@ -4,7 +4,7 @@
 
 var<uniform> cell_count: u32;
 var<storage, read> cells: array<Cell>;
-// For each world, where in `scores` each of its cells looks.
+// For each world and cell, the index of its score in `scores`.
 var<storage, read> picks: array<u32>;
 // Each world's weight. Those of one decision sum to 1.
 var<storage, read> shares: array<f32>;

@@ -1,4 +1,4 @@
-// Packs the tokens that somebody reads, so that the last layer works on those alone.
+// Gathers the tokens whose Q or value is requested, so that the last layer computes only those.
 #include "row_lanes.wgsl"
 
 var<storage, read> reads: array<u32>;

@@ -1,5 +1,5 @@
-// The matrix product in which an invocation loads all that it needs. It keeps a tile of
-// TILE_ROWS × COLUMN_BLOCKS texels of sums in registers. Columns are padded to whole tiles.
+// The matrix product without workgroup memory. Each invocation loads its own operands, and keeps a
+// tile of TILE_ROWS × COLUMN_BLOCKS texels of sums in registers. Columns are padded to whole tiles.
 #include "projection.wgsl"
 
 @compute @workgroup_size(GROUP_SIZE)
@@ -12,7 +12,7 @@ fn main(invocation: Invocation, @builtin(num_workgroups) groups: vec3u) {
   // A tile's blocks lie `across` texels apart, so that neighbouring lanes load neighbouring texels.
   let left = item % across;
 
-  // Past the last row it is repeated, and its result with it.
+  // Rows past the end are clamped to the last row, so they only store its result again.
   let last = extent.rows - 1u;
   var starts: array<vec2u, TILE_ROWS>;
   for (var i = 0u; i < TILE_ROWS; i++) { // unrollable
@@ -32,7 +32,8 @@ fn main(invocation: Invocation, @builtin(num_workgroups) groups: vec3u) {
         sums[j][i] += block * inputs[i];
       }
     }
-    // With the test at the top, an adapter that masks lanes would run the body once more.
+    // The exit test is at the bottom because an adapter that masks SIMD lanes, such as llvmpipe,
+    // would run the body once more to reach one at the top.
     continuing {
       k++;
       break if 4u * k >= size.y;

@@ -1,12 +1,14 @@
-// The matrix product with tiles in workgroup memory. Each lane keeps linear.wgsl's tile of sums, and
-// the lanes form a grid SHARERS across, so an input is loaded once for a row of lanes and a weight
-// once for a column.
+// The matrix product with tiles in workgroup memory. Each lane keeps the same register tile as in
+// linear.wgsl. The lanes form a grid SHARERS wide, so an input is loaded once for a row of lanes
+// and a weight once for a column. With 8 × 8 tiles and 64 lanes, that cuts the loads from device
+// memory from 1 byte for each multiplication to 0.125.
 #include "projection.wgsl"
 
 const GROUP_ROWS = GROUP_SIZE / SHARERS * TILE_ROWS;
 const GROUP_TEXELS = SHARERS * COLUMN_BLOCKS;
 
-// DEPTH texels of each row of inputs, and the weights that they meet.
+// The current slice of the inner dimension: DEPTH texels of each input row, and the matching
+// weights.
 var<workgroup> shared_inputs: array<vec4f, DEPTH * GROUP_ROWS>;
 var<workgroup> shared_weights: array<vec4f, 4u * DEPTH * GROUP_TEXELS>;
 
@@ -32,7 +34,8 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
 
   var sums: array<array<vec4f, TILE_ROWS>, COLUMN_BLOCKS>;
   for (var k = 0u; 4u * k < size.y; k += DEPTH) {
-    // Past an edge the last texel is loaded again. Its sums are never stored, or it is made zero.
+    // Loads past an edge are clamped. Sums beyond the output's edge are never stored, and inputs
+    // beyond the inner dimension are replaced by zero.
     for (var i = lane; i < DEPTH * GROUP_ROWS; i += GROUP_SIZE) {
       let x = k + i / GROUP_ROWS;
       let start = row_at(min(corner.y + i % GROUP_ROWS, extent.rows - 1u), size.y / 4u);

@@ -24,7 +24,8 @@ fn main(
 
   var squares = vec4f();
   for (var x = share.first; x < share.end; x += ROW_LANES) {
-    // Padding is zero, which leaves the sum alone but would count here.
+    // Padding columns are zero. That does not affect the mean, but they must be masked out of the
+    // variance.
     let present = vec4f(4u * x + FOUR < vec4u(WIDTH));
     let deviation = (textureLoad(input, start + vec2u(x, 0u)) - mean) * present;
     squares += deviation * deviation;

@@ -4,18 +4,20 @@
 #include "weights_block"
 #include "activation"
 
-// PLAIN, ACTIVATED, WITH_RESIDUAL, or GATED: zero where `residual` is not positive, which takes a
-// gradient back through a ReLU.
+// `ending` selects the fused epilogue: PLAIN, ACTIVATED, WITH_RESIDUAL or GATED. GATED zeroes the
+// output where `residual` is not positive, which is the backward pass of a ReLU.
 #include "ending"
 var input: texture_storage_2d<rgba32float, read>;
-// The bias follows to the right, a column at a time, because a kernel may bind only four textures.
+// The bias is stored in extra columns to the right of the weights, because a kernel may bind only
+// four storage textures.
 #include "weights"
 var residual: texture_storage_2d<rgba32float, read>;
 var output: texture_storage_2d<rgba32float, write>;
-// Direct3D refuses a kernel that asks the sizes of both a texture that it reads and one that it writes.
+// The output's width is a uniform because Direct3D refuses a kernel that queries the sizes of both
+// a texture that it reads and one that it writes.
 var<uniform> output_texels: u32;
 
-// The output's texels across, and the inputs that each sums.
+// Returns the output's width in texels, and the length of the inner dimension.
 fn product_size() -> vec2u { return vec2u(output_texels, textureDimensions(weights).y); }
 
 fn bias_at(x: u32, size: vec2u) -> vec4f { return textureLoad(weights, vec2u(size.x + x / size.y, x % size.y)); }

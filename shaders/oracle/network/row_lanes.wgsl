@@ -1,4 +1,5 @@
-// For kernels that go along a token's row: ROW_LANES neighbouring lanes take its texels in turn.
+// Shares out the work of kernels that process one token's row at a time: ROW_LANES adjacent lanes
+// take its texels in an interleaved order.
 #include "pass.wgsl"
 
 const TEXELS = (WIDTH + 3u) / 4u;

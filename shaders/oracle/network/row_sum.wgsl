@@ -1,6 +1,6 @@
-// The sum of a value over a row's lanes, as a tree, so that it does not depend on where the row lies.
-// The entry point must take `lane` as a parameter of its own: for Metal, naga cannot zero workgroup
-// memory by an index that comes in a struct.
+// Sums a value over a row's lanes by a tree reduction, whose order of additions, and so its
+// rounding, is the same for every row. The entry point must take `lane` as a parameter of its own:
+// for Metal, naga cannot zero workgroup memory by an index that comes in a struct.
 var<workgroup> partial_sums: array<f32, GROUP_SIZE>;
 
 fn row_sum(lane: u32, value: f32) -> f32 {

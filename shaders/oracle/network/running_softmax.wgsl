@@ -1,7 +1,8 @@
-// What the two forms of attention share: one sweep over the keys with a running softmax, so that no
-// score is ever stored. An invocation takes up to four queries of one world and CHUNK texels of one
-// head's output. Every vector here, and every column of a matrix, has one component for each query.
-// The scale 1/√d is already in the queries, and masked tokens are not among the keys.
+// The online softmax that both attention kernels use (Milakov and Gimelshein, "Online Normalizer
+// Calculation for Softmax", 2018): one sweep over the keys, with no attention matrix stored. An
+// invocation takes up to four queries of one world and CHUNK texels of one head's output. Every
+// vector here, and every column of a matrix, has one component for each query. The scale 1/√d is
+// already in the queries, and masked tokens are not among the keys.
 #include "pass.wgsl"
 #include "QueryTile"
 #include "queries_block"
@@ -15,12 +16,13 @@ var output: texture_storage_2d<rgba32float, write>;
 const TEXELS = HEADS * HEAD_TEXELS;
 const CHUNKS = TEXELS / CHUNK;
 
-// `shares` weigh the latest four keys, and `fade` is what all earlier sums must be multiplied by.
+// `peak` is the running maximum and `total` the running denominator. `shares` are the unnormalised
+// weights of the latest four keys, and `fade` rescales earlier sums to the new maximum.
 struct Softmax { peak: vec4f, total: vec4f, fade: vec4f, shares: mat4x4f }
 
 fn no_keys_yet() -> Softmax { return Softmax(vec4f(-3e38), vec4f(), vec4f(), mat4x4f()); }
 
-// Of four scores, the first `keys` count.
+// Updates the softmax with the scores of four keys, of which only the first `keys` are real.
 fn with_scores(before: Softmax, scores: mat4x4f, keys: u32) -> Softmax {
   let peak = max(before.peak, max(max(scores[0], scores[1]), max(scores[2], scores[3])));
   let present = vec4f(FOUR < vec4u(keys));
@@ -30,7 +32,8 @@ fn with_scores(before: Softmax, scores: mat4x4f, keys: u32) -> Softmax {
     exp(scores[2] - peak) * present[2],
     exp(scores[3] - peak) * present[3],
   );
-  // A driver scales the argument by log2(e), which for the first peak would overflow.
+  // Drivers compute exp(x) as exp2(x log2(e)). The initial `peak` would overflow that product, so
+  // the argument is clamped.
   let fade = exp(max(before.peak - peak, vec4f(-1e30)));
   return Softmax(peak, before.total * fade + shares * vec4f(1.0), fade, shares);
 }
@@ -39,7 +42,8 @@ fn scale_each_query(block: mat4x4f, factors: vec4f) -> mat4x4f {
   return mat4x4f(block[0] * factors, block[1] * factors, block[2] * factors, block[3] * factors);
 }
 
-// Four rows from `offset` on. Past the last of `count` it is repeated, and a query's result with it.
+// Returns four row numbers from `first + offset`, clamped to the last of `count` rows. A repeated
+// query only stores the same result again.
 fn four_rows(first: u32, offset: u32, count: u32) -> vec4u { return first + min(offset + FOUR, vec4u(count - 1u)); }
 
 fn four_queries(tile: QueryTile, offset: u32) -> FourRows {

@@ -1,7 +1,8 @@
-// The workgroups that a kernel needs for a pass.
+// Computes the size of an indirect dispatch: the workgroups that a kernel needs for a pass.
 #include "Extent"
 
-// It has `across` items for each `rows` rows, or for each tile of queries if `rows` is zero.
+// The kernel has `across` work items for every `rows` rows, or for each tile of queries if `rows`
+// is zero.
 struct Tiling { rows: u32, across: u32, group_size: u32 }
 
 var<uniform> extent: Extent;

@@ -1,4 +1,5 @@
-// Cuts a batch that was made on the device into passes. Its worlds are of one length, and all is read.
+// Splits a batch that was built on the device into passes. All its worlds have the same length and
+// every token's scores are read, so a pass's two extents, of tokens and of reads, are equal.
 #include "Extent"
 
 struct Sizes { length: u32, tiles: u32, worlds_per_pass: u32 }

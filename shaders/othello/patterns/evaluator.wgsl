@@ -1,14 +1,15 @@
-// The pattern evaluator.
+// The pattern evaluator sums one learned weight for each feature of a position, as in Logistello.
 #include "features.wgsl"
 #include "weight_words"
 
-// Two signed 16-bit weights a word.
+// Reads one weight. Each word holds two signed 16-bit weights.
 fn visit(entry: u32) -> i32 {
   return bitcast<i32>(weight_word(entry >> 1u) << ((~entry & 1u) << 4u)) >> 16u;
 }
 
-// The final disc difference that the side to move can expect, in units. The tables know only
-// positions with a move to make, so a forced pass is played first and a finished game is counted.
+// Estimates the final disc difference for the side to move, in units of 1 / UNITS_PER_DISC discs.
+// The tables are trained only on positions with a legal move, so a forced pass is played first, and
+// a finished game gets its exact score.
 fn evaluate(state: State) -> i32 {
   let mobility = mobility_of(state);
   let passes = mobility.x == 0u;

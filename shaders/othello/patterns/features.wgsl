@@ -35,6 +35,8 @@ fn odd_quadrant_count(empty: vec2u) -> u32 {
 }
 
 // `mobility` holds the number of legal moves of the side to move and of its foe.
+// Each range of STAGE_LENGTH empty squares has two sets of tables, for even and odd counts. Besides
+// the patterns, three tables are indexed by mobility, potential mobility and quadrant parity.
 fn visit_features(state: State, mobility: vec2u) -> i32 {
   let empty = ~(state.own | state.foe);
   let empties = disc_count(empty);

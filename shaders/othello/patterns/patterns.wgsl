@@ -15,7 +15,8 @@ fn game_outcome(state: State) -> f32 {
   return select(value_of(f32(score)), 0.5, score == 0);
 }
 
-// For a leaf that was not expanded. It looks one move ahead, as an expansion would have.
+// Evaluates a leaf that was not expanded. It takes the best score one move ahead, so that its value
+// is comparable with an expanded leaf's.
 fn game_evaluate(state: State, seed: u32) -> f32 {
   var best = -64.0;
   var squares = legal_squares(state);

@@ -1,22 +1,27 @@
-// A round that turns the newest tasks into nodes. A lane opens each task, all lanes share the
-// evaluation of the moves that these have, and each task's lane then ranks them.
+// A branching round expands the newest tasks into nodes. One lane plays each task's move and probes
+// the transposition tables, all lanes share the evaluation of the resulting positions' moves, and
+// each task's lane then orders and prunes those moves.
 #include "proof_tree.wgsl"
 #include "pruning.wgsl"
 #include "stability.wgsl"
 #include "evaluator.wgsl"
 
-// A move is tried singly if it is expected to come within this of the threshold. Where none is,
-// all will probably have to be refuted, and that can be done side by side.
+// A move whose evaluation is less than HOPE below the threshold may cause a cutoff, so up to
+// MOST_SINGLES such moves are searched one at a time. A node with none will probably fail low, and
+// its moves are searched in parallel.
 const HOPE = 2 * UNITS_PER_DISC;
 const MOST_SINGLES = 4u;
-// A team that cannot fill its batch loses little by searching moves that may not be needed.
+// A team that cannot fill its batch has idle lanes, so speculative work costs it little, and it
+// turns to parallel search sooner.
 const STARVED_HOPE = UNITS_PER_DISC / 2;
 const STARVED_SINGLES = 2u;
-// Of two moves that succeed, the one that leaves fewer replies has the smaller proof.
+// Move ordering subtracts this many evaluation units for each reply that a move leaves: of two
+// moves that cause a cutoff, the one with fewer replies has the smaller subtree.
 const REPLY_COST = 16;
 const EXACT_REPLY_COST = 32;
 
-// A move's key has its square, then its evaluation, then its merit.
+// A move's sort key holds, from the lowest bit, its square, its biased evaluation and its ordering
+// score. The move from the hint table gets HINTED, the highest ordering score.
 const VALUE_BIAS = 64 * UNITS_PER_DISC;
 const MERIT_SHIFT = 19u;
 const HINTED = 0x1fffu;
@@ -32,7 +37,7 @@ struct Opened {
   fork: u32,
   hint: Hint,
   sifted: Sifted,
-  // A verdict, or UNSETTLED.
+  // The task's verdict if it is known without a search, or else UNSETTLED.
   verdict: u32,
   first_key: u32,
 }
@@ -44,7 +49,7 @@ fn open_task(task: u32) -> Opened {
   let above = nodes[parent].terms;
   let threshold = -threshold_in(above) - 1;
   let depth = depth_of(task);
-  // A query needs a move that succeeds, and not only the news that one does.
+  // The root of a query must yield a move and not only a bound, so a hint never cuts it off.
   let asked = (above & (PROXY | ASKED)) == (PROXY | ASKED);
   var opened: Opened;
   let state = game_play(state_at(parent), square_of(task));
@@ -56,12 +61,14 @@ fn open_task(task: u32) -> Opened {
   opened.fork = fork_over(parent, above);
   opened.hint = hint_for(opened.hash, moves.xy, threshold);
 
-  // No hint is as deep as a proof.
+  // A hint of sufficient depth cuts the search off. Stored depths are below EXACT, so this never
+  // happens in a proof.
   let depths = opened.hint.depths;
   var answer = (depths >= vec2u(depth)) & (depths > depths.yx) & vec2(!asked);
   let won = final_score(state) > threshold;
   answer = select(answer, vec2(won, !won), all(moves == vec4u()));
-  // No score is above 64. A selective search would try every line, since none seems far from it.
+  // No score is above 64, so that test fails at once. Searching it would be slow: in a won position
+  // every evaluation is near the threshold, and nothing would be pruned.
   answer = select(answer, vec2(false, true), threshold >= 64);
   opened.verdict = select(select(UNSETTLED, FALLS_SHORT, answer.x), SUCCEEDS, answer.y);
   opened.verdict = select(opened.verdict, ABANDONED, is_moot(parent));
@@ -74,13 +81,14 @@ fn open_task(task: u32) -> Opened {
 }
 
 struct Sifted {
-  // The moves that are not proven to fall short.
+  // The moves that are not yet proven to fail low.
   open: vec2u,
-  // One that is proven to succeed, or NO_SUCCESS.
+  // A move that is proven to fail high, or NO_SUCCESS.
   winner: u32,
 }
 
-// Spares the evaluator and the search whatever is proven already.
+// Applies enhanced transposition cutoffs and stability cutoffs: it checks each child's proven
+// bounds and stable discs before any move is evaluated or searched.
 fn sift(state: State, squares: vec2u, threshold: i32) -> Sifted {
   var sifted = Sifted(squares, NO_SUCCESS);
   var left = squares;
@@ -100,7 +108,9 @@ fn sift(state: State, squares: vec2u, threshold: i32) -> Sifted {
   return sifted;
 }
 
-// Until it has a key, a move has its square, the lane that it came from, and its node's terms.
+// Appends the node's moves to the list that all lanes evaluate, and returns the index of the first.
+// Until `key_of` replaces it, an entry holds the square, the owning lane, and the node's threshold
+// and depth.
 fn list_moves(lane: u32, opened: Opened) -> u32 {
   let moves = disc_count(opened.sifted.open);
   let first = atomicAdd(&key_count, moves);
@@ -152,28 +162,31 @@ fn evaluate_moves(lane: u32) {
   charge_loop(select(0u, moves / LANES + 1u, lane == 0u));
 }
 
-// By how many units a key's evaluation is above the threshold and half a disc.
+// Returns how far a move's evaluation is above the threshold, in evaluation units. Scores are whole
+// discs, so the boundary lies half a disc above the threshold.
 fn lead_in(key: u32, terms: u32) -> i32 {
   let value = i32((key >> SQUARE_BITS) & 0xfffu) - VALUE_BIAS;
   return value - threshold_in(terms) * UNITS_PER_DISC - UNITS_PER_DISC / 2;
 }
 
 fn depth_for(key: u32, rank: u32, plies: f32, terms: u32) -> u32 {
-  // The moves that a query chooses among are never judged at a glance.
+  // Moves at the root of a query keep at least half the depth, so none of them is pruned.
   let least = select(0u, depth_in(terms) / 2u, (terms & ASKED) != 0u);
   let selective = max(selective_depth(plies, lead_in(key, terms), rank), least);
   return select(selective, EXACT, depth_in(terms) == EXACT);
 }
 
 struct Survey {
-  // The moves that are to be searched, and the best eight as a node keeps them.
+  // The moves that remain to be searched, and the best eight in the format of `Node.ranked`.
   open: vec2u,
   ranked: vec4u,
   singles: u32,
-  // A move that needs no search to succeed, or NO_SUCCESS.
+  // A move that fails high without a search, or NO_SUCCESS.
   winner: u32,
 }
 
+// Orders a node's moves, prunes those whose evaluation is trusted, and counts how many of the best
+// are to be searched one at a time.
 fn survey(opened: Opened, starved: bool) -> Survey {
   let terms = opened.terms;
   let plies = plies_for_moves(depth_in(terms), disc_count(opened.squares));
@@ -218,17 +231,19 @@ fn survey(opened: Opened, starved: bool) -> Survey {
     let hopeful = (lead > -select(HOPE, STARVED_HOPE, starved)) | ((key >> MERIT_SHIFT) == HINTED);
     found.singles += u32((depth != 0u) & (hopeful | (found.singles > 0u)));
   }
-  // The unranked moves go with the last of the ranked.
+  // If the eighth-best move was pruned, all worse moves are pruned too.
   found.open = select(found.open, kept, is_empty(kept & only(square_of(next_best.w))));
   found.singles = min(found.singles, select(MOST_SINGLES, STARVED_SINGLES, starved));
-  // A position that has failed before will probably fail again.
+  // A position whose deepest hint is a fail-low will probably fail low again, so its moves are all
+  // searched in parallel.
   let doomed = opened.hint.depths.y > opened.hint.depths.x;
   found.singles = select(found.singles, 0u, doomed & ((terms & ASKED) == 0u));
   found.winner = select(square_of(winning_key), NO_SUCCESS, winning_key == 0u);
   return found;
 }
 
-// Returns the node that must now spawn tasks, or NO_NODE.
+// Reports the task's verdict if it is known by now, and otherwise stores the new node. Returns the
+// node that must now spawn tasks, or NO_NODE.
 fn close_task(task: u32, node: u32, opened: Opened, starved: bool) -> u32 {
   let terms = opened.terms;
   var verdict = opened.verdict;

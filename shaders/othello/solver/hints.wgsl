@@ -1,10 +1,12 @@
-// What selective searches have found, and the moves that worked in any search, by hash. Positions
-// can be confused here, so a proof takes nothing from it but the order of its moves.
+// The hint table is a transposition table for selective results, and for the cutoff moves of any
+// search. It checks only a part of the hash, so two positions can collide, and a proof therefore
+// uses it for move ordering alone.
 #include "squares.wgsl"
 #include "solver_layout"
 
-// Two words for a position: its latest success and its latest failure. From the lowest bit each has
-// 64 + the threshold (7 bits), the depth (9), the move that succeeded (6) and a part of the hash.
+// A position has two words, for its latest fail-high and its latest fail-low. From the lowest bit,
+// each holds 64 + the threshold (7 bits) and the depth (9). The first then holds the cutoff move
+// (6). The remaining bits are a part of the hash.
 var<storage, read_write> hints: array<atomic<u32>>;
 
 const SUCCESS_CHECK = 0xffc00000u;
@@ -12,9 +14,9 @@ const FAILURE_CHECK = 0xffff0000u;
 const NO_SUCCESS = PASS + 1u;
 
 struct Hint {
-  // The move that last succeeded, or PASS.
+  // The move that last caused a cutoff here, or PASS if none is stored.
   square: u32,
-  // The depths at which the score was found to be above the threshold, and not to be; or zeros.
+  // The depths of a stored fail-high (x) and fail-low (y) that apply to this threshold, or zero.
   depths: vec2u,
 }
 
@@ -30,7 +32,7 @@ fn hint_at(hash: u32, above: bool) -> u32 {
   return 2u * (hash % HINTS) + u32(!above);
 }
 
-// `square` is the move that succeeded, or NO_SUCCESS.
+// Stores a search's result. `square` is the cutoff move, or NO_SUCCESS for a fail-low.
 fn note(hash: u32, threshold: i32, depth: u32, square: u32) {
   let usable = (threshold >= -64) & (threshold < 64);
   let finding = select(0u, u32(threshold + 64) | (min(depth, EXACT - 1u) << 7u), usable);

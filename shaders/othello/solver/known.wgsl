@@ -1,27 +1,30 @@
-// Bounds that have been proven, by position. An entry holds the whole position, so it is never
-// mistaken for another's, and it is written at most once in a dispatch, so its seals can be
-// trusted.
+// The transposition table for proven bounds. An entry holds the whole position, so a collision can
+// lose a bound but never give a wrong one. An entry is written at most once in a dispatch, which is
+// what lets its seals (see sealed.wgsl) reveal a torn read.
 #include "team.wgsl"
 #include "sealed.wgsl"
 
 struct Known {
   board: array<atomic<u32>, 4>,
-  // Its note has a byte for 64 + the lower bound, and one for 64 − the upper bound.
+  // As `Sealed.rest`. The note has a byte for 64 + the lower bound, and one for 64 − the upper.
   rest: atomic<u32>,
   // The last dispatch in which a lane won the right to write here.
   claim: atomic<u32>,
 }
 
-// OpenGL takes a minute to link a long array of structures whose length is fixed.
+// The array is runtime-sized because OpenGL takes a minute to link a long fixed-size array of
+// structures.
 var<storage, read_write> known: array<Known>;
 
-// The few large proofs have a part to themselves, where the many small ones cannot replace them.
+// Half of the table is kept for positions with many empty squares, so that the far more numerous
+// shallow results cannot evict these expensive ones.
 fn known_slot(state: State, hash: u32) -> u32 {
   let large = empty_count(state) > LEAF_EMPTIES + 2u;
   return hash % (KNOWN / 2u) + select(0u, KNOWN / 2u, large);
 }
 
-// Nearly every miss shows in the first word.
+// Returns the two bounds as they are stored, or zeros on a miss. Nearly every miss shows in the
+// first word, so the others are loaded only if that one matches.
 fn known_bounds(slot: u32, state: State) -> vec2u {
   var held = Sealed(vec4u(atomicLoad(&known[slot].board[0]), 0u, 0u, 0u), 0u);
   if (held.board.x ^ state.own.x) <= 1u {
@@ -37,7 +40,7 @@ fn known_bounds(slot: u32, state: State) -> vec2u {
   return select(vec2u(), vec2u(note & 0xffu, note >> 8u), same);
 }
 
-// Whether the score is proven to be above the threshold, and whether not to be.
+// Returns whether the score is proven to be above the threshold (x), or at most the threshold (y).
 fn recall(state: State, hash: u32, threshold: i32) -> vec2<bool> {
   let bounds = known_bounds(known_slot(state, hash), state);
   return vec2i(bounds) > 64 + vec2i(threshold | 1, -(threshold | 1));

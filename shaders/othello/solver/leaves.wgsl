@@ -1,14 +1,16 @@
-// A round that works on the tasks with few empty squares, one to a lane. It takes a fixed number of
-// steps, and a search that is cut off goes on in a later round.
+// A walking round solves leaf tasks, those with few empty squares, one to a lane (see walk.wgsl).
+// It takes a bounded number of steps, and an unfinished search resumes in a later round. So a
+// harder position takes more dispatches, never longer ones.
 #include "proof_tree.wgsl"
 #include "walk.wgsl"
 
 var<storage, read_write> walks: array<Walk>;
 
-// A turn takes two steps, because llvmpipe stores the whole stack at the end of each.
+// The loop iterations in a round. Each takes two steps, because llvmpipe spills the whole stack to
+// memory at the end of every iteration.
 const WALK_TURNS = 48u;
 
-// Starts on the next task, if there is one. Its move is the only one of a first frame.
+// Takes the next task from the queue of leaves, if there is one, and starts its search.
 fn refill() {
   let ticket = count_up(LEAVES_TAKEN, 1u);
   if bitcast<i32>(count(LEAVES_READY) - ticket) <= 0 {
@@ -38,7 +40,8 @@ fn end_walk() {
   count_down(WALKING, 1u);
 }
 
-// A search that is under way is checked for being moot only if `recheck`.
+// Advances this lane's search by one round. A new task is always checked for a cutoff at an
+// ancestor, and one that is under way only if `recheck` is set.
 fn walk_on(recheck: bool) {
   let fresh = walk.task == 0u;
   if fresh {

@@ -1,9 +1,9 @@
-// Reads the best line of each selective search off the hints.
+// Extracts each selective search's principal variation by following the hint table's moves.
 #include "hints.wgsl"
 
 var<storage, read_write> status: Status;
 
-// Further down, a line rests on shallow searches.
+// The line stops here, because later moves come from searches too shallow to trust.
 const LONGEST_LINE = 16u;
 
 @compute @workgroup_size(QUERIES)

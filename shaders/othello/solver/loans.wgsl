@@ -1,25 +1,27 @@
-// Teams share work within a dispatch, and never wait for one another. A team that runs low makes a
-// wish. One that has tasks to spare takes the wish, and sends a task with its position. The
-// borrower searches it below a proxy, whose report comes back as a reply.
+// Work stealing between teams (workgroups), within a dispatch and without blocking. A team that is
+// short of tasks posts a request, its `wish`. A team with tasks to spare claims the request and
+// sends one task with its position: a loan. The borrower searches it below a proxy node, which
+// sends the verdict back as a reply.
 //
-// Every word of a message is read and written by an atomic that does both. naga makes `atomicLoad`
-// and `atomicStore` plain accesses on some back ends, without marking the buffer coherent (wgpu,
+// Every word of a message is read and written by a read-modify-write atomic. On some back ends naga
+// makes `atomicLoad` and `atomicStore` plain accesses, without marking the buffer coherent (wgpu,
 // number 9221), so another workgroup might not see them before the dispatch ends.
 #include "proof_tree.wgsl"
 
-// A smaller task would be done before it had arrived.
+// A shallower task is not lent, because searching it takes less time than sending it.
 const LEAST_LOAN_DEPTH = 5u * PLY;
 const WISH_BELOW = BATCH;
 const LEND_ABOVE = BATCH / 2u;
-// A wish has this bit, and the seal that the loan must carry.
+// A request for work has this bit set. Its lowest bit is the seal that the loan must carry.
 const WISHING = 2u;
-// The oldest tasks are the largest, and a loan is the first of these that is large enough.
+// The oldest tasks have the largest subtrees, so a lender looks among this many at the bottom of
+// its stack, and lends the first that is deep enough.
 const LOAN_CANDIDATES = 8u;
-// A team stops polling once no team has had work for this long: the others have not started or
-// have left.
+// A team stops polling after this many polls in a row that find no busy team: the others have
+// either not started or already left the dispatch.
 const QUIET_POLLS = POLLS / 2u;
 
-// How many teams on from this one a wish was last seen, or zero.
+// The offset from this team to one that was seen requesting work, or zero if there is none.
 var<workgroup> wisher: atomic<u32>;
 
 fn look_for_wishes(lane: u32, turn: u32) {
@@ -54,8 +56,8 @@ fn choose_loan() -> bool {
 
 fn lend() {
   let distance = atomicExchange(&wisher, 0u);
-  // Every loan, and every query, has a place among the replies. Within the reserve the search must
-  // stay depth first.
+  // The ring of replies must keep a slot for every open loan and every query. A team that is down
+  // to its reserve of nodes must stay strictly depth-first, so it lends nothing.
   let room = (count(LOANS_MADE) + QUERIES < REPLIES) & (count(FREE_NODES) > RESERVE);
   if distance == 0u || !room || waiting_tasks() <= LEND_ABOVE || !choose_loan() {
     return;
@@ -112,7 +114,7 @@ fn wish_if_low() {
   }
 }
 
-// The next reply, or zero.
+// Removes and returns the next reply in this team's ring, or zero if none has arrived.
 fn take_reply() -> u32 {
   let reply = atomicExchange(&teams[team].replies[count(REPLIES_READ) % REPLIES], 0u);
   count_up(REPLIES_READ, u32(reply != 0u));
@@ -120,8 +122,9 @@ fn take_reply() -> u32 {
   return reply;
 }
 
-// Looks for a loan or a reply for as long as another team is at work, up to `most` times. Returns
-// how often it looked. Loads are cheaper here, and one that is stale only changes when this ends.
+// Polls for a loan or a reply while another team is busy, up to `most` times, and returns the
+// number of polls. Plain atomic loads are enough here, and cheaper: a stale value only changes when
+// the polling ends.
 fn poll(most: u32) -> u32 {
   let seal = next_seal();
   let next_reply = count(REPLIES_READ) % REPLIES;

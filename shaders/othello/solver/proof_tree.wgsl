@@ -1,29 +1,31 @@
-// The tree of questions that are still open.
+// The part of the game tree that is still being searched.
 //
-// Every search here asks whether the score is above a threshold t, in discs, and so asks a child
-// whether its own is above −t − 1. A task is a node, one of its moves and a depth. It ends in a
-// report to that node, and a node's last report settles it.
+// Every search has a null window: it tests whether the score is above a threshold t, in discs, and
+// so tests each child against −t − 1. A task is a node, one of its moves and a depth. A finished
+// task reports its verdict to that node. The node is settled when its open tasks have all reported,
+// unless they all failed low and it has moves left to try.
 #include "known.wgsl"
 #include "hints.wgsl"
 
 struct Node {
   board: vec4u,
-  // The best moves that have no task yet, as the low halves of their tasks, the best lowest.
+  // Up to eight of the best moves that have no task yet, best first. Each takes 16 bits, in the
+  // format of a task's low half.
   ranked: vec4u,
   // All the moves that have no task yet.
   untried: vec2u,
   hash: u32,
-  // Packed: see the constants below.
+  // The threshold, the depth and flags, packed as the constants below describe.
   terms: u32,
   // The task that made this node.
   origin: u32,
   // For a proxy, the team that waits for its report.
   lender: u32,
-  // Open tasks in the low byte, then a count of each kind of report. It is one word so that
-  // whoever reports last sees all the others.
+  // The low byte counts open tasks, and the next two count SUCCEEDS and ABANDONED verdicts. It is
+  // one atomic word so that the last task to report sees all the other reports.
   tally: atomic<u32>,
-  // The nearest node above that has several tasks open, by its place in `nodes`. It may be another
-  // team's.
+  // The nearest split point: the index in `nodes` of the closest ancestor whose moves are searched
+  // in parallel. It may belong to another team.
   fork: atomic<u32>,
 }
 
@@ -31,27 +33,31 @@ var<storage, read_write> nodes: array<Node>;
 
 // `terms` has 128 + the threshold in its low byte, and then the node's depth.
 const DEPTH_SHIFT = 8u;
-// How many of the moves are still to be tried singly.
+// This field counts the moves that are still to be searched one at a time.
 const SINGLES_SHIFT = 17u;
 const SINGLES_MASK = 7u << SINGLES_SHIFT;
 const FORKED = 1u << 20u;
 const ALL_SPAWNED = 1u << 21u;
-// It stands in for a query, or for another team's node, and passes on the report of its one task.
+// A proxy node stands in for a query or for another team's node, and forwards the verdict of its
+// only task as a reply.
 const PROXY = 1u << 22u;
-// It is a query's proxy or the position below that, and the query's number is in the top bits.
+// This flag marks a query's proxy and the root position below it. The query's number is in the top
+// bits.
 const ASKED = 1u << 23u;
 const QUERY_SHIFT = 24u;
 
-// What a task tells its node, as it is added to the tally.
+// A task's verdict, as the amount that it adds to its node's tally: the move fails low
+// (FALLS_SHORT) or fails high (SUCCEEDS).
 const FALLS_SHORT = 0u;
 const SUCCEEDS = 1u << 8u;
-// A node further up has succeeded already. This proves nothing, whichever way up it is passed.
+// The task was dropped because of a cutoff at an ancestor. This verdict proves nothing for either
+// side.
 const ABANDONED = 1u << 16u;
 
 const NO_NODE = 0xffffffffu;
 const SQUARE_BITS = 7u;
 
-// A task has the move, then the depth that it leaves, and in its high half the node.
+// A task packs, from the lowest bit, the move (7 bits), the depth left after it (9) and the node.
 fn task_of(node: u32, depth: u32, square: u32) -> u32 {
   return (node << 16u) | (depth << SQUARE_BITS) | square;
 }
@@ -68,7 +74,7 @@ fn square_of(task: u32) -> u32 {
   return task & ((1u << SQUARE_BITS) - 1u);
 }
 
-// A team numbers its nodes from zero. This is their place in `nodes`.
+// Converts a team's own node number, which counts from zero, to an index in `nodes`.
 fn place_of(node: u32) -> u32 {
   return team * TEAM_NODES + node;
 }
@@ -94,8 +100,9 @@ fn has_succeeded(tally: u32) -> bool {
   return (tally & (0xffu * SUCCEEDS)) != 0u;
 }
 
-// Whether the node's tasks have ceased to matter. What another team wrote may be seen late, and
-// lead anywhere; but a task that is abandoned by mistake only makes its query ask again.
+// Returns whether a cutoff at this node or at a split point above it has made its tasks pointless.
+// Another team's nodes may be read stale, so the answer can be wrong. That is safe: a task that is
+// abandoned by mistake only makes its query repeat the search.
 fn is_moot(place: u32) -> bool {
   var moot = false;
   var above = place;
@@ -119,16 +126,19 @@ fn release(node: u32) {
   lists[free_node_at(count_up(FREE_NODES, 1u))] = node;
 }
 
-// A walk cannot prune, so a selective search keeps more of the squares for its nodes.
+// A walk is always exact and cannot prune, so a selective search hands over to walks only at this
+// many empty squares, even if LEAF_EMPTIES is larger.
 const SELECTIVE_LEAF_EMPTIES = 8u;
 
-// With n empty squares, a walk costs about as much as a selective search of n − 6 plies.
+// Returns whether a node's moves go to single-lane walks. With n empty squares, a walk costs about
+// as much as a selective search of n − 6 plies, so it replaces one that is at least that deep.
 fn is_for_walks(empties: u32, depth: u32) -> bool {
   let near_end = (empties <= SELECTIVE_LEAF_EMPTIES + 1u) & (depth + 6u * PLY >= empties * PLY);
   return ((depth == EXACT) | near_end) & (empties <= LEAF_EMPTIES + 1u);
 }
 
-// Makes tasks of a node's next move, or of all that are left, or else of its pass.
+// Creates a task for a node's next move if that is to be searched alone, and otherwise for all its
+// remaining moves. A node with no moves gets one task, to pass.
 fn spawn(node: u32) {
   let place = place_of(node);
   let terms = nodes[place].terms;
@@ -138,7 +148,7 @@ fn spawn(node: u32) {
   let tasks = select(max(disc_count(untried), 1u), 1u, singly);
   let small = is_for_walks(empty_count(state_at(place)), depth_in(terms)) & !is_empty(untried);
   let first = count_up(select(TASKS_TOP, LEAVES_MADE, small), tasks);
-  // A move that is too poor to be ranked has the depth of the last that is.
+  // A move outside the best eight inherits the depth of the last ranked move.
   var depth = depth_in(terms);
   var index = 0u;
   loop {
@@ -162,7 +172,8 @@ fn spawn(node: u32) {
   atomicStore(&nodes[place].tally, tasks);
 }
 
-// A reply is one word, so it needs no ordering: the task, with the verdict in place of its depth.
+// A reply is the lender's task with the verdict in place of its depth. It fits one word, so it
+// cannot be torn.
 const REPLY = 1u << 30u;
 const QUERY_REPLY = 4u << SQUARE_BITS;
 
@@ -179,9 +190,9 @@ fn verdict_in(reply: u32) -> u32 {
   return select(select(FALLS_SHORT, SUCCEEDS, code == 1u), ABANDONED, code == 2u);
 }
 
-// Records what `levels` nodes have proven, from that of `task` upwards. They have been released,
-// but are not handed out again in this round. It is apart from `report` because llvmpipe runs a
-// loop's whole body on every turn, whichever branches are taken.
+// Stores the proven bounds of `levels` settled nodes, from that of `task` upwards. They have been
+// freed, but are not reused within this round. This loop is separate from `report`'s because
+// llvmpipe runs a loop's whole body on every iteration, whichever branches are taken.
 fn remember_settled(task: u32, levels: u32) {
   var place = place_of(node_of(task));
   var left = levels;
@@ -200,8 +211,8 @@ fn remember_settled(task: u32, levels: u32) {
   charge_loop(levels);
 }
 
-// Ends a task, and goes on up through every node that this settles. Returns the node that must now
-// spawn its next tasks, or NO_NODE.
+// Reports a task's verdict, and propagates it up through every node that it settles. Returns the
+// node that must now spawn its next tasks, or NO_NODE.
 fn report(first_task: u32, first_verdict: u32) -> u32 {
   var task = first_task;
   var verdict = first_verdict;
@@ -217,7 +228,7 @@ fn report(first_task: u32, first_verdict: u32) -> u32 {
     let real = (terms & PROXY) == 0u;
     let last = (tally & 0xffu) == 0u;
     let settled = real & last & ((tally != FALLS_SHORT) | ((terms & ALL_SPAWNED) != 0u));
-    // A second success is no better than the first, which had the shorter proof.
+    // Only the first cutoff move is recorded: it finished first, so it has the cheaper proof.
     let succeeds = real & (verdict == SUCCEEDS) & ((tally & (0xffu * SUCCEEDS)) == SUCCEEDS);
     if succeeds | (settled & (tally == FALLS_SHORT)) {
       let winner = select(NO_SUCCESS, square_of(task), succeeds);
@@ -255,12 +266,12 @@ struct Proxy {
   state: State,
   terms: u32,
   lender: u32,
-  // The lender's task, whose depth and move are those of the proxy's own.
+  // The lender's task. The proxy's only task copies its depth and move.
   task: u32,
   fork: u32,
 }
 
-// Only one lane may be at work.
+// Creates a proxy node and its task. No other lane of the team may be using the lists meanwhile.
 fn open_proxy(proxy: Proxy) {
   let node = lists[free_node_at(count_down(FREE_NODES, 1u))];
   let place = place_of(node);

@@ -1,25 +1,27 @@
-// How deep a selective search follows each move. Depth is a budget rather than a count of plies: it
-// goes fastest where there are many moves, and on those that are ranked low or far from the
-// threshold.
+// Depth reductions and forward pruning for selective searches. Depth is a budget rather than a
+// count of plies: a move uses more of it when it has many siblings, is ranked late, or has an
+// evaluation far from the threshold.
 #include "solver_layout"
 #include "pattern_layout"
 
-// In plies: what any move costs among eight, and then each doubling of the moves, each doubling of
-// its rank, and each disc between its evaluation and the threshold.
+// Reductions, in plies: the base cost of a move with eight legal moves to choose from, and the
+// extra for each doubling of the legal moves, each doubling of the move's rank, and each disc
+// between its evaluation and the threshold.
 const MOVE_COST = 1.0;
 const CHOICE_COST = 0.3;
 const RANK_COST = 0.5;
 const GAP_COST = 0.12;
-// An evaluation is believed if it clears the threshold by this many discs for each ply left.
+// A move is not searched if its evaluation is further from the threshold, on either side, than this
+// many discs for each remaining ply.
 const MARGIN_PER_PLY = 0.8;
 
-// What the moves of a node have to spend, in plies.
+// Returns the depth left for a node's moves, in plies, before each move's own reductions.
 fn plies_for_moves(depth: u32, moves: u32) -> f32 {
   return f32(depth) / f32(PLY) - MOVE_COST - CHOICE_COST * (log2(f32(max(moves, 1u))) - 3.0);
 }
 
-// Zero for a move that is to be judged by its evaluation, which is `lead` units above the
-// threshold.
+// Returns the depth to search a move to, or zero if its evaluation is to be trusted instead. `lead`
+// is that evaluation's distance above the threshold, in evaluation units.
 fn selective_depth(plies: f32, lead: i32, rank: u32) -> u32 {
   let gap = f32(abs(lead)) / f32(UNITS_PER_DISC);
   let left = plies - GAP_COST * gap - RANK_COST * log2(f32(rank + 1u));

@@ -1,18 +1,20 @@
-// Leads each position that the host asked about from one question to the next: through selective
-// searches of growing depth, then the proof of its score, and last its best line.
+// The MTD driver. A query is a position that the host asked about, and this file chooses its next
+// null-window search: first iterative deepening of selective searches, then the proof of the score,
+// and last one search for each move of the principal variation.
 #include "proof_tree.wgsl"
 
 const FIRST_DEPTH = 4u * PLY;
 const DEPTH_STEP = 4u * PLY;
 
-// Strides away from the guess grow until the score is enclosed, and what is left is halved.
+// The threshold moves away from the first guess in growing strides until the score is bracketed,
+// and then bisects the remaining interval.
 fn next_threshold(query: Query) -> i32 {
   let aimed = (query.lower <= query.aim) & (query.aim < query.upper);
   return select((query.lower + query.upper) >> 1u, query.aim, aimed);
 }
 
-// Opens the bounds. The lower starts below any score, so that even a total loss is shown by some
-// move.
+// Starts the next depth with the widest bounds. The lower bound starts below any real score, so
+// that some move fails high, and is recorded as best, even in a loss by 64.
 fn deepened(before: Query) -> Query {
   var query = before;
   query.depth_done = query.depth;
@@ -28,7 +30,7 @@ fn deepened(before: Query) -> Query {
 
 fn narrowed(before: Query, above: bool) -> Query {
   var query = before;
-  // A final score is even.
+  // Final scores are even, so a proof moves its bounds in steps of two.
   let exact = query.depth == EXACT;
   let grain = select(1, 2, exact);
   let threshold = select(query.threshold, (query.threshold | 1) - i32(!above), exact);
@@ -47,7 +49,8 @@ fn answered(q: u32, verdict: u32) -> Query {
   if verdict == ABANDONED {
     return query;
   }
-  // The proxy's task is to pass, so it falls short if the position is above the threshold.
+  // The proxy's verdict is from the opponent's side (see `advance`), so it fails low exactly when
+  // the query's position is above the threshold.
   let above = verdict == FALLS_SHORT;
   if query.stage == TRACING {
     status.lines[q][query.line_length] = query.witness;
@@ -69,7 +72,8 @@ fn answered(q: u32, verdict: u32) -> Query {
     query = deepened(query);
   }
   if query.stage == TRACING {
-    // Each side in turn is asked for a move that keeps the score.
+    // To extend the principal variation, search for a move that achieves the proven score for the
+    // side now to move.
     query.threshold = select(query.lower, -query.lower, (query.line_length & 1u) == 1u) - 1;
     let done = (query.line_length >= query.line_wanted) | all(game_moves(query.state) == vec4u());
     query.stage = select(TRACING, DONE, done);
@@ -79,7 +83,8 @@ fn answered(q: u32, verdict: u32) -> Query {
   return query;
 }
 
-// A query's proxy holds the position with the sides swapped, and its one task is to pass.
+// Applies a verdict to query `q` and starts its next search. The proxy holds the position with the
+// sides swapped and its only task is to pass, so the root is expanded like any other node.
 fn advance(q: u32, verdict: u32) {
   let query = answered(q, verdict);
   status.queries[q] = query;

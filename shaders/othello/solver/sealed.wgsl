@@ -1,11 +1,13 @@
-// A position in atomic words that another workgroup may be rewriting. WGSL orders nothing between
-// two words, so each carries a seal in its lowest bit, which alternates from one writing to the
-// next. While there is at most one writing under way, words with equal seals belong together.
+// Detects torn reads of a position that another workgroup may be rewriting. WGSL's atomics are
+// relaxed and order nothing between two words, so each word carries a one-bit version, its seal,
+// which alternates from one write to the next. As long as at most one write is under way, words
+// with equal seals come from the same write.
 #include "rules.wgsl"
 
 struct Sealed {
   board: vec4u,
-  // The seal, the four bits that the board's seals displaced, and a note of 27 bits.
+  // From the lowest bit: the seal, the four board bits that the other seals displaced, and 27 bits
+  // of the caller's data, the note.
   rest: u32,
 }
 

@@ -1,5 +1,7 @@
-// The solver's one kernel. Each workgroup is a team that works in rounds, of branching or of
-// walking, and between every few its first lane deals with queries and with other teams.
+// The solver's main kernel. Each workgroup is a team that works in rounds of two kinds: branching
+// expands nodes (branch.wgsl), and walking solves the last few squares (leaves.wgsl). Every few
+// rounds there is an exchange, in which lane 0 advances the queries and trades work with other
+// teams.
 #include "branch.wgsl"
 #include "leaves.wgsl"
 #include "loans.wgsl"
@@ -7,27 +9,30 @@
 
 // The most rounds of each kind between two exchanges.
 const ROUNDS_IN_A_ROW = 4u;
-// Branching stops while this many leaves wait for a lane.
+// Branching pauses while every lane has a walk and this many more leaf tasks are queued.
 const BACKLOG = (LANES + 1u) / 2u;
 
-// What a round or an exchange is charged for its loops, and the most that a whole turn can take.
+// llvmpipe silently ends an invocation's loops after a fixed number of iterations, so the kernel
+// counts them and leaves in time. These are the iterations charged for each kind of round and for
+// an exchange, and the margin kept for one more pass of the main loop.
 const BRANCH_TURNS = 9u * (USUAL_TURNS + 1u);
 const WALK_ROUND_TURNS = 5u * (USUAL_TURNS + 1u) + WALK_TURNS;
 const EXCHANGE_TURNS = 2u * (USUAL_TURNS + 1u);
 const SPARE_TURNS = 6000u;
 
-// A plan is a number of tasks to branch on, or one of these. Where a workgroup does not fill
-// llvmpipe's vector, the spare lanes read zeros and loop with the rest, so zero must end every
-// loop.
+// `plan` tells all lanes what to do next: it is a number of tasks to expand, or one of these codes.
+// If a workgroup does not fill llvmpipe's SIMD vector, the spare lanes read zeros and loop with the
+// rest, so zero must end every loop.
 const LEAVE = 0u;
 const WALK = BATCH + 1u;
 const IDLE = BATCH + 2u;
 var<workgroup> plan: u32;
 
-// The first lane's: the rounds so far, and whether it has counted the team as busy.
+// Only lane 0 uses these: the rounds so far, and whether this team is counted in `busy_teams`.
 var<private> rounds: u32;
 var<private> busy: bool;
-// Whether the teams are running one after another, so that there is no use in minding the others.
+// Whether this team ignores the others: polling is off, or another team had ended the dispatch
+// before this one began, which shows that the adapter runs them one after another.
 var<private> alone: bool;
 
 fn next_round() -> u32 {
@@ -35,8 +40,8 @@ fn next_round() -> u32 {
   atomicStore(&counts[LEAVES_READY], made);
   let backlog = made - count(LEAVES_TAKEN);
   let walks = backlog + count(WALKING);
-  // Short of nodes, one task goes at a time. That is plain depth-first search, so the reserve
-  // lasts.
+  // When free nodes are down to the reserve, one task is expanded at a time. That is plain
+  // depth-first search, for which the reserve is always enough.
   let affordable = max(max(count(FREE_NODES), RESERVE) - RESERVE, u32(walks == 0u));
   let batch = select(min(min(waiting_tasks(), BATCH), affordable), 0u, walks >= LANES + BACKLOG);
   return select(batch, select(IDLE, WALK, walks > 0u), batch == 0u);
@@ -60,9 +65,10 @@ fn set_busy(now: bool) {
   busy = now;
 }
 
-// Returns whether there was anything to read.
+// Starts a new query or handles one reply, and accepts a loan if one has arrived. Returns whether
+// there was a query or a reply.
 fn read_mail() -> bool {
-  // Both may begin a new search, and within the reserve there is room for only one.
+  // A query and a loan each start a new subtree, and the reserve has room for only one.
   if count(FREE_NODES) < RESERVE {
     return false;
   }
@@ -77,7 +83,7 @@ fn read_mail() -> bool {
   if (reply & QUERY_REPLY) != 0u {
     advance(node_of(reply), verdict_in(reply));
   } else if reply != 0u {
-    // It goes on as a task that is settled as soon as it is opened.
+    // The reply is pushed as a task, and the next branching round reports its verdict.
     lists[task_at(count_up(TASKS_TOP, 1u))] = reply;
   }
   borrow();
@@ -88,7 +94,8 @@ fn exchange() -> u32 {
   let taken = atomicLoad(&loop_turns) + SPARE_TURNS;
   let outrun = !alone & (atomicLoad(&status.control.ended) == epoch);
   if (rounds >= TURNS * ROUNDS_IN_A_ROW) | (taken >= LOOP_TURNS) | outrun {
-    // The dispatch lasts as long as its slowest team, so the first to tire ends it for all.
+    // A dispatch lasts as long as its slowest team, so the first busy team to use up its budget
+    // ends it for all.
     if busy {
       atomicStore(&status.control.ended, epoch);
     }

@@ -6,7 +6,8 @@ const RIGHT_FILE = vec2u(0x80808080u);
 const END_ROWS = vec2u(0x000000ffu, 0xff000000u);
 const BORDER = LEFT_FILE | RIGHT_FILE | END_ROWS;
 
-// The squares that share a line of `step` with one of `empty`. The masks stop it wrapping round.
+// Returns the squares whose line in direction `step` has an empty square. The masks stop the shifts
+// from wrapping round the board's edge.
 fn open_lines(empty: vec2u, step: u32, enter_up: vec2u, enter_down: vec2u) -> vec2u {
   let twice_up = enter_up & shift_up(enter_up, step);
   let twice_down = enter_down & shift_down(enter_down, step);
@@ -35,7 +36,7 @@ fn stable_discs(discs: vec2u, empty: vec2u) -> vec2u {
   return stable;
 }
 
-// For the side to move.
+// Returns an upper bound on the score of the side to move, from the opponent's stable discs.
 fn highest_score(state: State) -> i32 {
   return 64 - 2 * i32(disc_count(stable_discs(state.foe, ~(state.own | state.foe))));
 }

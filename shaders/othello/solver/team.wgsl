@@ -1,13 +1,14 @@
-// What one workgroup owns: its nodes, its lists of tasks, and their counters. No other workgroup
-// reads any of it, except through atomics, so barriers are all the ordering that it needs.
+// A team is one workgroup, with its own nodes, task lists and counters. Other workgroups touch them
+// only through atomics, so workgroup barriers are all the synchronisation that it needs.
 //
-// The solver's loops end with a test, because llvmpipe would run the whole body once more to reach
-// one at the top. Those that hand on what they have read test at the top as well: on OpenGL,
-// Mesa 22's llvmpipe loses such a value for a lane that leaves early by a loop's only exit.
+// The solver's loops have their exit test at the bottom, because llvmpipe would run the whole body
+// once more to reach a test at the top. Loops whose loaded values are used afterwards test at the
+// top as well: on OpenGL, Mesa 22's llvmpipe loses such a value for a lane that leaves early by a
+// loop's only exit.
 #include "squares.wgsl"
 #include "solver_layout"
 
-// What outlasts a dispatch. Zeros are a team with nothing to do.
+// A team's state between dispatches. All zeros is a valid, idle team.
 struct Team {
   counts: array<u32, COUNTS>,
   // The rest is written by other teams: see loans.wgsl.
@@ -27,7 +28,7 @@ const FREE_NODES = 1u;
 const TASKS_BOTTOM = 2u;
 const TASKS_TOP = 3u;
 const LEAVES_MADE = 4u;
-// Those that were made before this round, and may be taken in it.
+// The leaf tasks that were queued before this round. Only those may be taken in it.
 const LEAVES_READY = 5u;
 const LEAVES_TAKEN = 6u;
 const WALKING = 7u;
@@ -39,16 +40,18 @@ const REPLIES_READ = 12u;
 const EXPANSIONS = 13u;
 
 var<workgroup> counts: array<atomic<u32>, COUNTS>;
-// No fewer than the loop turns that any invocation has taken in this dispatch.
+// An upper bound on the loop iterations that any invocation has run in this dispatch.
 var<workgroup> loop_turns: atomic<u32>;
 
 var<private> team: u32;
-// Numbers the dispatch, alike in all teams.
+// The number of this dispatch, which is the same in all teams.
 var<private> epoch: u32;
 
-// Enough nodes for the longest game, with a pass before every move.
+// The nodes kept back so that a depth-first search can always finish: enough for the longest game,
+// with a pass before every move.
 const RESERVE = 128u;
-// A round is charged this much for each loop in it. Longer loops pay the rest themselves.
+// Each loop in a round is assumed to run this many iterations. A longer one adds the excess to
+// `loop_turns` through `charge_loop`.
 const USUAL_TURNS = 16u;
 
 fn count(entry: u32) -> u32 {
@@ -69,8 +72,9 @@ fn charge_loop(turns: u32) {
   }
 }
 
-// Places in `lists`. Tasks are a stack, so the search goes depth first and needs little memory, and
-// it wraps round because loans are taken from its bottom. Leaves are a queue.
+// These functions give indices in `lists`. Tasks form a stack, so the search is depth-first and
+// needs little memory; it is circular because loans are taken from its bottom. Leaf tasks form a
+// queue.
 fn free_node_at(index: u32) -> u32 {
   return team * (TEAM_NODES + TEAM_TASKS + TEAM_LEAVES + TEAM_KEYS) + index;
 }
@@ -83,8 +87,9 @@ fn leaf_at(index: u32) -> u32 {
   return free_node_at(TEAM_NODES + TEAM_TASKS + index % TEAM_LEAVES);
 }
 
-// The moves that a round evaluates, and then their keys. In workgroup memory wgpu would clear them
-// at every dispatch, which also makes the kernel very slow to compile on OpenGL.
+// This list holds the moves that a round evaluates, and then their sort keys. It is not in
+// workgroup memory because wgpu would clear that at every dispatch, which also makes the kernel
+// very slow to compile on OpenGL.
 fn key_at(index: u32) -> u32 {
   return free_node_at(TEAM_NODES + TEAM_TASKS + TEAM_LEAVES + index);
 }

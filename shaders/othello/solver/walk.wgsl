@@ -1,28 +1,29 @@
-// One lane's exact depth-first search of the last few squares, a move at a time and all in
-// registers. Its thresholds are odd, so no score ties with one, and the foe's is the same with its
-// sign changed.
+// A walk is one lane's exact null-window search of the last few squares, depth-first, one move per
+// step and entirely in registers. Final scores are even and its thresholds are odd, so no score
+// ties with one, and the opponent's threshold is simply the negation.
 #include "squares.wgsl"
 #include "walk_stack"
 
 struct Frame {
   state: State,
-  // Empty for a pass.
+  // The moves that are left to try. It is empty if the side to move must pass.
   untried: vec2u,
 }
 
 struct Walk {
   // Zero when the lane is idle: no task has a depth of zero.
   task: u32,
-  // For the side to move in `at`.
+  // The threshold for the side to move in `at`, the current position.
   threshold: i32,
   at: Frame,
-  // Its number of empty squares, as the place of one bit.
+  // The current position's number of empty squares n, stored as 1 << n.
   level: u32,
-  // Only positions with a move left to try are stacked, under their number of empty squares.
-  // Bit n is set in `ours` if the side to move in `at` has one there, and in `theirs` for its foe.
+  // The stack holds only positions with a move left to try, indexed by their empty squares. Bit n
+  // of `ours` is set if the side to move in `at` has such a position at n, and likewise `theirs`
+  // for the opponent.
   ours: u32,
   theirs: u32,
-  // 1 if the side to move in `at` is the one whose move the task is.
+  // This is 1 if the side to move in `at` is the side that plays the task's move.
   asking: u32,
   finished: u32,
   // The moves of `at` that are still to be ranked, and the cost and square of the best so far.
@@ -33,10 +34,12 @@ struct Walk {
 
 var<private> walk: Walk;
 
+// With at least this many empty squares, moves are ordered by the opponent's mobility.
 const RANKED_EMPTIES = 7u;
-// Once a move has failed the others probably will, and their order matters less.
+// After one move has failed low the others probably will too, so ordering them again pays only with
+// this many empty squares.
 const RERANKED_EMPTIES = 9u;
-// How a walk has `finished`, for the side whose move the task is.
+// The values of `finished`, for the side that plays the task's move. Zero means still running.
 const WON = 1u;
 const LOST = 2u;
 const SKIPPED = 3u;
@@ -57,13 +60,16 @@ fn odd_quadrants(empty: vec2u) -> vec2u {
   return (folded & vec2u(0x11u)) * 0x0f0f0f0fu;
 }
 
-// The last move in a quadrant is usually safe, so those with an odd number of squares come first.
+// Cheap move ordering. The last move in a quadrant is usually safe, so quadrants with an odd number
+// of empty squares come first (parity). Within those, corners are preferred and their neighbours
+// avoided.
 fn obvious_squares(frame: Frame) -> vec2u {
   let odd = preferring(frame.untried, odd_quadrants(~(frame.state.own | frame.state.foe)));
   return preferring(preferring(odd, CORNERS), ~BESIDE_CORNERS);
 }
 
-// Counting bits is dear on some adapters, so a step does it as seldom as it can.
+// Returns the lowest square of a set. `countOneBits` is slow on some adapters, so this counts one
+// word where `lowest_square` counts two.
 fn first_square(squares: vec2u) -> u32 {
   let word = select(squares.x, squares.y, squares.x == 0u);
   return countOneBits(~word & (word - 1u)) + select(0u, 32u, squares.x == 0u);
@@ -73,7 +79,8 @@ fn has_several(squares: vec2u) -> bool {
   return !is_empty(squares & (squares - vec2u(1u, u32(squares.x == 0u))));
 }
 
-// A square that is still to be tried is empty, so it is stored as one that both sides hold.
+// Packs a frame into four words. An untried move's square is empty, so it can be marked as held by
+// both sides.
 fn packed(state: State, untried: vec2u) -> vec4u {
   return vec4u(state.own | untried, state.foe | untried);
 }
@@ -89,8 +96,9 @@ fn either(a: Frame, b: Frame, second: bool) -> Frame {
   return Frame(State(own, foe), select(a.untried, b.untried, second));
 }
 
-// Goes down to `child`, or back up if that ends the game. While `ranking` it changes nothing. There
-// is no branch, so lanes at different depths stay in step.
+// Descends to `child`, or backtracks if its result is already decided, and returns whether it
+// backtracked. While `ranking` it changes nothing. It has no branches, so lanes at different depths
+// do not diverge.
 fn enter(square: u32, child: Frame, ranking: bool) -> bool {
   let rest = without(walk.at.untried, square);
   let stacked = select(walk.level, 0u, ranking | is_empty(rest));
@@ -102,7 +110,8 @@ fn enter(square: u32, child: Frame, ranking: bool) -> bool {
   let goal = -walk.threshold;
   let stuck = is_empty(child.untried);
   let over = stuck & ((level == 1u) | (square == PASS));
-  // A last move gains at least two discs. Without one, at best the empty square is added.
+  // `least` is the mover's score if every empty square goes to the opponent. Playing the last
+  // square adds at least 4 to it, and without a move there it rises by at most 2.
   let least = 2 * i32(disc_count(child.state.own)) - 64;
   let empties = i32(countOneBits(level - 1u));
   let lead = least + empties;
@@ -111,7 +120,7 @@ fn enter(square: u32, child: Frame, ranking: bool) -> bool {
   let foe_wins = select(last_move_wins, lead + sign(lead) * empties > goal, over);
   let decided = !ranking & (over | foe_wins | (last & stuck & (least + 2 < goal)));
 
-  // The loser takes back moves as far as its latest alternative.
+  // Backtrack to the losing side's most recent position that has an untried move.
   let losers = select(theirs, ours, foe_wins);
   let latest = losers & (0u - losers);
   let kept = select(0xffffffffu, 0u - 2u * latest, decided);
@@ -122,14 +131,15 @@ fn enter(square: u32, child: Frame, ranking: bool) -> bool {
   walk.theirs = select(theirs, ours, turned) & kept;
   walk.threshold = select(-goal, goal, turned);
   walk.asking ^= u32(turned);
-  // It stops with the loser to move. Further steps mean nothing, and leave the outcome alone.
+  // The walk ends when the losing side has no alternative left. Any further steps compute garbage,
+  // but leave `finished` unchanged.
   let ends = decided & (losers == 0u) & (walk.finished == 0u);
   walk.finished = select(walk.finished, WON + walk.asking, ends);
   return decided;
 }
 
-// Far from the end it pays to look at every move first, a step each, and to take the one that
-// leaves the fewest replies.
+// Plays one move, or scores one for ordering. With many empty squares it pays to spend a step on
+// each move first, and then play the one that leaves the fewest replies (fastest-first).
 fn step() {
   let ranking = !is_empty(walk.unranked);
   let obvious = obvious_squares(walk.at);
@@ -147,7 +157,8 @@ fn step() {
   walk.unranked = select(to_rank, without(walk.unranked, square), ranking);
 }
 
-// Asks whether a move scores above an odd threshold. It is the only move of a first frame.
+// Starts testing whether the move to `square` scores above an odd threshold. The root frame has
+// that move alone.
 fn begin_walk(state: State, square: u32, threshold: i32) {
   walk.threshold = threshold;
   walk.at = Frame(state, only(square));

@@ -1,16 +1,18 @@
-// What both ways of choosing a move share. Each declares
-// `fn choose(state: State, noise: i32, seed: u32) -> Choice`.
+// Definitions shared by the two move choosers of self-play, train_glance.wgsl and
+// train_search.wgsl. Each declares `fn choose(state: State, noise: i32, seed: u32) -> Choice`.
 #include "evaluator.wgsl"
 #include "random.wgsl"
 
-// Every choice is blurred by up to this much, so that games spread over the playable lines.
+// Random noise of up to this much is added to each move's value, so that games vary among the
+// reasonable lines.
 const BLUR = 2 * UNITS_PER_DISC;
+// Noise this large swamps every value, and so picks a move at random. It also serves as infinity.
 const BLINDFOLD = 1 << 20;
 
 struct Choice {
   child: State,
-  // All for the side that chooses: the tables' value of the child, the value that it was chosen by,
-  // and the best such value of any move.
+  // These are for the side that chooses: the child's static evaluation, its value after any
+  // lookahead, and the best such value among all the moves.
   value: i32,
   looked_ahead: i32,
   best_value: i32,

@@ -1,4 +1,4 @@
-// Chooses by the tables' values of the moves.
+// The first stage's move chooser: a one-ply search, with noise.
 #include "train_choice.wgsl"
 
 fn choose(state: State, noise: i32, seed: u32) -> Choice {

@@ -1,5 +1,5 @@
-// One self-play game an invocation. It leaves each position of the game with the error of its
-// evaluation.
+// Each invocation plays one self-play game, and stores every position of it with its TD(lambda)
+// error.
 #include "chooser"
 #include "train_sample.wgsl"
 
@@ -16,16 +16,19 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let random_plies = seed % (round.opening_plies + 1u);
   var state = START;
   var value = 0;
-  // Errors are kept for Black until the game is over, so that passes need no further thought.
+  // Errors are stored from Black's side until the game is over, so that passes need no special
+  // case.
   var side = 1;
   var ply = 0u;
   for (; ply < PLIES && !is_empty(legal_squares(state)); ply++) {
     seed = random_seed(seed + ply);
     let blind = ply < random_plies || f32(seed >> 8u) < round.exploration * 0x1p24f;
     let choice = choose(state, select(BLUR, BLINDFOLD, blind), seed);
-    // Nothing has evaluated the first position, and nothing needs to.
+    // `surprise` is the one-step TD error, or zero at the first position, which nothing has
+    // evaluated.
     let surprise = select(choice.best_value - value, 0, ply == 0u);
-    // The next position's error will be passed back, less what a search has foreseen of it.
+    // The next position's error is propagated back to this one. A lookahead has already counted a
+    // part of it in `surprise`, so that part is subtracted.
     let foreseen = i32(round.lambda * f32(choice.looked_ahead - choice.value));
     samples[ply * games + id.x] = Sample(state, side * (surprise - foreseen), side);
     state = choice.child;
@@ -38,8 +41,9 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     }
   }
 
-  // TD(lambda). Each surprise is measured against the best move and not the one that was played,
-  // so a random move changes which positions are seen but not what they are worth.
+  // Accumulate the TD(lambda) errors backwards. Each one-step error is measured against the best
+  // move and not the one played, so a random move changes which positions are seen but does not
+  // bias their values.
   var error = 0.0;
   var total = 0.0;
   for (var back = ply; back > 0u; back--) {

@@ -8,7 +8,7 @@ const PLIES = 60u;
 // Stored by ply and then by game, which keeps neighbouring invocations in one phase's tables.
 struct Sample {
   state: State,
-  // How much too low the evaluation was, in units.
+  // The target value minus the evaluation, in evaluation units.
   error: i32,
   // 1 when Black is to move, -1 for White, and 0 after the end of the game.
   side: i32,

@@ -1,12 +1,13 @@
-// Chooses by a narrow search of three plies, and keeps the game close: the tables' capacity is wasted
-// on positions that are long decided.
+// The second stage's move chooser: a three-ply search of the best few moves and replies. It also
+// keeps games close, so that the tables are not fitted to positions that are already decided.
 #include "train_choice.wgsl"
 
 const MOVES_SEARCHED = 3u;
 const REPLIES_SEARCHED = 2u;
-// A side that leads by more gives the lead away. Values are still measured against its best move.
+// A side that leads by more than this plays the move nearest to a draw. The training target still
+// comes from its best move.
 const LARGEST_LEAD = 16 * UNITS_PER_DISC;
-// With this many empty squares left, it keeps any lead.
+// From this many empty squares on, a side no longer gives up its lead.
 const PLAYED_OUT = 20u;
 const KEY_BIAS = 2048;
 
@@ -45,8 +46,8 @@ fn rank_moves(state: State, seed: u32) -> Ranking {
   return ranking;
 }
 
-// One loop ranks the position, each move and each reply in turn: every copy of the evaluator in a
-// kernel makes it far slower to compile.
+// A single loop ranks the moves of the root, of each child and of each grandchild in turn, because
+// every inlined copy of the evaluator makes the kernel far slower to compile.
 fn choose(state: State, noise: i32, seed: u32) -> Choice {
   var ranking = Ranking();
   var choice = Choice(state, 0, 0, -BLINDFOLD);
@@ -55,7 +56,8 @@ fn choose(state: State, noise: i32, seed: u32) -> Choice {
   var replies = vec4u();
   var child = state;
   var searched = 0;
-  // Both count from 1, and are 0 while the position above them is ranked.
+  // These say which move and reply are being searched, from 1. Each is 0 while its parent position
+  // is being ranked.
   var move_number = 0u;
   var reply_number = 0u;
   var next = state;

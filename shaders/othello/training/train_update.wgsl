@@ -1,5 +1,6 @@
-// Moves the weights against their gradient. An entry that its own phase rarely sees also learns from
-// the same entry in other phases. An invocation takes two neighbouring entries through all phases.
+// Applies a round's accumulated errors to the weights. An entry that is rare in its own game phase
+// is smoothed with the same entry in other phases. Each invocation updates two adjacent entries in
+// all phases.
 #include "pattern_layout"
 #include "Round"
 
@@ -12,10 +13,10 @@ var<storage, read_write> weights: array<u32>;
 const PAIRS = PHASE_SIZE / 2u;
 const STAGE_SHARE = 0.4;
 const PARITY_SHARE = 0.5;
-// An entry that is seen this often in a round listens half as much to other phases.
+// An entry that occurs this many times in a round gives half the usual weight to other phases.
 const SELF_RELIANCE = 4.0;
-// A position's 49 entries all correct the same error. However often an entry was seen, it takes no
-// more than this part of its mean error, or together they would overshoot.
+// A position's 49 entries all correct the same error. So that together they do not overshoot, a
+// step is capped at this fraction of the entry's mean error, however often it occurred.
 const LARGEST_STEP = 1.0 / 36.0;
 
 fn update(at: u32, own: vec4f, pooled: vec4f) {
@@ -32,7 +33,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   if id.x >= PAIRS {
     return;
   }
-  // Columns are the two parities. A sweep each way gives shares that fall off geometrically.
+  // A matrix's columns are a stage's even and odd phases. One sweep up the stages and one down give
+  // each the others' gradients, with weights that decay geometrically with distance.
   var own: array<mat2x4f, STAGES>;
   var from_below: array<mat2x4f, STAGES>;
   var carried = mat2x4f();

@@ -1,9 +1,10 @@
 // The kernel side of the node pool: fixed-size nodes, numbered from 1.
 //
-// The obvious free list (decrement the top, add back on underflow) loses and doubles indices when
-// pops and pushes meet. Here a list's `count` is frozen between two settles. Pops take tickets that
-// count down from it, pushes take tickets that count up from it, and no ticket is ever given back.
-// So no entry is both read and written, and a freed node is reused only after the next settle.
+// A free list that pops by decrementing its top, and adds back on underflow, loses and duplicates
+// entries when pops race with pushes. Here a list's `count` stays fixed between two runs of
+// pool_settle.wgsl, and pops and pushes each have an atomic counter that only grows. Pops take
+// entries below `count` and pushes fill entries above it. So no entry is both read and written, and
+// a freed node is reused only after the pool has next been settled.
 
 #include "PoolHeader"
 #include "PoolSource"
@@ -48,7 +49,8 @@ struct PoolRun {
   fresh: bool,
 }
 
-// Looking before adding bounds the overshoot by the lanes in flight: the counter cannot run away.
+// Takes up to `wanted` nodes from one source. The counter is loaded before it is added to, so it
+// overshoots an empty source only by what the lanes in flight ask for, and cannot wrap round.
 fn pool_take_from(source: u32, wanted: u32) -> PoolRun {
   let count = pool.sources[source].count;
   var ticket = atomicLoad(&pool.sources[source].taken);
@@ -66,7 +68,8 @@ fn pool_take_from(source: u32, wanted: u32) -> PoolRun {
 // the caller's list, usually its workgroup's. The caller writes every word, POOL_LIVE included.
 fn pool_take(home: u32, wanted: u32) -> PoolRun {
   var run = pool_take_from(1u + home % pool.header.lists, wanted);
-  // Sources only shrink between settles, so all thieves share one cursor past the empty ones.
+  // If that list is empty, steal from the other sources. An empty source stays empty until the pool
+  // is settled, so all callers share one cursor that skips those.
   var source = atomicLoad(&pool.header.first_stocked);
   while run.length == 0u && source <= pool_bump() {
     run = pool_take_from(source, wanted);
@@ -106,8 +109,9 @@ fn pool_reserve(count: u32) -> bool {
   return atomicAdd(&pool.header.reserved, count) + count <= available;
 }
 
-// Marks a live node as deleted and returns true; the caller must then give it a place in a PoolRoom.
-// Any other node is left alone and counted as freed twice. Its words last until it is reused.
+// Marks a live node as deleted and returns true; the caller must then put it on a free list with
+// `pool_make_room` and `pool_put`. Any other node is counted as a double free. A deleted node's
+// contents stay readable until it is reused.
 fn pool_delete(node: u32) -> bool {
   let in_range = node - 1u < pool.header.capacity;
   if in_range && pool_is_live(atomicOr(&pool_nodes[pool_word(node, 0u)], POOL_DELETED)) {
@@ -144,7 +148,7 @@ fn pool_put(room: PoolRoom, index: u32, node: u32) {
   pool.entries[first + index] = node;
 }
 
-// Frees a live node and returns true, or else does as `pool_delete` does.
+// Frees a live node and returns true. For any other node it counts a double free and returns false.
 fn pool_free(home: u32, node: u32) -> bool {
   let deleted = pool_delete(node);
   if deleted {

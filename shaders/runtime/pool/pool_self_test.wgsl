@@ -9,7 +9,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   if held[id.x] == NO_NODE {
     held[id.x] = pool_allocate(id.x / 64u);
   } else {
-    // To a list that thieves are emptying, so that pops and pushes meet.
+    // The node goes to a list that other lanes are stealing from, so that pushes race with pops.
     pool_free(3u, held[id.x]);
     held[id.x] = NO_NODE;
   }

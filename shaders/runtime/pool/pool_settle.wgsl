@@ -15,8 +15,9 @@ fn really_pushed(source: u32) -> u32 {
   return select(min(pushed, room), pushed, source == POOL_OVERFLOW || source == pool_bump());
 }
 
-// Pops left a gap below `count` and pushes a pile above it; the top of the pile fills the gap.
-// One workgroup serves each list, and all the others share the much longer overflow list.
+// Compacts each free list. Pops left a gap below `count` and pushes added entries above it, so the
+// topmost of those are moved into the gap. One workgroup serves each list, and the remaining
+// workgroups share the much longer overflow list.
 @compute @workgroup_size(LANES)
 fn close_gaps(
   @builtin(workgroup_id) group: vec3u,
@@ -52,8 +53,9 @@ fn recount() {
   atomicStore(&pool.header.first_stocked, 0u);
 }
 
-// Gives every list its share. Surpluses are laid on top of the overflow list, and shortfalls are
-// then cut from its top; `transfer` is where a list's part lies.
+// Plans the rebalancing, so that all lists end up equally long. Surplus entries will be pushed onto
+// the overflow list, and shortfalls then taken from its top. `transfer` is the position of a list's
+// entries in the overflow list.
 @compute @workgroup_size(1)
 fn plan() {
   let lists = pool.header.lists;

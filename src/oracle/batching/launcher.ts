@@ -20,7 +20,9 @@ function mergedFor({ gpu, scratch }: Network, batches: readonly PackedBatch[]): 
 export class Launcher implements Disposable {
   readonly #stream: Stream;
   #workspace: Workspace;
-  /** Owns the scratch, once that is no longer the first. */
+  /**
+   * Owns the scratch matrices once they have grown. The first ones belong to the original network.
+   */
   #scratchOwner: Disposable | undefined;
   /** Settles when every batch that is held up by a growth has gone to the stream. */
   #backlog: Promise<unknown> | undefined;
@@ -41,7 +43,7 @@ export class Launcher implements Disposable {
     await this.#stream.ready();
   }
 
-  /** As a rule the device has the work when this returns, whatever the caller goes on to do. */
+  /** Submits before it returns, unless the workspace must grow first or the stream is full. */
   launch(batches: readonly PackedBatch[]): Handle<OracleResult[]> {
     this.requireOpen();
     const load = batches.reduce((sum, { worlds }) => sum + totalLoad(worlds), 0);

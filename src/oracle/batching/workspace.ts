@@ -29,7 +29,10 @@ const FIRST_SIZES: Sizes = {
 const NAMES = Object.keys(FIRST_SIZES) as RegionName[];
 const HEADROOM = 2;
 const SMALLEST_PASS = 64;
-/** Bounds on a world's length, for passes whose cuts depend on it. Longest first. */
+/**
+ * Attention's cost grows with a world's length, so a pass that must be split for the watchdog is
+ * captured once for each of these bounds on that length. The longest comes first.
+ */
 const WORLD_CLASSES = [Infinity, 1024, 256, 64];
 
 function byName<T>(value: (name: RegionName) => T): Record<RegionName, T> {
@@ -48,7 +51,9 @@ function passCapacities(passTokens: number): number[] {
   return [...capacities, passTokens];
 }
 
-/** The graphs of one capacity, from that for the longest worlds down to the first that is uncut. */
+/**
+ * Captures the graphs of one capacity, for ever shorter worlds until one fits a single submission.
+ */
 async function* capturePasses(
   network: Network,
   regions: Regions,
@@ -83,7 +88,10 @@ export class Workspace implements Disposable {
     readonly network: Network,
     private readonly regions: Regions,
     private readonly graphs: {
-      /** The last that serves a pass is the best for it. */
+      /**
+       * These are ordered from largest to smallest, so the last one that fits a pass is the
+       * cheapest.
+       */
       readonly passes: readonly Graph<PassLoad>[];
       readonly expectation: Expectation;
       readonly owner: Disposable;

@@ -26,11 +26,15 @@ interface Pass {
   readonly capacity: number;
   /** The most tokens in one of its worlds. By default one world may fill it. */
   readonly longest?: number;
-  /** The most tiles of queries, if that is known. Otherwise the full ones must come first. */
+  /**
+   * The most tiles of queries, if that is known. Otherwise the caller must list full tiles before
+   * partial ones.
+   */
   readonly tiles?: number;
   /**
-   * size_dispatch.wgsl, for a pass that may be far from full. An adapter that masks lanes spends half
-   * as long on an idle workgroup as on a busy one, so the device then counts them.
+   * The kernel of size_dispatch.wgsl, given for a pass that may be far from full. Dispatches are
+   * then indirect and sized on the device, because an adapter that masks SIMD lanes spends half as
+   * long on an idle workgroup as on a busy one.
    */
   readonly sizer?: Kernel;
 }
@@ -48,9 +52,9 @@ interface Work {
   readonly first?: number;
   readonly groups: number;
   readonly products: number;
-  /** Those of any one workgroup. By default all have the same. */
+  /** The most multiplications in one workgroup. By default they are divided equally. */
   readonly perGroup?: number;
-  /** The groups that are really needed, if the device counts them. */
+  /** The size of an indirect dispatch, if the device computes it. */
   readonly grid?: Region;
 }
 
@@ -86,7 +90,10 @@ class PassRecorder {
     this.#alongRows(kernels.score, { extent: read.extent, input, heads: weights.heads });
   }
 
-  /** Pops two extents off the batch's queue, so that one upload serves any number of replays. */
+  /**
+   * Takes this pass's two extents from the front of the batch's queue on the device, so that one
+   * upload serves any number of replays.
+   */
   #takeNextPass(): Region[] {
     const { recorder, pass: { regions: { passes } } } = this;
     const extents = [0, 1].map((index) => {
@@ -148,7 +155,10 @@ class PassRecorder {
     });
   }
 
-  /** With a sizer every token is read, so one grid serves all kernels of a tiling. */
+  /**
+   * Records the sizing of an indirect dispatch, if the pass has a `sizer`. Such a pass reads every
+   * token, so its two extents are equal, and kernels with the same tiling share one size.
+   */
   #grid(extent: Region, rows: number, across: number): Region | undefined {
     const { recorder, pass: { sizer } } = this;
     const key = `${rows} ${across}`;
@@ -162,7 +172,10 @@ class PassRecorder {
     return this.#grids.get(key);
   }
 
-  /** A tile costs as much as a full one, and is reckoned to meet the keys of the longest world. */
+  /**
+   * Records attention. To bound its cost for the watchdog, a partial tile counts as a full one, and
+   * each is assumed to attend over the longest world.
+   */
   #attend(given: Given & Pick<Rows, "extent">): void {
     const { gpu: { profile }, kernels: { attention }, shape } = this.network;
     const { capacity, longest = capacity, tiles = capacity / QUERIES_PER_TILE } = this.pass;
@@ -182,7 +195,8 @@ class PassRecorder {
     const perGroup = perTile * Math.min(1, CHUNKS_PER_GROUP / chunks);
     const leading = this.pass.tiles ?? Math.floor(capacity / queriesInTile(profile));
     const head = { groups: leading * across, products: leading * perTile, perGroup };
-    // No tile after those is full. A world has only one such, so together they meet each key once.
+    // The remaining tiles are partial. A world has at most one, so together they read each key
+    // once.
     const tail = {
       first: head.groups,
       groups: (tiles - leading) * across,
@@ -242,7 +256,7 @@ class PassRecorder {
     }
     const fitting = products <= this.#most ? groups : Math.floor(this.#most / perGroup);
     const cuts = Math.ceil(groups / Math.max(1, Math.min(MAX_WORKGROUPS, fitting)));
-    // Cuts of one size, so that the last is not a narrow one.
+    // The parts are of equal size, so that the last is not too small to fill the device.
     for (const { first, count } of slicesOf(groups, Math.ceil(groups / cuts))) {
       this.#charge(Math.min(products, count * perGroup));
       recorder.dispatch(

@@ -26,9 +26,9 @@ export function sharedTile({ oracle }: DeviceProfile): { rows: number; columns: 
   return { rows: workgroupSize / SHARERS * tileRows, columns: SHARERS * tileColumns };
 }
 
-/** The texels of a row that a lane takes, where a row has lanes enough. */
+/** The texels of a row that each lane takes, unless that needs more than `MAX_ROW_LANES` lanes. */
 const TEXELS_PER_LANE = 4;
-/** A row's lanes lie within the smallest workgroup. */
+/** A row's lanes must fit in one workgroup, even at the smallest workgroup size. */
 const MAX_ROW_LANES = 64;
 
 export function powerOfTwoFrom(least: number): number {

@@ -9,7 +9,7 @@ import { affordableRows, allocateScratch, mostRows, type Scratch } from "./scrat
 import { type Precision, Textures } from "./textures.ts";
 import { uploadWeights, type Weights } from "./weights.ts";
 
-/** What a pass holds until a larger batch comes. */
+/** The tokens that a pass holds at first. It grows if a larger batch comes. */
 const FIRST_PASS_TOKENS = 4096;
 
 /** A model on the device. */
@@ -52,7 +52,12 @@ export async function loadNetwork(
   const scratch = owned.use(await allocateScratch(gpu, shape, { rows, bandRows }));
   const owner = owned.move();
   return {
-    ...{ gpu, shape, normFirst, kernels, weights, scratch },
+    gpu,
+    shape,
+    normFirst,
+    kernels,
+    weights,
+    scratch,
     longest: longestWorld(shape, tokens, gpu.profile.loopTurns),
     rowLimit: passTokens === undefined ? affordableRows(gpu, shape) : rows,
     [Symbol.dispose]: () => owner.dispose(),
@@ -65,8 +70,9 @@ export function isTooNarrow({ scratch, rowLimit }: Network, load: number): boole
 }
 
 /**
- * The network with a scratch of its own for `load` tokens, which is all that it owns. Where the device
- * has no room it takes less, or goes on with the scratch that it has, and will not ask again.
+ * Returns the network with new scratch matrices for `load` tokens; disposing of it frees only
+ * those. If the device is out of memory it tries smaller sizes, or keeps the old scratch, and
+ * lowers `rowLimit` so that the failed size is not tried again.
  */
 export async function widened(network: Network, load: number): Promise<Network> {
   const { gpu, shape } = network;

@@ -42,12 +42,13 @@ export function mostRows(shape: OracleShape): number {
 }
 
 /**
- * The rows up to which the scratch may grow unasked. WebGPU does not tell a device's memory, so half
- * of its largest binding stands for what can be spared. Nor is there a gain once the narrowest
- * product fills a submission, since all are then cut.
+ * The most rows that the scratch may grow to when `passTokens` is not given. WebGPU does not report
+ * a device's memory, so half of its largest binding is taken as affordable. Growth also stops once
+ * the smallest matrix product fills a submission, since every product is then split anyway.
  */
 export function affordableRows({ device, profile }: Gpu, shape: OracleShape): number {
-  // Private tiles lean on a processor's caches, which a larger pass only outgrows.
+  // Without workgroup memory the kernels rely on a CPU's caches, which a larger pass would
+  // overflow.
   if (!profile.oracle.workgroupMemory) return 0;
   const bytes = Math.min(MAX_GROWN_BYTES, device.limits.maxStorageBufferBindingSize! / 2);
   const rowBytes = 4 * pitchesOf(shape).reduce((sum, pitch) => sum + pitch);

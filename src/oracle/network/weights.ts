@@ -32,7 +32,10 @@ export interface Weights {
   readonly heads: Matrix;
 }
 
-/** The host spends at most about this many products on making the first layer a lookup. */
+/**
+ * The host spends at most about this many multiplications on precomputing the first layer's
+ * projections as lookup tables.
+ */
 const MAX_FOLDING_PRODUCTS = 1 << 27;
 const MAX_FOLDED_WIDTH = 1024;
 
@@ -111,7 +114,7 @@ function embeddingTable({ shape, embeddings, inputProj, positions }: Model): Hos
   return longer;
 }
 
-/** Continues to the right a table that is taller than a texture may be. */
+/** Wraps a table with more rows than a texture allows into further columns. */
 function wrapped(table: HostMatrix): HostMatrix {
   const bands = Math.ceil(table.rows / MAX_TEXTURE_SIDE);
   if (bands === 1) return table;

@@ -66,7 +66,16 @@ function play({ table, hands }: TricksState, card: number): TricksState {
   return { table: { leader, trick: [], taken, voids }, hands: left };
 }
 
-/** Token 0 is the table. The mover's cards follow, then the other hands, then the trick. */
+/**
+ * Token 0 is the table. The mover's cards follow, then the other hands, then the current trick;
+ * earlier tricks are left out. Q is read at the mover's cards, and seats count from the mover.
+ *
+ * The features, from 0, are: the rank; the suit; whether it is a trump; 0 if nothing is led, 1 if
+ * it follows suit and 2 if not; the opponents' tricks; the seat that holds or played it; whether
+ * that is the mover; whether that is the partner; whether it is winning the trick; 0 for the table,
+ * 1 for a hand, and 2 to 4 for its place in the trick; the partnership's tricks; and the leader's
+ * seat.
+ */
 function encode(state: TricksState): { tokens: number[]; actions: number[] } {
   const { table: { leader, trick, taken }, hands } = state;
   const mover = toMove(state.table);

@@ -1,4 +1,7 @@
-/** Version 2 of the Go Text Protocol, as Othello programs speak it. */
+/**
+ * Version 2 of the Go Text Protocol, as Othello programs speak it. A forced pass may be sent, asked
+ * for or skipped, so `undo` takes back one `play` or `genmove`. A bad command changes nothing.
+ */
 import { InputError, messageOf } from "../../gpu/errors.ts";
 import {
   finalScore,

@@ -1,4 +1,12 @@
-/** Version 2 of the protocol of NBoard, Chris Welty's Othello GUI. */
+/**
+ * Version 2 of the protocol of NBoard, Chris Welty's Othello GUI.
+ *
+ * `go` answers `=== F5/eval/seconds` without playing the move, and its clock is the game's main
+ * time less the moves' times. `hint N` sends the best N moves four times a second; their depth is
+ * the principal line's length, or `100%` when all N scores are proven. `ping` stops every earlier
+ * search, and a stopped `go` or `hint` first gives what it has. `quit` stops searching, but at the
+ * end of input pending commands are finished.
+ */
 import { InputError } from "../../gpu/errors.ts";
 import { opponent, type Side } from "../board.ts";
 import { type Analysis, DEFAULT_MOVE_MS } from "../engine.ts";

@@ -68,6 +68,12 @@ function legacyReadings(bytes: Uint8Array): string[] {
  * Reads transcripts, boards, GGF, SGF, PGN, CSV, WTHOR, a GGS log, or a game from Othello Quest,
  * Egaroucid or Othello Sensei, told apart by content. A faulty game goes to `errors` and the rest are kept.
  *
+ * A line of a transcript continues the game above it if its moves are legal there and not from the
+ * start. A pass is refused when a move exists, and ignored after the game's end. Outside comments,
+ * text that may hold moves and is not read, such as a variation or a second column of transcripts,
+ * is reported in `errors`. So is a missing update in a GGS log, after which the rest is a game of
+ * its own.
+ *
  * @param input Text, or a file's bytes, whose encoding is detected. WTHOR must be bytes.
  * @throws {InputError} when the input holds no game, cannot be read as a whole, or is past a limit
  *   such as 32 MiB or 100,000 games.

@@ -11,7 +11,9 @@ export type AlphaBeta = "always" | "late" | "never";
 
 /** The tree search goes first, and then the solver. */
 export interface Turn {
-  /** Without it, the moves that the solver only refutes are scored by their evaluations. */
+  /**
+   * The tree search's limits. Without them, moves other than the best get their static evaluations.
+   */
   readonly search?: Budget;
   readonly solver: { readonly deadline: number; readonly steps?: number };
   /** Whether the search is so brief that the solver need not wait for its result. */
@@ -30,27 +32,44 @@ export interface Shares {
 // Rough speeds of the software adapter. A poor estimate wastes time but never changes a proof.
 const SIMULATIONS_PER_MS = 400;
 const STEP_MS = 4;
-/** What the solver needs beyond its estimate. */
+/** Under a limit in simulations, the solver gets this many dispatches beyond its estimated need. */
 const SPARE_STEPS = 256;
-/** The tree scores the moves that the solver only refutes, and plays if the solver has no time. */
+/**
+ * The tree search's share of the time. It scores the moves for which the solver finds only upper
+ * bounds, and chooses the move if the solver finishes no search.
+ */
 const SEARCH_SHARE = 1 / 4;
-/** Enough to put the moves in a fair order. */
+/** This many simulations order the moves reasonably when a proof is certain to follow. */
 const BRIEF_SIMULATIONS = 256;
-/** Enough for a fair move, where a proof may fall short. */
+/** This many simulations choose a reasonable move in case the proof runs out of time. */
 const SOUND_SIMULATIONS = 8192;
-/** So few empty squares take little longer than a readback, and are solved whatever the limits. */
+/**
+ * With at most this many empty squares a proof takes little longer than a readback, so it runs
+ * whatever the limits.
+ */
 const ALWAYS_SOLVED = 12;
-/** Turns double from this length, so that a long analysis improves every score as it goes. */
+/**
+ * The two searches alternate in turns that double from this length, so that a long analysis keeps
+ * improving every move's score.
+ */
 const FIRST_TURN_MS = 1000;
-/** In less time than this, the readbacks of two searches would leave none for the second. */
+/**
+ * With less time than this, readbacks would use up the solver's turn, so the tree search runs
+ * alone.
+ */
 const LEAST_TURN_MS = 80;
 
-/** Where a proof would take no more than this many times the time, most lines reach the last squares. */
+/**
+ * The solver chooses the move once a proof would take at most this many times the available time,
+ * because most lines of a selective search then reach the endgame.
+ */
 const LATE_LOAD = 32;
 /** An analysis that only a signal ends is planned as if it lasted this long. */
 const LONGEST_PLAN_MS = 600_000;
 
-/** The typical time for a proof. */
+/**
+ * The typical time of a proof on the software adapter. The same estimate is used on every adapter.
+ */
 function expectedMs(empties: number): number {
   return 130 * 2.4 ** (empties - 20);
 }

@@ -10,9 +10,15 @@ export type SolverSizes = Omit<DeviceProfile["solver"], "middleGame">;
 const HINTS = 1 << 20;
 const KNOWN = 1 << 20;
 
-/** Half of the least is a team's reserve. Its first dispatch must be able to list the most. */
+/**
+ * Bounds on a team's nodes. The minimum is twice `RESERVE` in team.wgsl, and the maximum keeps the
+ * first dispatch, which fills the free list, within its budget of loop iterations.
+ */
 const [LEAST_TEAM_NODES, MOST_TEAM_NODES] = [256, 4096];
-/** A batch's boards are in workgroup memory, which wgpu clears at every dispatch. */
+/**
+ * A batch is kept small because its boards are in workgroup memory, which wgpu clears at every
+ * dispatch.
+ */
 const MOST_BATCH = 32;
 /** A node has no more tasks than empty squares, so neither list can overflow. */
 const TASKS_PER_NODE = 64;
@@ -30,7 +36,10 @@ export interface SolverLayout {
   readonly shaders: readonly Shader[];
 }
 
-/** A lane's stack, unrolled into selects: an indexed array would leave the registers. */
+/**
+ * Generates a walk's stack as named fields and selects, because a dynamically indexed array would
+ * be spilled from registers to memory.
+ */
 function unrolledStack({ leafEmpties }: SolverSizes): string {
   const levels = Array.from({ length: leafEmpties - 1 }, (_, index) => index + 2);
   const each = (line: (level: number) => string): string => levels.map(line).join("\n");
@@ -59,7 +68,14 @@ export function solverLayout(sizes: SolverSizes, loopTurns: number): SolverLayou
     TEAM_KEYS: TASKS_PER_NODE * batch,
   };
   const constants = Object.entries({
-    ...{ QUERIES, HINTS, KNOWN, EXACT, PLY, COUNTS, LOAN_WORDS, REPLIES },
+    QUERIES,
+    HINTS,
+    KNOWN,
+    EXACT,
+    PLY,
+    COUNTS,
+    LOAN_WORDS,
+    REPLIES,
     TEAMS: teams,
     ...lists,
     LANES: sizes.lanes,

@@ -26,7 +26,10 @@ function bounded(move: MoveAnalysis, { lower, upper }: Bounds): MoveAnalysis {
   return { ...move, score, winRate, exact: lower === upper };
 }
 
-/** The tree keeps its say on how far the other moves fall behind the solver's choice. */
+/**
+ * Adopts the selective search's move and score. The other moves keep their distances from that move
+ * in `estimate`, so all scores shift by the same amount.
+ */
 export function withOpinion(
   estimate: Analysis,
   { score, line }: Opinion,

@@ -33,13 +33,18 @@ export interface SolverLimits {
   readonly onProgress?: (answers: readonly Answer[]) => void;
 }
 
-/** A step in the pacer's units, of which it first expects 200 in a millisecond. */
+/**
+ * The cost of one dispatch in the pacer's units of work. The pacer starts by assuming 200 units a
+ * millisecond.
+ */
 const STEP_WORK = 1400;
 /** A step cannot be cut short, and in the middle game one can take this long. */
 const SLOW_STEP_MS = 20;
-/** Two of a run, and the one that the run before it may not have waited for. */
+/** A run keeps two batches in flight, and the previous run may have left a third. */
 const STREAM_DEPTH = 3;
-/** Several times what the narrowest profile needs for the self-test. */
+/**
+ * The self-test's limit in dispatches: several times what the profile with the fewest lanes needs.
+ */
 const SELF_TEST_STEPS = 4000;
 
 interface Parts extends Disposable {
@@ -157,7 +162,7 @@ export class Solver implements Disposable {
       pacer.submitted(steps * STEP_WORK);
       return { work: steps * STEP_WORK, handle: this.#submit(steps) };
     };
-    // However slow the device is, a run with time in hand goes on.
+    // While enough time remains, submit at least one step, even if the pacer expects it to be late.
     const begin = (): ReturnType<typeof submit> => {
       pacer.start({ newPosition: false });
       const inHand = deadline - performance.now() > Math.max(2 * pacer.roundTripMs, SLOW_STEP_MS);
@@ -197,7 +202,8 @@ async function testSolver(solver: Solver): Promise<void> {
   const end = onLine.pop()!;
   const played = finalScore(end) * (end.side === position.side ? 1 : -1);
   expectAnswer("the best line's score", isOver(end) && played, score);
-  // Side by side, the lanes of a team go different ways.
+  // Solving many positions at once makes a workgroup's lanes diverge, which tests the driver's
+  // control flow.
   await solver.pose(onLine.map((position) => ({ position, wholeLine: true })));
   const answers = await solver.run({ steps: SELF_TEST_STEPS });
   expectAnswer(

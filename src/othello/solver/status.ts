@@ -16,7 +16,7 @@ const CONTROL = defineStruct("Control", {
   /** The number of the next dispatch. They go on from one set of questions to the next. */
   first_epoch: "u32",
   busy_teams: "atomic<u32>",
-  /** The last dispatch that a team has called an end to. */
+  /** The latest dispatch that a team has told all teams to leave. */
   ended: "atomic<u32>",
   expansions: "atomic<u32>",
   loans: "atomic<u32>",
@@ -24,25 +24,30 @@ const CONTROL = defineStruct("Control", {
 
 const STAGES = ["DONE", "NEW", "DEEPENING", "SCORING", "TRACING"] as const;
 
-/** What follows a query's position. */
+/** The fields of `Query` that follow its position. */
 const QUERY_FIELDS = {
   stage: "u32",
   /** The depth of the search under way, of the last that ended, and the most before the proof. */
   depth: "u32",
   depth_done: "u32",
   last_depth: "u32",
-  /** What the search under way has found, and is asking. */
+  /**
+   * The current depth's bounds on the score, and the threshold of the null-window search under way.
+   */
   lower: "i32",
   upper: "i32",
   threshold: "i32",
   /** The threshold that is thought nearest to the score, and how often that has been tried. */
   aim: "i32",
   misses: "i32",
-  /** A move that has succeeded against the threshold. */
+  /** The root move that last failed high. */
   witness: "u32",
   likely_score: "i32",
   likely_move: "u32",
-  /** The line is a selective search's until the proof has a move. */
+  /**
+   * `lines` holds a selective search's principal variation, of this length, until the proof has
+   * found a move.
+   */
   likely_length: "u32",
   line_length: "u32",
   line_wanted: "u32",
@@ -96,7 +101,10 @@ export interface Answer {
   readonly opinion?: Opinion;
 }
 
-/** Searches up to this depth cost a proof no more than they save it, and are by then seldom wrong. */
+/**
+ * The depth at which iterative deepening stops. Up to here a selective search saves the proof at
+ * least its own cost, through move ordering, and its score is then seldom wrong.
+ */
 function usefulDepth(position: Position): number {
   return 3 * (empties(position) - 7);
 }

@@ -23,9 +23,14 @@ import { type Checkpoint, roundedWeights, type TrainingPlan } from "./checkpoint
 
 /** Games between two updates of the weights. It is fixed so that a seed means the same everywhere. */
 export const ROUND_GAMES = 2048;
-/** Untrained weights have nothing to pass back, so lambda starts at 1. This is its half-life. */
+/**
+ * Untrained evaluations are useless as targets, so lambda starts at 1 and decays to its setting
+ * with this half-life.
+ */
 const WARM_UP_GAMES = 100_000;
-/** A search's moves are better, so more of what follows them can be trusted. */
+/**
+ * The second stage's lambda. Its moves are better, so later positions are more reliable targets.
+ */
 const SEARCH_LAMBDA = 0.625;
 const PLIES = 60;
 const SAMPLE_BYTES = 24;

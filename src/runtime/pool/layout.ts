@@ -47,7 +47,10 @@ const POOL_DELETED = ${DELETED}u;`;
   return { name: "pool.wgsl", code: poolCode, includes };
 }
 
-/** A list, or the bump counter, with its overshoot taken off. */
+/**
+ * A free list, or the bump counter, with its atomic counters clamped to what was really taken and
+ * pushed.
+ */
 export interface SourceState {
   /** Entries below `kept`, and `pushed` entries from `count` on, are free nodes. */
   readonly count: number;
