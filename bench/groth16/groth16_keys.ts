@@ -1,6 +1,19 @@
 /**
- * Makes the benchmarks' keys once, in .cache/groth16. Anyone can forge proofs under them.
- * `deno run -A bench/groth16/groth16_keys.ts NAME…` makes some ahead of time and prints their folders.
+ * Makes the benchmarks' keys once, in .cache/groth16. Anyone can forge proofs under them. `deno run
+ * -A bench/groth16/groth16_keys.ts NAME…` makes some ahead of time and prints their folders.
+ *
+ * circom compiles the circuits in bench/groth16/circuits. The keys come from
+ * tests/groth16/setup/trapdoor_key.ts, a set-up whose secrets are in its source, and which computes
+ * each point directly with no powers-of-tau file. It runs on one core, and poseidon_large takes
+ * minutes and about 4 GiB. The tests check that snarkjs proves and verifies under such keys. The
+ * keys in tests/groth16/fixtures are snarkjs's own, made by tests/peers/groth16_fixtures.mjs, and
+ * tests/peers/generation_fixtures.mjs makes the witness generators of older circom versions.
+ *
+ * The benchmarks read these variables, and skip what needs one that is unset:
+ *
+ * - KILN_KEYS: a folder of NAME/circuit.zkey and NAME/witness.wtns, to use in place of these keys.
+ * - RAPIDSNARK: the path of rapidsnark's `prover`.
+ * - SEMAPHORE_ARTIFACTS: the folder of the npm package `@zk-kit/semaphore-artifacts`.
  */
 import { existsSync } from "node:fs";
 import { join } from "node:path";

@@ -1,5 +1,6 @@
-// Checks freshly uploaded points and moves them, in place, to the kernels' curve and Montgomery form.
-// Given an image's factors, it maps points that are there already by an endomorphism instead.
+// Checks uploaded points, and converts them in place to Montgomery form on the isomorphic curve
+// that the kernels use. With a nonzero `image_offset` it instead applies an endomorphism to points
+// that are already converted, and stores their images that many points further on.
 #include "point.wgsl"
 #include "Import"
 
@@ -8,7 +9,8 @@ var<uniform> job: Import;
 var<storage, read> factors: array<CoordWords>;
 var<storage, read_write> points: array<CoordWords>;
 var<storage, read_write> finite: array<u32>;
-// The complement of 2·index + (1 if merely off the curve) for the first bad point, or zero.
+// The first bad point, as ~(2·index + k), where k is 0 for a coordinate outside the field and 1 for
+// a point off the curve. The complement lets atomicMax keep the lowest index. Zero means no fault.
 var<storage, read_write> fault: atomic<u32>;
 
 @compute @workgroup_size(WORKGROUP)

@@ -7,7 +7,8 @@
 var<uniform> job: Multiples;
 var<storage, read> finite: array<u32>;
 var<storage, read_write> points: array<CoordWords>;
-// In an array of its own, an invocation's denominators would take most of its registers.
+// The z coordinate of each copy. In a local array they would take most of an invocation's
+// registers.
 var<storage, read_write> denominators: array<CoordWords>;
 
 fn scaled(p: Point, factor: Coord) -> Point {
@@ -37,8 +38,8 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
   let index = job.first + min(number, job.count - 1u);
   let present = number < job.count && finite[job.first_finite + index - job.first] != 0u;
   var multiple = load_copy(index, coord_one());
-  // Going up, a copy is multiplied by the product of the earlier denominators. Going down, it is
-  // divided by the product of those and its own.
+  // The first loop multiplies each copy by the product of the earlier copies' z. The second goes
+  // back and divides it by the product of those and its own z, which leaves it affine.
   var product = coord_one();
   for (var copy = 1u; copy < job.copies; copy++) {
     for (var i = 0u; i < job.doublings; i++) { multiple = point_double(multiple); }

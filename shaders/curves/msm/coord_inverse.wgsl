@@ -4,8 +4,8 @@
 // p − 2
 var<uniform> exponent: FqWords;
 
-// 1/a is conjugate(a)·norm^(p − 2), because the norm a·conjugate(a) lies in Fq. The first turn
-// finds the norm, and the exponent's bits are taken from the lowest up.
+// 1/a is conjugate(a)·norm^(p − 2), because the norm a·conjugate(a) lies in Fq. The first iteration
+// computes the norm and later ones square it, for right-to-left binary exponentiation.
 fn inverse(a: Coord) -> Coord {
   var result = coord_conjugate(a);
   var power = a;

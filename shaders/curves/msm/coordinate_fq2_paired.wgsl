@@ -23,7 +23,8 @@ fn coord_mul(a: Coord, b: Coord) -> Coord {
   return fq_dot2(a, b_real, other_a, b_imaginary);
 }
 
-// a·b + c·d, from one copy of the code. The first product takes a's registers.
+// a·b + c·d. The loop keeps coord_mul from being inlined twice, and the first product overwrites a
+// to save registers.
 fn coord_dot(a: Coord, b: Coord, c: Coord, d: Coord) -> Coord {
   var held = a;
   for (var turn = 0; turn < 2; turn++) {

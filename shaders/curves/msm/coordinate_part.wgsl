@@ -1,9 +1,11 @@
-// What is the same wherever a lane holds one element of Fq for each coordinate.
+// The coordinate operations that G1 shares with G2 in paired lanes: in both, a lane holds one
+// element of Fq for each coordinate.
 
 alias Coord = Fq;
 alias CoordWords = FqWords;
 
-// The same in every lane, unlike 1 in Fq2, and so it takes no registers.
+// Any nonzero coordinate. Unlike 1 in Fq2 it is the same constant in both lanes of a pair, and so
+// needs no registers.
 fn coord_nonzero() -> Coord { return FQ_ONE; }
 fn coord_add(a: Coord, b: Coord) -> Coord { return fq_add(a, b); }
 fn coord_sub(a: Coord, b: Coord) -> Coord { return fq_sub(a, b); }

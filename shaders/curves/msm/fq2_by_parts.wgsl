@@ -1,4 +1,4 @@
-// Products in Fq2 with the least code: each is a loop round one sum of two products in Fq.
+// Products in Fq2 that compile quickly: each is a loop around a single inlined fq_dot2.
 #include "Fq.dot2"
 
 // Each part of a product is a sum of products in Fq with one reduction. The real part of a·b is

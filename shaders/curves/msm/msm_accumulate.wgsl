@@ -1,4 +1,8 @@
-// Sums one run of a bucket's entries. Nearly all of an MSM's time goes here.
+// Bucket accumulation: each task adds up one run, which is at most MAX_RUN points of one bucket.
+// Nearly all of an MSM's time goes here.
+//
+// Batched affine addition is not used. It has fewer field products but moves five times the memory,
+// and on llvmpipe is slower even with 1,024 additions for each inversion.
 #include "Launch"
 #include "msm_entries.wgsl"
 #include "msm_slots.wgsl"
@@ -16,7 +20,8 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
   var sum = projective_base_at(task.first);
   let turns = turns_together(task.count);
   for (var i = 1u; i < turns; i++) {
-    // A lane that is done goes through the motions for its workgroup's sake.
+    // Paired lanes meet at workgroup barriers, so a lane that has finished stores its sum now and
+    // then keeps adding, with the result unused.
     if LANES_PER_POINT > 1u && i == task.count { store_slot(task.destination, sum); }
     sum = point_add_affine(sum, base_at(task.first + select(0u, i, i < task.count)));
   }

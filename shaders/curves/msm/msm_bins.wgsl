@@ -1,5 +1,6 @@
-// Tasks are sorted into bins: one for each length of run, longest first, so that neighbouring
-// invocations finish together, and then one for each level of merges.
+// Tasks are counting-sorted into bins. First come the accumulation tasks, with a bin for each run
+// length and the longest first, so that neighbouring invocations finish together. Then there is a
+// bin for each level of the trees that merge a large bucket's partial sums.
 
 struct Bins {
   cursors: array<atomic<u32>, MAX_RUN + MERGE_LEVELS>,

@@ -1,10 +1,12 @@
-// Cuts scalars into signed digits. Row d·parts + i of `keys` gets the d-th digit of part i of each
-// point's scalar, as its bucket's slot and its sign. A digit of zero leaves the key zero.
+// Recodes scalars into signed window digits, which halve the number of buckets. Row d·parts + i of
+// `keys` gets digit d of part i of each scalar, as the index of its bucket with the sign in the top
+// bit. A zero digit leaves its key zero, and so never enters the sort.
 #include "Sort"
 #include "msm_tasks.wgsl"
 #include "shorter_scalar.wgsl"
 
-// The dispatch of msm_sort.wgsl, with as many rows as the longest scalar has digits.
+// The indirect dispatch of msm_sort.wgsl. It has only as many rows as the longest scalar has
+// digits, so short scalars sort quickly.
 struct Grid { columns: u32, rows: atomic<u32>, layers: u32 }
 
 var<uniform> sort: Sort;

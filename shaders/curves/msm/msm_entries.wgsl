@@ -1,4 +1,4 @@
-// The bases, in the order of the sorted entries.
+// Loads the base that a sorted entry refers to, negated if its digit is negative.
 #include "msm_tasks.wgsl"
 #include "point.wgsl"
 #include "coordinate_at"

@@ -1,13 +1,16 @@
-// Sums up to 32 evenly spaced slots, giving member k the weight 2^(k·doublings) by Horner's rule.
-// Merging a heavy bucket and weighing a window's buckets are both made of this.
-// Empty slots are skipped, so sparse scalars pay for the buckets that they use.
-// With SUMS_RUNS it does msm_accumulate.wgsl's work too, more slowly, and so saves its compilation.
+// Bucket reduction. A task sums up to 32 evenly spaced slots, and gives the k-th the weight
+// 2^(k·doublings) by Horner's rule. Such tasks both merge the partial sums of a large bucket and
+// compute a window's Σ j·bucket[j]. Empty slots are skipped, so sparse scalars pay only for the
+// buckets that they use.
+//
+// With SUMS_RUNS this kernel also does msm_accumulate.wgsl's work, more slowly, so that a small MSM
+// need not compile that one.
 #include "Launch"
 #include "msm_entries.wgsl"
 #include "msm_slots.wgsl"
 #include "msm_tasks.wgsl"
 
-// Several may share a dispatch. Each then takes its `x` workgroups, one after another.
+// Several launches may share one dispatch. Each takes the next `x` of its workgroups.
 var<storage, read> launches: array<Launch>;
 var<storage, read> tasks: array<Task>;
 
@@ -37,7 +40,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
 
   var member = highest(members);
   var doublings_left = member * launch.doublings;
-  // Taking the first member counts as a step.
+  // The steps are the additions and doublings, and one more for loading the first point.
   let steps = select(countOneBits(members) + doublings_left, task.count, is_run);
   var sum: Point;
   if is_run { sum = projective_base_at(first); }
@@ -45,7 +48,8 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
   members &= ~(1u << member);
   let turns = turns_together(steps);
   for (var i = 1u; i < turns; i++) {
-    // A lane that is done goes through the motions for its workgroup's sake.
+    // Paired lanes meet at workgroup barriers, so a lane that has finished stores its sum now and
+    // then keeps adding, with the result unused.
     if LANES_PER_POINT > 1u && i == steps { store_slot(destination, sum); }
     member = highest(members);
     var addend = sum;

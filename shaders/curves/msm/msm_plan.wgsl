@@ -1,13 +1,14 @@
-// Turns each bucket into tasks of bounded size, so that work is shared out by points however skewed
-// the scalars are. A bucket with more than MAX_RUN entries is summed in several runs, into spill
-// slots that a tree of merges then joins. This runs once to count the tasks and once to
-// place them.
+// Splits each bucket into tasks of bounded size, so that the load is balanced however skewed the
+// scalars are. A bucket with more than MAX_RUN entries is summed in several runs, whose partial
+// sums go to extra ("spill") slots and are then merged by a tree. The kernel is dispatched twice:
+// to count the tasks, and to write them.
 #include "Sort"
 #include "msm_bins.wgsl"
 #include "msm_tasks.wgsl"
 
 var<uniform> sort: Sort;
-// Sizes, which placing turns into starts among the entries.
+// The size of each bucket, which the second dispatch replaces with its offset in the sorted
+// entries.
 var<storage, read_write> buckets: array<u32>;
 var<storage, read_write> bins: Bins;
 var<storage, read_write> tasks: array<Task>;
@@ -25,7 +26,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     buckets[bucket] = first;
   }
 
-  // Level 0 is the runs. Each level leaves one sum for each of its tasks, and the last leaves one.
+  // Level 0 sums runs of entries, and each later level merges the partial sums of the one before,
+  // until a single sum is left.
   for (var level = 0u; remaining > 0u; level++) {
     let most = select(FAN_IN, MAX_RUN, level == 0u);
     let sums = (remaining + most - 1u) / most;

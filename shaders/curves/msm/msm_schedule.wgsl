@@ -1,4 +1,5 @@
-// Turns the bins' counts into cursors, and sizes the dispatches that will run their tasks.
+// Turns the bins' task counts into offsets by a prefix sum, and writes the indirect dispatches that
+// will run those tasks.
 #include "Launch"
 #include "Sort"
 #include "msm_bins.wgsl"
@@ -8,7 +9,7 @@ struct SpacedLaunch { launch: Launch, padding: array<u32, 54> }
 
 var<uniform> sort: Sort;
 var<storage, read_write> bins: Bins;
-// One for each level of merges, then those that share out the runs.
+// A launch for each level of merges, followed by the launches among which the runs are divided.
 var<storage, read_write> launches: array<SpacedLaunch>;
 
 const RUN_ROWS = 16u;

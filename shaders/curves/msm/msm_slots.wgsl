@@ -1,4 +1,5 @@
-// The slots that hold sums, and which of them are in use.
+// A slot holds one projective point: a bucket, or a partial sum. `occupied` marks the slots that
+// have been written, so that empty buckets can be skipped.
 #include "point.wgsl"
 
 var<storage, read_write> slots: array<CoordWords>;

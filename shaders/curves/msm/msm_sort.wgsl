@@ -1,6 +1,6 @@
-// A counting sort of the keys. Sizing the buckets also ranks each key in its bucket, so when the
-// sizes have become starts, placing the entries takes no atomic. Going row by row keeps the writes
-// within one window's memory at a time.
+// A counting sort of the digits by bucket. The counting pass also records each key's rank within
+// its bucket, so the scatter pass needs no atomics. A row of the dispatch is one window's digits,
+// which keeps the writes within one window's memory at a time.
 #include "Sort"
 #include "msm_tasks.wgsl"
 
@@ -11,8 +11,8 @@ var<storage, read_write> ranks: array<u32>;
 // Calls the including kernel's `visit` for each of a lane's keys that is not zero.
 fn visit_keys(group: vec3u, lane: u32, phase: u32) {
   let row = group.y * sort.points;
-  // Past the last window with buckets, digits take the next copy of the bases. Each copy has an
-  // image for each part of a scalar.
+  // With precomputed multiples, a higher window reuses a lower one's buckets and reads a shifted
+  // copy of the bases. Each copy holds one endomorphism image for each part of a scalar.
   let copy = (group.y / sort.parts / sort.windows * sort.parts + group.y % sort.parts) * sort.points;
   let first = group.x * WORKGROUP * KEYS_PER_INVOCATION + lane;
   let end = min(sort.points, first + WORKGROUP * KEYS_PER_INVOCATION);

@@ -1,6 +1,8 @@
-// The sort's first pass, counting in workgroup memory. A window has too many buckets for a counter
-// each, so buckets compete for a few, and one with many keys is likely to win. It then takes one
-// global atomic for the whole workgroup. The others have few keys, which seldom meet at their counter.
+// The sort's counting pass with fewer global atomics, for skewed scalars such as a witness of bits,
+// whose keys would all contend for one counter. Workgroup memory cannot hold a counter for every
+// bucket, so buckets race to own one of a few, and a bucket with many keys is likely to win. An
+// owner is counted locally, and takes one global atomic for the whole workgroup. Other buckets take
+// one for each key, but have few keys and so little contention.
 #include "msm_sort.wgsl"
 
 const COUNTERS = 4u * WORKGROUP;
@@ -12,7 +14,8 @@ const RANKING = 2u;
 var<storage, read_write> buckets: array<atomic<u32>>;
 
 var<workgroup> owners: array<atomic<u32>, COUNTERS>;
-// First the owner's keys in this workgroup, and then the next rank to give one.
+// While counting, how many keys the owning bucket has in this workgroup. While ranking, the next
+// rank to give one of them.
 var<workgroup> counters: array<atomic<u32>, COUNTERS>;
 
 fn visit(key: Key, phase: u32) {

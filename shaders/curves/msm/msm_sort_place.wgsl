@@ -1,4 +1,4 @@
-// The sort's second pass, when each bucket's size has become its start.
+// The sort's scatter pass. By now msm_plan.wgsl has replaced each bucket's size with its offset.
 #include "msm_sort.wgsl"
 
 var<storage, read> buckets: array<u32>;

@@ -1,9 +1,10 @@
-// Splits a scalar k into PARTS short ones, with k ≡ Σ parts[i]·λ^i modulo r, where λ is what an
-// endomorphism multiplies by (Gallant, Lambert and Vanstone 2001; Galbraith and Scott 2008).
+// Splits a scalar k into PARTS short ones, with k ≡ Σ parts[i]·λ^i modulo r, where λ is the
+// endomorphism's eigenvalue (Gallant, Lambert and Vanstone 2001; Galbraith and Scott 2008).
 //
-// It is long division in the lattice of vectors that stand for zero. Each step appends a limb of k,
-// and takes off the nearest vector of the lattice, which f32 finds from the top limbs. Rounding can
-// only leave the parts a little longer, never wrong; endomorphism.ts allows for it.
+// It reduces (k, 0, …) modulo the lattice of vectors v with Σ v[i]·λ^i ≡ 0, a limb at a time as in
+// long division. Each step shifts in a limb of k and subtracts a nearby lattice vector, found by
+// Babai rounding in f32 from the top limbs. A rounding error can only leave the parts a little
+// longer, never wrong, and endomorphism.ts allows for that.
 #include "lattice"
 
 const LIMB_MASK = (1 << LIMB_BITS) - 1;
@@ -14,7 +15,8 @@ fn shifted_up(words: vec4u, below: u32, bits: u32) -> vec4u {
   return (words << vec4u(bits)) | (vec4u(below, words.xyz) >> vec4u(32u - bits));
 }
 
-// Takes the top `bits` bits off, as a limb of the first part.
+// Shifts the top `bits` bits out of k, and returns them as the first component of a vector of
+// limbs.
 fn take_limb(k: ptr<function, Digits>, bits: u32) -> Parts {
   var limb: Parts;
   limb.x = i32((*k).high.w >> (32u - bits));
@@ -66,7 +68,8 @@ fn part_of(v: array<Parts, LIMBS>, part: u32) -> Signed {
   return Signed(magnitude, negative);
 }
 
-// Cuts the scalar, or its negative, into rows of digits. One that fits a part is left whole.
+// Splits the scalar and passes each part to cut_digits, negated if `negative`. A scalar that is
+// already as short as a part is not split.
 fn cut_scalar(point: u32, low: vec4u, high: vec4u, negative: bool) {
   let whole = all(((low & BEYOND_A_PART) | high) == vec4u());
   var parts: array<Parts, LIMBS>;

@@ -1,9 +1,11 @@
 // The group law on y² = x³ + b in projective coordinates, by the complete formulas of Renes,
 // Costello and Batina (eprint 2015/1060). They hold for any two points of a curve of odd order, which
 // all four of ours have, so equal points, opposite points and infinity take no branch.
+// A mixed addition is 11 products and 8 reductions. The incomplete XYZZ formulas, at 10 and 9, would
+// save only a twentieth of the limb products, and need a second path for equal points.
 //
-// Products run as turns of a loop because every call is inlined, and compile time follows code size.
-// kernels.ts says when they are unrolled. A result takes the place of an operand that is done with,
+// Field products run in a loop because every call is inlined, and compile time follows code size.
+// kernels.ts says when the loops are unrolled. A result overwrites an operand that is no longer needed,
 // so that an addition keeps at most seven coordinates in registers beside a product's own.
 //
 // Bounds, in units of p. A product is at most 1/2 + Σ|a·b|·p/R. The worst case is BN254 in nine
@@ -40,9 +42,10 @@ fn combine(t: Products) -> Point {
   let minus_yz = coord_carry(coord_times(t.yz, -1));
   let b3_xz = coord_carry(coord_times_b3(coord_make_room(t.xz)));
   let triple_xx = coord_carry(coord_times(t.xx, 3));
-  // x = xy·minus − yz·b3_xz;  y = minus·plus + b3_xz·triple_xx;  z = plus·yz + triple_xx·xy.
-  // So each turn takes the same places of a ring of six, which then moves on by one. From the second
-  // turn on, its first place is done with and takes a result.
+  // x = xy·minus − yz·b3_xz; y = minus·plus + b3_xz·triple_xx; z = plus·yz + triple_xx·xy. With the
+  // six operands in a ring that rotates by one, every iteration reads the same four positions, so
+  // nothing is indexed dynamically. From the second iteration on, the operand that leaves the front
+  // is not needed again, and the previous result takes its place.
   var ring = array(xy, minus, plus, minus_yz, b3_xz, triple_xx);
   var latest = xy;
   for (var turn = 0; turn < 3; turn++) { // unrollable
@@ -60,7 +63,9 @@ fn cross_term(of_sums: Coord, aa: Coord, bb: Coord) -> Coord {
   return coord_sub(of_sums, coord_add(aa, bb));
 }
 
-// The turns take x + y, y + z, y, z + x, z and x. Products land where their factors were, in y.
+// The six products are those of the two points' x + y, y + z, y, z + x, z and x, in that order. The
+// coordinates rotate so that the next factor is always in `y`, and a product overwrites a
+// coordinate that is no longer needed.
 fn point_add(first: Point, second: Point) -> Point {
   var p = first;
   var q = second;
@@ -82,8 +87,9 @@ fn point_add(first: Point, second: Point) -> Point {
   return combine(Products(xx, yy, zz, cross_term(xy, xx, yy), cross_term(p.z, yy, zz), cross_term(p.x, xx, zz)));
 }
 
-// Each turn multiplies a factor by the first of a ring of five: the sums, then x2 by z1 and by x1, and
-// y2 likewise. The factor is not needed again, so its registers are free during its product.
+// Mixed addition. Its five products are (x1 + y1)(x2 + y2), z1·x2, x2·x1, z1·y2 and y2·y1. Each
+// multiplies `factor` by the front of a rotating array of operands, and overwrites one that is no
+// longer needed. `factor` is dead after its product, so the product may use its registers.
 fn point_add_affine(p: Point, q: Affine) -> Point {
   var factor = carried_sum(p.x, p.y);
   var ring = array(carried_sum(q.x, q.y), q.x, p.x, q.y, p.y);

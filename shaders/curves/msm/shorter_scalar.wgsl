@@ -1,9 +1,11 @@
-// Reduces a scalar and hands it to cut_scalar, whose parts go to the kernel's own cut_digits.
+// Reduces a scalar modulo r and passes it to cut_scalar, which calls the including kernel's
+// cut_digits for each of its parts.
 #include "Fr.linear"
 #include "cut_scalar"
 
-// Of s and r − s it takes the smaller, so that −1 is as cheap as 1. Top words that tie leave it
-// within 2^224 of r/2, which still has a bit fewer than r.
+// Uses the smaller of s and r − s, the latter with the point negated, so that −1 is as cheap as 1.
+// Only the top words are compared. If they tie, s is within 2^224 of r/2, and so is still a bit
+// shorter than r.
 fn cut_shorter(index: u32, words: FrWords) {
   let scalar = fr_unpack(words);
   let positive = fr_pack(scalar).quads;

@@ -11,7 +11,8 @@
 var<uniform> step: Pass;
 var<storage, read_write> destination: array<FrWords>;
 
-// Where a butterfly reads, how far apart, where it writes, and its place in its transform.
+// A butterfly's first input, the distance between its inputs, its first output, and its index j
+// within the sub-transforms that it joins.
 struct Butterfly { input: u32, gap: u32, output: u32, j: u32 }
 
 fn butterfly(index: u32, radix: u32) -> Butterfly {

@@ -1,5 +1,6 @@
-// Multiplies values by a repeating row of factors in Montgomery form. With each value read twice and
-// two factors, it doubles a table of powers; with each read once, it scales a transform.
+// Multiplies values by a repeating list of factors in Montgomery form. It scales a transform's
+// values, and it builds tables of powers: reading each value twice, with two factors, doubles the
+// length of such a table.
 #include "Fr"
 #include "Scale"
 

@@ -1,7 +1,8 @@
-// A pass of ntt_pass.wgsl's transform with a radix of up to 2·WORKGROUP, so that the values cross
-// device memory once for several stages. Each lane of a butterfly holds two values in registers, and
-// between stages swaps one of them with another lane. That takes half the workgroup memory of a
-// whole tile, which matters because wgpu has one lane zero all of it.
+// A pass of ntt_pass.wgsl's transform with a radix of up to 2·WORKGROUP, so that several radix-2
+// stages cost one read and write of device memory. Each lane of a butterfly holds two values in
+// registers, and between stages swaps one of them with another lane. That needs half as much
+// workgroup memory as keeping all the values there, which matters because wgpu zeroes workgroup
+// memory from a single lane.
 #include "Fr"
 #include "Pass"
 
@@ -34,10 +35,11 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
   let first = ((index - within) << step.stages) + within + (reverseBits(2u * pair) >> (32u - step.stages)) * gap;
   var low = input(first);
   var high = input(first + pairs * gap);
-  // In place, another lane is about to write what this one has read.
+  // When the pass runs in place, every lane must have read its inputs before any overwrites them.
   storageBarrier();
 
-  // An input and nine products stay within MAX_MODULI.
+  // No reduction is needed between stages: an input plus nine products stays within MAX_MODULI
+  // times the modulus.
   for (var half = 1u; half <= pairs; half *= 2u) {
     let twiddle = twiddles[(j + (half + (pair & (half - 1u))) * step.span) >> step.columns_log];
     let odd = fr_mul(fr_carry(high), fr_unpack(twiddle));

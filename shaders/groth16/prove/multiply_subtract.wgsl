@@ -1,4 +1,5 @@
-// c = (a·b − c)·factor at every point, in Montgomery products.
+// c = (a·b − c)·factor, element by element, with Montgomery products. quotient.ts chooses the
+// factor.
 #include "Fr"
 
 var<uniform> factor: FrWords;

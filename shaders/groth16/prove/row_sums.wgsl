@@ -1,4 +1,6 @@
-// Adds one short piece of a sparse row to its target. No two pieces of a dispatch share a target.
+// The sparse matrix-vector product. Each invocation sums one piece of a row (see csr.ts), and adds
+// it to sums[destination]. No two pieces of a dispatch share a destination, so no atomics are
+// needed.
 #include "Fr"
 #include "RowSums"
 
@@ -8,7 +10,7 @@ struct Piece {
   destination: u32,
 }
 
-// As in a key's file.
+// A nonzero entry of the matrix A or B, laid out as in a .zkey.
 struct Term { matrix_index: u32, row: u32, signal: u32, coefficient: array<u32, 8> }
 
 var<uniform> params: RowSums;

@@ -2,15 +2,18 @@
  * Generates Montgomery products in 32-bit integers, which is all that the WGSL standard has.
  *
  * With no wide multiplication, exact 32-bit columns would allow only 13-bit limbs. Estimating the
- * high part of each column in f32 (see ../column_bounds.ts) allows 24, for under a third as many limb
- * products, each done once by the integer unit and once by the float unit.
+ * high part of each column in f32 (see ../column_bounds.ts) allows 24, for under a third as many
+ * limb products, each done once by the integer unit and once by the float unit.
  *
- * Whatever may wrap is a u32, because Metal leaves signed overflow undefined. A value is signed only
- * to be shifted right or converted to a float.
+ * Whatever may wrap is a u32, because Metal leaves signed overflow undefined. A value is signed
+ * only to be shifted right or converted to a float.
  *
- * AMD's GPUs multiply unsigned 24-bit numbers four times as fast as any others. With `mul24`, a limb a
- * is held as a' = a + 2^23, and a·b ≡ a'·b' − 2^23·(a + b) modulo 2^32. A column's limbs have
- * consecutive indices, so two running totals of them correct all its terms.
+ * AMD's GPUs multiply unsigned 24-bit numbers four times as fast as any others. With `mul24`, a
+ * limb a is held as a' = a + 2^23, and a·b ≡ a'·b' − 2^23·(a + b) modulo 2^32. A column's limbs
+ * have consecutive indices, so two running totals of them correct all its terms.
+ *
+ * 13-bit limbs would also take twice as long to compile. Karatsuba in Fq2 is left to the 64-bit
+ * products: here a·b + c·d takes one reduction, so its sums cost nearly all that it saves.
  */
 import { estimableRuns } from "../column_bounds.ts";
 import { range } from "./field.ts";

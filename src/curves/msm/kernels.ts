@@ -60,8 +60,9 @@ export type Lifetime = "brief" | "ordinary" | "long";
 
 /**
  * llvmpipe moves every operand of a loop over products through masked stores: an eighth of the time
- * of an addition in 32 bits, and a third in 64. Unrolling takes three times as long to compile, which
- * in the larger groups would be over ten seconds.
+ * of an addition in 32 bits, and a third in 64. Unrolling takes three times as long to compile,
+ * which in the larger groups would be over ten seconds. So additions are unrolled only for long
+ * work on software adapters.
  */
 export function unrolls({ msm, field }: DeviceProfile, { fq, degree }: Group): boolean {
   return msm.unroll && fq.bytes * degree <= (field.int64 ? 64 : 32);

@@ -122,7 +122,10 @@ function recordReduction(passes: readonly Pass[], { slots, occupied }: BatchScra
       });
     });
     recorder.dispatch(kernels.fold, {
-      ...{ slots, occupied, entries, points: bindingOf(points) },
+      slots,
+      occupied,
+      entries,
+      points: bindingOf(points),
       tasks: recorder.allocate(Uint32Array.from(words.flat())),
       launches: recorder.allocate(joinBytes(launches.map(bytesOf))),
     }, [Math.ceil(workgroups / rows), rows, 1]);

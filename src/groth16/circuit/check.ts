@@ -76,7 +76,7 @@ function describeRow(row: readonly NamedWire[]): string {
   return shown.join(", ") || "nothing";
 }
 
-/** Lines for a person. The capitals are snarkjs's, which scripts search for. */
+/** The verdict as text. The lines in capitals are snarkjs's, which scripts search for. */
 export function describeVerdict({ failure }: WitnessVerdict): string[] {
   if (!failure) return ["WITNESS IS CORRECT"];
   return [

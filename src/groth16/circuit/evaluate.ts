@@ -10,8 +10,8 @@ import type { Witness } from "../formats/wtns.ts";
 const SLOT_BITS = 14;
 
 /**
- * Reads field elements, and remembers recent ones. Making a bigint takes several times as long as
- * multiplying two, and a circuit uses the same coefficients and nearby signals again and again.
+ * Converts field elements to bigints through a direct-mapped cache. Making a bigint takes several
+ * times as long as multiplying two, and a circuit reuses its coefficients and nearby signals.
  */
 class Elements {
   readonly #width = SCALAR_BYTES / 4;

@@ -36,7 +36,7 @@ export async function circuitInfo(r1cs: Uint8Array | ByteSource): Promise<Circui
   return { curve, prime: String(prime), ...counts, customGates };
 }
 
-/** In snarkjs's words, which scripts search for. */
+/** The lines of `r1cs info`. They keep snarkjs's wording, because scripts search for it. */
 export function describeCircuit(info: CircuitInfo): string[] {
   return [
     info.curve

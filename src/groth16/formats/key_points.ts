@@ -20,7 +20,10 @@ export function pointDecoder(group: Group): (stored: Uint8Array, name: string) =
   };
 }
 
-/** It needs no WebAssembly, so that a bad key is refused early and the device starts first. */
+/**
+ * Decodes the verification key in a `.zkey`'s header. It avoids mcl's WebAssembly, so that a bad
+ * key is refused, and the device can start, before that has loaded.
+ */
 export function verifierPointsOf(header: KeyHeader): VerifierPoints {
   const curve = CURVES[header.curve];
   const [inG1, inG2] = [curve.g1, curve.g2].map((group) => {

@@ -83,7 +83,8 @@ export async function* constraintTerms(
   const blockWords = Math.min(BLOCK_WORDS, totalWords);
   const spare = new Uint8Array(4 * blockWords);
   const terms = new Uint32Array(Math.ceil(blockWords / STORED_TERM_WORDS) * TERM_WORDS);
-  // `started` counts the rows whose length has been read, and `left` the terms that the last lacks.
+  // `started` counts the rows whose length has been read, and `left` the current row's unread
+  // terms.
   let [position, started, left] = [0, 0, 0];
   while (left > 0 || started < 3 * header.constraints) {
     const length = Math.min(blockWords, totalWords - position);

@@ -20,13 +20,13 @@ function magicOf(start: Uint8Array): string {
   return String.fromCharCode(...start.subarray(0, 4));
 }
 
-/** For a file of a known kind in the wrong place: what it is, and what to do. */
+/** Names a binary file of snarkjs's or circom's that was given in the place of another. */
 export function describeBinary(start: Uint8Array): string | undefined {
   const magic = magicOf(start);
   return Object.hasOwn(KINDS, magic) ? KINDS[magic] + SWAPPED : undefined;
 }
 
-/** What a download or another tool leaves in the place of a file, by its first four bytes. */
+/** Files that are often given by mistake, recognised by their first four bytes, with advice. */
 const MISHAPS: readonly (readonly [RegExp, string])[] = [
   [/^.\x8b/, "gzip data; unpack it first"],
   [/^(PK[^ -~]{2}|\(\xb5\/\xfd|\xfd7zX)/, "an archive; unpack it first"],
@@ -43,7 +43,7 @@ export function describeMishap(start: Uint8Array): string | undefined {
 
 /** Throws unless a file starts with `magic`, and says what the file is when it can tell. */
 export function requireKind(start: Uint8Array, magic: string): void {
-  // A graph starts as a witness does.
+  // A circom-witnesscalc graph starts with "wtns" too, so the magic word alone would let it pass.
   if (String.fromCharCode(...start.subarray(0, GRAPH.length)) === GRAPH) {
     const advice = "Kiln runs only the .wasm that circom writes, or proves a .wtns from that tool";
     throw new InputError(

@@ -4,7 +4,9 @@ import { type ProvingKey, TERM_BYTES } from "./zkey.ts";
 
 /** A term is its matrix (0 for A, 1 for B), row and signal, then its coefficient. */
 export const TERM_WORDS = TERM_BYTES / 4;
-/** A key stores each coefficient times this. */
+/**
+ * A `.zkey` stores each coefficient times R² modulo r, where R = 2^256 is the Montgomery factor.
+ */
 export const COEFFICIENT_SCALE = 1n << 512n;
 
 export function termCount({ terms }: ProvingKey): number {

@@ -66,7 +66,10 @@ export function encodeWitness({ curve, values }: Witness): Uint8Array<ArrayBuffe
 
 const SAMPLES = 256;
 
-/** About what share of the values have more than 128 bits. The others add little to a sum's work. */
+/**
+ * Estimates, from a sample, the share of the values that are long: over 128 bits. Short values have
+ * few nonzero digits, and so add little to an MSM's work.
+ */
 export function longShare({ values }: Witness): number {
   let long = 0;
   for (let i = 0; i < SAMPLES; i++) {
@@ -78,7 +81,9 @@ export function longShare({ values }: Witness): number {
 
 /** A well-formed witness on the right curve, which cannot be one of this circuit. */
 export class WitnessMisfit extends InputError {
-  /** An error crosses from a Worker by its name, and only the public names are known there. */
+  /**
+   * A Worker's errors are rebuilt from their names, and only the public classes are known by name.
+   */
   static override readonly name: string = "InputError";
 }
 

@@ -33,7 +33,9 @@ export interface ProvingKey {
 }
 
 export const TERM_BYTES = 12 + SCALAR_BYTES;
-/** A vector of this length takes 2 GiB of the host's memory. It limits the domain too. */
+/**
+ * The limit on the variables and on the domain's size. A vector this long takes 2 GiB on the host.
+ */
 export const MAX_VARIABLES = 1 << 26;
 export const MAX_PUBLIC_SIGNALS = 1 << 20;
 
@@ -108,7 +110,8 @@ export async function readProvingKey(file: ByteSource): Promise<ProvingKey> {
   const ic = sections.get(3, "verifier's points", (publicCount + 1) * g1.pointBytes);
   const terms = await termsIn(sections.get(4, "matrices"));
   const a = sections.get(5, "A points", variables * g1.pointBytes);
-  // Never read: see `blind` in assemble.ts.
+  // Only its length is checked. `blind` in assemble.ts explains why the MSM of B in G1 is not
+  // needed.
   sections.get(6, "B points in G1", variables * g1.pointBytes);
   const b2 = sections.get(7, "B points in G2", variables * g2.pointBytes);
   const c = sections.get(8, "C points", (variables - publicCount - 1) * g1.pointBytes);

@@ -15,12 +15,15 @@ interface Chord {
   readonly norm: bigint;
 }
 
-/** There is none when the sum is infinity. Only zero has norm 0, since −1 is not a square. */
+/**
+ * The chord or tangent through p and q, or `undefined` if their sum is infinity. In Fq2 only zero
+ * has norm 0, since −1 is not a square in Fq.
+ */
 function chordOf(list: Affine[], [p, q]: [Affine, Affine], modulus: bigint): Chord | undefined {
   let run0 = q[0] - p[0], run1 = q[1] - p[1], rise0 = q[2] - p[2], rise1 = q[3] - p[3];
   let norm = (run0 * run0 + run1 * run1) % modulus;
   if (norm === 0n) {
-    // The tangent, 3x² / 2y. For opposite points the run is 0 again.
+    // Equal x: the tangent's slope is 3x² / 2y. For opposite points this denominator is 0 as well.
     [run0, run1] = [p[2] + q[2], p[3] + q[3]];
     [rise0, rise1] = [3n * (p[0] * p[0] - p[1] * p[1]), 6n * p[0] * p[1]];
     norm = (run0 * run0 + run1 * run1) % modulus;
@@ -46,7 +49,10 @@ function addAll(chords: readonly Chord[], modulus: bigint): void {
   }
 }
 
-/** Enough to hide the inversion, and few enough that the temporaries die young. */
+/**
+ * The additions that share an inversion: enough to amortise it, and few enough that their temporary
+ * bigints are collected in the young generation.
+ */
 const CHORDS_AT_ONCE = 1024;
 
 /** Replaces each list's points with their sum, or with nothing if that is infinity. */

@@ -24,13 +24,16 @@ export type HostCalls = {
   readDeviceOptions(): { profile: ProfileOption; traced: boolean };
   /** `origin` is the `timeOrigin` of the spans' thread. */
   addSpans(times: { spans: readonly Span[]; origin: number }): void;
-  /** As it was when the key was loaded, whatever has become of its file. */
+  /** The header as it was when the key was loaded, even if the file has changed since. */
   readHeader(id: number): KeyHeader;
   readCircuit(id: number): Uint8Array;
   readSymbols(id: number): string | undefined;
 };
 
-/** What the device's Worker or process answers. A job comes back only if it was moved, not copied. */
+/**
+ * The calls that the device's Worker or process answers. A Worker gets a job's buffers by transfer,
+ * and returns them in `job`. A process gets a copy, and returns none.
+ */
 export type DeviceCalls = {
   load(key: KeyRef): Promise<void>;
   compute(call: { key: KeyRef; job: DeviceJob }): Promise<{ sums: DeviceSums; job?: DeviceJob }>;
@@ -47,13 +50,16 @@ export interface SynthesisCall {
   readonly gate: YieldGate | undefined;
 }
 
-/** A job's large buffers. Each has one owner at a time, so they move and are never copied. */
+/** A job's large buffers, which are transferred between Workers and not copied. */
 export function buffersOf({ witness, products }: DeviceJob): ArrayBuffer[] {
   const views = [witness.values, ...products ? [products.a, products.b] : []];
   return views.map(({ buffer }) => buffer as ArrayBuffer);
 }
 
-/** Wipes the secrets, and returns their memory now and not at the next collection. */
+/**
+ * Zeroes a buffer of secrets, and detaches it so that its memory is freed without waiting for the
+ * garbage collector.
+ */
 export function wipe(buffer: ArrayBuffer): void {
   new Uint8Array(buffer).fill(0);
   buffer.transfer?.(0);

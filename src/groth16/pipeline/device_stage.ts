@@ -7,7 +7,10 @@ import { KeyCache, type WantedKey } from "../prove/key_cache.ts";
 import { worthOf } from "../prove/precomputation.ts";
 import { type HostCalls, type KeyRef, readKey } from "./calls.ts";
 
-/** The device's end of a pipeline. It opens and loads on demand, so a replacement needs no set-up. */
+/**
+ * The pipeline's device stage. It opens the device and loads keys on demand, so a Worker or process
+ * that replaces a dead one needs no set-up.
+ */
 export class DeviceStage {
   #keys: KeyCache | undefined;
   #spansSent = 0;
@@ -34,7 +37,7 @@ export class DeviceStage {
     await this.#keys?.evict(id);
   }
 
-  /** For good: a call that is under way fails at its next step. */
+  /** Closes the device permanently. A call that is under way fails at its next step. */
   async close(): Promise<void> {
     this.#closed = true;
     await this.#keys?.close();

@@ -46,7 +46,7 @@ export class HostBases {
     return bases;
   }
 
-  /** Plain little-endian coordinates, or zeros for infinity. */
+  /** The MSM with the witness, as plain little-endian coordinates, or zeros for infinity. */
   sum(witness: Uint8Array): Uint8Array {
     const group = this.#group;
     const { modulus } = group.fq;
@@ -62,7 +62,8 @@ export class HostBases {
         if (digit > 0) buckets[digit].push(point);
       });
       sumEach(buckets, modulus);
-      // Σ digit · bucket is Σ 2^bit · (the buckets whose digit has that bit): affine sums again.
+      // Σ digit·bucket is Σ 2^bit·(the sum of the buckets whose digit has that bit), so the bucket
+      // reduction can use batched affine additions too.
       const sums = Array.from(
         { length: width },
         (_, bit) => buckets.flatMap((bucket, digit) => digit >> bit & 1 ? bucket : []),

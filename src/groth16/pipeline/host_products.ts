@@ -13,7 +13,10 @@ const END = -1;
 
 export type Products = Record<"a" | "b", Uint8Array<ArrayBuffer>>;
 
-/** Both matrices, with the terms of a row chained together: the file may have them in any order. */
+/**
+ * The matrices A and B, with a linked list of terms for each row, since a file may order them
+ * freely.
+ */
 export class HostMatrices {
   readonly #modulus: bigint;
   /** For row r of matrix m, entry 2r + m is its first term. */

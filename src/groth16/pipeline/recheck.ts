@@ -13,7 +13,10 @@ interface Documents {
   readonly publicSignals: unknown;
 }
 
-/** Tells, with no device, whether a proof made earlier is what a witness would give today. */
+/**
+ * Checks, with no device, that a stored proof verifies and has the public signals of a given
+ * witness.
+ */
 export class Rechecker {
   readonly #key: VerifierPoints;
   readonly #check: PairingCheck;
@@ -35,7 +38,10 @@ export class Rechecker {
     return this.#check.fault(readSignals(publicSignals), { a, b, c }) === undefined;
   }
 
-  /** Whether they have the witness's public signals. Throws an `InputError` if that is malformed. */
+  /**
+   * Whether the documents have the witness's public signals. A malformed witness is an
+   * `InputError`.
+   */
   async isAbout(source: WitnessSource, { publicSignals }: Documents): Promise<boolean> {
     const witness = await witnessOf(source, this.circuit);
     requireWitnessFits(this.header, witness);

@@ -1,4 +1,12 @@
-/** Proving as the scheduler sees it: each stage hands its work to the Workers. */
+/**
+ * The scheduler's three stages for a proof. Each hands its work to a pool of Workers.
+ *
+ * One lock covers both a job's upload and its kernels, so one job's uploads can never take the
+ * device memory that another's kernels need.
+ *
+ * With the reaper, a used buffer goes to its Worker after the stage has released its slot. Without
+ * it, the scheduler's thread wipes the buffer, and for the device stage does so under that lock.
+ */
 import { InputError } from "../../gpu/errors.ts";
 import { moving } from "../../runtime/scheduler/channel.ts";
 import type { SchedulerOptions } from "../../runtime/scheduler/options.ts";
@@ -45,7 +53,11 @@ async function sourceFor(request: ProofRequest): Promise<WitnessSource> {
   return { witness: new Uint8Array(witness) };
 }
 
-/** Where the Worker cannot interrupt the generator, the whole call is timed, and the Worker ended. */
+/**
+ * Enforces the witness generator's time limit where a Worker cannot interrupt it (see
+ * `canInterrupt`), by aborting the call, which ends the Worker. The time then includes any pause
+ * for `yield_synthesis`.
+ */
 async function timingGenerator<T>(
   seconds: number | undefined,
   call: (signal?: AbortSignal) => Promise<T>,

@@ -30,7 +30,7 @@ export async function synthesise(
   { header, circuit, matrices }: Synthesiser,
   { source, gate }: Omit<SynthesisCall, "key">,
 ): Promise<DeviceJob> {
-  // A witness generator is one opaque call, so it can yield only before it starts.
+  // A witness generator cannot be paused, so synthesis yields to the tail stage before starting it.
   yieldToTails(gate);
   const witness = await witnessOf(source, circuit);
   requireWitnessFits(header, witness);

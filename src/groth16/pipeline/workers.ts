@@ -38,7 +38,7 @@ export class PipelineWorkers implements Disposable {
   constructor(readonly options: Required<PipelineOptions>) {
     const host: HostCalls = {
       readKey: async ({ id, offset, length }) => {
-        // Copied, since a view would take all the memory behind it along.
+        // The bytes are copied, since sending a view would send the whole buffer behind it.
         const bytes = new Uint8Array(await this.#filesOf(id).zkey.read(offset, length));
         return moving(bytes, [bytes.buffer]);
       },
@@ -65,7 +65,7 @@ export class PipelineWorkers implements Disposable {
     });
   }
 
-  /** Calls the device's Worker, whose death takes the device with it. */
+  /** Calls the device's Worker. Its death is reported as a lost device. */
   readonly device: Caller<DeviceCalls> = (name, argument) =>
     this.#device.call(name, argument).catch((cause: unknown) => {
       throw cause instanceof WorkerDiedError
@@ -76,7 +76,7 @@ export class PipelineWorkers implements Disposable {
   /** Moves a buffer to the reaper's Worker, which wipes and frees it. */
   async release(buffer: ArrayBuffer): Promise<void> {
     await this.#reaper.call("release", moving({ buffer }, [buffer])).catch((error: unknown) => {
-      // The buffer went with the Worker, and the proof is none the worse.
+      // If the reaper died, the buffer was freed with it, and the proof is unaffected.
       if (!(error instanceof WorkerDiedError)) throw error;
     });
   }

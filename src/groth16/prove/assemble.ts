@@ -1,4 +1,4 @@
-/** Adds the device's sums up to a proof's three points, and blinds them. */
+/** Adds the MSM results up to a proof's three points, and blinds them. */
 import { decodeIntegers, readInteger } from "../../curves/bytes.ts";
 import type { HostCurve } from "../../curves/host/host_curve.ts";
 import type { HostGroup, HostPoint } from "../../curves/host/host_group.ts";
@@ -46,9 +46,13 @@ export function assemble(
 }
 
 /**
- * (A, B, C) is a proof with no blinding, and so is (A/t, t·(B + s·δ), C + s·A) a proof. For random
- * t and s its first two points are uniform and independent, and they determine the third: just
- * what Groth's r and s achieve, but without the sum of the B points in G1 that r calls for.
+ * Makes the proof zero-knowledge. (A, B, C) is the proof with Groth's r = s = 0, and for any
+ * nonzero t and s, (A/t, t·(B + s·δ), C + s·A) is valid too. For random t and s its first two
+ * points are uniform and independent, and they determine the third, so it is distributed as an
+ * ordinary proof is. Blinding by r would need a fifth MSM, of the B points in G1.
+ *
+ * This is arkworks' `rerandomize_proof`, after theorem 3 of eprint 2020/811. It works for any B,
+ * and for any A but infinity, which an honest key gives with a probability of about 2^-254.
  */
 export function blind(
   { g1, g2 }: HostCurve,

@@ -1,4 +1,6 @@
-/** Asks for all of a proof's kernels at once, so that they compile side by side and beside the upload. */
+/**
+ * Starts compiling all of a proof's kernels, in parallel with each other and with the key's upload.
+ */
 import { CURVES } from "../../curves/curve.ts";
 import { compileImport } from "../../curves/msm/bases_import.ts";
 import { compileMsm } from "../../curves/msm/kernels.ts";
@@ -12,7 +14,10 @@ import { compileRowSums } from "./sparse_products.ts";
 /** What decides which kernels a proof runs. */
 export type KernelChoices = Pick<SliceContext, "gpu" | "key" | "plan" | "lifetimes">;
 
-/** Where compiling blocks the thread it does nothing: the device then works during each next kernel. */
+/**
+ * Does nothing where compilation blocks the thread. There it is better to compile each kernel when
+ * it is needed, while the device runs the step before.
+ */
 export function compileAhead({ gpu, key: { header }, plan, lifetimes }: KernelChoices): void {
   if (!compilesInBackground()) return;
   const curve = CURVES[header.curve];

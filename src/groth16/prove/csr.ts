@@ -1,14 +1,20 @@
-/** Finds the rows in a run of a key's terms, and cuts the rows into even work. */
+/**
+ * Builds a CSR-like index over a block of a key's matrix terms, in which each row is split into
+ * pieces of bounded length, one for each invocation.
+ */
 import { TERM_WORDS } from "../formats/terms.ts";
 
-/** With the running total, a piece makes the 16 lazy additions that the field allows. */
+/** The field allows 16 lazy additions before a reduction, and the running total is one of them. */
 const MAX_PIECE_TERMS = 15;
 export const PIECE_WORDS = 3;
 
-/** Pieces, each as first term, end and target. They are ordered by length, to keep lanes in step. */
+/**
+ * Three words for each piece: its first term, its end, and the index of the sum that it adds to.
+ * Pieces are sorted by length, so that neighbouring invocations finish together.
+ */
 export type Pieces = Uint32Array;
 
-/** One round of summing. The first sums terms; each later one, the partial sums of the one before. */
+/** One level of the tree reduction. The first sums terms, and each later one sums partial sums. */
 export interface Round {
   /** The rows that this round finishes. Their targets are rows. */
   readonly whole: Pieces;
@@ -56,7 +62,10 @@ function planRounds(rows: readonly number[]): Round[] {
   return [{ whole: byLength(whole), cut: byLength(cut) }, ...planRounds(unfinished)];
 }
 
-/** Each matrix's rows as pieces, unless a row goes back: then it may have terms in two places. */
+/**
+ * The start, end and index of each row of A and of B. Returns `undefined` if a matrix's rows are
+ * not in increasing order, since a row's terms may then not be contiguous.
+ */
 function rowsInOrder(terms: Uint32Array): number[][] | undefined {
   const rows: number[][] = [[], []];
   const latest = [-1, -1];
@@ -89,7 +98,7 @@ function sortedByRow(terms: Uint32Array): Uint32Array {
   return sorted;
 }
 
-/** snarkjs writes the terms row by row, and they are then used where they lie. */
+/** snarkjs writes the terms in row order, which needs no copy. Any other order is sorted first. */
 export function buildCsr(terms: Uint32Array): Csr {
   const rows = rowsInOrder(terms);
   return rows ? { terms, rounds: rows.map(planRounds) } : buildCsr(sortedByRow(terms));

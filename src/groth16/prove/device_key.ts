@@ -21,7 +21,10 @@ import { compileAhead } from "./compile_ahead.ts";
 import { selfTestProver } from "./selftest.ts";
 import { Slice, type SliceContext } from "./slice.ts";
 
-/** Up to this many long scalars, one proof does not repay a kernel of their own. */
+/**
+ * For a single proof with at most this many full-width scalars, compilation takes longer than the
+ * MSMs, so the "brief" kernels are used, which are fewer and slower.
+ */
 const MAX_BRIEF_SCALARS = 1 << 13;
 
 function lifetimeOf({ domainSize }: KeyHeader, resident: boolean): Lifetime {
@@ -29,17 +32,21 @@ function lifetimeOf({ domainSize }: KeyHeader, resident: boolean): Lifetime {
   return resident || domainSize > MAX_BRIEF_SCALARS ? "ordinary" : "brief";
 }
 
-/** In many large circuits the witness is nearly all bits, and the only sum in G2 is over it. */
+/**
+ * Tunes a single proof to its witness, which in many large circuits is nearly all bits. The MSMs
+ * over it then get narrower windows, and G2, whose only MSM is over the witness, may get the
+ * kernels that compile fastest.
+ */
 function fittedToWitness(context: SliceContext, witness: Witness): SliceContext {
   const { key: { header: { variables } }, plan, lifetimes } = context;
   if (plan.sliced) return context;
-  // A short scalar is one addition, where a long one is about twenty.
+  // A short scalar costs one point addition, and a full-width one about twenty.
   const share = Math.min(1, longShare(witness) + 1 / 20);
   const g2 = variables * share <= MAX_BRIEF_SCALARS ? "brief" : lifetimes.g2;
   return { ...context, plan: { ...plan, longShare: share }, lifetimes: { ...lifetimes, g2 } };
 }
 
-/** The device's half: from a witness to the sums of a proof's three points. */
+/** The device's half of the prover: from a witness to the MSM results for A, B and C. */
 export class DeviceKey implements Disposable {
   readonly gpu: Gpu;
   readonly plan: MemoryPlan;
@@ -57,8 +64,8 @@ export class DeviceKey implements Disposable {
   }
 
   /**
-   * Upload. A key that fits is one slice, which `keep` uploads now and leaves on the device. Any other
-   * is uploaded by each job, so its file must stay open.
+   * Loads a key. One that fits the budget is a single slice, which with `keep` is uploaded now and
+   * stays on the device. Any other key is uploaded again by each job, so its file must stay open.
    */
   static async load(
     gpu: Gpu,
@@ -69,7 +76,8 @@ export class DeviceKey implements Disposable {
     const resident = keep && !plan.sliced;
     const lifetime = lifetimeOf(key.header, resident);
     const lifetimes = { g1: lifetime, g2: lifetime };
-    // Before the key takes its memory, unless a single proof can share its own wait with the test.
+    // The self-test runs before the key takes up device memory. A single unsliced proof runs it
+    // later, together with the proof, so that the two share one wait for the device.
     if (keep || plan.sliced) {
       compileAhead({ gpu, key, plan, lifetimes });
       await selfTestProver({ gpu, key, plan, lifetimes });
@@ -84,7 +92,7 @@ export class DeviceKey implements Disposable {
       const slice = device.#resident = owned.use(
         await Slice.upload({ ...context, signal }, slicesOfPlan(plan)[0]),
       );
-      // So that a bad point is refused now, and not by the first job.
+      // Reads the points' checks back, so that a bad key is refused now and not by its first job.
       await slice.collect(await stream.submit({ outputs: slice.outputs }).wait(), noSums());
     }
     await heed(signal);
@@ -93,8 +101,9 @@ export class DeviceKey implements Disposable {
   }
 
   /**
-   * Run. It returns at once, and jobs run in order. `meanwhile` is for host work, and is called
-   * before the last submission, which may block for as long as the device is busy.
+   * Starts a job and returns at once. Jobs run in order. `meanwhile` is host work to overlap with
+   * the device's. It is called before the last submission, which may block while the device is
+   * busy.
    */
   submit(
     job: DeviceJob,
@@ -132,7 +141,7 @@ export class DeviceKey implements Disposable {
       using _turn = turn;
       return await run();
     });
-    // A failure is for whoever waits, which may be later.
+    // `wait` reports a failure, but may be called later, so this avoids an unhandled rejection.
     sums.catch(() => {});
     return { wait: () => sums };
   }

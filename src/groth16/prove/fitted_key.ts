@@ -20,7 +20,7 @@ export interface FitOptions extends MemoryOptions {
   readonly signal?: AbortSignal;
 }
 
-/** The functions are told of the plan that the job runs under. */
+/** A job's signal and callbacks. Each callback gets the memory plan that the job runs under. */
 interface JobHooks {
   readonly signal?: AbortSignal;
   onStart?(plan: MemoryPlan): void;
@@ -29,9 +29,10 @@ interface JobHooks {
 }
 
 /**
- * A key on a device whose memory WebGPU does not reveal. Whenever the device runs out and survives,
- * in the upload or in a job, the key is loaded again with half as much. It is also loaded again if
- * the 64-bit kernels fail.
+ * A `DeviceKey` that adapts to the device's memory, which WebGPU does not report. When an upload or
+ * a job runs out of memory and the device survives, the key is loaded again: after other keys have
+ * been evicted, or else with half the memory. It is also loaded again, with the 32-bit field
+ * kernels, if the 64-bit ones fail.
  */
 export class FittedKey implements Disposable {
   #plan: MemoryPlan;
@@ -68,7 +69,7 @@ export class FittedKey implements Disposable {
         return await device.submit(job, () => meanwhile?.(device.plan), signal).wait();
       } catch (error) {
         signal?.throwIfAborted();
-        // Another job has taken the key from under this one.
+        // Another job unloaded the key while this one ran, so this one tries again on the new copy.
         if (device !== this.#loaded) continue;
         const shortage = error instanceof OutOfMemoryError ? error : undefined;
         if (!shortage && !fallsBack(device.gpu, error)) throw error;

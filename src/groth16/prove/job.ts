@@ -1,4 +1,4 @@
-/** What a job brings to the device, where it goes there, and what comes back. */
+/** A proof's inputs to the device, the vectors that hold them there, and the MSM results. */
 import { SCALAR_BYTES } from "../../curves/bytes.ts";
 import { UsageError } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
@@ -10,10 +10,10 @@ import type { KeyHeader } from "../formats/zkey.ts";
 
 export const PROCESSORS = ["device", "host"] as const;
 
-/** Who multiplies the matrices by the witness, or sums the B points. */
+/** Where the sparse products run, or the MSM of the B points in G2. */
 export type Processor = typeof PROCESSORS[number];
 
-/** Like its sums, a job can cross to a Worker. */
+/** The device's input for one proof. It is plain data, so that it can be sent to a Worker. */
 export interface DeviceJob {
   readonly witness: Witness;
   /** With host products: A·witness and B·witness, as a plain 32-byte value for each row. */
@@ -35,11 +35,11 @@ export interface Vectors {
   /** The matrices A and B times the witness. */
   readonly a: Region;
   readonly b: Region;
-  /** First the product of those two, and in the end the scalars of the H points. */
+  /** First a·b element by element, and after the quotient step the scalars of the H points. */
   readonly h: Region;
 }
 
-/** The sizes that the device sees of a key whose vectors pass through it in pages, if they do. */
+/** The header by which to size the device's vectors. With paging, each holds only one page. */
 export function pageOf(header: KeyHeader, page: number | undefined): KeyHeader {
   return page ? { ...header, variables: page, domainSize: page } : header;
 }

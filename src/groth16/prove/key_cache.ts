@@ -19,16 +19,19 @@ export interface WantedKey extends Omit<FitOptions, "memoryBytes" | "makeRoom"> 
   /** Called only if the key is not on the device. */
   read(): ProvingKey | Promise<ProvingKey>;
   /**
-   * What this use adds to the key's claim on multiples of its points, from 0 to 1. Give it only if
-   * the key can be read between calls.
+   * How much this use counts towards precomputing multiples of the key's points, from 0 to 1. Give
+   * it only if the key can be read between calls, when the multiples are made.
    */
   worth?(header: KeyHeader): number;
 }
 
-/** A shortage may be another program's doing, and pass. Finding that it has not costs one reload. */
+/**
+ * How long a budget stays reduced after the device ran out of memory. Another program may have held
+ * the memory only for a while, and trying the full budget again costs at worst one reload.
+ */
 const SHORTAGE_MS = 600_000;
 
-/** Fewer copies cost nearly as much to make, and save little. */
+/** Fewer precomputed multiples of each point would cost nearly as much to make, and save little. */
 const MIN_COPIES = 4;
 
 interface Entry extends Resident {
@@ -106,7 +109,8 @@ export class KeyCache implements Disposable {
         if (!(error instanceof DeviceLostError)) throw error;
         const exhausted = error instanceof DeviceExhaustedError;
         const smaller = exhausted ? this.#smallerBudget(wanted) : this.#budget.capacity;
-        // Having needed least and still failed, it is others who hold the memory, and they may go.
+        // If even the smallest plan ran out, other programs hold the memory. They may release it,
+        // so the next call starts with the full budget.
         this.#forgetDevice(smaller ?? this.memoryBytes);
         if (!exhausted) throw error;
         this.#shortageAt = Date.now();
@@ -117,7 +121,10 @@ export class KeyCache implements Disposable {
     }
   }
 
-  /** A key that is used again and again gets multiples, if they fit beside everything else. */
+  /**
+   * Counts a use of the key, and once there have been enough starts to precompute multiples of its
+   * points, if they fit the budget beside everything that is loaded.
+   */
   #reward(wanted: WantedKey): void {
     const [entry, gpu] = [this.#entries.get(wanted.id), this.#gpu];
     if (!entry?.loaded || !gpu || !wanted.worth) return;
@@ -175,7 +182,8 @@ export class KeyCache implements Disposable {
     const key = await wanted.read();
     const gpu = await this.open();
     const { capacity } = this.#budget;
-    // Only the user's budget refuses a key. One that a shortage has cut just makes the slices smaller.
+    // This throws if the key cannot fit the user's budget. A budget that was reduced after running
+    // out of memory never refuses a key, and only makes its slices smaller.
     planMemory(gpu, key, { ...wanted, memoryBytes: this.memoryBytes });
     const plan = nearestPlan(gpu, key, { ...wanted, memoryBytes: capacity });
     const evict = (): void => {

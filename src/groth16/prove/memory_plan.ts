@@ -1,4 +1,9 @@
-/** Decides, before anything is allocated, whether a key stays on the device, or goes in slices or pages. */
+/**
+ * Decides, before anything is allocated, how a key uses device memory. At best the whole key stays
+ * there. Otherwise it is uploaded in slices for each proof, and only the witness and the quotient's
+ * vectors stay: 32 bytes for each variable and 224 for each row. If those do not fit either, they
+ * stay on the host and pass through the device in pages.
+ */
 import { SCALAR_BYTES } from "../../curves/bytes.ts";
 import { Bases, type BasesShape } from "../../curves/msm/bases.ts";
 import { MAX_COPIES } from "../../curves/msm/layout.ts";
@@ -51,7 +56,7 @@ export interface MemoryPlan {
   readonly page?: number;
   /** The most multiples of each point that are kept, itself included. */
   readonly copies: number;
-  /** Whether the points have images under endomorphisms. They count among the copies, if any. */
+  /** Whether each point's endomorphism images are stored too. If `copies` > 1, it includes them. */
   readonly images: boolean;
   /** The share of the witness's values that are long, where that is known before the upload. */
   readonly longShare?: number;
@@ -70,7 +75,7 @@ export const STAGED_JOBS = 2;
 const SMALL_BUFFERS_BYTES = 256 << 10;
 /** A multiple of 8 scalars, so that every slice of a vector starts where a binding may. */
 const MIN_SLICE = 256;
-/** Below this, a page would spend longer on its way than in the kernels. */
+/** A smaller page would spend longer in transfers than in the kernels. */
 const MIN_PAGE_SIZE = 1 << 16;
 
 /** The most that a key takes under this plan, with its jobs. */
@@ -93,7 +98,10 @@ function sliceWithin(room: number, total: number, bytesOf: (count: number) => nu
 type Sum = Pick<PointSet, "group" | "count" | "scalars">;
 type Multiples = Pick<MemoryPlan, "copies" | "images" | "longShare">;
 
-/** G2 has an endomorphism of four parts. With more copies than that, two parts fill the windows better. */
+/**
+ * How a point set's bases are stored. In G2 an endomorphism can split scalars four ways, but with
+ * more than four copies of each point, a two-way split divides better into windows.
+ */
 export function basesShapeOf(
   { group, count, scalars }: Sum,
   { copies, images, longShare }: Multiples,
@@ -104,8 +112,12 @@ export function basesShapeOf(
 }
 
 /**
- * The transforms and the H sum are long whatever the witness holds. Each goes just before a group's
- * first sum, and so keeps the device busy while that group's kernels are compiled.
+ * Orders the MSMs as A, C, H, B. The NTTs and the H MSM are slow whatever the witness holds, so one
+ * comes just before the first MSM in G1 and the other just before that in G2. The device is then
+ * busy while the host compiles that group's kernels.
+ *
+ * C and H add to the same point but do not share buckets: a witness of bits leaves C's nearly
+ * empty, and they would be reduced at H's window width.
  */
 function inOrderOfWork<Set extends PointSet>(sets: readonly Set[]): Set[] {
   const rank = ({ sum, scalars }: PointSet): number => sum === "b" ? 2 : Number(scalars === "h");
@@ -128,7 +140,10 @@ interface Request extends Required<Omit<MemoryOptions, "pageSize" | "g2">> {
   readonly sets: readonly PointSet[];
 }
 
-/** The best comes first. Images cost about a tenth of a proof, which a single one would hardly repay. */
+/**
+ * The plans that keep the whole key on the device, fastest first. Computing endomorphism images
+ * costs about a tenth of a proof, so a key that is used once gets none.
+ */
 function wholePlans(request: Request): MemoryPlan[] {
   const { gpu, header, sets, products, precompute, keep } = request;
   // A stream makes its buffers twice as large as the first batch.
@@ -182,7 +197,7 @@ function planSlices(request: Request, page?: number): MemoryPlan {
   };
 }
 
-/** The best comes first. */
+/** The candidate plans, fastest first. */
 function* plansFor(request: Request): Generator<MemoryPlan> {
   const longest = Math.max(request.header.variables, request.header.domainSize);
   if (longest <= MAX_BOUND_SIZE) {
@@ -225,7 +240,7 @@ export function slicesOfPlan({ sliced, products, terms, sets }: MemoryPlan): Ste
   const sums = inOrderOfWork(sets).flatMap((set) =>
     [...slicesOf(set.count, set.slice)].map((run) => ({ kind: "sum", set, ...run } as const))
   );
-  // The first run of terms clears the products, so there is one even if the matrices are empty.
+  // The first block of terms also zeroes A·w and B·w, so even empty matrices need one block.
   const runs = terms.count > 0 ? [...slicesOf(terms.count, terms.slice)] : [{ first: 0, count: 0 }];
   const steps: Step[] = [
     ...products === "device" ? runs.map((run) => ({ kind: "products", ...run } as const)) : [],

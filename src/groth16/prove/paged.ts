@@ -10,7 +10,7 @@ import { Slice, type SliceContext } from "./slice.ts";
 async function scalarsOfH(context: SliceContext, job: DeviceJob): Promise<Uint8Array> {
   const { gpu: { trace }, key: { header }, plan: { products, terms } } = context;
   const source = { witness: job.witness.values, blockTerms: terms.slice };
-  // The job's own are left as they are, in case it has to start again.
+  // The quotient overwrites its inputs, so it gets copies, in case the job has to start again.
   const vectors = job.products
     ? { a: job.products.a.slice(), b: job.products.b.slice() }
     : await hostStep(trace, "the products in pages", () => productsInPages(context, source));

@@ -1,4 +1,7 @@
-/** The sparse products of vectors that stay on the host. Each block gets just the values it needs. */
+/**
+ * The sparse products for vectors that stay on the host. For each block of matrix terms, the host
+ * gathers the witness values that it reads, and scatters the row sums that it gives.
+ */
 import { SCALAR_BYTES } from "../../curves/bytes.ts";
 import { hostVector } from "../../curves/ntt/pages.ts";
 import { slicesOf } from "../../gpu/buffer.ts";
@@ -13,7 +16,10 @@ import { TermBlock } from "./sparse_products.ts";
 
 const WORDS = SCALAR_BYTES / 4;
 
-/** Renumbers terms in place, and gives the signals, and each matrix's rows, behind the new numbers. */
+/**
+ * Renumbers a block's signals and rows from 0, in place, so that they index short gathered vectors.
+ * Returns the original number of each signal, and of each row of A and of B.
+ */
 function renumber(terms: Uint32Array): { signals: number[]; rows: number[][] } {
   const signals: number[] = [];
   const places = [0, 1].map(() => new Map<number, number>());
@@ -60,7 +66,7 @@ export async function productsInPages(
   const own = wordsOf(new Uint8Array(read.length));
   for (const run of slicesOf(termCount(key), blockTerms)) {
     await heed(signal);
-    // What was read may be the caller's own copy of the key.
+    // `readTerms` may return a view of the caller's key, so `renumber` must work on a copy.
     const terms = own.subarray(0, run.count * TERM_WORDS);
     terms.set(await readTerms(key, run, read));
     const { signals, rows } = renumber(terms);

@@ -1,6 +1,8 @@
 /**
- * The quotient of vectors that stay on the host. The transform to coefficients ends with the rows
- * and the one back begins with them, so the two take three passes together and transpose nothing.
+ * The quotient for vectors that stay on the host, by the four-step NTT: a vector is a matrix with
+ * one page in each row. The inverse NTT does the columns and then the rows, and the coset NTT the
+ * rows and then the columns. Their row steps are fused, so the two take three passes over the data
+ * and need no transposition.
  */
 import { SCALAR_BYTES } from "../../curves/bytes.ts";
 import { type Curve, CURVES, rootOfUnity } from "../../curves/curve.ts";
@@ -21,7 +23,9 @@ interface PagedDevice {
   pageEnded(): Promise<void>;
 }
 
-/** The first and the last pass. */
+/**
+ * The column transforms: of the inverse NTT in the first pass, and of the coset NTT in the last.
+ */
 function captureColumns(
   { gpu, pages, regions: [a, b, h] }: PagedDevice,
   options: QuotientOptions & { step: "before" | "after" },

@@ -37,7 +37,10 @@ export function pointSetsOf(key: ProvingKey, g2Processor: Processor): PointSet[]
   );
 }
 
-/** The points whose multiples are made at a time. A proof may have to wait for one such part. */
+/**
+ * The bytes of points to upload at a time when their multiples are precomputed. It is small because
+ * a proof may have to wait for one such part.
+ */
 const MULTIPLIED_BYTES = 512 << 10;
 
 /** Streams a set's points from `start` on into `bases`, and yields the bytes sent at each step. */

@@ -1,4 +1,4 @@
-/** Multiples of a key's points that are made beside its proofs, once it has made enough of them. */
+/** Precomputes multiples of a much-used key's points in the background, between its proofs. */
 import { UsageError } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import type { ByteSource } from "../../io/sources.ts";
@@ -6,32 +6,40 @@ import { longShare, type Witness } from "../formats/wtns.ts";
 import type { KeyHeader, ProvingKey } from "../formats/zkey.ts";
 import { type FitOptions, FittedKey } from "./fitted_key.ts";
 
-/** The multiples cost about five proofs and save an eighth of each, so this many would have paid half. */
+/**
+ * The proofs that a key makes before its precomputation starts. That costs about five proofs and
+ * saves an eighth of each, so by this many it would have repaid half of its cost.
+ */
 export const PROOFS_TO_EARN = 20;
 /** On a device that is never idle, the work is spread over this many proofs. */
 const PROOFS_TO_FINISH = 40;
-/** By then they have been made, and have paid for themselves. */
+/** After this many proofs the multiples have been made, and have repaid their cost. */
 export const PROOFS_TO_PROFIT = 100;
-/** A pause that is longer than the hand-over between two jobs. */
+/** The device counts as idle after this long, which exceeds the gap between back-to-back jobs. */
 const IDLE_MS = 50;
-/** Under this size, a proof's time is not in its sums. */
+/** With a smaller domain the MSMs are too little of a proof's time for multiples to help. */
 const MIN_ROWS = 1 << 12;
-/** A variable is in two sums of G1, and in one of G2 that costs three. */
+/** Each variable is a scalar in two G1 MSMs, and in the G2 MSM, which costs as much as three. */
 const SUMS_PER_VARIABLE = 5;
 
-/** What multiples would save of this proof, as a share of what they save if every value is long. */
+/**
+ * What multiples would save on this proof, relative to one whose witness is all full-width values.
+ */
 export function worthOf({ variables, domainSize }: KeyHeader, witness: Witness): number {
   if (domainSize < MIN_ROWS) return 0;
   const witnessSums = SUMS_PER_VARIABLE * variables;
   return (domainSize + witnessSums * longShare(witness)) / (domainSize + witnessSums);
 }
 
-/** Loads a key a second time, with multiples. Each read of its points waits for a turn on the device. */
+/**
+ * Loads a second copy of a key, with multiples. Its reads of the points are throttled, so that the
+ * work runs only while the device is idle or as far as `pay` allows.
+ */
 export class Precomputation implements Disposable {
   /** Set at the end: the key, or `null` if it failed or got no room for multiples. */
   outcome: FittedKey | null | undefined;
   readonly #pointBytes: number;
-  /** The bytes of points that may be worked on although proofs are waiting. */
+  /** How many bytes of points may still be processed while the device is busy with proofs. */
   #allowance = 0;
   #disposed = false;
 
@@ -58,24 +66,27 @@ export class Precomputation implements Disposable {
     }, () => this.outcome = null);
   }
 
-  /** Allows the next part, in return for a proof of this worth. */
+  /**
+   * Called after each proof, with its `worthOf`, so that the work also advances under steady load.
+   */
   pay(worth: number): void {
     this.#allowance += worth * this.#pointBytes / PROOFS_TO_FINISH;
   }
 
-  /** Unless its outcome has been taken over. */
+  /** Stops the work and frees its result. Do not call it once `outcome` has been put to use. */
   [Symbol.dispose](): void {
     this.#disposed = true;
     this.outcome?.[Symbol.dispose]();
   }
 
   async #turn(bytes: number): Promise<void> {
-    // A key that runs out of memory later is read again, for a job that is waiting.
+    // Later reads are reloads after running out of memory. A job waits for those, so they go at
+    // once.
     if (this.outcome) return;
-    // One part at a time, so that a job never waits behind more.
+    // Waits for the previous part, so that a job never queues behind more than one.
     await this.gpu.checked("precomputing", () => this.gpu.device.queue.onSubmittedWorkDone());
     do {
-      // Timers also let a job that has arrived be heard.
+      // Even a timer of 0 ms lets the event loop receive a job that has just arrived.
       await new Promise((resolve) => setTimeout(resolve, this.#allowance > 0 ? 0 : IDLE_MS / 5));
       if (this.#disposed || this.gpu.lost) throw new UsageError("the key has been disposed of");
     } while (this.#allowance <= 0 && this.options.idleMs() < IDLE_MS);

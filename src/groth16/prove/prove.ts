@@ -1,7 +1,8 @@
 /**
- * The path of every proof: read the key, fit it to the device (fitted_key.ts), upload it and run its
- * steps (device_key.ts), then assemble the proof and verify it. `Prover` and the command go down it
- * on one thread. The pipeline, and so the queue and the server, runs its halves in different Workers.
+ * The steps of every proof: read the key, fit it to the device (fitted_key.ts), upload it and run
+ * its kernels (device_key.ts), then assemble the proof and verify it. `Prover` and the command do
+ * all this on one thread. The pipeline, which the queue and the server use, runs the device's half
+ * and the host's half in different Workers.
  */
 import { decodeIntegers, SCALAR_BYTES } from "../../curves/bytes.ts";
 import { HostCurve } from "../../curves/host/host_curve.ts";
@@ -67,7 +68,12 @@ export function enterStage(stage: string, options: ProverOptions): void {
   reporter(options, options.onStage)(stage);
 }
 
-/** The whole path, for a key that is used once. Each step runs as soon as its part has arrived. */
+/**
+ * Proves under a key that is used once. Each step runs as soon as its part of the key is uploaded.
+ *
+ * Converted keys are not cached on disk: checking and converting the points is under a twentieth of
+ * a single proof, and hashing the key to find its cache would not be free.
+ */
 export async function proveOnce(
   gpu: Gpu,
   { key, witness }: { key: ProvingKey; witness: Witness },
@@ -81,7 +87,7 @@ export async function proveOnce(
   return await proveWith({ device, host }, witness, options);
 }
 
-/** The rest of the path, for each proof. */
+/** Makes one proof under a key that is already loaded. */
 export async function proveWith(
   { device, host }: { device: FittedKey; host: HostKey },
   witness: Witness,
@@ -106,10 +112,10 @@ export async function proveWith(
   return hostStep(trace, "assembling and checking", () => begin()({ sums }));
 }
 
-/** What is left of a proof once its sums are known. */
+/** Assembles, blinds and checks a proof, given its MSM results. */
 type Finish = (sums: Omit<UnfinishedProof, "publicValues">) => ProofResult;
 
-/** The host's half: from the sums to a verified proof. */
+/** The host's half of the prover: from the MSM results to a verified proof. */
 export class HostKey {
   readonly #points: VerifierPoints;
   #check: PairingCheck | undefined;
@@ -123,7 +129,7 @@ export class HostKey {
     return this.#check ??= new PairingCheck(this.#points);
   }
 
-  /** Does all that needs no sums, for callers whose device is at work. */
+  /** Does the work that needs no MSM result, so that a caller can overlap it with the device's. */
   begin(publicValues: Uint8Array, { check = true }: { check?: boolean } = {}): Finish {
     const key = this.#points;
     const host = HostCurve.of(key.curve);
@@ -143,7 +149,7 @@ export class HostKey {
     };
   }
 
-  /** Assemble, and verify. */
+  /** Assembles, blinds and verifies a proof in one call. */
   finish(unfinished: UnfinishedProof, options?: { check?: boolean }): ProofResult {
     return this.begin(unfinished.publicValues, options)(unfinished);
   }

@@ -26,11 +26,12 @@ export function compileProduct(gpu: Gpu, curve: Curve): Promise<Kernel> {
 }
 
 /**
- * Makes `h` (a·b − h) times a factor: that for the step before the transforms, or for the one after.
+ * Records h = (a·b − h)·factor. Before the NTTs, h is cleared first, so this gives c = a·b on the
+ * domain. After them it gives the H scalars.
  *
- * Constant factors are left to pile up. a and b come in times `scale`, the transforms multiply by n,
- * and a device product divides by the radix. c is given one more n so that it matches a·b, and the
- * last product takes them all out.
+ * No step normalises its output: a and b arrive multiplied by `scale`, the unscaled inverse NTT
+ * multiplies by n, and each Montgomery product divides by the radix. The first factor gives c an
+ * extra n, so that its constant matches that of a·b, and the second removes all the constants.
  */
 export async function recordProduct(
   recorder: Recorder,
@@ -56,7 +57,10 @@ export interface Transforms {
   readonly toCoset: NttPlan;
 }
 
-/** Records the making of their twiddles, which overwrites `h`. A later graph may use them. */
+/**
+ * Records the computation of the NTTs' twiddle tables, which overwrites `h`. A later graph may use
+ * the tables.
+ */
 export async function recordTransforms(
   recorder: Recorder,
   { h }: Vectors,
@@ -72,8 +76,9 @@ export async function recordTransforms(
 }
 
 /**
- * Turns `a` and `b` into the scalars of the H points: a·b − c on the odd powers of a 2n-th root of
- * unity, where c agrees with a·b on the even powers. snarkjs's H points hold the division.
+ * Turns the evaluations `a` and `b` into the scalars of the H points, which are the values of a·b −
+ * c on a coset: the odd powers of a 2n-th root of unity. On the domain, the even powers, c equals
+ * a·b. The division by the vanishing polynomial is built into snarkjs's H points.
  */
 export async function recordQuotient(
   recorder: Recorder,

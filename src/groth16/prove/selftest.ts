@@ -101,7 +101,7 @@ export async function selfTestProver({ gpu, key, plan, lifetimes }: KernelChoice
     name: `${header.curve} Groth16 quotient`,
     variant: `${small.domainSize} ${brief}`,
   };
-  // All run to their end, so that none still holds memory when an error is thrown.
+  // Waits for all the tests, so that none still holds device memory when an error is thrown.
   const tests = [
     selfTest(gpu, family, () => testQuotient(small, plan.page ? inPages(gpu) : whole(gpu, brief))),
     ...plan.sets.map((set) =>

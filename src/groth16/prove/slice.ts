@@ -30,34 +30,42 @@ export interface SliceContext {
   readonly stream: Stream;
   /** Whether the slice stays for many proofs. If not, each step starts as soon as it has arrived. */
   readonly resident: boolean;
-  /** The kernels over scalars go with those of G1. */
+  /** How long each group's kernels will run. The NTT kernels follow G1's. */
   readonly lifetimes: Readonly<Record<GroupName, Lifetime>>;
-  /** That of the call under way. It is heeded between steps, pages and parts of an upload. */
+  /** The current call's signal. It is checked between steps, pages and parts of an upload. */
   readonly signal?: AbortSignal;
 }
 
 type SumStep = Step & { kind: "sum" };
 type Recording<Ports> = (recorder: Recorder) => Ports | Promise<Ports>;
 
-/** What a step is loaded with. */
+/** The memory that uploading one step uses. */
 interface Loading {
   /** Room for one read of the key. */
   readonly spare: Uint8Array;
-  /** What only this step uses. Where it runs once, later steps reuse the memory. */
+  /**
+   * Owns this step's device memory. Unless the key is resident, it is freed once the step has run.
+   */
   readonly stepOwned: DisposableStack;
 }
 
-/** The driver keeps a copy of each upload until it is waited for, so the backlog is bounded. */
+/**
+ * The driver keeps a staging copy of each upload until the device is waited for, so the host waits
+ * after this many bytes.
+ */
 const MAX_UNWAITED_BYTES = 64 << 20;
-/** Up to this many scalars, a step that starts early is worth making into one submission. */
+/**
+ * Up to this many scalars, each step of a non-resident key may be one submission; see `#capture`.
+ */
 const MAX_JOINED_SIZE = 1 << 17;
 
 /** What one graph does. */
 type Stage = Exclude<Step, SumStep> | { readonly kind: "sums"; readonly steps: SumStep[] };
 
 /**
- * A group's sums share a graph, and so their reductions, unless each should start as soon as its
- * points have arrived. Short ones are not worth that.
+ * Groups the steps into graphs. Consecutive MSMs in one group share a graph, and so the dispatches
+ * of their bucket reductions. A large non-resident key gets a graph for each MSM instead, so that
+ * each can start as soon as its points are uploaded.
  */
 function stagesOf({ resident, lifetimes }: SliceContext, steps: readonly Step[]): Stage[] {
   const stages: Stage[] = [];
@@ -81,7 +89,7 @@ function nameOf(stage: Stage): string {
 
 export class Slice implements Disposable {
   readonly graphs: Graph[] = [];
-  /** For each sum, its points and then the word that tells of a bad base. */
+  /** Two regions for each MSM: its window sums, and the word that reports an invalid base. */
   readonly outputs: Region[] = [];
   readonly #context: SliceContext;
   readonly #sums: { step: SumStep; bases: Bases }[] = [];
@@ -102,7 +110,7 @@ export class Slice implements Disposable {
     using unfinished = new DisposableStack();
     const stages = stagesOf(context, steps);
     const slice = unfinished.use(new Slice(context, stages));
-    // Fresh memory for every read would cost more than the read.
+    // One buffer serves all reads of the key, since allocating would cost more than reading.
     const spare = new Uint8Array(MAX_BLOCK_TERMS * TERM_BYTES);
     for (const stage of stages) {
       await heed(context.signal);
@@ -145,7 +153,7 @@ export class Slice implements Disposable {
     const options = { header, products, brief: lifetimes.g1 === "brief" };
     const capture = async <Ports>(label: string, record: Recording<Ports>): Promise<Graph<Ports>> =>
       stepOwned.use(await this.#capture(label, record));
-    // A key that stays makes its twiddles now, and not in every proof.
+    // A resident key computes its twiddle tables once, now, and not in every proof.
     const tables = resident
       ? await capture("the twiddles", (recorder) => recordTransforms(recorder, vectors, options))
       : undefined;
@@ -210,7 +218,8 @@ export class Slice implements Disposable {
 
   async #capture<Ports>(label: string, record: Recording<Ports>): Promise<Graph<Ports>> {
     const { gpu, key: { header: { variables, domainSize } }, resident } = this.#context;
-    // Where each submission blocks until the last is done, the host can only work beside a last one.
+    // Where submitting blocks until the previous submission has finished, the host can overlap only
+    // a step's last submission. Making the step a single one lets it overlap all of it.
     const oneSubmission = !resident && gpu.profile.joinSubmissions &&
       Math.max(variables, domainSize) <= MAX_JOINED_SIZE;
     return await Graph.capture(gpu, record, { label, oneSubmission });

@@ -18,9 +18,11 @@ const ROW_SUMS = defineStruct("RowSums", { pieces: "u32", weighted: "u32" });
 /** The most terms that are read, sorted and submitted at a time. */
 export const MAX_BLOCK_TERMS = 1 << 17;
 
-/** What a block's row pieces and partial sums can take: most of all when each row has one term. */
+/**
+ * A term and its share of the pieces and partial sums, in the worst case of one term in each row.
+ */
 const BYTES_PER_TERM = TERM_BYTES + 4 * PIECE_WORDS;
-/** Alignment and uniforms. */
+/** A block's allowance for alignment padding and uniforms. */
 const BYTES_PER_BLOCK = 16 << 10;
 
 /** An upper bound on the device memory of `terms` terms. */

@@ -11,13 +11,16 @@ import type { VerifierPoints } from "./pairing_check.ts";
 /** What differs between the curves. The pieces of Yul use the names that `contractOf` declares. */
 interface Dialect {
   readonly title: string;
-  /** With more, the code could pass the 24,576 bytes of EIP-170 under some of solc's settings. */
+  /**
+   * The most public signals. With more, the bytecode could exceed EIP-170's 24,576 bytes under some
+   * of solc's settings.
+   */
   readonly maxSignals: number;
   readonly pairingAddress: number;
   /** The words in a point of G1. A point of G2 has twice as many. */
   readonly words: number;
   readonly callData: string;
-  /** Adds each signal times its point to `sum`. */
+  /** Yul that adds each public signal times its IC point to `sum`. */
   readonly sum: string;
 }
 
@@ -67,7 +70,10 @@ const DIALECTS: Record<CurveName, Dialect> = {
   },
 };
 
-/** The key as a literal: the signals' points, then three pairs as the pairing precompile takes them. */
+/**
+ * The verification key as a hex literal: IC[1] onwards, and then the pairs (α, −β), (IC[0], −γ) and
+ * (C, −δ) as the pairing precompile takes them. The contract fills in the rest in place.
+ */
 function keyLiteral({ curve, alpha, beta, gamma, delta, ic }: VerifierPoints): string {
   const { g1, g2, fq: { modulus } } = curve;
   const negated = (point: Coordinates): Coordinates =>

@@ -1,4 +1,4 @@
-/** Tells a key that has come straight from the set-up. */
+/** Recognises a key that has had no phase-2 contribution, under which anyone can forge proofs. */
 import { isRecord } from "../../io/exact_json.ts";
 import { type ByteSource, sourceOf } from "../../io/sources.ts";
 import { curveInJson } from "../formats/curve_names.ts";

@@ -1,22 +1,31 @@
-/** The keys that were last verified under, so that their points are checked and prepared once. */
+/**
+ * An LRU cache of verification keys, so that a key's subgroup checks and pairing precomputation are
+ * done once.
+ */
 import { PairingCheck, type VerifierPoints } from "./pairing_check.ts";
 
-/** About 32 MiB. A key with more points than this is not kept. */
+/** The cache's capacity in points, about 32 MiB. A key with more is not cached. */
 const MAX_POINTS = 1 << 16;
-/** The lines of γ and δ take as much room as this many points. */
+/** The precomputed Miller-loop lines of γ and δ take as much memory as this many points. */
 const POINTS_FOR_LINES = 256;
 
 /** The least recently used comes first. */
 const known = new Map<string, { check: PairingCheck; weight: number }>();
 let knownWeight = 0;
 
-/** Every coordinate in full: a caller may change its object, and a hash would need trusting. */
+/**
+ * The cache key holds every coordinate. The caller's object cannot serve, since it may be mutated,
+ * and a hash could collide.
+ */
 function identityOf({ curve, alpha, beta, gamma, delta, ic }: VerifierPoints): string {
   const points = [alpha, beta, gamma, delta, ...ic];
   return `${curve.name};${points.map((point) => point?.map((x) => x.toString(16))).join(";")}`;
 }
 
-/** `validate` is called for a key that is not known, and throws if it must not become so. */
+/**
+ * The check for a key, from the cache if it is there. `validate` is called only on a miss, and
+ * throws to refuse the key.
+ */
 export function checkUnder(key: VerifierPoints, validate: () => void): PairingCheck {
   const weight = key.ic.length + POINTS_FOR_LINES;
   const prepare = (): PairingCheck => (validate(), new PairingCheck(key));

@@ -13,7 +13,7 @@ export interface VerifierPoints {
   readonly ic: readonly Coordinates[];
 }
 
-/** Their coordinates are within the field. */
+/** A proof's points. Their coordinates must be within the field, but they may be off the curve. */
 export interface ProofPoints {
   readonly a: Coordinates;
   readonly b: Coordinates;
@@ -29,7 +29,10 @@ export function membershipFault(group: HostGroup, point: HostPoint): string | un
   return group.isZero(point) || group.isInSubgroup(point) ? undefined : "is outside the subgroup";
 }
 
-/** Does once what every check under one key shares. */
+/**
+ * Verifies proofs under one key, with the Miller loop of (α, β) and the lines of γ and δ
+ * precomputed.
+ */
 export class PairingCheck {
   readonly #host: HostCurve;
   readonly #ic: readonly HostPoint[];

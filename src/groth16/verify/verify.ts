@@ -55,7 +55,10 @@ function pointIn(json: unknown, group: Group, place: string): Coordinates | stri
     : `${place} is not on the curve`;
 }
 
-/** A point of a key, which is yet to be found in its group. */
+/**
+ * A point of a key that has been parsed, but not yet checked to be on the curve and in the
+ * subgroup.
+ */
 interface Claim {
   readonly group: Group;
   readonly place: string;
@@ -94,7 +97,7 @@ function prepareKey(key: Record<string, unknown>, curve: Curve): PairingCheck {
   try {
     points = readKey(key, curve, claims);
   } catch (error) {
-    // Of several faults, the first is named.
+    // An earlier point may be invalid too, and the error should name the first fault in the key.
     requireMembers(curve, claims);
     throw error;
   }

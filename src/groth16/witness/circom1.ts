@@ -30,7 +30,7 @@ interface Exports {
   getWitnessBuffer(): number;
 }
 
-/** What every generator declares, however much its data take. */
+/** The pages of memory that every generator's import declares, even if its data need more. */
 const DECLARED_PAGES = 2000;
 const MAX_PAGES = 32_767;
 /** An element is a 32-bit value, a word of flags, and the full value if the flags say so. */
@@ -59,7 +59,8 @@ export class Circom1 implements Generator {
       logStartComponent: discard,
       logFinishComponent: discard,
     };
-    // Nothing says how far the data reach, except that too small a memory cannot take them.
+    // The module does not state the size of its data, so the memory doubles until instantiation
+    // succeeds.
     for (let pages = DECLARED_PAGES;; pages = Math.min(2 * pages, maximum)) {
       const memory = generator.#memory = new WebAssembly.Memory({ initial: pages, maximum });
       try {
@@ -70,7 +71,7 @@ export class Circom1 implements Generator {
         const cramped = maximum < MAX_PAGES && cause instanceof WebAssembly.RuntimeError;
         throw cramped ? new InputError(OUT_OF_MEMORY) : failedToStart(cause);
       }
-      // The stack grows down from the end, towards the data.
+      // The generator's stack grows down from the end of memory, so leave it room above the data.
       const wanted = Math.ceil(generator.#word(0) / PAGE_BYTES) + DECLARED_PAGES / 2;
       memory.grow(Math.max(0, Math.min(wanted, maximum) - pages));
       return generator;
@@ -117,7 +118,10 @@ export class Circom1 implements Generator {
     return this.#bytes(exports.getWitnessBuffer(), count * SCALAR_BYTES).slice();
   }
 
-  /** The main component's names, less those that a map of bits says are no inputs. */
+  /**
+   * The main component's inputs: the signals in its hash table of names that the generator's bitmap
+   * marks as inputs.
+   */
   #table(): Map<bigint, InputSignal> {
     if (this.#inputs) return this.#inputs;
     // Later compilers put the number of public signals where earlier ones have the first pointer.
@@ -153,7 +157,8 @@ export class Circom1 implements Generator {
   }
 
   #fail(code: number, [, , , third, fourth]: number[]): void {
-    // snarkjs runs with every check off, so deployed circuits may do either.
+    // These two are ignored: snarkjs turns every check off, so deployed circuits may read an
+    // unassigned signal or assign one twice.
     if (code === ERRORS.unassigned || code === ERRORS.assignedTwice) return;
     if (ERRORS.stack.includes(code)) throw new InputError(OUT_OF_MEMORY);
     if (code !== ERRORS.constraint && code !== ERRORS.assertion) {

@@ -1,4 +1,7 @@
-/** The generators of circom 2. The first ones say less of themselves, and the rest is read from memory. */
+/**
+ * Runs the witness generators of circom 2. Early versions export fewer functions, so what they do
+ * not report is read from their memory.
+ */
 import { readInteger, SCALAR_BYTES, writeInteger } from "../../curves/bytes.ts";
 import { InputError, requireInteger } from "../../gpu/errors.ts";
 import { wordsOf } from "../../io/sources.ts";
@@ -103,7 +106,9 @@ export class Circom2 implements Generator {
     return Math.max(0, size ?? this.inputs().find((input) => input.hash === hash)?.size ?? 0);
   }
 
-  /** No call lists them, but their hash table follows the shared value in memory. */
+  /**
+   * No export lists the inputs, so their hash table is read from memory, after the shared buffer.
+   */
   inputs(): readonly InputSignal[] {
     const start = this.#exports.getSharedRWMemoryStart() + SCALAR_BYTES + 8;
     return this.#inputs ??= this.#exports.getInputSignalSize
@@ -132,7 +137,9 @@ export class Circom2 implements Generator {
     return new Uint8Array(witness.buffer);
   }
 
-  /** `sizeOf` confirms each entry, and only error messages rely on the list. */
+  /**
+   * The table's length is unknown, so this reads generously and confirms each entry with `sizeOf`.
+   */
   #sizedTable(start: number): InputSignal[] {
     const view = new DataView(this.#exports.memory.buffer);
     const end = Math.min(view.byteLength, start + 16 * Math.max(TABLE_SLOTS, 8 * this.inputSize));
@@ -166,7 +173,10 @@ export class Circom2 implements Generator {
     }));
   }
 
-  /** Where values go in and out. The view lasts until the memory grows. */
+  /**
+   * The buffer through which field elements pass in and out. The view is invalid once the memory
+   * grows.
+   */
   #shared(): Uint8Array {
     const { memory, getSharedRWMemoryStart } = this.#exports;
     return new Uint8Array(memory.buffer, getSharedRWMemoryStart(), SCALAR_BYTES);
@@ -192,7 +202,8 @@ export class Circom2 implements Generator {
   }
 
   #fail(code: number): never {
-    // Before circom 2.0.7 the place is left to be fetched, and not announced.
+    // Before circom 2.0.7 the generator does not call `printErrorMessage`, so the place is fetched
+    // here.
     if (this.#places.length === 0 && code === ASSERTION) this.#notePlace();
     const where = this.#places.length > 0 ? ` in ${this.#places.join(", used in ")}` : "";
     if (code === ASSERTION) throw failedAssertion(where);

@@ -22,7 +22,7 @@ export type SymbolsLoader = () => Promise<string | undefined>;
 
 export interface CircuitOptions {
   readonly symbols?: SymbolsLoader;
-  /** There are none unless they are given. */
+  /** By default the generator has no time or memory limit. */
   readonly limits?: WitnessLimits;
 }
 

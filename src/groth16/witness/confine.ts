@@ -25,7 +25,7 @@ export function confine(wasm: Uint8Array, maxPages: number): Uint8Array {
   while (at < wasm.length) {
     const [start, id, size] = [at, next(), next()];
     const end = at + size;
-    // It would run during instantiation, which nothing can interrupt.
+    // A start function would run during instantiation, where the time limit cannot interrupt it.
     if (id === SECTIONS.start) throw notAGenerator("it has a start function");
     const count = id === SECTIONS.memory ? next() : 0;
     if (count > 0) {

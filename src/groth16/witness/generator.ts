@@ -1,4 +1,4 @@
-/** What the generations of circom's `.wasm` files have in common. */
+/** What the witness generators of circom 1 and circom 2 have in common. */
 import { InputError, KilnError, messageOf } from "../../gpu/errors.ts";
 
 /** An entry of a generator's table of inputs. */
@@ -41,7 +41,10 @@ export const MAX_MESSAGE_LENGTH = 256;
 
 export const OUT_OF_MEMORY = "the witness generator ran out of memory";
 
-/** `where` is empty, or starts with a space. Applications look for snarkjs's two words. */
+/**
+ * `where` is empty, or starts with a space. Applications search errors for snarkjs's "Assert
+ * Failed".
+ */
 export function failedAssertion(where: string): InputError {
   return new InputError(`an assertion failed${where} (Assert Failed)`);
 }
@@ -53,7 +56,10 @@ export function notAGenerator(reason: string): InputError {
   return new InputError(`not a witness generator made by circom 2 or circom 1: ${reason}`);
 }
 
-/** Memory that the host will not give is the machine's fault, and anything else the file's. */
+/**
+ * Classifies a failed instantiation: a lack of memory is the machine's fault, and all else the
+ * file's.
+ */
 export function failedToStart(cause: unknown): KilnError {
   return cause instanceof RangeError
     ? new KilnError("the host has no memory left for the witness generator", { cause })

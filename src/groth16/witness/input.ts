@@ -19,7 +19,7 @@ export interface CircuitInput {
 
 export const MAX_JSON_BYTES = 256 << 20;
 
-/** With the buses that hold it. */
+/** The longest name of a signal, including the prefixes of the buses that hold it. */
 const MAX_NAME_LENGTH = 512;
 
 const NOT_AN_OBJECT = 'expected an object of signals, such as {"a": 1, "b": [2, 3]}';

@@ -50,8 +50,9 @@ interface Host {
 }
 
 /**
- * Deno and Node can interrupt a script, and Deno has no other way to stop one: a Worker that it ends
- * runs on until it returns. A browser can only end the Worker.
+ * Whether `node:vm` is there to interrupt a script, as in Deno and in Node from 20.16. Deno has no
+ * other way to stop one: a Worker that it terminates runs on until it returns. A browser can only
+ * terminate the Worker.
  */
 export function canInterrupt(): boolean {
   return (globalThis as Host).process?.getBuiltinModule !== undefined;

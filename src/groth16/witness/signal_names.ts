@@ -19,7 +19,10 @@ const LETTERS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_
 const HEAD_LETTERS = 3;
 const TAIL_LETTERS = 4;
 
-/** The states that up to three letters reach, keyed by the bits that one more letter cannot change. */
+/**
+ * The forward half of the search: the hash states after every prefix of up to three letters. They
+ * are indexed without their low 7 bits, which are all that XORing in a fourth letter can change.
+ */
 class Heads {
   readonly #present = new Uint8Array(1 << 22);
   readonly #heads = new Map<number, [string, number][]>();
@@ -38,7 +41,10 @@ class Heads {
     }
   }
 
-  /** The beginnings, one letter longer than a head, that leave `mixed` before the multiplication. */
+  /**
+   * The prefixes whose state, after their last letter is XORed in but before FNV's multiplication,
+   * is `mixed`.
+   */
   reaching(mixed: number): string[] | undefined {
     const key = mixed >>> 7;
     if (!(this.#present[key >> 3] & 1 << (key & 7))) return undefined;

@@ -3,7 +3,10 @@ import { BEAT_MS, BEATS } from "./pulse.ts";
 export const DEFAULT_TIMEOUT_SECONDS = 10;
 export const MAX_TIMEOUT_SECONDS = 86_400;
 
-/** A GPU at work, or a compiler in another process, looks like a deadlock, so this takes patience. */
+/**
+ * How many timeouts a process may be blocked with an idle processor. It is generous because waiting
+ * for a busy GPU, or for a compiler in another process, looks just like a deadlock.
+ */
 const WAITING_FACTOR = 30;
 /** Loading the runtime and the modules comes before the first beat. */
 const STARTING_FACTOR = 3;
@@ -11,7 +14,8 @@ const LATE_TICKS = 3;
 
 /**
  * Judges a process by its pulse. It counts ticks and reads no clock, so time in which this side was
- * itself blocked or suspended is not held against the other.
+ * itself blocked or suspended is not held against the other. A driver that spins counts as
+ * computing, and so is never noticed.
  */
 export class Watchdog {
   #silent = 0;

@@ -52,8 +52,10 @@ export class GeneratorProbe {
   }
 
   /**
-   * A `.wtns` file, if the generator accepts a made-up input. Distinct values show most edits of a
-   * circuit, but ones or zeros pass more assertions, so from those it changes what inputs it can.
+   * A `.wtns` file, if the generator accepts a made-up input. Distinct values expose most
+   * differences between two versions of a circuit, so they are tried first. If they are rejected,
+   * it starts from all ones or all zeros, which pass more assertions, and makes distinct each input
+   * that it can.
    */
   async guessWitness({ curve }: KeyHeader): Promise<Uint8Array | undefined> {
     const generator = await this.#start();

@@ -1,4 +1,7 @@
-/** Finds a key that does not belong to its generator. A key has no C matrix, so only a proof shows it. */
+/**
+ * Makes a trial proof to detect a key that does not match its witness generator. A `.zkey` lacks
+ * the C matrix, so the constraints cannot be checked directly.
+ */
 import { InputError } from "../../gpu/errors.ts";
 import type { WitnessSource } from "../../groth16/pipeline/calls.ts";
 import { ProofError, STALE_KEY } from "../../groth16/prove/proof_error.ts";

@@ -36,8 +36,15 @@ function forged({ g1, g2, fr: { modulus } }: Curve, roll: Dice): Case {
   const c = mod((a * b - alpha * beta - sum * gamma) * invert(delta, modulus), modulus);
   const [in1, in2] = [g1, g2].map((group) => (k: bigint) => times(group, group.Point.BASE, k));
   return {
-    ...{ alpha: in1(alpha), beta: in2(beta), gamma: in2(gamma), delta: in2(delta) },
-    ...{ a: in1(a), b: in2(b), c: in1(c), ic: ic.map(in1), signals },
+    alpha: in1(alpha),
+    beta: in2(beta),
+    gamma: in2(gamma),
+    delta: in2(delta),
+    a: in1(a),
+    b: in2(b),
+    c: in1(c),
+    ic: ic.map(in1),
+    signals,
   };
 }
 
