@@ -35,6 +35,9 @@ const MIN_SOFTWARE_ROWS = 1 << 14;
 const ROWS_WORTH_COMPILING_FOR = 1 << 20;
 /** A machine that was busy, or a device that failed, may have recovered after this many proofs. */
 const SETBACK_PROOFS = 100;
+/**
+ * Kiln is set back when it is slower than snarkjs's best twice in a row, or once by this factor.
+ */
 const CLEAR_LOSS = 1.2;
 const MAX_RECORDS = 1024;
 

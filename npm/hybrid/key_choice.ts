@@ -12,7 +12,10 @@ interface Threshold {
   /** The argument whose file gives the job's size. */
   readonly at: number;
   readonly sizeOf: (file: ByteSource) => Promise<number | undefined>;
-  /** The least sizes for Kiln. llvmpipe's allow for a cold shader cache, and hardware's are estimates. */
+  /**
+   * The least sizes for Kiln. llvmpipe's allow for a cold shader cache, and hardware's are
+   * estimates. On llvmpipe, Kiln's lead on contributions is too small to rely on.
+   */
   readonly hardware: number;
   readonly llvmpipe: number;
 }

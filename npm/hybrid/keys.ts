@@ -1,4 +1,9 @@
-/** Hands each call that makes or checks a key to the faster side, and to snarkjs if Kiln then fails. */
+/**
+ * Hands each call that makes or checks a key to the faster side, and to snarkjs if Kiln then fails.
+ * Kiln leaves no output when it fails, and an abort is never handed on. While snarkjs runs there is
+ * no progress, a signal rejects the call but does not stop the writing, and a failure may leave the
+ * output empty or cut short.
+ */
 import { messageOf } from "../../src/gpu/errors.ts";
 import { device } from "../snarkjs/device.ts";
 import { callKeyMember, type KeyMember, keyOptionsIn, LOGGER_AT } from "../snarkjs/key_members.ts";

@@ -1,4 +1,7 @@
-/** Files by URL. One is downloaded and hashed again only when its server does not vouch for it. */
+/**
+ * Files by URL. One is downloaded and hashed again only if its `ETag` or `Last-Modified` has
+ * changed, or it has neither. Under Node its server is not asked within `max-age`.
+ */
 import { InputError, messageOf } from "../../src/gpu/errors.ts";
 import { fixed, inMemory, type OpenArtifact } from "./contents.ts";
 

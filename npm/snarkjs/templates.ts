@@ -14,7 +14,10 @@ const ADVICE = "use kiln-snarkjs-hybrid.tgz to have a template rendered";
 export const PLACEHOLDER: string = `<% throw new Error("Kiln stands in for snarkjs here, and has ` +
   `no template: call zKey.exportSolidityVerifier, or ${ADVICE}") %>\n`;
 
-/** Kiln's contract can take the place of a copy of snarkjs's template, but not of any other. */
+/**
+ * Kiln's contract can take the place of a copy of snarkjs's template, but not of any other. The
+ * copy is ignored with a warning.
+ */
 export function requireReplaceable(template: string | undefined): void {
   if (!template || String(template) === PLACEHOLDER) return;
   if (!/\bcontract Groth16Verifier\b/.test(template)) {

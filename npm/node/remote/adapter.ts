@@ -2,6 +2,13 @@
  * WebGPU for a worker thread, with Dawn in a process of its own. Dawn aborts the whole program if
  * its thread is ended during one of its calls, or while one of its promises is pending. A thread
  * hears nothing before it is terminated, so it must never load Dawn.
+ *
+ * The device differs from Dawn's own in these ways:
+ *
+ * - A malformed argument, for which Dawn throws a `TypeError`, is mostly a validation error.
+ * - A crash of the driver is a lost device.
+ * - On Unix, a thread that is terminated with its device open leaves a zombie process until the
+ *   program ends.
  */
 import process from "node:process";
 import { findDawn } from "../dawn.ts";
