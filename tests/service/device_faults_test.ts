@@ -1,4 +1,4 @@
-import { assert, assertEquals, assertStringIncludes } from "@std/assert";
+import { assert, assertEquals, assertRejects, assertStringIncludes } from "@std/assert";
 import { setTimeout as sleep } from "node:timers/promises";
 import { readFrames, writeFrame } from "../../src/service/device/frames.ts";
 import { BEATS } from "../../src/service/device/pulse.ts";
@@ -129,4 +129,10 @@ longTest("a job that kills the device of three workers ends, and they live on", 
   assert(three.every(({ running }) => running()));
   Deno.removeSync(faults.file("compute.fatal"));
   await assertProves(await server.prove(2), 2);
+});
+
+Deno.test("stray output in a device's pipe is an error, and not a message that never ends", async () => {
+  const stray = new Uint8Array(Float64Array.of(1e6, 1e6).buffer);
+  const frames = readFrames(ReadableStream.from([stray]));
+  await assertRejects(() => frames.next(), Error, "something other than a message");
 });

@@ -118,6 +118,6 @@ export interface KeyFiles {
   readonly zkey: Uint8Array | ByteSource;
   /** The witness generator that circom made. Only requests with an `input` need it. */
   readonly wasm?: Uint8Array;
-  /** The text of the circuit's `.sym` file, from which errors take the names of missing inputs. */
-  readonly symbols?: string;
+  /** The circuit's `.sym` file, from which errors take the names of missing inputs. */
+  readonly symbols?: string | Uint8Array;
 }

@@ -51,7 +51,10 @@ export class PipelineWorkers implements Disposable {
       },
       readHeader: (id) => this.#filesOf(id).header,
       readCircuit: (id) => this.#filesOf(id).wasm!,
-      readSymbols: (id) => this.#filesOf(id).symbols,
+      readSymbols: (id) => {
+        const { symbols } = this.#filesOf(id);
+        return symbols instanceof Uint8Array ? new TextDecoder().decode(symbols) : symbols;
+      },
     };
     const shared = { host, errors: [ProofError] };
     this.synthesis = new WorkerPool(options.workerUrl, shared);

@@ -1,7 +1,9 @@
-/** Messages over a pipe: each is its length, and then the value as V8 serialises it. */
+/** Messages over a pipe: each is a mark and its length, and then the value as V8 serialises it. */
 import { deserialize, serialize } from "node:v8";
 
-const HEADER_BYTES = 8;
+/** Any number that text is unlikely to spell. */
+const MARK = Math.PI;
+const HEADER_BYTES = 16;
 
 export interface FrameSink {
   /** Settles when `bytes` are no longer needed. */
@@ -11,7 +13,7 @@ export interface FrameSink {
 /** A failure to write is dropped: the other side has ended, and its reader hears of that. */
 export function writeFrame(writer: FrameSink, value: unknown): void {
   const body = serialize(value);
-  const header = new Uint8Array(Float64Array.of(body.length).buffer);
+  const header = new Uint8Array(Float64Array.of(MARK, body.length).buffer);
   // The body may be a copy of a witness.
   Promise.allSettled([writer.write(header), writer.write(body)]).then(() => body.fill(0));
 }
@@ -28,8 +30,12 @@ export async function* readFrames<T>(stream: AsyncIterable<Uint8Array>): AsyncGe
       taken += part.length;
       if ((filled += part.length) < target.length) break;
       filled = 0;
-      if (target === header) target = new Uint8Array(new Float64Array(header.buffer)[0]);
-      else {
+      if (target === header) {
+        const [mark, length] = new Float64Array(header.buffer);
+        // Stray output would otherwise pass for the length of a message that never ends.
+        if (mark !== MARK) throw new Error("the pipe holds something other than a message");
+        target = new Uint8Array(length);
+      } else {
         yield deserialize(target);
         target = header;
       }

@@ -17,6 +17,7 @@ export class PinnedFile implements ByteSource {
   readonly size: number;
   /** The block that was last found changed, until it is found whole again. */
   #changedAt: number | undefined;
+  #recheck: Promise<unknown> | undefined;
 
   private constructor(
     private readonly file: ByteSource,
@@ -35,8 +36,12 @@ export class PinnedFile implements ByteSource {
     return new PinnedFile(file, name, hashes);
   }
 
+  /** Asking has the block read again, since no job comes to do that while the server is unready. */
   get changed(): boolean {
-    return this.#changedAt !== undefined;
+    if (this.#changedAt === undefined) return false;
+    this.#recheck ??= this.read(this.#changedAt, 1).catch(() => {})
+      .finally(() => this.#recheck = undefined);
+    return true;
   }
 
   /** Whether it was pinned with the same bytes as `other`, and has not been found changed. */

@@ -31,7 +31,10 @@ export class UploadedKey {
     return {
       zkey: await blobs.put(zkey),
       wasm: wasm && await blobs.put(sourceOf(wasm)),
-      sym: symbols && await blobs.put(sourceOf(new TextEncoder().encode(symbols))),
+      sym: symbols &&
+        await blobs.put(
+          sourceOf(typeof symbols === "string" ? new TextEncoder().encode(symbols) : symbols),
+        ),
     };
   }
 }
