@@ -11,7 +11,7 @@ import type { ForestProgress } from "../search/batch/run.ts";
 import type { Game } from "../search/game/game.ts";
 import type { GamePosition } from "../search/game/position.ts";
 import { whyIllegal } from "../search/play/player.ts";
-import { drawAction, firstState } from "../search/play/searchers.ts";
+import { drawAction } from "../search/play/searchers.ts";
 import { COMMON_OPTIONS } from "../search/policy/options.ts";
 import { BOT_SIMULATIONS, botOptions } from "./bot_options.ts";
 import { Network } from "./network/network.ts";
@@ -53,7 +53,6 @@ export interface BotOptions {
 export class Bot implements Disposable {
   readonly #forest: Forest;
   readonly #owned: DisposableStack;
-  readonly #start: ArrayBufferView;
   readonly #random: () => number;
   readonly #turns = new Slots(1);
   /** The last line of play that was asked about, with the position before each action and after the last. */
@@ -61,14 +60,9 @@ export class Bot implements Disposable {
   /** Whether the forest's root is at the end of that line. A call that fails may leave it anywhere. */
   #isRooted = false;
 
-  private constructor(
-    forest: Forest,
-    owned: DisposableStack,
-    { start, seed }: { start: ArrayBufferView; seed: number },
-  ) {
+  private constructor(forest: Forest, owned: DisposableStack, seed: number) {
     this.#forest = forest;
     this.#owned = owned;
-    this.#start = start;
     this.#random = seededRandom(seed);
   }
 
@@ -96,7 +90,7 @@ export class Bot implements Disposable {
     const network = owned.use(model && await Network.load(gpu, game, model));
     const settings = { ...botOptions(network), roots: 1, simulations, seed };
     const forest = owned.use(await Forest.create(gpu, game, settings));
-    return new Bot(forest, owned.move(), { start: firstState(game, forest), seed });
+    return new Bot(forest, owned.move(), seed);
   }
 
   /**
@@ -149,7 +143,7 @@ export class Bot implements Disposable {
     if (parting >= 0 || !this.#isRooted) {
       // Where two sides alternate, a forest calls the one at its root player 0, so the ply must be even.
       const ply = (parting < 0 ? actions.length : parting) & ~1;
-      const state = positions[ply]?.state ?? this.#start;
+      const state = positions[ply]?.state ?? this.#forest.start;
       await this.#moveRoot(actions.slice(0, ply), () => this.#forest.reset([state]));
     }
     for (let ply = this.#line.actions.length; ply < wanted.length; ply++) {

@@ -4,7 +4,7 @@ import { Forest } from "../search/batch/forest.ts";
 import { mean, scoreInterval } from "../search/play/elo.ts";
 import { playMatch, pointsFor } from "../search/play/match.ts";
 import { drawOpenings } from "../search/play/openings.ts";
-import { firstState, forestPlayer } from "../search/play/searchers.ts";
+import { forestPlayer } from "../search/play/searchers.ts";
 import { standings } from "../search/play/standings.ts";
 import { botOptions } from "./bot_options.ts";
 import type { LearningTest, RivalScore } from "./history.ts";
@@ -97,9 +97,9 @@ export class Examiner implements Disposable {
   }
 
   async #playMatch(sides: readonly Contestant[], round: number): Promise<RivalScore | undefined> {
-    const { encoding: { rules: { game, players: seats } }, settings, signal } = this.setup;
+    const { encoding: { rules: { players: seats } }, settings, signal } = this.setup;
     const [count, seed] = [openingsIn(this.setup), (settings.seed + round) >>> 0];
-    const start = firstState(game, sides[0].forest);
+    const { start } = sides[0].forest;
     const openings = await drawOpenings(sides[0].forest, start, { count, atOnce: count, seed });
     const players = sides.map(({ forest }, side) =>
       forestPlayer(forest, start, { seed: 2 * seed + side, signal })

@@ -1,5 +1,6 @@
 /** What is known about a run of learning: its totals, its losses, its tests, and how it may fail. */
 import { KilnError } from "../gpu/errors.ts";
+import { mean } from "../search/play/elo.ts";
 import type { Losses } from "./training/trainer.ts";
 
 /** How far learning has come, with what came before its checkpoint. */
@@ -76,9 +77,8 @@ const MOST_POINTS = 400;
 type Point = LearningHistory["curve"][number];
 
 function meanOf(points: readonly Point[]): Point {
-  const mean = (key: keyof Point): number =>
-    points.reduce((sum, point) => sum + point[key], 0) / points.length;
-  return { seconds: mean("seconds"), policy: mean("policy"), value: mean("value") };
+  const of = (key: keyof Point): number => mean(points.map((point) => point[key]));
+  return { seconds: of("seconds"), policy: of("policy"), value: of("value") };
 }
 
 /** Averages losses into a curve that stays short however long the run is. */

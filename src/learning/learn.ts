@@ -20,10 +20,8 @@ const TEST_SECONDS = { least: 20, most: 600 };
 /** But they are spaced so as to take no more than this share of the time. */
 const TESTING_SHARE = 0.08;
 
-/** What errors call a checkpoint, for a caller to replace with its path. */
-export const CHECKPOINT_PLACE = "the checkpoint";
-
-function startOf(encoding: Encoding, options: LearnOptions): Checkpoint {
+/** The state that a run starts from: the options' checkpoint, or else random weights. */
+export function startOf(encoding: Encoding, options: LearnOptions): Checkpoint {
   if (options.checkpoint) {
     const checkpoint = readCheckpoint(options.checkpoint, encoding);
     requireShapeOf(checkpoint.parameters, options);
@@ -57,9 +55,18 @@ function startOf(encoding: Encoding, options: LearnOptions): Checkpoint {
  */
 export async function learn(gpu: Gpu, game: Game, given?: LearnOptions): Promise<Learned> {
   const options = checkLearnOptions(given);
-  const { signal, onProgress, onSave } = options;
   const encoding = await encodingOf(gpu, game);
-  const start = await within(CHECKPOINT_PLACE, () => startOf(encoding, options));
+  const start = await within("the checkpoint", () => startOf(encoding, options));
+  return await learnFrom(gpu, { encoding, start }, options);
+}
+
+/** Does the work of {@linkcode learn} once the start has been read. The options must have been checked. */
+export async function learnFrom(
+  gpu: Gpu,
+  { encoding, start }: { encoding: Encoding; start: Checkpoint },
+  options: LearnOptions,
+): Promise<Learned> {
+  const { signal, onProgress, onSave } = options;
   const { history: earlier, untrained } = start;
   const settings = settingsOf(options, {
     profile: gpu.profile,

@@ -6,12 +6,20 @@ import type {
   LearningProgress,
   LearningTest,
 } from "../learning/history.ts";
-import { CHECKPOINT_PLACE, learn as learnGame } from "../learning/learn.ts";
+import { learnFrom, startOf } from "../learning/learn.ts";
+import { encodingOf } from "../learning/network/encoding.ts";
 import { MAX_MODEL_BYTES } from "../learning/network/model_file.ts";
 import { MAX_DEPTH, MAX_WIDTH } from "../learning/network/weights.ts";
-import { DEFAULTS, MAX_BATCH, MAX_MINUTES, MAX_REUSE } from "../learning/options.ts";
+import {
+  checkLearnOptions,
+  DEFAULTS,
+  MAX_BATCH,
+  MAX_MINUTES,
+  MAX_REUSE,
+} from "../learning/options.ts";
 import { MAX_ROOTS, MAX_SIMULATIONS } from "../search/batch/options.ts";
 import { gameKey, loadGame } from "./game_key.ts";
+import { withModel } from "./network_file.ts";
 import { maxMovesKey, pathKey, seedKey, type Workload, type WorkloadContext } from "./workload.ts";
 
 const schema = z.strictObject({
@@ -60,7 +68,7 @@ export interface LearningResult extends LearningHistory {
   readonly earlierSeconds: number;
 }
 
-/** It holds five sets of weights. */
+/** A checkpoint holds five sets of weights. */
 const MAX_CHECKPOINT_BYTES = 5 * MAX_MODEL_BYTES;
 
 function clock(seconds: number): string {
@@ -109,22 +117,25 @@ async function run(config: Config, context: WorkloadContext): Promise<LearningRe
   }
 
   progress.status("compiling");
-  const { model: _model, checkpoint: _checkpoint, ...history } = await learnGame(gpu, game, {
+  const options = checkLearnOptions({
     ...keys,
     learningRate: learning_rate,
     weightDecay: weight_decay,
     testGames: test_games,
     maxMoves: max_moves,
-    checkpoint: resumes ? await files.read(checkpoint, MAX_CHECKPOINT_BYTES) : undefined,
     signal,
     onProgress: (reached) => progress.status(statusLine(reached, config.minutes)),
     onSave,
-  }).catch((error: unknown) => {
-    if (error instanceof InputError) {
-      error.message = error.message.replace(CHECKPOINT_PLACE, () => checkpoint);
-    }
-    throw error;
   });
+  const encoding = await encodingOf(gpu, game);
+  const start = await withModel(
+    files,
+    resumes ? checkpoint : undefined,
+    (bytes) => startOf(encoding, { ...options, checkpoint: bytes }),
+    MAX_CHECKPOINT_BYTES,
+  );
+  const learned = await learnFrom(gpu, { encoding, start }, options);
+  const { model: _model, checkpoint: _checkpoint, ...history } = learned;
   return { model, checkpoint, earlierSeconds: earlier!.seconds, ...history };
 }
 

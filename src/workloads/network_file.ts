@@ -1,4 +1,4 @@
-/** Reads the model that a bot plays with. */
+/** Reads a network's file: the model that a bot plays with, or a checkpoint. */
 import { InputError } from "../gpu/errors.ts";
 import type { Gpu } from "../gpu/gpu.ts";
 import { MAX_MODEL_BYTES } from "../learning/network/model_file.ts";
@@ -10,10 +10,11 @@ import type { Files } from "./workload.ts";
 export async function withModel<T>(
   files: Files,
   path: string | undefined,
-  load: (bytes?: Uint8Array) => Promise<T>,
+  load: (bytes?: Uint8Array) => T | Promise<T>,
+  mostBytes: number = MAX_MODEL_BYTES,
 ): Promise<T> {
   if (path === undefined) return await load();
-  const bytes = await files.read(path, MAX_MODEL_BYTES);
+  const bytes = await files.read(path, mostBytes);
   try {
     return await load(bytes);
   } catch (error) {

@@ -65,7 +65,9 @@ export async function anyGameTable(
       random,
       think: (position, ply) =>
         randomMoves-- > 0 ? Promise.resolve(drawAction(position, random())) : think({
-          ...{ game, ply, side: position.player as number },
+          game,
+          ply,
+          side: position.player as number,
           picture: rules.draw?.(position.state),
         }),
     });

@@ -83,14 +83,21 @@ async function run(config: Config, context: WorkloadContext): Promise<TrainingGa
   const { options, fact: settings } = policyOf(config, game, evaluator);
   progress.status("compiling the search");
   using forest = await Forest.create(gpu, game, {
-    ...{ ...options, simulations, seed, audit, maxNodes: config.max_nodes },
+    ...options,
+    simulations,
+    seed,
+    audit,
+    maxNodes: config.max_nodes,
     roots: Math.min(config.in_flight, config.games),
     evaluator: evaluator === "oracle" ? oracle : evaluator,
   });
   const origin = {
     game: await gameName(config.game, game, forest.stateBytes),
-    ...{ evaluator: network?.name ?? evaluator, policy },
-    ...{ simulations: `${simulations}`, seed: `${seed}`, settings },
+    evaluator: network?.name ?? evaluator,
+    policy,
+    simulations: `${simulations}`,
+    seed: `${seed}`,
+    settings,
     max_moves: laterFact(`${config.max_moves}`),
     ...network && { weights: laterFact(config.weights) },
     ...game.observation && { vocabularies: game.observation.vocabularies.join() },
@@ -132,10 +139,17 @@ async function run(config: Config, context: WorkloadContext): Promise<TrainingGa
     );
   }
   return {
-    ...{ games, earlierGames, output: path ?? null, moves, ...forest.statistics },
+    games,
+    earlierGames,
+    output: path ?? null,
+    moves,
+    ...forest.statistics,
     randomModel: evaluator === "oracle" && model === undefined,
     meanResults: games > 0 ? Array.from(totals, (total) => total / games) : [],
-    ...{ searchSeconds: seconds(), deviceBytes: forest.byteLength, lengths, curve },
+    searchSeconds: seconds(),
+    deviceBytes: forest.byteLength,
+    lengths,
+    curve,
   };
 }
 

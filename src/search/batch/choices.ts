@@ -109,7 +109,9 @@ export function choicesIn(
     const target = new Float32Array(targets, 4 * root * targetWords(plan), plan.actions);
     const rank = (move: RootMove): number => move.action === action ? LINK_MASK + 1 : move.visits;
     return {
-      ...{ ...position, action, ...worthOf(header.visits, round.floats(root, REPORT.value, 1)[0]) },
+      ...position,
+      action,
+      ...worthOf(header.visits, round.floats(root, REPORT.value, 1)[0]),
       moves: moves.sort((a, b) => rank(b) - rank(a) || b.value - a.value),
       policy: target.map((share) => Math.max(share, 0)),
       estimate: header.estimate,

@@ -146,6 +146,11 @@ export class Forest implements Disposable {
     return this.#trees.plan.rules.stateBytes;
   }
 
+  /** @internal The first position of a game: the option `state`, the game's `start` or all zeros. */
+  get start(): ArrayBufferView {
+    return startingState(this.#trees.plan.rules, this.#start);
+  }
+
   /** @internal Whether its games have `actionTokens`. */
   get hasActionTokens(): boolean {
     return this.#trees.plan.rules.hasActionTokens;

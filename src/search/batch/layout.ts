@@ -120,7 +120,12 @@ export const LEAVES_HEADER_BYTES = 16;
 export const ORDERS = { taken: 4, supplied: 8, entries: 12 } as const;
 
 export const LAYOUT: Shader = treeLayout({
-  ...{ ...WORD, AWAITED, BLOCK, THROWN, BLOCK_PRIORS, MAX_CONSIDERED },
+  ...WORD,
+  AWAITED,
+  BLOCK,
+  THROWN,
+  BLOCK_PRIORS,
+  MAX_CONSIDERED,
   ...numbered("STATUS_", STATUSES),
   ...numbered("TALLY_", TALLIES),
 }, [

@@ -3,8 +3,7 @@ import type { Graph } from "../../runtime/graph.ts";
 import type { Recorder } from "../../runtime/recorder.ts";
 import type { Region } from "../../runtime/region.ts";
 import { BatchPlace, LEAF_BYTES, LEAVES_HEADER_BYTES } from "./layout.ts";
-import type { LeafNetwork, ResidentLeaves } from "./leaf_network.ts";
-import type { ForestPlan, Scorer } from "./plan.ts";
+import type { ForestPlan } from "./plan.ts";
 import { tokenWords, type Trees } from "./trees.ts";
 
 interface Share {
@@ -55,24 +54,9 @@ function sharesOf({ kind, roots, leaves }: ForestPlan): Share[] {
   }));
 }
 
-async function networkFor(
-  trees: Trees,
-  { most, count }: { most: number; count: Region },
-): Promise<ResidentLeaves | undefined> {
-  const { kind, evaluator, observation, rules: { game } } = trees.plan;
-  if (kind === "network") {
-    return trees.own(await (evaluator as LeafNetwork).atLeaves({ game, most, count }));
-  }
-  if (kind !== "oracle") return undefined;
-  const { tokens: length, vocabularies } = observation!;
-  return trees.own(
-    await (evaluator as Scorer).resident({ worlds: most, count, length, vocabularies }),
-  );
-}
-
 async function captureBatch(trees: Trees, share: Share, firstState: number): Promise<LeafGraphs> {
   const { plan } = trees;
-  const { kind, observation } = plan;
+  const { kind, evaluator, observation, rules: { game } } = plan;
   const { firstRoot, roots, slots } = share;
   const most = roots * slots;
   const atOnce = plan.immediate ? plan.supply.steps : 1;
@@ -83,7 +67,9 @@ async function captureBatch(trees: Trees, share: Share, firstState: number): Pro
       { features: recorder.allocate(4 * most * tokenWords(plan)) },
   }));
   const count = memory.leaves.slice(0, 4);
-  const network = await networkFor(trees, { most, count });
+  const network = typeof evaluator === "object"
+    ? trees.own(await evaluator.atLeaves({ game, most, count }))
+    : undefined;
   const record = (
     recorder: Recorder,
     name: "select" | "evaluate" | "backup",
@@ -109,7 +95,7 @@ async function captureBatch(trees: Trees, share: Share, firstState: number): Pro
         await record(recorder, "select", slot, opens && slot === 0);
       }
       if (kind === "game") await record(recorder, "evaluate", 0);
-      const { features, tableStarts } = { tableStarts: undefined, ...memory, ...network };
+      const { features, tableStarts } = { ...memory, ...network };
       if (features) {
         const observed = { firstState, most, count, features, tableStarts };
         await trees.recordObserving(recorder, { ...observed, withPlayer: kind === "network" });
@@ -120,7 +106,10 @@ async function captureBatch(trees: Trees, share: Share, firstState: number): Pro
     for (let slot = 0; slot < slots; slot++) await record(recorder, "backup", slot);
   });
   return {
-    ...{ ...share, ...memory, backUp, count },
+    ...share,
+    ...memory,
+    backUp,
+    count,
     descend: [await selecting(false), ...network?.graphs ?? []],
     opening: [await selecting(share.opens), ...network?.graphs ?? []],
     states: trees.statesFrom(firstState, most),

@@ -3,7 +3,6 @@ import { DEFAULT_BINDING_BYTES } from "../../gpu/device.ts";
 import { InputError, requireInteger } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import type { DeviceProfile } from "../../gpu/profile.ts";
-import type { Oracle } from "../../oracle/oracle.ts";
 import type { NodePoolOptions } from "../../runtime/pool/node_pool.ts";
 import { type Game, GameError, type Observation } from "../game/game.ts";
 import { LANES, MAX_ACTIONS } from "../game/layout.ts";
@@ -13,7 +12,7 @@ import { ACTION_TOKEN } from "../game/signatures.ts";
 import { checkedCapacity, tuningOf } from "../policy/options.ts";
 import { MAX_NODES, NODE_WORDS } from "../tree/layout.ts";
 import { BLOCK_PRIORS, ForestSettings, LEAF_BYTES } from "./layout.ts";
-import type { LeafNetwork } from "./leaf_network.ts";
+import { type LeafNetwork, oracleAtLeaves } from "./leaf_network.ts";
 import type { ForestOptions, LeafFunction } from "./options.ts";
 
 export const NO_MOVE_LIMIT = 2 ** 32 - 1;
@@ -28,9 +27,6 @@ const MOST_PAIRED_TOKENS = 2 ** 14;
 /** With few roots, one long-lived subtree may be most of the pool. */
 const FEWEST_DEFAULT_NODES = 1 << 18;
 
-/** What a forest needs of an oracle. */
-export type Scorer = Pick<Oracle, "resident">;
-
 export interface ForestPlan {
   readonly rules: Rules;
   readonly roots: number;
@@ -43,7 +39,7 @@ export interface ForestPlan {
   /** Whether the values are the game's own, which may be as noisy as playouts. */
   readonly playouts: boolean;
   readonly kind: "game" | "uniform" | "network" | "oracle" | "host";
-  readonly evaluator: "game" | "uniform" | LeafNetwork | Scorer | LeafFunction;
+  readonly evaluator: "game" | "uniform" | LeafNetwork | LeafFunction;
   /** Whether a leaf needs no evaluation, so that one invocation can make several whole simulations. */
   readonly immediate: boolean;
   readonly mostAtOnce: number;
@@ -60,10 +56,13 @@ export interface ForestPlan {
   readonly settings: Uint8Array;
 }
 
-function kindOf(evaluator: ForestPlan["evaluator"]): ForestPlan["kind"] {
-  if (typeof evaluator === "function") return "host";
-  if (typeof evaluator === "string") return evaluator;
-  return "atLeaves" in evaluator ? "network" : "oracle";
+function evaluatorOf(
+  { evaluator = "game" }: ForestOptions,
+): Pick<ForestPlan, "kind" | "evaluator"> {
+  if (typeof evaluator === "function") return { kind: "host", evaluator };
+  if (typeof evaluator === "string") return { kind: evaluator, evaluator };
+  if ("atLeaves" in evaluator) return { kind: "network", evaluator };
+  return { kind: "oracle", evaluator: oracleAtLeaves(evaluator) };
 }
 
 function checkedObservation(
@@ -130,8 +129,8 @@ export function planForest(
   options: ForestOptions,
 ): ForestPlan {
   const { game } = rules;
-  const { evaluator = "game", roots = 1024, simulations = 64, considered = 16 } = options;
-  const kind = kindOf(evaluator);
+  const { roots = 1024, simulations = 64, considered = 16 } = options;
+  const { kind, evaluator } = evaluatorOf(options);
   const gumbel = options.policy !== "puct";
   const immediate = kind === "uniform";
   const actions = playersActions(rules);
@@ -171,7 +170,10 @@ export function planForest(
 
   const tuning = tuningOf(game, options);
   const settings = ForestSettings.pack({
-    ...{ roots, simulations, considered, assured },
+    roots,
+    simulations,
+    considered,
+    assured,
     max_moves: NO_MOVE_LIMIT,
     seed: options.seed ?? 1,
     gumbel_scale: options.gumbelScale ?? 1,
@@ -187,8 +189,20 @@ export function planForest(
   const results = rules.alternating ? 1 : rules.players;
   const { freeLists: lists = Math.min(Math.ceil(roots / LANES), 256), freeListCapacity } = options;
   const plan = {
-    ...{ rules, roots, simulations, leaves, kind, evaluator, actions, results, supply, settings },
-    ...{ gumbel, waits, immediate, mostAtOnce },
+    rules,
+    roots,
+    simulations,
+    leaves,
+    kind,
+    evaluator,
+    actions,
+    results,
+    supply,
+    settings,
+    gumbel,
+    waits,
+    immediate,
+    mostAtOnce,
     proofs: options.proofs ?? (!gumbel || typeof evaluator === "string"),
     playouts: kind === "game",
     described: rules.hasChance ? rules.actions : actions,

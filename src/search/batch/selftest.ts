@@ -10,7 +10,7 @@ import { readForestRules } from "./kernels.ts";
 import { MAX_CONSIDERED } from "./layout.ts";
 import { type LeafNetwork, type ResidentLeaves, scoreWords } from "./leaf_network.ts";
 import type { ForestOptions, LeafFunction } from "./options.ts";
-import { type ForestPlan, planForest, type Scorer } from "./plan.ts";
+import { type ForestPlan, planForest } from "./plan.ts";
 import type { RootChoice } from "./choices.ts";
 import type { TrainingGame } from "./games.ts";
 import { tokenWords } from "./trees.ts";
@@ -69,9 +69,10 @@ function logitOf(value = 0.5): number {
   return Math.log(value / (1 - value));
 }
 
-function madeUpOracle(gpu: Gpu, favourite: number): Scorer {
+function madeUpOracle(gpu: Gpu, favourite: number): LeafNetwork {
   return {
-    async resident({ worlds: most, length, vocabularies }): ReturnType<Scorer["resident"]> {
+    async atLeaves({ game, most }): Promise<ResidentLeaves> {
+      const { tokens: length, vocabularies } = game.observation!;
       const row = Array.from(
         { length },
         (_, token) => [token === favourite % length ? FAVOURED : 0, logitOf(VALUES[token])],
@@ -93,7 +94,11 @@ function madeUpNetwork(gpu: Gpu, plan: ForestPlan, favourite: number): LeafNetwo
 function testPlan(gpu: Gpu, rules: Rules, real: ForestPlan, options: ForestOptions): ForestPlan {
   const { action } = rules.game.knownAnswers!().won;
   const plan = planForest(gpu, rules, {
-    ...{ roots: 2, maxNodes: 1000, gumbelScale: 0, temperature: 0, dirichletShare: 0 },
+    roots: 2,
+    maxNodes: 1000,
+    gumbelScale: 0,
+    temperature: 0,
+    dirichletShare: 0,
     ...options,
     policy: real.gumbel ? "gumbel" : "puct",
     evaluator: real.immediate ? "uniform" : "game",

@@ -52,7 +52,11 @@ export function declared(constants: Readonly<Record<string, number>>): string {
 export const LAYOUT: Shader = {
   name: "search/game/layout",
   code: declared({
-    ...{ CHANCE, LANES, NO_ACTION, COUNTER_SHARDS, SHARD_WORDS },
+    CHANCE,
+    LANES,
+    NO_ACTION,
+    COUNTER_SHARDS,
+    SHARD_WORDS,
     ...numbered("MISTAKE_", MISTAKES),
     ...numbered("STAGE_", STAGES),
   }),

@@ -4,7 +4,6 @@ import type { Forest } from "../batch/forest.ts";
 import type { Game } from "../game/game.ts";
 import type { GamePosition } from "../game/position.ts";
 import { whyIllegal } from "./player.ts";
-import { firstState } from "./searchers.ts";
 
 export type Replayed =
   | { readonly position: GamePosition; readonly error?: undefined }
@@ -31,7 +30,7 @@ async function replayAtOnce(
 ): Promise<Replayed[]> {
   const found = Array<Replayed>(lists.length);
   let [underWay, swapped] = [[...lists.keys()], false];
-  await forest.reset(Array(lists.length).fill(firstState(game, forest)));
+  await forest.reset(Array(lists.length).fill(forest.start));
   for (let ply = 0;; ply++) {
     await heed(signal);
     const positions = await forest.positions();

@@ -42,9 +42,9 @@ export function searchPlayer(search: Search, { start, random, think }: SearchPla
   };
 }
 
-/** The bytes of a game's first position. */
-export function firstState(game: Game, forest: Forest): ArrayBufferView {
-  return game.start ?? new Uint8Array(forest.stateBytes);
+/** The same as `forest.start`. */
+export function firstState(_game: Game, forest: Forest): ArrayBufferView {
+  return forest.start;
 }
 
 export interface ForestPlay {

@@ -114,17 +114,15 @@ export const SummaryHeader = defineStruct("SummaryHeader", {
 });
 
 export const LAYOUT: Shader = treeLayout({
-  ...{
-    ...WORD,
-    BLOCK: 0,
-    IN_FLIGHT_MASK,
-    LOCKED,
-    WIN,
-    CERTAIN,
-    WORTH_BINS,
-    VALUE_BINS,
-    MINIMAX_MASK,
-  },
+  ...WORD,
+  BLOCK: 0,
+  IN_FLIGHT_MASK,
+  LOCKED,
+  WIN,
+  CERTAIN,
+  WORTH_BINS,
+  VALUE_BINS,
+  MINIMAX_MASK,
   ...numbered("HALT_", HALTS),
   ...numbered("EVENT_", EVENTS),
 }, [Settings, Control, NodeRecord, SummaryHeader].map(({ shader }) => shader.code));

@@ -86,6 +86,15 @@ function only(allowed: unknown): Rule {
   return (value, name) => value === allowed ? value : refusal(value, name);
 }
 
+const FIXED_IN_A_SEARCH = {
+  roots: only(1),
+  policy: only("puct"),
+  evaluator: only("game"),
+  proofs: only(true),
+  dirichletShare: only(0),
+  temperature: only(0),
+};
+
 const FOREST_ONLY = [
   "leaves",
   "considered",
@@ -100,8 +109,7 @@ export function checkSearchOptions(options?: SearchOptions): SearchOptions {
     ...Object.fromEntries(
       FOREST_ONLY.map((key) => [key, refused("is for a Forest, not a Search")]),
     ),
-    ...{ roots: only(1), policy: only("puct"), evaluator: only("game"), proofs: only(true) },
-    ...{ dirichletShare: only(0), temperature: only(0) },
+    ...FIXED_IN_A_SEARCH,
     ...SEARCH_OPTIONS,
   });
 }
@@ -162,15 +170,13 @@ export function planSearch({ profile }: Gpu, rules: Rules, options: SearchOption
     pool: { nodeWords: NODE_WORDS, capacity, lists, listCapacity },
     fewestWaves: profile.search.fewestWaves,
     nodesPerSimulation: family / (1 + expandAfter),
-    ...{
-      seed,
-      rescaleVisits,
-      simulations,
-      settings,
-      waveSize,
-      lanesPerExpander,
-      lowWaterNodes,
-      window,
-    },
+    seed,
+    rescaleVisits,
+    simulations,
+    settings,
+    waveSize,
+    lanesPerExpander,
+    lowWaterNodes,
+    window,
   };
 }

@@ -33,7 +33,10 @@ for (const [index, [players, spread, options]] of CASES.entries()) {
         }
       ));
       using forest = await Forest.create(await testGpu(), treeGame(players, spread), {
-        ...{ roots: states.length, simulations: 150, maxNodes: 200_000, audit: true },
+        roots: states.length,
+        simulations: 150,
+        maxNodes: 200_000,
+        audit: true,
         ...options,
       });
       await forest.reset(states.map(pack));

@@ -6,7 +6,7 @@ import { drawOpenings } from "../../../src/search/play/openings.ts";
 import type { Player } from "../../../src/search/play/player.ts";
 import { refereeGames } from "../../../src/search/play/referee.ts";
 import { replay } from "../../../src/search/play/replay.ts";
-import { firstState, forestPlayer, searchPlayer } from "../../../src/search/play/searchers.ts";
+import { forestPlayer, searchPlayer } from "../../../src/search/play/searchers.ts";
 import { standings } from "../../../src/search/play/standings.ts";
 import { testGpu } from "../../support/gpu.ts";
 import STONES from "../../workloads/fixtures/stones.ts";
@@ -105,7 +105,7 @@ Deno.test("the first player takes each seat in turn, and with one seat each play
 
 Deno.test("openings differ while they can, and are shortened where they would end the game", async () => {
   using forest = await Forest.create(await testGpu(), STONES, { roots: 16 });
-  const start = firstState(STONES, forest);
+  const { start } = forest;
   const drawn = await drawOpenings(forest, start, { count: 4, atOnce: 16, moves: 1 });
   assertEquals([drawn.slice(0, 3).sort(), drawn[3]], [[[1], [2], [3]], drawn[0]]);
   const long = await drawOpenings(forest, start, { count: 4, atOnce: 16, moves: 8 });
@@ -126,7 +126,7 @@ Deno.test("openings differ while they can, and are shortened where they would en
 
 Deno.test("a forest searches once for each move of a player, and never for chance", async () => {
   using forest = await Forest.create(await testGpu(), GAME_2048, { roots: 2, simulations: 4 });
-  const start = firstState(GAME_2048, forest);
+  const { start } = forest;
   const play = (seed: number) =>
     refereeGames([forestPlayer(forest, start, { seed })], [[], []], { maxMoves: 2 });
   const [once, again, other] = [await play(1), await play(1), await play(2)];
