@@ -12,7 +12,7 @@ struct State {
 }
 
 const COLUMNS = vec4u(0u, 8u, 16u, 24u);
-// A result must be from 0 to 1, and a score has no limit. This one counts as a half.
+// A result must be from 0 to 1, but a score has no limit, so the result is score / (score + PAR).
 const PAR = 20000.0;
 
 fn column(rows: vec4u, index: u32) -> vec4u {
@@ -60,7 +60,7 @@ fn slid(state: State, direction: u32) -> State {
   return State(select(rows, transposed(rows), direction % 2u == 1u), next.score, state.plies + 1u);
 }
 
-// The lowest bit of each byte that is not zero.
+// Gives 1 in each byte whose cell holds a tile.
 fn filled(rows: vec4u) -> vec4u {
   return ((rows + vec4u(0x7f7f7f7fu)) >> vec4u(7u)) & vec4u(0x01010101u);
 }
@@ -78,7 +78,8 @@ fn directions(state: State) -> u32 {
   return sideways(state.rows) | (sideways(transposed(state.rows)) << 1u);
 }
 
-// Bit 2 × cell for each empty cell. The product gathers a row's four bits into its top byte.
+// Sets bit 2 × cell for each empty cell. The multiplication gathers a row's four bits into its top
+// byte.
 fn empty_cells(state: State) -> u32 {
   let rows = ((filled(state.rows) ^ vec4u(0x01010101u)) * 0x01041040u) >> vec4u(24u);
   return dot(rows << COLUMNS, vec4u(1u));
@@ -122,7 +123,7 @@ fn random_bit(bits: u32, rng: ptr<function, u32>) -> u32 {
   return firstTrailingBit(left);
 }
 
-// Plays at random to the end. The cap keeps a lucky game within an adapter's loop limit.
+// A random playout. The cap on moves keeps a long game within llvmpipe's limit on loop iterations.
 fn game_evaluate(start: State, seed: u32) -> f32 {
   var state = start;
   var rng = seed;

@@ -25,7 +25,7 @@ fn is_lost(state: State) -> bool {
 
 fn game_moves(state: State) -> vec4u {
   let open_tops = (~(state.own | state.foe) >> vec2u(5u)) & vec2u(0x01010101u, 0x00010101u);
-  // The product gathers one bit from each byte.
+  // The multiplication gathers one bit from each byte into the top byte.
   let columns = (open_tops * 0x01020408u) >> vec2u(24u);
   return vec4u(select(columns.x | (columns.y << 4u), 0u, is_lost(state)), 0u, 0u, 0u);
 }
@@ -82,8 +82,9 @@ fn cells_of(board: vec2u, column: u32) -> u32 {
   return (select(board.x, board.y, column >= 4u) >> (8u * (column % 4u))) & 63u;
 }
 
-// The column's number; each of its six cells; its height; the threats in its next two cells; and the
-// discs of the column to its left, of itself and of the one to its right.
+// The features of a column. 0 is its number, 1 to 6 are its cells, and 7 is its height. 8 and 9 are
+// the threats in its next two empty cells. 10 to 12 are the discs of the column to its left, of
+// itself and of the one to its right.
 fn game_feature(state: State, column: u32, feature: u32) -> u32 {
   let seen = select(column, column + feature - 11u, feature >= 10u);
   let own = cells_of(state.own, seen);

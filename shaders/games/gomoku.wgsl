@@ -10,12 +10,14 @@ struct State {
   // A bit for each column: Black's in the low half of a word, and White's in the high half.
   rows: array<u32, SIZE>,
   plies: u32,
-  // The fives with 2, 3, 4 and 5 stones of the side to move and no other, and then the opponent's.
+  // How many fives hold 2, 3, 4 and 5 stones of one colour and none of the other, for the side to
+  // move and for its opponent.
   own: vec4u,
   foe: vec4u,
 }
 
-// The same counts for the fives through one empty cell, which have 1, 2, 3 and 4 stones.
+// How many fives through one empty cell hold 1, 2, 3 and 4 stones of one colour and none of the
+// other.
 struct Fives { own: vec4u, foe: vec4u }
 
 fn fives_through(state: State, action: u32) -> Fives {
@@ -30,7 +32,7 @@ fn fives_through(state: State, action: u32) -> Fives {
     let stones = (words >> (x % 16u)) & vec4u(BOTH_COLOURS);
     lines |= select(vec4u(BOTH_COLOURS), stones, max(x, y) < vec4u(SIZE)) << vec4u(cell);
   }
-  // A byte for each number of stones.
+  // Each side's four counts are packed into one word, a byte each.
   var counts = vec2u();
   let own_half = 16u * (state.plies % 2u);
   for (var first = 0u; first < 5u; first++) {

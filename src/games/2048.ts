@@ -7,7 +7,10 @@ function score(state: Uint8Array<ArrayBuffer>): number {
   return new DataView(state.buffer, state.byteOffset).getUint32(16, true);
 }
 
-/** A move turns as a step in its direction does, from cell 5, which has all four neighbours. */
+/**
+ * A direction's image is found by mapping a step in that direction from cell 5, which has all four
+ * neighbours.
+ */
 function symmetries(): Symmetry[] {
   const steps = [-1, -4, 1, 4];
   return squareSymmetries(4).map((cells) => ({

@@ -1,4 +1,4 @@
-/** What a bot makes of many positions, searched at once. */
+/** A bot's analysis of many positions, which are searched at once. */
 import type { Gpu } from "../gpu/gpu.ts";
 import type { RootChoice } from "../search/batch/choices.ts";
 import { Forest } from "../search/batch/forest.ts";
@@ -26,7 +26,7 @@ export interface Analysis
   /** For the player to move, from 0 to 1. */
   readonly value: number | null;
   readonly proven: boolean;
-  /** The best, and then the others by their visits. */
+  /** The best move first, and then the others by visit count. */
   readonly moves: readonly AnalysedMove[];
 }
 
@@ -34,7 +34,7 @@ export interface AnalysisOptions {
   readonly lines: readonly ActionLine[];
   readonly network?: LeafNetwork;
   readonly simulations: number;
-  /** Ends it by throwing the signal's reason. */
+  /** Stops the analysis, which then throws the signal's reason. */
   readonly signal?: AbortSignal;
 }
 
@@ -64,7 +64,8 @@ export async function* analyse(
   const roots = botRoots(game, { wanted: lines.length, simulations });
   const options = { ...botOptions(network), roots, simulations, leaves: 1 };
   using forest = await Forest.create(gpu, game, options);
-  // A reset moves a forest's random numbers on, so later lines would change earlier ones' playouts.
+  // Lines are replayed in a second forest. Each reset advances a forest's random seeds, so in one
+  // forest the lengths of later lines would change the playouts of earlier ones.
   using rules = await Forest.create(gpu, game, { ...options, simulations: 1 });
   for (let first = 0; first < lines.length; first += roots) {
     const batch = lines.slice(first, first + roots);

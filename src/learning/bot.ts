@@ -141,7 +141,8 @@ export class Bot implements Disposable {
     const { actions, positions } = this.#line;
     const parting = actions.findIndex((action, ply) => action !== wanted[ply]);
     if (parting >= 0 || !this.#isRooted) {
-      // Where two sides alternate, a forest calls the one at its root player 0, so the ply must be even.
+      // The ply must be even: where two sides alternate, a forest numbers the side to move at a
+      // reset as player 0.
       const ply = (parting < 0 ? actions.length : parting) & ~1;
       const state = positions[ply]?.state ?? this.#forest.start;
       await this.#moveRoot(actions.slice(0, ply), () => this.#forest.reset([state]));

@@ -5,7 +5,10 @@ import type { ForestOptions } from "../search/batch/options.ts";
 /** A bot's simulations for a move, unless it is told otherwise. */
 export const BOT_SIMULATIONS = 256;
 
-/** The strongest play, with no noise. Without a network, the game's own functions score the leaves. */
+/**
+ * A forest's options for its strongest play, with no noise. Without a network, the game's own
+ * functions score the leaves.
+ */
 export function botOptions(
   network: LeafNetwork | undefined,
 ): ForestOptions {

@@ -6,14 +6,18 @@ import { MAX_NODES } from "../search/tree/layout.ts";
 
 const MOST_ROOTS = 1024;
 
-/** As many of those `wanted` as can each grow a whole tree beside one that was kept from the last move. */
+/**
+ * How many of the `wanted` roots fit the largest pool, if each needs room for a new search and for
+ * the subtree kept from the last move.
+ */
 export function botRoots(
   { actions = BLOCK_ACTIONS }: Game,
   { wanted, simulations }: { wanted: number; simulations: number },
 ): number {
-  // A move's node, one for chance, and the priors.
+  // A simulation may allocate a node for its move, one for a chance outcome, and the blocks of its
+  // leaf's priors.
   const nodes = simulations * (2 + Math.ceil(actions / BLOCK_PRIORS));
-  // A wrong `actions` must give some number, so that the forest can say what is wrong with it.
+  // An invalid `actions` must still give a number here, so that the forest is the one to report it.
   const room = Math.floor(MAX_NODES / (2 * nodes)) || 1;
   return Math.max(1, Math.min(wanted, MOST_ROOTS, room));
 }

@@ -1,4 +1,7 @@
-/** All that a run of learning goes on from, as a safetensors file. The replay buffer is played anew. */
+/**
+ * The state that a run of learning resumes from, as a safetensors file. The replay buffer is not
+ * saved, and is refilled by self-play.
+ */
 import { InputError } from "../gpu/errors.ts";
 import { between, FLAG, listOf, required, table, whole } from "../gpu/options.ts";
 import { writeSafetensors } from "../oracle/formats/write_safetensors.ts";

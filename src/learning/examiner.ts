@@ -15,7 +15,10 @@ import type { Settings } from "./options.ts";
 
 interface Contestant extends Disposable {
   readonly forest: Forest;
-  /** In a game for one, its results. They are played once, since nobody else has a part in them. */
+  /**
+   * In a one-player game, this contestant's results. They do not depend on a rival, so they are
+   * played once and reused.
+   */
   alone?: readonly number[];
 }
 
@@ -30,7 +33,9 @@ function openingsIn({ encoding, settings }: Setup): number {
   return Math.ceil(settings.testGames / encoding.rules.players);
 }
 
-/** With no weights, it is the game's own evaluator. */
+/**
+ * Makes a forest that searches with these weights, or without any with the game's own evaluator.
+ */
 async function contestant(setup: Setup, weights?: Weights): Promise<Contestant> {
   const { gpu, encoding, settings: { simulations, seed } } = setup;
   using owned = new DisposableStack();
@@ -41,7 +46,10 @@ async function contestant(setup: Setup, weights?: Weights): Promise<Contestant> 
   return { forest, [Symbol.dispose]: () => held.dispose() };
 }
 
-/** A newer network is likelier to be the better one, so it is passed over only for a clear loss. */
+/**
+ * A newer network is probably the stronger, so it replaces the best unless it scores more than one
+ * standard error below 50%.
+ */
 function deservesKeeping({ score, interval: [low, high] }: RivalScore): boolean {
   const standardError = (high - low) / 4;
   return score + standardError >= 0.5;
@@ -69,7 +77,10 @@ export class Examiner implements Disposable {
     return new Examiner(setup, weights.best, weights.untrained, rivals);
   }
 
-  /** Gives nothing if the signal aborts. `round` varies the openings from test to test. */
+  /**
+   * Plays a network against each rival, or gives `undefined` if the signal aborts. `round` varies
+   * the openings from test to test.
+   */
   async test(weights: Weights, round: number): Promise<Omit<LearningTest, "seconds"> | undefined> {
     using owned = new DisposableStack();
     const candidate = owned.use(await contestant(this.setup, weights));
@@ -111,7 +122,10 @@ export class Examiner implements Disposable {
     return { score: score!, interval, meanResults: meanResults! };
   }
 
-  /** A game's number decides its dice, so the two sides' games make pairs. */
+  /**
+   * Compares two sides at a one-player game. A game's number seeds its chance outcomes, so results
+   * are compared game by game.
+   */
   async #compareAlone(sides: readonly Contestant[]): Promise<RivalScore | undefined> {
     const { settings: { testGames: games, maxMoves }, signal } = this.setup;
     for (const side of sides.filter(({ alone }) => !alone)) {

@@ -5,13 +5,13 @@ import type { Losses } from "./training/trainer.ts";
 
 /** How far learning has come, with what came before its checkpoint. */
 export interface LearningProgress {
-  /** Without compilation. */
+  /** The time spent learning, not counting compilation. */
   readonly seconds: number;
   /** The moves of self-play, in all games together. */
   readonly moves: number;
   /** The steps of training. */
   readonly steps: number;
-  /** Those of the latest steps, once there are any. */
+  /** The losses of the latest steps, once there are any. */
   readonly losses?: Losses;
 }
 
@@ -27,7 +27,7 @@ export interface RivalScore {
 
 /** The network's matches at one moment. Both sides get the same number of simulations. */
 export interface LearningTest {
-  /** When it was, as {@linkcode LearningProgress} counts. */
+  /** When the test began, in the `seconds` of {@linkcode LearningProgress}. */
   readonly seconds: number;
   /** Against the network as it started. */
   readonly untrained: RivalScore;
@@ -53,7 +53,7 @@ export interface LearningHistory extends Omit<LearningProgress, "losses"> {
 export interface Learned extends LearningHistory {
   /** The best network so far, as a safetensors file. */
   readonly model: Uint8Array<ArrayBuffer>;
-  /** What a later call goes on from. */
+  /** The bytes to give a later call as its `checkpoint`. */
   readonly checkpoint: Uint8Array<ArrayBuffer>;
 }
 
@@ -95,7 +95,8 @@ export class LossCurve {
   }
 
   add(point: Point): void {
-    // Spans double whenever the run's length does, and then each two old ones become one.
+    // Each point averages one span of time. The span doubles whenever the run's length does, and
+    // old points are then merged in pairs.
     const span = 2 ** Math.ceil(Math.log2(Math.max(point.seconds, 1) / (MOST_POINTS - 2)));
     const spanOf = ({ seconds }: Point): number => Math.floor(seconds / span);
     if (this.#recent.length > 0 && spanOf(this.#recent[0]) !== spanOf(point)) {

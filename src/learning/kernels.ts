@@ -24,12 +24,16 @@ const FILES = { encode, answer, remember, targets, sample, loss, gradient, adamw
 export type KernelName = keyof typeof FILES;
 
 export const LANES = 64;
-/** A small network's products have too few tiles to give each of a processor's cores 64. */
+/**
+ * The workgroup size on a software adapter. A small network's matrix products have too few tiles to
+ * give every CPU core a workgroup of 64.
+ */
 const FEW_LANES = 8;
 
 /**
- * A policy target is the search's policy to this power, normalised. Each search adds to the logits, so
- * without it they would grow until no noise moved them, and self-play would repeat one game.
+ * A policy target is the search's policy raised to this power and normalised. Each search sharpens
+ * the network's policy, so without this flattening the logits would outgrow the Gumbel noise, and
+ * self-play would repeat one game.
  */
 export const POLICY_POWER = 0.75;
 

@@ -17,7 +17,7 @@ const SAVE_EVERY_SECONDS = 30;
 /** A run has about this many tests, if the seconds between them are then within these bounds. */
 const TESTS = 8;
 const TEST_SECONDS = { least: 20, most: 600 };
-/** But they are spaced so as to take no more than this share of the time. */
+/** Tests are spaced further apart if they would otherwise take more than this share of the time. */
 const TESTING_SHARE = 0.08;
 
 /** The state that a run starts from: the options' checkpoint, or else random weights. */
@@ -133,7 +133,8 @@ export async function learnFrom(
     const isDue = seconds - testedAt >= testGap && total - seconds > testGap / 2;
     if (isDue) await test();
     if (isDue || seconds >= savedAt + SAVE_EVERY_SECONDS) await save();
-    // Lets an abort be heard. Self-play then ends by itself.
+    // Yields to the event loop, so that an abort can arrive. Self-play then sees the signal and
+    // ends.
     await heed(signal).catch(() => {});
   }
   if (!signal?.aborted) await test();

@@ -15,8 +15,8 @@ import { mostPositions } from "./training/replay.ts";
 /** Options of {@linkcode learn}. */
 export interface LearnOptions extends NetworkShape {
   /**
-   * How long to learn in all, with the time that the checkpoint has had and without compilation. The
-   * learning rate falls to zero over it.
+   * How long to learn in all, counting the checkpoint's time and the tests, but not compilation.
+   * The last test may end a little later. The learning rate falls linearly to zero over this time.
    * @default 10
    */
   readonly minutes?: number;
@@ -87,8 +87,8 @@ export interface LearnOptions extends NetworkShape {
   /** Called after each move of self-play. */
   readonly onProgress?: (progress: LearningProgress) => void;
   /**
-   * Given what there is to keep: at the start and the end, after each test, and twice a minute. It is
-   * waited for, and an error that it throws fails the call.
+   * Called with the model and the checkpoint at the start and the end, after each test, and twice a
+   * minute. It is awaited, and an error that it throws fails the call.
    */
   readonly onSave?: (learned: Learned) => void | Promise<void>;
 }
@@ -110,7 +110,10 @@ export const MAX_REUSE = 1000;
 export const MAX_MINUTES = 1e6;
 /** The moves of each game that the replay buffer holds by default. */
 const REPLAY_MOVES = 512;
-/** They go to the device together, and nothing can interrupt them. */
+/**
+ * The limit on training steps after one move. They are submitted together, and cannot be
+ * interrupted.
+ */
 const MAX_STEPS_A_MOVE = 1024;
 
 export type Settings = Readonly<
@@ -144,7 +147,10 @@ export function checkLearnOptions(options?: LearnOptions): LearnOptions {
   });
 }
 
-/** A result should reach back over a like share of any game, so a longer one needs a λ nearer 1. */
+/**
+ * The default λ. A game's result should reach back over a similar share of the moves in any game,
+ * so a longer game needs a λ nearer 1.
+ */
 function usualLambda({ samples }: Encoding): number {
   const decisions = samples.flat().filter(({ moves, player }) => moves > 0 && player !== CHANCE);
   return Math.min(Math.max(1 - 6 * samples.length / decisions.length, 0.7), 0.98);

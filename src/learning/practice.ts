@@ -14,11 +14,16 @@ import { selfTestTraining } from "./training/selftest.ts";
 import { checkedImages } from "./training/symmetries.ts";
 import { type Losses, lossesIn, Trainer, type TrainingState } from "./training/trainer.ts";
 
-/** AdamW's moments are rough at first, so the rate rises over this many steps. */
+/**
+ * AdamW's moment estimates are noisy at first, so the learning rate warms up over this many steps.
+ */
 const WARM_UP_STEPS = 100;
-/** After a checkpoint, so many moves refill the buffer first. Else it would hold only openings. */
+/**
+ * After resuming, self-play makes this many moves before training starts. Otherwise the replay
+ * buffer would hold only openings.
+ */
 const REFILL_MOVES = 64;
-/** A loss this many times that of a network that knows nothing means divergence. */
+/** Training has diverged if the loss exceeds this multiple of a uniform guess's loss. */
 const HOPELESS = 20;
 
 interface Course {
@@ -91,7 +96,8 @@ export class Practice implements Disposable {
     };
     try {
       const moves = forest.rehearse({
-        // No run begins more games than it makes moves, so their numbers are new.
+        // A run starts no more games than it makes moves, so numbering from here repeats no earlier
+        // game's seed.
         firstGame: earlierMoves,
         maxMoves,
         signal,
@@ -103,13 +109,16 @@ export class Practice implements Disposable {
       });
       for await (const [sums] of moves) yield this.#checked(lossesIn(sums));
     } catch (error) {
-      // The search is the first to meet a NaN, and cannot tell where it came from.
+      // The search reports a NaN from the network as a GameError. If the weights are the cause,
+      // `state` throws a DivergenceError instead.
       if (error instanceof GameError) await this.state();
       throw error;
     }
   }
 
-  /** Throws a {@linkcode DivergenceError} in place of a state that is not worth keeping. */
+  /**
+   * Reads the weights and moments, and throws a {@linkcode DivergenceError} if any is not finite.
+   */
   async state(): Promise<TrainingState> {
     const state = await this.parts.trainer.state();
     if ([state.parameters, state.means, state.squares].every(areFinite)) return state;

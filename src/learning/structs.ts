@@ -16,7 +16,7 @@ export const ReplayShape = /* @__PURE__ */ defineStruct("ReplayShape", {
   moves: "u32",
   input_words: "u32",
   actions: "u32",
-  /** As the network has them: 1 for one player, and also where two sides alternate. */
+  /** The number of value outputs: 1 for one player, and also where two sides alternate. */
   values: "u32",
   alternating: "u32",
   /** The length of a row of the forest's features. */
@@ -35,7 +35,7 @@ export const Lesson = /* @__PURE__ */ defineStruct("Lesson", {
 export const Training = /* @__PURE__ */ defineStruct("Training", {
   batch: "u32",
   seed: "u32",
-  /** With the identity. */
+  /** The number of symmetries, the identity included. */
   symmetries: "u32",
   input_texels: "u32",
   output_texels: "u32",

@@ -5,7 +5,7 @@
 
 var<uniform> leaves: LeafPass;
 var<storage, read> leaf_count: u32;
-// The rows of this pass, which the later kernels get as their `extent`.
+// How many rows this pass has. It is copied to the later kernels' `extent` uniform.
 var<storage, read_write> counted: Extent;
 var output: texture_storage_2d<rgba32float, write>;
 

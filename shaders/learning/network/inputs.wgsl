@@ -1,4 +1,6 @@
-// A network's inputs, each of which is 1 if some bits of one feature have a certain value.
+// Computes a network's binary inputs. An input is 1 if some bits of one feature have a certain
+// value. Its entry in the table has the feature's index in 16 bits, and then a shift, a mask and
+// the value in 5 bits each.
 
 // An entry has the feature's place in 16 bits, and then a shift, a mask and the value in 5 each.
 var<storage, read> input_table: array<vec4u>;

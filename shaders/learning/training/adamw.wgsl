@@ -13,7 +13,8 @@ var<storage, read> gradients: array<mat4x4f>;
 var<storage, read_write> parameters: array<mat4x4f>;
 var<storage, read_write> means: array<mat4x4f>;
 var<storage, read_write> squares: array<mat4x4f>;
-// For the forward pass, with the bias to the right as projection.wgsl has it, and for the backward one.
+// The updated weights go to two textures: one for the forward pass, with the bias to the right as
+// projection.wgsl expects, and a transposed one for the backward pass.
 var weights: texture_storage_2d<rgba32float, write>;
 var transposed: texture_storage_2d<rgba32float, write>;
 

@@ -1,4 +1,5 @@
-// The sum of a block over a whole workgroup, as a tree in workgroup memory. Only lane 0 gets it.
+// Sums a 4 × 4 block over the workgroup, by a tree reduction in workgroup memory. Only lane 0 gets
+// the whole sum.
 
 var<workgroup> partial_blocks: array<mat4x4f, GROUP_SIZE>;
 

@@ -10,16 +10,18 @@ const LOWEST = -1e30;
 var<uniform> training: Training;
 var<storage, read_write> steps: Steps;
 var<storage, read> picks: array<vec2u>;
-// For each symmetry and action, the stored action that it takes. Each symmetry is padded to whole fours.
+// For each symmetry, the permutation through which stored policies are read, padded to a multiple
+// of four.
 var<storage, read> action_images: array<vec4u>;
-// Each row's running sums: the policy's loss, the values' loss, and its positions.
+// Running sums for each row of the batch: the policy loss, the value loss and the number of
+// positions.
 var<storage, read_write> losses: array<vec4f>;
 var input: texture_storage_2d<rgba32float, read>;
 var output: texture_storage_2d<rgba32float, write>;
 
 fn sum(values: vec4f) -> f32 { return dot(values, vec4f(1.0)); }
 
-// Actions 4x to 4x + 3.
+// The policy target's weights for actions 4x to 4x + 3. An illegal action's is negative.
 fn policy_at(pick: vec2u, x: u32) -> vec4f {
   let texels = (replay.actions + 3u) / 4u;
   let at = pick.x * replay.actions + action_images[pick.y * texels + min(x, texels - 1u)];
@@ -28,7 +30,7 @@ fn policy_at(pick: vec2u, x: u32) -> vec4f {
 }
 
 fn policy_loss(row: u32, pick: vec2u, weight: f32) -> f32 {
-  // One pass finds the softmax's denominator, which is rescaled whenever a higher logit comes.
+  // An online softmax: the denominator is rescaled whenever a higher logit is met.
   var highest = LOWEST;
   var total = 0.0;
   var mass = 0.0;

@@ -1,8 +1,9 @@
-// Stores the inputs and the policy of each game's move. x is the game, and y a word of either.
+// Stores each game's latest position in the replay buffer. x is the game, and y is an action of the
+// policy target or, past those, a word of the input bits.
 #include "replay.wgsl"
 #include "inputs.wgsl"
 
-// A row for each game, which starts with its policy.
+// The search's output: a row of `policy_words` for each game, which starts with its policy target.
 var<storage, read> searched_policies: array<f32>;
 var<uniform> policy_words: u32;
 

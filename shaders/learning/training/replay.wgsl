@@ -2,9 +2,9 @@
 #include "ReplayShape"
 #include "Lesson"
 
-// A value that nothing is known about yet, and the policy of an illegal action.
+// Marks a value target that is not known yet, and an illegal action in a policy target.
 const UNKNOWN = -1.0;
-// No player moved here, because chance took the whole turn.
+// The `player` of an entry in which only chance moved. Training gives it no weight.
 const NOBODY = 0xffffffffu;
 
 struct Position {

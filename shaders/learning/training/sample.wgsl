@@ -7,7 +7,7 @@
 
 var<uniform> training: Training;
 var<storage, read> steps: Steps;
-// For each symmetry and input, the stored input that it takes.
+// For each symmetry, the permutation through which stored inputs are read.
 var<storage, read> input_images: array<vec4u>;
 // Each row's position and symmetry, for the loss.
 var<storage, read_write> picks: array<vec2u>;

@@ -4,13 +4,15 @@
 #include "replay.wgsl"
 #include "Report"
 
-// Revision stops this far back, or sooner at a target that all but stays as it is.
+// Targets are revised at most HORIZON moves back, and only until one changes by less than
+// NEGLIGIBLE.
 const HORIZON = 512u;
 const NEGLIGIBLE = 1e-5;
 
 var<storage, read> reports: array<Report>;
 
-// A search knows only its own player's value. The others' are those of the position that followed.
+// A search estimates only the value of the player to move. The other players' targets are copied
+// from `later`, the next position's, or are the complement where two sides alternate.
 fn targets_of(position: Position, later: vec4f) -> vec4f {
   let is_mover = vec4u(0u, 1u, 2u, 3u) == vec4u(position.player);
   let followed = dot(later, vec4f(is_mover));

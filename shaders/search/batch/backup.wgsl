@@ -1,4 +1,4 @@
-// Takes the evaluated leaves back to their trees.
+// Expands the evaluated leaves and backpropagates their results, with one invocation for each root.
 
 #include "search/batch/update.wgsl"
 

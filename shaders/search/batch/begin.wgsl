@@ -1,10 +1,11 @@
-// Starts each root's search: draws its noise, and gives it its budget.
+// Starts each root's search: draws its Gumbel or Dirichlet noise, and sets its simulation budget.
 
 #include "search/batch/untried.wgsl"
 #include "search/batch/growth.wgsl"
 #include "search/batch/positions.wgsl"
 
-// Keeps the candidates in order. One that is untried has no node yet, and its action above where that goes.
+// Inserts a move into the root's candidates, which are sorted by logit plus Gumbel noise. An
+// untried move has no node yet, so its `node` holds the action, shifted left by LINK_BITS.
 fn consider(root: u32, action: u32, prior: f32, node: u32) {
   let noise = gumbel_variate(fraction_from(roots[root].seed, FOR_NOISE, action));
   let score = log(prior) + forest.gumbel_scale * noise;
@@ -63,7 +64,8 @@ fn with_noise(prior: f32, seed: u32, action: u32, log_total: f32) -> f32 {
   return max(mix(prior, noise, forest.dirichlet_share), LEAST_PRIOR);
 }
 
-// The root's priors go with it after the move, so they are overwritten.
+// Mixes the noise into the root's priors in place. The originals are not needed again, since the
+// root is discarded after the move.
 fn add_dirichlet_noise(root: u32, legal: Actions) {
   let node = roots[root].node;
   let seed = roots[root].seed;

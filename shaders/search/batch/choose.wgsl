@@ -1,4 +1,4 @@
-// Which move a simulation takes.
+// The selection rules: which child a simulation descends to, by PUCT or by Gumbel's rule.
 
 #include "search/batch/roots.wgsl"
 #include "search/batch/survey.wgsl"
@@ -10,7 +10,8 @@ struct Choice {
   urgency: f32,
 }
 
-// Gumbel's rule below the root would drop a move for one unlucky playout, so there PUCT chooses.
+// Whether Gumbel's rule selects below the root too. With playouts PUCT does, because Gumbel's rule
+// would abandon a move after one unlucky playout.
 const GUMBEL_BELOW = GUMBEL && !PLAYOUTS;
 
 fn urgency(survey: Survey, each: Move, total: f32) -> f32 {
@@ -21,13 +22,14 @@ fn urgency(survey: Survey, each: Move, total: f32) -> f32 {
   return puct_score(sum, bonus, each.visits, each.arrivals - each.visits, forest.virtual_loss);
 }
 
-// Of equals it takes the one that was tried first.
+// Keeps the move with the higher score. A tie goes to `each`, the move that is scanned later.
 fn better_of(best: Choice, each: Move, score: f32) -> Choice {
   let wins = (each.node != NO_NODE) & (score >= best.urgency);
   return Choice(select(best.child, each.node, wins), select(best.urgency, score, wins));
 }
 
-// At a node that is `solved`, the best move is simply the one that is worth most.
+// The tried move with the highest selection score. At a `solved` node, whose moves are all proven,
+// it is the one with the highest value.
 fn best_tried(survey: Survey, total: f32, solved: bool) -> Choice {
   var best = Choice(NO_NODE, -1e30);
   var far = survey.down & LINK_MASK;
@@ -45,12 +47,13 @@ fn best_tried(survey: Survey, total: f32, solved: bool) -> Choice {
   return best;
 }
 
-// Outweighs logits, noise and σ.
+// A term for a proven win or loss, large enough to outweigh logits, noise and σ in a move's score.
 fn proof_bonus(child: u32) -> f32 {
   return 1e8 * verdict_of(node_get(child, FLAGS), node_float(child, MEAN));
 }
 
-// The place of the best of a root's candidates from `first` up to `end`.
+// The index of the candidate with the highest logit + noise + σ(Q), from `first` up to but not
+// including `end`.
 fn best_candidate(root: u32, survey: Survey, first: u32, end: u32) -> u32 {
   var best = -1e30;
   var chosen = first;

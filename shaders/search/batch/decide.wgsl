@@ -5,7 +5,8 @@
 #include "search/batch/proofs.wgsl"
 #include "search/batch/tokens.wgsl"
 
-// For each root the bits of its policy, with -1 for an illegal action, and then each action's token.
+// A row for each root: its policy target as f32 bits, with -1 for an illegal action, and then each
+// action's token if the game has them.
 var<storage, read_write> targets: array<u32>;
 
 fn write_target(root: u32, action: u32, share: f32, state: State) {
@@ -35,7 +36,7 @@ fn write_policy(root: u32, survey: Survey, state: State, legal: Actions) {
   }
 }
 
-// The best of those that the last round reached.
+// Gumbel's move: the best of the candidates that the last round of sequential halving visited.
 fn last_candidate(root: u32, survey: Survey, simulations: u32) -> u32 {
   let last = halving_turn(roots[root].considered, simulations - 1u, forest.simulations);
   return roots[root].candidates[best_candidate(root, survey, 0u, last.place + 1u)].node;
@@ -58,8 +59,8 @@ fn drawn_by_visits(root: u32) -> u32 {
   return chosen;
 }
 
-// From 0 to 1. Gumbel's visits are forced on bad moves too, so their mean would say little: it weighs
-// the moves by the improved policy instead.
+// The root's value, from 0 to 1. Sequential halving spends many visits on bad moves, so under
+// Gumbel the moves' values are weighted by the improved policy and not by their visit counts.
 fn root_value(node: u32, survey: Survey) -> f32 {
   var value = survey.mean;
   if GUMBEL {
@@ -94,7 +95,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     var chosen = NO_NODE;
     if GUMBEL { chosen = last_candidate(root, survey, simulations); } else { chosen = drawn_by_visits(root); }
     if PROOFS {
-      // Noise never passes over a win, or over the best move of a position that is solved.
+      // Whatever the noise chose, a proven win is played, and so is the best move of a solved
+      // position.
       let sure = settled_moves(node);
       let falls_short = !is_proven(node_get(chosen, FLAGS)) || node_float(chosen, MEAN) < sure.value;
       if (sure.all || sure.value >= 1.0) && falls_short { chosen = sure.best; }

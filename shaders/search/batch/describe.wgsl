@@ -4,7 +4,7 @@
 #include "search/batch/roots.wgsl"
 #include "search/batch/survey.wgsl"
 
-// An illegal action's `visits` is NO_ACTION. A proven move's has PROVEN in it.
+// `visits` is NO_ACTION for an illegal action, and has the PROVEN flag set for a proven move.
 struct MoveRecord { visits: u32, value: f32, prior: f32 }
 
 struct Description {

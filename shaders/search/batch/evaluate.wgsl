@@ -1,4 +1,5 @@
-// Scores the leaves with the game's own `game_evaluate`, which may use all of a kernel's loop turns.
+// Scores the leaves with the game's own `game_evaluate`. It has a kernel to itself, so a playout
+// may use the whole of an invocation's limit on loop iterations.
 
 #include "search/batch/leaves.wgsl"
 #include "search/batch/positions.wgsl"

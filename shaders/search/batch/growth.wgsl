@@ -1,15 +1,18 @@
-// New nodes. Each root has a supply of its own, a list of blocks that resupply.wgsl keeps filled, so
-// that a simulation never goes to the pool.
+// Allocates nodes. Each root has a private free list, its "supply", which resupply.wgsl refills
+// from the shared pool between steps. So a simulation never contends for the pool's atomics.
 
 #include "search/batch/nodes.wgsl"
 #include "search/batch/roots.wgsl"
 
-// A copy of the root's: the first node, and above it how many there are.
+// A working copy of the root's `supply`: the list's first node in the low LINK_BITS, and its length
+// in the high bits.
 var<private> supply: u32;
 // Whether this simulation has been refused a node.
 var<private> starved: bool;
 
-// The last of a supply is for what is `assured`: a root's own priors and its first few moves.
+// Whether the supply can spare this many nodes. Its last `forest.assured` nodes are reserved for
+// the root's own priors and first children, so that a root can choose a move even when the pool is
+// full.
 fn may_grow(nodes: u32, assured: bool) -> bool {
   let granted = supply >> LINK_BITS >= nodes + select(forest.assured, 0u, assured);
   starved |= !granted;
@@ -22,8 +25,9 @@ fn new_node() -> u32 {
   return node;
 }
 
-// `down` is the parent's CHILD word, and `flags` has the player whose move it is, or THROWN. Chance's
-// outcomes keep player 0's mean, which nobody reads.
+// Puts a new child at the head of its parent's list. `down` is the parent's CHILD word, and `flags`
+// has the player who makes the move, or THROWN for an outcome of chance. An outcome's MEAN is
+// player 0's, and is never read.
 fn add_child(parent: u32, down: u32, action: u32, flags: u32, prior: f32) -> u32 {
   let child = new_node();
   node_set(child, SIBLING, POOL_LIVE | flags | (down & LINK_MASK));
@@ -36,7 +40,8 @@ fn add_child(parent: u32, down: u32, action: u32, flags: u32, prior: f32) -> u32
   return child;
 }
 
-// Room for the priors of a leaf's legal moves. Returns the first block.
+// Allocates the blocks that will hold a leaf's priors. Returns the first, or NO_NODE if the supply
+// is too short.
 fn add_blocks(leaf: u32, down: u32, moves: u32, assured: bool) -> u32 {
   var left = (moves + BLOCK_PRIORS - 1u) / BLOCK_PRIORS;
   if !may_grow(left, assured) { return NO_NODE; }

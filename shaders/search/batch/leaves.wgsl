@@ -1,22 +1,26 @@
-// A batch of leaves: one from each of some roots, for each of its slots.
+// A batch of leaves on their way from selection to backup. Each root has one entry for each "slot",
+// which is one of its simulations in flight.
 
 #include "search/layout"
 
-// The leaf's results are known.
+// The `row` of a leaf that needs no evaluation, because its game is over or its node is proven.
 const NO_ROW = 0xffffffffu;
-// In `block_and_turn`: they are those of the leaf's own node, and not of somewhere below it.
+// A flag in `block_and_turn`: the results are exact for the leaf's own node, which may be marked as
+// proven. It is clear if the simulation went on below that node.
 const EXACT = 1u << 31u;
 
 struct Leaf {
-  // Each player's, once they are known.
+  // Each player's result, once it is known.
   results: vec4f,
-  // NO_NODE if there is no simulation here.
+  // The node that backup starts from, or NO_NODE if this slot has no simulation.
   node: u32,
-  // Its place among the leaves that need an evaluator, which have no gaps between them.
+  // The leaf's index in the evaluator's batch, which is compacted to the leaves that need
+  // evaluation.
   row: u32,
-  // The first block that waits for its priors, if any does, and above that whose turn it is.
+  // The low LINK_BITS hold the first of the blocks that await the leaf's priors, or NO_NODE. The
+  // bits above hold the player to move.
   block_and_turn: u32,
-  // For `game_evaluate`.
+  // The seed that is passed to `game_evaluate`.
   seed: u32,
 }
 

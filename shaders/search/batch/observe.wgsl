@@ -4,12 +4,13 @@
 #include "search/batch/positions.wgsl"
 #include "search/batch/options"
 
-// Not a uniform: Mesa 22 compiles a kernel anew for each dispatch if it is long and branches on one
-// that it uses often.
+// `view` is in a storage buffer because Mesa 22 recompiles a long kernel for each dispatch if it
+// branches on a uniform that it uses often.
 var<storage, read> view: View;
 var<storage, read> observed_rows: u32;
-// For each feature the size of its vocabulary, and what is added to it. With the oracle that is where
-// its table starts in the joint one, and one more entry may follow for the token's position.
+// For each feature, the size of its vocabulary and an offset to add to its value. For the oracle,
+// the offset is where the feature's rows start in the joint embedding table, and one more entry may
+// follow for the token's position.
 var<storage, read> tables: array<vec2u>;
 var<storage, read_write> features: array<u32>;
 

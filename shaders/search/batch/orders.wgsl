@@ -1,4 +1,5 @@
-// Where the roots meet the host: their reports go out, and new games and moves come in.
+// The kernels that exchange data with the host: they copy out the roots' reports, and take in new
+// games, positions and actions.
 
 #include "search/batch/roots.wgsl"
 #include "search/batch/positions.wgsl"
@@ -6,10 +7,12 @@
 
 struct Orders {
   failures_reported: u32,
-  // How many numbers of games have been taken. After `command`, one more than a root that refused.
+  // In self-play, how many game numbers the roots have taken. After `command`, 1 + the index of a
+  // root whose action is illegal, or 0.
   taken: atomic<u32>,
   supplied: u32,
-  // A ring of the numbers of games to come, or else an entry for each root.
+  // In self-play, a ring of the numbers of the games to come. For `restart` and `command`, a game
+  // number or an action for each root.
   entries: array<u32>,
 }
 
@@ -46,7 +49,7 @@ fn report(@builtin(global_invocation_id) id: vec3u) {
   }
 }
 
-// A finished game's place goes to the next number.
+// Starts the next numbered game at each root that is idle or whose game is over.
 @compute @workgroup_size(LANES)
 fn deal(@builtin(global_invocation_id) id: vec3u) {
   if id.x >= forest.roots { return; }
@@ -59,7 +62,8 @@ fn deal(@builtin(global_invocation_id) id: vec3u) {
   states[1u + id.x] = states[0];
 }
 
-// The host has written the first `supplied` positions, and a number for each.
+// Starts the first `supplied` roots from the positions that the host has written, and leaves the
+// rest idle.
 @compute @workgroup_size(LANES)
 fn restart(@builtin(global_invocation_id) id: vec3u) {
   if id.x >= forest.roots { return; }

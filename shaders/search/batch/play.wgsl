@@ -6,7 +6,8 @@
 #include "search/tree/prune_queue.wgsl"
 #include "search/tree/reroot.wgsl"
 
-// The most throws of chance that follow. If there are more, the root sits out a search.
+// The most chance outcomes to play in a row after a move. If chance is still to move after that
+// many, the root skips the next search.
 var<uniform> throws: u32;
 
 fn discard_list(first: u32) {

@@ -3,7 +3,8 @@
 #include "search/batch/options"
 #include "search/game/checked.wgsl"
 
-// The first position of a new game, then each root's, and then the leaves' of each batch.
+// Entry 0 is the starting position of a new game. Each root's position follows, and then the
+// leaves' positions for each batch.
 var<storage, read_write> states: array<State>;
 
 // Each player's share of a draw.
@@ -18,14 +19,15 @@ fn by_chance(turn: u32) -> bool {
   return HAS_CHANCE & (turn == CHANCE);
 }
 
-// An alternating game gives only the result of the side to move.
+// Gives a result for each player. An alternating game returns only that of the side to move.
 fn for_each_player(results: vec4f, turn: u32) -> vec4f {
   if !ALTERNATING { return results; }
   let both = vec2f(results.x, 1.0 - results.x);
   return vec4f(select(both, both.yx, turn == 1u), 0.0, 0.0);
 }
 
-// The outcome of chance on which a point from 0 to 1 falls.
+// Samples an outcome of chance: the one whose range of the cumulative distribution holds `point`,
+// from 0 to 1.
 fn outcome_at(state: State, legal: Actions, point: f32) -> u32 {
   var left = legal;
   var total = 0.0;

@@ -1,6 +1,7 @@
-// Exact results (Winands, Björnsson and Saito, "Monte-Carlo Tree Search Solver", 2008). A proven node's
-// MEAN is exact. It has no room for other players' results, so unless two alternate, a simulation goes
-// on down the best line to the end of the game, and brings them up. Chance's nodes are not proven.
+// MCTS-Solver (Winands, Björnsson and Saito, "Monte-Carlo Tree Search Solver", 2008). A proven
+// node's MEAN is the exact result of the player who moved to it. A node has no room for the other
+// players' results, so unless two sides alternate, a simulation follows the best line to the end of
+// the game to get them. Chance nodes are never proven.
 
 #include "search/batch/nodes.wgsl"
 
@@ -22,7 +23,8 @@ fn settled_moves(node: u32) -> Settled {
   return found;
 }
 
-// Whether a child's exact results, of which its mover gets `value`, are its parent's too.
+// Whether proving a child proves its parent with the same results: the move wins, or is the best of
+// moves that are all proven. `value` is the child's, for the player who moves to it.
 fn settles(parent: u32, child_flags: u32, value: f32) -> bool {
   if HAS_CHANCE && (child_flags & THROWN) != 0u { return false; }
   if value >= 1.0 { return true; }

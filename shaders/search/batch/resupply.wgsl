@@ -1,5 +1,6 @@
-// Fills each root's supply of nodes, if the pool can. What is assured it always can, once the last
-// move has been pruned: that has freed as many nodes as were taken.
+// Refills each root's private free list (growth.wgsl) to `wanted` nodes, if the pool has them.
+// Refilling to the `assured` level succeeds once the last move has been pruned, because pruning
+// frees at least as many nodes as were taken from that reserve.
 
 #include "search/tree/nodes.wgsl"
 #include "search/batch/roots.wgsl"

@@ -6,21 +6,22 @@
 // A move that sequential halving considers.
 struct Candidate {
   node: u32,
-  // Its logit plus its Gumbel noise.
+  // The move's logit plus its Gumbel noise.
   score: f32,
 }
 
 struct Root {
   node: u32,
-  // See growth.wgsl.
+  // The root's private free list, as growth.wgsl describes it.
   supply: u32,
   turn: u32,
-  // Decides all that is random in this ply.
+  // The seed of every random draw in this ply.
   seed: u32,
-  // The players' moves so far, and the moves that self-play has spent on this game.
+  // `decisions` counts the players' moves, for the temperature. `rounds` counts the dispatches of
+  // play.wgsl that had an action for this game, for `max_moves`.
   decisions: u32,
   rounds: u32,
-  // Of this position.
+  // How many searches have begun at this position.
   searches: u32,
   // What is to be played next, or NO_ACTION.
   action: u32,
@@ -33,6 +34,7 @@ struct Root {
 
 var<storage, read_write> roots: array<Root>;
 
+// These are added to a root's seed, so that each use of it gets its own random numbers.
 const FOR_NOISE = 1u;
 const FOR_THE_MOVE = 2u;
 const FOR_SIMULATIONS = 3u;

@@ -5,22 +5,25 @@
 #include "search/batch/growth.wgsl"
 #include "search/batch/leaves.wgsl"
 #include "search/batch/positions.wgsl"
-// `at_once(leaf, state)`, which says whether it could finish the simulation here.
+// Declares `at_once(leaf, state)`. With an evaluator that needs no kernel of its own, it backs the
+// leaf up here and returns true.
 #include "search/batch/at once"
 
 struct Descent {
   state: State,
   node: u32,
-  // Its CHILD word.
+  // The CHILD word of `node`.
   down: u32,
   turn: u32,
   depth: u32,
-  // A hash of the actions so far.
+  // A hash of the path's actions, which gives each chance node its own sequence of outcomes.
   path: u32,
+  // The loop iterations that this descent may still use.
   turns_left: i32,
-  // False once the walk has left the tree, for lack of room.
+  // False once the descent has passed a chance outcome for which no node could be allocated.
   stored: bool,
-  // Whether the node is proven, in a game where its MEAN then gives both players' results.
+  // Whether the descent can stop because `node` is proven. That needs an alternating game, where
+  // MEAN gives both players' results.
   known: bool,
 }
 
@@ -53,10 +56,11 @@ fn has_choice() -> bool {
   return (walk.stored & !walk.known & !is_cut() & !by_chance(walk.turn)) && is_expanded(walk.node, walk.down);
 }
 
-// The likeliest of a node's untried moves.
+// A node's untried move with the highest prior. `index` is its rank among the legal actions.
 struct Favourite { first_block: u32, index: u32, place: Place, prior: f32 }
 
-// Follows moves that have been tried. It returns no block unless the next is a new one.
+// Descends through existing children. If selection prefers an untried move, it stops and returns
+// that move. Otherwise the result's `first_block` is NO_NODE.
 fn follow() -> Favourite {
   var favourite = Favourite();
   if !has_choice() { return favourite; }
@@ -140,8 +144,8 @@ fn take_candidate(root: u32, considered: u32, simulation: u32) {
   take_child(roots[root].candidates[turn.place].node);
 }
 
-// Two candidates' subtrees have nothing in common, so a simulation need not wait for the one before
-// it, unless it has to compare them.
+// Whether the second simulation of a pair must wait for the next step. Candidates have disjoint
+// subtrees, so it depends on the first only when sequential halving has to compare their values.
 fn must_wait(considered: u32, budget: u32) -> bool {
   let turn = halving_turn(max(considered, 1u), forest.simulations - budget, forest.simulations);
   return turn.rivals_end > turn.place + 1u;
@@ -187,7 +191,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let item = batch.slot * batch.roots + id.x;
   let node = roots[root].node;
   var budget = roots[root].budget;
-  // Before a search begins, a root that has no priors is its own leaf.
+  // In the step before a search, a root that has no priors yet is evaluated as a leaf.
   let opens = batch.opening == 1u && roots[root].report.status == STATUS_DECIDING && first_child_of(node) == NO_NODE;
   let considered = roots[root].considered;
   if (!opens & (budget == 0u)) || (PAIRED && batch.slot == 1u && must_wait(considered, budget)) {
@@ -195,7 +199,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     return;
   }
   let seed = roots[root].seed + FOR_SIMULATIONS;
-  // The other half of the loop turns is for the game.
+  // The descents may use half of the invocation's loop iterations, and the game's functions the
+  // rest.
   let start = Descent(states[1u + root], node, 0u, roots[root].turn, 0u, seed, i32(LOOP_TURNS / 2u / MOST_AT_ONCE), true, false);
   let end = budget - min(budget, batch.at_once);
   var evaluations = 0u;

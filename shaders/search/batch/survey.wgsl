@@ -1,16 +1,18 @@
-// What a node's tried moves add up to, and the completed Q-values that follow from it.
+// Sums the statistics of a node's children, and derives Gumbel's completed Q-values from them.
 // Values here run from -1 to 1, so that a draw is zero and sums of draws are exact.
 
 #include "search/batch/untried.wgsl"
 #include "search/policy/gumbel.wgsl"
 
-// A smaller spread of values is rounding, and is not stretched to the full scale.
+// Gumbel divides Q-values by their range, as mctx does. A range below this is rounding error, which
+// must not be magnified.
 const LEAST_SPREAD = 1e-6;
-// Stretching the spread of playouts would stretch their noise. With this one and the default
-// value_scale, σ is the paper's for Go and chess, which it does not rescale either.
+// With playouts, Q-values are divided by this constant, because dividing by their range would
+// magnify noise. With the default value_scale, that gives the paper's σ for Go and chess, where it
+// does not normalise either.
 const PLAYOUT_SPREAD = 0.2;
-// A proven win's prior is multiplied by this and a proven loss's divided, so that under either policy
-// the one is always taken and the other only when all are lost.
+// A proven win's prior is multiplied by this, and a proven loss's is divided by it. So either
+// policy always selects a proven win, and selects a proven loss only when every move is one.
 const CERTAINTY = 1e12;
 
 struct Move {
@@ -19,7 +21,7 @@ struct Move {
   prior: f32,
   mean: f32,
   visits: f32,
-  // With the simulations that are in flight.
+  // The visit count plus the simulations in flight.
   arrivals: f32,
 }
 
@@ -49,9 +51,10 @@ fn untried_move(prior: f32) -> Move {
 }
 
 struct Totals {
-  // Of the visits, the arrivals, the visited moves' priors, and those times their means.
+  // The sums of the visit counts, of the arrivals, of the visited moves' priors, and of those
+  // priors times the means.
   sums: vec4f,
-  // Of the visits times the means.
+  // The sum of visit count × mean.
   results: f32,
   range: vec2f,
   most_visits: f32,
@@ -73,20 +76,21 @@ fn with_move(so_far: Totals, each: Move) -> Totals {
 }
 
 struct Survey {
-  // A choice goes over the moves three times, so the last few of the list stay in registers, last first.
+  // Selection reads the children three times, so the last NEAR of the list are cached in registers,
+  // in reverse order.
   near: array<Move, NEAR>,
   down: u32,
   tried: u32,
-  // PROVEN, if all of them are.
+  // Has the PROVEN flag if every tried move is proven.
   common_flags: u32,
   first_block: u32,
   arrivals: f32,
   // The mean of the node's own estimate and its simulations, for the player to move.
   mean: f32,
-  // What Gumbel takes a move with no visits to be worth.
+  // The completed Q-value of an unvisited move: the paper's v_mix.
   value: f32,
   highest: f32,
-  // What a unit of value adds to a logit.
+  // The slope of σ: how much one unit of Q adds to a logit.
   slope: f32,
 }
 
@@ -97,7 +101,8 @@ fn survey_of(node: u32, down: u32) -> Survey {
   var at = cursor_at(down);
   var common_flags = PROVEN;
   if is_tried(at) {
-    // With the test at the top, an adapter that masks lanes would run the body once more.
+    // The test is at the bottom because an adapter that masks off SIMD lanes would otherwise run
+    // the body one extra time.
     loop {
       var each = move_at(at);
       totals = with_move(totals, each);

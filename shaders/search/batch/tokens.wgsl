@@ -1,4 +1,4 @@
-// Where a network's logit for an action is read.
+// Finds the token at which the oracle's logit for an action is read, and checks its range.
 
 #include "search/game/checked.wgsl"
 #include "search/batch/options"

@@ -1,9 +1,10 @@
-// The priors of a node's untried moves. Place k in its blocks belongs to its k-th legal action, and
-// holds zero once that has been tried. Selection needs only their sum and the largest.
+// The priors of a node's untried moves. Entry k of its blocks belongs to its k-th legal action, and
+// is set to zero once that move has a node. Selection needs only the sum of these priors and the
+// largest one.
 
 #include "search/batch/nodes.wgsl"
 
-// A zero would pass for a move that has been tried.
+// Priors are at least this, because zero marks a move that has been tried.
 const LEAST_PRIOR = 1e-30;
 
 struct Place { block: u32, word: u32 }
@@ -39,7 +40,8 @@ fn set_untried(node: u32, total: f32, favourite: u32) {
   node_set(node, PARENT, node_link(node, PARENT) | (favourite << LINK_BITS));
 }
 
-// Call it after a node's blocks have changed.
+// Recomputes the sum of the untried priors and the index of the largest. Call it whenever a node's
+// blocks have changed.
 fn recount_untried(node: u32, first_block: u32) {
   var total = 0.0;
   var largest = 0.0;

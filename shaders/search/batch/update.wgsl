@@ -8,7 +8,7 @@
 #include "search/policy/softmax.wgsl"
 #include "search/batch/evaluator"
 
-// Seven logits or priors, and a zero.
+// One block's seven logits or priors, padded to two vectors.
 struct Seven { low: vec4f, high: vec4f }
 
 fn store_seven(block: u32, values: Seven) {
@@ -21,7 +21,8 @@ fn prior_from(logits: vec4f, softmax: Softmax) -> vec4f {
   return max(priors_from(logits, softmax), vec4f(LEAST_PRIOR));
 }
 
-// Until their softmax is known, the last block's logits wait in registers and the others' in their places.
+// Writes a leaf's priors and its value estimate. The softmax needs all the logits first, so they
+// are kept meanwhile in the blocks themselves, or in registers for the last block.
 fn expand(leaf: Leaf, state: State, estimate: f32) {
   var left = legal_actions(state);
   let moves = count_actions(left);

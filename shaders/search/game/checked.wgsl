@@ -1,5 +1,5 @@
-// The game's functions, with what they return checked. The `unchecked_` ones are written for each
-// game, and give every game the same types.
+// Wrappers that validate what the game's functions return. The `unchecked_` functions are generated
+// for each game by compile.ts, so that every game has the same signatures.
 
 #include "search/game/faults.wgsl"
 #include "search/game/moves.wgsl"
@@ -7,7 +7,8 @@
 
 // Allows for rounding in a game's arithmetic.
 const SLACK = 1e-4;
-// WGSL promises no infinities, so neither a difference of priors nor `exp` of one may overflow.
+// Logits are clamped to this. WGSL does not guarantee infinities, so the softmax's subtractions
+// must not overflow.
 const MAX_LOGIT = 1e6;
 
 fn is_fraction(value: f32) -> bool {

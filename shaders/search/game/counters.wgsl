@@ -1,6 +1,6 @@
 #include "search/game/layout"
 
-// `details` belongs to the lane that claims it first.
+// An error report. Only the first invocation to set `claimed` writes `details`.
 struct Fault {
   details: vec3u,
   claimed: atomic<u32>,
@@ -8,7 +8,9 @@ struct Fault {
 
 struct Counters {
   shards: array<atomic<u32>, COUNTER_SHARDS * SHARD_WORDS>,
-  // A mistake and a cut loop. They share this binding because a game may use WebGPU's last two.
+  // The first invalid value from the game, and the first loop that the adapter cut short. They
+  // share the counters' binding because the last two of WebGPU's eight storage buffers are left for
+  // the game.
   faults: array<Fault, 2>,
 }
 

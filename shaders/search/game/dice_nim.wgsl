@@ -1,5 +1,6 @@
 // Nim for three, with a die: after each move but the last, a six lets the mover go again. Taking n
-// stones is action 50 × n. The self-tests play it for the games that plain Nim does not resemble.
+// stones is action 50 × n. It stands in, in the self-tests, for any game that has `players` or more
+// than 128 actions.
 
 struct State { stones: u32, mover: u32, rolling: u32 }
 

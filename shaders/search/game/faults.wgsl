@@ -9,7 +9,7 @@ fn require_that(holds: bool, kind: u32, value: u32, subject: u32) {
   mistake = select(vec3u(kind, value, subject), mistake, holds | (mistake.x != MISTAKE_NONE));
 }
 
-// By its bits, because a compiler may assume that no float is NaN.
+// Tests the bits for NaN, because a compiler may assume that no float is NaN and drop a comparison.
 fn is_number(value: f32) -> bool {
   return (bitcast<u32>(value) & 0x7fffffffu) <= 0x7f800000u;
 }

@@ -1,4 +1,5 @@
-// Shows the host the sizes of a game's types: it fills `sizes` with ones and looks for the markers.
+// Lets the host measure a game's types. The host fills `sizes` with 0xff bytes, and this kernel
+// writes a marker after each type, whose offset gives the size.
 
 #include "search/game/layout"
 #include "search/game/rules"

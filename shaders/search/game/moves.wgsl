@@ -1,5 +1,5 @@
-// A game's legal actions as blocks of 128 bits, however many it has. `legal_actions(state)` is
-// written for each game, from the type that its `game_moves` returns.
+// A set of legal actions, as blocks of 128 bits. compile.ts generates `legal_actions(state)` for
+// each game, to convert from the type that its `game_moves` returns.
 
 #include "actions.wgsl"
 #include "search/game/legal actions"

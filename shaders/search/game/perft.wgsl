@@ -1,5 +1,5 @@
-// Counts the leaves of a game tree, a finished game being one. `split` widens a list of positions by
-// one ply, and `tally` counts the last two plies below each.
+// Counts the leaves of a game tree, where a finished game is a leaf. `split` expands a list of
+// positions by one ply, and `tally` counts the last two plies below each position.
 
 #include "search/game/moves.wgsl"
 #include "search/game/faults.wgsl"
@@ -12,8 +12,8 @@ struct Slice {
 var<uniform> slice: Slice;
 var<storage, read_write> parents: array<State>;
 var<storage, read_write> children: array<State>;
-// Positions written to `children`, and leaves. After `play`, the second counts the legal actions,
-// which follow it.
+// Entry 0 counts the positions written to `children`, and entry 1 the leaves. After `play`, entry 1
+// counts the legal actions, which are listed from entry 2.
 var<storage, read_write> totals: array<atomic<u32>>;
 
 @compute @workgroup_size(64)

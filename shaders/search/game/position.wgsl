@@ -3,18 +3,18 @@
 #include "search/game/checked.wgsl"
 
 struct Position {
-  // Once the game is over.
+  // The results, written only once the game is over.
   results: vec4f,
-  // In the first component.
+  // The player to move is in x, and the rest is padding.
   player: vec4u,
   legal: Actions,
-  // With these the host can check a move and its reply without waiting for the device. A game with
-  // more actions does without.
+  // The legal actions after each action, so that the host can validate two moves in a row without a
+  // readback. A game with more than 128 actions has no such list.
   replies: array<vec4u, 128>,
   probabilities: array<f32, 128u * BLOCKS>,
 }
 
-// NO_ACTION when the host has written a new position.
+// The action to play, or NO_ACTION when the host has written a new position.
 var<uniform> action: u32;
 var<storage, read_write> states: array<State>;
 var<storage, read_write> position: Position;

@@ -8,7 +8,8 @@
 struct Sampling { ply: u32, games: u32, tokens: u32, features: u32 }
 
 var<uniform> sampling: Sampling;
-// Both have a row of games for each ply. A ply whose action is NO_ACTION gets a random one.
+// `states` and `plies` have a row for each ply, with an entry for each game. Where the host has set
+// a ply's action to NO_ACTION, a random one is chosen.
 var<storage, read_write> states: array<State>;
 var<storage, read_write> plies: array<SamplePly>;
 var<storage, read_write> features: array<u32>;

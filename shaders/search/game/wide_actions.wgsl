@@ -1,4 +1,5 @@
-// What actions.wgsl has, for a game whose `game_moves` returns an array of WIDE_ACTION_WORDS words.
+// The functions of actions.wgsl, for a game whose `game_moves` returns an array of
+// WIDE_ACTION_WORDS words. Each loops up to that many times.
 
 fn action_count(actions: array<u32, WIDE_ACTION_WORDS>) -> u32 {
   var words = actions;

@@ -9,26 +9,29 @@ fn mixed_value(estimate: f32, visits: f32, prior_mean: f32) -> f32 {
   return (estimate + visits * prior_mean) / (visits + 1.0);
 }
 
-// The paper's σ is this times a Q-value. `spread` is the difference in value that counts as one.
+// The paper's σ(q) is this slope times q. `spread` is the range by which Q-values are normalised.
 fn sigma_slope(most_visits: f32, value_scale: f32, spread: f32) -> f32 {
   return (VISIT_OFFSET + most_visits) * value_scale / spread;
 }
 
-// The improved policy, softmax(logits + σ), is this over its sum for all moves.
+// A move's unnormalised weight in the improved policy, softmax(logits + σ).
 fn improved_weight(prior: f32, sigma: f32) -> f32 {
   return prior * exp(max(sigma, -80.0));
 }
 
-// The paper's rule below the root, which keeps the visits in step with the improved policy.
+// The paper's selection score below the root, which makes the visit counts track the improved
+// policy.
 fn gumbel_urgency(improved_share: f32, visits: f32, all_visits: f32) -> f32 {
   return improved_share - visits / (1.0 + all_visits);
 }
 
 // Sequential halving (Karnin, Koren and Somekh, 2013) gives each phase an equal share of the
-// simulations, and goes round the candidates that are left. Those come first in a root's table.
+// simulations, and visits the surviving candidates in turn. The survivors are kept at the front of
+// a root's `candidates`. A Turn says which entry one simulation visits.
 struct Turn {
   place: u32,
-  // The best from `place` up to here takes it. Only a round that leaves some out needs to compare them.
+  // The best candidate from `place` up to this index is first swapped into `place`. That comparison
+  // is needed only in a round that does not visit every contender, and otherwise this is place + 1.
   rivals_end: u32,
 }
 

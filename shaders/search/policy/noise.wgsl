@@ -1,20 +1,22 @@
-// The draws of a search, each a function of a seed.
+// The search's random variates, each a pure function of a seed.
 
 #include "random.wgsl"
 
-// Between 0 and 1, and never either. `purpose` and `number` tell apart the draws of one seed.
+// A uniform variate strictly between 0 and 1. `purpose` and `number` select independent draws from
+// one seed.
 fn fraction_from(seed: u32, purpose: u32, number: u32) -> f32 {
   let word = random_seed(random_seed(seed + purpose) + number);
   return (f32(i32(word >> 9u)) + 0.5) * 0x1p-23f;
 }
 
-// Added to logits, it makes their largest a draw from their softmax (Gumbel, 1954).
+// Gumbel noise. The argmax of logits plus this noise is a sample from their softmax (Gumbel, 1954).
 fn gumbel_variate(fraction: f32) -> f32 {
   return -log(max(-log(fraction), 1e-8));
 }
 
-// The logarithm of a gamma variate, by Marsaglia and Tsang's method (2000) for α + 1, times u^(1/α).
-// Such variates over their sum are Dirichlet noise. Over nineteen tries in twenty are accepted.
+// The logarithm of a Gamma(α) variate: Marsaglia and Tsang's method (2000) for α + 1, times
+// u^(1/α). Normalising such variates gives Dirichlet noise. Over 95% of tries are accepted, so the
+// loop stops after eight.
 fn log_gamma_variate(alpha: f32, seed: u32, purpose: u32, action: u32) -> f32 {
   let d = alpha + 2.0 / 3.0;
   let first = 32u * action;
@@ -30,8 +32,9 @@ fn log_gamma_variate(alpha: f32, seed: u32, purpose: u32, action: u32) -> f32 {
   return log(d * cube) + log(fraction_from(seed, purpose, first)) / alpha;
 }
 
-// From 0 to 1, for a node's arrivals in turn: multiples of the golden ratio in place of random
-// numbers. So chance's visits follow its probabilities closely, however many lanes draw at once.
+// The point from 0 to 1 at which a chance node's n-th arrival samples its outcome. Multiples of the
+// golden ratio have low discrepancy, so visit counts follow the probabilities more closely than
+// with random numbers, however many lanes draw at once.
 fn chance_point(arrival: u32, offset: u32) -> f32 {
   return f32(i32((arrival * 0x9e3779b9u + offset) >> 8u)) * 0x1p-24f;
 }

@@ -1,20 +1,23 @@
 // PUCT (Rosin, "Multi-armed Bandits with Episode Context", 2011), as AlphaZero has it (Silver et al.,
 // "A General Reinforcement Learning Algorithm…", 2018). Values run from 0 to 1.
 
-// Each move's results count one imagined visit of this value, so an untried move has a mean. It is
-// the parent's, for the player to move there, less a reduction (Leela Zero's first-play urgency).
+// First-play urgency, as in Leela Zero: the parent's value for the player to move, less a
+// reduction. Every move starts with one virtual visit of this value, so an unvisited move has a
+// mean.
 fn first_play_value(parent_value: f32, reduction: f32) -> f32 {
   return parent_value - reduction;
 }
 
-// c·√N, which a move's prior scales. `arrivals` are the parent's visits and simulations in flight.
+// The factor c·√N of the exploration term. `arrivals` is the parent's visit count plus its
+// simulations in flight.
 fn exploration_at(constant: f32, arrivals: f32) -> f32 {
   return constant * sqrt(arrivals + 1.0);
 }
 
-// Q + U, where `sum` has the imagined visit and `bonus` is the exploration times the prior. A
-// simulation in flight counts as a visit in U, and in Q as a share of a loss (Chaslot, Winands and
-// van den Herik, "Parallel Monte-Carlo Tree Search", 2008).
+// The PUCT score Q + U. `sum` is the move's total value, the virtual first visit included, and
+// `bonus` is c·√N times its prior. A simulation in flight counts as a whole visit in U, and as
+// `virtual_loss` of a lost visit in Q (Chaslot, Winands and van den Herik, "Parallel Monte-Carlo
+// Tree Search", 2008).
 fn puct_score(sum: f32, bonus: f32, visits: f32, in_flight: f32, virtual_loss: f32) -> f32 {
   return sum / (1.0 + visits + virtual_loss * in_flight) + bonus / (1.0 + visits + in_flight);
 }

@@ -1,11 +1,12 @@
-// What both ways of choosing a child share. Each declares
-// `fn choose(parent: Visit, first_child: u32, bundle: u32, rng: ptr<function, u32>) -> Choice`,
-// and takes a settled child only when there is no other.
+// What choose_by_counts.wgsl and choose_by_ticket.wgsl share. Each declares a function `choose`
+// with the same signature, which selects a child by PUCT, and takes a proven or cut-off child only
+// when there is no other.
 
 #include "search/policy/puct.wgsl"
 #include "search/single/wave.wgsl"
 
-// A node as the lane found it on arrival. The simulations in flight, in `flags`, are its ticket.
+// A snapshot of a node when the lane arrived. The count of simulations in flight in `flags` is the
+// lane's "ticket": how many of this wave reached the node before it.
 struct Visit {
   node: u32,
   flags: u32,
@@ -16,7 +17,7 @@ struct Visit {
 
 struct Choice {
   child: Visit,
-  // The loop turns that it took.
+  // The loop iterations that the choice used.
   turns: u32,
 }
 
@@ -26,7 +27,8 @@ fn first_play_at(parent: Visit) -> f32 {
   return first_play_value(value, settings.first_play_reduction);
 }
 
-// What a child's `visits` and the imagined one add up to. `word` is its minimax word.
+// A child's total value for PUCT, with one virtual first visit. `word` is its minimax value, which
+// in a game with minimax is blended in, and also takes the place of `first_play`.
 fn value_sum(child: u32, word: u32, visits: f32, first_play: f32) -> f32 {
   let results = f32(node_get(child, SCORE)) / f32(WIN);
   if !HAS_MINIMAX {

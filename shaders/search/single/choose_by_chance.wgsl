@@ -9,7 +9,8 @@ fn draw_outcome(parent: Visit, first_child: u32, bundle: u32, state: State) -> C
   var drawn = first_child;
   var turns = 0u;
   for (var child = first_child; (child != NO_NODE) & (left >= 0.0); turns++) {
-    // The stored prior is too coarse: its error would be the mean's for good.
+    // The game is asked again because the stored prior has only ten bits, and its rounding error
+    // would bias the mean however many visits there were.
     let probability = unchecked_probability(state, node_action(child));
     drawn = select(drawn, child, probability > 0.0);
     left -= probability;

@@ -1,5 +1,5 @@
-// Chooses a child by PUCT, steering clear of the simulations that it sees in flight. This suits an
-// adapter that runs a few lanes at a time.
+// Selects a child by PUCT with ordinary virtual loss, from each child's count of simulations in
+// flight. This suits a software adapter, which runs only a few lanes at a time.
 
 #include "search/single/choose.wgsl"
 
@@ -8,8 +8,8 @@ fn choose(parent: Visit, first_child: u32, bundle: u32, rng: ptr<function, u32>)
   let total = f32(parent.visits + ahead + 1u);
   let exploration = exploration_at(settings.exploration, total - 1.0);
   let first_play = first_play_at(parent);
-  // Lanes in lockstep read the same counts and would all take one path. Each knows from its ticket
-  // how many are ahead of it, and guesses at random where those have gone.
+  // Lanes in lockstep read the same counts, and would all choose the same child. So each adds a
+  // random virtual loss for the lanes that arrived just before it, whose choices it cannot see yet.
   let unseen = 2.0 * f32(min(ahead, settings.lockstep_lanes * bundle)) / total;
 
   var best = Visit();

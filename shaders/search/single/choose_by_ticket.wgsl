@@ -4,15 +4,18 @@
 //
 //   mean / (1 + virtual_loss·k/n) + bonus / (1 + k/n),
 //
-// which falls as k grows. Simulations that went one by one would take the scores of all children
-// and all k from the highest down, so the lane with ticket t takes the one that t others exceed. It
-// finds that level by bisection, in registers, over a shortlist of eight children. Nothing that it
-// reads changes during the dispatch, so the order in which lanes really run does not matter.
+// which falls as k grows. Sequential simulations would take these scores, over all children and all
+// k, in descending order. So the t-th lane to arrive at the node, whose "ticket" is t, takes the
+// child with the t-th highest score. It finds that score by bisection, in registers, over a
+// shortlist of eight children. The statistics that it reads do not change during the dispatch, so
+// the order in which lanes really run does not matter, and a software adapter builds the same kind
+// of tree as a GPU.
 
 #include "search/single/choose.wgsl"
 
 const BISECTIONS = 20u;
-// More than a wave holds, and small enough that eight of them add up exactly.
+// The cap on a count of simulations: more than a wave holds, and small enough that eight add up
+// exactly in an f32.
 const COUNTLESS = 65536.0;
 const UNLISTED = -2.0;
 
@@ -32,7 +35,8 @@ fn first_of(marks: vec4<bool>) -> vec4<bool> {
   return marks & (running_sums(vec4f(marks)) == vec4f(1.0));
 }
 
-// Puts `child`, which is in all four components, in the place of the lowest rank if it is higher.
+// Replaces the list's lowest-ranked entry with `child`, if `its_turn` is set and the child ranks
+// higher. `child` is repeated in all four components.
 fn shortlisted(list: Quartet, child: Quartet, its_turn: bool) -> Quartet {
   let lowest = first_of(list.rank == vec4f(least(list.rank)));
   let place = lowest & (child.rank > list.rank) & vec4(its_turn);
@@ -45,7 +49,8 @@ fn shortlisted(list: Quartet, child: Quartet, its_turn: bool) -> Quartet {
   );
 }
 
-// For how many k each child scores above `level`. The last k/n is the root of a quadratic.
+// For each child, the number of values of k at which its score exceeds `level`. Setting the score
+// equal to `level` gives a quadratic in k/n.
 fn scores_above(list: Quartet, level: f32) -> vec4f {
   let loss = settings.virtual_loss;
   let excess = max(list.mean + list.bonus - level, vec4f());
@@ -54,7 +59,7 @@ fn scores_above(list: Quartet, level: f32) -> vec4f {
   return ceil(min(2.0 * excess * list.weight / max(divisor, vec4f(1e-20)), vec4f(COUNTLESS)));
 }
 
-// The listed child whose score `ticket` others exceed.
+// The shortlisted child that owns the score with exactly `ticket` higher scores above it.
 fn ticket_holder(first: Quartet, second: Quartet, ticket: f32) -> u32 {
   var low = 0.0;
   var high = most(max(first.mean + first.bonus, second.mean + second.bonus));
@@ -78,7 +83,8 @@ fn choose(parent: Visit, first_child: u32, bundle: u32, rng: ptr<function, u32>)
   let ticket = parent.flags & IN_FLIGHT_MASK;
   let exploration = exploration_at(settings.exploration, f32(parent.visits + ticket));
   let first_play = first_play_at(parent);
-  // Ranking at an eighth of the tickets lists every child that deserves more than that.
+  // Children are ranked by their score with ticket / 8 simulations in flight. Then every child that
+  // should get more than an eighth of the simulations makes the shortlist.
   let share = ticket / 8u;
 
   var first = Quartet(vec4u(), vec4f(), vec4f(), vec4f(), vec4f(UNLISTED));
@@ -93,7 +99,8 @@ fn choose(parent: Visit, first_child: u32, bundle: u32, rng: ptr<function, u32>)
     let sum = value_sum(child, minimax_word(child), weight - 1.0, first_play);
     let mean = max(sum / weight, 0.0);
     let bonus = exploration * prior_in(sibling) / weight;
-    // Equal children take turns on the list.
+    // A tiny hashed factor breaks ties, so that different tickets shortlist different children of
+    // equal score.
     let tie_break = 1.0 + 0x1p-28f * f32(random_seed(child + (share << LINK_BITS)) >> 20u);
     let score = puct_score(mean * weight, bonus * weight, weight - 1.0, f32(share), settings.virtual_loss) * tie_break;
     let rank = select(score, UNLISTED, is_settled(flags));
@@ -107,7 +114,8 @@ fn choose(parent: Visit, first_child: u32, bundle: u32, rng: ptr<function, u32>)
     child = sibling & LINK_MASK;
   }
 
-  // Rounding, or scores that are all zero, may leave a ticket without a holder.
+  // Rounding, or scores that are all zero, may leave the bisection with no child. The top-ranked
+  // one is then taken.
   let holder = ticket_holder(first, second, f32(ticket));
   let node = select(holder, favourite, holder == NO_NODE);
   let visits = node_get(node, VISITS);

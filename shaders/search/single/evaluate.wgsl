@@ -2,18 +2,20 @@
 
 #include "search/single/wave.wgsl"
 
-// The results of one simulation or of a bundle, on their way up.
+// The results that are being backpropagated, of one simulation or of a bundle.
 struct Tally {
   count: u32,
   sums: vec4u,
-  // From 0 to 1. Added before rounding down, it lets means resolve less than a step of 1 / WIN.
+  // Stochastic rounding: this fraction is added before a result is rounded down to a multiple of 1
+  // / WIN, so that means are unbiased.
   dither: f32,
-  // The mean of the node that they last passed, for the player who moved to it.
+  // The mean of the child that the backup has just left, for the player who moved to it.
   mean_below: f32,
 }
 
 fn new_tally(count: u32, sums: vec4u, seed: u32) -> Tally {
-  // Minimax compares single results, to which dither would be noise.
+  // Minimax compares single results, so it rounds to nearest: stochastic rounding would only add
+  // noise.
   let dither = select((f32(random_seed(seed) >> 24u) + 0.5) / 256.0, 0.5, HAS_MINIMAX);
   return Tally(count, sums, dither, 1.0);
 }
@@ -26,7 +28,8 @@ fn in_steps(results: vec4f, tally: Tally) -> vec4u {
 
 // Each player's result at an unproven leaf, or in an alternating game that of the side to move.
 fn estimate(lane: u32, leaf: u32) -> vec4f {
-  // The root is evaluated even so, which lets the self-test reach `game_evaluate`.
+  // With minimax, an expanded leaf takes its value from its children. The root still calls
+  // `game_evaluate`, so that the self-test covers that function.
   if HAS_MINIMAX && descents[lane].depth > 0u && node_link(leaf, CHILD) != NO_NODE {
     return vec4f(1.0 - minimax_value(minimax_word_from_children(leaf).x));
   }
@@ -58,8 +61,9 @@ fn release(lane: u32, leaf: u32, flags: u32) {
   }
 }
 
-// Proofs overrule simulations. A proven move is no longer searched, so where it is better than the
-// move that was, the player would have taken it, and its results go up instead.
+// The results to back up through a node. A proven node replaces them with its exact ones. So does a
+// node with a proven move that is better than the mean of the simulated one: proven moves get no
+// visits, but the player would choose that move.
 fn overruled(node: u32, flags: u32, tally: Tally) -> vec4u {
   if (flags & (PROVEN | FLOORED)) == 0u {
     return tally.sums;
@@ -70,7 +74,7 @@ fn overruled(node: u32, flags: u32, tally: Tally) -> vec4u {
   return select(tally.sums, sure, is_proven(flags) | (tally.mean_below < floor));
 }
 
-// Adds a tally to the nodes from `first` up to the one below `end`.
+// Backpropagates a tally from `first` up to but not including `end`, and removes its virtual loss.
 fn back_up(first: u32, end: u32, start: Tally) -> Tally {
   var tally = start;
   for (var node = first; node != end; node = node_link(node, PARENT)) {
@@ -83,9 +87,9 @@ fn back_up(first: u32, end: u32, start: Tally) -> Tally {
     if !ALTERNATING {
       node_add(node, SCRATCH, share_of(added, turn_of(flags)));
     }
-    // Other lanes may add between those two, so this mean can be off by what is in flight. It is
-    // never stored: it only picks the tally's own results or the parent's proven floor, and either
-    // is a result that the parent can have. The stored sums are exact once the dispatch has ended.
+    // Other lanes may add between the two atomics above, so this mean can be off by the simulations
+    // in flight. That is harmless: it is never stored, and only chooses between the tally's results
+    // and the parent's proven lower bound. The stored sums are exact once the dispatch has ended.
     let exact = vec2u(share_of(tally.sums, mover_of(flags)), tally.count);
     let mean = select(vec2u(score, visits), exact, is_proven(flags));
     tally.mean_below = mean_of(mean.x, mean.y);
@@ -93,7 +97,8 @@ fn back_up(first: u32, end: u32, start: Tally) -> Tally {
   return tally;
 }
 
-// No other lane of this dispatch reads what this writes.
+// One lane updates the budget and decides whether to halt. No other lane of this dispatch reads
+// what it writes.
 fn end_wave(width: u32) {
   control.budget -= min(control.budget, width);
   control.waves++;
@@ -106,8 +111,9 @@ fn end_wave(width: u32) {
   }
 }
 
-// A bundle's results go up from its fork together, since the nodes near the root are the contended
-// ones. Two sums of twelve bits share a word, and the first word has the count above them.
+// A bundle's results are summed here and backed up once from its fork, which cuts contention on the
+// atomics near the root. Each word holds two players' sums of twelve bits, and the first also has
+// the count in its top byte.
 var<workgroup> bundle_sums: array<array<atomic<u32>, 2>, LANES / BUNDLE>;
 
 fn add_to_bundle(bundle: u32, sums: vec4u) {

@@ -1,11 +1,13 @@
-// Serves the lanes that locked a node: revises its proof, finds the game over, or adds all children.
+// Handles each node that `select` locked: updates its proof from its children, marks it as
+// terminal, or creates all of its children.
 
 #include "search/single/prove.wgsl"
 #include "search/policy/softmax.wgsl"
 #include "spread.wgsl"
 
-// Links new children as they come, and with minimax holds back the best so far to link them last.
-// A key is a node with its value above it.
+// A child list under construction. With minimax, the eight best children so far are held back in
+// sorted order and linked last, so that they head the list. A key has a node in its low LINK_BITS
+// and the node's value in the high bits.
 struct Family {
   best: vec4u,
   next_best: vec4u,
@@ -37,8 +39,8 @@ fn write_child(child: u32, parent: u32, action: u32, flags: u32, logit: f32) {
   node_set(child, SCRATCH, select(0u, first_minimax_word(logit), HAS_MINIMAX));
 }
 
-// The nodes have been reserved, so no allocation fails. They come in runs, nearly always in one,
-// which spares the pool's counters and keeps siblings close together in memory.
+// The caller has reserved the nodes, so no allocation fails. They are taken from the pool in runs,
+// nearly always in one, which saves atomics and keeps siblings close together in memory.
 fn add_children(parent: u32, parent_flags: u32, state: State, moves: Actions, home: u32) {
   var left = moves;
   var missing = count_actions(moves);
@@ -82,7 +84,7 @@ fn add_children(parent: u32, parent_flags: u32, state: State, moves: Actions, ho
   }
   for (var child = family.first; child != NO_NODE;) {
     let logit = bitcast<f32>(atomicExchange(&pool_nodes[pool_word(child, BOUNDS)], 0u));
-    // Never zero, or the move would never be tried.
+    // The quantised prior is kept above zero, or PUCT would never explore the move.
     let steps = clamp(round(sqrt(priors_from(vec4f(logit), softmax).x) * PRIOR_STEPS), 8.0, PRIOR_STEPS);
     child = node_add(child, SIBLING, u32(steps) << LINK_BITS);
   }
@@ -123,7 +125,8 @@ fn main(invocation: Invocation, @builtin(num_workgroups) groups: vec3u) {
   let requests = min(atomicLoad(&control.requests), groups.x * LANES);
   let item = spread_item(invocation, groups, requests, LANES);
   if item < requests {
-    // Few workgroups have requests, so they move on to other lists with every wave.
+    // Only the first few workgroups have requests, so the free list that each uses rotates with
+    // every wave.
     serve(descents[item].request, item / LANES + control.waves * (requests / LANES + 1u));
     report_faults(STAGE_EXPAND, requests);
   }

@@ -1,15 +1,17 @@
-// The principal line: the move that would be played at each node.
+// The principal variation: the move that would be played at each node.
 
 #include "search/single/results.wgsl"
 
-// A walk down the line, which ends early rather than run out of loop turns.
+// A cursor on the line. `turns` counts loop iterations, so that the walk can stop before the
+// adapter's limit.
 struct Line {
   node: u32,
   plies: u32,
   turns: u32,
 }
 
-// Orders the moves that are still being searched, by visits and then by prior. It is never zero.
+// A sort key for the moves that are still being searched: the visit count, and then the prior. It
+// is never zero.
 fn popularity(node: u32) -> u32 {
   return 1u + (node_get(node, VISITS) << 6u) + (node_get(node, SIBLING) >> 26u);
 }
@@ -19,7 +21,7 @@ fn popularity(node: u32) -> u32 {
 fn follow_line(line: ptr<function, Line>) -> bool {
   let parent = node_get((*line).node, FLAGS);
   let player = turn_of(parent);
-  // Each is a node and its popularity.
+  // The best unproven child and the best proven one, each as a node and its `popularity`.
   var favourite = vec2u();
   var proven = vec2u();
   var proven_best = vec4u();

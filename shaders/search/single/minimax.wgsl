@@ -1,6 +1,6 @@
-// For a game whose priors are values: each node's minimax value, beside the mean of its results.
-// Means converge slowly where one reply refutes a move, and minimax trusts single evaluations too
-// much, so selection takes some of each.
+// Implicit minimax backups, for a game with `valuePerLogit`: each node keeps a minimax value beside
+// its mean. Means converge slowly where one reply refutes a move, and minimax trusts single
+// evaluations too much, so selection blends the two.
 
 #include "search/single/tree.wgsl"
 
@@ -18,8 +18,8 @@ fn minimax_value(word: u32) -> f32 {
   return f32(i32(word)) / f32(MINIMAX_MASK);
 }
 
-// The list of a node's children starts with this many of the best, in order. They are tried in that
-// order too, so a scan may end at the first that has never been: none after it can be better.
+// A child list starts with this many of the best children, sorted by value. They are first visited
+// in that order, so a scan can stop at the first unvisited one: no later child can score higher.
 const SORTED_CHILDREN = 8u;
 // The lowest bit of a minimax value, set once a simulation has ended at or below the node.
 const TRIED = 1u;
@@ -53,10 +53,11 @@ fn minimax_word_from_children(node: u32) -> vec2u {
   return vec2u(MINIMAX_MASK - best, index);
 }
 
-// Goes up from a leaf for as long as a value changes. Of two lanes that meet, the one that read the
-// children first may write last. The node then misses a change made in this same wave, as if that
-// simulation had not ended yet, until the next change among its children has them all read again.
-// No proof, bound or visit count reads these words, and every write sets TRIED, so no move is hidden.
+// Propagates minimax values up from a leaf until one does not change. Two lanes may race at a node,
+// and the one with the older view of its children may write last. The node then misses one update
+// of this wave, until the next change among its children recomputes it. That is harmless: no proof,
+// bound or visit count depends on these words, and every write sets TRIED, so no move is hidden
+// from a scan.
 fn back_up_minimax(leaf: u32, leaf_word: u32) {
   var node = leaf;
   var word = leaf_word;

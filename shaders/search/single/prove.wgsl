@@ -1,5 +1,6 @@
-// Proofs, which climb one level in each wave: a node whose child has news is marked STALE, and the
-// next simulation to reach it stops there to revise it.
+// Propagates proofs, one level in each wave. When a node is proven or its bounds tighten, its
+// parent is marked STALE, and the next simulation to reach the parent stops there to recompute its
+// proof.
 //
 // An alternating game keeps bounds on each node's result (Cazenave and Saffidine, "Score Bounded
 // Monte-Carlo Tree Search", 2010). In any other, each player takes the proven results that it
@@ -11,11 +12,12 @@ struct Finding {
   proven: bool,
   floored: bool,
   results: vec4u,
-  // The parent has something to take in, even if the node is not proven.
+  // The node's bounds changed, so its parent must be revised even if the node is not proven.
   narrowed: bool,
 }
 
-// A child that is locked may be half way through storing its proof. It will mark its parent again.
+// A locked child may be half way through storing its proof, so it counts as unproven. It will mark
+// its parent STALE again when it has finished.
 fn trusted_flags(child: u32) -> u32 {
   let flags = node_get(child, FLAGS);
   return select(flags, flags & ~PROVEN, (flags & LOCKED) != 0u);
@@ -61,7 +63,8 @@ fn revise_choice(node: u32, flags: u32, first_child: u32) -> Finding {
     }
     all_proven = all_proven && proven;
   }
-  // Everything for the player and nothing for the others cannot be bettered.
+  // A move that gives the player 1 and the others 0 cannot be beaten, so it proves the node by
+  // itself.
   let perfect = all(vec2u(share_of(best_results, player), dot(best_results, vec4u(1u))) == vec2u(CERTAIN));
   node_set(node, BOUNDS, best);
   return Finding(all_proven || perfect, best != NO_NODE, best_results, false);
@@ -96,7 +99,8 @@ fn revise(node: u32, flags: u32, first_child: u32, state: State) -> Finding {
   return revise_choice(node, flags, first_child);
 }
 
-// The node stays locked until `evaluate`.
+// Stores a finding, and marks the parent STALE if it is affected. The node stays locked until
+// `evaluate`.
 fn record(node: u32, flags: u32, finding: Finding) {
   if finding.proven {
     store_proven_results(node, flags, finding.results);

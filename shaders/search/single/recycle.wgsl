@@ -1,18 +1,18 @@
 // Frees the least valuable leaves when the pool is nearly full.
 //
-// Children are made together, so they go together: a family of leaves is freed and its parent, which
-// keeps its statistics, is a leaf again. Only parents below the expansion threshold qualify, or they
-// would be expanded again at once. When few do, the threshold rises, and so memory moves from
-// lines that were tried and left to lines that are still being searched.
+// All of a node's children are created together, so they are freed together, once all are leaves.
+// The parent keeps its statistics and becomes a leaf again. Only parents with fewer visits than the
+// expansion threshold qualify, since any other would be expanded again at once. When few qualify
+// the threshold rises, which moves memory from abandoned lines to those still being searched.
 
 #include "search/single/line.wgsl"
 #include "search/game/counters.wgsl"
 #include "events.wgsl"
 
 struct Candidates {
-  // How many leaves the candidates of each worth would free.
+  // A histogram: for each bin of worth, how many leaves its candidates would free.
   leaves: array<atomic<u32>, WORTH_BINS>,
-  // A parent, and above it the bin of its worth.
+  // Each entry has a candidate node in its low LINK_BITS, and its bin in the high bits.
   entries: array<u32>,
 }
 
@@ -28,7 +28,8 @@ fn announce(kind: u32) {
   event_emit(kind, vec4u(free_nodes(), control.threshold, node_get(control.root, VISITS), 0u));
 }
 
-// Decides whether this round has work, and marks the principal line.
+// Works out how many nodes this round should free, and marks the principal variation so that it is
+// spared.
 @compute @workgroup_size(1)
 fn survey() {
   let free = free_nodes();
@@ -52,7 +53,7 @@ fn survey() {
   control.line_end = line.node;
 }
 
-// The size of the node's family if it holds only unproven leaves, and otherwise zero.
+// The number of the node's children if all are unproven leaves, and otherwise zero.
 fn plain_leaves(node: u32) -> u32 {
   var leaves = 0u;
   for (var child = node_link(node, CHILD); child != NO_NODE; child = node_link(child, SIBLING)) {
@@ -72,7 +73,7 @@ fn consider(node: u32) {
   if !pool_is_live(flags) || is_proven(flags) || near_root || on_line {
     return;
   }
-  // Chance visits an outcome no more often for being a good one.
+  // A chance outcome gets no more visits for having a high value, so its value does not protect it.
   let by_chance = is_chance(node_get(parent, FLAGS));
   let advantage = select(mean_for_mover(node) - mean_for_turn(parent), 0.0, by_chance);
   let leaves = plain_leaves(node);
@@ -89,8 +90,9 @@ fn consider(node: u32) {
   atomicAdd(&candidates.leaves[bin], leaves);
 }
 
-// Scans a window that moves round the pool. Most nodes are leaves, so each lane first skips ahead to
-// a node worth a closer look; lanes in lockstep then take that look together.
+// Looks for candidates in a window of the pool, which moves on with each round. Most nodes are
+// leaves, so each lane first skips to a node that may qualify. Lanes in lockstep then run the
+// costly `consider` together.
 @compute @workgroup_size(LANES)
 fn nominate(@builtin(global_invocation_id) id: vec3u) {
   let end = select(min((id.x + 1u) * SCAN_PER_LANE, settings.window), 0u, control.wanted == 0u);
@@ -111,7 +113,8 @@ fn nominate(@builtin(global_invocation_id) id: vec3u) {
   }
 }
 
-// Picks the worth up to which candidates go, and adapts the threshold to what the window held.
+// Picks the highest bin of worth that is to be freed, and raises the expansion threshold if
+// recycling is not keeping up.
 @compute @workgroup_size(1)
 fn decide() {
   if control.wanted == 0u {
@@ -129,7 +132,8 @@ fn decide() {
   }
   let at_limit = control.threshold >= settings.recycle_max_visits;
   let few_candidates = leaves < min(control.wanted, settings.window / 16u + 1u);
-  // Ripe leaves took all that the last round freed, so chance decided which of them were served.
+  // Expansions used up nearly all that the last round freed, so a race decided which leaves got
+  // nodes. A higher threshold leaves that to the visit counts.
   let contested = free_nodes() < settings.low_water / 4u;
   if !at_limit && (few_candidates || contested) {
     control.threshold = min(control.threshold * 5u / 4u + 1u, settings.recycle_max_visits);

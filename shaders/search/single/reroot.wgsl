@@ -5,7 +5,7 @@
 #include "search/tree/reroot.wgsl"
 #include "events.wgsl"
 
-// NO_ACTION when the host has written a new position.
+// The action that was played, or NO_ACTION when the host has written a new position.
 var<uniform> action: u32;
 
 @compute @workgroup_size(1)
@@ -25,7 +25,8 @@ fn main() {
   }
   queue.entries[0] = moved.discarded;
   control.halt = HALT_RUNNING;
-  // The next search will need about as much memory as the last, and should not fill it carelessly.
+  // A raised expansion threshold is only halved, because the next search will need about as much
+  // memory as the last.
   control.threshold = max(settings.expand_after, select(0u, control.threshold / 2u, kept));
   control.pressure = PRESSURE_NONE;
   control.barren = 0u;

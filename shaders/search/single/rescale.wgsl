@@ -9,7 +9,8 @@ fn is_used(node: u32) -> bool {
   return node <= pool.header.capacity && pool_is_live(node_get(node, FLAGS));
 }
 
-// An odd visit is dropped with its share of the sum, which keeps the mean.
+// Halves a sum of results. If the visit count is odd, one visit's share is dropped first, so that
+// the mean is unchanged.
 fn halve_sum(node: u32, word: u32, visits: u32) {
   let sum = node_get(node, word);
   let kept = sum - (visits & 1u) * (sum / max(visits, 1u));
@@ -35,7 +36,8 @@ fn halve(@builtin(global_invocation_id) id: vec3u) {
   }
 }
 
-// Rounding down never leaves children with more visits than their parent; the rest is its own.
+// Recomputes the visits that ended at each node, which audits check. Halving rounds down, so the
+// children never have more visits than their parent.
 @compute @workgroup_size(LANES)
 fn balance(@builtin(global_invocation_id) id: vec3u) {
   for (var node = id.x * NODES_PER_LANE; node < (id.x + 1u) * NODES_PER_LANE; node++) {

@@ -1,13 +1,15 @@
 // What a node is worth to each player: the mean of its simulations, and what has been proven.
 //
-// Results are vectors with a component for each player. Simulations count in steps of 1 / WIN, and
-// proofs in steps of 1 / CERTAIN. A proven node needs no sums, so its exact results take their words.
-// In an ALTERNATING game one player's result is 1 minus the other's, and one word is enough.
+// Results are fixed-point vectors with a component for each player, in units of 1 / WIN for
+// simulations and 1 / CERTAIN for proofs. A proven node needs no sums, so its exact results reuse
+// their words. In an ALTERNATING game one player's result is 1 minus the other's, and one word is
+// enough.
 
 #include "search/single/tree.wgsl"
 
-// BOUNDS of an alternating game: the least that the player to move will get, and above it the least
-// that the other will. Each is rounded down to a multiple of this, so that both fit one atomic word.
+// In an alternating game, BOUNDS holds two lower bounds: that of the player to move in the low 16
+// bits, and the opponent's in the high 16. They are in units of this, rounded down, so that both
+// fit one atomic word.
 const BOUND_STEP = 128u;
 
 fn share_of(results: vec4u, player: u32) -> u32 {
@@ -75,7 +77,8 @@ fn mean_of(sum: u32, visits: u32) -> f32 {
   return select(f32(sum) / f32(max(visits, 1u) * WIN), 0.5, visits == 0u);
 }
 
-// From 0 to 1 and within the node's bounds, for the player who moved to it or is to move there.
+// The node's mean value, from 0 to 1 and clamped to its proven bounds. `player` must be the one who
+// moved to it or the one to move there.
 fn mean_for(node: u32, flags: u32, player: u32) -> f32 {
   let to_move = player == turn_of(flags);
   let sum = node_get(node, select(SCORE, SCRATCH, to_move & !ALTERNATING));

@@ -1,15 +1,16 @@
 // Walks from the root to a leaf, leaving a virtual loss on every node of the path.
 //
-// Reading children is most of the cost, and near the root one simulation changes nothing. So a lane
-// takes a bundle of simulations through the well-visited nodes together, and then each on its own.
+// Reading children is most of the cost, and near the root one more simulation hardly changes their
+// scores. So a lane takes a "bundle" of BUNDLE simulations down one path while nodes have many
+// visits, and then finishes each separately.
 
 #include "search/single/chooser"
 #include "search/single/choose_by_chance.wgsl"
 
-// A bundle stays together while it is at most this share of a node's visits.
+// A bundle stays together while a node has at least this many visits for each of its simulations.
 const BUNDLE_SHARE = 64u;
-// The loop turns for a bundle's common path, and for the rest of each simulation's. What is left over
-// is for the game.
+// The budgets of loop iterations for a bundle's shared path, and for the rest of each simulation's
+// path. What is left of LOOP_TURNS is for the game's functions.
 const SHARED_TURNS = LOOP_TURNS * 2u / 5u;
 const OWN_TURNS = select(LOOP_TURNS / 2u / BUNDLE, LOOP_TURNS * 4u / 5u, BUNDLE == 1u);
 
@@ -42,7 +43,8 @@ fn descend(start: Walk, bundle: u32, min_visits: u32, rng: ptr<function, u32>) -
   if !goes_on(walk, min_visits) {
     return walk;
   }
-  // With the test at the top, an adapter that masks lanes would run the body once more.
+  // The test is at the bottom because an adapter that masks off SIMD lanes would otherwise run the
+  // body one extra time.
   loop {
     var choice: Choice;
     if is_chance(walk.at.flags) {
@@ -68,8 +70,9 @@ fn descend(start: Walk, bundle: u32, min_visits: u32, rng: ptr<function, u32>) -
   return walk;
 }
 
-// Hands the leaf to the next stages, and locks it if it is to be expanded or revised. Requests past
-// `room` are not served, and the next wave to come by makes them again.
+// Records the leaf for the next kernels, and locks it if it is to be expanded or revised. `expand`
+// has only `room` lanes, so later requests are dropped, and are made again when another wave
+// reaches the node.
 fn arrive(index: u32, walk: Walk, seed: u32, room: u32) {
   let at = walk.at;
   let revises = must_revise(at.flags);
@@ -81,7 +84,8 @@ fn arrive(index: u32, walk: Walk, seed: u32, room: u32) {
     node_mark(at.node, checked_player(walk.state, true) << TURN_SHIFT);
   }
 
-  // A node that was born with a value has had its first evaluation.
+  // With minimax a new node already has a value, which counts as one visit towards the expansion
+  // threshold.
   let looks = at.visits + (at.flags & IN_FLIGHT_MASK) + u32(HAS_MINIMAX);
   let ripe = (walk.depth == 0u) | (looks >= control.threshold);
   var lock = LOCK_UNWANTED;

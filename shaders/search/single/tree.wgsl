@@ -8,13 +8,15 @@ var<storage, read_write> control: Control;
 // The player whose move led to the node (two bits), and whose turn it is there (three, for CHANCE).
 const MOVER_SHIFT = 16u;
 const TURN_SHIFT = 18u;
-// On the principal line, during a round of recycling.
+// Flags the principal variation during a round of recycling.
 const ON_LINE = 1u << 21u;
-// The player to move is sure of some result, which BOUNDS leads to.
+// The player to move has a proven lower bound. BOUNDS holds it, or in a game with `players` the
+// child that gives it.
 const FLOORED = 1u << 22u;
-// More has been proven about a child than the node has taken in.
+// A child's proof or bounds have changed since this node's were computed.
 const STALE = 1u << 23u;
-// No result of this move could change its parent's.
+// The move is cut off: its upper bound is no better than a sibling's lower bound, or it is a chance
+// outcome with probability zero.
 const OUTDONE = 1u << 26u;
 
 const PRIOR_STEPS = f32((1u << (32u - LINK_BITS)) - 1u);
@@ -40,13 +42,13 @@ fn node_set_own_visits(node: u32, visits: u32) {
   node_set(node, PARENT, node_link(node, PARENT) | (visits << LINK_BITS));
 }
 
-// The square root is stored because small priors need the precision most.
+// Decodes a prior. Its ten bits hold the square root, because small priors need the precision most.
 fn prior_in(sibling_word: u32) -> f32 {
   let root = f32(i32(sibling_word >> LINK_BITS)) / PRIOR_STEPS;
   return root * root;
 }
 
-// Searching such a move would teach nothing.
+// Selection skips a move that is proven or cut off, since more visits could not change the result.
 fn is_settled(flags: u32) -> bool {
   return (flags & (PROVEN | OUTDONE)) != 0u;
 }

@@ -12,18 +12,19 @@ const LOCK_WON = 1u;
 const LOCK_LOST = 2u;
 
 struct Descent {
-  // NO_NODE for a lane that sits this wave out.
+  // The node at which selection ended, or NO_NODE if the lane has no simulation in this wave.
   leaf: u32,
   // The last node that the lane's whole bundle went through.
   fork: u32,
   depth: u32,
   seed: u32,
-  // What came of locking the leaf.
+  // The outcome of trying to lock the leaf: one of the LOCK_ constants.
   lock: u32,
-  // Not this lane's: entry i names the i-th lane that won a lock, so `expand` has no idle gaps.
+  // A separate, compacted list that shares this array: entry i is the i-th lane that won a lock, so
+  // the busy lanes of `expand` are contiguous.
   request: u32,
 }
 
 var<storage, read_write> descents: array<Descent>;
-// The root's position, and then each lane's leaf's.
+// Entry 0 is the root's position, and entry 1 + i is the position at lane i's leaf.
 var<storage, read_write> states: array<State>;

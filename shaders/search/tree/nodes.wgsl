@@ -37,7 +37,7 @@ fn is_proven(flags: u32) -> bool {
   return (flags & PROVEN) != 0u;
 }
 
-// A list may end with blocks, which hold the priors of moves that have no node yet.
+// In a forest, a child list ends with blocks, which hold the priors of moves that have no node yet.
 fn is_block(node: u32) -> bool {
   return BLOCK != 0u && (node_get(node, FLAGS) & BLOCK) != 0u;
 }

@@ -5,12 +5,13 @@
 
 var<uniform> level: u32;
 
-// Keeps eight lanes in lockstep under llvmpipe's 65,535 loop turns, however their families differ in
-// size. The host sends enough lanes for a whole pool.
+// A lane stops after freeing this many nodes. That keeps eight lanes in lockstep under llvmpipe's
+// limit of 65,535 loop iterations, however their sibling lists differ in length. The host
+// dispatches enough lanes to free a whole pool.
 const NODES_PER_LANE = 2048u;
 
-// Frees a list of siblings with one ticket from the pool, and returns how many there were. The deleted
-// bit is claimed atomically, so a subtree is queued by one lane only.
+// Frees a list of siblings with a single reservation in a free list, queues their children, and
+// returns the count. The deleted bit is claimed atomically, so only one lane queues each subtree.
 fn free_family(first: u32, home: u32, next_level_at: u32) -> u32 {
   var count = 0u;
   for (var node = first; node != NO_NODE && pool_delete(node); node = next_sibling_of(node)) {

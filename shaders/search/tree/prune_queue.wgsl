@@ -1,5 +1,5 @@
-// The queue of sibling lists that wait to be freed. It is served one level of the tree for each
-// dispatch: without waiting, a lane cannot know that an entry appended in its own dispatch is there.
+// The queue of sibling lists that wait to be freed. Each dispatch handles one level of the tree,
+// because a lane cannot safely read an entry that another lane appended in the same dispatch.
 
 struct PruneLevel {
   first: u32,
@@ -15,7 +15,8 @@ struct PruneQueue {
 
 var<storage, read_write> queue: PruneQueue;
 
-// The entries are a ring with a place for each node, so what is left over can wait for the next move.
+// The entries are a ring with room for every node, so lists that are not freed after one move can
+// stay queued until the next.
 fn in_queue(position: u32) -> u32 {
   return position % arrayLength(&queue.entries);
 }

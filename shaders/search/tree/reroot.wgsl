@@ -8,8 +8,8 @@ struct Rerooted {
   discarded: u32,
 }
 
-// If the move has no node, the old root is cleared to `flags` and used again, since a full pool could
-// not give a new one.
+// Detaches the child for `action` as the new root. If there is none, the old root is cleared to
+// `flags` and reused, since a full pool could not supply a new node.
 fn reroot(root: u32, action: u32, flags: u32) -> Rerooted {
   let first = node_link(root, CHILD);
   var before = vec2u(root, CHILD);

@@ -1,4 +1,7 @@
-/** What a network takes from a game and gives for it, and what tells that game from others. */
+/**
+ * A network's inputs and outputs for a game, and the facts that identify that game in a model's
+ * file.
+ */
 import { InputError } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import { digest } from "../../io/digest.ts";
@@ -19,7 +22,7 @@ export interface Sizes {
   /** The words of a position: its tokens' features, and then the player to move. */
   readonly featureWords: number;
   readonly actions: number;
-  /** One for each player, or just one where two sides alternate. */
+  /** The number of value outputs: one for each player, or just one where two sides alternate. */
   readonly values: number;
 }
 
@@ -27,7 +30,10 @@ export interface Encoding extends Sizes {
   readonly rules: Rules;
   readonly facts: GameFacts;
   readonly samples: readonly SampleGame[];
-  /** The features that only number the tokens. A transformer needs one, and a perceptron does not. */
+  /**
+   * The features whose value is just the token's index. A transformer needs one as a position
+   * encoding, but a perceptron does not, so they get no inputs.
+   */
   readonly numbering: readonly number[];
 }
 
@@ -35,7 +41,8 @@ function numberingIn(samples: readonly SampleGame[], { observation }: Game): num
   const { tokens, vocabularies: { length } } = observation!;
   const numbers = (feature: number, features: Uint32Array): boolean =>
     features.every((value, at) => at % length !== feature || value === Math.floor(at / length));
-  // A lone token's feature may just be one that random play leaves at 0.
+  // With one token, a feature that equals its index may just be one that random play leaves at 0,
+  // so none is dropped.
   return tokens === 1
     ? []
     : [...Array(length).keys()].filter((feature) =>

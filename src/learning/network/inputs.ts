@@ -14,7 +14,10 @@ export const MAX_INPUTS = MAX_TEXTURE_SIDE;
 /** A feature with more values than this is given in binary, which keeps the first layer small. */
 const MOST_ONE_HOT = 32;
 
-/** One-hot, except that 0 needs no input: the bias stands for it. */
+/**
+ * The inputs for one feature. A one-hot encoding has none for the value 0, which the first layer's
+ * bias covers.
+ */
 function inputsAt(place: number, vocabulary: number): Input[] {
   const digits = 32 - Math.clz32(vocabulary - 1);
   return vocabulary <= MOST_ONE_HOT
@@ -37,7 +40,9 @@ export function inputsOf(game: Game, ignored: readonly number[]): Input[] {
   );
 }
 
-/** As inputs.wgsl reads them, padded to whole words of bits with inputs that are never 1. */
+/**
+ * Packs the table that inputs.wgsl reads, padded to a multiple of 32 with inputs that are always 0.
+ */
 export function packInputs(inputs: readonly Input[]): Uint32Array {
   return Uint32Array.from({ length: alignUp(inputs.length, 32) }, (_, index) => {
     const { place, mask, value } = inputs[index] ?? { place: 0, mask: 1, value: 2 };

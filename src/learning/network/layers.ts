@@ -34,7 +34,9 @@ interface Product {
   readonly input: Matrix;
   readonly weights: Matrix;
   readonly output: Matrix;
-  /** What is added, or what gates. */
+  /**
+   * The matrix that is added to the product, or with the ending GATED the activations that mask it.
+   */
   readonly residual?: Matrix;
 }
 
@@ -63,9 +65,9 @@ export async function recordProduct(
 export class Layers implements Disposable {
   /** Each layer's weights, with its bias. */
   readonly matrices: Matrix[] = [];
-  /** The inputs, and then each layer's outputs. */
+  /** The width of the input, and then of each layer's output. */
   readonly widths: readonly number[];
-  /** A position takes about a multiplication for each. */
+  /** The number of weights, which is about the multiplications that one position costs. */
   readonly weightCount: number;
   readonly #textures: Textures;
   #disposed = false;

@@ -27,7 +27,7 @@ export interface Format {
 
 const MODEL: Format = { kind: "kiln-network", version: "1", title: "a model that `learn` made" };
 const INPUT_COLUMNS = ["place", "mask", "value"] as const;
-/** More than the largest network takes. */
+/** The limit on a model file's size, which is more than the largest network needs. */
 export const MAX_MODEL_BYTES = 1 << 28;
 
 /** Rows `first` to `first + count` of a layer. */
@@ -103,7 +103,8 @@ export function weightsIn({ tensors }: Safetensors, encoding: Encoding, prefix =
     heads.weight.set(weight, first * width!);
     heads.bias.set(bias, first);
   }
-  // Such as a norm, without which the answers would be wrong.
+  // An unknown tensor, such as a layer norm's, is refused, because ignoring it would give wrong
+  // outputs.
   const stray = [...unread].find((name) => !name.startsWith("inputs."));
   if (stray) throw new InputError(`tensor "${stray}" is no part of a network`);
   return [...layers, heads];

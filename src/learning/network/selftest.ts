@@ -1,4 +1,7 @@
-/** The network's known answer: a small one's scores, which the host works out too. */
+/**
+ * The network's self-test, which compares a small network's outputs with the same computed on the
+ * host.
+ */
 import type { Gpu } from "../../gpu/gpu.ts";
 import { expectClose, selfTest } from "../../gpu/selftest.ts";
 import type { Affine } from "../../oracle/formats/model.ts";
@@ -15,7 +18,9 @@ const OBSERVATION = { tokens: 3, vocabularies: [3, 100] };
 const PLAYERS = 3;
 const LEAVES = 70;
 
-/** No size is a whole number of tiles, and both kinds of input are there. */
+/**
+ * A network whose sizes are not multiples of a tile, and which has both one-hot and binary inputs.
+ */
 export function testedNetwork(): { sizes: Sizes; weights: Weights } {
   const game = { shader: { name: "", code: "" }, players: PLAYERS, observation: OBSERVATION };
   const sizes = { inputs: inputsOf(game, []), featureWords: 7, actions: 5, values: PLAYERS };

@@ -11,13 +11,13 @@ import type { Sizes } from "./encoding.ts";
 /** The size of a network. */
 export interface NetworkShape {
   /**
-   * The numbers that pass from block to block, 4 to 256. A block is twice as wide inside, and the
-   * first eight times.
+   * The width of the residual stream, 4 to 256. A block's hidden layer is twice as wide, and the
+   * first block's eight times.
    * @default 32, or up to 128 for a game with many inputs or actions
    */
   readonly width?: number;
   /**
-   * The blocks, 1 to 16.
+   * The number of residual blocks, 1 to 16.
    * @default 2
    */
   readonly depth?: number;

@@ -18,7 +18,10 @@ export function countBlocks(size: LayerSize): number {
   return (down + 1) * across;
 }
 
-/** Calls `visit` with each weight's and bias's place in its own array, and among the blocks. */
+/**
+ * Calls `visit` for each weight and bias, with its index in PyTorch's layout and its index in the
+ * blocks.
+ */
 function forEachPlace(
   size: LayerSize,
   visit: (part: keyof Affine, own: number, inBlocks: number) => void,

@@ -11,7 +11,7 @@ import type { Sizes } from "../network/encoding.ts";
 import { packInputs } from "../network/inputs.ts";
 import { Lesson, ReplayShape } from "../structs.ts";
 
-/** As replay.wgsl has it. */
+/** The size of `Position` in replay.wgsl. */
 const POSITION_BYTES = 32;
 
 export interface ReplayOptions {
@@ -31,7 +31,9 @@ function inputWords({ inputs }: Sizes): number {
   return Math.ceil(inputs.length / 32);
 }
 
-/** The most positions whose parts each fit one binding. */
+/**
+ * The largest replay buffer, in positions, for which each of its arrays fits one storage binding.
+ */
 export function mostPositions(sizes: Sizes): number {
   const widest = Math.max(POSITION_BYTES, 4 * inputWords(sizes), 4 * sizes.actions);
   return Math.floor(DEFAULT_BINDING_BYTES / widest);

@@ -22,7 +22,10 @@ const REPORT = Report.pack({
   result_2: 1,
 });
 const LAMBDA = 0.5;
-/** The mover's comes first, and is halfway between its search's value and its result. */
+/**
+ * The expected value targets. The mover's comes first, and is halfway between its search's value
+ * and its result.
+ */
 const TARGETS = [0.5, 1, 0.125];
 const [LEARNING_RATE, NUDGE] = [0.01, 1e-4];
 
@@ -39,7 +42,7 @@ function lossOf(scores: readonly number[]): number {
   return policy + VALUE_WEIGHT * values / TARGETS.length;
 }
 
-/** A central difference, over the nudges as single precision has rounded them. */
+/** The gradient by a central difference. It divides by the step as rounded to single precision. */
 function slopeOnHost(values: Float32Array, at: number, loss: () => number): number {
   const own = values[at];
   const [[high, above], [low, below]] = [NUDGE, -NUDGE].map((nudge) => {
@@ -50,7 +53,9 @@ function slopeOnHost(values: Float32Array, at: number, loss: () => number): numb
   return (above - below) / (high - low);
 }
 
-/** The steepest weight and bias of each layer must be as steep on the host. */
+/**
+ * Checks the largest weight gradient and bias gradient of each layer against finite differences.
+ */
 function expectGradients(found: Weights, weights: Weights, loss: () => number): void {
   weights.forEach((layer, index) => {
     for (const part of ["weight", "bias"] as const) {

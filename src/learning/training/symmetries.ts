@@ -57,7 +57,10 @@ function placeImage({ tokens, features }: Symmetry, place: number, featureCount:
     : place;
 }
 
-/** What is wrong if `image` should be `ply` seen through the symmetry. */
+/**
+ * Says how `image` differs from `ply` transformed by the symmetry, or gives `undefined` if they
+ * agree.
+ */
 function mismatch(encoding: Encoding, symmetry: Symmetry, [ply, image]: Ply[]): string | undefined {
   const { length } = encoding.rules.game.observation!.vocabularies;
   const place = ply.features.findIndex((value, place) =>
@@ -72,9 +75,9 @@ function mismatch(encoding: Encoding, symmetry: Symmetry, [ply, image]: Ply[]): 
 }
 
 /**
- * A false symmetry would spoil the training without a sign, so each is tried: the images of some random
- * games' actions must lead to the images of their positions. That needs a start that the symmetry
- * leaves as it is, and no chance, whose actions have no images.
+ * A false symmetry would silently spoil the training, so each is tested: replaying random games
+ * with mapped actions must give the mapped positions. The test is skipped if the symmetry changes
+ * the starting position, or if the game has chance, whose actions have no mapping.
  */
 async function requireTrue(gpu: Gpu, encoding: Encoding, symmetries: Symmetry[]): Promise<void> {
   const { rules, samples } = encoding;

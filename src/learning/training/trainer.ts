@@ -18,10 +18,12 @@ import type { ReplayBuffer } from "./replay.ts";
 import type { Images } from "./symmetries.ts";
 
 export const ADAMW = { meanDecay: 0.9, squareDecay: 0.99, epsilon: 1e-8 } as const;
-/** What the values' loss counts for, beside the policy's. */
+/** The weight of the value loss, where the policy loss has a weight of 1. */
 export const VALUE_WEIGHT = 2;
 
-/** All that training goes on from. `means` and `squares` are AdamW's moments. */
+/**
+ * The state that training resumes from. `means` and `squares` are AdamW's first and second moments.
+ */
 export interface TrainingState {
   readonly parameters: Weights;
   readonly means: Weights;
@@ -41,9 +43,9 @@ export interface TrainerOptions {
 
 /** Mean cross-entropies, in nats. */
 export interface Losses {
-  /** Of the search's policy under the network's. */
+  /** The policy loss: the cross-entropy of the network's policy against the search's. */
   readonly policy: number;
-  /** Of the value targets under the network's values. */
+  /** The value loss: the cross-entropy of the network's values against their targets. */
   readonly value: number;
 }
 
@@ -85,7 +87,10 @@ function uploadTransposed(textures: Textures, layer: Affine): Matrix {
   return textures.upload(joined(linear));
 }
 
-/** From the heads' errors to every other layer's. The first layer's inputs need none. */
+/**
+ * Backpropagates the loss's gradient from the heads to every other layer's outputs. The network's
+ * inputs need no gradient.
+ */
 async function recordBackward(
   pass: Pass,
   { activations, errors, transposed }: Matrices,
@@ -149,7 +154,8 @@ async function recordStep(
   const shared = allocateShared(recorder, options, errors.at(-1)!);
   const pass = passOf(recorder, batch);
   const rowGroups = Math.ceil(batch / LANES);
-  // For a GPU's watchdog, each step is a submission, and each third of a long one.
+  // To stay within a GPU's watchdog, each step is a submission of its own, and a long step is split
+  // into three.
   const { joinSubmissions, oracle: { productsPerSubmission } } = gpu.profile;
   const isLong = !joinSubmissions && 3 * batch * layers.weightCount > productsPerSubmission;
 
@@ -243,7 +249,7 @@ export class Trainer implements Disposable {
     );
   }
 
-  /** No step may be submitted until it has resolved. */
+  /** Reads the whole state. No step may be submitted until the promise has resolved. */
   async state(): Promise<TrainingState> {
     const [parameters, means, squares, steps] = await Promise.all([
       this.read("parameters"),

@@ -31,7 +31,7 @@ function checkNode(tree: TreeCopy, floats: Float32Array, node: number): void {
   }
 }
 
-/** `records` is a copy of the roots'. No subtree may be waiting to be pruned. */
+/** `records` is a copy of the `roots` buffer. The prune queue must be empty. */
 export function checkForest(pool: PoolAudit, records: ArrayBuffer): void {
   const tree = new TreeCopy(pool, WORD, BLOCK);
   const floats = new Float32Array(pool.nodes.buffer, pool.nodes.byteOffset, pool.nodes.length);

@@ -1,4 +1,7 @@
-/** What a forest says of its roots, and how that is read from describe.wgsl and their reports. */
+/**
+ * A forest's results for each root, and how they are decoded from describe.wgsl's output and the
+ * roots' reports.
+ */
 import { slicesOf } from "../../gpu/buffer.ts";
 import { DEFAULT_BINDING_BYTES } from "../../gpu/device.ts";
 import type { Graph } from "../../runtime/graph.ts";
@@ -94,7 +97,10 @@ export function descriptionOf(
   return { position, header, moves };
 }
 
-/** `earlier` are the simulations that this call made before its last round. */
+/**
+ * Decodes each root's choice. `earlier` counts the simulations of this call's earlier rounds, which
+ * are not reported as `kept`.
+ */
 export function choicesIn(
   plan: ForestPlan,
   [reports, targets, ...descriptions]: readonly ArrayBuffer[],

@@ -75,12 +75,17 @@ export class Forest implements Disposable {
   readonly #searcher: Searcher;
   readonly #moves: MoveGraphs;
   readonly #audited: boolean;
-  /** The positions of the last reset, or none if a search has been broken off since. */
+  /**
+   * How many roots have positions. It is 0 before the first reset, and after a search that was
+   * broken off.
+   */
   #positions = 0;
   #positionsEver = 0;
   readonly #totals = { simulations: 0, cutOffGames: 0 };
   #start: ArrayBufferView | undefined;
-  /** Self-play needs none, so it is made by the first reset. */
+  /**
+   * The graph that describes the roots. Self-play does not use it, so the first reset creates it.
+   */
   #describe: Graph<Region[]> | undefined;
   #busy = false;
 
@@ -124,7 +129,8 @@ export class Forest implements Disposable {
     const trees = owned.use(await Trees.create(gpu, plan));
     const searcher = trees.own(await Searcher.create(trees));
     const moves = await captureMoves(trees);
-    // Drivers finish compiling at a kernel's first use. With no roots in play, nothing else happens.
+    // Drivers finish compiling at a kernel's first use, so the graphs are run once now. No root is
+    // active, so nothing is searched.
     const { play, decide, deal, tidy } = moves;
     await searcher.submit({ graphs: [play, tidy, ...searcher.everyGraph, decide, deal] }).wait();
     owned.move();
@@ -346,7 +352,10 @@ export class Forest implements Disposable {
     throw new UsageError("the forest has no positions; reset it first");
   }
 
-  /** The first of `states` is for new games and idle roots, and `count` more are the roots'. */
+  /**
+   * Restarts the roots. `states[0]` is the position for new games and idle roots, and the next
+   * `count` are the roots' own.
+   */
   #restart(states: readonly ArrayBufferView[], count: number): Handle<unknown> {
     const { plan: { rules: { stateBytes } }, regions } = this.#trees;
     const bytes = new Uint8Array(states.length * stateBytes);
@@ -373,7 +382,8 @@ export class Forest implements Disposable {
     await moves.wait();
     const isPruned = async (): Promise<boolean> =>
       new Uint32Array(await queue.slice(4, 4).read())[0] === 0;
-    // No subtree is deeper than the pool is large. What a faulty kernel leaves fails the audit.
+    // Prunes until the queue is empty. No subtree is deeper than the pool's capacity, so the bound
+    // only stops a faulty kernel, whose leftovers then fail the audit.
     for (let depth = 0; depth < pool.capacity && !await isPruned(); depth += PRUNE_LEVELS) {
       await this.#moves.tidy.replay();
     }

@@ -10,7 +10,7 @@ function* below(count: number): Generator<number> {
 /** The numbers of the games to come, in the ring from which orders.wgsl takes them. */
 export class GameNumbers {
   readonly #source: Iterator<number>;
-  /** How many have been supplied, and then the ring. */
+  /** Word 0 counts the numbers supplied so far, and the ring follows it. */
   readonly #words: Uint32Array;
   #ended = false;
 
@@ -22,7 +22,10 @@ export class GameNumbers {
     this.#words = new Uint32Array(1 + MOVES_AHEAD * roots);
   }
 
-  /** Refills the ring, of which the device is known to have taken this many. */
+  /**
+   * Refills the ring and gives the words to upload. `taken` is how many numbers the device is known
+   * to have used.
+   */
   supply(taken: number): Uint32Array {
     const [words, length] = [this.#words, this.#words.length - 1];
     while (!this.#ended && words[0] < taken + length) {

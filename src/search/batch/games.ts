@@ -5,7 +5,7 @@ import { targetWords, tokenWords } from "./trees.ts";
 
 /** A finished game of self-play. Its arrays are flat, with a row for each move of a player. */
 export interface TrainingGame {
-  /** Its number, which with the seed decides its noise and its dice. */
+  /** The game's number. With the seed, it determines the game's noise and chance outcomes. */
   readonly game: number;
   /** How many moves the players made. Chance's are not counted. */
   readonly moves: number;
@@ -33,7 +33,7 @@ export interface TrainingGame {
 
 const OVER = STATUSES.indexOf("over");
 
-/** A readback of every root: reports, targets, states and perhaps tokens. */
+/** Reads fields from one readback of every root's `Report`. */
 export class Round {
   readonly #reports: Uint32Array;
   readonly #floats: Float32Array<ArrayBuffer>;

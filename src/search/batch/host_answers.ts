@@ -22,7 +22,10 @@ function requireLength(
   );
 }
 
-/** Takes what a step has read back, and gives the rows of evaluators/host.wgsl. */
+/**
+ * Calls the evaluator on the leaves that a step read back, and packs its answers as
+ * evaluators/host.wgsl reads them.
+ */
 export async function answersTo(
   plan: ForestPlan,
   [rows, states, features]: ArrayBuffer[],

@@ -26,7 +26,7 @@ export const KERNELS = {
 
 export type KernelName = keyof typeof KERNELS | "prune" | "resupply";
 
-/** The tried moves of a node that selection keeps in registers. */
+/** How many of a node's children selection caches in registers: NEAR in survey.wgsl. */
 function nearMoves(actions = 1): number {
   return Math.min(actions, 8);
 }
@@ -60,7 +60,10 @@ function atOnceShader(immediate: boolean): Shader {
   return { name: "search/batch/at once", code };
 }
 
-/** With everything that a game's names must give way to. */
+/**
+ * Every source whose names a game's own might clash with, the generated ones included (see
+ * isolate.ts).
+ */
 const RESERVED = [...SOURCES, optionsShader({}), atOnceShader(true)];
 
 export function readForestRules(gpu: Gpu, game: Game): Promise<Rules> {
@@ -69,7 +72,7 @@ export function readForestRules(gpu: Gpu, game: Game): Promise<Rules> {
 }
 
 export function compileForest(gpu: Gpu, plan: ForestPlan, name: KernelName): Promise<Kernel> {
-  // These two know nothing of the game, and so are compiled once.
+  // These two kernels do not call the game, so all games share one compilation.
   if (name === "prune" || name === "resupply") {
     const own = SOURCES.find((each) => each.name.endsWith(`/${name}.wgsl`))!;
     return gpu.compile({ ...own, includes: SOURCES }, { label: `forest: ${name}` });

@@ -6,16 +6,18 @@ import { treeLayout } from "../tree/layout.ts";
 
 /** The words of a node. A block has only the first, and then its priors. */
 export const WORD = {
-  /** They share the word of SIBLING, with the player whose move it is. */
+  /**
+   * FLAGS and SIBLING are one word. Above the link are the player who moved here, and the flags.
+   */
   FLAGS: 0,
   SIBLING: 0,
-  /** The first in its own list, and above that the action that led here. */
+  /** The head of the child list, and in the high bits the action that led here. */
   CHILD: 1,
-  /** The parent, and above that the index of the likeliest untried move. */
+  /** The parent, and in the high bits the index of the untried move with the highest prior. */
   PARENT: 2,
-  /** The visits, and above them the simulations in flight. */
+  /** The visit count, and in the high bits the simulations in flight. */
   VISITS: 3,
-  /** For the player whose move led here, from -1 to 1. */
+  /** The mean value for the player whose move led here, from -1 to 1. */
   MEAN: 4,
   PRIOR: 5,
   /** The evaluator's value for the player to move. */
@@ -24,10 +26,11 @@ export const WORD = {
   UNTRIED: 7,
 } as const;
 
-/** The node has blocks, but their priors have not come yet. */
+/** Flags a leaf whose blocks are allocated, but whose priors the evaluator has not given yet. */
 export const AWAITED = 1 << 26;
+/** Flags a pool node that is a block of priors, and not a tree node. */
 export const BLOCK = 1 << 25;
-/** Chance led to the node. */
+/** Flags a node that is an outcome of chance. */
 const THROWN = 1 << 27;
 export const BLOCK_PRIORS = 7;
 export const MAX_CONSIDERED = 32;
@@ -43,7 +46,7 @@ export const ForestSettings = defineStruct("ForestSettings", {
   roots: "u32",
   seed: "u32",
   considered: "u32",
-  /** The nodes that a root may need for its own priors and first moves. */
+  /** The nodes reserved in each root's free list for its own priors and its first children. */
   assured: "u32",
   gumbel_scale: "f32",
   value_scale: "f32",
@@ -61,7 +64,10 @@ export const BatchPlace = defineStruct("LeafBatch", {
   roots: "u32",
   slot: "u32",
   first_state: "u32",
-  /** 1 in the step before a search, for one slot of each root. */
+  /**
+   * 1 in the step before a search, which evaluates the roots that have no priors. Only a root's
+   * first slot has it.
+   */
   opening: "u32",
   /** 1 if `game_evaluate` scores the leaves. */
   seeds: "u32",
@@ -69,7 +75,10 @@ export const BatchPlace = defineStruct("LeafBatch", {
   at_once: "u32",
 });
 
-/** Which positions are observed, how many words a token takes, and 1 if the player follows the last. */
+/**
+ * The settings of observe.wgsl: the first position, the words for each token, and 1 if the player
+ * to move is written after the last token.
+ */
 export const View = defineStruct("View", {
   first_state: "u32",
   features: "u32",
@@ -89,7 +98,7 @@ const REPORT_FIELDS = {
   player: "u32",
   action: "u32",
   value: "f32",
-  /** Those of the last search, and those that it began with. */
+  /** The last search's new simulations, and those that it inherited from earlier searches. */
   simulations: "u32",
   kept: "u32",
   cut_off: "u32",
@@ -100,7 +109,7 @@ const REPORT_FIELDS = {
 export const DescriptionHeader = defineStruct("DescriptionHeader", {
   status: "u32",
   turn: "u32",
-  /** With the flag PROVEN. */
+  /** The visit count, with the PROVEN flag set if the root is proven. */
   visits: "u32",
   estimate: "f32",
   ...RESULT_FIELDS,
@@ -113,7 +122,7 @@ export const REPORT = Object.fromEntries(
   Object.keys(REPORT_FIELDS).map((name, word) => [name, word]),
 ) as Record<keyof typeof REPORT_FIELDS, number>;
 
-// These follow roots.wgsl, leaves.wgsl and orders.wgsl.
+// These sizes and offsets must match the structs in roots.wgsl, leaves.wgsl and orders.wgsl.
 export const ROOT_BYTES: number = 40 + Report.byteLength + 8 * MAX_CONSIDERED;
 export const LEAF_BYTES = 32;
 export const LEAVES_HEADER_BYTES = 16;

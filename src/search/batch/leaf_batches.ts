@@ -1,4 +1,7 @@
-/** The graphs of one step of a search: from the roots to some leaves, through an evaluator, and back. */
+/**
+ * The graphs of one step of a search: selecting leaves, evaluating them, and backing their results
+ * up.
+ */
 import type { Graph } from "../../runtime/graph.ts";
 import type { Recorder } from "../../runtime/recorder.ts";
 import type { Region } from "../../runtime/region.ts";
@@ -9,9 +12,12 @@ import { tokenWords, type Trees } from "./trees.ts";
 interface Share {
   readonly firstRoot: number;
   readonly roots: number;
-  /** The leaves from each. */
+  /** How many leaves each root contributes to the batch. */
   readonly slots: number;
-  /** Whether it is the first batch with these roots. */
+  /**
+   * Whether this batch evaluates its roots before a search. Of two batches with the same root, only
+   * the first does.
+   */
   readonly opens: boolean;
 }
 
@@ -32,9 +38,9 @@ export interface LeafGraphs extends Share {
   requireOpen?(): void;
 }
 
-/** What a simulation with no network costs, in the oracle's multiplications. */
+/** The cost of a simulation without a network, as a number of a network's multiplications. */
 const PRODUCTS_PER_SIMULATION = 2 ** 15;
-/** What a root's dispatches cost however few the roots are. */
+/** The fixed cost of one slot's dispatches, in simulations. */
 const DISPATCH_WORK = 512;
 
 /** A function on the host gets two batches, so that it can work on one while the other is made. */
@@ -87,7 +93,7 @@ async function captureBatch(trees: Trees, share: Share, firstState: number): Pro
       down: name === "evaluate" ? slots : 1,
     });
   };
-  // A root's slots take turns, so that each sees where the others have gone.
+  // Each slot is a dispatch of its own, so that it sees the virtual losses of the slots before it.
   const selecting = (opens: boolean): Promise<Graph> =>
     trees.capture("selecting leaves", async (recorder) => {
       for (let slot = 0; slot < slots; slot++) {

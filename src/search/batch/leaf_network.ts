@@ -18,9 +18,9 @@ export interface ResidentLeaves extends Disposable {
   readonly tableStarts?: readonly number[];
   /** The outputs, as evaluators/network.wgsl or evaluators/oracle.wgsl reads them. */
   readonly scores: Region;
-  /** What turns the one into the other. */
+  /** The graphs that compute `scores` from `features`. */
   readonly graphs: readonly Graph[];
-  /** Their multiplications. */
+  /** The multiplications that those graphs take for a full batch. */
   readonly products: number;
   /** Throws once the network has been disposed of. */
   readonly requireOpen: () => void;

@@ -14,9 +14,12 @@ export interface MoveGraphs {
   readonly play: Graph;
   /** Chooses, plays and reports a move of self-play. Its ports are what the host then reads. */
   readonly selfPlay: Graph<Region[]>;
-  /** Starts a new game in each place that is free. */
+  /** Starts a new game at each root that is idle or has finished. */
   readonly deal: Graph;
-  /** Prunes, and makes the nodes available again. It must follow whatever plays a move. */
+  /**
+   * Frees the discarded subtrees, and refills the roots' reserves. It must follow any graph that
+   * plays a move.
+   */
   readonly tidy: Graph;
 }
 

@@ -31,7 +31,10 @@ export interface LeafAnswers {
   readonly values: ArrayLike<number>;
 }
 
-/** An evaluator on the host. It may be called again before its last call has been answered. */
+/**
+ * An evaluator on the host. Each batch has half of the roots and two are in flight, so it may be
+ * called again before its last call has been answered.
+ */
 export type LeafFunction = (leaves: LeafBatch) => LeafAnswers | Promise<LeafAnswers>;
 
 /** Options of {@linkcode Forest.create}. */
@@ -42,7 +45,10 @@ export interface ForestOptions extends CommonOptions {
    */
   readonly roots?: number;
   /**
-   * How moves are explored and chosen.
+   * How moves are explored and chosen. `"gumbel"` has mctx's defaults. Its sequential halving
+   * counts only a search's own visits, whereas Q-values and PUCT's counts include those kept from
+   * earlier searches. With the evaluator `"game"` it does not rescale Q-values, which would magnify
+   * the noise of playouts, and PUCT selects below the root.
    * @default "gumbel"
    */
   readonly policy?: "gumbel" | "puct";
@@ -53,12 +59,15 @@ export interface ForestOptions extends CommonOptions {
    */
   readonly evaluator?: "game" | "uniform" | LeafNetwork | Oracle | LeafFunction;
   /**
-   * Whether exact results are backed up, so that proven wins are taken and proven losses avoided.
+   * Whether exact results are backed up, so that proven wins are taken and proven losses avoided. A
+   * node is proven if its game is over, or its player has a proven win or only proven moves.
    * @default true, except for Gumbel with a network or a function, which then searches as mctx does
    */
   readonly proofs?: boolean;
   /**
-   * The leaves that each root has in flight, 1 to 256. More fill the batches of few roots.
+   * The simulations that each root has in flight, 1 to 256. Raise it to fill a network's batches
+   * when there are few roots. They spread out by `virtualLoss`, or under Gumbel's rule by counting
+   * as visits, and two that meet at one leaf both count. The evaluator `"uniform"` ignores it.
    * @default 1
    */
   readonly leaves?: number;

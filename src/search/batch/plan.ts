@@ -16,15 +16,27 @@ import { type LeafNetwork, oracleAtLeaves } from "./leaf_network.ts";
 import type { ForestOptions, LeafFunction } from "./options.ts";
 
 export const NO_MOVE_LIMIT = 2 ** 32 - 1;
-/** A supply's count has ten bits. */
+/**
+ * The most nodes in a root's "supply", its private free list (growth.wgsl), whose length is stored
+ * in ten bits.
+ */
 const MAX_SUPPLY = 1023;
+/** The most steps of a search between two refills of the supplies. */
 const MOST_STEPS_SUPPLIED = 16;
+/** The most simulations that one invocation runs in a dispatch, when leaves need no evaluation. */
 const MOST_AT_ONCE = 8;
-/** The throws in a row for which a simulation is sure to have nodes. */
+/** A supply allows for this many new chance nodes in each simulation. */
 const THROWS_SUPPLIED = 8;
-/** Twice as many still fit one pass of a large network. */
+/**
+ * Simulations are paired only if the roots have at most this many tokens in all, so that the
+ * doubled batch still fits one pass of a large network.
+ */
 const MOST_PAIRED_TOKENS = 2 ** 14;
-/** With few roots, one long-lived subtree may be most of the pool. */
+/**
+ * The smallest default pool. The default allows four searches' worth of nodes for each root, on
+ * average. A subtree that is kept over many moves can outgrow that, and with few roots there are no
+ * smaller trees to make up for it.
+ */
 const FEWEST_DEFAULT_NODES = 1 << 18;
 
 export interface ForestPlan {
@@ -33,10 +45,13 @@ export interface ForestPlan {
   readonly simulations: number;
   readonly leaves: number;
   readonly gumbel: boolean;
-  /** If Gumbel's simulations go in pairs: the most times that the second of a pair waits a step. */
+  /**
+   * Set if Gumbel runs two simulations of each root in a step. It is the most times in a search
+   * that the second must be put off to the next step.
+   */
   readonly waits?: number;
   readonly proofs: boolean;
-  /** Whether the values are the game's own, which may be as noisy as playouts. */
+  /** Whether values come from `game_evaluate`, and so may be as noisy as random playouts. */
   readonly playouts: boolean;
   readonly kind: "game" | "uniform" | "network" | "oracle" | "host";
   readonly evaluator: "game" | "uniform" | LeafNetwork | LeafFunction;
@@ -45,13 +60,16 @@ export interface ForestPlan {
   readonly mostAtOnce: number;
   /** The width of a policy. */
   readonly actions: number;
-  /** The same with chance's actions. */
+  /** The actions that describe.wgsl reports on, which include chance's. */
   readonly described: number;
   /** How many values an evaluator gives for a position. */
   readonly results: number;
   readonly observation?: Observation;
   readonly pool: NodePoolOptions;
-  /** A root's supply of nodes: what it always has, and what lasts for so many steps. */
+  /**
+   * The sizes of a root's private free list: the reserve that is always `assured`, and the `full`
+   * size, which lasts for `steps` steps.
+   */
   readonly supply: Readonly<Record<"assured" | "full" | "steps", number>>;
   readonly settings: Uint8Array;
 }
@@ -106,8 +124,11 @@ export function stepsOf(
 }
 
 /**
- * Under a large GPU's profile, a network's dispatches cost more than their rows. Sequential halving
- * compares candidates once for each that goes on to a phase, and in a last round that is cut short.
+ * Decides whether to run Gumbel's simulations in pairs, and if so gives the plan's `waits`. On a
+ * large GPU a small batch's time goes to launching the oracle's dispatches, so pairing halves that
+ * cost. The two visit different moves of the root, so the results are the same unless there is only
+ * one move. The second waits whenever sequential halving must compare candidates: once for each
+ * that survives into a phase, and in a last round that is cut short.
  */
 function waitsOf(
   { oracle }: DeviceProfile,
@@ -150,17 +171,21 @@ export function planForest(
       `the largest pool holds ${most} roots of ${game.shader.name}, not ${roots}`,
     );
   }
-  // A game whose actions fit a `vec4u` seldom has most of them legal, and a wider one often does.
+  // Estimates the nodes that a simulation allocates. A game with up to 128 actions seldom has most
+  // of them legal, but a wider one often does.
   const perSimulation = 1 + Number(rules.hasChance) +
     (rules.blocks > 1 ? blocks : Math.min(blocks, 2));
   const roomy = Math.max(fewest + 4 * roots * simulations * perSimulation, FEWEST_DEFAULT_NODES);
   const capacity = checkedCapacity(options.maxNodes ?? Math.min(roomy, MAX_NODES), fewest);
 
-  // With several leaves, the supply is filled before each.
+  // The most nodes that one simulation takes from a supply. With several leaves, the supply is
+  // refilled before each.
   const perStep = 1 + blocks + (rules.hasChance ? THROWS_SUPPLIED : 0);
-  // In a tight pool, nodes should not lie idle in the supplies.
+  // Beyond one step's needs, the supplies hold at most an eighth of the spare nodes, so that a
+  // small pool is not tied up in them.
   const room = Math.min((capacity - fewest) / roots / 8, MAX_SUPPLY - assured);
-  // Simulations in one invocation share its loop turns, and a wide game needs many for a ply.
+  // Simulations in one invocation share its limit on loop iterations, and a game with many actions
+  // needs more for each ply.
   const mostAtOnce = immediate
     ? Math.min(MOST_AT_ONCE, Math.floor(MAX_ACTIONS / rules.actions))
     : 1;

@@ -8,13 +8,13 @@ import { recordMove } from "./moves.ts";
 import { playMoves, type SelfPlayer } from "./self_play.ts";
 import { tokenWords } from "./trees.ts";
 
-/** @internal Each has a row for each root. */
+/** @internal A move of self-play as it lies on the device. Each region has a row for each root. */
 export interface PlayedMove {
-  /** Of the position before the move, as a `LeafNetwork` gets them. */
+  /** The features of the position before the move, laid out as a `Network` gets them. */
   readonly features: Region;
   /** The policy target, with -1 for an illegal action. A row may have more after it. */
   readonly targets: Region;
-  /** A `Report`. */
+  /** The root's `Report` after the move. */
   readonly reports: Region;
 }
 
@@ -24,9 +24,12 @@ export interface Rehearsal {
   readonly firstGame: number;
   readonly maxMoves: number;
   readonly signal?: AbortSignal;
-  /** Called once, to add the dispatches that take each move. */
+  /** Called once, to record the dispatches that consume each move. */
   record(recorder: Recorder, move: PlayedMove): void;
-  /** Called for each move. Its inputs come before those dispatches, and its graphs after them. */
+  /**
+   * Called for each move. The batch's inputs are uploaded before those dispatches, and its graphs
+   * run after them.
+   */
   withMove(): Batch;
 }
 

@@ -1,6 +1,6 @@
 /**
- * Searches to a limit. Sequential halving must know its budget, so a search that a clock or a signal
- * ends goes in rounds, each sized by the speed of the last.
+ * Searches until a limit is met. Sequential halving must know its budget in advance, so a search
+ * that is ended by time or by a signal runs in rounds, each sized by the speed of the last.
  */
 import type { Batch } from "../../runtime/buffer_set.ts";
 import type { Limits, StopReason } from "../policy/limits.ts";
@@ -29,9 +29,15 @@ export interface ForestResult extends ForestProgress {
 
 const FIRST_ROUND = 16;
 const GROWTH = 8;
-/** Of the time that is left, since a deeper tree is slower. */
+/**
+ * A round is planned to take only this share of the remaining time, since simulations slow down as
+ * trees deepen.
+ */
 const PLANNED_SHARE = 0.9;
-/** How long after an abort a function may take to answer, so that the results can be kept. */
+/**
+ * After an abort, an evaluator on the host gets this long to answer, so that the results so far can
+ * still be returned.
+ */
 const GRACE_MS = 1000;
 
 function afterGrace(signal: AbortSignal | undefined, owner: DisposableStack): AbortSignal {
@@ -49,12 +55,12 @@ function afterGrace(signal: AbortSignal | undefined, owner: DisposableStack): Ab
 
 interface Job {
   readonly plan: ForestPlan;
-  /** The roots that have positions. */
+  /** How many roots have positions. */
   readonly count: number;
   readonly totals: { simulations: number };
   /** Chooses the moves, and reads what `choicesIn` takes. */
   readonly deciding: Batch;
-  /** Breaks the search off at once, where the limits' signal lets it end. */
+  /** Aborts the search at once and throws. The limits' own signal instead ends it with results. */
   readonly abandon?: AbortSignal;
 }
 
@@ -101,7 +107,8 @@ export async function runForest(
     onProgress?.(progress(done));
     if (reason) return { ...progress(done), roots, reason };
     const grown = Math.min(GROWTH * size, MAX_SIMULATIONS);
-    // A short round at the end would choose among few of the candidates.
+    // When the remaining time is under two more rounds, it is spent as one. A short last round
+    // would compare only a few of the candidates.
     [size, isLast] = affordable > 2 * grown || grown === MAX_SIMULATIONS && affordable > grown
       ? [grown, false]
       : [Math.min(affordable, MAX_SIMULATIONS), true];

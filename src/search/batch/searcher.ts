@@ -11,17 +11,23 @@ import { answersTo } from "./host_answers.ts";
 import { captureLeafBatches, type LeafGraphs } from "./leaf_batches.ts";
 import type { Trees } from "./trees.ts";
 
-/** In simulations: well inside a GPU's watchdog, and a fraction of a second on a software adapter. */
+/**
+ * The work in one submission, in simulations. It is well inside a GPU's watchdog, and takes a
+ * fraction of a second on a software adapter.
+ */
 const WORK_PER_BATCH = 2 ** 17;
 const BATCHES_AHEAD = 2;
 
-/** How a search is cut short, and who hears how far it has come. */
+/** The caller's ways to stop a search early and to follow its progress. */
 export interface Control {
   /** Breaks the search off and throws its reason. The trees then need a fresh start. */
   readonly signal?: AbortSignal;
-  /** Asked after the first step, before each further one. If so, the moves are chosen as things stand. */
+  /**
+   * Called before each step but the first. If it returns true, the search stops and moves are
+   * chosen from the statistics so far.
+   */
   readonly isDue?: () => boolean;
-  /** Told about how many simulations each root has had. */
+  /** Called with the approximate number of simulations that each root has had. */
   readonly onStep?: (simulations: number) => void;
 }
 
@@ -64,7 +70,10 @@ export class Searcher implements Disposable {
     ];
   }
 
-  /** Inputs that undo a search that was broken off, and forget a mistake of the game's. */
+  /**
+   * Uploads that clear what an interrupted search left: the counts of pending leaves, and any
+   * report of an invalid value from the game.
+   */
   get freshStart(): NonNullable<Batch["inputs"]> {
     return [
       [this.trees.regions.counters.slice(NO_MISTAKE.offset), NO_MISTAKE.bytes],
@@ -72,7 +81,10 @@ export class Searcher implements Disposable {
     ];
   }
 
-  /** Its handle throws if the game has done anything wrong so far. */
+  /**
+   * Submits a batch, and reads the counters back with it. Waiting on the handle throws if the game
+   * has caused a fault so far.
+   */
   submit(batch: Batch): Handle<ArrayBuffer[]> {
     const { regions, pool, plan } = this.trees;
     const outputs = [regions.counters, pool.counters, ...batch.outputs ?? []];
@@ -89,7 +101,7 @@ export class Searcher implements Disposable {
     };
   }
 
-  /** Changes what the kernels take for the size of a search, and for the length of a game. */
+  /** Updates the simulation budget and the limit on a game's moves, on the device. */
   configure(
     { simulations = this.#simulations, maxMoves = this.#maxMoves }: {
       simulations?: number;
@@ -117,7 +129,10 @@ export class Searcher implements Disposable {
     this.stream[Symbol.dispose]();
   }
 
-  /** Handles may be waited for out of order, and the totals only go forward. */
+  /**
+   * Takes in a readback's counters. Handles may be awaited out of order, so an older readback must
+   * not overwrite newer totals.
+   */
   #absorb(number: number, counters: ArrayBuffer, status: ArrayBuffer): void {
     this.peakLive = Math.max(this.peakLive, this.trees.pool.status(status).live);
     if (number < this.#latest) return;
@@ -125,7 +140,10 @@ export class Searcher implements Disposable {
     this.totals.update(counters);
   }
 
-  /** A supply for a single step is filled by the step itself. */
+  /**
+   * The refill of the roots' free lists that is due before a step, if any. A supply that lasts only
+   * one step is refilled by that step's own graph.
+   */
   #supplyBefore(step: number): Graph[] {
     const { steps } = this.trees.plan.supply;
     return steps > 1 && step % steps === 0 ? [this.resupply] : [];

@@ -1,4 +1,7 @@
-/** A forest's known answers, found by the kernels of the same policy, evaluator and observation. */
+/**
+ * A forest's self-test. It searches positions with known answers, using the same policy and kind of
+ * evaluator as the real forest.
+ */
 import type { Gpu } from "../../gpu/gpu.ts";
 import { expectAnswer, expectClose, selfTest } from "../../gpu/selftest.ts";
 import type { KnownAnswers } from "../game/game.ts";
@@ -40,7 +43,10 @@ function madeUpFunction({ actions, results }: ForestPlan, favourite: number): Le
   });
 }
 
-/** Scores that lie where a network's would. The networks test their own kernels. */
+/**
+ * Fixed scores, laid out as a network's would be. Each kind of network has a self-test for its own
+ * kernels.
+ */
 async function madeUpLeaves(
   gpu: Gpu,
   row: readonly number[],
@@ -116,7 +122,10 @@ function testPlan(gpu: Gpu, rules: Rules, real: ForestPlan, options: ForestOptio
     : plan;
 }
 
-/** It must find a win and keep its trees sound, when it is steered and when it plays by itself. */
+/**
+ * The forest must find a win and pass its audits, both when the host plays the moves and in
+ * self-play.
+ */
 async function testSearches(
   forest: TestedForest,
   { simulations, observation, proofs }: ForestPlan,
@@ -139,7 +148,7 @@ async function testSearches(
   if (observation) expectAnswer("its observation", games[0].tokens, won.features);
 }
 
-/** After one step, a root shows what the evaluator said of it. */
+/** After one step, a root's estimate and move must be those that the evaluator gave. */
 async function testEvaluator(
   forest: TestedForest,
   { kind, results }: ForestPlan,
@@ -164,7 +173,8 @@ export function selfTestForest(gpu: Gpu, real: ForestPlan, allocate: Allocate): 
       using forest = await allocate(plan);
       await test(forest, plan, game.knownAnswers!());
     };
-    // Each of a function's simulations is a round trip, and its priors lead straight to the win.
+    // With a function, each simulation costs a readback. Four are enough, since its priors favour
+    // the winning move.
     await run(testSearches, { simulations: kind === "host" ? 4 : 48, considered: MAX_CONSIDERED });
     if (kind === "uniform") return;
     // Whatever the policy, only the move with the highest prior is tried.

@@ -22,9 +22,15 @@ type RegionName =
   | "queue";
 type Bindings = Parameters<Recorder["dispatch"]>[1];
 
-/** The moves for which games' numbers are sent ahead, since the host hears of each one late. */
+/**
+ * Game numbers are uploaded for this many moves ahead, because the host learns only later how many
+ * each move used.
+ */
 export const MOVES_AHEAD = 3;
-/** How often a move frees three levels. Anything deeper waits for the next. */
+/**
+ * The rounds of pruning after a move, each of which frees three levels. Deeper nodes stay queued
+ * until the next move.
+ */
 const PRUNINGS = 3;
 
 /** Where the features of some positions go. */
@@ -34,7 +40,10 @@ export interface Observed {
   /** A u32: how many positions there are. */
   readonly count: Region;
   readonly features: Region;
-  /** The oracle's. Without them, features are written as they are. */
+  /**
+   * For an oracle, each feature's offset in its joint embedding table. Without them, features are
+   * written unchanged.
+   */
   readonly tableStarts?: readonly number[];
   /** Whether the player to move follows each position's features. */
   readonly withPlayer?: boolean;
@@ -90,7 +99,7 @@ export class Trees implements Disposable {
     return this.regions.states.slice(first * stateBytes, count * stateBytes);
   }
 
-  /** By default it has an invocation for each root. */
+  /** Records a dispatch of a kernel, by default with an invocation for each root. */
   async record(
     recorder: Recorder,
     name: KernelName,
@@ -107,7 +116,8 @@ export class Trees implements Disposable {
 
   /** Plays each root's action, and with `throwDice` whatever chance does next. */
   recordPlay(recorder: Recorder, { throwDice }: { throwDice: boolean }): Promise<void> {
-    // A throw looks at each outcome, and at each child.
+    // Playing a chance outcome loops over the outcomes and over the node's children, so the
+    // adapter's loop limit caps how many one dispatch may play.
     const most = Math.floor(this.gpu.profile.loopTurns / 4 / this.plan.rules.actions);
     const throws = recorder.uniform(Uint32Array.of(throwDice ? most : 0));
     return this.record(recorder, "play", { bindings: { throws } });
@@ -158,12 +168,15 @@ export class Trees implements Disposable {
   }
 }
 
-/** A root's policy, and then the token of each action. */
+/**
+ * The words in a root's row of `targets`: its policy, and then each action's token if the game has
+ * them.
+ */
 export function targetWords({ actions, rules }: ForestPlan): number {
   return (rules.hasActionTokens ? 2 : 1) * actions;
 }
 
-/** The features of one position. */
+/** The words that one position's features take. */
 export function tokenWords({ observation }: ForestPlan): number {
   return observation ? observation.tokens * observation.vocabularies.length : 0;
 }

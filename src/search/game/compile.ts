@@ -34,7 +34,7 @@ interface Request {
   readonly file: string;
   readonly entry: string;
   readonly label?: string;
-  /** All that it may include, and itself. */
+  /** The kernel's own file, and every file that it may include. */
   readonly sources: readonly Shader[];
   readonly constants?: ShaderConstants;
   /** The lengths of loops to unroll, beside the game's own. */

@@ -3,7 +3,10 @@ import { GameError } from "./game.ts";
 import { CHANCE, FAULT_BYTES, FAULTS_OFFSET, MISTAKES, STAGES } from "./layout.ts";
 import type { Rules } from "./rules.ts";
 
-/** Written into the counters, this forgets a mistake but not a cut loop. */
+/**
+ * Writing these bytes into the counters clears the report of an invalid value. The report of a loop
+ * that was cut short stays.
+ */
 export const NO_MISTAKE = { offset: FAULTS_OFFSET, bytes: new Uint8Array(FAULT_BYTES) };
 
 const CALLED: Record<typeof STAGES[number], string> = {
@@ -55,7 +58,10 @@ function describe(
   }
 }
 
-/** A cut loop comes first, since it explains any wrong value. */
+/**
+ * The error that the counters report, if any. A loop that was cut short takes precedence, since it
+ * may have caused an invalid value.
+ */
 export function faultIn(counters: ArrayBuffer, rules: Rules): GameError | undefined {
   const [mistake, cut] = [0, FAULT_BYTES].map((at) =>
     new Uint32Array(counters, FAULTS_OFFSET + at, 4)

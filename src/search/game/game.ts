@@ -21,7 +21,8 @@ export interface Tuning {
    */
   readonly firstPlayReduction?: number;
   /**
-   * How much of a loss a simulation in flight counts as, 0 to 1. It always damps exploration.
+   * The fraction of a loss that a simulation in flight counts as in a move's mean, 0 to 1. In the
+   * exploration term it always counts as a whole visit.
    * @default 0.25, or 1 in a Forest
    */
   readonly virtualLoss?: number;
@@ -117,9 +118,11 @@ export interface Game {
   /** Regions and texture views for the module's own bindings, of which at most two may be storage buffers. */
   readonly bindings?: Readonly<Record<string, Region | GPUTextureView>>;
   /**
-   * Says that `game_prior` evaluates the move: it is worth 1 / (1 + exp(-logit × valuePerLogit)) to
-   * its player. Nodes are then born with values, which are backed up by minimax beside the means. It
-   * is for games without `players`.
+   * Turns on implicit minimax backups in a `Search`, for a game without `players` whose
+   * `game_prior` evaluates the move. A new node starts with the value 1 / (1 + exp(-logit ×
+   * valuePerLogit)) for its player, and these values are backed up by minimax beside the means. An
+   * expanded leaf other than the root then needs no `game_evaluate`, and `firstPlayReduction` has
+   * no effect.
    *
    * @default 0
    */
@@ -134,7 +137,7 @@ export interface Game {
   readonly observation?: Observation;
   /** The settings that suit the game. */
   readonly tuning?: Tuning;
-  /** @internal For the self-tests. Without them, a Nim's kernels stand in for the game's. */
+  /** @internal Positions for the self-tests. A game without them is represented there by a Nim. */
   readonly knownAnswers?: () => KnownAnswers;
 }
 

@@ -1,6 +1,7 @@
 /**
- * WGSL has one scope for a whole module, and a game shares it with the kernels that call it. So that
- * no game breaks when the kernels gain a function, the game's names give way wherever the two meet.
+ * WGSL has one scope for a whole module, and a game shares it with the kernels that call it. Any of
+ * the game's names that clashes with one of theirs is renamed, so that no game breaks when the
+ * kernels gain a function.
  */
 import { compose, RENAMED_SUFFIX, type Shader, withoutComments } from "../../gpu/shader.ts";
 import type { Game } from "./game.ts";

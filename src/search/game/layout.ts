@@ -15,7 +15,10 @@ export const NO_ACTION = 0xffff_ffff;
 export const COUNTER_SHARDS = 16;
 export const SHARD_WORDS = 32;
 
-/** What a game's functions can get wrong, and the kernels that call them. */
+/**
+ * The kinds of invalid value that a kernel can report. `STAGES` names the kernels that call the
+ * game.
+ */
 export const MISTAKES = [
   "none",
   "outcome",

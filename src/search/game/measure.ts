@@ -14,7 +14,10 @@ export interface Sizes {
   readonly words: number;
 }
 
-/** Far past the limits, so that an error can say by how much they were passed. */
+/**
+ * The buffer is far larger than any allowed `State`, so that an error can give the size of one that
+ * is too large.
+ */
 const ROOM_BYTES = 1 << 16;
 
 export async function measure(gpu: Gpu, game: IsolatedGame, movesType: string): Promise<Sizes> {

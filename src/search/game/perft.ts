@@ -211,7 +211,7 @@ async function countLeaves(
     await countBelow(0, 1);
     return { leaves, moves: [] };
   }
-  // It is never legal, so playing it only lists the actions that are.
+  // NO_ACTION is never legal, so playing it changes nothing and only lists the legal actions.
   const [, , ...actions] = await totalsOf(player, NO_ACTION, 1);
   // One parent's children are in the order of its actions.
   const [children, ended] = await totalsOf(levels[0], 0, 1);

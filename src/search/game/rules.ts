@@ -14,14 +14,14 @@ export interface Rules extends Signatures, Sizes, Pick<IsolatedGame, "shader" | 
   /** Two sides take turns, and their results add up to 1. */
   readonly alternating: boolean;
   readonly players: number;
-  /** One more than the highest action that it could have. */
+  /** The bits that `game_moves` returns, which is one more than the highest possible action. */
   readonly actions: number;
-  /** The `vec4u` that a set of them takes. */
+  /** How many `vec4u` a set of actions takes. */
   readonly blocks: number;
 }
 
 const MAX_STATE_BYTES = 1024;
-/** WebGPU promises eight, and the search takes six. */
+/** The storage buffers that a game may bind. WebGPU guarantees eight, and the search uses six. */
 const MAX_STORAGE_BUFFERS = 2;
 
 /** Refuses a misspelt key. `draw` and `score` are those of a `PlayableGame`. */
@@ -74,7 +74,7 @@ export function requireFields(game: Game): void {
   }
 }
 
-/** The project's own games state their sizes, and tests check them. */
+/** Skips measuring on the device for Kiln's own games, whose stated sizes the tests check. */
 function statedSizes({ stateBytes, knownAnswers }: Game, movesType: string): Sizes | undefined {
   if (!knownAnswers || stateBytes === undefined) return undefined;
   const words = movesType === "vec4u" ? 4 : Number(/(\d+)>/.exec(movesType)![1]);

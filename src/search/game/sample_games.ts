@@ -17,7 +17,7 @@ const [GAMES, PLIES] = [8, 256];
 const SamplePly = /* @__PURE__ */ defineStruct("SamplePly", {
   /** NO_ACTION once the game is over, or if the action that was asked for is not legal. */
   action: "u32",
-  /** How many are legal. */
+  /** The number of legal actions. */
   moves: "u32",
   player: "u32",
   result_0: "f32",

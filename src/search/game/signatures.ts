@@ -2,7 +2,10 @@
 import { withoutComments } from "../../gpu/shader.ts";
 import { type Game, GameError } from "./game.ts";
 
-/** Perft only plays moves, so it asks no more of a game than that. An observation is for a network. */
+/**
+ * What a game is compiled for, which decides the functions that it must declare. Perft needs only
+ * `game_moves` and `game_play`, and an observation adds `game_feature` to those of a search.
+ */
 export type Purpose = "search" | "perft" | "observation";
 
 export interface Signatures {
@@ -80,7 +83,10 @@ export function readSignatures(game: Game, code: string, purpose: Purpose): Sign
     throw new GameError(`${game.shader.name}: ${problem}`);
   };
 
-  /** `wanted` is a declaration. Returns the type of the result, which `allows` may choose. */
+  /**
+   * Checks a function against the declaration `wanted`, and returns its result type. If `allows` is
+   * given, any result type that matches it passes.
+   */
   function expect(
     wanted: string,
     { allows, hint = "" }: { allows?: RegExp; hint?: string } = {},

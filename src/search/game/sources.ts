@@ -11,10 +11,13 @@ import type { Shader } from "../../gpu/shader.ts";
 import { RANDOM } from "../../runtime/random.ts";
 import { LAYOUT } from "./layout.ts";
 
-/** What a game may include without bringing it. */
+/** The files that Kiln provides for any game to include. */
 export const OFFERED: readonly Shader[] = [RANDOM, { name: "actions.wgsl", code: actions }];
 
-/** The prefix keeps a game's own files from being mistaken for these. */
+/**
+ * Names each file `search/FOLDER/NAME.wgsl`. The prefix keeps them from clashing with a game's own
+ * files.
+ */
 export function sourcesIn(folder: string, files: Readonly<Record<string, string>>): Shader[] {
   return Object.entries(files).map(([name, code]) => ({
     name: `search/${folder}/${name.replace(/[A-Z]/g, "_$&").toLowerCase()}.wgsl`,

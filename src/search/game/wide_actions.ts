@@ -6,8 +6,9 @@ import { movesTypeIn } from "./signatures.ts";
 const NAME = "wide_actions.wgsl";
 
 /**
- * Gives the file to a game that includes it. As one of the game's own, it has its names changed
- * where they meet those of actions.wgsl. `parts` are the shader and all that it brings.
+ * Adds wide_actions.wgsl to a game that includes it. It counts as one of the game's own files, so
+ * isolate.ts renames the functions that clash with those of actions.wgsl. `parts` are the shader
+ * and all of its includes.
  */
 export function withWideActions(shader: Shader, parts: readonly Shader[]): Shader {
   const whole = parts.map((part) => part.code).join("\n");

@@ -11,13 +11,22 @@ export interface ActionLine {
   readonly error?: string;
 }
 
-/** Besides spaces and commas, the brackets of JSON and the quotes and semicolons of spreadsheets. */
+/**
+ * Words are separated by spaces and commas, and also by JSON's brackets and a spreadsheet's quotes
+ * and semicolons.
+ */
 const WORD = /[^\s,;"[\]]+/g;
 /** A leading zero is refused, since it is likelier to be actions that were run together. */
 const ACTION = /^(0|[1-9]\d{0,8})(\.0+)?$/;
-/** An empty cell with an action after it. Without that action, the rest would be another game. */
+/**
+ * Matches an empty cell that has an action after it. Skipping the cell would silently give a
+ * different game.
+ */
 const GAP = /(^|[,;])[\s"[]*[,;][\s"]*\d/;
-/** A spreadsheet's `#REF!` or `#N/A` is a lost action, and no comment. */
+/**
+ * `#` starts a comment, except in a spreadsheet's error such as `#REF!` or `#N/A`, which stands for
+ * a missing action.
+ */
 const COMMENT = /#(?![A-Z/0]+[!?]|N\/A)/;
 
 export function parseActions(text: string): number[] {

@@ -6,7 +6,7 @@ import type { Opening } from "./referee.ts";
 import { drawAction } from "./searchers.ts";
 
 export const OPENING_MOVES = 4;
-/** So many tries in a row that find nothing new are taken to mean that nothing is left. */
+/** After this many tries in a row find no new position, the openings found so far are repeated. */
 const TRIES_BEFORE_REPEATING = 200;
 
 export interface OpeningOptions {
@@ -14,7 +14,8 @@ export interface OpeningOptions {
   /** How many are tried at once: at most the forest's roots. */
   readonly atOnce: number;
   /**
-   * The actions in each, chance's included. They are halved while no game lasts that long.
+   * The actions in each opening, chance's included. The number is halved until some game lasts that
+   * long.
    *
    * @default 4
    */

@@ -1,7 +1,10 @@
 /** What the games in a file depend on. It is kept in the metadata, and a later run must match it. */
 import { isRecord } from "../../io/exact_json.ts";
 
-/** The text to store, and perhaps a test for other texts, or none, that mean the same. */
+/**
+ * A value in the metadata. `alsoMatches` accepts other saved values, or a missing one, that mean
+ * the same.
+ */
 export type Fact = string | {
   readonly value: string;
   alsoMatches(saved: unknown): boolean;

@@ -5,7 +5,10 @@ import type { GamePosition } from "../game/position.ts";
 /** An action for each game, or `null` for one that is over. */
 export type Actions = readonly (number | null)[];
 
-/** It follows some games at once, and knows their rules. A forest follows many, and the others one. */
+/**
+ * A participant that tracks some games at once, and knows their rules. A forest tracks many, and
+ * other players one.
+ */
 export interface Player {
   /** Starts this many games from the first position. */
   reset(games: number): Promise<void>;
@@ -22,7 +25,7 @@ export class Forfeit extends KilnError {
   static override readonly name: string = "Forfeit";
 }
 
-/** A forfeit that is no fault. */
+/** A forfeit by choice, which is not reported as a fault. */
 export class Resignation extends Forfeit {
   static override readonly name: string = "Resignation";
 }

@@ -15,7 +15,10 @@ import { differenceFrom, metadataOf, type Origin } from "./origin.ts";
 
 const CHUNK_BYTES = 1 << 20;
 const MOST_HELD_BYTES = 8 << 20;
-/** A save copies the whole file, so it comes less often as that grows. */
+/**
+ * A save rewrites the whole file, so saves are at least this far apart, and at least
+ * `PLAY_PER_SAVE` times as far as the last one took.
+ */
 const SAVE_EVERY_MS = 5000;
 const PLAY_PER_SAVE = 50;
 
@@ -60,8 +63,9 @@ async function integersAt(source: ByteSource, { start, end }: TensorPlace): Prom
 }
 
 /**
- * Games are in the order of their numbers. Those before the first unfinished one are settled: they are
- * in the file, or wait for the next save in its claim. Only the later ones need to be held here.
+ * The file has games in the order of their numbers. Those before the first unfinished one are
+ * "settled": they are in the file, or in the claim's scratch space until the next save. Only later
+ * games need to stay in memory.
  */
 export class RecordFile implements AsyncDisposable {
   readonly #place: Place;
@@ -144,7 +148,7 @@ export class RecordFile implements AsyncDisposable {
   async [Symbol.asyncDispose](): Promise<void> {
     await using _ = this.#claim;
     if (!this.#unsaved) return;
-    // After a failure it is worth another try, but not a second error.
+    // After a failed write this save is still tried, but its error is not reported a second time.
     await this.save().catch((error: unknown) => this.#failed || Promise.reject(error));
   }
 
@@ -152,7 +156,10 @@ export class RecordFile implements AsyncDisposable {
     return this.#saved[column] + total(this.#spilled[column].map(([, length]) => length));
   }
 
-  /** Nothing is forgotten until all of it has been written. */
+  /**
+   * Moves newly settled games from memory to the claim. They are dropped only after every column is
+   * written, so a failed write loses none.
+   */
   async #spill(): Promise<void> {
     const ready: Rows[] = [];
     for (let rows; (rows = this.#held.get(this.#settled + ready.length));) ready.push(rows);

@@ -38,12 +38,13 @@ export async function refereeGames(
   const underWay = (): RefereedGame[] => games.filter(({ results }) => !results);
   const end = (ending: Partial<RefereedGame>): void =>
     underWay().forEach((game) => Object.assign(game, ending));
-  // A forfeit is by whoever was last spoken to.
+  // The player that was called last, to whom a Forfeit is charged.
   let asked = seats[0];
 
   async function nextActions(ply: number): Promise<Actions | undefined> {
     if (openings.every(({ length }) => ply < length)) return openings.map((each) => each[ply]);
-    // Whoever moves needs the positions too, so asking the likeliest often saves a readback.
+    // The player to move needs the positions too and caches them, so asking the one whose turn it
+    // probably is often saves a readback.
     const likely = asked = seats[ply % seats.length];
     const positions = await likely.positions();
     positions.forEach(({ results }, index) => games[index].results = results);
@@ -51,7 +52,8 @@ export async function refereeGames(
       end({ results: seats.map(() => 1 / Math.max(seats.length, 2)), cutOff: true });
     }
     if (underWay().length === 0 || signal?.aborted) return undefined;
-    // A player searches all of its games at once, so chance is left to one that has to move anyway.
+    // `choose` searches all of a player's games, so chance outcomes are drawn by a player that has
+    // to search anyway.
     const mover = positions.find(({ player }) => typeof player === "number")?.player;
     const dealer = typeof mover === "number" ? seats[mover] : likely;
     const choices = new Map<Player, Actions>();

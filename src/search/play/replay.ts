@@ -16,7 +16,10 @@ export interface ReplayOptions {
   readonly signal?: AbortSignal;
 }
 
-/** Where two sides alternate, a forest calls the one to move at its last reset player 0. */
+/**
+ * Swaps the players. Where two sides alternate, a forest numbers the side to move at its last reset
+ * as player 0, which is wrong after a reset at an odd ply.
+ */
 function withSidesSwapped(position: GamePosition): GamePosition {
   const { player, results } = position;
   if (typeof player === "number") return { ...position, player: 1 - player };
@@ -44,7 +47,8 @@ async function replayAtOnce(
     }
     const states = positions.filter((_, root) => !found[underWay[root]]).map(({ state }) => state);
     if (states.length === 0) return found;
-    // Every root has to move, so the lists that have ended give up theirs.
+    // `advance` needs an action for every root, so the forest is reset to just the lists that go
+    // on.
     if (states.length < underWay.length) {
       await forest.reset(states);
       underWay = underWay.filter((index) => !found[index]);

@@ -16,7 +16,10 @@ export interface SearchPlay {
   think(position: GamePosition, ply: number): Promise<number>;
 }
 
-/** Evenly, or as chance would. */
+/**
+ * Draws a legal action from 32 random bits: by the probabilities where chance moves, and otherwise
+ * uniformly.
+ */
 export function drawAction({ actions, probabilities }: GamePosition, bits: number): number {
   const weights = probabilities ?? actions.map(() => 1);
   let left = bits / 2 ** 32 * weights.reduce((sum, weight) => sum + weight);
@@ -24,7 +27,7 @@ export function drawAction({ actions, probabilities }: GamePosition, bits: numbe
   return actions[index < 0 ? weights.findLastIndex(Boolean) : index];
 }
 
-/** It follows one game at a time. */
+/** Makes a player of a `Search`, for one game at a time. */
 export function searchPlayer(search: Search, { start, random, think }: SearchPlay): Player {
   let ply = 0;
   return {
@@ -58,7 +61,10 @@ export interface ForestPlay {
   readonly signal?: AbortSignal;
 }
 
-/** It follows as many games as it has roots. `start` is the bytes of the first position. */
+/**
+ * Makes a player of a `Forest`, for as many games as it has roots. `start` is the bytes of the
+ * first position.
+ */
 export function forestPlayer(
   forest: Forest,
   start: ArrayBufferView,

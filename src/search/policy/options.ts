@@ -75,7 +75,10 @@ export const COMMON_OPTIONS: Rules<CommonOptions> = {
   audit: FLAG,
 };
 
-/** The options over the game's own tuning. They must have been checked. */
+/**
+ * Merges the defaults, the game's `tuning` and the options, in rising precedence. The options must
+ * have been checked.
+ */
 export function tuningOf(
   game: Game,
   options: Tuning,

@@ -20,7 +20,8 @@ function checkNode(tree: TreeCopy, node: number): void {
   for (const child of tree.children(node)) {
     inChildren += tree.word(child, WORD.VISITS);
   }
-  // A node has room for only the low bits of its own visits.
+  // A node stores only the low ten bits of the visits that ended at it, so only those bits are
+  // compared.
   const own = tree.word(node, WORD.PARENT) >>> LINK_BITS;
   if (inChildren > visits || (visits - inChildren - own) << LINK_BITS !== 0) {
     fail(`node ${node} has ${visits} visits, which add up to ${inChildren + own}`);

@@ -39,7 +39,8 @@ export async function compileSearch(gpu: Gpu, rules: Rules): Promise<SearchKerne
   };
   const constants = {
     VALUE_PER_LOGIT: `f32(${rules.game.valuePerLogit ?? 0})`,
-    // A bundle's simulations share one invocation's loop turns, and a wide game needs many for a ply.
+    // A bundle's simulations share one invocation's limit on loop iterations, so a game with many
+    // actions gets smaller bundles.
     BUNDLE: Math.min(bundle, 2 ** Math.floor(Math.log2(MAX_ACTIONS / rules.actions))),
   };
   const sources = [...SOURCES, chooser];

@@ -12,29 +12,38 @@ import { treeLayout } from "../tree/layout.ts";
 export const WORD = {
   /** The pool's flags, those of tree.wgsl, and the simulations in flight. */
   FLAGS: 0,
-  /** The next sibling, and above it the square root of the prior. */
+  /** The next sibling, and in the high bits the square root of the prior. */
   SIBLING: 1,
   VISITS: 2,
   /** The sum of results, for the player whose move led here. */
   SCORE: 3,
-  /** The first child, and above it the action that led here. */
+  /** The first child, and in the high bits the action that led here. */
   CHILD: 4,
-  /** The parent, and above it for audits the low bits of the visits that no child accounts for. */
+  /**
+   * The parent. The high bits count, modulo 1,024 and only for audits, the visits that no child
+   * accounts for.
+   */
   PARENT: 5,
-  /** A logit while the node is being made, and then what has been proven of its result. */
+  /** The move's logit during expansion, and afterwards the node's proven bounds (results.wgsl). */
   BOUNDS: 6,
-  /** Its minimax value, or in a game that names its players the sum of results for the one to move. */
+  /** The minimax value, or in a game with `players` the sum of results for the player to move. */
   SCRATCH: 7,
 } as const;
 
 export const IN_FLIGHT_MASK = 0xffff;
 export const MINIMAX_MASK = 0xffff;
 export const LOCKED = 1 << 25;
-/** A simulation's results are whole numbers up to this. It is even, so that a draw is exact. */
+/**
+ * The fixed-point scale of a simulation's result: a win is this, and a loss is 0. It is even, so
+ * that a draw is exact.
+ */
 export const WIN = 254;
-/** So are proven results. A float holds it exactly, and it divides into thirds and 10,000ths. */
+/**
+ * The fixed-point scale of proven results. An f32 holds it exactly, and it is divisible by 3 and by
+ * 10,000.
+ */
 export const CERTAIN = 60_000 * 128;
-/** The bins of the candidates' worth. */
+/** The bins of the histogram by which recycle.wgsl ranks the nodes whose children it may free. */
 export const WORTH_BINS = 64;
 
 export const HALTS = ["running", "proven", "early"] as const;
@@ -66,7 +75,7 @@ export const Settings = defineStruct("Settings", {
   /** How many nodes one round of recycling looks at. */
   window: "u32",
   most_actions: "u32",
-  /** How many times wider a wave is than its expansion. */
+  /** A wave's width divided by the number of lanes in its `expand` dispatch. */
   lanes_per_expander: "u32",
 });
 
@@ -83,7 +92,10 @@ export const Control = defineStruct("Control", {
   threshold: "u32",
   pressure: "u32",
   pressure_events: "u32",
-  /** The first node of the window, and how many nodes were scanned since the last candidate. */
+  /**
+   * For recycling: where in the pool its scan starts, and how many nodes it has scanned in vain
+   * with the threshold at its limit.
+   */
   hand: "u32",
   barren: "u32",
   rounds: "u32",
@@ -103,7 +115,7 @@ export const NodeRecord = defineStruct("NodeRecord", {
   least: "u32",
   most: "u32",
   proven: "u32",
-  /** Zero for a move that is no longer searched. */
+  /** The sort key of line.wgsl, or zero for a move that is proven or cut off. */
   popularity: "u32",
 });
 

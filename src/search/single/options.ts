@@ -41,7 +41,7 @@ export interface PressureOptions {
    */
   readonly protectVisits?: number;
   /**
-   * So does a node whose mean is this far above its parent's.
+   * A node whose mean is this far above its parent's keeps its children.
    * @default 0.15
    */
   readonly protectMargin?: number;
@@ -64,7 +64,10 @@ export interface SearchOptions extends CommonOptions, Tuning {
 }
 
 export const MIN_NODES: number = 2 * BLOCK_ACTIONS;
-/** Scores overflow at 2^24 visits; the rest is room for the steps that are in flight. */
+/**
+ * A node's sum of results overflows at about 2^24 visits. Rescaling by half of that leaves room for
+ * the steps in flight.
+ */
 const MAX_RESCALE_VISITS = 2 ** 23;
 
 export const SEARCH_OPTIONS: OptionRules<SearchOptions> = {
@@ -80,7 +83,10 @@ export const SEARCH_OPTIONS: OptionRules<SearchOptions> = {
   }),
 };
 
-/** A `Forest`'s option passes only where it asks for what a `Search` does anyway. */
+/**
+ * A rule that accepts one of a `Forest`'s options only with the value that describes what a
+ * `Search` always does.
+ */
 function only(allowed: unknown): Rule {
   const refusal = refused(`needs a Forest; a Search has only ${JSON.stringify(allowed)}`);
   return (value, name) => value === allowed ? value : refusal(value, name);
@@ -130,7 +136,10 @@ export interface SearchPlan {
   readonly rescaleVisits: number;
 }
 
-/** A root with the most children that the game can have, and as many nodes again to search with. */
+/**
+ * The smallest pool: room for a root with every action as a child, and as many nodes again to
+ * search with.
+ */
 export function fewestNodes({ actions }: Rules): number {
   return Math.max(MIN_NODES, 2 * actions);
 }
@@ -143,10 +152,12 @@ export function planSearch({ profile }: Gpu, rules: Rules, options: SearchOption
   const { recycle = true, lowWater = 0.05, protectMargin = 0.15 } = options.pressure ?? {};
   const { protectVisits = 512, earlyMoveVisits = 50_000 } = options.pressure ?? {};
   const capacity = checkedCapacity(options.maxNodes ?? 2_000_000, fewestNodes(rules));
-  // A game whose actions fit a `vec4u` seldom has most of them legal, and a wider one often does.
+  // Estimates the children of a node. A game with up to 128 actions seldom has most of them legal,
+  // but a wider one often does.
   const family = rules.blocks > 1 ? actions : 16;
   const lowWaterNodes = Math.max(32, family, Math.round(capacity * lowWater));
-  // About one simulation in `expandAfter` expands a leaf. This leaves room for four times as many.
+  // About one simulation in `expandAfter` expands a leaf, so `expand` is dispatched with lanes for
+  // at least four times that share of a wave.
   const lanesPerExpander = 2 ** Math.floor(Math.log2(Math.min(Math.max(expandAfter / 4, 1), 8)));
   const window = Math.min(capacity, 8 * waveSize);
   const settings = Settings.pack({

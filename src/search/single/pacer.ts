@@ -1,18 +1,25 @@
 import type { DeviceProfile } from "../../gpu/profile.ts";
 import { QUICK_TRIP_MS } from "../../runtime/round_trip.ts";
 
+/** The usual length of a step, which is one submission of waves and its readback. */
 const STEP_MS = 24;
 /** A new position can be several times slower to search than the last, so its first steps are short. */
 const PROBE_MS = 8;
 /** Where results are slow to arrive, a step lasts this many round trips, or the device would idle. */
 const TRIPS_PER_STEP = 1.5;
-/** Left over for the host to answer. */
+/** The time that is kept free before a deadline, for the host to return the result. */
 const MARGIN_MS = 4;
-/** At this rate the smallest wave fits a step, so however long a stall was, the rate can recover. */
+/**
+ * The floor of the estimated rate. At this rate the smallest wave still fits a step, so the
+ * estimate can recover after any stall.
+ */
 const MIN_RATE = 16;
-/** A step that is hidden by its round trip tells little, so the next ones are this much longer. */
+/**
+ * A step that takes little more than the readback latency says little about the device's speed, so
+ * the next is up to this many times longer.
+ */
 const STRETCH = 4;
-/** Some browsers' clocks tell no finer time. */
+/** The resolution of the clock in some browsers. */
 const TICK_MS = 1;
 
 /**
@@ -20,9 +27,15 @@ const TICK_MS = 1;
  * a signal is heard, and two are in flight so that the device works through each readback.
  */
 export class Pacer {
-  /** A result arrives this long after its step ends, and no sooner after the last result. */
+  /**
+   * The readback latency. A result arrives this long after its step ends, and at least this long
+   * after the previous result.
+   */
   roundTripMs: number = QUICK_TRIP_MS;
-  /** Units of work in a millisecond. It rises by up to half with each step, and falls faster. */
+  /**
+   * The estimated speed, in simulations a millisecond. A step's measurement may raise it by half,
+   * or lower it to a quarter.
+   */
   #rate = 200;
   #inFlight = 0;
   #lastArrival = 0;
@@ -34,8 +47,9 @@ export class Pacer {
   readonly #leaps: boolean;
 
   /**
-   * The first rate is a software adapter's, and a GPU may be hundreds of times as fast. Since any
-   * adapter may have the hardware profile, the rate then leaps, but only to what a step has shown.
+   * The initial rate suits a software adapter, and a GPU may be hundreds of times as fast. So under
+   * the hardware profile the rate may jump, but only to a speed that a step has proven, since a
+   * slow adapter may have that profile too.
    */
   constructor(
     { base }: Pick<DeviceProfile, "base"> = { base: "software" },
@@ -57,7 +71,8 @@ export class Pacer {
   allowance(deadline: number): number {
     const blind = this.#arrivals === 0;
     const due = this.#lastArrival + this.#inFlight / this.#rate + (blind ? this.roundTripMs : 0);
-    // A platform that polls may be a whole trip later than the last arrival suggests.
+    // A platform that polls for results may deliver one up to a whole round trip later than the
+    // last arrival suggests.
     const left = deadline - MARGIN_MS - (blind ? 0 : this.#slowness / 2) -
       Math.max(due, this.now());
     const shortest = Math.max(MARGIN_MS, Math.min(this.roundTripMs, QUICK_TRIP_MS));
@@ -80,7 +95,8 @@ export class Pacer {
     if (representative) this.#learn(work, now - this.#lastArrival);
     const { at, ms } = this.#steps.shift()!;
     if (representative && this.#leaps) {
-      // It cannot have taken longer than from its submission to now, queueing and readback included.
+      // The time from submission to now is an upper bound on the step's duration, and so gives a
+      // lower bound on the rate.
       const mostMs = now - at + TICK_MS;
       this.#rate = Math.max(this.#rate, work / mostMs);
       this.#hidden = ms > 0.9 * this.#stepMs && mostMs <= 2 * (this.roundTripMs + TICK_MS);
@@ -104,7 +120,8 @@ export class Pacer {
       Math.max(this.#arrivals === 0 ? elapsed - this.roundTripMs : elapsed, 1 + this.#slowness);
     if (measured > this.#rate) this.#rate = (this.#rate + Math.min(measured, 2 * this.#rate)) / 2;
     else if (elapsed > this.roundTripMs + Math.max(this.roundTripMs, QUICK_TRIP_MS) / 2) {
-      // A shorter step is mostly fixed costs, and says little of the rate.
+      // Only a step well above the readback latency may lower the rate. A shorter one is mostly
+      // fixed costs.
       this.#rate = Math.max(measured, this.#rate / 4, MIN_RATE);
     }
   }

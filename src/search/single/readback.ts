@@ -22,7 +22,7 @@ export class Readback {
   pool!: PoolStatus;
   control!: ReturnType<typeof Control.unpack>;
   auditSeconds = 0;
-  /** What the game has done wrong, which makes the rest worthless. */
+  /** The fault that the game caused, if any. The other fields are then not to be trusted. */
   fault: GameError | undefined;
   #position!: { state: ArrayBuffer; description: ArrayBuffer };
   #peakLive = 0;
@@ -38,7 +38,7 @@ export class Readback {
     this.control = Control.unpack(control);
     this.totals.update(counters);
     this.fault = faultIn(counters, this.tree.rules);
-    // A cut loop may have left anything in the summary.
+    // A loop that the adapter cut short may have left garbage in the summary.
     if (this.fault) return;
     this.root = unpackRoot(summary);
     this.pool = this.tree.pool.status(pool);

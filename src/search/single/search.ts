@@ -30,7 +30,10 @@ import { createTree } from "./tree.ts";
 export class Search implements Disposable {
   readonly #session: Session;
   readonly #audited: boolean;
-  /** Missing while the root is two moves past the last readback, or a new position. */
+  /**
+   * The root's legal actions. They are unknown after a reset, or once the root is two moves past
+   * the last readback.
+   */
   #legal: LegalActions | undefined;
   /** Whether the last readback was of this root. */
   #described = false;
@@ -80,7 +83,8 @@ export class Search implements Disposable {
     const search = new Search(session, options.audit ?? false);
     await tree.regions.states.write(start);
     await search.#reroot(NO_ACTION);
-    // Drivers finish compiling at a kernel's first use, which must not happen on a player's clock.
+    // Drivers finish compiling at a kernel's first use. That is triggered here, so that it does not
+    // count against a timed search.
     await search.#read([...tree.waves.values()].slice(0, 1).concat(tree.recycle));
     session.pacer.roundTripMs = await roundTripMs(gpu);
     owned.move();
@@ -149,7 +153,8 @@ export class Search implements Disposable {
       const { tree: { rules, regions }, readback } = this.#session;
       requireState(rules, state);
       await regions.states.write(state);
-      // A wrong value goes with the tree. A cut loop may have damaged the pool, and is not forgotten.
+      // The report of an invalid value is cleared with the tree. That of a loop cut short stays,
+      // since the pool may be damaged.
       await regions.counters.slice(NO_MISTAKE.offset).write(NO_MISTAKE.bytes);
       readback.fault = undefined;
       await this.#reroot(NO_ACTION);
@@ -220,7 +225,8 @@ export class Search implements Disposable {
     const prunes = Array<Graph>(Math.ceil((this.#depth + 1) / PRUNE_LEVELS)).fill(tree.prune);
     const unmoved = this.#rootVisits > 0 && this.#rootVisits === readback.root.visits;
     const played = unmoved ? readback.root.moves.find((move) => move.action === action) : undefined;
-    // Two moves on there is no figure; a typical share only sizes the first waves.
+    // Without a readback since the last move, the kept visit count is unknown. An eighth is a
+    // typical share, and is used only to size the first waves.
     this.#rootVisits = action === NO_ACTION ? 0 : played?.visits ?? this.#rootVisits >> 3;
     this.#legal = undefined;
     this.#described = false;

@@ -1,4 +1,7 @@
-/** The search's known answers, in a pool so small that every kernel has work. */
+/**
+ * The search's self-test. It searches positions with known answers, in a pool so small that
+ * recycling runs too.
+ */
 import { readSearchRules } from "./kernels.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import { expectAnswer, selfTest } from "../../gpu/selftest.ts";

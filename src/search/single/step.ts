@@ -23,21 +23,28 @@ export interface Step {
   readonly work: number;
 }
 
-/** A wave is at most this share of the root's visits, so that its lanes act on what is known. */
+/**
+ * A wave is at most this share of the root's visit count, because its lanes all select before any
+ * of their results is backed up.
+ */
 const WAVE_SHARE = 1 / 4;
 /** The fixed cost of a wave's or a recycling round's dispatches, in simulations. */
 const DISPATCH_WORK = 256;
 const REBALANCE_EVERY = 16;
 const MAX_STEP_SIMULATIONS = 2 ** 21;
 
-/** The widest wave of a search for `simulations` in all. */
+/**
+ * The widest wave for a search of `simulations` in all. A wave deepens a line by at most one ply,
+ * so a short search is split into at least the profile's `fewestWaves`.
+ */
 export function widestWave({ waveSize, fewestWaves }: SearchPlan, simulations: number): number {
   return Math.min(waveSize, 2 ** Math.floor(Math.log2(simulations / fewestWaves)));
 }
 
 /**
- * Whether the last step only followed one line, as through forced moves. That takes a wave for each
- * ply, down and up again, and a wide wave does no more for it than a narrow one.
+ * Whether the last step's simulations nearly all followed one line, as through forced moves.
+ * Expanding such a line and proving it back up each take a wave for every ply, whatever the width,
+ * so narrow waves do it more cheaply.
  */
 export function followedOneLine(
   step: Step,
@@ -59,8 +66,9 @@ function waveWidth(widest: number, rootVisits: number, simulationsLeft: number):
 }
 
 /**
- * Plans at least one wave and about `work`, and moves `forecast` past the step. Only a `punctual`
- * step narrows its waves to fit, so a search that nothing times has the same waves at any speed.
+ * Plans a step of at least one wave and about `limits.work`, and advances `forecast` past it. Waves
+ * are narrowed to fit the work only if the search is `punctual`, which means that it has a deadline
+ * or a signal. Any other search thus gets the same waves at any speed.
  */
 export function planStep(
   { tree, plan }: { tree: Tree; plan: SearchPlan },

@@ -28,7 +28,10 @@ function worthOf({ visits, mean, least, most, proven }: Node): Worth {
   return { visits, value, bounds, proven: proven !== 0 };
 }
 
-/** As line.wgsl has it: moves that are still searched by visits, and the rest among them by value. */
+/**
+ * Orders moves as line.wgsl would choose them: those still searched by visit count, with proven and
+ * cut-off moves merged in by value.
+ */
 function bestFirst(nodes: Node[], best: number): Node[] {
   const others = nodes.filter(({ action }) => action !== best);
   const open = others.filter((node) => node.popularity).sort((a, b) => b.popularity - a.popularity);

@@ -45,7 +45,8 @@ export interface Tree extends Disposable {
 
 type Dispatch = [kernel: keyof SearchKernels, workgroups: number];
 
-// These follow the shaders of the same names.
+// These must match `Descent` in wave.wgsl, and the nodes that a lane takes in recycle.wgsl and
+// rescale.wgsl.
 const DESCENT_BYTES = 24;
 const SCANNED_PER_LANE = 16;
 

@@ -59,7 +59,10 @@ export class TreeCopy {
   }
 }
 
-/** Every live node must be reached from `roots` in one way. `check` gets all but the blocks. */
+/**
+ * Checks that every live node is reachable from `roots` by exactly one path, and calls `check` for
+ * each that is not a block of priors.
+ */
 export function checkNodes(
   tree: TreeCopy,
   { roots, check }: { roots: readonly number[]; check: (node: number) => void },

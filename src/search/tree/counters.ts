@@ -59,7 +59,7 @@ export interface SearchCounters {
   readonly knownResults: number;
   /** Leaves that were recycled. */
   readonly recycledLeaves: number;
-  /** Nodes that lost their children that way. */
+  /** Nodes whose children were recycled. */
   readonly recycledFamilies: number;
 }
 

@@ -11,7 +11,7 @@ export interface Words {
   /** The pool's flags and the search's. */
   readonly FLAGS: number;
   readonly SIBLING: number;
-  /** The first child, and above it the action that led here. */
+  /** The first child, and in the high bits the action that led here. */
   readonly CHILD: number;
   readonly PARENT: number;
   readonly VISITS: number;
@@ -25,7 +25,10 @@ export const MAX_DEPTH = 1024;
 /** The flag of a node whose result is exact. */
 export const PROVEN = 1 << 24;
 
-/** `BLOCK` is the flag of a list's entries that are no nodes, or zero if there are none. */
+/**
+ * The WGSL constants for a kind of search. `BLOCK` is the flag that marks a block of priors in a
+ * child list, or zero if this kind has none.
+ */
 export function treeLayout(
   own: Words & { readonly BLOCK: number } & Readonly<Record<string, number>>,
   declarations: readonly string[],

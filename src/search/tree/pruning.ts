@@ -1,4 +1,7 @@
-/** Frees discarded subtrees with prune.wgsl, whose sizes these follow. */
+/**
+ * Records the dispatches of prune.wgsl, which frees discarded subtrees. The sizes here must match
+ * that file's.
+ */
 import type { Kernel } from "../../gpu/kernel.ts";
 import type { Recorder } from "../../runtime/recorder.ts";
 import { LANES } from "../game/layout.ts";

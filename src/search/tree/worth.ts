@@ -1,4 +1,7 @@
-/** What a position or a move is worth to the player to move at the root, or at chance's to player 0. */
+/**
+ * The value of a position or a move for the player to move at the root, or for player 0 if chance
+ * is to move there.
+ */
 export interface Worth {
   /** Simulations that went through it, those of earlier searches included. */
   readonly visits: number;

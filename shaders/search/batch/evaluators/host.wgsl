@@ -1,4 +1,5 @@
-// A function's answers, which the host has checked: for each row its results, and then its logits.
+// The evaluator that is a function on the host. The host checks its answers and uploads a row for
+// each leaf: the values, and then the logits.
 
 var<storage, read> answers: array<f32>;
 

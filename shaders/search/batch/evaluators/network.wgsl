@@ -1,5 +1,6 @@
-// A network's outputs, where it left them. A row has four values before their sigmoid, those of the
-// player to move and of each one after, and then a logit for each action, padded to whole fours.
+// The evaluator that is a `Network`, whose outputs are read on the device. A row has four values
+// before their sigmoid, starting with that of the player to move, and then a logit for each action,
+// padded to a multiple of four.
 
 #include "search/batch/scores.wgsl"
 

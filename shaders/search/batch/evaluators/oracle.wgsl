@@ -1,4 +1,5 @@
-// The oracle's scores, where it left them: Q and the value for each token of each row.
+// The evaluator that is an oracle, whose outputs are read on the device: Q and a value for each
+// token of each leaf.
 
 #include "search/batch/scores.wgsl"
 #include "search/batch/tokens.wgsl"
@@ -13,7 +14,7 @@ fn leaf_results(leaf: Leaf) -> vec4f {
   return for_each_player(results, turn_at(leaf));
 }
 
-// A bit for each token that an action of this invocation's leaf has read.
+// A bit for each token that an action of this leaf has read, to detect two actions that share one.
 var<private> tokens_read: array<u32, (TOKENS + 31u) / 32u>;
 
 fn leaf_logit(row: u32, state: State, action: u32) -> f32 {
