@@ -91,7 +91,8 @@ export interface Symmetry {
  * Without `players`, two sides alternate. A result is for the side to move, and the other side's is
  * 1 minus that. With `players`, a result is a vector with a component for each, and the shader adds:
  *
- * - `fn game_player(state: State) -> u32`: whose turn it is, from 0, or `CHANCE`.
+ * - `fn game_player(state: State) -> u32`: whose turn it is, from 0, or `CHANCE`. A game for one
+ *   player with no chance may leave it out.
  * - `fn game_probability(state: State, action: u32) -> f32`, if it has chance: how likely each of
  *   the legal actions is where chance moves.
  *

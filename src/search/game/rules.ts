@@ -20,6 +20,7 @@ export interface Rules extends Signatures, Sizes, Pick<IsolatedGame, "shader" | 
   readonly blocks: number;
 }
 
+/** A small state is faster, and one of this size takes llvmpipe most of a minute to compile. */
 const MAX_STATE_BYTES = 1024;
 /** The storage buffers that a game may bind. WebGPU guarantees eight, and the search uses six. */
 const MAX_STORAGE_BUFFERS = 2;

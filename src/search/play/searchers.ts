@@ -63,7 +63,8 @@ export interface ForestPlay {
 
 /**
  * Makes a player of a `Forest`, for as many games as it has roots. `start` is the bytes of the
- * first position.
+ * first position. `choose` searches all of its games, so where they fall out of step, as in Pig, it
+ * also thinks in its opponent's turns.
  */
 export function forestPlayer(
   forest: Forest,

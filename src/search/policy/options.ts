@@ -11,7 +11,10 @@ import {
 import type { Game, Tuning } from "../game/game.ts";
 import { MAX_NODES } from "../tree/layout.ts";
 
-/** What both {@linkcode Search.create} and `Forest.create` take. */
+/**
+ * What both {@linkcode Search.create} and `Forest.create` take. Each refuses an option that only
+ * the other has, except in a game's `tuning`.
+ */
 export interface CommonOptions
   extends Pick<Tuning, "exploration" | "firstPlayReduction" | "virtualLoss"> {
   /**
