@@ -17,13 +17,11 @@ const SAVE_EVERY_SECONDS = 30;
 /** A run has about this many tests, if the seconds between them are then within these bounds. */
 const TESTS = 8;
 const TEST_SECONDS = { least: 20, most: 600 };
-/** But they are spaced so as to take no more than this share of the time. */
+/** Tests are spaced further apart if they would otherwise take more than this share of the time. */
 const TESTING_SHARE = 0.08;
 
-/** What errors call a checkpoint, for a caller to replace with its path. */
-export const CHECKPOINT_PLACE = "the checkpoint";
-
-function startOf(encoding: Encoding, options: LearnOptions): Checkpoint {
+/** The state that a run starts from: the options' checkpoint, or else random weights. */
+export function startOf(encoding: Encoding, options: LearnOptions): Checkpoint {
   if (options.checkpoint) {
     const checkpoint = readCheckpoint(options.checkpoint, encoding);
     requireShapeOf(checkpoint.parameters, options);
@@ -57,9 +55,18 @@ function startOf(encoding: Encoding, options: LearnOptions): Checkpoint {
  */
 export async function learn(gpu: Gpu, game: Game, given?: LearnOptions): Promise<Learned> {
   const options = checkLearnOptions(given);
-  const { signal, onProgress, onSave } = options;
   const encoding = await encodingOf(gpu, game);
-  const start = await within(CHECKPOINT_PLACE, () => startOf(encoding, options));
+  const start = await within("the checkpoint", () => startOf(encoding, options));
+  return await learnFrom(gpu, { encoding, start }, options);
+}
+
+/** Does the work of {@linkcode learn} once the start has been read. The options must have been checked. */
+export async function learnFrom(
+  gpu: Gpu,
+  { encoding, start }: { encoding: Encoding; start: Checkpoint },
+  options: LearnOptions,
+): Promise<Learned> {
+  const { signal, onProgress, onSave } = options;
   const { history: earlier, untrained } = start;
   const settings = settingsOf(options, {
     profile: gpu.profile,
@@ -126,7 +133,8 @@ export async function learn(gpu: Gpu, game: Game, given?: LearnOptions): Promise
     const isDue = seconds - testedAt >= testGap && total - seconds > testGap / 2;
     if (isDue) await test();
     if (isDue || seconds >= savedAt + SAVE_EVERY_SECONDS) await save();
-    // Lets an abort be heard. Self-play then ends by itself.
+    // Yields to the event loop, so that an abort can arrive. Self-play then sees the signal and
+    // ends.
     await heed(signal).catch(() => {});
   }
   if (!signal?.aborted) await test();

@@ -1,4 +1,7 @@
-/** What a forest says of its roots, and how that is read from describe.wgsl and their reports. */
+/**
+ * A forest's results for each root, and how they are decoded from describe.wgsl's output and the
+ * roots' reports.
+ */
 import { slicesOf } from "../../gpu/buffer.ts";
 import { DEFAULT_BINDING_BYTES } from "../../gpu/device.ts";
 import type { Graph } from "../../runtime/graph.ts";
@@ -94,7 +97,10 @@ export function descriptionOf(
   return { position, header, moves };
 }
 
-/** `earlier` are the simulations that this call made before its last round. */
+/**
+ * Decodes each root's choice. `earlier` counts the simulations of this call's earlier rounds, which
+ * are not reported as `kept`.
+ */
 export function choicesIn(
   plan: ForestPlan,
   [reports, targets, ...descriptions]: readonly ArrayBuffer[],
@@ -109,7 +115,9 @@ export function choicesIn(
     const target = new Float32Array(targets, 4 * root * targetWords(plan), plan.actions);
     const rank = (move: RootMove): number => move.action === action ? LINK_MASK + 1 : move.visits;
     return {
-      ...{ ...position, action, ...worthOf(header.visits, round.floats(root, REPORT.value, 1)[0]) },
+      ...position,
+      action,
+      ...worthOf(header.visits, round.floats(root, REPORT.value, 1)[0]),
       moves: moves.sort((a, b) => rank(b) - rank(a) || b.value - a.value),
       policy: target.map((share) => Math.max(share, 0)),
       estimate: header.estimate,

@@ -1,18 +1,23 @@
-/** The graphs of one step of a search: from the roots to some leaves, through an evaluator, and back. */
+/**
+ * The graphs of one step of a search: selecting leaves, evaluating them, and backing their results
+ * up.
+ */
 import type { Graph } from "../../runtime/graph.ts";
 import type { Recorder } from "../../runtime/recorder.ts";
 import type { Region } from "../../runtime/region.ts";
 import { BatchPlace, LEAF_BYTES, LEAVES_HEADER_BYTES } from "./layout.ts";
-import type { LeafNetwork, ResidentLeaves } from "./leaf_network.ts";
-import type { ForestPlan, Scorer } from "./plan.ts";
+import type { ForestPlan } from "./plan.ts";
 import { tokenWords, type Trees } from "./trees.ts";
 
 interface Share {
   readonly firstRoot: number;
   readonly roots: number;
-  /** The leaves from each. */
+  /** How many leaves each root contributes to the batch. */
   readonly slots: number;
-  /** Whether it is the first batch with these roots. */
+  /**
+   * Whether this batch evaluates its roots before a search. Of two batches with the same root, only
+   * the first does.
+   */
   readonly opens: boolean;
 }
 
@@ -33,9 +38,9 @@ export interface LeafGraphs extends Share {
   requireOpen?(): void;
 }
 
-/** What a simulation with no network costs, in the oracle's multiplications. */
+/** The cost of a simulation without a network, as a number of a network's multiplications. */
 const PRODUCTS_PER_SIMULATION = 2 ** 15;
-/** What a root's dispatches cost however few the roots are. */
+/** The fixed cost of one slot's dispatches, in simulations. */
 const DISPATCH_WORK = 512;
 
 /** A function on the host gets two batches, so that it can work on one while the other is made. */
@@ -55,24 +60,9 @@ function sharesOf({ kind, roots, leaves }: ForestPlan): Share[] {
   }));
 }
 
-async function networkFor(
-  trees: Trees,
-  { most, count }: { most: number; count: Region },
-): Promise<ResidentLeaves | undefined> {
-  const { kind, evaluator, observation, rules: { game } } = trees.plan;
-  if (kind === "network") {
-    return trees.own(await (evaluator as LeafNetwork).atLeaves({ game, most, count }));
-  }
-  if (kind !== "oracle") return undefined;
-  const { tokens: length, vocabularies } = observation!;
-  return trees.own(
-    await (evaluator as Scorer).resident({ worlds: most, count, length, vocabularies }),
-  );
-}
-
 async function captureBatch(trees: Trees, share: Share, firstState: number): Promise<LeafGraphs> {
   const { plan } = trees;
-  const { kind, observation } = plan;
+  const { kind, evaluator, observation, rules: { game } } = plan;
   const { firstRoot, roots, slots } = share;
   const most = roots * slots;
   const atOnce = plan.immediate ? plan.supply.steps : 1;
@@ -83,7 +73,9 @@ async function captureBatch(trees: Trees, share: Share, firstState: number): Pro
       { features: recorder.allocate(4 * most * tokenWords(plan)) },
   }));
   const count = memory.leaves.slice(0, 4);
-  const network = await networkFor(trees, { most, count });
+  const network = typeof evaluator === "object"
+    ? trees.own(await evaluator.atLeaves({ game, most, count }))
+    : undefined;
   const record = (
     recorder: Recorder,
     name: "select" | "evaluate" | "backup",
@@ -101,7 +93,7 @@ async function captureBatch(trees: Trees, share: Share, firstState: number): Pro
       down: name === "evaluate" ? slots : 1,
     });
   };
-  // A root's slots take turns, so that each sees where the others have gone.
+  // Each slot is a dispatch of its own, so that it sees the virtual losses of the slots before it.
   const selecting = (opens: boolean): Promise<Graph> =>
     trees.capture("selecting leaves", async (recorder) => {
       for (let slot = 0; slot < slots; slot++) {
@@ -109,7 +101,7 @@ async function captureBatch(trees: Trees, share: Share, firstState: number): Pro
         await record(recorder, "select", slot, opens && slot === 0);
       }
       if (kind === "game") await record(recorder, "evaluate", 0);
-      const { features, tableStarts } = { tableStarts: undefined, ...memory, ...network };
+      const { features, tableStarts } = { ...memory, ...network };
       if (features) {
         const observed = { firstState, most, count, features, tableStarts };
         await trees.recordObserving(recorder, { ...observed, withPlayer: kind === "network" });
@@ -120,7 +112,10 @@ async function captureBatch(trees: Trees, share: Share, firstState: number): Pro
     for (let slot = 0; slot < slots; slot++) await record(recorder, "backup", slot);
   });
   return {
-    ...{ ...share, ...memory, backUp, count },
+    ...share,
+    ...memory,
+    backUp,
+    count,
     descend: [await selecting(false), ...network?.graphs ?? []],
     opening: [await selecting(share.opens), ...network?.graphs ?? []],
     states: trees.statesFrom(firstState, most),

@@ -1,4 +1,7 @@
-/** A forest's known answers, found by the kernels of the same policy, evaluator and observation. */
+/**
+ * A forest's self-test. It searches positions with known answers, using the same policy and kind of
+ * evaluator as the real forest.
+ */
 import type { Gpu } from "../../gpu/gpu.ts";
 import { expectAnswer, expectClose, selfTest } from "../../gpu/selftest.ts";
 import type { KnownAnswers } from "../game/game.ts";
@@ -10,7 +13,7 @@ import { readForestRules } from "./kernels.ts";
 import { MAX_CONSIDERED } from "./layout.ts";
 import { type LeafNetwork, type ResidentLeaves, scoreWords } from "./leaf_network.ts";
 import type { ForestOptions, LeafFunction } from "./options.ts";
-import { type ForestPlan, planForest, type Scorer } from "./plan.ts";
+import { type ForestPlan, planForest } from "./plan.ts";
 import type { RootChoice } from "./choices.ts";
 import type { TrainingGame } from "./games.ts";
 import { tokenWords } from "./trees.ts";
@@ -40,7 +43,10 @@ function madeUpFunction({ actions, results }: ForestPlan, favourite: number): Le
   });
 }
 
-/** Scores that lie where a network's would. The networks test their own kernels. */
+/**
+ * Fixed scores, laid out as a network's would be. Each kind of network has a self-test for its own
+ * kernels.
+ */
 async function madeUpLeaves(
   gpu: Gpu,
   row: readonly number[],
@@ -69,9 +75,10 @@ function logitOf(value = 0.5): number {
   return Math.log(value / (1 - value));
 }
 
-function madeUpOracle(gpu: Gpu, favourite: number): Scorer {
+function madeUpOracle(gpu: Gpu, favourite: number): LeafNetwork {
   return {
-    async resident({ worlds: most, length, vocabularies }): ReturnType<Scorer["resident"]> {
+    async atLeaves({ game, most }): Promise<ResidentLeaves> {
+      const { tokens: length, vocabularies } = game.observation!;
       const row = Array.from(
         { length },
         (_, token) => [token === favourite % length ? FAVOURED : 0, logitOf(VALUES[token])],
@@ -93,7 +100,11 @@ function madeUpNetwork(gpu: Gpu, plan: ForestPlan, favourite: number): LeafNetwo
 function testPlan(gpu: Gpu, rules: Rules, real: ForestPlan, options: ForestOptions): ForestPlan {
   const { action } = rules.game.knownAnswers!().won;
   const plan = planForest(gpu, rules, {
-    ...{ roots: 2, maxNodes: 1000, gumbelScale: 0, temperature: 0, dirichletShare: 0 },
+    roots: 2,
+    maxNodes: 1000,
+    gumbelScale: 0,
+    temperature: 0,
+    dirichletShare: 0,
     ...options,
     policy: real.gumbel ? "gumbel" : "puct",
     evaluator: real.immediate ? "uniform" : "game",
@@ -111,7 +122,10 @@ function testPlan(gpu: Gpu, rules: Rules, real: ForestPlan, options: ForestOptio
     : plan;
 }
 
-/** It must find a win and keep its trees sound, when it is steered and when it plays by itself. */
+/**
+ * The forest must find a win and pass its audits, both when the host plays the moves and in
+ * self-play.
+ */
 async function testSearches(
   forest: TestedForest,
   { simulations, observation, proofs }: ForestPlan,
@@ -134,7 +148,7 @@ async function testSearches(
   if (observation) expectAnswer("its observation", games[0].tokens, won.features);
 }
 
-/** After one step, a root shows what the evaluator said of it. */
+/** After one step, a root's estimate and move must be those that the evaluator gave. */
 async function testEvaluator(
   forest: TestedForest,
   { kind, results }: ForestPlan,
@@ -159,7 +173,8 @@ export function selfTestForest(gpu: Gpu, real: ForestPlan, allocate: Allocate): 
       using forest = await allocate(plan);
       await test(forest, plan, game.knownAnswers!());
     };
-    // Each of a function's simulations is a round trip, and its priors lead straight to the win.
+    // With a function, each simulation costs a readback. Four are enough, since its priors favour
+    // the winning move.
     await run(testSearches, { simulations: kind === "host" ? 4 : 48, considered: MAX_CONSIDERED });
     if (kind === "uniform") return;
     // Whatever the policy, only the move with the highest prior is tried.

@@ -15,7 +15,10 @@ export const NO_ACTION = 0xffff_ffff;
 export const COUNTER_SHARDS = 16;
 export const SHARD_WORDS = 32;
 
-/** What a game's functions can get wrong, and the kernels that call them. */
+/**
+ * The kinds of invalid value that a kernel can report. `STAGES` names the kernels that call the
+ * game.
+ */
 export const MISTAKES = [
   "none",
   "outcome",
@@ -52,7 +55,11 @@ export function declared(constants: Readonly<Record<string, number>>): string {
 export const LAYOUT: Shader = {
   name: "search/game/layout",
   code: declared({
-    ...{ CHANCE, LANES, NO_ACTION, COUNTER_SHARDS, SHARD_WORDS },
+    CHANCE,
+    LANES,
+    NO_ACTION,
+    COUNTER_SHARDS,
+    SHARD_WORDS,
     ...numbered("MISTAKE_", MISTAKES),
     ...numbered("STAGE_", STAGES),
   }),

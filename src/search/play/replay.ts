@@ -4,7 +4,6 @@ import type { Forest } from "../batch/forest.ts";
 import type { Game } from "../game/game.ts";
 import type { GamePosition } from "../game/position.ts";
 import { whyIllegal } from "./player.ts";
-import { firstState } from "./searchers.ts";
 
 export type Replayed =
   | { readonly position: GamePosition; readonly error?: undefined }
@@ -17,7 +16,10 @@ export interface ReplayOptions {
   readonly signal?: AbortSignal;
 }
 
-/** Where two sides alternate, a forest calls the one to move at its last reset player 0. */
+/**
+ * Swaps the players. Where two sides alternate, a forest numbers the side to move at its last reset
+ * as player 0, which is wrong after a reset at an odd ply.
+ */
 function withSidesSwapped(position: GamePosition): GamePosition {
   const { player, results } = position;
   if (typeof player === "number") return { ...position, player: 1 - player };
@@ -31,7 +33,7 @@ async function replayAtOnce(
 ): Promise<Replayed[]> {
   const found = Array<Replayed>(lists.length);
   let [underWay, swapped] = [[...lists.keys()], false];
-  await forest.reset(Array(lists.length).fill(firstState(game, forest)));
+  await forest.reset(Array(lists.length).fill(forest.start));
   for (let ply = 0;; ply++) {
     await heed(signal);
     const positions = await forest.positions();
@@ -45,7 +47,8 @@ async function replayAtOnce(
     }
     const states = positions.filter((_, root) => !found[underWay[root]]).map(({ state }) => state);
     if (states.length === 0) return found;
-    // Every root has to move, so the lists that have ended give up theirs.
+    // `advance` needs an action for every root, so the forest is reset to just the lists that go
+    // on.
     if (states.length < underWay.length) {
       await forest.reset(states);
       underWay = underWay.filter((index) => !found[index]);

@@ -16,7 +16,10 @@ export interface SearchPlay {
   think(position: GamePosition, ply: number): Promise<number>;
 }
 
-/** Evenly, or as chance would. */
+/**
+ * Draws a legal action from 32 random bits: by the probabilities where chance moves, and otherwise
+ * uniformly.
+ */
 export function drawAction({ actions, probabilities }: GamePosition, bits: number): number {
   const weights = probabilities ?? actions.map(() => 1);
   let left = bits / 2 ** 32 * weights.reduce((sum, weight) => sum + weight);
@@ -24,7 +27,7 @@ export function drawAction({ actions, probabilities }: GamePosition, bits: numbe
   return actions[index < 0 ? weights.findLastIndex(Boolean) : index];
 }
 
-/** It follows one game at a time. */
+/** Makes a player of a `Search`, for one game at a time. */
 export function searchPlayer(search: Search, { start, random, think }: SearchPlay): Player {
   let ply = 0;
   return {
@@ -42,9 +45,9 @@ export function searchPlayer(search: Search, { start, random, think }: SearchPla
   };
 }
 
-/** The bytes of a game's first position. */
-export function firstState(game: Game, forest: Forest): ArrayBufferView {
-  return game.start ?? new Uint8Array(forest.stateBytes);
+/** The same as `forest.start`. */
+export function firstState(_game: Game, forest: Forest): ArrayBufferView {
+  return forest.start;
 }
 
 export interface ForestPlay {
@@ -58,7 +61,11 @@ export interface ForestPlay {
   readonly signal?: AbortSignal;
 }
 
-/** It follows as many games as it has roots. `start` is the bytes of the first position. */
+/**
+ * Makes a player of a `Forest`, for as many games as it has roots. `start` is the bytes of the
+ * first position. `choose` searches all of its games, so where they fall out of step, as in Pig, it
+ * also thinks in its opponent's turns.
+ */
 export function forestPlayer(
   forest: Forest,
   start: ArrayBufferView,
