@@ -29,7 +29,7 @@ const schema = z.strictObject({
   minutes: z.number().positive().max(MAX_MINUTES).default(DEFAULTS.minutes)
     .describe("How long to learn in all, earlier runs included and compilation not."),
   width: z.int().min(4).max(MAX_WIDTH).optional()
-    .describe("The numbers that pass from block to block. By default it suits the observation."),
+    .describe("The size of the network's hidden vector. By default it suits the observation."),
   depth: z.int().min(1).max(MAX_DEPTH).optional().describe("The network's blocks, by default 2."),
   games: z.int().min(1).max(MAX_ROOTS).optional()
     .describe("The games that are played at once. By default it suits the adapter."),

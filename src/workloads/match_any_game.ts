@@ -13,7 +13,7 @@ import { drawOpenings } from "../search/play/openings.ts";
 import type { Player } from "../search/play/player.ts";
 import type { Opening } from "../search/play/referee.ts";
 import { replay, type ReplayOptions } from "../search/play/replay.ts";
-import { firstState, forestPlayer } from "../search/play/searchers.ts";
+import { forestPlayer } from "../search/play/searchers.ts";
 import { type Standings, standings } from "../search/play/standings.ts";
 import { loadGame } from "./game_key.ts";
 import { MATCH_SIMULATIONS, type MatchConfig, SIDES } from "./match_schema.ts";
@@ -123,7 +123,7 @@ export async function matchBots(
     forests.push(owned.use(await Forest.create(gpu, game, options)));
   }
   const [forest] = forests;
-  const start = firstState(game, forest);
+  const { start } = forest;
   const openings = path === undefined
     ? (await drawOpenings(forest, start, { count, atOnce, moves: length, seed })).values()
     : drawnOpenings(await readOpenings(forest, { files, path, length }, { game, atOnce }), seed)

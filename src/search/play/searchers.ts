@@ -2,7 +2,6 @@
 import { heed } from "../../gpu/progress.ts";
 import { seededRandom } from "../../runtime/random.ts";
 import type { Forest } from "../batch/forest.ts";
-import type { Game } from "../game/game.ts";
 import type { GamePosition } from "../game/position.ts";
 import type { Search } from "../single/search.ts";
 import { type Actions, type Player, requireLegal } from "./player.ts";
@@ -43,11 +42,6 @@ export function searchPlayer(search: Search, { start, random, think }: SearchPla
       await search.advance(action!);
     },
   };
-}
-
-/** The same as `forest.start`. */
-export function firstState(_game: Game, forest: Forest): ArrayBufferView {
-  return forest.start;
 }
 
 export interface ForestPlay {
