@@ -5,7 +5,7 @@ import { BEATS } from "../../src/service/device/pulse.ts";
 import { Watchdog } from "../../src/service/device/watchdog.ts";
 import { until } from "../groth16/pipeline/support.ts";
 import { longTest } from "../support/long.ts";
-import { withGrowingLimit } from "../support/patience.ts";
+import { inTime, requireInTime, withGrowingLimit } from "../support/patience.ts";
 import { scratchFolder } from "../support/tasks.ts";
 import { closeGate } from "./gate.ts";
 import { startRedis } from "./redis_server.ts";
@@ -55,7 +55,11 @@ longTest(
     withGrowingLimit(async (seconds) => {
       using faults = scratchFolder();
       const keys = { device_timeout_seconds: seconds };
-      await using server = await startServer({ faults: faults.path, keys });
+      const late = /the device's process (stopped answering|was stuck)/;
+      await using server = await inTime(late, startServer({ faults: faults.path, keys }));
+      /** Each stop by this test is meant to reach the limit once. */
+      const requireOnlyStops = (stops: number) =>
+        requireInTime(late, server.log.filter((line) => late.test(line)).slice(stops));
       const ready = async () => (await server.call("/ready")).status;
 
       const gate = closeGate(faults.path);
@@ -63,8 +67,10 @@ longTest(
       await until(() => gate.isHolding(server.pid));
       await sleep(2000 * seconds);
       gate.open();
-      await assertProves(await slow, 1);
-      assertEquals(await server.metric("kiln_device_deaths"), 0);
+      const [answer, deaths] = [await slow, await server.metric("kiln_device_deaths")];
+      requireOnlyStops(0);
+      await assertProves(answer, 1);
+      assertEquals(deaths, 0);
 
       Deno.kill(Number(Deno.readTextFileSync(faults.file("device.pid"))), "SIGSTOP");
       await until(async () => await ready() === 503);
@@ -76,8 +82,10 @@ longTest(
       const held = server.prove(2);
       await until(async () => await server.metric("kiln_jobs") === 1);
       server.terminate();
-      await assertProves(await held, 2);
-      assertEquals((await server.ended).code, 0);
+      const [last, { code }] = [await held, await server.ended];
+      requireOnlyStops(2);
+      await assertProves(last, 2);
+      assertEquals(code, 0);
     }),
 );
 

@@ -21,7 +21,7 @@ import { faultInjector, signalsFor, until, writeInputs } from "../groth16/pipeli
 import { fixture, fixturePath } from "../groth16/support.ts";
 import { longTest } from "../support/long.ts";
 import { assertSurvivesMutation } from "../support/mutate.ts";
-import { withGrowingLimit } from "../support/patience.ts";
+import { requireInTime, withGrowingLimit } from "../support/patience.ts";
 import { scratchFolder } from "../support/tasks.ts";
 import queuedByRelease from "./queued_by_1ba170b.json" with { type: "json" };
 import { redisTest, startRedis } from "./redis_server.ts";
@@ -122,8 +122,8 @@ longTest(
       using prover = new ProvingPipeline(pipeline);
       const terms = { maxKeys: 1, lockSeconds: seconds, drain: true, signal, log };
       const { completed, failed, handedBack } = await work(store, prover, terms);
+      requireInTime(/silent/, told);
       assertEquals([completed, failed, handedBack > 0, faults.armed()], [2, 0, true, []]);
-      assertEquals(told.filter((line) => /silent/.test(line)), []);
       assertEquals((await submit(store, batch, options)).proved, 2);
     }),
 );

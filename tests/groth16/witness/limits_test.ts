@@ -3,7 +3,7 @@ import { InputError, ProvingPipeline } from "../../../mod.ts";
 import { Circuit } from "../../../src/groth16/witness/circuit.ts";
 import { confine } from "../../../src/groth16/witness/confine.ts";
 import { longTest } from "../../support/long.ts";
-import { withGrowingLimit } from "../../support/patience.ts";
+import { requireInTime, withGrowingLimit } from "../../support/patience.ts";
 import { scratchFolder } from "../../support/tasks.ts";
 import { inputFor, signalsFor } from "../pipeline/support.ts";
 import { fixture, fixturePath, runPeer } from "../support.ts";
@@ -46,20 +46,18 @@ longTest(
       using pipeline = new ProvingPipeline({ witnessLimits, synthesisSlots: 1, retries: 0 });
       using key = await pipeline.load({ zkey: fixture().zkey, wasm });
       const prove = (x: number) => key.prove([{ name: "job", input: inputFor(x) }]);
-      const [, , [{ publicSignals }]] = await Promise.all([
-        assertRejects(
-          () => prove(ENDLESS),
-          InputError,
-          `job: the witness generator was stopped at its time limit of ${seconds} s`,
-        ),
-        assertRejects(
-          () => prove(GREEDY),
-          InputError,
-          "job: the witness generator ran out of memory",
-        ),
-        prove(2),
-      ]);
-      assertEquals(publicSignals, signalsFor(2));
+      const [endless, greedy, sound] = [ENDLESS, GREEDY, 2].map(prove);
+      const errors = await Promise.all(
+        [endless, greedy, sound].map((job) => job.then(() => {}, String)),
+      );
+      requireInTime(/stopped at its time limit/, errors.slice(1));
+      await assertRejects(
+        () => endless,
+        InputError,
+        `job: the witness generator was stopped at its time limit of ${seconds} s`,
+      );
+      await assertRejects(() => greedy, InputError, "job: the witness generator ran out of memory");
+      assertEquals((await sound)[0].publicSignals, signalsFor(2));
     }),
 );
 

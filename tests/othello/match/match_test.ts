@@ -24,7 +24,7 @@ import { matchSchema } from "../../../src/workloads/match_schema.ts";
 import type { WorkloadContext } from "../../../src/workloads/workload.ts";
 import { startProcess } from "../../../tasks/lib/processes.ts";
 import { view } from "../../../tasks/views/match.ts";
-import { withGrowingLimit } from "../../support/patience.ts";
+import { inTime, requireInTime, withGrowingLimit } from "../../support/patience.ts";
 import { after, PASS_BOARD, WIPEOUT } from "../samples.ts";
 
 const SCRIPT = fileURLToPath(new URL("scripted_gtp.ts", import.meta.url));
@@ -87,10 +87,16 @@ Deno.test("an engine that crashes, hangs or cheats loses that game and plays the
     hangs: /no reply to "genmove white" within \d+000 ms/,
     cheats: /d4 is illegal/,
   };
+  const late = /no reply to/;
   for (const [habit, message] of Object.entries(faults)) {
     await withGrowingLimit(async (seconds) => {
-      const result = await run({ second: scripted(habit), timeout_ms: 2000 * seconds });
+      const result = await inTime(
+        late,
+        run({ second: scripted(habit), timeout_ms: 2000 * seconds }),
+      );
       const [lost, next] = result.games;
+      const isMeant = message.test(lost.fault?.error ?? "");
+      requireInTime(late, (isMeant ? [next] : result.games).map(({ fault }) => fault?.error));
       assertEquals([lost.points, lost.fault?.by, next.fault, view.failed!(result)], [
         1,
         "second",
