@@ -1,30 +1,20 @@
 /**
- * Counts the dispatches of one move of self-play under the hardware profile, in a released checkout
- * and in this one. The oracle's are noted and not run.
+ * Counts the dispatches of one move of self-play under the hardware profile. The oracle's are
+ * noted and not run.
  *
- * usage: KILN_RELEASE=FOLDER deno run -A bench/forest/dispatch_counts.ts [MIB_IN_A_BINDING]
+ * usage: deno run -A bench/forest/dispatch_counts.ts [MIB_IN_A_BINDING]
  */
-import { resolve } from "node:path";
-import { pathToFileURL } from "node:url";
-import type * as Kiln from "../../mod.ts";
+import { Forest, Gpu, Oracle } from "../../mod.ts";
 import { randomModel } from "../../src/oracle/random_inputs.ts";
 import { SHIPPED } from "../../src/workloads/game_key.ts";
 import { quietenMesa } from "../../tasks/lib/environment.ts";
 import { print } from "../../tasks/lib/terminal.ts";
-import { ROOT } from "../../tests/support/tasks.ts";
 
 /** What the device claims, since the size of the oracle's passes follows from it. */
 const BINDING_BYTES = Number(Deno.args[0] ?? 2048) * 2 ** 20;
 const NETWORK = { width: 256, heads: 8, layers: 6, feedForward: 512 };
 
-async function dispatchesOf(
-  root: string,
-  name: string,
-  kind: "oracle" | "game" | "uniform",
-): Promise<number> {
-  const { Forest, Gpu, Oracle }: typeof Kiln = await import(
-    pathToFileURL(resolve(root, "mod.ts")).href
-  );
+async function dispatchesOf(name: string, kind: "oracle" | "game" | "uniform"): Promise<number> {
   const game = SHIPPED.get(name)!;
   await using gpu = await Gpu.open({ profile: "hardware" });
   Object.defineProperty(gpu.device.limits, "maxStorageBufferBindingSize", { value: BINDING_BYTES });
@@ -55,12 +45,9 @@ async function dispatchesOf(
 }
 
 quietenMesa();
-const release = Deno.env.get("KILN_RELEASE");
-if (!release) throw new Error("set KILN_RELEASE; see the top of this file");
-print("| Game | Evaluator | The release | Now |\n| - | - | - | - |");
+print("| Game | Evaluator | Dispatches |\n| - | - | - |");
 for (const name of ["connect_four", "othello"]) {
   for (const kind of ["oracle", "game", "uniform"] as const) {
-    const counts = [await dispatchesOf(release, name, kind), await dispatchesOf(ROOT, name, kind)];
-    print(`| ${[name, kind, ...counts.map((count) => count.toLocaleString("en"))].join(" | ")} |`);
+    print(`| ${name} | ${kind} | ${(await dispatchesOf(name, kind)).toLocaleString("en")} |`);
   }
 }

@@ -1,17 +1,15 @@
 /**
- * Counts a proof's work in this checkout and in a released one. A kernel that runs before each step
- * reads the tasks that the device has planned, so the additions are those that are made.
+ * Counts a proof's work. A kernel that runs before each step reads the tasks that the device has
+ * planned, so the additions are those that are made.
  *
- * usage: KILN_RELEASE=FOLDER deno run -A bench/groth16/proof_counts.ts [hardware | software]
+ * usage: deno run -A bench/groth16/proof_counts.ts [hardware | software]
  */
-import { join, resolve } from "node:path";
-import { pathToFileURL } from "node:url";
-import type * as Kiln from "../../mod.ts";
-import type * as Kernels from "../../src/curves/msm/kernels.ts";
+import { join } from "node:path";
+import { Arena, Gpu, prove, Prover, type Region } from "../../mod.ts";
+import { Launch } from "../../src/curves/msm/kernels.ts";
 import { oneOf } from "../../src/io/input_errors.ts";
-import type * as Recording from "../../src/runtime/recorder.ts";
+import { StepList } from "../../src/runtime/recorder.ts";
 import { print } from "../../tasks/lib/terminal.ts";
-import { ROOT } from "../../tests/support/tasks.ts";
 import { keyFolders } from "./groth16_keys.ts";
 
 const PROFILE = oneOf("the profile", Deno.args[0] ?? "hardware", ["hardware", "software"] as const);
@@ -42,9 +40,8 @@ const FIXED_WORK = `${TOTALS}
   }`;
 
 /** `given` is the vectors of a coordinate, whether the kernel folds, and the dispatch's number. */
-function workOfSums(launchStruct: string): string {
-  return `${TOTALS}
-  ${launchStruct}
+const WORK_OF_SUMS = `${TOTALS}
+  ${Launch.shader.code}
   struct Task { first: u32, count: u32, stride: u32, destination: u32 }
   var<storage, read> launches: array<Launch>;
   var<storage, read> tasks: array<Task>;
@@ -52,13 +49,12 @@ function workOfSums(launchStruct: string): string {
   @compute @workgroup_size(64) fn main(@builtin(global_invocation_id) id: vec3u) {
     if id.y >= arrayLength(&launches) { return; }
     let launch = launches[id.y];
-    let origin = ${launchStruct.includes("origin") ? "launch.origin" : "0u"};
     for (var i = id.x; i < launch.count * select(1u, launch.windows, given.y == 1u); i += 4096u) {
       let task = tasks[launch.first + i % launch.count];
       var steps = task.count;
       var coordinates = 2u * task.count;
       if task.stride > 0u {
-        let first = origin + i / launch.count * launch.window_slots + task.first;
+        let first = launch.origin + i / launch.count * launch.window_slots + task.first;
         var members = 0u;
         for (var k = 0u; k < task.count; k++) { members |= occupied[first + k * task.stride] << k; }
         steps = countOneBits(members) + firstLeadingBit(members | 1u) * launch.doublings;
@@ -71,34 +67,26 @@ function workOfSums(launchStruct: string): string {
       atomicAdd(&totals.busy[given.z], 1u);
     }
   }`;
-}
-
-function moduleOf<T>(root: string, path: string): Promise<T> {
-  return import(pathToFileURL(resolve(root, path)).href);
-}
 
 /** Puts a counting kernel before each step that is recorded, until it is disposed of. */
-async function tally(root: string, gpu: Kiln.Gpu, totals: Kiln.Region): Promise<Disposable> {
-  const { prototype } =
-    (await moduleOf<typeof Recording>(root, "src/runtime/recorder.ts")).StepList;
+async function tally(gpu: Gpu, totals: Region): Promise<Disposable> {
+  const { prototype } = StepList;
   const { dispatch, copy, copyToTexels } = prototype;
   const fixed = await gpu.compile({ name: "fixed work", code: FIXED_WORK });
-  const { Launch } = await moduleOf<typeof Kernels>(root, "src/curves/msm/kernels.ts");
-  const sums = await gpu.compile({ name: "work of sums", code: workOfSums(Launch.shader.code) });
+  const sums = await gpu.compile({ name: "work of sums", code: WORK_OF_SUMS });
   let step = 0;
-  const add = (steps: Recording.StepList, dispatches: number, bytes: number): void => {
+  const add = (steps: StepList, dispatches: number, bytes: number): void => {
     const given = steps.uniform(Uint32Array.of(dispatches, bytes / 16));
     dispatch.call(steps, fixed, { totals, given }, 1);
   };
   prototype.dispatch = function (kernel, bindings, workgroups): void {
-    const sizeOf = (name: string): number => (bindings[name] as Kiln.Region).size;
+    const sizeOf = (name: string): number => (bindings[name] as Region).size;
     add(this, 1, "twiddles" in bindings ? 2 * sizeOf("destination") : 0);
     const [, curve, degree, stage] = /^(\S+) G(\d): (accumulate|.*fold)/.exec(kernel.label) ?? [];
     if (stage) {
       const vectors = (curve === "bn254" ? 2 : 3) * Number(degree);
       const given = this.uniform(Uint32Array.of(vectors, Number(stage !== "accumulate"), step++));
-      const launches = bindings.launch ?? bindings.launches;
-      dispatch.call(this, sums, { ...bindings, launches, totals, given }, [64, 8, 1]);
+      dispatch.call(this, sums, { ...bindings, totals, given }, [64, 8, 1]);
     }
     dispatch.call(this, kernel, bindings, workgroups);
   };
@@ -113,8 +101,7 @@ async function tally(root: string, gpu: Kiln.Gpu, totals: Kiln.Region): Promise<
   return { [Symbol.dispose]: () => Object.assign(prototype, { dispatch, copy, copyToTexels }) };
 }
 
-async function countsOf(root: string, folder: string): Promise<string[]> {
-  const { Arena, Gpu, prove, Prover } = await moduleOf<typeof Kiln>(root, "mod.ts");
+async function countsOf(folder: string): Promise<string[]> {
   const [zkey, witness] = ["circuit.zkey", "witness.wtns"].map((name) =>
     Deno.readFileSync(join(folder, name))
   );
@@ -125,7 +112,7 @@ async function countsOf(root: string, folder: string): Promise<string[]> {
 
   using arena = await Arena.create(gpu, 4 * TOTALS_WORDS);
   const totals = arena.allocate(4 * TOTALS_WORDS);
-  using _ = await tally(root, gpu, totals);
+  using _ = await tally(gpu, totals);
   using prover = await Prover.load(gpu, zkey);
   await prover.prove(witness);
   await totals.write(new Uint32Array(TOTALS_WORDS));
@@ -147,13 +134,10 @@ async function countsOf(root: string, folder: string): Promise<string[]> {
     .map((figure) => Math.round(figure).toLocaleString("en"));
 }
 
-const release = Deno.env.get("KILN_RELEASE");
-if (!release) throw new Error("set KILN_RELEASE; see the top of this file");
 print(
   `| Key | Group additions | Dispatches | Serial chain | Narrowest | Under ${NARROW} | MiB moved | Kernels | kB of WGSL |`,
 );
 print(`|${" - |".repeat(9)}`);
 for (const [name, folder] of await keyFolders()) {
-  const [before, after] = [await countsOf(release, folder), await countsOf(ROOT, folder)];
-  print(`| \`${name}\` | ${before.map((figure, i) => `${figure}; ${after[i]}`).join(" | ")} |`);
+  print(`| \`${name}\` | ${(await countsOf(folder)).join(" | ")} |`);
 }

@@ -1,17 +1,14 @@
 /**
- * Counts the work of large batches under the hardware profile, in a released checkout and in this one.
+ * Counts the work of large batches under the hardware profile.
  * Dispatches are noted and not run. Passes, submissions and dispatches are those that the device is
  * given; lanes and chains follow from each kernel's constants and its workgroups.
  *
- * usage: KILN_RELEASE=FOLDER deno run -A bench/oracle/oracle_counts.ts [MIB_IN_A_BINDING]
+ * usage: deno run -A bench/oracle/oracle_counts.ts [MIB_IN_A_BINDING]
  */
-import { resolve } from "node:path";
-import { pathToFileURL } from "node:url";
-import type * as Kiln from "../../mod.ts";
+import { Gpu, Oracle, type OracleBatch } from "../../mod.ts";
 import { randomBatch, randomModel, SAMPLE_VOCABULARIES } from "../../src/oracle/random_inputs.ts";
 import { quietenMesa } from "../../tasks/lib/environment.ts";
 import { print } from "../../tasks/lib/terminal.ts";
-import { ROOT } from "../../tests/support/tasks.ts";
 
 const SHAPE = {
   vocabularies: SAMPLE_VOCABULARIES,
@@ -37,13 +34,12 @@ interface Traffic {
   readonly constant: (kernel: string, name: string) => number | undefined;
 }
 
-async function trafficOf(root: string, length: number): Promise<Traffic> {
-  const { Gpu, Oracle }: typeof Kiln = await import(pathToFileURL(resolve(root, "mod.ts")).href);
+async function trafficOf(length: number): Promise<Traffic> {
   await using gpu = await Gpu.open({ profile: "hardware" });
   Object.defineProperty(gpu.device.limits, "maxStorageBufferBindingSize", { value: BINDING_BYTES });
   using oracle = await Oracle.load(gpu, MODEL);
   const worlds = TOKENS / length;
-  const batch: Kiln.OracleBatch = {
+  const batch: OracleBatch = {
     ...randomBatch(SHAPE.vocabularies, { length, decisions: 1, worlds, actions: 1 }, 1),
     mask: undefined,
     // Every token is read, as at a search's leaves, so the last layer is as wide as the others.
@@ -76,13 +72,13 @@ async function trafficOf(root: string, length: number): Promise<Traffic> {
   return { submissions, dispatches, constant };
 }
 
-async function countsOf(root: string, length: number): Promise<Record<string, number>> {
-  const { submissions, dispatches, constant } = await trafficOf(root, length);
+async function countsOf(length: number): Promise<Record<string, number>> {
+  const { submissions, dispatches, constant } = await trafficOf(length);
   const of = (name: string): Dispatch[] => dispatches.filter(({ kernel }) => kernel.includes(name));
   const lanes = (name: string): number =>
     constant("norm", "GROUP_SIZE")! * Math.min(...of(name).map(({ groups }) => groups));
   const passes = of("score").length;
-  const rowLanes = constant("norm", "ROW_LANES") ?? 1;
+  const rowLanes = constant("norm", "ROW_LANES")!;
   const [chunk, headTexels] = ["CHUNK", "HEAD_TEXELS"].map((name) => constant("attention", name)!);
   // Most of attention's workgroups are there in case the worlds are short, and leave at once.
   const attending = TOKENS / passes / 4 * SHAPE.heads * headTexels / chunk;
@@ -104,17 +100,11 @@ async function countsOf(root: string, length: number): Promise<Record<string, nu
 }
 
 quietenMesa();
-const release = Deno.env.get("KILN_RELEASE");
-if (!release) throw new Error("set KILN_RELEASE; see the top of this file");
-const columns: Record<string, number>[][] = [];
-for (const length of LENGTHS) {
-  columns.push([await countsOf(release, length), await countsOf(ROOT, length)]);
-}
+const columns: Record<string, number>[] = [];
+for (const length of LENGTHS) columns.push(await countsOf(length));
 print(`| Count | ${LENGTHS.map((each) => `${TOKENS / each} worlds of ${each}`).join(" | ")} |`);
 print(`| - |${" - |".repeat(LENGTHS.length)}`);
-for (const name of Object.keys(columns[0][0])) {
-  const cells = columns.map((pair) =>
-    pair.map((each) => each[name].toLocaleString("en")).join("; ")
-  );
+for (const name of Object.keys(columns[0])) {
+  const cells = columns.map((counts) => counts[name].toLocaleString("en"));
   print(`| ${name} | ${cells.join(" | ")} |`);
 }
