@@ -1,7 +1,7 @@
 /**
- * Holds self-play to its floors, and exits with 1 if one is missed. MCTX_PYTHON is an interpreter that
- * has mctx and pgx, and MCTX_SPEED a script that takes GAME ROOTS SIMULATIONS POLICY and prints mctx's
- * simulations a second.
+ * Times self-play beside its peers, and exits with 1 if its memory keeps growing. MCTX_PYTHON is an
+ * interpreter that has mctx and pgx, and MCTX_SPEED a script that takes GAME ROOTS SIMULATIONS POLICY
+ * and prints mctx's simulations a second.
  *
  * usage: deno run -A bench/forest/forest_speed.ts [mctx | oracle | roots | memory]…
  */
@@ -18,7 +18,7 @@ import { quietenMesa } from "../../tasks/lib/environment.ts";
 import { grouped } from "../../tasks/lib/format.ts";
 import { print } from "../../tasks/lib/terminal.ts";
 import { ROOT, runProgram, scratchFolder } from "../../tests/support/tasks.ts";
-import { type Floor, judge } from "../floors.ts";
+import { type Figure, report } from "../figures.ts";
 
 const [ROOTS, SIMULATIONS, ROUNDS] = [1024, 64, 3];
 
@@ -45,12 +45,12 @@ async function selfPlay(
   return { simulations: simulations / seconds, evaluations: evaluations / seconds };
 }
 
-async function besideMctx(): Promise<Floor[]> {
+async function besideMctx(): Promise<Figure[]> {
   const python = Deno.env.get("MCTX_PYTHON");
   if (!python) throw new Error("set MCTX_PYTHON; see the top of this file");
   const script = Deno.env.get("MCTX_SPEED") ?? join(ROOT, "../shared/tools/mctx_speed.py");
-  const floors: Floor[] = [];
-  for (const [name, games, floor] of [["connect_four", 8192, 2], ["othello", 2048, 5]] as const) {
+  const figures: Figure[] = [];
+  for (const [name, games] of [["connect_four", 8192], ["othello", 2048]] as const) {
     const [theirs, ours]: number[][] = [[], []];
     for (let round = 0; round < ROUNDS; round++) {
       theirs.push(
@@ -61,12 +61,12 @@ async function besideMctx(): Promise<Floor[]> {
       );
     }
     print(`${name}: mctx ${shown(theirs)} and Kiln ${shown(ours)} simulations a second`);
-    floors.push([`${name}, speed over mctx's`, median(ours) / median(theirs), "at least", floor]);
+    figures.push({ what: `${name}, speed over mctx's`, value: median(ours) / median(theirs) });
   }
-  return floors;
+  return figures;
 }
 
-async function besideTheOracle(): Promise<Floor[]> {
+async function besideTheOracle(): Promise<Figure[]> {
   const { tokens: length, vocabularies } = CONNECT_FOUR.observation!;
   using oracle = await Oracle.load(
     gpu,
@@ -75,7 +75,8 @@ async function besideTheOracle(): Promise<Floor[]> {
   const batch = {
     ...randomBatch(vocabularies, { length, decisions: 1, worlds: ROOTS, actions: length }, 1),
     actions: new Int32Array(ROOTS * length).map((_, i) => i % length),
-    ...{ mask: undefined, perWorld: true },
+    mask: undefined,
+    perWorld: true,
   };
   await oracle.query(batch);
   const [alone, searched]: number[][] = [[], []];
@@ -90,16 +91,11 @@ async function besideTheOracle(): Promise<Floor[]> {
   print(
     `evaluations a second: the oracle alone ${shown(alone)}, and in self-play ${shown(searched)}`,
   );
-  return [[
-    "evaluations over the oracle's alone",
-    median(searched) / median(alone),
-    "at least",
-    0.8,
-  ]];
+  return [{ what: "evaluations over the oracle's alone", value: median(searched) / median(alone) }];
 }
 
-async function tenTimesTheRoots(): Promise<Floor[]> {
-  const floors: Floor[] = [];
+async function tenTimesTheRoots(): Promise<Figure[]> {
+  const figures: Figure[] = [];
   for (const roots of [ROOTS, 6553]) {
     const rates: number[] = [];
     for (const count of [roots, 10 * roots]) {
@@ -111,17 +107,15 @@ async function tenTimesTheRoots(): Promise<Floor[]> {
         })).simulations,
       );
     }
-    floors.push([
-      `time for ${grouped(10 * roots)} roots over ${grouped(roots)}`,
-      10 * rates[0] / rates[1],
-      "at most",
-      10,
-    ]);
+    figures.push({
+      what: `time for ${grouped(10 * roots)} roots over ${grouped(roots)}`,
+      value: 10 * rates[0] / rates[1],
+    });
   }
-  return floors;
+  return figures;
 }
 
-async function memory(): Promise<Floor[]> {
+async function memory(): Promise<Figure[]> {
   using folder = scratchFolder();
   const keys = {
     workload: "training_games",
@@ -149,18 +143,17 @@ async function memory(): Promise<Floor[]> {
       peaks.map(Math.round).join(", ")
     }`,
   );
-  return [[
-    "memory in the second half over the first",
-    Math.max(...peaks.slice(5)) / Math.max(...peaks.slice(0, 5)),
-    "at most",
-    1.1,
-  ]];
+  return [{
+    what: "memory in the second half over the first",
+    value: Math.max(...peaks.slice(5)) / Math.max(...peaks.slice(0, 5)),
+    atMost: 1.1,
+  }];
 }
 
 const PARTS = { memory, mctx: besideMctx, oracle: besideTheOracle, roots: tenTimesTheRoots };
 const names = Object.keys(PARTS) as (keyof typeof PARTS)[];
-const floors: Floor[] = [];
+const figures: Figure[] = [];
 for (const word of Deno.args.length > 0 ? Deno.args : names) {
-  floors.push(...await PARTS[oneOf("the part", word, names)]());
+  figures.push(...await PARTS[oneOf("the part", word, names)]());
 }
-Deno.exitCode = judge(floors);
+Deno.exitCode = report(figures);

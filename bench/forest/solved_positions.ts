@@ -1,6 +1,6 @@
 /**
  * How often a forest chooses a worse column than the best in solved positions of Connect Four. FILE is
- * as solved_columns.ts says. It exits with 1 if the defaults miss their floor.
+ * as solved_columns.ts says. It exits with 1 if the defaults err in over 8% at 1,000 simulations.
  *
  * usage: deno run -A bench/forest/solved_positions.ts FILE
  */
@@ -8,7 +8,7 @@ import { CONNECT_FOUR, Forest, type ForestOptions } from "../../mod.ts";
 import { openGpu } from "../../tasks/lib/device.ts";
 import { quietenMesa } from "../../tasks/lib/environment.ts";
 import { print } from "../../tasks/lib/terminal.ts";
-import { judge } from "../floors.ts";
+import { report } from "../figures.ts";
 import { readSolved, shareOfMistakes } from "../solved_columns.ts";
 
 const SIMULATIONS = [64, 1000];
@@ -49,9 +49,8 @@ for (const [name, options] of Object.entries(SEARCHES)) {
   rows.push(shares);
   print(`| ${name} | ${shares.map((share) => `${(100 * share).toFixed(1)}%`).join(" | ")} |`);
 }
-Deno.exitCode = judge([[
-  "the defaults' mistakes at 1,000 simulations",
-  rows[0][1],
-  "at most",
-  0.08,
-]]);
+Deno.exitCode = report([{
+  what: "the defaults' mistakes at 1,000 simulations",
+  value: rows[0][1],
+  atMost: 0.08,
+}]);

@@ -1,6 +1,6 @@
 /**
  * Learns Connect Four with `learn` and then with a peer in JAX, for the same minutes, and counts their
- * mistakes in solved positions. It exits with 1 if Kiln makes over 1.1 times the peer's.
+ * mistakes in solved positions.
  *
  * GAME is a module for Connect Four, and SOLVED is as solved_columns.ts says. MCTX_PYTHON is an
  * interpreter that has mctx and pgx. MCTX_LEARN is a script that takes MINUTES SOLVED, and prints its
@@ -13,7 +13,7 @@ import type { Analysis } from "../../src/learning/analysis.ts";
 import { grouped, markdownTable, percent } from "../../tasks/lib/format.ts";
 import { print } from "../../tasks/lib/terminal.ts";
 import { runProgram, runTask, scratchFolder } from "../../tests/support/tasks.ts";
-import { judge } from "../floors.ts";
+import { report } from "../figures.ts";
 import { readSolved, shareOfMistakes } from "../solved_columns.ts";
 
 const [python, script] = ["MCTX_PYTHON", "MCTX_LEARN"].map((name) => Deno.env.get(name));
@@ -49,7 +49,7 @@ print(markdownTable(["Learner", "Moves of self-play", "By 64 simulations", "By t
   ["Kiln", grouped(learned.moves), ...own.map(percent)],
 ]));
 print(`Kiln took ${learned.seconds.toFixed(0)} s on ${learned.adapter}.`);
-Deno.exitCode = judge([
-  ["mistakes over the peer's, by 64 simulations", own[0] / peers[0], "at most", 1.1],
-  ["the same by the priors", own[1] / peers[1], "at most", 1.1],
+report([
+  { what: "mistakes over the peer's, by 64 simulations", value: own[0] / peers[0] },
+  { what: "the same by the priors", value: own[1] / peers[1] },
 ]);

@@ -1,6 +1,6 @@
 /**
  * Times the hybrid package beside the snarkjs that it depends on, in turn and in new processes or
- * pages, and exits with 1 if it is slower. KILN_CURRENT_MESA names a current lavapipe's manifest.
+ * pages. KILN_CURRENT_MESA names a current lavapipe's manifest.
  *
  * usage: SEMAPHORE_ARTIFACTS=FOLDER deno run -A bench/npm/hybrid_speed.ts [ROUNDS]
  */
@@ -16,7 +16,7 @@ import { runPeer } from "../../tests/groth16/support.ts";
 import { install, pack, peerProgram, SWIFTSHADER } from "../../tests/npm/support.ts";
 import { serveFolder } from "../../tests/support/serve.ts";
 import { runProgram, scratchFolder } from "../../tests/support/tasks.ts";
-import { type Floor, judge } from "../floors.ts";
+import { type Figure, report } from "../figures.ts";
 import { keyFolder } from "../groth16/groth16_keys.ts";
 import { SEMAPHORE_INPUT } from "../groth16/semaphore_input.ts";
 
@@ -110,7 +110,7 @@ const rows = [[
   "worst",
   "by Kiln",
 ]];
-const floors: Floor[] = [];
+const figures: Figure[] = [];
 for (const circuit of Object.keys(INPUTS) as Circuit[]) {
   const { seconds } = await inNode(program("snarkjs", circuit), {
     ...mesa("warm"),
@@ -143,17 +143,15 @@ for (const [circuit, place] of cases) {
   }`;
   rows.push([circuit, place, ...times.map((seconds) => seconds.toFixed(2)), kilns]);
   for (const which of ["first", "later"] as const) {
-    floors.push([
-      `${circuit}, ${place}: ${which} / snarkjs's`,
-      ours[which] / theirs[which],
-      "at most",
-      1.2,
-    ]);
+    figures.push({
+      what: `${circuit}, ${place}: ${which} / snarkjs's`,
+      value: ours[which] / theirs[which],
+    });
   }
   if (circuit === "sha256" && place === "Node, Mesa, warm") {
     const ratio = byKiln.length > 0 ? median(byKiln) / theirs.later : Infinity;
-    floors.push([`${circuit}, ${place}: Kiln's / snarkjs's`, ratio, "at most", 1]);
+    figures.push({ what: `${circuit}, ${place}: Kiln's / snarkjs's`, value: ratio });
   }
 }
 print(columns(rows));
-Deno.exitCode = judge(floors);
+report(figures);

@@ -1,7 +1,7 @@
 /**
  * Solves the positions of an OBF file, whose first score on each line must be the best, and prints
- * the times. With NTEST set, NTest solves each one too. It exits with 1 if either score is not
- * the file's. NTest's can differ by its rules, which do not give the empty squares to the winner.
+ * the times. With NTEST set, NTest solves each one too. It exits with 1 if Kiln's score is not the
+ * file's, or if NTest's differs by more than its rules explain.
  * `deno run -A bench/othello/endgame_problems.ts FILE.obf [COUNT]`
  */
 import { empties, type Position } from "../../src/othello/board.ts";
@@ -35,6 +35,14 @@ async function solveWithNtest(start: Position): ReturnType<typeof timed> {
   return await timed(async () => Number(await engine.ask("go", scoreIn)));
 }
 
+/**
+ * NTest does not give the empty squares to the winner. That can narrow the margin of best play, but
+ * can neither widen it nor change who wins.
+ */
+function fitsNtestsRules(score: number, expected: number): boolean {
+  return Math.sign(score) === Math.sign(expected) && Math.abs(score) <= Math.abs(expected);
+}
+
 quietenMesa();
 using gpu = await openGpu();
 using engine = await OthelloEngine.create(gpu);
@@ -51,14 +59,16 @@ for (const [index, line] of lines.slice(0, Number(Deno.args[1] ?? Infinity)).ent
   });
   const ntest = Deno.env.get("NTEST") ? await solveWithNtest(position) : undefined;
   const [right, agreed] = [kiln.score === expected, (ntest?.score ?? expected) === expected];
-  if (!right || !agreed) Deno.exitCode = 1;
+  const fits = !ntest || fitsNtestsRules(ntest.score, expected);
+  if (!right || !fits) Deno.exitCode = 1;
   totals.kiln += kiln.seconds;
   totals.ntest += ntest?.seconds ?? 0;
   print(
     `${index + 1}: ${empties(position)} empty, ${kiln.score} in ${kiln.seconds.toFixed(2)} s` +
       (ntest ? `; NTest ${ntest.score} in ${ntest.seconds.toFixed(2)} s` : "") +
       (right ? "" : `; Kiln is WRONG, the file says ${expected}`) +
-      (agreed ? "" : `; NTest differs from the file's ${expected}`),
+      (agreed ? "" : `; NTest differs from the file's ${expected}`) +
+      (fits ? "" : ", by MORE than empty squares explain"),
   );
 }
 const ratio = totals.ntest > 0 ? `, ${(totals.kiln / totals.ntest).toFixed(2)} times NTest's` : "";

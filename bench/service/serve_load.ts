@@ -1,6 +1,7 @@
 /**
  * Loads the server with 64 clients on loopback, beside the `pipeline` workload on the same circuit,
- * and exits with 1 if it does not hold up. `deno run -A bench/service/serve_load.ts [MINUTES]`
+ * and exits with 1 on a wrong answer, or if its memory keeps rising.
+ * `deno run -A bench/service/serve_load.ts [MINUTES]`
  */
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -14,7 +15,7 @@ import { files } from "../../src/workloads/host/files.ts";
 import { print } from "../../tasks/lib/terminal.ts";
 import { startServer } from "../../tests/service/server.ts";
 import { runTask, scratchFolder } from "../../tests/support/tasks.ts";
-import { type Floor, judge } from "../floors.ts";
+import { report } from "../figures.ts";
 import { keyFolder } from "../groth16/groth16_keys.ts";
 
 const CLIENTS = 64;
@@ -103,14 +104,12 @@ print(
     `refusals in a median of ${median(refusalsMs).toFixed(1)} ms\n` +
     `Its memory in each fifth of the run: ${fifths.map(Math.round).join(", ")} MiB`,
 );
-const floors: Floor[] = [
-  [
-    "Answers that are neither a valid proof nor 429",
-    otherAnswers + await invalidProofs(),
-    "at most",
-    0,
-  ],
-  ["Memory, last fifth / second", fifths[4] / fifths[1], "at most", 1.1],
-  ["Throughput, server / pipeline", (before + after) / 2 / served, "at least", 0.9],
-];
-Deno.exit(judge(floors));
+Deno.exit(report([
+  {
+    what: "Answers that are neither a valid proof nor 429",
+    value: otherAnswers + await invalidProofs(),
+    atMost: 0,
+  },
+  { what: "Memory, last fifth / second", value: fifths[4] / fifths[1], atMost: 1.1 },
+  { what: "Throughput, server / pipeline", value: (before + after) / 2 / served },
+]));

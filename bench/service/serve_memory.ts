@@ -6,7 +6,7 @@ import { requireInteger } from "../../src/gpu/errors.ts";
 import { median } from "../../src/workloads/timing.ts";
 import { print } from "../../tasks/lib/terminal.ts";
 import { startServer } from "../../tests/service/server.ts";
-import { type Floor, judge } from "../floors.ts";
+import { type Figure, report } from "../figures.ts";
 
 const CLIENTS = 8;
 const PARTS = 10;
@@ -16,7 +16,7 @@ const GAUGES = {
   "Its device's process": "kiln_device_resident_memory_bytes",
 };
 
-async function measure(proofs: number): Promise<Floor[]> {
+async function measure(proofs: number): Promise<Figure[]> {
   await using server = await startServer();
   const stride = Math.floor(proofs / PARTS / SAMPLES_IN_A_PART);
   const samples: number[][] = [];
@@ -36,10 +36,10 @@ async function measure(proofs: number): Promise<Floor[]> {
       return median(own.map((sample) => sample[gauge])) / 2 ** 20;
     });
     print(`${who}, by tenths of ${proofs} proofs: ${parts.map(Math.round).join(", ")} MiB`);
-    return [`${who}, last tenth / fifth`, parts[9] / parts[4], "at most", 1.03];
+    return { what: `${who}, last tenth / fifth`, value: parts[9] / parts[4], atMost: 1.03 };
   });
 }
 
 const proofs = Number(Deno.args[0] ?? 20_000);
 requireInteger("PROOFS", proofs, [PARTS * SAMPLES_IN_A_PART, 1_000_000]);
-Deno.exit(judge(await measure(proofs)));
+Deno.exit(report(await measure(proofs)));

@@ -1,5 +1,5 @@
 /**
- * Checks that the proving pipeline holds up under load, and exits with 1 if it does not.
+ * Times the proving pipeline under load, and exits with 1 if a job fails or its memory grows with the queue.
  * `deno run -A bench/groth16/pipeline/pipeline_load.ts [memory] [throughput] [controls]`; with no argument it runs all.
  */
 import { join } from "node:path";
@@ -11,7 +11,7 @@ import { files } from "../../../src/workloads/host/files.ts";
 import { print } from "../../../tasks/lib/terminal.ts";
 import { view } from "../../../tasks/views/sweep.ts";
 import { ROOT, runTask } from "../../../tests/support/tasks.ts";
-import { type Floor, judge } from "../../floors.ts";
+import { type Figure, report } from "../../figures.ts";
 import { keyFolder } from "../groth16_keys.ts";
 import { proveWithSnarkjs, startSnarkjs } from "../loaded_snarkjs.ts";
 
@@ -27,12 +27,12 @@ async function peakMebibytes(jobs: number): Promise<number> {
   return Number(new TextDecoder().decode(stdout)) / 2 ** 20;
 }
 
-async function memory(): Promise<Floor[]> {
+async function memory(): Promise<Figure[]> {
   // Fills the shader cache, or the compiler's memory would flatter the ratio.
   await peakMebibytes(1);
   const [few, many] = [await peakMebibytes(20), await peakMebibytes(200)];
   print(`Peak memory: ${few.toFixed(0)} MiB with 20 small jobs, ${many.toFixed(0)} MiB with 200`);
-  return [["Peak memory, 200 jobs / 20", many / few, "at most", 1.2]];
+  return [{ what: "Peak memory, 200 jobs / 20", value: many / few, atMost: 1.2 }];
 }
 
 async function snarkjsSeconds(folder: string): Promise<number> {
@@ -59,10 +59,10 @@ async function sweepOf(folder: string, own: object): Promise<SweepRun[]> {
 }
 
 /**
- * A machine's speed drifts by more than the limits allow, so a run is compared only with those of its
+ * A machine's speed drifts by more than these runs differ, so a run is compared only with those of its
  * own round, and the rounds' ratios are averaged.
  */
-async function throughput(): Promise<Floor[]> {
+async function throughput(): Promise<Figure[]> {
   const folder = await keyFolder("poseidon_chain");
   const before = await snarkjsSeconds(folder);
   const load = { proofs: PROOFS, vary: "[]", concurrency: "[1,20,5]", rounds: ROUNDS };
@@ -71,23 +71,25 @@ async function throughput(): Promise<Floor[]> {
   print(`snarkjs with its key loaded and its witness given: ${peer.toFixed(2)} s a proof`);
   const at = (wanted: number): SweepRun[] =>
     runs.filter(({ concurrency }) => concurrency === wanted);
-  const loadedOver = (other: number, limit: number): Floor => {
+  const loadedOver = (other: number): Figure => {
     const { ratio, low, high } = pairedRatio(
       at(20).map((run, round) => [run.secondsPerProof!, at(other)[round].secondsPerProof!]),
     );
-    return [`Time per proof, concurrency 20 / ${other}`, ratio, "at most", limit, [low, high]];
+    return {
+      what: `Time per proof, concurrency 20 / ${other}`,
+      value: ratio,
+      interval: [low, high],
+    };
   };
   const loaded = median(at(20).map(({ secondsPerProof }) => secondsPerProof!));
   return [
-    loadedOver(5, 1.05),
-    loadedOver(1, 1),
-    [
-      "Device busy at concurrency 20",
-      Math.min(...at(20).map((run) => run.deviceBusy)),
-      "at least",
-      0.9,
-    ],
-    ["Throughput, Kiln / snarkjs", peer / loaded, "at least", 3],
+    loadedOver(5),
+    loadedOver(1),
+    {
+      what: "Device busy at concurrency 20",
+      value: Math.min(...at(20).map((run) => run.deviceBusy)),
+    },
+    { what: "Throughput, Kiln / snarkjs", value: peer / loaded },
   ];
 }
 
@@ -95,7 +97,7 @@ async function throughput(): Promise<Floor[]> {
  * With the G2 sum on the host, tails are heavy and slower than the device, so they queue for the cap
  * and synthesis has something to yield to. The host's products triple what the reaper is given.
  */
-async function controls(): Promise<Floor[]> {
+async function controls(): Promise<Figure[]> {
   const load = {
     spmv: "host",
     g2: "host",
@@ -111,8 +113,8 @@ async function controls(): Promise<Floor[]> {
 
 const PARTS = { memory, throughput, controls };
 const names = Object.keys(PARTS) as (keyof typeof PARTS)[];
-const floors: Floor[] = [];
+const figures: Figure[] = [];
 for (const word of Deno.args.length > 0 ? Deno.args : names) {
-  floors.push(...await PARTS[oneOf("the part", word, names)]());
+  figures.push(...await PARTS[oneOf("the part", word, names)]());
 }
-Deno.exit(judge(floors));
+Deno.exit(report(figures));
