@@ -3,7 +3,6 @@ import { assert, assertMatch, assertRejects } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { CURVES } from "../../src/curves/curve.ts";
 import { samplePoints } from "../../src/curves/sample.ts";
-import { CURVES } from "../../src/curves/curve.ts";
 import { openGroup } from "../../src/groth16/keys/device/open.ts";
 import { selfTest } from "../../src/gpu/selftest.ts";
 import { randomModel, SMALL_MODEL } from "../../src/oracle/random_inputs.ts";
