@@ -74,8 +74,14 @@ export interface ReportOptions {
   readonly earlier?: Partial<DeviceReport>;
   /** Stops after the step that is under way, and rejects with its reason. */
   readonly signal?: AbortSignal;
-  /** Given the report before each step and at the end. The work waits for its promise. */
-  readonly onProgress?: (report: DeviceReport) => unknown;
+  /**
+   * Given the report before each step and at the end, and how many checks and benchmarks a complete
+   * one has. The work waits for its promise.
+   */
+  readonly onProgress?: (
+    report: DeviceReport,
+    totals: { readonly checks: number; readonly benchmarks: number },
+  ) => unknown;
 }
 
 const RULES: Rules<ReportOptions> = {
@@ -132,13 +138,14 @@ export async function reportDevice(gpu: Gpu, options: ReportOptions = {}): Promi
   await heed(signal);
   const { profile } = gpu;
   const checks = chosenChecks(only);
+  const totals = { checks: chosenChecks().length, benchmarks: FIXED_WORK.length };
   let report: DeviceReport = {
     ...{ ...blankReport(), ...earlier, ...await describe(gpu), complete: false },
     ...checks.length > 0 && { checks: [] },
     ...benchmarks && { benchmarks: [], kernels: {}, problems: [] },
   };
   async function step(name: string, run: () => Promise<Partial<DeviceReport>>): Promise<void> {
-    await onProgress?.({ ...report, running: name });
+    await onProgress?.({ ...report, running: name }, totals);
     await heed(signal);
     const found = await run().catch((error: unknown) => ({
       problems: [...report.problems, { step: name, error: withoutPaths(messageOf(error)) }],
@@ -172,8 +179,8 @@ export async function reportDevice(gpu: Gpu, options: ReportOptions = {}): Promi
   const timed = report.benchmarks.length + Object.keys(report.kernels).length +
     report.problems.length;
   const complete = timed === FIXED_WORK.length + Object.keys(TRACED).length &&
-    report.checks.length === chosenChecks().length;
+    report.checks.length === totals.checks;
   report = { ...report, running: null, complete };
-  await onProgress?.(report);
+  await onProgress?.(report, totals);
   return report;
 }

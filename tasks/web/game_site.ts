@@ -1,18 +1,11 @@
 /** Builds the site of one game. index.html names every other file, and each name has a hash. */
-import { createHash } from "node:crypto";
 import { parse } from "node:path";
 import type { Manifest } from "../../web/game/manifest.ts";
 import { licences } from "../pack/dependencies.ts";
 import { bundleUrl, KILN, readUrl } from "./bundle_url.ts";
 import { type GameFlags, prepareGame } from "./game_parts.ts";
 import { gamePage } from "./game_page.ts";
-import type { Site } from "./site.ts";
-
-const HASH_DIGITS = 12;
-
-function hashOf(contents: string | Uint8Array): string {
-  return createHash("sha256").update(contents).digest("hex").slice(0, HASH_DIGITS);
-}
+import { hashOf, publish, type Site } from "./publish.ts";
 
 /** "games/my_game.ts" is "My game". */
 function titleOf(game: string): string {
@@ -43,7 +36,5 @@ export async function buildGameSite(flags: GameFlags & { readonly title?: string
   };
   const icon = add("icon.svg", await source("icon.svg"));
   const style = add("style.css", await source("style.css") + await source("game/game.css"));
-  const page = gamePage(manifest, { main, icon, style });
-  // It is written last, so that it never names a file that is not there yet.
-  return site.set("index.html", new TextEncoder().encode(page));
+  return await publish(site, gamePage(manifest, { main, icon, style }));
 }

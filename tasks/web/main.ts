@@ -6,7 +6,7 @@ import { runCommand, start } from "../lib/start.ts";
 import { files } from "../../src/workloads/host/files.ts";
 import { print, printJson } from "../lib/terminal.ts";
 import { buildGameSite } from "./game_site.ts";
-import type { Site } from "./site.ts";
+import type { Site } from "./publish.ts";
 
 const HELP = `Usage: web [--game GAME [--model FILE] [--view FILE] [--title TEXT]]
            [--port N] [--out FOLDER] [--json]

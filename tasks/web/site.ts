@@ -1,26 +1,18 @@
-/** Builds the web page's files. They all lie in one folder and name each other relatively. */
-import { createHash } from "node:crypto";
+/**
+ * Builds the web page's files. They name each other relatively, in a folder that is named by their
+ * hash, so a visitor never gets files of two builds.
+ */
 import { basename, join } from "node:path";
 import { bundle, licences, ROOT } from "../pack/bundle.ts";
+import { hashOf, publish, type Site } from "./publish.ts";
 // So that Deno has fetched what is about to be bundled.
 import "npm:preact@11.3.0";
 
-export type Site = ReadonlyMap<string, Uint8Array<ArrayBuffer>>;
-
 const EXAMPLE = "tests/groth16/fixtures/bn254";
 const COPIED = [
-  ...["index.html", "style.css", "othello/othello.css", "icon.svg"].map((name) => `web/${name}`),
+  ...["style.css", "othello/othello.css", "icon.svg"].map((name) => `web/${name}`),
   ...["circuit.zkey", "circuit.wasm", "input.json"].map((name) => `${EXAMPLE}/${name}`),
 ];
-
-async function serviceWorker(site: Site): Promise<Uint8Array<ArrayBuffer>> {
-  const hash = createHash("sha256");
-  for (const bytes of site.values()) hash.update(bytes);
-  const listing = JSON.stringify({ files: [...site.keys()], digest: hash.digest("hex") });
-  const entries = { service_worker: "web/service_worker.ts" };
-  const built = await bundle({ platform: "browser", format: "esm", entries, whole: true });
-  return new TextEncoder().encode(`const SITE = ${listing};\n${Object.values(built)[0]}`);
-}
 
 export async function buildSite(): Promise<Site> {
   // Each is bundled alone, so that none carries code that only another needs.
@@ -41,5 +33,10 @@ export async function buildSite(): Promise<Site> {
     site.set(basename(path), new TextEncoder().encode(text));
   }
   for (const path of COPIED) site.set(basename(path), await Deno.readFile(join(ROOT, path)));
-  return site.set("service_worker.js", await serviceWorker(site));
+  const folder = hashOf(...[...site].flat());
+  const page = await Deno.readTextFile(join(ROOT, "web/index.html"));
+  return await publish(
+    new Map([...site].map(([name, bytes]) => [`${folder}/${name}`, bytes])),
+    page.replace(/ (href|src)="/g, `$&${folder}/`),
+  );
 }

@@ -34,7 +34,7 @@ function assertPublishable(folder: string) {
   for (const { name } of Deno.readDirSync(folder)) {
     const bytes = Deno.readFileSync(join(folder, name));
     const hash = createHash("sha256").update(bytes).digest("hex").slice(0, 12);
-    assert(name === "index.html" || name.includes(`-${hash}.`), name);
+    assert(["index.html", "service_worker.js"].includes(name) || name.includes(`-${hash}.`), name);
     const found = /zkey|bn254|mcl-wasm|kiln tést|kiln%20t/i.exec(new TextDecoder().decode(bytes));
     assertEquals(found?.[0], undefined, name);
   }

@@ -30,7 +30,7 @@ longTest(
     );
     console.log(`${bytes} bytes before the board is drawn`, seen.seconds);
     assert(bytes < 150_000);
-    assertEquals([...first].filter((name) => /^(prove|device)/.test(name)), []);
+    assertEquals([...first].filter((name) => /\/(prove|device)/.test(name)), []);
 
     const line = new URLSearchParams(seen.game.link.split("?")[1]).get("line")!;
     const end = positionsOf(readRecords(line).games[0]).at(-1)!;
@@ -51,7 +51,11 @@ longTest(
     assertMatch(await runProgram("node", [snarkjs, "groth16", "verify", ...files]), /OK!/);
     assertMatch(
       seen.markdown,
-      /^### Kiln on [^]*\| stream \| ok \|\n\| oracle transformer \| ok \|/,
+      /^### Kiln on .*\n\nPartial: 3 of \d\d checks[^]*\| stream \| ok \|\n\| oracle transformer \| ok \|/,
+    );
+    assertMatch(
+      seen.failure,
+      /^### Kiln could not open a device[^]*Chrome[^]*\| describe \| .*WebGPU/,
     );
     const report = JSON.parse(Deno.readTextFileSync(scratch.file("kiln-report.json")));
     assertEquals(Object.keys(report), Object.keys(blankReport()));
@@ -66,7 +70,12 @@ Deno.test("web serves the page on loopback, and nothing else", async () => {
   try {
     const { url } = JSON.parse((await output.read()).value!);
     assertMatch(url, /^http:\/\/127\.0\.0\.1:\d+\/$/);
-    assertMatch(await (await fetch(url)).text(), /<title>Kiln/);
+    const page = await (await fetch(url)).text();
+    assertMatch(page, /<title>Kiln/);
+    for (const [, name] of page.matchAll(/ (?:href|src)="(.*?)"/g)) {
+      assertMatch(name, /^[\da-f]{12}\//);
+      assert((await (await fetch(url + name)).text()).length > 0, name);
+    }
     const missing = await fetch(`${url}deno.json`);
     assertEquals([missing.status, await missing.text()], [404, ""]);
   } finally {

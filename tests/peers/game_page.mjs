@@ -6,6 +6,7 @@ import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { launchChromium } from "./launch_chromium.mjs";
+import { handsOn, loseDevice } from "./visitor.mjs";
 
 const [url, folder] = process.argv.slice(2);
 const browser = await launchChromium();
@@ -17,13 +18,13 @@ context.on("weberror", (error) => seen.errors.push(`${error.error()}`));
 context.on("request", (request) => seen.requests.push(request.url()));
 
 const page = await context.newPage();
-const button = (name, on = page) => on.getByRole("button", { name, exact: true });
-const showing = (text, on = page) => on.getByText(text).first().waitFor();
+const { button, showing, fitsTheScreen } = handsOn(page);
 const actions = (on = page) => on.getByRole("toolbar").getByRole("button");
-const kept = (on = page) =>
-  on.evaluate(() =>
+const stored = () =>
+  page.evaluate(() =>
     JSON.parse(sessionStorage.getItem(`kiln.game ${new URL(".", location).pathname}`))
   );
+const kept = async () => (await stored()).current;
 
 /** Waits until at least `moves` are shown, and the visitor is to move or the game is over. */
 async function settled(moves, on = page) {
@@ -54,7 +55,7 @@ async function photograph(name) {
   for (const [width, height, colorScheme] of [[360, 740, "dark"], [1280, 800, "light"]]) {
     await page.setViewportSize({ width, height });
     await page.emulateMedia({ colorScheme });
-    assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), width);
+    await fitsTheScreen();
     await page.screenshot({ path: join(folder, `${name}-${width}.png`) });
   }
 }
@@ -97,14 +98,7 @@ async function aWholeGame() {
   await showing("Your move.");
   assert.equal((await kept()).moves.length, 2);
 
-  await page.workers()[0].evaluate(() => {
-    const { createCommandEncoder } = GPUDevice.prototype;
-    GPUDevice.prototype.createCommandEncoder = function () {
-      GPUDevice.prototype.createCommandEncoder = createCommandEncoder;
-      this.destroy();
-      return this.createCommandEncoder();
-    };
-  });
+  await loseDevice(page.workers()[0]);
   await button("Hint").click();
   await showing(/^Hint: <img src=x> \d/);
   await photograph("four");
@@ -128,9 +122,16 @@ async function twoTabs() {
   await button("Player 2", other).click();
   await showing(/^The bot played/, other);
   await other.close();
+  await showing("works offline");
+  await context.setOffline(true);
   await page.reload();
   await showing(seen.four.status);
   assert.deepEqual(await kept(), finished);
+  await context.setOffline(false);
+  await button("Previous game").click();
+  await showing("Your move.");
+  const { seat, moves } = await kept();
+  assert.deepEqual([seat, moves.length], [1, 1]);
 }
 
 async function aGameWithChance() {
@@ -152,7 +153,7 @@ async function aPuzzleWithNoDrawing() {
   await page.goto(`${url}/solo/index.html`);
   await showing("The view failed. No board");
   await showing("The start.");
-  const { rules } = await kept();
+  const { rules } = (await stored()).settings;
   await page.evaluate((rules) => {
     const moves = [{ action: 1000, by: 0 }];
     const text = JSON.stringify({ version: 1, rules, seat: 0, simulations: 16, moves });

@@ -1,11 +1,17 @@
 // usage: node web_page.mjs URL FOLDER
 // Uses the web page as a visitor would, saves its downloads and pictures in FOLDER, and prints what it saw as JSON.
 import assert from "node:assert/strict";
+import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { launchChromium } from "./launch_chromium.mjs";
+import { contextWithoutGpu, file, handsOn, loseDevice, SIZES } from "./visitor.mjs";
+import { outliveTheHost } from "./web_hosting.mjs";
+import { keepGames } from "./web_keeping.mjs";
 
 const [url, folder] = process.argv.slice(2);
+const site = join(folder, new URL(".", url).pathname);
+const EXAMPLE = "tests/groth16/fixtures/bn254";
 const browser = await launchChromium();
 const context = await browser.newContext({ permissions: ["clipboard-read", "clipboard-write"] });
 context.setDefaultTimeout(600_000);
@@ -19,22 +25,32 @@ context.on("request", (request) => {
 });
 
 const page = await context.newPage();
-const button = (name, on = page) =>
-  on.getByRole("button", { name, exact: typeof name === "string" });
-const showing = (text, on = page) => on.getByText(text).filter({ visible: true }).first().waitFor();
-const clipboard = () => page.evaluate(() => navigator.clipboard.readText());
-const file = (name, text) => ({ name, mimeType: "text/plain", buffer: Buffer.from(text) });
+const { button, showing, gone, choose, copied, inSight, fitsTheScreen } = handsOn(page);
+const picture = (name, fullPage = false) =>
+  page.screenshot({ path: join(folder, `${name}.png`), fullPage });
 
-async function choose(name, files) {
-  const [chooser] = await Promise.all([page.waitForEvent("filechooser"), button(name).click()]);
-  await chooser.setFiles(files);
+async function pictureAtEachSize(name) {
+  for (const [device, size] of Object.entries(SIZES)) {
+    await page.setViewportSize(size);
+    await fitsTheScreen();
+    await picture(`${device}-${name}`, true);
+  }
 }
+
+async function inAnotherProfile(scene, ...given) {
+  const other = await contextWithoutGpu(browser, seen.errors);
+  await scene(other, ...given);
+  await other.close();
+}
+
+const keepingGames = () => inAnotherProfile(keepGames, url);
+const changingHosts = () => inAnotherProfile(outliveTheHost, site);
 
 async function withoutWebGpu() {
   const bare = await context.newPage();
   await bare.addInitScript(() => delete Navigator.prototype.gpu);
   await bare.goto(`${url}#othello?v=1&line=f5d6c3&line=f5f6&at=2`);
-  await showing(/offers no WebGPU.*Chrome.*Safari.*Firefox/, bare);
+  await showing(/offers no WebGPU.*Check that graphics acceleration is on/, bare);
   await showing("White played d6.", bare);
   seen.beforeWorkers = [...ownRequests];
   await bare.getByLabel("Variations", { exact: true }).getByRole("button", { name: /f6/ }).click();
@@ -47,6 +63,10 @@ async function withoutWebGpu() {
   await bare.goto(`${url}#othello?v=1&line=f5a1`);
   await showing(/The link could not be read.*a1 is illegal/, bare);
   await showing("Black played e6.", bare);
+  await button("New game", bare).click();
+  await gone("could not be read", bare);
+  await bare.getByRole("link", { name: "This device" }).click();
+  await showing("No adapter.", bare);
   await bare.close();
 }
 
@@ -65,16 +85,7 @@ async function playAGame() {
       await button("Undo").click();
       await status.filter({ hasNotText: text }).waitFor();
     }
-    if (moves === 4) {
-      await page.workers()[0].evaluate(() => {
-        const { createCommandEncoder } = GPUDevice.prototype;
-        GPUDevice.prototype.createCommandEncoder = function () {
-          GPUDevice.prototype.createCommandEncoder = createCommandEncoder;
-          this.destroy();
-          return this.createCommandEncoder();
-        };
-      });
-    }
+    if (moves === 4) await loseDevice(page.workers()[0]);
     const square = page.locator('.board [aria-disabled="false"]').first();
     const [name] = (await square.getAttribute("aria-label")).split(",");
     await square.click();
@@ -82,8 +93,11 @@ async function playAGame() {
   }
   await showing("has been reopened");
   await page.locator(".graph").waitFor();
-  await button("Copy link").click();
-  seen.game = { status: await status.textContent(), link: await clipboard() };
+  seen.game = { status: await status.textContent(), link: await copied("Copy link") };
+  await button("Undo").click();
+  await showing("Your move.");
+  assert.equal(await page.locator(".score, .evaluation, .graph").count(), 0);
+  await button("Last position").click();
 }
 
 async function findABlunder() {
@@ -106,22 +120,6 @@ async function findABlunder() {
   await button("a1, legal, +64, proven, best").waitFor();
 }
 
-const SIZES = { phone: { width: 390, height: 664 }, desktop: { width: 1280, height: 800 } };
-const picture = (name, fullPage = false) =>
-  page.screenshot({ path: join(folder, `${name}.png`), fullPage });
-const copied = async (name) => (await button(name).click(), clipboard());
-
-async function boardIsInSight() {
-  await page.waitForFunction(
-    () => {
-      const { top, bottom } = document.querySelector(".board").getBoundingClientRect();
-      return top >= 0 && bottom <= innerHeight;
-    },
-    undefined,
-    { timeout: 60_000 },
-  );
-}
-
 async function reviewAtEachSize() {
   const moves = "d3e3f6c5b5b6f3f2e2d2c1d1c3b4e1g3c2g7";
   const saved =
@@ -141,9 +139,9 @@ async function reviewAtEachSize() {
   for (const [name, size] of Object.entries(SIZES)) {
     await page.setViewportSize(size);
     assert(await list.evaluate((each) => each.scrollHeight <= each.clientHeight));
-    assert(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
+    await fitsTheScreen();
     await list.getByRole("button").last().click();
-    await boardIsInSight();
+    await inSight(".board");
     await button(new RegExp(`^${/[a-h]\d/.exec(texts.at(-1))[0]}, legal, .*the mistake`)).waitFor();
     await picture(`${name}-mistake`);
     await picture(`${name}-review`, true);
@@ -156,6 +154,33 @@ async function reviewAtEachSize() {
   seen.saved = { moves, ggf: await copied("Copy GGF") };
 }
 
+async function shareTheReview() {
+  const reviewOn = async (on) => [
+    await on.getByRole("list", { name: "Mistakes" }).innerText(),
+    await on.locator(".losses").innerText(),
+    await on.locator(".board").innerText(),
+  ];
+  const [review, link] = [await reviewOn(page), await copied("Copy link")];
+  await inAnotherProfile(async (other) => {
+    const friend = await other.newPage();
+    await friend.goto(link);
+    assert.deepEqual(await reviewOn(friend), review);
+    await friend.reload();
+    assert.deepEqual(await reviewOn(friend), review);
+  });
+}
+
+async function stopAReview() {
+  await page.getByLabel("A game or position").fill(/line=(\w+)/.exec(seen.game.link)[1]);
+  await button("Load").click();
+  await button(/^Stop at ([4-9]|\d\d) of/).dispatchEvent("click");
+  const [, judged] = /move (\d+)/.exec(await page.getByText("The review ends at").textContent());
+  const points = (await page.locator(".curve").getAttribute("d")).match(/,/g);
+  assert(Math.abs(points.length - judged) <= 2, `${points.length} points for ${judged} moves`);
+  assert.equal(await page.getByText(/^Discs lost:|No mistakes found/).count(), 0);
+  await pictureAtEachSize("stopped");
+}
+
 async function startOtherGames() {
   await page.setViewportSize(SIZES.phone);
   await button("Set up").click();
@@ -163,8 +188,8 @@ async function startOtherGames() {
   await button("White disc").click();
   await button("a1, empty").click();
   await button("White to move").click();
-  await boardIsInSight();
-  await picture("phone-setup");
+  await inSight(".board");
+  await pictureAtEachSize("setup");
   await button("Done").click();
   await showing("White to move.");
   await button("a1, white").waitFor();
@@ -179,8 +204,7 @@ async function startOtherGames() {
   await button("New game").click();
   await button("Previous game").click();
   await button(/^Move 10,/).waitFor();
-  await picture("phone-play", true);
-  await page.setViewportSize(SIZES.desktop);
+  await pictureAtEachSize("play");
 }
 
 async function comeBackOffline() {
@@ -196,12 +220,11 @@ async function comeBackOffline() {
   assert.equal(await page.getByLabel("Level").inputValue(), "0");
   await page.locator('.board [aria-disabled="false"]').first().click();
   await button(/^Move 12,/).waitFor();
-  await picture("desktop-play");
   await button("Previous game").click();
   await button("a1, white").waitFor();
 }
 
-async function prove() {
+async function proveWithWrongFiles() {
   await page.getByRole("link", { name: "Prove" }).click();
   await choose("Choose files", [
     file("photo.png", "\x89PNG"),
@@ -211,16 +234,37 @@ async function prove() {
   await showing("photo.png is not a .zkey");
   await button("Prove").click();
   await showing(/^cut\.zkey: /);
-  await button("Use the example").click();
-  await showing("circuit.wasm");
-  await choose("Choose files", file("wrong.json", '{"x": 1}'));
-  await showing("wrong.json");
+  await button("Remove cut.zkey").click();
+  await gone(/^cut\.zkey: /);
+  await choose("Choose files", `${EXAMPLE}/circuit.zkey`);
+  const refusals = [
+    [file("cut.wtns", "wtns"), /^cut\.wtns: /],
+    [[file("cut.wasm", "\0asm"), file("wrong.json", '{"x": 1}')], /^cut\.wasm: /],
+    [`${EXAMPLE}/circuit.wasm`, /^wrong\.json, given to circuit\.wasm: .*matrix/],
+  ];
+  for (const [files, message] of refusals) {
+    await choose("Choose files", files);
+    await page.locator(".problem").waitFor({ state: "detached" });
+    await button("Prove").click();
+    await showing(message);
+  }
+  const mine = join(folder, "mine.json");
+  copyFileSync(`${EXAMPLE}/input.json`, mine);
+  await choose("Choose files", mine);
+  await showing("mine.json");
+  writeFileSync(mine, `${readFileSync(mine)}\n`);
   await button("Prove").click();
-  await page.getByRole("alert").filter({ hasText: /matrix/ }).waitFor();
+  await showing("mine.json: it has changed or gone; choose it again");
+}
+
+async function proveTheExample() {
+  await page.setViewportSize(SIZES.phone);
   await button("Use the example").click();
-  await page.getByText("wrong.json").waitFor({ state: "detached" });
-  await button("Prove").click();
+  await gone("mine.json");
+  await button("Prove").dblclick();
   await showing("✓ verified");
+  await inSight(".tag.good:not(.othello *)");
+  await pictureAtEachSize("prove");
   for (const name of ["proof.json", "public.json", "verification_key.json"]) {
     const [download] = await Promise.all([
       page.waitForEvent("download"),
@@ -228,6 +272,8 @@ async function prove() {
     ]);
     await download.saveAs(join(folder, download.suggestedFilename()));
   }
+  await button("Back to your files").click();
+  await showing("mine.json");
 }
 
 async function runTheChecks() {
@@ -236,10 +282,11 @@ async function runTheChecks() {
   for (const family of ["Search", "Othello", "Curves", "Groth16"]) {
     await page.getByRole("checkbox", { name: family }).uncheck();
   }
-  await button("Run checks").click();
-  await showing(/checks passed/);
-  await button("Copy as Markdown").click();
-  seen.markdown = await clipboard();
+  await button("Run checks").dblclick();
+  await showing(/^Partial: 3 of \d\d checks have run, and 3 passed/);
+  await button("Run checks").waitFor();
+  await pictureAtEachSize("device");
+  seen.markdown = await copied("Copy as Markdown");
   const [download] = await Promise.all([
     page.waitForEvent("download"),
     button("Save as JSON").click(),
@@ -247,16 +294,41 @@ async function runTheChecks() {
   await download.saveAs(join(folder, download.suggestedFilename()));
 }
 
+/** Only the page has an adapter, so the Worker fails to open one. */
+async function reportAFailure() {
+  await inAnotherProfile(async (other) => {
+    const broken = await other.newPage();
+    await broken.addInitScript(() =>
+      navigator.gpu = { requestAdapter: () => Promise.resolve({ info: {} }) }
+    );
+    await other.route("**/device_worker.js", async (route) => {
+      const response = await route.fetch();
+      const body = `delete WorkerNavigator.prototype.gpu;${await response.text()}`;
+      await route.fulfill({ response, body });
+    });
+    await broken.addInitScript(() => delete Navigator.prototype.serviceWorker);
+    await broken.goto(`${url}#device`);
+    await broken.locator(".problem").waitFor();
+    seen.failure = await handsOn(broken).copied("Copy as Markdown");
+  });
+}
+
 try {
   for (
     const scene of [
       withoutWebGpu,
+      keepingGames,
+      changingHosts,
+      reportAFailure,
       playAGame,
       findABlunder,
       reviewAtEachSize,
+      shareTheReview,
+      stopAReview,
       startOtherGames,
       comeBackOffline,
-      prove,
+      proveWithWrongFiles,
+      proveTheExample,
       runTheChecks,
     ]
   ) {
@@ -266,7 +338,11 @@ try {
   }
   console.log(JSON.stringify(seen));
 } catch (error) {
-  console.error(seen.errors, await page.locator("main").innerText({ timeout: 1000 }).catch(String));
+  console.error(
+    seen.errors,
+    seen.seconds,
+    await page.locator("main").innerText({ timeout: 1000 }).catch(String),
+  );
   throw error;
 } finally {
   await browser.close();

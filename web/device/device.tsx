@@ -1,10 +1,10 @@
 import type { CheckFamily, DeviceReport } from "../../src/doctor/mod.ts";
-import { Card, CopyButton, download, Facts, Problems } from "../shared/controls.tsx";
+import { Card, CopyButton, download, Facts, firstClick, Problems } from "../shared/controls.tsx";
 import { duration, grouped } from "../shared/format.ts";
 import { useModel, type ViewProps } from "../shared/model.ts";
 import { type ComponentChildren, type JSX, useEffect, useState } from "../shared/preact.ts";
 import { Examination, type Task } from "./examination.ts";
-import { markdownOf, trialText } from "./markdown.ts";
+import { benchmarksText, checksText, markdownOf, trialText } from "./markdown.ts";
 
 const FAMILIES: Readonly<Record<CheckFamily, string>> = {
   runtime: "Runtime",
@@ -77,7 +77,7 @@ function TaskCard(
     <button
       type="button"
       disabled={disabled}
-      onClick={own ? () => own.stop.abort() : start}
+      onClick={firstClick(() => own ? own.stop.abort() : start?.())}
     >
       {own ? "Stop" : verb}
     </button>
@@ -95,7 +95,7 @@ function TaskCard(
           )
           : summary}
       </p>
-      <Problems messages={problem ? [problem] : []} />
+      <Problems messages={[problem]} />
     </Card>
   );
 }
@@ -106,15 +106,18 @@ export function View({ hasGpu }: ViewProps): JSX.Element {
   useEffect(() => void (hasGpu && examination.describe()), [hasGpu]);
   const { report, tuned, trials, problems, running } = examination;
   const { checks = [], benchmarks = [], problems: failedSteps = [] } = report ?? {};
-  const passed = checks.filter(({ ok }) => ok).length;
   const toggle = (family: CheckFamily): void =>
     setOnly(ALL.filter((each) => only.includes(each) !== (each === family)));
   const save = (): void =>
-    download("kiln-report.json", `${JSON.stringify(report, null, 2)}\n`, "application/json");
-  const copy = report && (
+    download(
+      "kiln-report.json",
+      `${JSON.stringify(examination.savedReport, null, 2)}\n`,
+      "application/json",
+    );
+  const copy = (report || !running) && (
     <span class="row">
       <CopyButton text={() => markdownOf(examination)}>Copy as Markdown</CopyButton>
-      <button type="button" onClick={save}>Save as JSON</button>
+      {report && <button type="button" onClick={save}>Save as JSON</button>}
     </span>
   );
 
@@ -127,13 +130,16 @@ export function View({ hasGpu }: ViewProps): JSX.Element {
       </p>
       <Card title="Adapter" action={copy}>
         {report
-          ? <Adapter {...{ report, tuned }} />
+          ? <Adapter report={report} tuned={tuned} />
           : <p class="muted">{running ? "Opening the device…" : "No adapter."}</p>}
-        <Problems messages={problems.describe ? [problems.describe] : []} />
+        <Problems messages={[problems.describe]} />
       </Card>
       <TaskCard
-        {...{ examination, task: "check", title: "Checks", verb: "Run checks" } as const}
-        summary={checks.length > 0 ? `${passed} of ${checks.length} checks passed.` : undefined}
+        examination={examination}
+        task="check"
+        title="Checks"
+        verb="Run checks"
+        summary={checksText(examination)}
         start={only.length > 0 ? () => examination.check(only) : undefined}
       >
         <p class="muted">
@@ -168,7 +174,11 @@ export function View({ hasGpu }: ViewProps): JSX.Element {
         </ul>
       </TaskCard>
       <TaskCard
-        {...{ examination, task: "benchmark", title: "Benchmark", verb: "Run benchmark" } as const}
+        examination={examination}
+        task="benchmark"
+        title="Benchmark"
+        verb="Run benchmark"
+        summary={benchmarksText(examination)}
         start={() => examination.benchmark()}
       >
         <p class="muted">
@@ -186,7 +196,10 @@ export function View({ hasGpu }: ViewProps): JSX.Element {
         <Problems messages={failedSteps.map(({ step, error }) => `${step}: ${error}`)} />
       </TaskCard>
       <TaskCard
-        {...{ examination, task: "tune", title: "Tuning", verb: "Tune" } as const}
+        examination={examination}
+        task="tune"
+        title="Tuning"
+        verb="Tune"
         start={() => examination.tune()}
       >
         <p class="muted">

@@ -12,8 +12,11 @@ import { openGpu, type Tuned, tunedText } from "../shared/tuned.ts";
 
 export type Parts = Pick<ReportOptions, "only" | "benchmarks" | "earlier">;
 
+/** How many of each a complete report has. */
+export type Totals = Readonly<Record<"checks" | "benchmarks", number>>;
+
 export type DeviceEvents = {
-  reported(report: DeviceReport): void;
+  reported(progress: { report: DeviceReport; totals: Totals }): void;
   tried(trial: TuningTrial): void;
 };
 
@@ -22,7 +25,10 @@ const calls = {
   async report({ stored, ...parts }: Parts & { stored: Tuned }): Promise<boolean> {
     const opened = await openGpu(stored);
     using gpu = opened.gpu;
-    await reportDevice(gpu, { ...parts, onProgress: (report) => tell("reported", report) });
+    await reportDevice(gpu, {
+      ...parts,
+      onProgress: (report, totals) => tell("reported", { report, totals }),
+    });
     return opened.tuned;
   },
 

@@ -4,7 +4,7 @@ import { WorkerPool } from "../../src/runtime/mod.ts";
 import { messageOf } from "../shared/format.ts";
 import { Model } from "../shared/model.ts";
 import { loadTuned, storeTuned } from "../shared/tuned.ts";
-import type { DeviceCalls, DeviceEvents, Parts } from "./device_worker.ts";
+import type { DeviceCalls, DeviceEvents, Parts, Totals } from "./device_worker.ts";
 
 export type Task = "describe" | "check" | "benchmark" | "tune";
 type Work = (worker: WorkerPool<DeviceCalls>, options: { signal: AbortSignal }) => Promise<unknown>;
@@ -13,6 +13,7 @@ const DESCRIPTION: Parts = { only: [], benchmarks: false };
 
 export class Examination extends Model {
   report: DeviceReport | undefined;
+  totals: Totals | undefined;
   /** Whether the report's profile is the one that tuning left. */
   tuned = false;
   trials: TuningTrial[] = [];
@@ -20,6 +21,13 @@ export class Examination extends Model {
   problems: Partial<Record<Task, string>> = {};
   /** One task runs at a time, so that none disturbs another's times. */
   running: { readonly task: Task; readonly stop: AbortController } | undefined;
+
+  /** The report to save, with the failures that kept the Worker from writing them into it. */
+  get savedReport(): DeviceReport | undefined {
+    const { report } = this;
+    const failures = Object.entries(this.problems).map(([step, error]) => ({ step, error }));
+    return report && { ...report, problems: [...report.problems, ...failures] };
+  }
 
   describe(): Promise<void> {
     return this.#add("describe", DESCRIPTION);
@@ -52,7 +60,7 @@ export class Examination extends Model {
     this.tuned = await worker.call("report", { stored: tuned, ...DESCRIPTION });
     if (JSON.stringify(this.report?.profile) === JSON.stringify(earlier?.profile)) {
       this.report = earlier;
-    }
+    } else this.problems = {};
   }
 
   #add(task: Task, parts: Parts): Promise<void> {
@@ -70,7 +78,7 @@ export class Examination extends Model {
       this.changed();
     };
     const host: DeviceEvents = {
-      reported: showing((report) => this.report = report),
+      reported: showing(({ report, totals }) => Object.assign(this, { report, totals })),
       tried: showing((trial) => this.trials.push(trial)),
     };
     using worker = new WorkerPool<DeviceCalls>(new URL("./device_worker.ts", import.meta.url), {

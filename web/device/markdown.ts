@@ -1,7 +1,24 @@
 /** Everything that is known of the device, for a bug report. */
-import type { TuningTrial } from "../../src/doctor/mod.ts";
+import type { DeviceReport, TuningTrial } from "../../src/doctor/mod.ts";
 import { duration } from "../shared/format.ts";
 import type { Examination } from "./examination.ts";
+
+export type Findings = Pick<Examination, "report" | "totals" | "tuned" | "trials" | "problems">;
+
+export function checksText({ report, totals }: Findings): string | undefined {
+  if (!report?.checks.length) return undefined;
+  const { length } = report.checks;
+  const passed = report.checks.filter(({ ok }) => ok).length;
+  return length < totals!.checks
+    ? `Partial: ${length} of ${totals!.checks} checks have run, and ${passed} passed.`
+    : `${passed} of ${length} checks passed.`;
+}
+
+export function benchmarksText({ report, totals }: Findings): string | undefined {
+  const timed = report?.benchmarks.length;
+  if (!timed || timed === totals!.benchmarks) return undefined;
+  return `Partial: ${timed} of ${totals!.benchmarks} benchmarks have a time.`;
+}
 
 export function trialText({ ratio, kept, error }: TuningTrial): string {
   return ratio === null
@@ -22,12 +39,14 @@ function table(headings: string[], rows: string[][]): string {
     : [headings, headings.map(() => "---"), ...body].map(line).join("\n");
 }
 
-export function markdownOf(
-  { report, tuned, trials, problems }: Examination,
-): string {
-  const { adapter, software, runtime, features, limits, profile, checks, benchmarks } = report!;
+function sectionsOf(report: DeviceReport, findings: Findings): (string | undefined)[] {
+  const { adapter, software, runtime, features, limits, profile, checks, benchmarks } = report;
+  const { tuned, trials } = findings;
   return [
     `### Kiln on ${escaped(adapter!)}${software ? " (software)" : ""}`,
+    checksText(findings) ?? "No check has run.",
+    benchmarksText(findings),
+    report.running ? `Not finished: ${escaped(report.running)}.` : undefined,
     table(["Device", "Value"], [
       ["Browser", runtime],
       ["Features", features.join(", ")],
@@ -48,8 +67,19 @@ export function markdownOf(
       ["Tuning", "Result"],
       trials.map((trial) => [`${trial.key} = ${trial.value}`, trialText(trial)]),
     ),
+  ];
+}
+
+/** There is no `report` if the device never opened, which is worth reporting too. */
+export function markdownOf(findings: Findings): string {
+  const { report, problems } = findings;
+  return [
+    ...report ? sectionsOf(report, findings) : [
+      "### Kiln could not open a device",
+      table(["Device", "Value"], [["Browser", navigator.userAgent]]),
+    ],
     table(["Unfinished", "Reason"], [
-      ...report!.problems.map(({ step, error }) => [step, error]),
+      ...report?.problems.map(({ step, error }) => [step, error]) ?? [],
       ...Object.entries(problems),
     ]),
   ].filter(Boolean).join("\n\n") + "\n";

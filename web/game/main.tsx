@@ -1,4 +1,5 @@
 /** The page of one game, where a visitor plays against its bot. */
+import { useOffline } from "../offline/use_offline.ts";
 import { Problems } from "../shared/controls.tsx";
 import { grouped } from "../shared/format.ts";
 import { useModel } from "../shared/model.ts";
@@ -46,12 +47,13 @@ function Page(): JSX.Element {
     hasWebGpu().then((found) => found ? table.resume() : setHasGpu(false));
   }, []);
   const { shown, problem, notice } = table;
+  const offline = useOffline(shown !== undefined);
   return (
     <>
       <h1>{manifest.title}</h1>
       <main>
         {!hasGpu && <NoGpu />}
-        <Problems messages={[problem, notice].filter((text) => text !== undefined)} />
+        <Problems messages={[problem, notice]} />
         {problem && (
           <button type="button" class="retry" onClick={() => location.reload()}>Try again</button>
         )}
@@ -61,7 +63,8 @@ function Page(): JSX.Element {
         )}
       </main>
       <footer>
-        The bot runs on your own GPU, with Kiln. <a href={manifest.licences}>Licences</a>
+        The bot runs on your own GPU, with Kiln{offline && ", and works offline"}.{" "}
+        <a href={manifest.licences}>Licences</a>
       </footer>
     </>
   );

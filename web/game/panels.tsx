@@ -21,6 +21,9 @@ export function Controls({ table, scene }: Props): JSX.Element {
     <>
       <div class="row controls">
         <button type="button" onClick={() => table.newGame()}>New game</button>
+        {table.shelf.previous && (
+          <button type="button" onClick={() => table.previousGame()}>Previous game</button>
+        )}
         <button type="button" aria-disabled={!table.canUndo} onClick={() => table.undo()}>
           Undo
         </button>

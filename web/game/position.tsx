@@ -60,7 +60,7 @@ export function Position({ table, viewFile }: { table: Table; viewFile?: string 
     <div class="position">
       <div class="view" ref={element} hidden={!viewFile || problem !== undefined} />
       {(!viewFile || problem) && <TextPosition table={table} />}
-      <Problems messages={problem ? [problem] : []} />
+      <Problems messages={[problem]} />
     </div>
   );
 }

@@ -2,14 +2,15 @@
 import { InputError, WorkerDiedError, WorkerPool } from "../../src/runtime/mod.ts";
 import { messageOf } from "../shared/format.ts";
 import { Model } from "../shared/model.ts";
+import { Shelf } from "../shared/shelf.ts";
 import type { Advice, GameCalls, Question, Shown } from "./game_worker.ts";
-import { keep, type Kept, loadKept, type Move, type Seat } from "./kept.ts";
+import { formatOf, type KeptGame, type Move, type Seat, type Settings } from "./kept.ts";
 import type { Manifest } from "./manifest.ts";
 
 /** The least time for which a position is shown before the bot or chance moves on from it. */
 const PAUSE_MS = 350;
 
-export class Table extends Model implements Kept {
+export class Table extends Model {
   seat: Seat;
   simulations: number;
   moves: readonly Move[];
@@ -21,19 +22,22 @@ export class Table extends Model implements Kept {
   problem: string | undefined;
   notice: string | undefined;
 
+  readonly shelf: Shelf<KeptGame, Settings>;
   readonly #manifest: Manifest;
   readonly #worker: WorkerPool<GameCalls>;
   /** Counts the visitor's changes, so that an answer to an earlier state is dropped. */
   #job = 0;
+  /** Whether the moves come from storage, and the game's rules have yet to accept them. */
+  #replaying = true;
   #working: Promise<void> = Promise.resolve();
 
   constructor(manifest: Manifest) {
     super();
     this.#manifest = manifest;
     this.#worker = new WorkerPool(new URL(manifest.worker, location.href), { size: 1 });
-    ({ seat: this.seat, simulations: this.simulations, moves: this.moves } = loadKept(
-      manifest.rules,
-    ));
+    this.shelf = new Shelf(formatOf(new URL(".", location.href).pathname, manifest.rules));
+    ({ seat: this.seat, moves: this.moves } = this.shelf.current);
+    this.simulations = this.shelf.settings.simulations;
   }
 
   /** The actions that the visitor may play now. */
@@ -57,11 +61,20 @@ export class Table extends Model implements Kept {
   /** Takes back the visitor's last move, and all that followed it. */
   undo(): void {
     if (!this.canUndo) return;
-    this.#rewind(this.moves.findLastIndex(({ by }) => by === this.seat));
+    this.#jumpTo(this.moves.slice(0, this.moves.findLastIndex(({ by }) => by === this.seat)));
   }
 
   newGame(): void {
-    this.#rewind(0);
+    this.shelf.add({ seat: this.seat, moves: [] });
+    this.#jumpTo([]);
+  }
+
+  previousGame(): void {
+    const { previous } = this.shelf;
+    if (!previous) return;
+    this.shelf.take(previous);
+    [this.seat, this.#replaying] = [previous.seat, true];
+    this.#jumpTo(previous.moves);
   }
 
   askForHint(): void {
@@ -70,7 +83,7 @@ export class Table extends Model implements Kept {
     this.resume();
   }
 
-  configure(settings: Partial<Pick<Kept, "seat" | "simulations">>): void {
+  configure(settings: { seat?: Seat; simulations?: number }): void {
     Object.assign(this, settings, { hint: undefined }).resume();
   }
 
@@ -84,9 +97,9 @@ export class Table extends Model implements Kept {
     this.#publish();
   }
 
-  #rewind(length: number): void {
-    this.#setMoves(this.moves.slice(0, length));
-    this.estimate = undefined;
+  #jumpTo(moves: readonly Move[]): void {
+    this.#setMoves(moves);
+    this.estimate = this.notice = undefined;
     this.resume();
   }
 
@@ -96,14 +109,17 @@ export class Table extends Model implements Kept {
   }
 
   #publish(): void {
-    keep(this.#manifest.rules, this);
+    const { seat, moves, simulations, shelf } = this;
+    shelf.settings = { ...shelf.settings, simulations };
+    shelf.update({ seat, moves });
     this.changed();
   }
 
   #fail(error: unknown): void {
-    if (error instanceof InputError && !this.shown && this.moves.length > 0) {
+    if (error instanceof InputError && this.#replaying && this.moves.length > 0) {
+      this.#jumpTo([]);
       this.notice = "The kept game could not be replayed, so this is a new one.";
-      return this.newGame();
+      return this.changed();
     }
     this.hint = undefined;
     this.problem = error instanceof WorkerDiedError
@@ -133,7 +149,7 @@ export class Table extends Model implements Kept {
       const [question, moves] = [this.#question(), this.moves];
       const shown = await this.#worker.call("show", question);
       if (!wanted()) return;
-      this.shown = { ...shown, moves };
+      [this.shown, this.#replaying] = [{ ...shown, moves }, false];
       this.#publish();
       const { player } = shown.position;
       if (player === null || player === this.seat && this.hint !== "wanted") return;

@@ -50,7 +50,7 @@ export function Board({ turn, showScores, mayMove, editing, onMove }: Props): JS
     const isLegal = legal.includes(square);
     const scored = analysis?.moves.find(({ move }) => move === square);
     const best = analysis?.best === square;
-    const mistaken = turn.next?.mistake?.played === square;
+    const mistaken = showScores && turn.next?.mistake?.played === square;
     const label = [
       moveName(square),
       owner ?? (isLegal ? "legal" : "empty"),

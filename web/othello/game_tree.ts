@@ -6,6 +6,7 @@ import {
   PASS,
   play,
   type Position,
+  type Review,
 } from "../../src/othello/mod.ts";
 
 export class Turn {
@@ -60,6 +61,20 @@ export class Turn {
     const gain = known && (proven(analysis) - proven(known) || analysis.seconds - known.seconds);
     if (gain === undefined || gain >= 0) this.analysis = analysis;
   }
+}
+
+/** Writes a review's scores and mistakes into the line that it was made of. */
+export function noteReview(line: readonly Turn[], review: Review, timeMs: number): void {
+  const { positions, mistakes } = review;
+  // The search of a stopped review's last position was cut short.
+  const whole = positions.length < line.length ? positions.slice(0, -1) : positions;
+  whole.forEach(({ analysis, played, moveNumber }, index) => {
+    Object.assign(line[index], { analysis, reviewedMs: timeMs, settled: played !== undefined });
+    const mistake = mistakes.find((each) =>
+      each.moveNumber === moveNumber && each.played === played
+    );
+    if (line[index + 1]) line[index + 1].mistake = mistake;
+  });
 }
 
 export function movesOf(line: readonly Turn[]): number[] {

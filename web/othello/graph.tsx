@@ -1,4 +1,4 @@
-import { finalScore, forBlack, legalMoves } from "../../src/othello/mod.ts";
+import { finalScore, forBlack, legalMoves, PASS } from "../../src/othello/mod.ts";
 import type { JSX } from "../shared/preact.ts";
 import type { Turn } from "./game_tree.ts";
 
@@ -10,23 +10,36 @@ function blacksLead({ position, analysis }: Turn): number | undefined {
   return score === undefined ? undefined : forBlack(score, position.side);
 }
 
+interface Point {
+  readonly turn: Turn;
+  readonly lead: number;
+}
+
+/** The stretches of a line whose positions all have scores. Nothing is drawn between them. */
+function scoredRuns(line: readonly Turn[]): Point[][] {
+  const runs: Point[][] = [[]];
+  for (const turn of line) {
+    const lead = blacksLead(turn);
+    if (lead !== undefined) runs.at(-1)!.push({ turn, lead });
+    else if (legalMoves(turn.position)[0] !== PASS) runs.push([]);
+  }
+  return runs.filter((run) => run.length > 1);
+}
+
 /** Black's lead over a line. The lists of moves and mistakes lead to the same places by keyboard. */
 export function Graph(
   { current, onPick }: { current: Turn; onPick(turn: Turn): void },
 ): JSX.Element {
   const { line } = current;
-  const known = line.flatMap((turn) => {
-    const lead = blacksLead(turn);
-    return lead === undefined ? [] : [{ turn, lead }];
-  });
+  const runs = scoredRuns(line);
+  const known = runs.flat();
   const top = 8 * Math.ceil(Math.max(1, ...known.map(({ lead }) => Math.abs(lead))) / 8);
   const pitch = (WIDTH - 2 * MARGIN) / Math.max(line[line.length - 1].number, FEWEST_MOVES);
   const x = ({ number }: Turn): number => MARGIN + number * pitch;
   const y = (lead: number): number => HEIGHT / 2 - lead / top * (HEIGHT / 2 - MARGIN);
-  const points = known.map(({ turn, lead }) => `${x(turn)},${y(lead)}`).join(" ");
-  const floor = [known.at(-1), known[0]].map((each) => each ? `${x(each.turn)},${y(0)}` : "").join(
-    " ",
-  );
+  const curve = (run: Point[]): string =>
+    `M${run.map(({ turn, lead }) => `${x(turn)},${y(lead)}`).join(" ")}`;
+  const area = (run: Point[]): string => `${curve(run)}V${y(0)}H${x(run[0].turn)}Z`;
 
   function pick({ clientX, currentTarget }: MouseEvent): void {
     const { left, width } = (currentTarget as Element).getBoundingClientRect();
@@ -43,8 +56,8 @@ export function Graph(
       onClick={pick}
     >
       <path class="axis" d={`M0 ${y(0)}H${WIDTH}`} />
-      <polygon class="area" points={`${points} ${floor}`} />
-      <polyline class="curve" points={points} />
+      <path class="area" d={runs.map(area).join("")} />
+      <path class="curve" d={runs.map(curve).join("")} />
       <path class="cursor" d={`M${x(current)} 0V${HEIGHT}`} />
       {known.filter(({ turn }) => turn.mistake).map(({ turn, lead }) => (
         <circle key={turn.number} class="mistake" cx={x(turn)} cy={y(lead)} r="4" />

@@ -32,6 +32,8 @@ export function Mistakes({ session, onPick }: Props): JSX.Element {
     );
   const { imposed = 0 } = session;
   const reviewed = session.reviewedMs > 0;
+  const moves = line.at(-1)!.number;
+  const judged = line.find(({ reviewedMs }) => reviewedMs === 0)?.number ?? moves;
   return (
     <>
       <ul class="mistakes" aria-label="Mistakes">
@@ -43,10 +45,16 @@ export function Mistakes({ session, onPick }: Props): JSX.Element {
           </li>
         ))}
       </ul>
+      {judged > 0 && judged < moves && (
+        <p>
+          <span class="tag">partial</span> The review ends at move {judged} of {moves}.
+        </p>
+      )}
       {turns.length > 0
         ? (
           <p class="losses">
-            Discs lost: Black <b>{lostBy("X")}</b>, White <b>{lostBy("O")}</b>
+            Discs lost{judged < moves && " so far"}: Black <b>{lostBy("X")}</b>, White{" "}
+            <b>{lostBy("O")}</b>
           </p>
         )
         : reviewed && <p class="muted">No mistakes found.</p>}

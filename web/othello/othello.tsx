@@ -1,13 +1,13 @@
 import { discs, legalMoves, moveName, PASS, type Side, sideName } from "../../src/othello/mod.ts";
 import { Card, Choice, Problems, useDrop, useWindowEvent } from "../shared/controls.tsx";
 import { useModel, type ViewProps } from "../shared/model.ts";
-import { type JSX, useEffect, useRef, useState } from "../shared/preact.ts";
+import { type JSX, useEffect, useRef } from "../shared/preact.ts";
 import { Board } from "./board.tsx";
 import type { Turn } from "./game_tree.ts";
 import { linkTo } from "./link.ts";
 import { MistakeHere } from "./mistakes.tsx";
 import { Evaluation, GameCard, OpenCard, Strength, TreeCard } from "./panels.tsx";
-import { Session } from "./session.ts";
+import { type Arrival, Session } from "./session.ts";
 import { Setup } from "./setup.tsx";
 
 const MODES = [["Analyse", undefined], ["Play Black", "X"], ["Play White", "O"]] as const;
@@ -27,14 +27,27 @@ function status({ current, activity, device, side }: Session): string {
       ? `Drawn, ${black}–${white}.`
       : `${black > white ? "Black" : "White"} wins, ${black}–${white}.`;
   }
-  const last = parent
-    ? `${sideName(parent.position.side)} ${
-      move === PASS ? "passed" : `played ${moveName(move!)}`
-    }. `
+  const last = parent && move !== PASS
+    ? `${sideName(parent.position.side)} played ${moveName(move!)}. `
     : "";
   if (activity && !device) return `${last}Starting the engine…`;
   if (activity === "thinking") return `${last}Kiln is thinking…`;
   return last + (side === position.side ? "Your move." : `${sideName(position.side)} to move.`);
+}
+
+/** Kiln moves again at once after the visitor's pass, so that is told until their next move. */
+function passNotice({ current, side }: Session): string | undefined {
+  const { path } = current;
+  const since = side
+    ? Math.max(
+      0,
+      path.findLastIndex(({ move, parent }) => move !== PASS && parent?.position.side === side),
+    )
+    : -1;
+  const passer = path.slice(since).findLast(({ move }) => move === PASS)?.parent!.position.side;
+  if (!passer) return undefined;
+  const name = !side ? sideName(passer) : passer === side ? "You" : "Kiln";
+  return `${name} had no legal move, and passed.`;
 }
 
 function Player({ session, side }: { session: Session; side: Side }): JSX.Element {
@@ -55,6 +68,7 @@ function isTyping({ target }: Event): boolean {
 }
 
 function Table({ session, onPick }: { session: Session; onPick(turn: Turn): void }): JSX.Element {
+  const passed = passNotice(session);
   return (
     <>
       <div class="row spread">
@@ -67,7 +81,10 @@ function Table({ session, onPick }: { session: Session; onPick(turn: Turn): void
         mayMove={session.mayMove}
         onMove={(square) => session.move(square)}
       />
-      <p class="status" role="status">{status(session)}</p>
+      <p class="status" role="status">
+        {passed && <b class="passed">{passed}</b>}
+        {status(session)}
+      </p>
       <div class="row spread">
         <div class="joined">
           {STEPS.map(([key, by, label, path]) => (
@@ -86,9 +103,16 @@ function Table({ session, onPick }: { session: Session; onPick(turn: Turn): void
         </div>
         <button type="button" onClick={() => session.undo()}>Undo</button>
       </div>
-      <MistakeHere session={session} onPick={onPick} />
+      {session.showsScores && <MistakeHere session={session} onPick={onPick} />}
     </>
   );
+}
+
+/** The state of a history entry whose address this page wrote. */
+const OURS = "othello";
+
+function arrival(): Arrival {
+  return { hash: location.hash, ours: history.state === OURS };
 }
 
 function wasReloaded(): boolean {
@@ -97,31 +121,34 @@ function wasReloaded(): boolean {
 }
 
 export function View({ active, hasGpu }: ViewProps): JSX.Element {
-  const session = useModel(() => new Session(location.hash, wasReloaded()));
-  const [settingUp, setSettingUp] = useState(false);
+  const session = useModel(() => new Session({ ...arrival(), reloaded: wasReloaded() }, hasGpu));
+  const { side, shelf, settingUp } = session;
   const table = useRef<HTMLDivElement>(null);
   /** On a phone the cards are below the board. */
   const showTable = (): void =>
     void requestAnimationFrame(() => table.current?.scrollIntoView({ block: "nearest" }));
   const andShow =
     <Given extends unknown[]>(act: (...given: Given) => void) => (...given: Given): void => {
-      setSettingUp(false);
       act(...given);
       showTable();
     };
-  const pick = andShow((turn: Turn) => session.goTo(turn));
+  const pick = andShow((turn: Turn) => session.pick(turn));
   const link = linkTo(session);
-  useEffect(() => session.enable(active && hasGpu), [active, hasGpu]);
+  useEffect(() => session.enable(active), [active]);
   useEffect(() => {
     // Browsers limit how often the address may change, and a held key steps quickly.
-    const timer = active ? setTimeout(() => history.replaceState(null, "", link), 300) : undefined;
+    const timer = active ? setTimeout(() => history.replaceState(OURS, "", link), 300) : undefined;
     return () => clearTimeout(timer);
   }, [active, link]);
-  const { side, level, moveMs, earlier } = session;
-  useEffect(() => session.keep(), [link, side, level, moveMs, earlier]);
-  useWindowEvent("hashchange", true, () => session.openLink(location.hash));
-  const take = (data: DataTransfer): void =>
-    void session.open(data.files[0] ?? data.getData("text"));
+  useEffect(() => session.keep(), [link, side, shelf.settings]);
+  useWindowEvent("hashchange", true, () => session.arrive(arrival()));
+  useWindowEvent("storage", true, () => session.changed());
+  async function open(input: File | string): Promise<boolean> {
+    const opened = await session.open(input);
+    showTable();
+    return opened;
+  }
+  const take = (data: DataTransfer): void => void open(data.files[0] ?? data.getData("text"));
   useDrop(active, take);
   useWindowEvent("paste", active, (event) => isTyping(event) || take(event.clipboardData!));
   useWindowEvent("keydown", active && !settingUp, (event) => {
@@ -135,12 +162,12 @@ export function View({ active, hasGpu }: ViewProps): JSX.Element {
     <div class="othello">
       <h1 class="unseen">Othello</h1>
       <div class="table" ref={table}>
-        <Problems messages={session.problems} />
+        <Problems messages={[...session.problems, session.failure]} />
         {settingUp
           ? (
             <Setup
               from={session.current.position}
-              onEnd={andShow((start) => start && session.newGame(start))}
+              onEnd={andShow((start) => start ? session.newGame(start) : session.setUp(false))}
             />
           )
           : <Table session={session} onPick={pick} />}
@@ -162,8 +189,8 @@ export function View({ active, hasGpu }: ViewProps): JSX.Element {
             <button type="button" disabled={!hasGpu} onClick={andShow(() => session.drawOpening())}>
               Random opening
             </button>
-            <button type="button" onClick={andShow(() => setSettingUp(true))}>Set up</button>
-            {earlier.length > 0 && (
+            <button type="button" onClick={andShow(() => session.setUp(true))}>Set up</button>
+            {shelf.previous && (
               <button type="button" onClick={andShow(() => session.restore())}>
                 Previous game
               </button>
@@ -178,8 +205,8 @@ export function View({ active, hasGpu }: ViewProps): JSX.Element {
           </label>
           {session.showsScores && <Evaluation session={session} />}
         </Card>
-        <GameCard session={session} hasGpu={hasGpu} onPick={pick} />
-        <OpenCard session={session} />
+        <GameCard session={session} onPick={pick} />
+        <OpenCard session={session} onOpen={open} />
         <TreeCard session={session} />
       </div>
     </div>

@@ -1,8 +1,9 @@
 /** The cards beside the board. */
 import { moveName, PASS, scoreText, sideName, writeRecord } from "../../src/othello/mod.ts";
-import { Card, CopyButton, download, Facts, FileButton } from "../shared/controls.tsx";
+import { Card, CopyButton, download, Facts, FileButton, firstClick } from "../shared/controls.tsx";
 import { grouped } from "../shared/format.ts";
 import { type JSX, useState } from "../shared/preact.ts";
+import type { GameFile } from "./game_file.ts";
 import { movesOf, type Turn } from "./game_tree.ts";
 import { Graph } from "./graph.tsx";
 import { FULL_STRENGTH, LEVELS, MOVE_MS } from "./levels.ts";
@@ -16,6 +17,7 @@ type Picking = Props & { onPick(turn: Turn): void };
 const FORMS = [["transcript", "transcript", "txt"], ["GGF", "ggf", "ggf"]] as const;
 
 export function Strength({ session }: Props): JSX.Element {
+  const { level, moveMs } = session.shelf.settings;
   const chosen = ({ currentTarget }: Event): number =>
     Number((currentTarget as HTMLSelectElement).value);
   return (
@@ -23,17 +25,17 @@ export function Strength({ session }: Props): JSX.Element {
       <label class="row">
         Level
         <select
-          value={session.level}
+          value={level}
           onChange={(event) => session.configure({ level: chosen(event) })}
         >
-          {LEVELS.map(({ name }, level) => <option key={name} value={level}>{name}</option>)}
+          {LEVELS.map(({ name }, each) => <option key={name} value={each}>{name}</option>)}
         </select>
       </label>
-      {session.level === FULL_STRENGTH && (
+      {level === FULL_STRENGTH && (
         <label class="row">
           Time for a move
           <select
-            value={session.moveMs}
+            value={moveMs}
             onChange={(event) => session.configure({ moveMs: chosen(event) })}
           >
             {MOVE_MS.map((ms) => <option key={ms} value={ms}>{ms / 1000} s</option>)}
@@ -79,21 +81,21 @@ function MoveButton({ session, turn, onPick }: Picking & { turn: Turn }): JSX.El
   );
 }
 
-export function GameCard({ session, hasGpu, onPick }: Picking & { hasGpu: boolean }): JSX.Element {
+export function GameCard({ session, onPick }: Picking): JSX.Element {
   const { current, review } = session;
   const played = current.line.filter(({ move }) => move !== undefined && move !== PASS);
   const fork = current.path.findLast(({ children }) => children.length > 1);
   const action = review
     ? (
-      <button type="button" onClick={() => session.stopReview()}>
+      <button type="button" onClick={firstClick(() => session.stopReview())}>
         Stop at {review.done} of {review.line.length}
       </button>
     )
     : (
       <button
         type="button"
-        disabled={!hasGpu || played.length === 0 || !session.nextReviewMs}
-        onClick={() => session.reviewLine()}
+        disabled={played.length === 0 || !session.nextReviewMs}
+        onClick={firstClick(() => session.reviewLine())}
       >
         {session.reviewedMs > 0 ? "Look deeper" : "Find mistakes"}
       </button>
@@ -102,7 +104,7 @@ export function GameCard({ session, hasGpu, onPick }: Picking & { hasGpu: boolea
     <Card title="Game" action={action}>
       {session.note && <p class="note" dir="auto">{session.note}</p>}
       {session.showsScores && <Graph current={current} onPick={onPick} />}
-      <Mistakes session={session} onPick={onPick} />
+      {session.showsScores && <Mistakes session={session} onPick={onPick} />}
       <div class="moves" role="group" aria-label="Moves">
         {played.map((turn) => (
           <MoveButton key={turn.number} session={session} turn={turn} onPick={onPick} />
@@ -120,16 +122,35 @@ export function GameCard({ session, hasGpu, onPick }: Picking & { hasGpu: boolea
   );
 }
 
-export function OpenCard({ session }: Props): JSX.Element {
+/** What is being typed has its own state, or the engine's progress would redraw over it. */
+function GameNumber({ session, file }: Props & { file: GameFile }): JSX.Element {
+  const [typed, setTyped] = useState<string>();
+  const { length } = file.records;
+  return (
+    <label class="row">
+      Game{" "}
+      <input
+        type="number"
+        min={1}
+        max={length}
+        value={typed ?? file.index + 1}
+        onInput={({ currentTarget }) => setTyped(currentTarget.value)}
+        onChange={({ currentTarget }) => session.showGame(currentTarget.valueAsNumber - 1)}
+        onBlur={() => setTyped(undefined)}
+      />{" "}
+      of {grouped(length)}
+    </label>
+  );
+}
+
+export function OpenCard(
+  { session, onOpen }: Props & { onOpen(input: File | string): Promise<boolean> },
+): JSX.Element {
   const [text, setText] = useState("");
-  const { games, gameIndex } = session;
-  function choose({ currentTarget }: Event): void {
-    const index = (currentTarget as HTMLInputElement).valueAsNumber - 1;
-    if (games[index]) session.showGame(index);
-  }
+  const { file } = session;
   async function submit(event: Event): Promise<void> {
     event.preventDefault();
-    if (await session.open(text)) setText("");
+    if (await onOpen(text)) setText("");
   }
   function written(form: "transcript" | "ggf"): string {
     const { current: { line }, players } = session;
@@ -141,24 +162,17 @@ export function OpenCard({ session }: Props): JSX.Element {
         <textarea
           rows={2}
           aria-label="A game or position"
-          placeholder="Paste f5d6c3…, a board, GGF, SGF or PGN, or drop a file"
+          placeholder="Paste f5d6c3…, a link, a board, GGF, SGF or PGN, or drop a file"
           spellcheck={false}
           value={text}
           onInput={({ currentTarget }) => setText(currentTarget.value)}
         />
         <div class="row">
           <button type="submit" disabled={text.trim() === ""}>Load</button>
-          <FileButton onFiles={([file]) => file && session.open(file)}>Open a file</FileButton>
+          <FileButton onFiles={([chosen]) => chosen && onOpen(chosen)}>Open a file</FileButton>
         </div>
       </form>
-      {games.length > 1 && (
-        <label class="row">
-          Game{" "}
-          <input type="number" min={1} max={games.length} value={gameIndex + 1} onChange={choose} />
-          {" "}
-          of {grouped(games.length)}
-        </label>
-      )}
+      {file && file.records.length > 1 && <GameNumber session={session} file={file} />}
       <div class="row">
         <CopyButton text={() => new URL(linkTo(session), location.href).href}>Copy link</CopyButton>
         {FORMS.map(([name, form]) => (

@@ -9,10 +9,12 @@ import {
 import { WorkerPool } from "../../src/runtime/mod.ts";
 import { messageOf } from "../shared/format.ts";
 import { Model } from "../shared/model.ts";
-import { lineOf, movesOf, Turn } from "./game_tree.ts";
-import { keep, type Kept, type KeptGame, loadKept } from "./kept.ts";
+import { Shelf } from "../shared/shelf.ts";
+import { GameFile } from "./game_file.ts";
+import { lineOf, movesOf, noteReview, Turn } from "./game_tree.ts";
+import { FORMAT, type KeptGame, type Settings } from "./kept.ts";
 import { FULL_STRENGTH, moveAtLevel } from "./levels.ts";
-import { linkTo, readLink, type SharedGame } from "./link.ts";
+import { grewFrom, holdsGame, linkTo, readLink, type SharedGame } from "./link.ts";
 import type { EngineCalls, EngineEvents, TreeStatus } from "./othello_worker.ts";
 
 const ANALYSIS_MS = 10_000;
@@ -21,6 +23,13 @@ const ERRORS_SHOWN = 5;
 export const XOT_MOVES = 8;
 
 export type Activity = "analysing" | "thinking" | "reviewing" | "drawing";
+
+/** How the tab came to its address. It is "ours" if this page wrote it, as after going back. */
+export interface Arrival {
+  readonly hash: string;
+  readonly ours: boolean;
+  readonly reloaded?: boolean;
+}
 
 function startWorker(host?: EngineEvents): WorkerPool<EngineCalls> {
   return new WorkerPool(new URL("./othello_worker.ts", import.meta.url), { size: 1, host });
@@ -33,22 +42,22 @@ export class Session extends Model implements SharedGame {
   imposed: number | undefined;
   /** The visitor's colour in a game against the engine. */
   side: Side | undefined;
-  level: number;
-  moveMs: number;
-  /** The games that others took the place of, the latest first. */
-  earlier: readonly KeptGame[];
+  readonly shelf = new Shelf(FORMAT);
+  settingUp = false;
   /** Whether scores are wanted, in analysis and in play. */
   readonly #wantsScores = { analysis: true, play: false };
-  /** The games of the last file, and which of them is on the board. */
-  games: readonly GameRecord[] = [];
-  gameIndex = 0;
+  file: GameFile | undefined;
+  /** What was wrong with the visitor's last request. It is shown until their next one. */
   problems: readonly string[] = [];
+  /** Why the engine stopped. It is shown until the engine is tried again. */
+  failure: string | undefined;
   activity: Activity | undefined;
   device: { adapter: string; again: boolean } | undefined;
   tree: TreeStatus | undefined;
   /** The line that is being reviewed, and how many of its positions are done. */
   review: { readonly line: readonly Turn[]; readonly timeMs: number; done: number } | undefined;
 
+  readonly #hasGpu: boolean;
   #enabled = false;
   #wantsOpening = false;
   #job = 0;
@@ -70,29 +79,30 @@ export class Session extends Model implements SharedGame {
     },
   });
 
-  /** A reload goes on where the tab was. Otherwise a game in the address comes first. */
-  constructor(hash: string, reloaded: boolean) {
+  /** A game in the address comes first, except after a reload: the address lags behind the board. */
+  constructor(arrival: Arrival, hasGpu: boolean) {
     super();
-    const { level, moveMs, games, here } = loadKept();
-    [this.level, this.moveMs, this.earlier] = [level, moveMs, games];
-    const resumes = here && (reloaded || hash === games[0]?.link || !hash.includes("?"));
-    if (resumes) this.restore();
-    else this.openLink(hash);
-    this.earlier = this.earlier.filter(({ link }) => link !== "#othello");
+    this.#hasGpu = hasGpu;
+    this.#resume(this.shelf.current);
+    if (!arrival.reloaded || !this.shelf.here) this.arrive(arrival);
   }
 
   /** Writes down what a reload or the next visit needs. */
   keep(): void {
-    const { level, moveMs, side } = this;
-    keep({ level, moveMs, games: [{ link: linkTo(this), side }, ...this.earlier] });
+    this.shelf.update(this.#kept);
   }
 
-  configure(settings: Partial<Pick<Kept, "level" | "moveMs">>): void {
-    Object.assign(this, settings).changed();
+  configure(settings: Partial<Settings>): void {
+    this.shelf.settings = { ...this.shelf.settings, ...settings };
+    this.changed();
+  }
+
+  get #kept(): KeptGame {
+    return { link: linkTo(this), side: this.side };
   }
 
   get #mode(): "analysis" | "play" {
-    const over = legalMoves(this.current.line.at(-1)!.position).length === 0;
+    const over = legalMoves(this.current.position).length === 0;
     return this.side === undefined || over ? "analysis" : "play";
   }
 
@@ -108,76 +118,68 @@ export class Session extends Model implements SharedGame {
 
   /** The engine rests while another view is shown. */
   enable(enabled: boolean): void {
-    this.#enabled = enabled;
+    this.#enabled = enabled && this.#hasGpu;
     this.#plan();
   }
 
-  openLink(hash: string): void {
-    try {
-      const shared = hash === linkTo(this) ? undefined : readLink(hash);
-      if (shared) this.#start(shared, { side: undefined });
-    } catch (error) {
-      this.problems = [`The link could not be read. ${messageOf(error)}`];
-      this.changed();
-    }
+  arrive({ hash, ours }: Arrival): void {
+    if (holdsGame(hash)) this.#openLink(hash, ours);
   }
 
   /** A file or text that cannot be read leaves the game as it is. */
   async open(input: File | string): Promise<boolean> {
+    this.#report([]);
+    const hash = typeof input === "string" && /^\s*\S*?(#othello\S*)\s*$/.exec(input)?.[1];
+    if (hash) return this.#openLink(hash);
     const named = (text: string): string =>
       typeof input === "string" ? messageOf(text) : `${input.name}: ${text}`;
     // A Worker of its own, because the engine's may be busy compiling.
     using reader = startWorker();
     const { games, errors } = await reader.call("read", input)
       .catch((error) => ({ games: [], errors: [error.message as string] }));
-    if (games.length > 0) this.showGame(0, games);
+    if (games.length > 0) this.#showFile(new GameFile(games), "add");
     const more = errors.length > ERRORS_SHOWN ? [`and ${errors.length - ERRORS_SHOWN} more`] : [];
-    this.problems = [
-      ...errors.slice(0, ERRORS_SHOWN).map(named),
-      ...more,
-    ];
-    this.changed();
+    this.#report([...errors.slice(0, ERRORS_SHOWN).map(named), ...more, ...this.problems]);
     return errors.length === 0;
   }
 
-  showGame(index: number, games = this.games): void {
-    const { start, moves, ...details } = games[index];
-    // Stepping through a file loses nothing, as the file is still open.
-    const earlier = games === this.games ? this.earlier : undefined;
-    this.#start({ ...details, current: lineOf(start, moves) }, { side: undefined, earlier });
-    [this.games, this.gameIndex] = [games, index];
-    if (moves.length > 0) this.reviewLine();
+  /** The file still has the game that is left, so that is listed only if the visitor added to it. */
+  showGame(index: number): void {
+    const { file } = this;
+    if (!file?.records[index] || index === file.index) return;
+    this.#showFile(file, file.turnTo(index, this) ? "add" : "update");
   }
 
   newGame(start: Position = START): void {
-    this.#start({ current: lineOf(start, []) }, { side: this.side });
+    this.#start({ current: lineOf(start, []) }, this.side);
+  }
+
+  setUp(settingUp: boolean): void {
+    this.settingUp = settingUp;
+    this.#report([]);
   }
 
   drawOpening(): void {
     this.#wantsOpening = true;
+    this.setUp(false);
     this.#plan();
   }
 
-  /** Goes back to the game before. The one on the board goes to the end of the line, and is not lost. */
   restore(): void {
-    const [{ link, side } = { link: "" }, ...rest] = this.earlier;
-    try {
-      const game = readLink(link) ?? { current: new Turn(START) };
-      this.#start(game, { side, earlier: [...rest, ...this.#worthKeeping()] });
-    } catch (error) {
-      [this.earlier, this.problems] = [rest, [`That game could not be read. ${messageOf(error)}`]];
-      this.changed();
-    }
+    this.keep();
+    const { previous } = this.shelf;
+    if (previous) this.#resume(previous);
   }
 
   impose(moves: number): void {
     this.imposed = moves;
-    this.reviewLine(this.reviewedMs);
+    this.reviewLine(this.reviewedMs || undefined);
   }
 
   playAs(side: Side | undefined): void {
     [this.side, this.review, this.#awaitingReply] = [side, undefined, this.current];
     this.#wantsScores.play = false;
+    this.problems = [];
     this.#plan();
   }
 
@@ -188,23 +190,34 @@ export class Session extends Model implements SharedGame {
 
   move(square: number): void {
     if (!this.mayMove || !legalMoves(this.current.position).includes(square)) return;
-    this.review = undefined;
-    this.goTo(this.#awaitingReply = this.current.after(square).pastPass);
+    [this.review, this.problems] = [undefined, []];
+    this.#goTo(this.#awaitingReply = this.current.after(square).pastPass);
   }
 
   /** Against the engine, this goes back to the visitor's last move. The moves stay as a variation. */
   undo(): void {
     const choices = this.current.path.slice(0, -1).filter((turn) => turn.pastPass === turn);
     const turn = choices.findLast(({ position }) => position.side === (this.side ?? position.side));
-    if (turn) this.goTo(turn);
+    if (!turn) return;
+    // Scores that came with the end of the game were not asked for.
+    if (legalMoves(this.current.line.at(-1)!.position).length === 0) this.#wantsScores.play = false;
+    this.problems = [];
+    this.#goTo(turn);
   }
 
   step(by: number): void {
     const { line } = this.current;
-    this.goTo(line[Math.min(Math.max(line.indexOf(this.current) + by, 0), line.length - 1)]);
+    this.pick(line[Math.min(Math.max(line.indexOf(this.current) + by, 0), line.length - 1)]);
   }
 
-  goTo(turn: Turn): void {
+  /** Looks at another position. Scores that are on show, as after a game's end, stay so. */
+  pick(turn: Turn): void {
+    if (this.side) this.#wantsScores.play = this.showsScores;
+    this.setUp(false);
+    this.#goTo(turn);
+  }
+
+  #goTo(turn: Turn): void {
     if (turn === this.current) return;
     if (turn !== this.#awaitingReply) this.#awaitingReply = undefined;
     for (const each of turn.path) if (each.parent) each.parent.next = each;
@@ -224,8 +237,10 @@ export class Session extends Model implements SharedGame {
   }
 
   reviewLine(timeMs = this.nextReviewMs!): void {
+    this.#report(this.#hasGpu ? [] : ["The game cannot be reviewed without WebGPU."]);
+    if (!this.#hasGpu) return;
     this.review = { line: this.current.line, timeMs, done: 0 };
-    if (this.side) this.#wantsScores[this.#mode] = true;
+    this.#wantsScores[this.#mode] = true;
     this.#plan();
   }
 
@@ -233,24 +248,55 @@ export class Session extends Model implements SharedGame {
     this.#engine.broadcast("stop", this.#job);
   }
 
-  #worthKeeping(): KeptGame[] {
-    const link = linkTo(this);
-    return link === "#othello" ? [] : [{ link, side: this.side }];
+  #report(problems: readonly string[]): void {
+    this.problems = problems;
+    this.changed();
   }
 
-  #start(
-    { current, players, note, imposed }: SharedGame,
-    { side, earlier = [...this.#worthKeeping(), ...this.earlier] }: {
-      side: Side | undefined;
-      earlier?: readonly KeptGame[];
-    },
-  ): void {
+  /** A kept game comes back with the visitor's colour, and with moves that our address had missed. */
+  #openLink(hash: string, ours = false): boolean {
+    const games = [this.#kept, ...this.shelf.games];
+    const kept = games.find(({ link }) => link === hash) ??
+      games.find(({ link }) => ours && grewFrom(link, hash));
+    try {
+      if (!kept) this.#start(readLink(hash), undefined);
+      else if (kept === games[0]) this.setUp(false);
+      else this.#resume(kept);
+      return true;
+    } catch (error) {
+      this.#report([`The link could not be read. ${messageOf(error)}`]);
+      return false;
+    }
+  }
+
+  /** One that cannot be read gives way to an empty board, so that Previous game gets past it. */
+  #resume(game: KeptGame): void {
+    this.shelf.take(game);
+    try {
+      this.#show(readLink(game.link), game.side);
+    } catch (error) {
+      this.#show({ current: new Turn(START) }, undefined);
+      this.#report([`A kept game could not be read. ${messageOf(error)}`]);
+    }
+    this.keep();
+  }
+
+  #showFile(file: GameFile, listing: "add" | "update"): void {
+    this.#start(file.game, undefined, listing);
+    this.file = file;
+    if (this.current.line.at(-1)!.number > 0 && this.reviewedMs === 0) this.reviewLine();
+  }
+
+  #start(game: SharedGame, side: Side | undefined, listing: "add" | "update" = "add"): void {
+    this.keep();
+    this.#show(game, side);
+    this.shelf[listing](this.#kept);
+  }
+
+  #show({ current, players, note, imposed }: SharedGame, side: Side | undefined): void {
     Object.assign(this, { current, players, note, imposed, side });
-    const onBoard = linkTo(this);
-    this.earlier = earlier.filter(({ link }, index) =>
-      link !== onBoard && index === earlier.findIndex((other) => other.link === link)
-    );
-    Object.assign(this, { games: [], problems: [], review: undefined });
+    Object.assign(this, { file: undefined, problems: [], review: undefined, settingUp: false });
+    if (this.device) this.device.again = false;
     this.#wantsOpening = this.#wantsScores.play = false;
     this.#plan();
   }
@@ -270,11 +316,11 @@ export class Session extends Model implements SharedGame {
   #plan(): void {
     this.#engine.broadcast("stop", this.#job);
     const job = ++this.#job;
-    this.activity = this.#wanted();
+    [this.activity, this.failure] = [this.#wanted(), undefined];
     this.changed();
     if (!this.activity) return;
     this.#run(job).catch((error) => {
-      if (job === this.#job) this.problems = [`The engine stopped. ${messageOf(error)}`];
+      if (job === this.#job) this.failure = `The engine stopped. ${messageOf(error)}`;
     }).finally(() => {
       if (job === this.#job) {
         [this.activity, this.review, this.#wantsOpening] = [undefined, undefined, false];
@@ -290,15 +336,15 @@ export class Session extends Model implements SharedGame {
     const moves = await this.#engine.call("opening", job);
     if (job !== this.#job) return;
     if (!moves) throw new Error("It found no level opening.");
-    this.#start({ current: lineOf(START, moves), imposed: moves.length }, { side: this.side });
+    this.#start({ current: lineOf(START, moves), imposed: moves.length }, this.side);
   }
 
   async #runSearch(job: number): Promise<void> {
     const [turn] = this.#subjects = [this.current];
     const thinking = this.activity === "thinking";
-    const { level } = this;
+    const { level, moveMs } = this.shelf.settings;
     const glances = level < FULL_STRENGTH || legalMoves(turn.position).length === 1;
-    const timeMs = !thinking ? ANALYSIS_MS : glances ? 0 : this.moveMs;
+    const timeMs = !thinking ? ANALYSIS_MS : glances ? 0 : moveMs;
     const analysis = await this.#engine.call("analyze", {
       job,
       timeMs,
@@ -306,7 +352,7 @@ export class Session extends Model implements SharedGame {
       allMoves: !thinking || glances,
     });
     if (job !== this.#job || !thinking) return;
-    this.goTo(this.#awaitingReply = turn.after(moveAtLevel(analysis!, level)).pastPass);
+    this.#goTo(this.#awaitingReply = turn.after(moveAtLevel(analysis!, level)).pastPass);
   }
 
   async #runReview(
@@ -322,13 +368,7 @@ export class Session extends Model implements SharedGame {
     };
     const review = await this.#engine.call("review", { job, timeMs, game });
     if (job !== this.#job) return;
-    review?.positions.forEach(({ analysis, played, moveNumber }, index) => {
-      Object.assign(line[index], { analysis, reviewedMs: timeMs, settled: played !== undefined });
-      const mistake = review.mistakes.find((each) =>
-        each.moveNumber === moveNumber && each.played === played
-      );
-      if (line[index + 1]) line[index + 1].mistake = mistake;
-    });
+    if (review) noteReview(line, review, timeMs);
     if (review?.imposedGuessed) this.imposed = review.imposed;
     this.review = undefined;
     this.#plan();

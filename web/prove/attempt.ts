@@ -1,5 +1,6 @@
 /** The state of the Prove view. */
 import { WorkerPool } from "../../src/runtime/mod.ts";
+import { fileUrl } from "../shared/files.ts";
 import { messageOf } from "../shared/format.ts";
 import { Model } from "../shared/model.ts";
 import { loadTuned } from "../shared/tuned.ts";
@@ -22,12 +23,25 @@ async function roleOf(file: File): Promise<Role | undefined> {
 }
 
 export class Attempt extends Model {
-  files: Chosen = {};
-  isExample = false;
+  /** The visitor's files stay chosen while the example's are in use. */
+  #own: Chosen = {};
+  #example: Chosen | undefined;
   problems: string[] = [];
   stages: Stage[] = [];
   result: Proved | undefined;
   #stop: AbortController | undefined;
+
+  get files(): Chosen {
+    return this.#example ?? this.#own;
+  }
+
+  get isExample(): boolean {
+    return this.#example !== undefined;
+  }
+
+  get hasOwnFiles(): boolean {
+    return Object.values(this.#own).some(Boolean);
+  }
 
   get running(): boolean {
     return this.#stop !== undefined;
@@ -54,43 +68,52 @@ export class Attempt extends Model {
       } else added[role] = file;
     });
     if (roles.some(Boolean)) {
-      // A new input must not be passed over for an old witness, nor a visitor's key meet the example's.
-      const kept = this.isExample && added.key ? {} : this.files;
-      this.files = { ...kept, ...(added.wasm || added.input) && { witness: undefined }, ...added };
-      Object.assign(this, {
-        isExample: this.isExample && !added.key,
-        stages: [],
-        result: undefined,
-      });
+      // A visitor's key must not meet the example's files, nor a new input lose to an old witness.
+      if (added.key) this.#example = undefined;
+      this.#change({ ...(added.wasm || added.input) && { witness: undefined }, ...added });
     }
     this.problems = problems;
     this.changed();
   }
 
   remove(role: Role): void {
-    this.files = { ...this.files, [role]: undefined };
-    this.changed();
+    this.#change({ [role]: undefined });
   }
 
   async useExample(): Promise<void> {
     try {
-      const files = await Promise.all(EXAMPLE.map(async (name) => {
-        const response = await fetch(name);
+      const [key, wasm, input] = await Promise.all(EXAMPLE.map(async (name) => {
+        const response = await fetch(fileUrl(name));
         if (!response.ok) throw new Error(`${name}: ${response.status}`);
         return new File([await response.blob()], name);
       }));
-      this.files = {};
-      await this.add(files);
-      this.isExample = true;
+      if (this.running) return;
+      this.#example = { key, wasm, input };
+      this.#forgetOutcome();
     } catch (error) {
       this.problems = [`The example did not load. ${messageOf(error)}`];
+      this.changed();
     }
-    this.changed();
+  }
+
+  useOwnFiles(): void {
+    this.#example = undefined;
+    this.#forgetOutcome();
+  }
+
+  #change(files: Chosen): void {
+    if (this.#example) this.#example = { ...this.#example, ...files };
+    else this.#own = { ...this.#own, ...files };
+    this.#forgetOutcome();
+  }
+
+  #forgetOutcome(): void {
+    Object.assign(this, { problems: [], stages: [], result: undefined }).changed();
   }
 
   async prove(): Promise<void> {
     const { signal } = this.#stop = new AbortController();
-    Object.assign(this, { problems: [], stages: [], result: undefined });
+    this.#forgetOutcome();
     const endStage = (): void =>
       void this.stages.forEach((stage) => stage.end ??= performance.now());
     const host: ProverEvents = {
@@ -104,7 +127,6 @@ export class Attempt extends Model {
       host,
     });
     const clock = setInterval(this.changed, 100);
-    this.changed();
     try {
       this.result = await worker.call("prove", { files: this.files, tuned: loadTuned() }, {
         signal,
@@ -118,6 +140,7 @@ export class Attempt extends Model {
     this.changed();
   }
 
+  /** Ends the Worker, and so also a witness generator that never returns. */
   stop(): void {
     this.#stop?.abort();
   }

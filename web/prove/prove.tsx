@@ -1,4 +1,12 @@
-import { Card, download, FileButton, Problems, useDrop } from "../shared/controls.tsx";
+import {
+  Card,
+  download,
+  FileButton,
+  firstClick,
+  InView,
+  Problems,
+  useDrop,
+} from "../shared/controls.tsx";
 import { duration, fileSize, grouped } from "../shared/format.ts";
 import { useModel, type ViewProps } from "../shared/model.ts";
 import type { JSX } from "../shared/preact.ts";
@@ -126,6 +134,14 @@ export function View({ active, hasGpu }: ViewProps): JSX.Element {
           <fieldset class="row" disabled={running}>
             <FileButton multiple onFiles={(chosen) => attempt.add(chosen)}>Choose files</FileButton>
             <button type="button" onClick={() => attempt.useExample()}>Use the example</button>
+            {attempt.isExample && attempt.hasOwnFiles && (
+              <button
+                type="button"
+                onClick={() => attempt.useOwnFiles()}
+              >
+                Back to your files
+              </button>
+            )}
           </fieldset>
         </div>
         <Files attempt={attempt} />
@@ -140,7 +156,7 @@ export function View({ active, hasGpu }: ViewProps): JSX.Element {
             type="button"
             class="primary"
             disabled={!hasGpu || !!missing}
-            onClick={() => running ? attempt.stop() : attempt.prove()}
+            onClick={firstClick(() => running ? attempt.stop() : attempt.prove())}
           >
             {running ? "Stop" : "Prove"}
           </button>
@@ -155,7 +171,11 @@ export function View({ active, hasGpu }: ViewProps): JSX.Element {
         <Problems messages={attempt.problems} />
       </Card>
       {stages.length > 0 && <Stages attempt={attempt} />}
-      {result && <Result {...result} />}
+      {result && (
+        <InView news={result}>
+          <Result {...result} />
+        </InView>
+      )}
     </div>
   );
 }

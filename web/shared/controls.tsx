@@ -16,8 +16,29 @@ export function Card(
   );
 }
 
-export function Problems({ messages }: { messages: readonly string[] }): JSX.Element {
-  return <div role="alert">{messages.map((text) => <p key={text} class="problem">{text}</p>)}</div>;
+/** Scrolls into view whenever there is `news`, since on a phone its cause may be a screen away. */
+export function InView(
+  { news, role, children }: Children & { news: unknown; role?: "alert" },
+): JSX.Element {
+  const element = useRef<HTMLDivElement>(null);
+  useEffect(() => {
+    if (news) element.current!.scrollIntoView({ block: "nearest" });
+  }, [news]);
+  return <div class="in-view" role={role} ref={element}>{children}</div>;
+}
+
+export function Problems({ messages }: { messages: readonly (string | undefined)[] }): JSX.Element {
+  const texts = messages.filter(Boolean);
+  return (
+    <InView news={texts.join()} role="alert">
+      {texts.map((text) => <p key={text} class="problem">{text}</p>)}
+    </InView>
+  );
+}
+
+/** For a button that turns from Start into Stop, which a double click would press as both. */
+export function firstClick(act: () => unknown): (event: MouseEvent) => void {
+  return ({ detail }) => void (detail <= 1 && act());
 }
 
 export function Facts(
@@ -52,7 +73,14 @@ export function CopyButton({ text, children }: Children & { text(): string }): J
       <button type="button" onClick={copy} aria-live="polite">
         {outcome === "copied" ? "Copied" : children}
       </button>
-      {outcome === "refused" && <textarea readOnly aria-label="Text to copy" value={text()} />}
+      {outcome === "refused" && (
+        <textarea
+          readOnly
+          aria-label="Text to copy"
+          value={text()}
+          onBlur={() => setOutcome(undefined)}
+        />
+      )}
     </>
   );
 }

@@ -6,15 +6,33 @@ export async function hasWebGpu(): Promise<boolean> {
   return !!adapter?.info;
 }
 
+/** A current browser with WebGPU off looks just like an old one, so the settings come first. */
 export function NoGpu(): JSX.Element {
+  if (!isSecureContext) {
+    return (
+      <p class="notice" role="alert">
+        <strong>WebGPU is off for this address.</strong> Open the page over HTTPS or from localhost.
+      </p>
+    );
+  }
   return (
-    <p class="notice" role="alert">
-      <strong>This browser offers no WebGPU that Kiln can run on.</strong> {isSecureContext
-        ? "Check that graphics acceleration is on in its settings. On Linux, WebGPU itself may be " +
-          "off: see chrome://flags/#enable-unsafe-webgpu, or dom.webgpu.enabled in about:config."
-        : "The page must be opened over HTTPS or from localhost."}{" "}
-      It works in Chrome or Edge 127 or later, Safari 26, and Firefox 141 on Windows and 147 on Macs
-      with Apple silicon.
-    </p>
+    <div class="notice" role="alert">
+      <p>
+        <strong>This browser offers no WebGPU that Kiln can run on.</strong>{" "}
+        Check that graphics acceleration is on in its settings.
+      </p>
+      <details>
+        <summary>What else to check</summary>
+        <p>
+          WebGPU itself may be off, as it often is on Linux: see
+          chrome://flags/#enable-unsafe-webgpu, or dom.webgpu.enabled in about:config. chrome://gpu
+          and about:support say why.
+        </p>
+        <p>
+          Kiln runs in Chrome and Edge from 127, Safari from 26, and Firefox from 141 on Windows and
+          147 on Macs with Apple silicon.
+        </p>
+      </details>
+    </div>
   );
 }
