@@ -37,9 +37,10 @@ export function handsOn(page) {
   };
 }
 
-/** A browser profile of its own, with no WebGPU, so that no kernel is compiled. */
-export async function contextWithoutGpu(browser, errors) {
-  const context = await browser.newContext({ permissions: ["clipboard-read", "clipboard-write"] });
+/** A browser profile of its own. To be quick, it has no WebGPU and by default no offline copy. */
+export async function contextWithoutGpu(browser, errors, serviceWorkers = "block") {
+  const permissions = ["clipboard-read", "clipboard-write"];
+  const context = await browser.newContext({ permissions, serviceWorkers, viewport: SIZES.phone });
   context.setDefaultTimeout(60_000);
   context.on("weberror", (error) => errors.push(`${error.error()}`));
   await context.addInitScript(() => delete Navigator.prototype.gpu);

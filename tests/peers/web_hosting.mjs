@@ -25,17 +25,19 @@ const RELEASED = {
     };`,
 };
 
-/** The build in `folder`, as it would be if its files' hash were `hash`. */
+/** The build in `folder`, as it would be if its files' hash were `hash`. Its copy leaves out the Workers. */
 function buildAs(folder, hash) {
   const real = readdirSync(folder).find((name) => !name.includes("."));
+  const renamed = (name) => readFileSync(join(folder, name), "utf8").replaceAll(real, hash);
   return Object.fromEntries([
     ...readdirSync(join(folder, real))
       .map((name) => [`${hash}/${name}`, readFileSync(join(folder, real, name))]),
-    ...["index.html", "service_worker.js"].map((name) => [
-      name,
-      readFileSync(join(folder, name), "utf8").replaceAll(real, hash)
-        .replace(/"digest":"\w+"/, `"digest":"${hash}"`),
-    ]),
+    ["index.html", renamed("index.html")],
+    [
+      "service_worker.js",
+      renamed("service_worker.js").replace(/"digest":"\w+"/, `"digest":"${hash}"`)
+        .replace(/"\w+\/\w+_worker[^"]*":"[^"]*",/g, ""),
+    ],
   ]);
 }
 

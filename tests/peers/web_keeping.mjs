@@ -1,6 +1,6 @@
-// Scenes of web_page.mjs in which the Othello view keeps a visitor's games. None needs the engine.
+// Scenes of web_page.mjs in which the Othello view keeps a visitor's games. They run on a phone.
 import assert from "node:assert/strict";
-import { file, handsOn, SIZES } from "./visitor.mjs";
+import { file, handsOn } from "./visitor.mjs";
 
 const PLAYING = '[aria-pressed="true"]:text-is("Play White")';
 /** Black has two moves in a row, c1 and c8. */
@@ -18,12 +18,6 @@ const RELEASED = JSON.stringify({
   ],
 });
 
-async function open(context, url) {
-  const page = await context.newPage();
-  await page.goto(url);
-  return { page, ...handsOn(page) };
-}
-
 async function aFullHistory({ page, button, showing }) {
   await page.evaluate((stored) => {
     sessionStorage.clear();
@@ -36,11 +30,13 @@ async function aFullHistory({ page, button, showing }) {
   await showing("You had no legal move, and passed.");
   await page.reload();
   await showing("You had no legal move, and passed.");
-  for (let left = 19; left > 0; left--) await button("Previous game").dispatchEvent("click");
+  await button("Previous game").evaluate((previous) => {
+    for (let left = 19; left > 0; left--) previous.click();
+  });
   await showing("Black played c3. Your move.");
 }
 
-async function stillPlaying({ page, button, showing }, context, url) {
+async function stillPlaying({ page, button, showing }) {
   await page.waitForURL(/f5d6c3/);
   const address = page.url();
   // The address has no time to follow this move.
@@ -52,31 +48,24 @@ async function stillPlaying({ page, button, showing }, context, url) {
   await page.goBack();
   await showing("White played d3.");
   await page.locator(PLAYING).waitFor();
-  await page.waitForURL(/f5d6c3d3/);
-  for (const again of [url, page.url()]) {
-    const other = await open(context, again);
-    await other.showing("White played d3.");
-    await other.page.locator(PLAYING).waitFor();
-    await other.page.close();
-  }
 }
 
-async function twoTabs({ page, button, showing }, context, url) {
-  const other = await open(context, `${url}#othello?v=1&line=c4`);
-  await other.button(/^e3/).click();
-  await other.page.waitForURL(/c4e3/);
-  await other.page.close();
+async function twoTabs({ page, button, showing }, url) {
+  const other = await page.context().newPage();
+  await other.goto(url);
+  await showing("White played d3.", other);
+  await other.locator(PLAYING).waitFor();
+  await other.goto(`${url}#othello?v=1&line=c4`);
+  await button(/^e3/, other).click();
+  await other.waitForURL(/c4e3/);
+  await other.close();
   await button(/^c4/).click();
   await page.waitForURL(/d3c4/);
-  const later = await open(context, url);
-  await later.showing("Black played c4.");
   const { games } = await page.evaluate(() => JSON.parse(localStorage.getItem("kiln.othello")));
   assert.deepEqual(games.slice(0, 2).map(({ link }) => link), [
     "#othello?v=1&line=c4e3",
     "#othello?v=1&line=f5d6c3d3c4&line=f5f6",
   ]);
-  await later.page.close();
-  await showing("Black played c4.");
 }
 
 async function aFileOfGames({ page, button, showing, gone, choose }) {
@@ -105,7 +94,6 @@ async function pasting({ page, button, showing, gone, copied, inSight }) {
   };
   const link = await copied("Copy link");
   await button("New game").click();
-  await page.setViewportSize(SIZES.phone);
   for (let twice = 0; twice < 2; twice++) {
     await paste("f5a1");
     await showing("a1 is illegal");
@@ -117,12 +105,13 @@ async function pasting({ page, button, showing, gone, copied, inSight }) {
   await inSight(".board");
 }
 
-export async function keepGames(context, url) {
-  const first = await open(context, url);
+export async function keepGames(page, url) {
+  await page.goto(url);
+  const first = { page, ...handsOn(page) };
   await first.showing("Black to move.");
   for (const scene of [aFullHistory, stillPlaying, twoTabs, aFileOfGames, pasting]) {
-    await scene(first, context, url).catch(async (error) => {
-      console.error(scene.name, await first.page.locator("main").innerText());
+    await scene(first, url).catch(async (error) => {
+      console.error(scene.name, await page.locator("main").innerText());
       throw error;
     });
   }

@@ -37,14 +37,15 @@ async function pictureAtEachSize(name) {
   }
 }
 
-async function inAnotherProfile(scene, ...given) {
-  const other = await contextWithoutGpu(browser, seen.errors);
-  await scene(other, ...given);
+const elsewhere = await (await contextWithoutGpu(browser, seen.errors)).newPage();
+
+const keepingGames = () => keepGames(elsewhere, url);
+
+async function changingHosts() {
+  const other = await contextWithoutGpu(browser, seen.errors, "allow");
+  await outliveTheHost(other, site);
   await other.close();
 }
-
-const keepingGames = () => inAnotherProfile(keepGames, url);
-const changingHosts = () => inAnotherProfile(outliveTheHost, site);
 
 async function withoutWebGpu() {
   const bare = await context.newPage();
@@ -161,13 +162,11 @@ async function shareTheReview() {
     await on.locator(".board").innerText(),
   ];
   const [review, link] = [await reviewOn(page), await copied("Copy link")];
-  await inAnotherProfile(async (other) => {
-    const friend = await other.newPage();
-    await friend.goto(link);
-    assert.deepEqual(await reviewOn(friend), review);
-    await friend.reload();
-    assert.deepEqual(await reviewOn(friend), review);
-  });
+  await elsewhere.goto(link);
+  await handsOn(elsewhere).showing("Discs lost");
+  assert.deepEqual(await reviewOn(elsewhere), review);
+  await elsewhere.reload();
+  assert.deepEqual(await reviewOn(elsewhere), review);
 }
 
 async function stopAReview() {
@@ -294,23 +293,18 @@ async function runTheChecks() {
   await download.saveAs(join(folder, download.suggestedFilename()));
 }
 
-/** Only the page has an adapter, so the Worker fails to open one. */
 async function reportAFailure() {
-  await inAnotherProfile(async (other) => {
-    const broken = await other.newPage();
-    await broken.addInitScript(() =>
-      navigator.gpu = { requestAdapter: () => Promise.resolve({ info: {} }) }
-    );
-    await other.route("**/device_worker.js", async (route) => {
-      const response = await route.fetch();
-      const body = `delete WorkerNavigator.prototype.gpu;${await response.text()}`;
-      await route.fulfill({ response, body });
-    });
-    await broken.addInitScript(() => delete Navigator.prototype.serviceWorker);
-    await broken.goto(`${url}#device`);
-    await broken.locator(".problem").waitFor();
-    seen.failure = await handsOn(broken).copied("Copy as Markdown");
+  await elsewhere.addInitScript(() =>
+    navigator.gpu = { requestAdapter: () => Promise.resolve({ info: {} }) }
+  );
+  await elsewhere.context().route("**/device_worker.js", async (route) => {
+    const response = await route.fetch();
+    const refusal = "GPU.prototype.requestAdapter = async () => null;";
+    await route.fulfill({ response, body: refusal + await response.text() });
   });
+  await elsewhere.goto(`${url}?again#device`);
+  await elsewhere.locator(".problem").waitFor();
+  seen.failure = await handsOn(elsewhere).copied("Copy as Markdown");
 }
 
 try {
@@ -319,7 +313,6 @@ try {
       withoutWebGpu,
       keepingGames,
       changingHosts,
-      reportAFailure,
       playAGame,
       findABlunder,
       reviewAtEachSize,
@@ -330,6 +323,7 @@ try {
       proveWithWrongFiles,
       proveTheExample,
       runTheChecks,
+      reportAFailure,
     ]
   ) {
     const start = Date.now();
