@@ -7,7 +7,7 @@ import { serveFolder } from "../support/serve.ts";
 import { ROOT, runProgram, runTask, scratchFolder, startTask } from "../support/tasks.ts";
 
 longTest(
-  "the web page plays, reviews at each size, and proves and checks offline, from any folder of a host",
+  "the web page keeps games, outlives its host, plays, reviews, and proves and checks offline",
   async () => {
     using scratch = scratchFolder();
     const { code, stderr } = await runTask(["web", "--out", "some/folder"], { cwd: scratch.path });

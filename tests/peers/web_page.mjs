@@ -33,6 +33,7 @@ async function pictureAtEachSize(name) {
   for (const [device, size] of Object.entries(SIZES)) {
     await page.setViewportSize(size);
     await fitsTheScreen();
+    await page.evaluate(() => scrollTo(0, 0));
     await picture(`${device}-${name}`, true);
   }
 }

@@ -41,7 +41,7 @@ Deno.test("going round a full list loses no game, and a new one drops only the o
   const shelf = tab(FORMAT, shared);
   shelf.take(games.at(-1)!);
   shelf.add(game("new"));
-  assertEquals(shelf.games, [game("new"), games.at(-1), ...games.slice(0, -2)]);
+  assertEquals(shelf.games, [game("new"), games.at(-1)!, ...games.slice(0, -2)]);
 });
 
 Deno.test("Othello's games of version 1 open whole, with those that only the tab still had", () => {

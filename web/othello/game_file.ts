@@ -1,7 +1,11 @@
-/** The games of the file that was opened last. */
+/** The games of a file or a pasted text. */
 import type { GameRecord } from "../../src/othello/mod.ts";
+import { messageOf } from "../shared/format.ts";
 import { lineOf } from "./game_tree.ts";
 import type { SharedGame } from "./link.ts";
+import { startWorker } from "./start_worker.ts";
+
+const ERRORS_SHOWN = 5;
 
 export class GameFile {
   /** Which game is on the board. */
@@ -24,4 +28,21 @@ export class GameFile {
     this.index = index;
     return leaves.length > 1 || leaves[0].number > lineOf(start, moves).number;
   }
+}
+
+/** There is no `file` if not one game could be read. */
+export async function readGames(
+  input: File | string,
+): Promise<{ file?: GameFile; problems: string[] }> {
+  const named = (text: string): string =>
+    typeof input === "string" ? messageOf(text) : `${input.name}: ${text}`;
+  // A Worker of its own, because the engine's may be busy compiling.
+  using reader = startWorker();
+  const { games, errors } = await reader.call("read", input)
+    .catch((error) => ({ games: [], errors: [error.message as string] }));
+  const more = errors.length > ERRORS_SHOWN ? [`and ${errors.length - ERRORS_SHOWN} more`] : [];
+  return {
+    file: games.length > 0 ? new GameFile(games) : undefined,
+    problems: [...errors.slice(0, ERRORS_SHOWN).map(named), ...more],
+  };
 }

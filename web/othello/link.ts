@@ -34,6 +34,11 @@ export function holdsGame(hash: string): boolean {
   return hash.startsWith(`${NO_GAME}?`);
 }
 
+/** The part from `#` on, if the text is a link to this view on any host. */
+export function linkIn(text: string): string | undefined {
+  return /^[^\s#]*(#othello(?:\?\S*)?)$/.exec(text.trim())?.[1];
+}
+
 /** Whether the game of `link` has all the moves of the `earlier` one. */
 export function grewFrom(link: string, earlier: string): boolean {
   const [now, then] = [link, earlier].map(fieldsOf);

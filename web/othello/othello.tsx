@@ -44,7 +44,7 @@ function passNotice({ current, side }: Session): string | undefined {
       path.findLastIndex(({ move, parent }) => move !== PASS && parent?.position.side === side),
     )
     : -1;
-  const passer = path.slice(since).findLast(({ move }) => move === PASS)?.parent!.position.side;
+  const passer = path.slice(since).findLast(({ move }) => move === PASS)?.parent?.position.side;
   if (!passer) return undefined;
   const name = !side ? sideName(passer) : passer === side ? "You" : "Kiln";
   return `${name} had no legal move, and passed.`;
@@ -191,7 +191,10 @@ export function View({ active, hasGpu }: ViewProps): JSX.Element {
             </button>
             <button type="button" onClick={andShow(() => session.setUp(true))}>Set up</button>
             {shelf.previous && (
-              <button type="button" onClick={andShow(() => session.restore())}>
+              <button
+                type="button"
+                onClick={andShow(() => session.previousGame())}
+              >
                 Previous game
               </button>
             )}
@@ -203,9 +206,9 @@ export function View({ active, hasGpu }: ViewProps): JSX.Element {
               onChange={() => session.toggleScores()}
             />Show scores
           </label>
-          {session.showsScores && <Evaluation session={session} />}
+          {session.showsScores && !settingUp && <Evaluation session={session} />}
         </Card>
-        <GameCard session={session} onPick={pick} />
+        {!settingUp && <GameCard session={session} onPick={pick} />}
         <OpenCard session={session} onOpen={open} />
         <TreeCard session={session} />
       </div>

@@ -1,5 +1,12 @@
 /** The cards beside the board. */
-import { moveName, PASS, scoreText, sideName, writeRecord } from "../../src/othello/mod.ts";
+import {
+  legalMoves,
+  moveName,
+  PASS,
+  scoreText,
+  sideName,
+  writeRecord,
+} from "../../src/othello/mod.ts";
 import { Card, CopyButton, download, Facts, FileButton, firstClick } from "../shared/controls.tsx";
 import { grouped } from "../shared/format.ts";
 import { type JSX, useState } from "../shared/preact.ts";
@@ -47,7 +54,8 @@ export function Strength({ session }: Props): JSX.Element {
 }
 
 export function Evaluation({ session: { current: { analysis, position } } }: Props): JSX.Element {
-  if (!analysis || analysis.best === null) return <p class="evaluation muted">No evaluation.</p>;
+  if (legalMoves(position).length === 0) return <p class="evaluation muted">The game is over.</p>;
+  if (!analysis) return <p class="evaluation muted">No evaluation.</p>;
   const { score, exact, principalLine } = analysis;
   return (
     <div class="evaluation">

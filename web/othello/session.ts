@@ -6,20 +6,19 @@ import {
   type Side,
   START,
 } from "../../src/othello/mod.ts";
-import { WorkerPool } from "../../src/runtime/mod.ts";
 import { messageOf } from "../shared/format.ts";
 import { Model } from "../shared/model.ts";
 import { Shelf } from "../shared/shelf.ts";
-import { GameFile } from "./game_file.ts";
+import { type GameFile, readGames } from "./game_file.ts";
 import { lineOf, movesOf, noteReview, Turn } from "./game_tree.ts";
 import { FORMAT, type KeptGame, type Settings } from "./kept.ts";
 import { FULL_STRENGTH, moveAtLevel } from "./levels.ts";
-import { grewFrom, holdsGame, linkTo, readLink, type SharedGame } from "./link.ts";
-import type { EngineCalls, EngineEvents, TreeStatus } from "./othello_worker.ts";
+import { grewFrom, holdsGame, linkIn, linkTo, readLink, type SharedGame } from "./link.ts";
+import type { TreeStatus } from "./othello_worker.ts";
+import { startWorker } from "./start_worker.ts";
 
 const ANALYSIS_MS = 10_000;
 const REVIEW_MS = [200, 1000, 5000];
-const ERRORS_SHOWN = 5;
 export const XOT_MOVES = 8;
 
 export type Activity = "analysing" | "thinking" | "reviewing" | "drawing";
@@ -29,10 +28,6 @@ export interface Arrival {
   readonly hash: string;
   readonly ours: boolean;
   readonly reloaded?: boolean;
-}
-
-function startWorker(host?: EngineEvents): WorkerPool<EngineCalls> {
-  return new WorkerPool(new URL("./othello_worker.ts", import.meta.url), { size: 1, host });
 }
 
 export class Session extends Model implements SharedGame {
@@ -129,18 +124,12 @@ export class Session extends Model implements SharedGame {
   /** A file or text that cannot be read leaves the game as it is. */
   async open(input: File | string): Promise<boolean> {
     this.#report([]);
-    const hash = typeof input === "string" && /^\s*\S*?(#othello\S*)\s*$/.exec(input)?.[1];
+    const hash = typeof input === "string" && linkIn(input);
     if (hash) return this.#openLink(hash);
-    const named = (text: string): string =>
-      typeof input === "string" ? messageOf(text) : `${input.name}: ${text}`;
-    // A Worker of its own, because the engine's may be busy compiling.
-    using reader = startWorker();
-    const { games, errors } = await reader.call("read", input)
-      .catch((error) => ({ games: [], errors: [error.message as string] }));
-    if (games.length > 0) this.#showFile(new GameFile(games), "add");
-    const more = errors.length > ERRORS_SHOWN ? [`and ${errors.length - ERRORS_SHOWN} more`] : [];
-    this.#report([...errors.slice(0, ERRORS_SHOWN).map(named), ...more, ...this.problems]);
-    return errors.length === 0;
+    const { file, problems } = await readGames(input);
+    if (file) this.#showFile(file, "add");
+    this.#report([...problems, ...this.problems]);
+    return problems.length === 0;
   }
 
   /** The file still has the game that is left, so that is listed only if the visitor added to it. */
@@ -165,7 +154,7 @@ export class Session extends Model implements SharedGame {
     this.#plan();
   }
 
-  restore(): void {
+  previousGame(): void {
     this.keep();
     const { previous } = this.shelf;
     if (previous) this.#resume(previous);
@@ -190,7 +179,8 @@ export class Session extends Model implements SharedGame {
 
   move(square: number): void {
     if (!this.mayMove || !legalMoves(this.current.position).includes(square)) return;
-    [this.review, this.problems] = [undefined, []];
+    this.review = undefined;
+    this.#playOn();
     this.#goTo(this.#awaitingReply = this.current.after(square).pastPass);
   }
 
@@ -199,10 +189,14 @@ export class Session extends Model implements SharedGame {
     const choices = this.current.path.slice(0, -1).filter((turn) => turn.pastPass === turn);
     const turn = choices.findLast(({ position }) => position.side === (this.side ?? position.side));
     if (!turn) return;
-    // Scores that came with the end of the game were not asked for.
+    this.#playOn();
+    this.#goTo(turn);
+  }
+
+  /** Scores that came with the end of a game would be hints if it is taken up again. */
+  #playOn(): void {
     if (legalMoves(this.current.line.at(-1)!.position).length === 0) this.#wantsScores.play = false;
     this.problems = [];
-    this.#goTo(turn);
   }
 
   step(by: number): void {
@@ -213,7 +207,7 @@ export class Session extends Model implements SharedGame {
   /** Looks at another position. Scores that are on show, as after a game's end, stay so. */
   pick(turn: Turn): void {
     if (this.side) this.#wantsScores.play = this.showsScores;
-    this.setUp(false);
+    this.#report([]);
     this.#goTo(turn);
   }
 
