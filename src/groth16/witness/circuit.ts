@@ -22,7 +22,7 @@ export type SymbolsLoader = () => Promise<string | undefined>;
 
 export interface CircuitOptions {
   readonly symbols?: SymbolsLoader;
-  /** By default the generator has no time or memory limit. */
+  /** Without them the generator may take any time and memory. */
   readonly limits?: WitnessLimits;
 }
 
