@@ -35,7 +35,9 @@ longTest(
     const line = new URLSearchParams(seen.game.link.split("?")[1]).get("line")!;
     const end = positionsOf(readRecords(line).games[0]).at(-1)!;
     const { black, white } = discs(end);
-    assertEquals([legalMoves(end), seen.game.status], [[], `Black wins, ${black}–${white}.`]);
+    // The games differ, and in some the visitor's last turn is a pass.
+    const result = seen.game.status.replace(/^(You|Kiln) had no legal move, and passed\./, "");
+    assertEquals([legalMoves(end), result], [[], `Black wins, ${black}–${white}.`]);
 
     const [saved] = readRecords(Deno.readFileSync(scratch.file("othello.ggf"))).games;
     assertEquals([transcript(saved.moves), saved.players], [seen.saved.moves, {
