@@ -33,7 +33,9 @@ function engineLines(result: EngineMatchResult): string[] {
   const { first, second, games } = result;
   return [
     ...[first, second].map(({ name, medianMoveSeconds: usual, longestMoveSeconds: longest }) =>
-      `${name}: ${Math.round(usual * 1000)} ms a move, at most ${Math.round(longest * 1000)} ms`
+      `${name}: a median of ${Math.round(usual * 1000)} ms a move, at most ${
+        Math.round(longest * 1000)
+      } ms`
     ),
     ...games.flatMap(({ fault }, i) =>
       fault ? `Game ${i + 1}: ${result[fault.by].name} forfeited: ${fault.error}` : []

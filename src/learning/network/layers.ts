@@ -1,4 +1,9 @@
-/** A network's layers on the device, and the oracle's matrix products that run through them. */
+/**
+ * A network's layers on the device, and the oracle's matrix products that run through them.
+ *
+ * There are no convolutions: by the clock, a first layer of 5 × 5 filters learned Connect Four no faster
+ * than a dense one. Deeper ones were not tried.
+ */
 import { UsageError } from "../../gpu/errors.ts";
 import type { Gpu } from "../../gpu/gpu.ts";
 import { MAX_TEXTURE_SIDE } from "../../oracle/network/geometry.ts";
