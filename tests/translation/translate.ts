@@ -52,6 +52,12 @@ export function metalError({ code }: KernelText) {
 /** Wine runs x86 programs on x86 alone. Elsewhere the tests with DXC are reported as ignored. */
 export const HAS_DXC = Deno.build.os === "linux" && Deno.build.arch === "x86_64";
 const WINE = ["/usr/lib/wine/wine64", "/usr/lib/wine/wine"].find(existsSync) ?? "wine";
+/**
+ * Debian's Wine has no preloader to reserve the page that Windows keeps at a fixed address. In one of
+ * some thousands of starts, Linux's randomly placed heap covers it, and the program never runs.
+ */
+const HEAP_COLLISION = "failed to map the shared user data";
+const MAX_STARTS = 5;
 
 /** Microsoft's DXC under Wine. It is the copy in the npm package `webgpu`, with wgpu's arguments. */
 export async function startDxc() {
@@ -59,7 +65,7 @@ export async function startDxc() {
   const peers = createRequire(join(ROOT, "tests/peers/deno.json"));
   const library = join(peers.resolve("webgpu"), "../dist/win32-x64/dxcompiler.dll");
   const program = folder.file("dxc.exe");
-  const env = { WINEPREFIX: folder.file("wine"), WINEDEBUG: "-all", LC_ALL: "C.UTF-8" };
+  const env = { WINEPREFIX: folder.file("wine"), WINEDEBUG: "-all,err+virtual", LC_ALL: "C.UTF-8" };
   await runProgram("x86_64-w64-mingw32-gcc", ["-municode", "-o", program, join(HERE, "dxc.c")]);
   await Deno.mkdir(env.WINEPREFIX);
   // Wine's services would otherwise start for each kernel, and hold its pipes open as they linger.
@@ -68,7 +74,7 @@ export async function startDxc() {
   await unpiped("wineserver", "--persistent=60");
   await unpiped(WINE, "wineboot", "--init");
   return {
-    error({ code, entry }: KernelText) {
+    async error({ code, entry }: KernelText) {
       const source = translated(code, "hlsl");
       // naga changes a name that HLSL has reserved, or that ends in a digit.
       const [name] = new RegExp(`(?<=^\\[numthreads.*\\nvoid )${entry}_?\\d*(?=\\()`, "m").exec(
@@ -86,7 +92,10 @@ export async function startDxc() {
         "-no-warnings",
         "-Ges",
       ];
-      return firstError(WINE, { args, env }, source);
+      for (let start = 1;; start++) {
+        const error = await firstError(WINE, { args, env }, source);
+        if (!error?.includes(HEAP_COLLISION) || start === MAX_STARTS) return error;
+      }
     },
     async [Symbol.asyncDispose]() {
       // It ends the server of this prefix alone.
