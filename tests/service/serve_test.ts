@@ -218,7 +218,14 @@ Deno.test("only a result that has been fetched makes room for another", () => {
   assertThrows(() => jobs.add("b"), Refusal, "not been fetched");
   assertEquals(jobs.fetch("a")?.status, "failed");
   const signal = jobs.add("b");
-  assertEquals([jobs.fetch("a"), jobs.remove("b"), signal.aborted], [undefined, true, true]);
+  assertThrows(() => jobs.add("c"), Refusal, "not been fetched");
+  // As when a request's body turns out to be bad.
+  assertEquals([jobs.remove("b"), signal.aborted], [true, true]);
+  jobs.end("b", { status: "failed", refusal: new Refusal(400, "no") });
+  assertEquals([jobs.fetch("a")?.status, jobs.fetch("b")], ["failed", undefined]);
+  jobs.add("c");
+  jobs.end("c", { status: "failed", refusal: new Refusal(400, "no") });
+  assertEquals([jobs.fetch("a"), jobs.unfetched], [undefined, 1]);
 });
 
 Deno.test("any host but loopback needs a token or the opt-out", () => {

@@ -16,24 +16,23 @@ export class PolledJobs {
     return this.#ended.size - this.#fetched.size;
   }
 
-  /** Only a result that has been fetched makes room. The signal tells of `remove`. */
+  /** Refuses a job whose result would displace one that is unfetched. `remove` aborts the signal. */
   add(id: string): AbortSignal {
-    this.#expire();
-    if (this.#pending.size + this.#ended.size >= this.limits.max_results) {
-      const [oldest] = this.#fetched;
-      if (!oldest) {
-        throw tryLater(429, `${this.limits.max_results} results have not been fetched`, 5);
-      }
-      this.remove(oldest);
+    if (this.#pending.size + this.unfetched >= this.limits.max_results) {
+      throw tryLater(429, `${this.limits.max_results} results have not been fetched`, 5);
     }
     const controller = new AbortController();
     this.#pending.set(id, controller);
     return controller.signal;
   }
 
+  /** A fetched result is evicted only here, so a request that is refused or cancelled evicts none. */
   end(id: string, state: JobState): void {
-    const expiry = performance.now() + 1000 * this.limits.keep_seconds;
-    if (this.#pending.delete(id)) this.#ended.set(id, { state, expiry });
+    if (!this.#pending.delete(id)) return;
+    this.#expire();
+    const [oldest] = this.#fetched;
+    if (this.#ended.size >= this.limits.max_results) this.remove(oldest);
+    this.#ended.set(id, { state, expiry: performance.now() + 1000 * this.limits.keep_seconds });
   }
 
   fetch(id: string): JobState | undefined {
