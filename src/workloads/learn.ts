@@ -1,5 +1,6 @@
 import { z } from "../deps/zod.ts";
 import { InputError } from "../gpu/errors.ts";
+import { within } from "../io/input_errors.ts";
 import type {
   Learned,
   LearningHistory,
@@ -19,7 +20,6 @@ import {
 } from "../learning/options.ts";
 import { MAX_ROOTS, MAX_SIMULATIONS } from "../search/batch/options.ts";
 import { gameKey, loadGame } from "./game_key.ts";
-import { withModel } from "./network_file.ts";
 import { maxMovesKey, pathKey, seedKey, type Workload, type WorkloadContext } from "./workload.ts";
 
 const schema = z.strictObject({
@@ -128,12 +128,10 @@ async function run(config: Config, context: WorkloadContext): Promise<LearningRe
     onSave,
   });
   const encoding = await encodingOf(gpu, game);
-  const start = await withModel(
-    files,
-    resumes ? checkpoint : undefined,
-    (bytes) => startOf(encoding, { ...options, checkpoint: bytes }),
-    MAX_CHECKPOINT_BYTES,
-  );
+  const saved = resumes && await files.read(checkpoint, MAX_CHECKPOINT_BYTES);
+  const start = saved
+    ? await within(checkpoint, () => startOf(encoding, { ...options, checkpoint: saved }))
+    : startOf(encoding, options);
   const learned = await learnFrom(gpu, { encoding, start }, options);
   const { model: _model, checkpoint: _checkpoint, ...history } = learned;
   return { model, checkpoint, earlierSeconds: earlier!.seconds, ...history };

@@ -1,33 +1,35 @@
-/** Reads a network's file: the model that a bot plays with, or a checkpoint. */
-import { InputError } from "../gpu/errors.ts";
+/** Reads the model that a bot plays with. */
 import type { Gpu } from "../gpu/gpu.ts";
-import { MAX_MODEL_BYTES } from "../learning/network/model_file.ts";
+import { within } from "../io/input_errors.ts";
+import { type Encoding, encodingOf } from "../learning/network/encoding.ts";
+import { MAX_MODEL_BYTES, readModel } from "../learning/network/model_file.ts";
 import { Network } from "../learning/network/network.ts";
-import { type Game, GameError } from "../search/game/game.ts";
+import type { Weights } from "../learning/network/weights.ts";
+import type { Game } from "../search/game/game.ts";
 import type { Files } from "./workload.ts";
 
-/** Calls `load` with the file's bytes, if there is a file, and names it in a complaint about them. */
-export async function withModel<T>(
-  files: Files,
-  path: string | undefined,
-  load: (bytes?: Uint8Array) => T | Promise<T>,
-  mostBytes: number = MAX_MODEL_BYTES,
-): Promise<T> {
-  if (path === undefined) return await load();
-  const bytes = await files.read(path, mostBytes);
-  try {
-    return await load(bytes);
-  } catch (error) {
-    const isModels = error instanceof InputError && !(error instanceof GameError);
-    if (isModels) error.message = `${path}: ${error.message}`;
-    throw error;
-  }
+interface Host {
+  readonly gpu: Gpu;
+  readonly files: Files;
 }
 
-export function loadNetwork(
-  { gpu, files }: { gpu: Gpu; files: Files },
+/** Checks the file against the game. An error names the file only if the file is at fault. */
+export async function readModelFile(
+  { gpu, files }: Host,
+  game: Game,
+  path: string,
+): Promise<{ bytes: Uint8Array; encoding: Encoding; weights: Weights }> {
+  const bytes = await files.read(path, MAX_MODEL_BYTES);
+  const encoding = await encodingOf(gpu, game);
+  return { bytes, encoding, weights: await within(path, () => readModel(bytes, encoding)) };
+}
+
+export async function loadNetwork(
+  host: Host,
   game: Game,
   path: string | undefined,
 ): Promise<Network | undefined> {
-  return withModel(files, path, async (bytes) => bytes && await Network.load(gpu, game, bytes));
+  if (path === undefined) return undefined;
+  const { encoding, weights } = await readModelFile(host, game, path);
+  return await Network.of(host.gpu, encoding, weights);
 }

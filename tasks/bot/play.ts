@@ -3,7 +3,7 @@ import { Bot } from "../../src/learning/bot.ts";
 import { parseActions } from "../../src/search/play/action_lines.ts";
 import { loadGame } from "../../src/workloads/game_key.ts";
 import { files } from "../../src/workloads/host/files.ts";
-import { withModel } from "../../src/workloads/network_file.ts";
+import { readModelFile } from "../../src/workloads/network_file.ts";
 import { type Flags, integerFlag } from "../lib/arguments.ts";
 import { openGpu } from "../lib/device.ts";
 import { catchInterrupt } from "../lib/environment.ts";
@@ -24,11 +24,10 @@ export async function playGame(
   const asked = flags.seat === "none" ? null : integerFlag("seat", flags.seat, [0, lastSeat]);
 
   using gpu = await openGpu();
-  using bot = await withModel(
-    files,
-    flags.model,
-    (model) => Bot.create(gpu, game, { model, simulations, seed }),
-  );
+  const model = flags.model === undefined
+    ? undefined
+    : (await readModelFile({ gpu, files }, game, flags.model)).bytes;
+  using bot = await Bot.create(gpu, game, { model, simulations, seed });
   const { player } = await bot.position(actions);
   const seat = asked !== undefined ? asked : typeof player === "number" ? player : 0;
   using interrupt = catchInterrupt();

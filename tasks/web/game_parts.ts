@@ -7,7 +7,7 @@ import { within } from "../../src/io/input_errors.ts";
 import { Bot } from "../../src/learning/bot.ts";
 import { loadGame, SHIPPED } from "../../src/workloads/game_key.ts";
 import { files } from "../../src/workloads/host/files.ts";
-import { withModel } from "../../src/workloads/network_file.ts";
+import { readModelFile } from "../../src/workloads/network_file.ts";
 import { openGpu } from "../lib/device.ts";
 import { bundleUrl, KILN, moduleUrl } from "./bundle_url.ts";
 
@@ -94,11 +94,10 @@ export async function prepareGame(flags: GameFlags): Promise<GameParts> {
   const game = await within(flags.game, () => importBundled(gameCode));
   const viewCode = view && await within(view, () => bundleView(view));
   using gpu = await openGpu();
-  // First without the model, so that a fault of the game's is not blamed on it.
+  // First without the model, so that a fault in the rules is reported under the game's file.
   await within(flags.game, () => playOpening(gpu, game));
-  const model = await withModel(files, flags.model, async (bytes) => {
-    if (bytes) await playOpening(gpu, game, bytes);
-    return bytes?.slice();
-  });
-  return { game, gameCode, viewCode, model };
+  if (flags.model === undefined) return { game, gameCode, viewCode };
+  const { bytes } = await readModelFile({ gpu, files }, game, flags.model);
+  await playOpening(gpu, game, bytes);
+  return { game, gameCode, viewCode, model: bytes.slice() };
 }

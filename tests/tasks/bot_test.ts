@@ -1,8 +1,12 @@
-import { assert, assertEquals } from "@std/assert";
+import { assert, assertEquals, assertRejects } from "@std/assert";
 import { join } from "node:path";
+import { InputError } from "../../src/gpu/errors.ts";
 import type { Analysis } from "../../src/learning/analysis.ts";
 import { Network } from "../../src/learning/network/network.ts";
+import type { Game } from "../../src/search/game/game.ts";
 import { readActionLines } from "../../src/search/play/action_lines.ts";
+import { files } from "../../src/workloads/host/files.ts";
+import { loadNetwork } from "../../src/workloads/network_file.ts";
 import { testGpu } from "../support/gpu.ts";
 import { ROOT, runTask, scratchFolder } from "../support/tasks.ts";
 import STONES from "../workloads/fixtures/stones.ts";
@@ -54,6 +58,19 @@ Deno.test("play takes names and takes moves back, and its last line is one that 
   assert(
     code === 0 && /^Line 1: player 0 plays [a-z]+ [^]*Line 2: chance moves/.test(stdout),
     stdout,
+  );
+});
+
+Deno.test("an error names the model's file only when that file is at fault", async () => {
+  using folder = scratchFolder();
+  const [gpu, path] = [await testGpu(), folder.file("m.safetensors")];
+  Deno.writeTextFileSync(path, "not a model");
+  const messageFor = async (game: Game) =>
+    (await assertRejects(() => loadNetwork({ gpu, files }, game, path), InputError)).message;
+  assert((await messageFor(STONES)).startsWith(`${path}: `));
+  assertEquals(
+    await messageFor({ ...STONES, players: 9 }),
+    "a game's players must be a whole number from 1 to 4, found 9",
   );
 });
 
