@@ -24,16 +24,16 @@ export interface BasesShape {
   readonly copies: number;
   /** Above 1, each copy gets images under an endomorphism. The bases must then be of order r. */
   readonly parts?: number;
-  /** As in {@linkcode SliceShape}. Any scalars give the right sum. */
+  /** The expected share of full-length scalars. It affects only the speed. */
   readonly longShare?: number;
 }
 
 export type BasesSize = number | BasesShape;
 
-/** What goes through a buffer at a time on its way to a texture, unless it gets multiples. */
+/** The staging buffer for uploads to a texture, when no multiples are precomputed. */
 const STAGED_BYTES = 1 << 20;
 
-/** The points that one dispatch checks: 32,768 workgroups, where each takes only sixteen. */
+/** Keeps a dispatch within 32,768 workgroups, even at sixteen points to a workgroup. */
 const MAX_IMPORTED = 1 << 19;
 
 export function sliceShapes(gpu: Gpu, group: Group, size: BasesSize): Required<SliceShape>[] {
@@ -128,7 +128,7 @@ export class Bases implements Disposable {
     this.arenas.dispose();
   }
 
-  /** Points are worked on where they will stay, unless that is a texture. */
+  /** Converts points in place in a buffer, or in a staging buffer when the table is a texture. */
   async #import(
     slice: Slice,
     bytes: Uint8Array,

@@ -151,7 +151,7 @@ export function splitShader(group: Group, parts: number): Shader {
   return unroll(shader, { LIMBS: limbs, PARTS: parts });
 }
 
-/** Cutting scalars takes no product, and these limbs have the cheapest carries. */
+/** Splitting a scalar needs no field product, so it uses the limbs with the cheapest carries. */
 const PLAIN_LIMBS = { field: { int64: false, mul24: false, rowByRow: false } };
 
 /** "shorter_scalar.wgsl", for scalars that are split into this many parts. */

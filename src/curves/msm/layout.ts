@@ -12,12 +12,14 @@ export const MERGE_LEVELS = 4;
 /** The most multiples of a base that are kept, itself included. */
 export const MAX_COPIES = 16;
 
-/** Narrower windows would have fewer buckets than there are windows, whose sums take their slots. */
+/** The windows' sums reuse the first window's bucket slots, and a narrower one has too few. */
 const MIN_WINDOW_BITS = 8;
 const MAX_WINDOW_BITS = 16;
-/** Narrower windows still would take more memory for their digits than they save in buckets. */
+/**
+ * A smaller share would choose windows so narrow that digits cost more memory than buckets save.
+ */
 const MIN_LONG_SHARE = 1 / 8;
-/** Its buckets are then a twentieth of a slice's work, and its points fill any GPU. */
+/** At this size bucket reduction is a twentieth of the work, and any GPU is fully occupied. */
 const MAX_SLICE = 1 << 20;
 
 /** The bases of one pass. */
@@ -55,7 +57,7 @@ export function additionsPerSubmission({ profile }: Gpu, { fq, degree }: Group):
   return profile.msm.additionsPerSubmission / (fq.bytes / 32) ** 2 / (degree === 1 ? 1 : 3);
 }
 
-/** The largest slice whose bases fit a binding. Half of one leaves room for a wide window's slots. */
+/** The most bases in a slice. They get at most half a binding, so that the buckets fit one too. */
 export function sliceCapacity(gpu: Gpu, { pointBytes }: Group, copies = 1): number {
   const fitting = largestTable(gpu, gpu.profile.msm) / pointBytes / Math.max(copies, 2);
   // A whole slice may fall in one bucket, whose runs and merges one invocation plans.
@@ -64,7 +66,7 @@ export function sliceCapacity(gpu: Gpu, { pointBytes }: Group, copies = 1): numb
   return 2 ** Math.floor(Math.log2(Math.min(fitting, merged, MAX_SLICE)));
 }
 
-/** Cuts `count` points into even slices, at places where their scalars can be bound. */
+/** Cuts `count` points into even slices, in multiples of 8 for the 256-byte binding alignment. */
 export function sliceSizes(count: number, capacity: number): number[] {
   const slices = Math.ceil(count / capacity);
   const size = 8 * Math.ceil(count / slices / 8);

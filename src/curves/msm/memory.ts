@@ -47,8 +47,8 @@ interface Request {
 }
 
 /**
- * Gives up multiples first, then residence, and the size of a pass last: uploading and checking a
- * base again costs less than the narrower windows of a smaller pass do.
+ * To fit the budget it drops precomputed multiples first, then uploads bases again for each run,
+ * and shrinks the passes last: a repeated upload costs less than a smaller pass's narrower windows.
  */
 export function planMemory(request: Request, precompute: boolean): MemoryPlan {
   for (let copies = precompute ? MAX_COPIES : 1; copies > 1; copies /= 2) {

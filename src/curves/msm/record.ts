@@ -68,7 +68,7 @@ function recordSort({ recorder, kernels, layout, scratch, slice }: Pass, scalars
   recorder.dispatch(kernels.schedule, counting, 1);
   recorder.dispatch(kernels.plan, placing, workgroupsFor(recorder, layout.firstSpill));
   recorder.dispatch(kernels.place, placing, { indirect: scratch.grid });
-  // Scalars that are all alike make every entry wait for the same counter.
+  // Equal scalars serialise on one atomic counter, so a large sort gets its own submission.
   if (layout.entries > recorder.gpu.profile.msm.additionsPerSubmission) recorder.split();
 }
 
@@ -89,8 +89,8 @@ function recordBuckets({ recorder, kernels, layout, scratch, slice }: Pass): voi
 }
 
 /**
- * Weighs the buckets. Each level is short and narrow, so the passes share its dispatch.
- * The windows' sums land in a pass's first slots, whose work is done, and the host joins them.
+ * Bucket reduction: Σ j·B[j] for each window. A level has too few tasks to fill the device, so all
+ * the passes share its dispatch. The sums overwrite a pass's first slots, and the host joins them.
  */
 function recordReduction(passes: readonly Pass[], { slots, occupied }: BatchScratch): void {
   const [{ recorder, kernels, scratch: { entries }, slice: { group, points } }] = passes;
@@ -104,7 +104,8 @@ function recordReduction(passes: readonly Pass[], { slots, occupied }: BatchScra
       workgroupsForPoints(recorder.gpu.profile, group, counts[i] * layout.windows)
     );
     const workgroups = widths.reduce((sum, width) => sum + width);
-    // Sparse passes lie beside dense ones, so a wide dispatch is dealt out as the runs are.
+    // Passes differ in how many buckets they fill, so workgroups are interleaved to balance the
+    // load.
     const rows = Math.min(Math.ceil(workgroups / 32), 16);
     let first = 0;
     const launches = passes.map(({ origin, layout: { windows, reduction } }, i) => {

@@ -16,7 +16,7 @@ import {
 } from "./layout.ts";
 
 const TASK_BYTES = 16;
-/** A batch's folds then have at most 32,768 workgroups, where each takes only sixteen tasks. */
+/** Keeps a fold within 32,768 workgroups, even at sixteen tasks to a workgroup. */
 const MAX_BATCH_SLOTS = 1 << 22;
 
 type Part = "grid" | "bins" | "buckets" | "launches" | "entries" | "tasks";

@@ -71,7 +71,7 @@ export function joinSum<P>(group: Group, bytes: ArrayBuffer, arithmetic: SumArit
   return sum;
 }
 
-/** The same with no WebAssembly, for a sum that would not repay loading it. */
+/** `joinSum` in BigInt, for when loading the WebAssembly arithmetic would take longer. */
 export function decodeSum(group: Group, bytes: ArrayBuffer): Point {
   return joinSum(group, bytes, {
     zero: group.Point.ZERO,

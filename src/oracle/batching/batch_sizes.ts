@@ -8,7 +8,7 @@ export interface BatchSizes {
   readonly actions: number;
 }
 
-// These keep every array within one binding, and every loop within llvmpipe's count.
+// These keep every array within one binding, and every loop within llvmpipe's iteration limit.
 const MAX_WORLDS = 1 << 19;
 const MAX_TOKENS = 1 << 21;
 const MAX_ELEMENTS = 1 << 24;

@@ -1,4 +1,4 @@
-/** Joins callers' batches into one device batch, and parts the results again. */
+/** Merges callers' batches into one device batch, and splits the results again. */
 import type { OracleResult } from "../batch.ts";
 import { BIN_UNIT, Cell } from "../network/structs.ts";
 import { type PackedBatch, SCORES_PER_READ } from "./pack.ts";

@@ -57,9 +57,9 @@ export class ResidentBatch implements Disposable {
     readonly tableStarts: readonly number[],
     /** Q and the value for each token. */
     readonly scores: Region,
-    /** What turns the one into the other. */
+    /** The passes that compute `scores` from `features`. */
     readonly graphs: readonly Graph[],
-    /** A multiplication for each weight and token. */
+    /** The cost of a run: one multiplication for each weight and token. */
     readonly products: number,
     /** Throws once the oracle has been disposed of. */
     readonly requireOpen: () => void,

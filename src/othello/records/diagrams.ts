@@ -8,7 +8,7 @@ export interface Line {
 export const CELL = "[-.xo0*bw]";
 
 const BARE_ROW = new RegExp(`^(?:${CELL}\\s*){8}$`, "i");
-/** With its number before it, and perhaps after it too, and then any remark. */
+/** A board's row with its number in front, optionally repeated behind, and then any remark. */
 const LABELLED_ROW = new RegExp(
   `^[1-8][\\s|]*((?:\\s*${CELL}){8})(?![-.\\w*])[\\s|]*[1-8]?(.*)$`,
   "i",

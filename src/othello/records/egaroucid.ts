@@ -38,7 +38,7 @@ function squareOf(bit: unknown): number {
 
 export function readEgaroucid(game: Fields): ReturnType<Entry["read"]> {
   let replay: Replay | undefined;
-  // An object lists such keys in rising order.
+  // JavaScript lists integer keys in rising order.
   for (const discs of Object.keys(game).filter((key) => /^\d{1,2}$/.test(key))) {
     const [fields, place] = [Object(game[discs]) as Fields, `the position with ${discs} discs`];
     const position = positionIn(fields, place);

@@ -116,7 +116,7 @@ export function ggsLogEntries(text: string): Piece[] {
     const game = games.get(id);
     if (game === null && !joins) continue;
     const words = game && movesAfter(game, message);
-    // The server gives an id out again, so joining never takes a game's moves back or changes them.
+    // The server reuses game ids, so a join whose moves differ from the known ones is a new game.
     if (words && (!joins || game.words.every((word, ply) => word === words[ply]))) {
       game.words = words;
       continue;

@@ -47,9 +47,9 @@ function readDraft({ board, words }: Pick<Draft, "board" | "words">): Replay {
 }
 
 /**
- * A line goes on with the game above when it is the next of a scoresheet, or is legal there and no
- * game by itself. Once a game has wrapped, a line that does not fit is its fault, unless the game is
- * over or the line opens like a game.
+ * A line continues the game above if it is a scoresheet's next row, or if its moves are legal there
+ * and not from the start. In a game that already spans lines, a line that does not fit is an error,
+ * unless the game is over or the line starts like a new one.
  */
 function continues(above: Draft, { words, number, pair }: Row): boolean {
   const fitsAbove = (): boolean =>
@@ -68,7 +68,7 @@ function continues(above: Draft, { words, number, pair }: Row): boolean {
   return !opens && !(reached && isOver(reached));
 }
 
-/** The lines that say something. */
+/** The lines that are neither blank nor comments. */
 function* statements(text: string): Generator<Line> {
   let line = 0;
   for (const [whole] of text.matchAll(/[^\n]*\n?/g)) {

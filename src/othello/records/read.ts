@@ -51,8 +51,8 @@ function recordsOf(pieces: readonly Piece[]): Records {
 }
 
 /**
- * What a file that is not Unicode may say, the likelier first. Nothing marks its code page, but only
- * names depend on that, unless a wrong guess swallows the bracket after one.
+ * Candidate decodings of a file that is not Unicode, the likelier first. The code page affects only
+ * names, unless a multi-byte guess swallows the bracket that closes one.
  */
 function legacyReadings(bytes: Uint8Array): string[] {
   const [western, japanese] = ["windows-1252", "shift_jis"].map((name) =>

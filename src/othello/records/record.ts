@@ -21,7 +21,7 @@ export interface GameRecord {
 /** The moves that XOT imposes. */
 export const OPENING_MOVES = 8;
 
-/** What a file holds. A faulty game costs only itself. */
+/** What a file holds. A faulty game does not affect the others. */
 export interface Records {
   /** The games that were read. */
   readonly games: readonly GameRecord[];

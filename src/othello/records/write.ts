@@ -11,7 +11,7 @@ export function gameLine({ start, moves }: Written): string {
     .trim();
 }
 
-/** GGF has no escapes, so a name gives up what would end its tag or its game. */
+/** GGF has no escapes, so characters that would close the tag or the game are replaced. */
 function nameTag(tag: string, name = ""): string {
   const safe = name.replaceAll("[", "(").replaceAll("]", ")").replace(/[;\s]+/g, " ");
   return name ? `${tag}[${safe}]` : "";

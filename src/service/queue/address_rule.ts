@@ -1,4 +1,4 @@
-/** Apart from connection.ts, whose Redis client is slow to load. */
+/** Kept out of connection.ts, so that checking options does not load the Redis client. */
 import { CHECKED_IN_USE, required, type Rule, secret, table, TEXT } from "../../gpu/options.ts";
 import type { QueueAddress } from "./connection.ts";
 

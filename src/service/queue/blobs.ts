@@ -35,7 +35,7 @@ export class Blobs {
     const name = hash.digest("hex");
     const key = this.prefix + name;
     if (await this.keep(name) && await this.redis.hexists(key, "size")) return name;
-    // What an upload that was cut short has left takes room, but is about to be replaced.
+    // Chunks of an interrupted upload will be overwritten, so they need no new room.
     const stored = await this.redis.hlen(key) * CHUNK_BYTES;
     using _room = await this.room.reserve(Math.max(0, source.size - stored));
     for await (const [offset, bytes] of chunksOf(source)) {

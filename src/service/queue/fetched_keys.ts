@@ -15,12 +15,12 @@ interface FetchedKey extends Disposable {
   readonly key: PipelineKey;
 }
 
-/** The copy is this worker's own, so trouble with it is no bad input. */
+/** An error in the local copy of a key is this machine's fault, and must not fail the job. */
 function blameMachine(cause: unknown): never {
   throw new KilnError(messageOf(cause), { cause });
 }
 
-/** A key may be larger than memory. Its file loses its name once it is open, so none is left behind. */
+/** A key may exceed memory, so it goes to a file, which is unlinked as soon as it is open. */
 async function downloaded(chunks: AsyncIterable<Uint8Array>): Promise<ByteSource & Disposable> {
   const path = await Deno.makeTempFile({ prefix: "kiln-", suffix: ".zkey" });
   try {

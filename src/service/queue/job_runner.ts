@@ -55,7 +55,7 @@ export class JobRunner {
     this.standingBack = new StandingBack(log);
   }
 
-  /** Throws only what Redis refuses. The job's lock then runs out, and that hands it on. */
+  /** Throws only Redis's errors. The job's lock then expires, and another worker takes it. */
   async run(job: Job<unknown>, token: string): Promise<void> {
     const { store, standingBack } = this;
     const { zkey, wasm } = Object(job.data);
@@ -66,7 +66,8 @@ export class JobRunner {
     let reason = standingBack.excuse(attempt);
     try {
       if (reason === undefined) {
-        // A worker has died while it held this job. If another does, there must be no doubt why.
+        // A stalled job may have crashed its last worker. It runs alone, so that another crash can
+        // be attributed to it.
         if (job.stalledCounter === 0) {
           await this.#isolation.together(() => this.#prove(job, progress));
         } else await this.#isolation.alone(() => this.#proveSuspect(job, token, progress));
@@ -88,8 +89,8 @@ export class JobRunner {
   }
 
   /**
-   * The device runs one job at a time, and has died on every retry of this one. Each worker counts
-   * once, so one broken machine cannot fail a job. Tells whether the job has ended.
+   * Records that this job crashed the device process on every retry. Each worker counts once, so
+   * one broken machine cannot fail a job. Returns whether the job has now failed for good.
    */
   async #chargeDeath(job: Job<unknown>): Promise<boolean> {
     const deaths = 1 + await this.store.beginTry(job.id!, this.name);
@@ -114,7 +115,7 @@ export class JobRunner {
     return this.#settle(job, failure(`${deaths} workers died while they ran nothing but this job`));
   }
 
-  /** Throws only what is this machine's fault. */
+  /** A bad job becomes a failed outcome. Only this machine's own faults are thrown. */
   async #prove(job: Job<unknown>, progress: { loaded: boolean }): Promise<void> {
     const { store } = this;
     try {

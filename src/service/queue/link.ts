@@ -46,7 +46,7 @@ export class Link implements Disposable {
   #trouble: string | undefined;
   #denial: unknown;
   #healthyAt = performance.now();
-  /** The address may lead to another server by now. */
+  /** Set after READONLY or a timeout, which may mean a failover: the connection must be renewed. */
   #suspect = false;
 
   private constructor(
@@ -57,7 +57,7 @@ export class Link implements Disposable {
 
   static async open({ url, ca }: QueueAddress, log: Log): Promise<Link> {
     const redis = await connect(parseRedisUrl(url, ca));
-    // A copy keeps trying, so Redis may restart between the two connections.
+    // Unlike `connect`, `duplicate` retries, so this survives a restart of Redis at this moment.
     const watcher = redis.duplicate({
       commandTimeout: SILENCE_MS,
       maxRetriesPerRequest: 0,
@@ -74,7 +74,7 @@ export class Link implements Disposable {
     return this.#trouble ?? (this.redis.status === "ready" ? undefined : DOWN);
   }
 
-  /** Whether it cannot even give or delete what it holds. A full Redis can. */
+  /** Whether reads and deletes fail too. They still work at `maxmemory`. */
   get unusable(): boolean {
     return this.trouble !== undefined && this.trouble !== FULL;
   }
@@ -130,7 +130,7 @@ export class Link implements Disposable {
       this.#trouble = this.#denial = undefined;
       if (this.#suspect && this.redis.status === "ready") {
         this.redis.disconnect(true);
-        // Its status says so only when the socket has closed.
+        // ioredis reports "ready" until the socket has closed.
         this.#trouble = DOWN;
       }
       this.#suspect = false;

@@ -24,7 +24,7 @@ const MAX_POLL_MS = 1000;
 const AUDIT_MS = 2000;
 /** For a result to be collected, beyond `keep_seconds`, if its server is slow or has gone. */
 const GRACE_SECONDS = 60;
-/** As long as a client is told to wait. */
+/** Equal to the Retry-After that a client gets. */
 const CROWDED_SECONDS = 5;
 const CROWDED = "Redis is nearly full";
 
@@ -166,7 +166,7 @@ export class QueueBackend implements Backend, SharedJobs {
     const { name } = circuit;
     try {
       await this.store.putWitness(id, 0, bytes);
-      // Not its id, which is all that it takes to fetch the result, and which workers would log.
+      // Workers log the name, so it must not be the id, which is enough to fetch the result.
       const job: QueuedJob = { version: FORMAT_VERSION, name, ...key, parts: [name] };
       await this.store.add(id, job, this.#keepSeconds(order) + GRACE_SECONDS);
     } catch (error) {
@@ -181,7 +181,7 @@ export class QueueBackend implements Backend, SharedJobs {
     const start = performance.now();
     for (let auditAt = start + AUDIT_MS; !unwanted.aborted;) {
       const now = performance.now();
-      // A job that has waited long will hardly notice a longer pause.
+      // Polls less often as the wait grows, at a cost of about 2% of that wait.
       await sleep(Math.min(MIN_POLL_MS + (now - start) / 50, MAX_POLL_MS));
       const [outcome] = await store.outcomes([id]);
       if (outcome && !unwanted.aborted) {

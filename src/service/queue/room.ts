@@ -24,7 +24,7 @@ function sizeOf(bytes: number): string {
 
 /** Keeps what is uploaded from taking Redis to its `maxmemory`. */
 export class Room {
-  /** What has been promised, and may not show in Redis's own count yet. */
+  /** Bytes reserved for uploads in flight, which `used_memory` may not include yet. */
   #promised = 0;
   #blind = false;
 
@@ -33,7 +33,7 @@ export class Room {
   /** Throws a `NoRoomError` if there is none. Hold the result until the bytes are stored. */
   async reserve(bytes: number): Promise<Disposable> {
     const needed = ROUNDING * bytes;
-    // Taken before Redis is asked, since an upload may end between its answer and this code.
+    // Read before INFO is sent: an upload that ends after the reply would be in neither count.
     const promised = this.#promised += needed;
     using held = new DisposableStack();
     held.defer(() => this.#promised -= needed);

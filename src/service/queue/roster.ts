@@ -1,6 +1,6 @@
 import type { Redis } from "./connection.ts";
 
-/** A worker that has not signed for this long no longer counts. */
+/** How long a worker's heartbeat stays valid. */
 const LIFE_SECONDS = 5;
 
 // By Redis's clock, so that the machines' own need not agree.
@@ -12,7 +12,7 @@ const SIGN = `
 
 const COUNT = `return redis.call("ZCOUNT", KEYS[1], "(" .. redis.call("TIME")[1], "+inf")`;
 
-/** The workers that can take jobs. Each says so itself, since an open connection proves nothing. */
+/** Counts live workers by their heartbeats, since a hung worker keeps its connection open. */
 export class Roster {
   constructor(private readonly redis: Redis, private readonly key: string) {}
 

@@ -2,7 +2,7 @@ import type { Log } from "../jobs/faults.ts";
 
 const FIRST_REST_MS = 250;
 const MAX_REST_MS = 60_000;
-/** By then other workers have had about eight seconds to take the job. */
+/** After this many backoffs, other workers have had about eight seconds to take the job. */
 const FAILURES_TO_GIVE_UP = 6;
 /** The jobs that a worker passes on before it pauses, unless it meets one again sooner. */
 const MAX_PASSED = 50;
@@ -21,8 +21,8 @@ export interface Attempt {
 }
 
 /**
- * What a worker does about its own faults. It leaves a job or a key alone for a while, and longer
- * each time. Their jobs go straight to the back of the queue, so any other worker can have them.
+ * Exponential backoff, by job and by key, after faults of this worker's own. A job that is backed
+ * off goes straight to the back of the queue, where another worker can take it.
  */
 export class StandingBack {
   /** By job or by key. */
@@ -42,12 +42,12 @@ export class StandingBack {
     return this.#resting(id) ?? this.#resting(key);
   }
 
-  /** Whether its last word was a fault, and it is still resting from that. */
+  /** Whether the latest attempt failed, and its key's backoff has not ended. */
   get resting(): boolean {
     return this.#failingKey !== undefined && this.#resting(this.#failingKey) !== undefined;
   }
 
-  /** One job that fails again and again must not keep the worker from the others of its key. */
+  /** Only a job's first failure counts against its key, so one bad job does not block the rest. */
   failed({ id, key }: Attempt, reason: string, { loaded }: { loaded: boolean }): void {
     if (!loaded || !this.#failures.has(id)) this.#count(this.#failingKey = key, reason);
     if (loaded) this.#count(id, reason);
@@ -70,7 +70,7 @@ export class StandingBack {
     this.#passed.add(id);
   }
 
-  /** True once for each time that it has been round the jobs that it cannot take. */
+  /** True once after each full cycle through the jobs that this worker passes on. */
   finishLap(): boolean {
     if (!this.#lapped) return false;
     this.#lapped = false;
@@ -91,7 +91,7 @@ export class StandingBack {
   }
 
   #count(subject: string, reason: string): void {
-    // Jobs that were under way together met the same fault.
+    // Concurrent jobs fail from the same cause, which should count once.
     if (this.#resting(subject)) return;
     const before = this.#failures.get(subject)?.count ?? 0;
     if (this.#failures.size === MAX_REMEMBERED) this.#failures.clear();

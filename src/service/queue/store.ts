@@ -26,15 +26,15 @@ export interface QueueStatus {
 
 type KeyKind = "witness" | "outcome" | "count" | "tries" | "refused" | "deleted" | "workers";
 
-/** Only workers of earlier releases use these up: a job that is handed back is charged nothing. */
+/** Only workers of earlier releases use up attempts. Handing a job back uses none. */
 const ATTEMPTS = 3;
 /** Redis takes values of up to 512 MiB. */
 const PIECE_BYTES = 256 << 20;
 const MAX_REASONS = 10;
 const BATCH = 500;
 
-// Deleting the witnesses is what earns the right to record an outcome. So a job has one outcome
-// however many workers end up proving it, and no crash can leave an ended job's witnesses behind.
+// Only the worker whose DEL removes the witnesses records an outcome, in the same atomic script. So
+// a job has one outcome however many workers prove it, and a crash leaves no witness behind.
 const SETTLE = `
   local seconds = redis.call("HGET", KEYS[1], "keep") or ARGV[2]
   if redis.call("DEL", KEYS[1]) == 0 then return 0 end
@@ -201,7 +201,7 @@ export class Store implements AsyncDisposable {
     return found > 0;
   }
 
-  /** Cancels a job, and leaves word for the server that accepted it, which would queue it again. */
+  /** Cancels a job and sets a tombstone. Without one, its server would queue it again as lost. */
   async delete(id: string, seconds: number): Promise<boolean> {
     const keys = [this.#key("witness", id), this.#key("outcome", id), this.#deletedKey(id)];
     const found = await this.#redis.eval(DELETE, keys.length, ...keys, seconds);
@@ -213,7 +213,7 @@ export class Store implements AsyncDisposable {
     return await this.#redis.exists(this.#deletedKey(id)) === 1;
   }
 
-  /** Notes a try until `endTry`, and counts the other tries that have never ended. */
+  /** Marks an attempt until `endTry`. Returns how many others were never ended, as by a crash. */
   async beginTry(id: string, token: string): Promise<number> {
     return await this.#note(id, this.#key("tries", id), [token, ""]) - 1;
   }
@@ -252,7 +252,7 @@ export class Store implements AsyncDisposable {
     return { ...await this.backlog(), ...ended, workers, ...await this.refusals() };
   }
 
-  /** One that fetches nothing by itself. */
+  /** A BullMQ worker in manual mode: the caller fetches each job. */
   openWorker(name: string, lockMs: number): Worker<unknown> {
     return new Worker(this.name, null, {
       ...this.#bullOptions(),

@@ -93,7 +93,7 @@ class WorkLoop implements AsyncDisposable {
     return !this.terms.signal.aborted && !this.#closing.signal.aborted && !this.#denial;
   }
 
-  /** Tells whether there is more to do. */
+  /** Returns false when the worker should stop. */
   async #step(): Promise<boolean> {
     const { concurrency, drain } = this.terms;
     if (this.#held.size >= concurrency) return await this.#vacancy.promise, true;
@@ -152,7 +152,7 @@ class WorkLoop implements AsyncDisposable {
 
   async #report(error: unknown): Promise<void> {
     if (isDenial(error)) this.#denial ??= error;
-    // The link tells of its own trouble.
+    // `Link` logs outages itself.
     if (this.#denial || this.#closing.signal.aborted || this.store.link.unusable) return;
     const { message } = await this.store.link.explain(error);
     if (message !== this.#lastTrouble) this.terms.log(this.#lastTrouble = message);
