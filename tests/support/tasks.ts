@@ -37,6 +37,11 @@ export async function runTask(args: string[], options: TaskOptions = {}) {
   return result;
 }
 
+/** Standard error less the lines of progress, which come only if the machine takes seconds. */
+export function withoutProgress(stderr: string) {
+  return stderr.replace(/^([\w ]+: \d+%|\d+ of \d+ constraints hold)\n/gm, "");
+}
+
 /** A folder that is removed at the end of a `using`. Its name has a space and an accent on purpose. */
 export function scratchFolder() {
   const path = Deno.makeTempDirSync({ prefix: "kiln tést " });

@@ -4,7 +4,7 @@ import { unpackSections } from "../groth16/setup/files.ts";
 import { SHAPES } from "../groth16/shapes.ts";
 import { fixture, fixturePath, withoutContribution } from "../groth16/support.ts";
 import { longTest } from "../support/long.ts";
-import { ROOT, runProgram, runTask, scratchFolder } from "../support/tasks.ts";
+import { ROOT, runProgram, runTask, scratchFolder, withoutProgress } from "../support/tasks.ts";
 
 const { input, witness, publicSignals } = fixture();
 
@@ -79,11 +79,11 @@ Deno.test("an unsatisfying witness gives status 1 and no file, unless the check 
 Deno.test("wtns check names the failing signals, as text, and r1cs info counts", async () => {
   using folder = project();
   Deno.copyFileSync(fixturePath("circuit.r1cs"), folder.file("circuit.r1cs"));
-  assertEquals(await folder.groth16("wchk"), {
-    code: 0,
-    stdout: "WITNESS IS CORRECT\n",
-    stderr: "",
-  });
+  const correct = await folder.groth16("wchk");
+  assertEquals(
+    [correct.code, correct.stdout, withoutProgress(correct.stderr)],
+    [0, "WITNESS IS CORRECT\n", ""],
+  );
   assertStringIncludes((await folder.groth16("r1cs", "info")).stdout, "# of Constraints: 4\n");
 
   const wrong = witness.slice();

@@ -12,7 +12,7 @@ import { knownPowers } from "../groth16/keys/support.ts";
 import { until } from "../groth16/pipeline/support.ts";
 import { fixturePath } from "../groth16/support.ts";
 import { longTest } from "../support/long.ts";
-import { finished, ROOT, runTask, scratchFolder } from "../support/tasks.ts";
+import { finished, ROOT, runTask, scratchFolder, withoutProgress } from "../support/tasks.ts";
 
 function project() {
   const folder = scratchFolder();
@@ -58,7 +58,7 @@ longTest(
       verified.stdout,
       /^Contribution 1, "A\\nZKey Ok!":$[^]*"last", beacon 01fe [^]*\nZKey Ok!\n$/m,
     );
-    assertEquals(verified.stderr, "");
+    assertEquals(withoutProgress(verified.stderr), "");
     assertEquals(
       JSON.parse((await succeed("zkvi --json")).stdout).contributions[0].hash,
       JSON.parse(stdout).contributionHash,
