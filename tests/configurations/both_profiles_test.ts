@@ -5,8 +5,9 @@ import { testGpu } from "../support/gpu.ts";
 import { longTest } from "../support/long.ts";
 import { scratchFolder } from "../support/tasks.ts";
 import { filesIn, readProjectFile } from "../support/tree.ts";
+import { HAS_DXC, startDxc } from "../translation/dxc.ts";
 import { gameKernels } from "../translation/game_kernels.ts";
-import { errorsIn, HAS_DXC, metalError, startDxc } from "../translation/translate.ts";
+import { errorsIn, metalError } from "../translation/translate.ts";
 import { ONLY, passKernelTests, VULKAN } from "./configurations.ts";
 import { checkInChromium } from "./software_in_chromium.ts";
 

@@ -7,9 +7,10 @@ import { askTint } from "../../tasks/doctor/game.ts";
 import { openTestGpu } from "../support/gpu.ts";
 import { longTest } from "../support/long.ts";
 import { CASES, SILENT_CASES } from "./cases.ts";
+import { HAS_DXC, startDxc } from "./dxc.ts";
 import { gameKernels } from "./game_kernels.ts";
 import { knownFaultsIn } from "./known_faults.ts";
-import { errorsIn, HAS_DXC, type KernelText, metalError, startDxc } from "./translate.ts";
+import { errorsIn, type KernelText, metalError } from "./translate.ts";
 
 Deno.test("each known fault is found on its line, and its near misses are not", () => {
   for (const { name, failsOn, line, shader } of [...CASES, ...SILENT_CASES]) {
