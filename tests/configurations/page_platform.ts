@@ -1,6 +1,9 @@
 /** support/platform.ts for a page. */
 import { Gpu, type GpuOptions } from "../../src/gpu/gpu.ts";
 
+/** From tests/peers/chromium.mjs. */
+declare function reportProgress(): Promise<void>;
+
 const tests: { name: string; test: () => unknown; long?: boolean }[] = [];
 
 export function kernelTest(name: string, test: () => unknown) {
@@ -29,6 +32,7 @@ export async function runTests(withLong: boolean) {
       (error) => `${error?.stack ?? error}`,
     );
     outcomes.push({ name, error, ms: Math.round(performance.now() - start) });
+    await reportProgress();
   }
   return { outcomes, registered: tests.length };
 }

@@ -4,11 +4,13 @@ import process from "node:process";
 import { launchChromium } from "./launch_chromium.mjs";
 
 const browser = await launchChromium({ webgpu: process.argv[3] !== "--no-webgpu" });
-const deadline = setTimeout(() => browser.close(), 1_200_000);
+// Each call of the page's `reportProgress` starts the time again, so only a hang reaches it.
+const deadline = setTimeout(() => browser.close(), 600_000);
 try {
   const page = await browser.newPage();
   const log = [];
   page.on("console", (message) => log.push(message.text()));
+  await page.exposeFunction("reportProgress", () => void deadline.refresh());
   await page.goto(`${process.argv[2]}/index.html`);
   const results = await page.evaluate(async () => await (await import("./page.js")).run());
   console.log(JSON.stringify({ ...results, log }));
