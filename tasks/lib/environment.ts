@@ -11,11 +11,15 @@ export function variable(name: string): string | undefined {
   return mayUse(name) ? Deno.env.get(name) : undefined;
 }
 
-/** Mesa complains on standard error when XDG_RUNTIME_DIR is unset, though compute never uses it. */
+/**
+ * Mesa looks for a Wayland display, and complains on standard error if XDG_RUNTIME_DIR is unset. It
+ * does not need that variable for a display with an absolute path. Making up a runtime directory
+ * instead would crash the builds that keep their device memory in a file there.
+ */
 export function quietenMesa(): void {
-  const name = "XDG_RUNTIME_DIR";
-  if (Deno.build.os === "linux" && mayUse(name) && !Deno.env.get(name)) {
-    Deno.env.set(name, "/nonexistent");
+  const names = ["XDG_RUNTIME_DIR", "WAYLAND_DISPLAY"];
+  if (Deno.build.os === "linux" && names.every((name) => mayUse(name) && !Deno.env.get(name))) {
+    Deno.env.set("WAYLAND_DISPLAY", "/nonexistent");
   }
 }
 

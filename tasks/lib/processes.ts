@@ -9,7 +9,7 @@ function resolved([program, ...args]: readonly string[]): string[] {
   if (program !== "kiln") return [program, ...args];
   const permissions = [
     "--allow-read",
-    "--allow-env=XDG_RUNTIME_DIR,KILN_PROFILE,XDG_CONFIG_HOME,APPDATA,HOME",
+    "--allow-env=XDG_RUNTIME_DIR,WAYLAND_DISPLAY,KILN_PROFILE,XDG_CONFIG_HOME,APPDATA,HOME",
   ];
   const kiln = import.meta.resolve("../kiln.ts");
   return [Deno.execPath(), "run", "--quiet", ...permissions, kiln, ...args];

@@ -16,7 +16,7 @@ async function loaded(env: Record<string, string>) {
     new Deno.Command(Deno.execPath(), {
       args: ["eval", "--quiet", SHOW],
       cwd: ROOT,
-      env: { XDG_RUNTIME_DIR: "/nonexistent", KILN_PROFILE: "", ...env },
+      env: { WAYLAND_DISPLAY: "/nonexistent", KILN_PROFILE: "", ...env },
       stdout: "piped",
       stderr: "piped",
     }).spawn(),
