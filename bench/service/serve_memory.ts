@@ -40,6 +40,7 @@ async function measure(proofs: number): Promise<Figure[]> {
   });
 }
 
-const proofs = Number(Deno.args[0] ?? 20_000);
+// Heaps take about 20,000 proofs to reach their size, which must come before the fifth tenth.
+const proofs = Number(Deno.args[0] ?? 60_000);
 requireInteger("PROOFS", proofs, [PARTS * SAMPLES_IN_A_PART, 1_000_000]);
 Deno.exit(report(await measure(proofs)));
