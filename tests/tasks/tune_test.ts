@@ -8,6 +8,8 @@ import { longTest } from "../support/long.ts";
 import { finished, ROOT, runDeno, runTask, scratchFolder } from "../support/tasks.ts";
 
 const SHOW = `import { openGpu } from "./tasks/lib/device.ts";
+  import { quietenMesa } from "./tasks/lib/environment.ts";
+  quietenMesa();
   console.log(JSON.stringify((await openGpu()).profile));`;
 
 /** The profile that a command would get, and what it says about it. */
@@ -16,7 +18,7 @@ async function loaded(env: Record<string, string>) {
     new Deno.Command(Deno.execPath(), {
       args: ["eval", "--quiet", SHOW],
       cwd: ROOT,
-      env: { WAYLAND_DISPLAY: "/nonexistent", KILN_PROFILE: "", ...env },
+      env: { KILN_PROFILE: "", ...env },
       stdout: "piped",
       stderr: "piped",
     }).spawn(),
